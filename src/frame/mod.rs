@@ -1,0 +1,5 @@
+//! From a view to pixels.
+
+mod picture;
+
+pub use picture::Picture;

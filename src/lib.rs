@@ -1,0 +1,8 @@
+//! Mandelbrot zoom videos from a keyframe file.
+#![allow(dead_code, unused_imports)]
+
+mod error;
+
+mod frame;
+
+pub use error::Error;
