@@ -1,6 +1,7 @@
 //! Mandelbrot zoom videos from a keyframe file.
 #![allow(dead_code, unused_imports)]
 
+mod engine;
 mod error;
 
 mod frame;

@@ -1,0 +1,132 @@
+//! Eight complex numbers at a time. A CPU with narrower vectors takes several per operation, so that
+//! every CPU groups the samples alike and gets the same bits.
+
+use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
+use num_complex::Complex64;
+
+pub const LANES: usize = 8;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Lanes<S: Simd> {
+    pub re: f64x8<S>,
+    pub im: f64x8<S>,
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: Complex64) -> Self {
+        Self { re: f64x8::splat(simd, value.re), im: f64x8::splat(simd, value.im) }
+    }
+
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self::splat(simd, Complex64::ZERO)
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, re: &[f64], im: &[f64], at: usize) -> Self {
+        Self { re: load(simd, re, at), im: load(simd, im, at) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Complex64 {
+        Complex64::new(self.re[lane], self.im[lane])
+    }
+
+    #[inline(always)]
+    pub fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+
+    #[inline(always)]
+    pub fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: f64) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// `self · factor + addend`, for a real factor.
+    #[inline(always)]
+    pub fn scale_add(self, factor: f64, addend: Self) -> Self {
+        Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
+    }
+
+    #[inline(always)]
+    pub fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_sub(other.re, self.im * other.im),
+            im: self.re.mul_add(other.im, self.im * other.re),
+        }
+    }
+
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self {
+            re: self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, addend.re)),
+            im: self.re.mul_add(factor.im, self.im.mul_add(factor.re, addend.im)),
+        }
+    }
+
+    /// `self² + addend`, in three fused operations and one addition.
+    #[inline(always)]
+    pub fn square_add(self, addend: Self) -> Self {
+        Self {
+            re: self.re.mul_add(self.re, (-self.im).mul_add(self.im, addend.re)),
+            im: (self.re + self.re).mul_add(self.im, addend.im),
+        }
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self { re: self.re, im: -self.im }
+    }
+
+    #[inline(always)]
+    pub fn norm_sqr(self) -> f64x8<S> {
+        self.re.mul_add(self.re, self.im * self.im)
+    }
+
+    /// The larger of the two parts: near the magnitude, and it cannot underflow.
+    #[inline(always)]
+    pub fn extent(self) -> f64x8<S> {
+        self.re.abs().max(self.im.abs())
+    }
+
+    /// `self` where `mask` is set, and `other` elsewhere.
+    #[inline(always)]
+    pub fn where_else(self, mask: mask64x8<S>, other: Self) -> Self {
+        Self { re: mask.select(self.re, other.re), im: mask.select(self.im, other.im) }
+    }
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, &values[at..at + LANES])
+}
+
+/// Whole numbers below `2⁵²` appear unchanged in the low bits of their sum with this.
+pub const INTEGER_BIAS: f64 = (1u64 << 52) as f64;
+
+/// Converts whole numbers below `2⁵²`, which AVX2 has no instruction for.
+#[inline(always)]
+pub fn to_float<S: Simd>(whole: u64x8<S>) -> f64x8<S> {
+    f64x8::from_bits(whole | INTEGER_BIAS.to_bits()) - INTEGER_BIAS
+}
+
+/// `log₂` of positive, normal numbers to 2e-9, by the series of `atanh`.
+#[inline(always)]
+pub fn log2<S: Simd>(value: f64x8<S>) -> f64x8<S> {
+    let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let shifted = value.to_bits() + (1f64.to_bits() - lowest);
+    let mantissa = f64x8::from_bits((shifted & ((1 << 52) - 1)) + lowest);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    let mut series = square.mul_add(1.0 / 9.0, 1.0 / 7.0);
+    for coefficient in [1.0 / 5.0, 1.0 / 3.0, 1.0] {
+        series = series.mul_add(square, coefficient);
+    }
+    (series * ratio).mul_add(2.0 * std::f64::consts::LOG2_E, to_float(shifted >> 52) - 1023.0)
+}

@@ -1,0 +1,243 @@
+//! The tail, where most time goes: `z ← z² + c` in plain `f64`, for a queue of samples.
+//!
+//! The whole queue advances by one pass at a time, and is packed again after each. No branch depends on
+//! a single sample; refilling lanes one by one would cost a mispredicted branch for each.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use num_complex::{Complex32, Complex64};
+
+use super::lanes::{LANES, Lanes, load, log2};
+use super::tag::{self, Tags};
+use crate::engine::field::{Detail, ESCAPE_NORM_SQR, Field};
+
+/// Steps between two tests for escape.
+const BLOCK: u64 = 16;
+/// Passes this long also look for cycles; where they are shorter, samples still escape often.
+const CYCLE_PASS: u64 = 256;
+const LONGEST_PASS: u64 = 1 << 20;
+/// A queue this full is worked down to half. It then stays in the cache.
+const FULL: usize = 1536;
+/// Room for what is pushed between two looks at the length, and for whole vectors past the end.
+const CAPACITY: usize = FULL + 136;
+
+/// Eight samples on their way.
+#[derive(Clone, Copy)]
+pub struct Samples<S: Simd> {
+    pub z: Lanes<S>,
+    pub c: Lanes<S>,
+    /// The derivative of `z` by the grid's `x`.
+    pub slope: Lanes<S>,
+    pub tags: Tags<S>,
+}
+
+struct Queue {
+    columns: Vec<[f64; CAPACITY]>,
+    len: usize,
+}
+
+impl Queue {
+    fn new() -> Self {
+        Self { columns: vec![[0.0; CAPACITY]; 7], len: 0 }
+    }
+
+    #[inline(always)]
+    fn get<S: Simd, const SLOPE: bool>(&self, simd: S, at: usize) -> Samples<S> {
+        let columns = &self.columns[..7];
+        Samples {
+            z: Lanes::load(simd, &columns[0], &columns[1], at),
+            c: Lanes::load(simd, &columns[2], &columns[3], at),
+            tags: load(simd, &columns[4], at),
+            slope: if SLOPE { Lanes::load(simd, &columns[5], &columns[6], at) } else { Lanes::zero(simd) },
+        }
+    }
+
+    #[inline(always)]
+    fn push<S: Simd, const SLOPE: bool>(&mut self, samples: Samples<S>, mask: mask64x8<S>) {
+        let Samples { z, c, slope, tags } = samples;
+        let values = [z.re, z.im, c.re, c.im, tags, slope.re, slope.im];
+        let (columns, at) = (&mut self.columns[..7], self.len);
+        for column in 0..if SLOPE { 7 } else { 5 } {
+            values[column].compress(mask).store_slice(&mut columns[column][at..at + LANES]);
+        }
+        self.len += mask.to_bitmask().count_ones() as usize;
+    }
+}
+
+/// Which of the eight lanes from `at` lie before `end`.
+#[inline(always)]
+pub fn lanes_before<S: Simd>(simd: S, at: usize, end: usize) -> mask64x8<S> {
+    mask64x8::from_bitmask(simd, (1 << end.saturating_sub(at).min(LANES)) - 1)
+}
+
+pub struct Tail<'a, const SLOPE: bool> {
+    pub field: Field,
+    running: Queue,
+    /// Samples at their last test before they escaped.
+    escaping: Queue,
+    pass: u64,
+    step: Complex64,
+    limit: u64,
+    level: Level,
+    cancel: &'a AtomicBool,
+}
+
+/// How near an orbit must come to where it was, to count as a cycle, on a grid of this step.
+pub fn cycle_tolerance(step: Complex64) -> f64 {
+    (step.l1_norm() / 1024.0).clamp(2.0 * f64::EPSILON, 1e-9)
+}
+
+impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
+    pub fn new(field: Field, step: Complex64, limit: u64, level: Level, cancel: &'a AtomicBool) -> Self {
+        let (running, escaping) = (Queue::new(), Queue::new());
+        Self { field, running, escaping, pass: 2 * BLOCK, step, limit, level, cancel }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, samples: Samples<S>, mask: mask64x8<S>) {
+        self.running.push::<S, SLOPE>(samples, mask);
+        if self.running.len >= FULL {
+            self.work_down_to(FULL / 2);
+        }
+    }
+
+    pub fn finish(&mut self) {
+        self.work_down_to(0);
+        self.pass = 2 * BLOCK;
+    }
+
+    #[inline(never)]
+    fn work_down_to(&mut self, len: usize) {
+        while self.running.len > len {
+            if self.cancel.load(Ordering::Relaxed) {
+                self.running.len = 0;
+            }
+            let before = self.running.len;
+            dispatch!(self.level, simd => self.run_pass(simd));
+            dispatch!(self.level, simd => self.record_escapes(simd));
+            // Packing costs about one block, and a lane that ends idles for half a pass on average.
+            let ended = (before - self.running.len) as u64;
+            let idle_steps = ended * self.pass / (2 * before.max(1) as u64);
+            if idle_steps > 2 * BLOCK && ended * 4 > before as u64 {
+                self.pass /= 2;
+            } else if idle_steps < BLOCK / 2 || ended * 16 < before as u64 {
+                self.pass = (2 * self.pass).min(LONGEST_PASS).min(self.limit.div_ceil(4 * BLOCK) * BLOCK);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_pass<S: Simd>(&mut self, simd: S) {
+        let end = std::mem::take(&mut self.running.len);
+        let mut at = 0;
+        while at < end {
+            // As many vectors as hide the latency of a step and still fit the registers.
+            at += match (S::f64s::LEN >= LANES, SLOPE) {
+                _ if end - at <= LANES => self.run::<S, 1>(simd, at, end),
+                (true, false) => self.run::<S, 6>(simd, at, end),
+                (true, true) | (false, false) => self.run::<S, 3>(simd, at, end),
+                (false, true) => self.run::<S, 1>(simd, at, end),
+            };
+        }
+    }
+
+    /// One pass for `V` vectors; returns how many lanes that is.
+    #[inline(always)]
+    fn run<S: Simd, const V: usize>(&mut self, simd: S, at: usize, end: usize) -> usize {
+        let mut kept = [self.running.get::<S, SLOPE>(simd, at); V];
+        for v in 1..V {
+            kept[v] = self.running.get::<S, SLOPE>(simd, at + v * LANES);
+        }
+        let (start, mut now) = (kept, kept);
+        let (step, tolerance) = (Lanes::splat(simd, self.step), cycle_tolerance(self.step));
+        for _ in 0..self.pass.div_ceil(BLOCK) {
+            for _ in 0..BLOCK {
+                for samples in &mut now {
+                    advance::<S, SLOPE>(samples, step);
+                }
+            }
+            for v in 0..V {
+                let inside = now[v].z.norm_sqr().simd_lt(ESCAPE_NORM_SQR);
+                kept[v].z = now[v].z.where_else(inside, kept[v].z);
+                kept[v].slope = now[v].slope.where_else(inside, kept[v].slope);
+                kept[v].tags = inside.select(kept[v].tags + tag::span(BLOCK), kept[v].tags);
+            }
+            if self.pass >= CYCLE_PASS {
+                let mut any_running = false;
+                for v in 0..V {
+                    let gap = now[v].z.sub(start[v].z);
+                    let cyclic = (gap.re.abs() + gap.im.abs()).simd_lt(tolerance);
+                    kept[v].tags = cyclic.select(f64x8::splat(simd, f64::INFINITY), kept[v].tags);
+                    let running = gap.re.is_finite() & kept[v].tags.simd_lt(tag::at(self.limit));
+                    any_running |= (running & lanes_before(simd, at + v * LANES, end)).any_true();
+                }
+                if !any_running {
+                    break;
+                }
+            }
+        }
+        for v in 0..V {
+            let open = kept[v].tags.simd_lt(tag::at(self.limit)) & lanes_before(simd, at + v * LANES, end);
+            let inside = now[v].z.norm_sqr().simd_lt(ESCAPE_NORM_SQR);
+            self.running.push::<S, SLOPE>(kept[v], open & inside);
+            self.escaping.push::<S, SLOPE>(kept[v], open & !inside);
+        }
+        V * LANES
+    }
+
+    /// Replays the last block of the samples that escaped, step by step, and writes their counts.
+    #[inline(always)]
+    fn record_escapes<S: Simd>(&mut self, simd: S) {
+        const V: usize = 4;
+        let end = std::mem::take(&mut self.escaping.len);
+        let step = Lanes::splat(simd, self.step);
+        for at in (0..end).step_by(V * LANES) {
+            let mut group = [self.escaping.get::<S, SLOPE>(simd, at); V];
+            for v in 1..V {
+                group[v] = self.escaping.get::<S, SLOPE>(simd, at + v * LANES);
+            }
+            for _ in 0..BLOCK {
+                for samples in &mut group {
+                    let (inside, before) = (samples.z.norm_sqr().simd_lt(ESCAPE_NORM_SQR), *samples);
+                    advance::<S, SLOPE>(samples, step);
+                    samples.z = samples.z.where_else(inside, before.z);
+                    samples.slope = samples.slope.where_else(inside, before.slope);
+                    samples.tags = inside.select(before.tags + tag::span(1), before.tags);
+                }
+            }
+            for (v, samples) in group.into_iter().enumerate() {
+                self.record(simd, samples, end.saturating_sub(at + v * LANES).min(LANES));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn record<S: Simd>(&mut self, simd: S, Samples { z, slope, tags, .. }: Samples<S>, lanes: usize) {
+        let log_size = log2(z.norm_sqr()) * 0.5;
+        let in_time = tags.simd_lt(tag::at(self.limit + 1));
+        let counts = in_time.select(tag::steps(tags) - log2(log_size), f64x8::splat(simd, f64::INFINITY));
+        let (counts, places) = (counts.to_array(), tags.to_array().map(tag::place));
+        for lane in 0..lanes {
+            self.field.counts[places[lane]] = counts[lane];
+        }
+        if SLOPE {
+            let factor = log_size * std::f64::consts::LN_2 / slope.norm_sqr();
+            let outward = z.mul(slope.conj());
+            let outward = Lanes { re: outward.re * factor, im: outward.im * factor };
+            for (lane, &place) in places[..lanes].iter().enumerate() {
+                let end = z.get(lane);
+                let end = Complex32::new(end.re as f32, end.im as f32);
+                self.field.details[place] = Detail::new(end, outward.get(lane), slope.get(lane));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn advance<S: Simd, const SLOPE: bool>(samples: &mut Samples<S>, step: Lanes<S>) {
+    if SLOPE {
+        samples.slope = samples.z.add(samples.z).mul_add(samples.slope, step);
+    }
+    samples.z = samples.z.square_add(samples.c);
+}

@@ -1,0 +1,92 @@
+//! Bivariate linear approximation: a binary tree of stretches of the orbit over which `w ← A·w + B·δc`.
+
+use rayon::prelude::*;
+
+use super::points::Points;
+use crate::engine::wide::Wide;
+
+/// Steps in the shortest stretch. The first starts at index 1, since `Z₀ = 0` has no linear part.
+const SHORTEST: usize = 8;
+/// How far, in bits, `w` may shrink in a stretch that is iterated without rescaling.
+const DEEPEST_UNSCALED_DIP: f32 = -300.0;
+
+/// The radii are logarithms to base 2. If `|w| < ε·radius` at the start and `|δc| < ε·c_radius`, then
+/// `|w| ≲ ε·|2Z|` at every step; so one table serves every depth and every `ε`.
+#[derive(Debug, Clone, Copy)]
+pub struct Stretch {
+    pub a: Wide,
+    pub b: Wide,
+    radius: f32,
+    c_radius: f32,
+    /// The sum of `log₂|2Z|` over the steps that shrink `w`.
+    dip: f32,
+    pub steps: u32,
+}
+
+impl Stretch {
+    fn single(z: Wide) -> Self {
+        let a = z.doubled();
+        let radius = a.size() as f32;
+        Self { a, b: Wide::ONE, radius, c_radius: f32::INFINITY, dip: radius.min(0.0), steps: 1 }
+    }
+
+    #[inline]
+    fn then(self, next: Self) -> Self {
+        Self {
+            a: next.a * self.a,
+            b: next.a * self.b + next.b,
+            radius: self.radius.min(next.radius - self.a.size() as f32),
+            c_radius: self.c_radius.min(next.c_radius).min(next.radius - self.b.size() as f32),
+            dip: self.dip + next.dip,
+            steps: self.steps + next.steps,
+        }
+    }
+
+    /// Whether it holds for sizes of `w/ε` and `δc/ε`.
+    #[inline]
+    pub fn holds(&self, w: f32, c: f32) -> bool {
+        w < self.radius && c < self.c_radius
+    }
+
+    #[inline]
+    pub fn fits_f64(&self) -> bool {
+        self.dip > DEEPEST_UNSCALED_DIP
+    }
+}
+
+/// Level `k` holds stretches of `SHORTEST · 2ᵏ` steps. The last of a level may be shorter, so that
+/// the top one spans a whole period.
+#[derive(Debug)]
+pub struct Table {
+    levels: Vec<Vec<Stretch>>,
+}
+
+impl Table {
+    pub fn new(points: &Points, parallel: bool) -> Self {
+        let end = points.last_index();
+        let shortest = |position: usize| {
+            let start = 1 + position * SHORTEST;
+            let single = |index| Stretch::single(points.at(index));
+            (start + 1..end.min(start + SHORTEST)).map(single).fold(single(start), Stretch::then)
+        };
+        let positions = 0..end.saturating_sub(1).div_ceil(SHORTEST);
+        let mut levels: Vec<Vec<Stretch>> = vec![match parallel {
+            true => positions.into_par_iter().map(shortest).collect(),
+            false => positions.map(shortest).collect(),
+        }];
+        while let Some(below) = levels.last().filter(|level| level.len() > 1) {
+            let joined = below.chunks(2).map(|pair| pair.get(1).map_or(pair[0], |next| pair[0].then(*next)));
+            levels.push(joined.collect());
+        }
+        Self { levels }
+    }
+
+    /// The stretches that start at `index`, shortest first. Each holds only where the one before does.
+    #[inline]
+    pub fn starting_at(&self, index: usize) -> impl Iterator<Item = &Stretch> {
+        let offset = index.wrapping_sub(1);
+        let aligned = (offset.trailing_zeros() + 1).saturating_sub(SHORTEST.ilog2());
+        let levels = self.levels.iter().take(aligned as usize).enumerate();
+        levels.map_while(move |(k, level)| level.get((offset / SHORTEST) >> k))
+    }
+}

@@ -1,0 +1,122 @@
+//! Complex numbers with an exponent of their own, for values beyond the range of `f64`.
+
+use std::ops::{Add, Mul};
+
+use num_complex::Complex64;
+use rug::Float;
+
+/// The exponent of zero: below any real one, and safe to add to itself.
+const VANISHED: i32 = i32::MIN / 8;
+/// Powers of two beyond this are cut off, which keeps clear of the slow subnormal range.
+const LARGEST_POWER: i32 = 1000;
+
+/// `mantissa · 2^exponent`, where the larger part of the mantissa is in `[1, 2)` or both are zero.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Wide {
+    pub mantissa: Complex64,
+    pub exponent: i32,
+}
+
+impl Wide {
+    pub const ZERO: Self = Self { mantissa: Complex64::ZERO, exponent: VANISHED };
+    pub const ONE: Self = Self { mantissa: Complex64::ONE, exponent: 0 };
+
+    #[inline]
+    pub fn new(mantissa: Complex64, exponent: i32) -> Self {
+        let larger = mantissa.re.abs().max(mantissa.im.abs());
+        let shift = (larger.to_bits() >> 52) as i32 - 1023;
+        if shift < -LARGEST_POWER || exponent + shift <= VANISHED {
+            return Self::ZERO;
+        }
+        Self { mantissa: mantissa * power_of_two(-shift), exponent: exponent + shift }
+    }
+
+    /// Joins a real and an imaginary part that each come with an exponent.
+    #[inline]
+    pub fn from_parts(re: (f64, i32), im: (f64, i32)) -> Self {
+        let exponent_of = |(value, exponent)| if value == 0.0 { VANISHED } else { exponent };
+        let exponent = exponent_of(re).max(exponent_of(im));
+        let scaled = |(value, own): (f64, i32)| value * power_of_two(own - exponent);
+        Self::new(Complex64::new(scaled(re), scaled(im)), exponent)
+    }
+
+    pub fn from_floats(re: &Float, im: &Float) -> Self {
+        Self::from_parts(re.to_f64_exp(), im.to_f64_exp())
+    }
+
+    /// The number of magnitude `2^log2` that points `degrees` anticlockwise from the real axis.
+    pub fn from_polar(log2: f64, degrees: f64) -> Self {
+        let whole = log2.floor();
+        Self::new(Complex64::from_polar((log2 - whole).exp2(), (degrees % 360.0).to_radians()), whole as i32)
+    }
+
+    /// The value in units of `2^exponent`.
+    #[inline]
+    pub fn in_units_of(self, exponent: i32) -> Complex64 {
+        self.mantissa * power_of_two(self.exponent - exponent)
+    }
+
+    /// The quotient, which must fit `f64`.
+    pub fn ratio_to(self, divisor: Self) -> Complex64 {
+        self.in_units_of(divisor.exponent) / divisor.mantissa
+    }
+
+    #[inline]
+    pub fn doubled(self) -> Self {
+        Self { exponent: self.exponent + 1, ..self }
+    }
+
+    /// `log₂` of the magnitude, as [`rough_log2`] gives it.
+    #[inline]
+    pub fn size(self) -> f64 {
+        f64::from(self.exponent) + 0.5 * rough_log2(self.mantissa.norm_sqr().max(1.0))
+    }
+}
+
+impl Mul for Wide {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+}
+
+impl Add for Wide {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        Self::new(self.in_units_of(exponent) + other.in_units_of(exponent), exponent)
+    }
+}
+
+/// `2^exponent`; zero when that is very small, and finite when it is very large.
+#[inline]
+pub fn power_of_two(exponent: i32) -> f64 {
+    let biased = if exponent < -LARGEST_POWER { 0 } else { exponent.min(LARGEST_POWER) + 1023 };
+    f64::from_bits((biased as u64) << 52)
+}
+
+/// `log₂` to within 0.09, from the bits alone: quick, and the same on every machine.
+#[inline]
+pub fn rough_log2(positive: f64) -> f64 {
+    positive.to_bits() as i64 as f64 / (1u64 << 52) as f64 - 1023.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_and_sums_reach_far_past_f64() {
+        let tiny = Wide::new(Complex64::new(3.0, 4.0), -5000);
+        assert_eq!((tiny * tiny).in_units_of(-10_000), Complex64::new(-7.0, 24.0));
+        assert_eq!((tiny + tiny).in_units_of(-5000), Complex64::new(6.0, 8.0));
+        assert_eq!(tiny + Wide::ONE, Wide::ONE);
+        assert_eq!(tiny + Wide::ZERO, tiny);
+        assert_eq!(Wide::ZERO * Wide::ZERO, Wide::ZERO);
+        assert!((tiny.size() - (5f64.log2() - 5000.0)).abs() < 0.05);
+    }
+}
