@@ -7,3 +7,11 @@ mod error;
 mod frame;
 
 pub use error::Error;
+
+/// For the benchmarks alone; no promise covers it.
+#[doc(hidden)]
+pub mod internals {
+    pub mod engine {
+        pub use crate::engine::*;
+    }
+}
