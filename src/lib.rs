@@ -4,7 +4,9 @@
 mod engine;
 mod error;
 
+mod camera;
 mod frame;
+mod scene;
 
 pub use error::Error;
 

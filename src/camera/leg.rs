@@ -1,0 +1,129 @@
+//! The flight from one keyframe to the next.
+
+use num_complex::Complex64;
+use rug::Float;
+
+use super::ramp::{End, Ramp};
+use crate::scene::{Geodesic, Heading, Keyframe, View, Zoom};
+
+/// The doublings within which a pan rejoins its geodesic. Lagging for longer would lose the target.
+const PAN_REACH: f64 = 2.5;
+
+/// How the camera moves at one moment. The default is rest.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Motion {
+    /// Doublings of length a second.
+    speed: f64,
+    /// Degrees a second.
+    spin: f64,
+    heading: Heading,
+}
+
+impl Motion {
+    /// At a keyframe that is passed without a hold.
+    pub fn through(before: &Keyframe, passed: &Keyframe, after: &Keyframe) -> Self {
+        let (arriving, leaving) = (Self::even(before, passed, 1), Self::even(passed, after, 0));
+        let scalar = |a: f64, b: f64| meet(a.into(), b.into()).re;
+        Self {
+            speed: scalar(arriving.speed, leaving.speed),
+            spin: scalar(arriving.spin, leaving.spin),
+            heading: Heading {
+                pan: meet(arriving.heading.pan, leaving.heading.pan),
+                zoom: scalar(arriving.heading.zoom, leaving.heading.zoom),
+            },
+        }
+    }
+
+    /// At one end of a leg, if it were flown at an even pace.
+    fn even(start: &Keyframe, stop: &Keyframe, end: usize) -> Self {
+        let way = Geodesic::new(&start.view, &stop.view);
+        let seconds = stop.time - start.departure();
+        let spin = (stop.view.rotation - start.view.rotation) / seconds;
+        Self { speed: way.length() / seconds, spin, heading: way.heading(end) }
+    }
+}
+
+/// The harmonic mean, widened to vectors: at most twice the shorter one, and zero where they are opposed or one
+/// is zero. So nothing overshoots, and a leg that does not pan or turn is not made to by its neighbour.
+fn meet(a: Complex64, b: Complex64) -> Complex64 {
+    let total = a.norm() + b.norm();
+    if total < 1e-100 { Complex64::ZERO } else { (a * b.norm() + b * a.norm()) / total }
+}
+
+#[derive(Debug, Clone)]
+pub struct Leg {
+    way: Geodesic,
+    travel: Ramp,
+    turn: Ramp,
+    /// At each end, the heading at the keyframe less the geodesic's own.
+    bends: [Heading; 2],
+}
+
+impl Leg {
+    pub fn new(keyframes: [&Keyframe; 2], motions: [Motion; 2]) -> Self {
+        let [start, stop] = keyframes;
+        let way = Geodesic::new(&start.view, &stop.view);
+        let seconds = stop.time - start.departure();
+        let ends = |rate: fn(Motion) -> f64| {
+            [0, 1].map(|end| End { rate: rate(motions[end]), ease: keyframes[end].ease })
+        };
+        let bend = |end: usize| {
+            let (own, wanted) = (way.heading(end), motions[end].heading);
+            if motions[end].speed == 0.0 {
+                return Heading::default();
+            }
+            Heading { pan: wanted.pan - own.pan, zoom: wanted.zoom - own.zoom }
+        };
+        Self {
+            way,
+            travel: Ramp::new(way.length(), seconds, ends(|motion| motion.speed)),
+            turn: Ramp::new(stop.view.rotation - start.view.rotation, seconds, ends(|motion| motion.spin)),
+            bends: [0, 1].map(bend),
+        }
+    }
+
+    pub fn way(&self) -> &Geodesic {
+        &self.way
+    }
+
+    /// The greatest pace, in doublings a second.
+    pub fn peak_speed(&self) -> f64 {
+        self.travel.peak()
+    }
+
+    /// The fastest turn, in degrees a second.
+    pub fn peak_spin(&self) -> f64 {
+        self.turn.peak()
+    }
+
+    /// The view `time` seconds after leaving the first of `views`.
+    pub fn view(&self, views: [&View; 2], time: f64) -> View {
+        let length = self.way.length();
+        let travelled = self.travel.covered(time).clamp(0.0, length);
+        let point = self.way.point(travelled);
+
+        // Corners are rounded in units of the frame, which stay meaningful however fast the scale changes.
+        let (mut offset, mut depth) = (point.offset, point.zoom.log2());
+        for (end, past) in [(0, travelled), (1, travelled - length)] {
+            let reach = self.travel.reach(end);
+            offset += self.bends[end].pan * swerve(past, reach.min(PAN_REACH));
+            depth += self.bends[end].zoom * swerve(past, reach);
+        }
+        let zoom = Zoom::from_log2(depth);
+
+        let anchor = views[point.anchor];
+        let (re, im) = if self.way.is_straight() {
+            (anchor.re.clone(), anchor.im.clone())
+        } else {
+            let shift =
+                |centre: &Float, by: f64| Float::with_val(zoom.bits(), centre + &(point.zoom.height() * by));
+            (shift(&anchor.re, offset.re), shift(&anchor.im, offset.im))
+        };
+        View { re, im, zoom, rotation: views[0].rotation + self.turn.covered(time) }
+    }
+}
+
+/// Zero with slope 1 at a keyframe; zero and flat from `reach` on.
+fn swerve(past: f64, reach: f64) -> f64 {
+    if past.abs() < reach { past * (1.0 - past.abs() / reach).powi(2) } else { 0.0 }
+}

@@ -1,0 +1,109 @@
+//! TOML text to raw tables, with every typed digit kept.
+
+use serde::{Deserialize, de::DeserializeOwned};
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue, Deserializer},
+};
+
+use super::source::{Source, excerpt, nearest};
+use crate::error::{Error, Result};
+
+/// The scene format that this program writes, and the highest that it reads.
+pub const VERSION: i64 = 1;
+
+/// Keys whose numbers do not fit `f64`.
+const EXACT: [&str; 5] = ["re", "im", "real", "imag", "zoom"];
+
+/// Parses TOML, puts the keys in lower case and turns the numbers of [`EXACT`] keys into strings.
+pub fn parse<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {
+    let root = DeTable::parse(source.text()).map_err(|error| locate(&error, source))?;
+    Ok(Spanned::new(root.span(), normal_table(root.into_inner(), source)?))
+}
+
+/// The typed form of a scene's text, and the untyped one from which it can be written again.
+pub fn read<T: DeserializeOwned>(source: &Source) -> Result<(T, toml::Table)> {
+    let root = parse(source)?;
+    // First, since a later format's new keys would otherwise be reported as mistakes.
+    if let Some(version) = root.get_ref().get("version") {
+        let typed = excerpt(&source.text()[version.span()]);
+        match typed.trim_matches(['"', '\'']).parse::<i64>() {
+            Ok(1..=VERSION) => {}
+            Ok(later) if later > VERSION => {
+                let cause =
+                    format!("version {later} needs a newer mandelreel; this one reads version {VERSION}");
+                return Err(source.error(version.span(), cause));
+            }
+            _ => {
+                return Err(source.error(version.span(), format!("version is {typed}; it must be {VERSION}")));
+            }
+        }
+    }
+    let located = |error| locate(&error, source);
+    let raw = T::deserialize(Deserializer::from(root.clone())).map_err(located)?;
+    Ok((raw, toml::Table::deserialize(Deserializer::from(root)).map_err(located)?))
+}
+
+fn normal_table<'a>(table: DeTable<'a>, source: &Source<'a>) -> Result<DeTable<'a>> {
+    let mut normal = DeTable::new();
+    for (key, value) in table {
+        let name = key.get_ref().to_lowercase();
+        let value = normal_value(value, EXACT.contains(&name.as_str()), source)?;
+        if normal.insert(Spanned::new(key.span(), name.into()), value).is_some() {
+            let cause = format!("`{}` is given twice, in different letter case", excerpt(key.get_ref()));
+            return Err(source.error(key.span(), cause));
+        }
+    }
+    Ok(normal)
+}
+
+fn normal_value<'a>(
+    value: Spanned<DeValue<'a>>,
+    exact: bool,
+    source: &Source<'a>,
+) -> Result<Spanned<DeValue<'a>>> {
+    let span = value.span();
+    let value = match value.into_inner() {
+        DeValue::Float(number) if exact => DeValue::String(number.to_string().into()),
+        DeValue::Integer(number) if exact => DeValue::String(number.to_string().into()),
+        // TOML takes a bare 02:30 for a time of day.
+        DeValue::Datetime(_) => DeValue::String(source.text()[span.clone()].into()),
+        DeValue::Table(table) => DeValue::Table(normal_table(table, source)?),
+        DeValue::Array(items) => DeValue::Array(
+            items.into_iter().map(|item| normal_value(item, false, source)).collect::<Result<_>>()?,
+        ),
+        other => other,
+    };
+    Ok(Spanned::new(span, value))
+}
+
+fn locate(error: &toml::de::Error, source: &Source) -> Error {
+    let cause = reword(error.message());
+    match error.span() {
+        Some(span) => source.error(span, cause),
+        None => source.file_error(cause),
+    }
+}
+
+/// Serde's messages, in the words of a scene.
+fn reword(message: &str) -> String {
+    for (prefix, noun) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+        if let Some((typed, known)) =
+            message.strip_prefix(prefix).and_then(|rest| rest.rsplit_once("`, expected "))
+        {
+            let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
+            let guess = nearest(typed, known.iter().copied()).unwrap_or_default();
+            let typed = excerpt(typed);
+            return format!(
+                "unknown {noun} `{typed}`; did you mean `{guess}`? (known here: {})",
+                known.join(", ")
+            );
+        }
+    }
+    if message.contains("invalid type: map, expected a sequence") {
+        return "this is a list of tables: its header needs double brackets, as in [[keyframe]]".into();
+    }
+    message
+        .replace("duplicate field", "two names are given for the key")
+        .replace("expected f64", "expected a number")
+}

@@ -1,0 +1,212 @@
+//! The `[[keyframe]]` tables.
+
+use std::f64::consts::LOG2_10;
+
+use rug::Float;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    field::Field,
+    geodesic::Geodesic,
+    limits,
+    look::{Look, RawLook},
+    number::{Decimal, Seconds},
+    source::{Source, excerpt},
+    view::{View, Zoom},
+};
+use crate::error::Result;
+
+const DEFAULT_EASE: f64 = 2.0;
+
+/// Times are in seconds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Keyframe {
+    pub view: View,
+    /// The view's numbers as they were typed.
+    pub place: Place,
+    /// When the camera arrives.
+    pub time: f64,
+    pub hold: f64,
+    pub ease: f64,
+    /// The scene's look, with the changes of the keyframes up to this one.
+    pub look: Look,
+    /// Where its table starts in the scene's text.
+    pub line: usize,
+}
+
+impl Keyframe {
+    /// When the camera leaves.
+    pub fn departure(&self) -> f64 {
+        self.time + self.hold
+    }
+}
+
+/// A view in decimal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Place {
+    pub re: Decimal,
+    pub im: Decimal,
+    pub zoom: Decimal,
+    pub rotation: f64,
+}
+
+impl Place {
+    pub fn whole_set() -> Self {
+        let [re, im, zoom] = ["-0.75", "0", "1"].map(|text| text.parse().expect("a literal"));
+        Self { re, im, zoom, rotation: 0.0 }
+    }
+
+    /// Fails with the key whose value is out of range, and the cause.
+    pub fn view(&self) -> Result<View, (&'static str, String)> {
+        let zoom = Zoom::from_decimal(&self.zoom).map_err(|cause| ("zoom", cause))?;
+        let digits = self.re.digits().max(self.im.digits());
+        let bits = zoom.bits().max(Zoom::from_log2(digits as f64 * LOG2_10).bits());
+        let out_of_range = |key, typed: &str, most: f64| {
+            (key, format!("{key} is {}; it must be from -{most} to {most}", excerpt(typed)))
+        };
+        let coordinate = |key, typed: &Decimal| -> Result<Float, _> {
+            Some(typed.to_float(bits))
+                .filter(|value| *value.as_abs() <= limits::COORDINATE)
+                .ok_or_else(|| out_of_range(key, typed.as_str(), limits::COORDINATE))
+        };
+        if !(0.0..=limits::DEGREES).contains(&self.rotation.abs()) {
+            return Err(out_of_range("rotation", &format!("{:?}", self.rotation), limits::DEGREES));
+        }
+        Ok(View {
+            re: coordinate("re", &self.re)?,
+            im: coordinate("im", &self.im)?,
+            zoom,
+            rotation: self.rotation,
+        })
+    }
+}
+
+/// A view that the camera passes through. What it leaves out of its place stays as at the previous keyframe.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [[keyframe]] table")]
+#[schemars(rename = "Keyframe")]
+pub struct RawKeyframe {
+    /// The real part of the centre. Every digit is kept. The first keyframe's default is -0.75.
+    #[serde(alias = "real")]
+    re: Option<Field<Decimal>>,
+    /// The imaginary part of the centre. Every digit is kept. The first keyframe's default is 0.
+    #[serde(alias = "imag")]
+    im: Option<Field<Decimal>>,
+    /// Magnification, as "1e50": the frame is 4 / zoom tall. The first keyframe's default is 1.
+    zoom: Option<Field<Decimal>>,
+    /// In degrees; 720 is two turns.
+    rotation: Option<Field<f64>>,
+    /// When the camera arrives: seconds, "m:ss.s" or "h:mm:ss".
+    time: Option<Field<Seconds>>,
+    /// In place of `time`: the pace on the way here, in doublings of zoom a second. The default is 1.
+    speed: Option<Field<f64>>,
+    /// Seconds at rest after the camera arrives.
+    hold: Option<Field<Seconds>>,
+    /// Seconds in which speed and heading change on each side of this keyframe. The default is 2; 0 is abrupt.
+    ease: Option<Seconds>,
+    /// Changes to the look, reached at this keyframe.
+    look: Option<RawLook>,
+}
+
+pub fn resolve_all(raw: Vec<Field<RawKeyframe>>, look: &Look, source: &mut Source) -> Result<Vec<Keyframe>> {
+    if raw.is_empty() {
+        return Err(source
+            .file_error("there is no keyframe; add a [[keyframe]] table, or start with `mandelreel init`"));
+    }
+    if let Some(excess) = raw.get(limits::KEYFRAMES) {
+        let cause = format!("there are {} keyframes; the limit is {}", raw.len(), limits::KEYFRAMES);
+        return Err(source.error(excess.span(), cause));
+    }
+    let mut keyframes: Vec<Keyframe> = Vec::new();
+    let mut digits = 0.0;
+    for table in raw {
+        let span = table.span();
+        let keyframe = resolve(table, keyframes.last(), look, source)?;
+        digits += 2.0 * f64::from(keyframe.view.re.prec()) / LOG2_10;
+        if digits > limits::TOTAL_DIGITS as f64 {
+            let cause = format!("the keyframes need more than {} digits together", limits::TOTAL_DIGITS);
+            return Err(source.error(span, cause));
+        }
+        keyframes.push(keyframe);
+    }
+    Ok(keyframes)
+}
+
+fn resolve(
+    raw: Field<RawKeyframe>,
+    previous: Option<&Keyframe>,
+    look: &Look,
+    source: &mut Source,
+) -> Result<Keyframe> {
+    let base = previous.map_or_else(Place::whole_set, |previous| previous.place.clone());
+    let place = Place {
+        re: raw.re.as_deref().cloned().unwrap_or(base.re),
+        im: raw.im.as_deref().cloned().unwrap_or(base.im),
+        zoom: raw.zoom.as_deref().cloned().unwrap_or(base.zoom),
+        rotation: raw.rotation.as_deref().copied().unwrap_or(base.rotation),
+    };
+    let view = place.view().map_err(|(key, cause)| {
+        let span = match key {
+            "re" => raw.re.as_ref().map(Field::span),
+            "im" => raw.im.as_ref().map(Field::span),
+            "zoom" => raw.zoom.as_ref().map(Field::span),
+            _ => raw.rotation.as_ref().map(Field::span),
+        };
+        source.error(span.unwrap_or(raw.span()), cause)
+    })?;
+    let time = arrival(&raw, &view, previous, source)?;
+    let hold = raw.hold.as_ref().map_or(0.0, |hold| hold.0);
+    if time + hold > limits::SECONDS {
+        let cause =
+            format!("the video's time reaches {:.0} s here; the limit is {} s", time + hold, limits::SECONDS);
+        return Err(source.error(raw.span(), cause));
+    }
+    let line = source.line(&raw.span());
+    let raw = raw.into_inner();
+    let inherited = previous.map_or(look, |previous| &previous.look);
+    let look =
+        raw.look.map_or_else(|| Ok(inherited.clone()), |changes| changes.resolve(inherited, source))?;
+    Ok(Keyframe { view, place, time, hold, ease: raw.ease.map_or(DEFAULT_EASE, |ease| ease.0), look, line })
+}
+
+fn arrival(
+    raw: &Field<RawKeyframe>,
+    view: &View,
+    previous: Option<&Keyframe>,
+    source: &Source,
+) -> Result<f64> {
+    match (previous, &raw.time, &raw.speed) {
+        (_, Some(_), Some(speed)) => Err(source.error(speed.span(), "give `time` or `speed`, not both")),
+        (None, None, Some(speed)) => Err(source
+            .error(speed.span(), "`speed` is the pace on the way to a keyframe; move it to the next one")),
+        (None, Some(time), _) if time.0 != 0.0 => {
+            let cause =
+                format!("time is {} s, but the first keyframe is at time 0; use `hold` to wait", time.0);
+            Err(source.error(time.span(), cause))
+        }
+        (None, ..) => Ok(0.0),
+        (Some(previous), Some(time), _) if time.0 <= previous.departure() + 1e-9 => {
+            let (arrives, leaves) = (time.0, previous.departure() as f32);
+            let cause = format!(
+                "time is {arrives} s; it must be after {leaves} s, when the previous keyframe is left"
+            );
+            Err(source.error(time.span(), cause))
+        }
+        (Some(_), Some(time), _) => Ok(time.0),
+        (Some(_), None, Some(speed)) if !limits::SPEED.contains(&**speed) => {
+            let (least, most) = limits::SPEED.into_inner();
+            let cause =
+                format!("speed is {:?}; it must be from {least} to {most} doublings a second", **speed);
+            Err(source.error(speed.span(), cause))
+        }
+        (Some(previous), None, speed) => {
+            let seconds = Geodesic::new(&previous.view, view).length() / speed.as_deref().unwrap_or(&1.0);
+            if seconds < 1e-9 {
+                let cause = "this keyframe has the centre and zoom of the one before, so it needs a `time`";
+                return Err(source.error(raw.span(), cause));
+            }
+            Ok(previous.departure() + seconds)
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A scene as a text that needs no other file, for the metadata of pictures and videos.
+
+use toml::{Table, Value};
+
+use super::{Iterations, Scene, document::VERSION};
+
+/// The first and the last line, by which the text is found again in any container.
+pub const OPENING: &str = "# mandelreel scene\n";
+pub const CLOSING: &str = "# end of the mandelreel scene\n";
+
+impl Scene {
+    /// Reads back as the same scene, with the overrides applied and other files' contents in place.
+    pub fn portable_text(&self) -> String {
+        let mut root = Table::clone(&self.document);
+        root.insert("version".into(), VERSION.into());
+
+        let video = table(&mut root, "video");
+        video.insert("size".into(), self.video.size.to_string().into());
+        video.insert("fps".into(), self.video.fps.to_string().into());
+        video.insert("quality".into(), self.video.quality.to_string().into());
+
+        let iterations = match self.fractal.iterations {
+            Iterations::Auto => "auto".into(),
+            Iterations::Fixed(limit) => Value::Integer(limit as i64),
+        };
+        table(&mut root, "fractal").insert("iterations".into(), iterations);
+
+        if let Some(Value::Table(look)) = root.get_mut("look") {
+            self.look.make_portable(look);
+        }
+        let tables = root.get_mut("keyframe").and_then(Value::as_array_mut).into_iter().flatten();
+        for (typed, keyframe) in tables.filter_map(Value::as_table_mut).zip(&self.keyframes) {
+            if typed.remove("from").is_some() {
+                typed.retain(|key, _| !["entry", "real", "imag"].contains(&key));
+                let place = &keyframe.place;
+                for (key, number) in [("re", &place.re), ("im", &place.im), ("zoom", &place.zoom)] {
+                    typed.insert(key.into(), number.as_str().into());
+                }
+                typed.insert("rotation".into(), place.rotation.into());
+            }
+            if let Some(Value::Table(look)) = typed.get_mut("look") {
+                keyframe.look.make_portable(look);
+            }
+        }
+        format!("{OPENING}{root}{CLOSING}")
+    }
+}
+
+fn table<'a>(root: &'a mut Table, name: &str) -> &'a mut Table {
+    let entry = root.entry(name).or_insert(Table::new().into());
+    // Serde also fills a struct from a list.
+    if !entry.is_table() {
+        *entry = Table::new().into();
+    }
+    entry.as_table_mut().expect("made a table above")
+}

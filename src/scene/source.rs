@@ -1,0 +1,127 @@
+//! The text being read, and the one way to say where in it a mistake stands.
+//!
+//! To add a key, add a field to its table's `Raw…` type. Serde then locates a wrong type or an unknown key
+//! by itself. To refuse a value later, wrap it in [`Field`] and return [`Source::error`].
+
+use std::{
+    fmt::Display,
+    fs::File,
+    io::Read,
+    ops::Range,
+    path::{Path, PathBuf},
+};
+
+use super::{field::Field, limits};
+use crate::error::{Error, Result};
+
+pub struct Source<'a> {
+    name: &'a str,
+    text: &'a str,
+    folder: &'a Path,
+    line_starts: Vec<usize>,
+    pub(super) warnings: Vec<String>,
+    pub(super) files: Vec<PathBuf>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(text: &'a str, name: &'a str, folder: &'a Path) -> Self {
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Self { name, text, folder, line_starts, warnings: Vec::new(), files: Vec::new() }
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// The line, counted from 1, on which `span` starts.
+    pub fn line(&self, span: &Range<usize>) -> usize {
+        self.line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// "file:line: cause", above the line itself.
+    pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
+        let line = self.line(&span);
+        let quoted = self.text[self.line_starts[line - 1]..].lines().next().unwrap_or_default();
+        let cause = shorten(&cause.to_string(), 900);
+        Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
+    }
+
+    /// A mistake that belongs to no one line.
+    pub fn file_error(&self, cause: impl Display) -> Error {
+        Error::input(format!("{}: {cause}", self.name))
+    }
+
+    pub fn warn(&mut self, span: Range<usize>, what: impl Display) {
+        self.warnings.push(format!("{}:{}: {what}", self.name, self.line(&span)));
+    }
+
+    /// Finds a file that the scene names, and notes that the scene depends on it.
+    pub fn path(&mut self, name: &Field<String>) -> Result<PathBuf> {
+        let path = self.folder.join(&**name);
+        let cause = match path.metadata() {
+            Ok(found) if found.is_file() => {
+                self.files.push(path.clone());
+                return Ok(path);
+            }
+            Ok(_) => "it is not a file".to_string(),
+            Err(cause) => cause.to_string(),
+        };
+        Err(self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// The contents of a file that the scene names.
+    pub fn read(&mut self, name: &Field<String>) -> Result<Vec<u8>> {
+        let path = self.path(name)?;
+        File::open(&path)
+            .map_err(|cause| cause.to_string())
+            .and_then(read_limited)
+            .map_err(|cause| self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+}
+
+pub fn read_limited(reader: impl Read) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|cause| cause.to_string())?;
+    if bytes.len() > limits::FILE_BYTES {
+        return Err(format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20));
+    }
+    Ok(bytes)
+}
+
+/// Text as editors save it: UTF-8 or UTF-16 with a byte-order mark or not, or else Latin-1, with any line ends.
+pub fn decode(bytes: &[u8]) -> String {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(
+            &bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>(),
+        )
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => String::from_utf8(bytes.to_vec())
+            .unwrap_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect()),
+    };
+    tidy(&text)
+}
+
+/// Drops a byte-order mark and DOS's end-of-file mark, and ends every line with `\n`.
+pub fn tidy(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// A user's text, short and tame enough to quote in a message.
+pub fn excerpt(text: &str) -> String {
+    shorten(text, 80)
+}
+
+fn shorten(text: &str, most: usize) -> String {
+    let tame = text.chars().take(most).map(|c| if c.is_control() { ' ' } else { c });
+    tame.chain(text.chars().nth(most).map(|_| '…')).collect()
+}
+
+/// The known word that `typed` most resembles.
+pub fn nearest<'k>(typed: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+    let typed = excerpt(typed).to_lowercase();
+    let likeness = |word: &str| strsim::jaro_winkler(&typed, &word.to_lowercase());
+    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}

@@ -1,0 +1,81 @@
+use super::*;
+
+const DIVE: &str = "[[keyframe]]\n[[keyframe]]\nzoom = 100\ntime = 1\n";
+
+fn read(text: &str) -> Result<Scene> {
+    Scene::from_text(text, "scene.toml", Path::new("."), &Overrides::default())
+}
+
+#[test]
+fn a_scene_resolves_with_defaults_and_inheritance() {
+    let text = "[video]\nfps = 29.97\nSize = '720P'\n[[keyframe]]\nhold = 1\n\
+                [[keyframe]]\nzoom = 1024\nspeed = 2\nrotation = 90\n[[keyframe]]\nimag = 0.5\ntime = 01:30\n";
+    let scene = read(text).unwrap();
+    assert_eq!(scene.video.size, Size { width: 1280, height: 720 });
+    assert_eq!(scene.video.fps, Fps { numerator: 30000, denominator: 1001 });
+    assert_eq!(
+        scene.keyframes.iter().map(|k| (k.time, k.line)).collect::<Vec<_>>(),
+        [(0.0, 4), (6.0, 6), (90.0, 10)]
+    );
+    let last = &scene.keyframes[2].view;
+    assert_eq!(
+        (last.re.to_f64(), last.im.to_f64(), last.zoom.log2(), last.rotation),
+        (-0.75, 0.5, 10.0, 90.0)
+    );
+    assert_eq!(scene.frame_count(), 2697);
+}
+
+#[test]
+fn bare_numbers_keep_every_digit() {
+    let digits = "-0.1234567890123456789012345678901234567890123456789";
+    let scene = read(&format!("[[keyframe]]\nre = {digits}\nzoom = 4e533")).unwrap();
+    let view = &scene.keyframes[0].view;
+    assert_eq!(Decimal::round(&view.re, 500).as_str(), digits);
+    assert_eq!(view.zoom.to_string(), "4e533");
+}
+
+#[test]
+fn mistakes_are_named_with_their_line() {
+    let cases = [
+        (String::new(), "scene.toml: there is no keyframe"),
+        (format!("{DIVE}rotaton = 7"), "scene.toml:5: unknown key `rotaton`; did you mean `rotation`?"),
+        (format!("{DIVE}[vidoe]"), "scene.toml:5: unknown key `vidoe`; did you mean `video`?"),
+        (format!("{DIVE}[[keyframe]]\ntime = 0.5"), "scene.toml:6: time is 0.5 s; it must be after 1 s"),
+        (format!("{DIVE}[[keyframe]]\nrotation = 5"), "scene.toml:5: this keyframe has the centre and zoom"),
+        (format!("{DIVE}speed = 2"), "scene.toml:5: give `time` or `speed`"),
+        (format!("{DIVE}re = '-0,75'"), "scene.toml:5: `-0,75` is not a decimal number"),
+        (format!("{DIVE}im = 1e9"), "scene.toml:5: im is 1e9; it must be from -1000 to 1000"),
+        (format!("{DIVE}rotation = nan"), "scene.toml:5: rotation is NaN"),
+        (format!("{DIVE}hold = -1"), "scene.toml:5: the time -1 is out of range"),
+        (format!("{DIVE}hold = 86400"), "scene.toml:2: the video's time reaches 86401 s"),
+        (format!("{DIVE}Zoom = 3"), "is given twice"),
+        (DIVE.replace("100", "-3"), "scene.toml:3: zoom is -3; it must be from 1e-3 to 1e100000"),
+        (DIVE.replace("100", "2e100000"), "scene.toml:3: zoom is 2e100000"),
+        (DIVE.replace("100", "1e999999999999"), "scene.toml:3: the exponent"),
+        (format!("[video]\nsize = '900000x2'\n{DIVE}"), "scene.toml:2: the size is 900000x2"),
+        (format!("[video]\nfps = '0/0'\n{DIVE}"), "scene.toml:2: fps is 0/0"),
+        (format!("[fractal]\niterations = 3e9\n{DIVE}"), "scene.toml:2: iterations is 3000000000"),
+        (format!("version = 99\nnew = 1\n{DIVE}"), "scene.toml:1: version 99 needs a newer"),
+        ("[keyframe]\nzoom = 2".into(), "double brackets"),
+        ("[[keyframe]]\n".repeat(limits::KEYFRAMES + 1), "the limit is 10000"),
+        (format!("a = {}", "[".repeat(100_000)), "scene.toml:1: "),
+        (format!("{}a = 1", "a.".repeat(100_000)), "scene.toml"),
+    ];
+    for (text, words) in cases {
+        let Err(Error::Input(message)) = read(&text) else { panic!("not refused: {words}") };
+        assert!(message.contains(words) && message.len() < 500, "{message}");
+    }
+}
+
+#[test]
+fn the_portable_text_reads_back_with_its_overrides() {
+    let overrides =
+        Overrides { size: "64x36".parse().ok(), iterations: "77".parse().ok(), ..Overrides::default() };
+    let text = "[fractal]\nflip = true\n[[keyframe]]\nease = 0.3\n[[keyframe]]\nzoom = 1e400\nspeed = 7\nhold = '0:02'";
+    let scene = Scene::from_text(text, "a", Path::new("."), &overrides).unwrap();
+    let again = read(&scene.portable_text()).unwrap();
+    assert_eq!((&again.video, &again.fractal), (&scene.video, &scene.fractal));
+    for (old, new) in scene.keyframes.iter().zip(again.keyframes) {
+        assert_eq!(*old, Keyframe { line: old.line, ..new });
+    }
+}
