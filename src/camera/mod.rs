@@ -2,6 +2,8 @@
 
 mod leg;
 mod ramp;
+#[cfg(test)]
+mod tests;
 
 pub use self::leg::Leg;
 use self::leg::Motion;

@@ -2,18 +2,19 @@
 
 use std::f64::consts::LOG2_10;
 
-use rug::Float;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
     field::Field,
     geodesic::Geodesic,
+    import::Location,
     limits,
     look::{Look, RawLook},
     number::{Decimal, Seconds},
-    source::{Source, excerpt},
-    view::{View, Zoom},
+    place::Place,
+    source::Source,
+    view::View,
 };
 use crate::error::Result;
 
@@ -42,46 +43,6 @@ impl Keyframe {
     }
 }
 
-/// A view in decimal.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Place {
-    pub re: Decimal,
-    pub im: Decimal,
-    pub zoom: Decimal,
-    pub rotation: f64,
-}
-
-impl Place {
-    pub fn whole_set() -> Self {
-        let [re, im, zoom] = ["-0.75", "0", "1"].map(|text| text.parse().expect("a literal"));
-        Self { re, im, zoom, rotation: 0.0 }
-    }
-
-    /// Fails with the key whose value is out of range, and the cause.
-    pub fn view(&self) -> Result<View, (&'static str, String)> {
-        let zoom = Zoom::from_decimal(&self.zoom).map_err(|cause| ("zoom", cause))?;
-        let digits = self.re.digits().max(self.im.digits());
-        let bits = zoom.bits().max(Zoom::from_log2(digits as f64 * LOG2_10).bits());
-        let out_of_range = |key, typed: &str, most: f64| {
-            (key, format!("{key} is {}; it must be from -{most} to {most}", excerpt(typed)))
-        };
-        let coordinate = |key, typed: &Decimal| -> Result<Float, _> {
-            Some(typed.to_float(bits))
-                .filter(|value| *value.as_abs() <= limits::COORDINATE)
-                .ok_or_else(|| out_of_range(key, typed.as_str(), limits::COORDINATE))
-        };
-        if !(0.0..=limits::DEGREES).contains(&self.rotation.abs()) {
-            return Err(out_of_range("rotation", &format!("{:?}", self.rotation), limits::DEGREES));
-        }
-        Ok(View {
-            re: coordinate("re", &self.re)?,
-            im: coordinate("im", &self.im)?,
-            zoom,
-            rotation: self.rotation,
-        })
-    }
-}
-
 /// A view that the camera passes through. What it leaves out of its place stays as at the previous keyframe.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[keyframe]] table")]
@@ -97,6 +58,10 @@ pub struct RawKeyframe {
     zoom: Option<Field<Decimal>>,
     /// In degrees; 720 is two turns.
     rotation: Option<Field<f64>>,
+    /// A location file, or a picture or video that carries one, to take the place from. Keys given here win.
+    from: Option<Field<String>>,
+    /// Which place to take, where the file of `from` holds several.
+    entry: Option<Field<String>>,
     /// When the camera arrives: seconds, "m:ss.s" or "h:mm:ss".
     time: Option<Field<Seconds>>,
     /// In place of `time`: the pace on the way here, in doublings of zoom a second. The default is 1.
@@ -109,7 +74,13 @@ pub struct RawKeyframe {
     look: Option<RawLook>,
 }
 
-pub fn resolve_all(raw: Vec<Field<RawKeyframe>>, look: &Look, source: &mut Source) -> Result<Vec<Keyframe>> {
+/// `flip` is the scene's, where it gives one.
+pub fn resolve_all(
+    raw: Vec<Field<RawKeyframe>>,
+    look: &Look,
+    flip: Option<bool>,
+    source: &mut Source,
+) -> Result<Vec<Keyframe>> {
     if raw.is_empty() {
         return Err(source
             .file_error("there is no keyframe; add a [[keyframe]] table, or start with `mandelreel init`"));
@@ -122,7 +93,12 @@ pub fn resolve_all(raw: Vec<Field<RawKeyframe>>, look: &Look, source: &mut Sourc
     let mut digits = 0.0;
     for table in raw {
         let span = table.span();
-        let keyframe = resolve(table, keyframes.last(), look, source)?;
+        let previous = keyframes.last();
+        let base = match imported(&table, flip, source)? {
+            Some(place) => place,
+            None => previous.map_or_else(Place::whole_set, |previous| previous.place.clone()),
+        };
+        let keyframe = resolve(table, base, previous, look, source)?;
         digits += 2.0 * f64::from(keyframe.view.re.prec()) / LOG2_10;
         if digits > limits::TOTAL_DIGITS as f64 {
             let cause = format!("the keyframes need more than {} digits together", limits::TOTAL_DIGITS);
@@ -133,13 +109,38 @@ pub fn resolve_all(raw: Vec<Field<RawKeyframe>>, look: &Look, source: &mut Sourc
     Ok(keyframes)
 }
 
+fn imported(raw: &RawKeyframe, flip: Option<bool>, source: &mut Source) -> Result<Option<Place>> {
+    let Some(from) = &raw.from else {
+        return raw
+            .entry
+            .as_ref()
+            .map_or(Ok(None), |entry| Err(source.error(entry.span(), "`entry` needs `from`")));
+    };
+    if source.is_nested {
+        return Err(
+            source.error(from.span(), "a scene that gives its place to another cannot use `from` in turn")
+        );
+    }
+    let location = Location::load(&source.path(from)?, raw.entry.as_ref().map(|entry| entry.as_str()))
+        .map_err(|cause| source.error(from.span(), cause.to_string().lines().next().unwrap_or_default()))?;
+    source.warnings.extend(location.warnings);
+    if location.flip && flip.is_none() {
+        source.warn(
+            from.span(),
+            "this place is seen mirrored; `flip = true` under [fractal] shows it as it was saved",
+        );
+    }
+    Ok(Some(location.place))
+}
+
+/// `base` gives what the table leaves out of its place.
 fn resolve(
     raw: Field<RawKeyframe>,
+    base: Place,
     previous: Option<&Keyframe>,
     look: &Look,
     source: &mut Source,
 ) -> Result<Keyframe> {
-    let base = previous.map_or_else(Place::whole_set, |previous| previous.place.clone());
     let place = Place {
         re: raw.re.as_deref().cloned().unwrap_or(base.re),
         im: raw.im.as_deref().cloned().unwrap_or(base.im),

@@ -7,10 +7,12 @@ mod document;
 mod field;
 mod fractal;
 mod geodesic;
+mod import;
 mod keyframe;
 pub(crate) mod limits;
 mod look;
 mod number;
+mod place;
 mod portable;
 mod source;
 #[cfg(test)]
@@ -19,7 +21,6 @@ mod video;
 mod view;
 
 use std::{
-    fs::File,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -31,13 +32,15 @@ use self::{field::Field, source::Source};
 pub use self::{
     fractal::{Fractal, Iterations},
     geodesic::{Geodesic, Heading},
-    keyframe::{Keyframe, Place},
+    import::Location,
+    keyframe::Keyframe,
     look::Look,
     number::{Decimal, Seconds},
+    place::Place,
     video::{Fps, Quality, Size, Video},
     view::{View, Zoom},
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Everything that decides a video, checked, with no default left to fill in.
 #[derive(Debug, Clone)]
@@ -84,25 +87,37 @@ struct RawScene {
 }
 
 impl Scene {
+    /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
     pub fn load(path: &Path, overrides: &Overrides) -> Result<Self> {
-        let name = path.display().to_string();
-        let bytes = File::open(path)
-            .map_err(|cause| cause.to_string())
-            .and_then(source::read_limited)
-            .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
-        Self::from_text(&source::decode(&bytes), &name, path.parent().unwrap_or(Path::new("")), overrides)
+        let folder = path.parent().unwrap_or(Path::new(""));
+        Self::from_bytes(&import::read_file(path)?, &path.display().to_string(), folder, overrides)
+    }
+
+    /// As [`Scene::load`], from a file's contents.
+    pub fn from_bytes(bytes: &[u8], name: &str, folder: &Path, overrides: &Overrides) -> Result<Self> {
+        let text = import::text_of(bytes, name)?;
+        match Location::from_foreign(&text, name, overrides.entry.as_deref())? {
+            None => Self::from_text(&text, name, folder, overrides),
+            Some(location) => {
+                let scene = Self::from_text(&location.scene_text(), name, folder, overrides)?;
+                Ok(Self { warnings: location.warnings, ..scene })
+            }
+        }
     }
 
     /// Reads a scene's TOML. Messages call it `name`, and the files that it names are looked for in `folder`.
     pub fn from_text(text: &str, name: &str, folder: &Path, overrides: &Overrides) -> Result<Self> {
-        let text = source::tidy(text);
-        let mut source = Source::new(&text, name, folder);
+        Self::resolve(Source::new(&source::tidy(text), name, folder), overrides)
+    }
+
+    fn resolve(mut source: Source, overrides: &Overrides) -> Result<Self> {
         let (raw, document): (RawScene, _) = document::read(&source)?;
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
+        let flip = raw.fractal.as_ref().and_then(|fractal| fractal.flip);
         let fractal = raw.fractal.unwrap_or_default().resolve(overrides);
         let look = raw.look.unwrap_or_default().resolve(&Look::default(), &mut source)?;
-        let keyframes = keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, &mut source)?;
-        let Source { warnings, files, .. } = source;
+        let keyframes = keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, flip, &mut source)?;
+        let Source { name, warnings, files, .. } = source;
         Ok(Self {
             video,
             fractal,

@@ -15,10 +15,12 @@ use super::{field::Field, limits};
 use crate::error::{Error, Result};
 
 pub struct Source<'a> {
-    name: &'a str,
+    pub(super) name: &'a str,
     text: &'a str,
     folder: &'a Path,
     line_starts: Vec<usize>,
+    /// Whether this scene is read only for its last place. It may then name no further place, so no chain loops.
+    pub(super) is_nested: bool,
     pub(super) warnings: Vec<String>,
     pub(super) files: Vec<PathBuf>,
 }
@@ -26,7 +28,7 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, name: &'a str, folder: &'a Path) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { name, text, folder, line_starts, warnings: Vec::new(), files: Vec::new() }
+        Self { name, text, folder, line_starts, is_nested: false, warnings: Vec::new(), files: Vec::new() }
     }
 
     pub fn text(&self) -> &'a str {

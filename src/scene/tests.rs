@@ -1,4 +1,5 @@
 use super::*;
+use crate::error::Error;
 
 const DIVE: &str = "[[keyframe]]\n[[keyframe]]\nzoom = 100\ntime = 1\n";
 

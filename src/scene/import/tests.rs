@@ -1,0 +1,162 @@
+use std::fs;
+
+use super::*;
+use crate::error::Error;
+
+const KFR: &str = "Re: -1.25\nIm: 0.0201\nZoom: 2.50e010\nIterations: 900\nPower: 2\nFractalType: 0\n\
+                   real: 1\nimag: 1\nRotateAngle: 390\n";
+const F3: &str = "program = \"fraktaler-3\"\nversion = \"3.0\"\nlocation.real = \"\"\"\n-1.2\\\n5\\\n\"\"\"\n\
+                  location.zoom = \"1E400\"\nreference.real = \"7\"\ntransform.rotate = 12.5\ntransform.reflect = true\n\
+                  [[formula]]\npower = 2\nabs_x = false\n";
+const RUST_FRACTAL: &str =
+    "real = \"-1.25\"\nimag = \"0.5\"\nzoom = \"3e+50\"\niterations = 70\nrotate = 45.0\n";
+const DEEP_DRILL: &str =
+    "# a spiral\n[location]\nreal = -1.25 # west\nimag = .5\nzoom = 1e500\ndepth = 5000\n";
+const PAR: &str = "; two of them\nNear { ; a comment with a }\n reset type=mandel center-mag=-1.2\\\n   5/0.5/100/1/30\n}\n\
+                   Turned{type=mandel corners=-1/2/2/-2/2/-2 maxiter=40 params=0/0}\n\
+                   Mirror { type=mandel corners=-2/2/1.5/-1.5 }\n\
+                   Other { type=julia }\nfrm:Mine { z = 0: z = z*z }\n";
+
+fn read(bytes: impl AsRef<[u8]>, entry: Option<&str>) -> Result<Location> {
+    Location::from_bytes(bytes.as_ref(), "file", Path::new("."), entry)
+}
+
+fn summary(bytes: impl AsRef<[u8]>, entry: Option<&str>) -> String {
+    let Location { place, iterations, flip, warnings } = read(bytes, entry).unwrap();
+    format!("{} {} {} {} {iterations} {flip} {warnings:?}", place.re, place.im, place.zoom, place.rotation)
+}
+
+fn png(keyword: &str, text: &str, after_pixels: bool) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut writer = png::Encoder::new(&mut bytes, 1, 1).write_header().unwrap();
+    if after_pixels {
+        writer.write_image_data(&[0]).unwrap();
+        writer.write_text_chunk(&png::text_metadata::ZTXtChunk::new(keyword, text)).unwrap();
+    } else {
+        writer.write_text_chunk(&png::text_metadata::ITXtChunk::new(keyword, text)).unwrap();
+        writer.write_image_data(&[0]).unwrap();
+    }
+    writer.finish().unwrap();
+    bytes
+}
+
+fn jpeg(text: &str) -> Vec<u8> {
+    let segments =
+        text.as_bytes().chunks(20).flat_map(|part| [&[0xff, 0xfe, 0, part.len() as u8 + 2], part].concat());
+    [0xff, 0xd8].into_iter().chain(segments).chain([0xff, 0xda, 0, 2]).collect()
+}
+
+const CASES: [(&str, Option<&str>, &str); 7] = [
+    (KFR, None, "-1.25 0.0201 2.50e010 30 900 true []"),
+    (F3, None, "-1.25 0 1e400 12.5 1024 true []"),
+    (RUST_FRACTAL, None, "-1.25 0.5 3e+50 45 70 true []"),
+    (DEEP_DRILL, None, "-1.25 .5 1e500 0 5000 false []"),
+    (PAR, Some("near"), "-1.25 0.5 200 -30 150 false []"),
+    (PAR, Some("Turned"), "0.5 0 1.33333333333 90 40 false []"),
+    (PAR, Some("Mirror"), "0 0 1.33333333333 0 150 true []"),
+];
+
+#[test]
+fn every_format_gives_its_place_however_it_was_saved() {
+    for (text, entry, expected) in CASES {
+        let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let windows = format!("\u{feff}{}", text.replace('\n', "\r\n\r\n"));
+        let shouted = text.to_uppercase().replace("TRUE", "true").replace("FALSE", "false");
+        let forms = [text.into(), utf16, windows.into(), shouted.into(), jpeg(text)];
+        for bytes in forms.into_iter().chain([false, true].map(|late| png("Comment", text, late))) {
+            assert_eq!(summary(bytes, entry), expected);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_honoured_is_named() {
+    let refused = [
+        (KFR.replace("Power: 2", "Power: 3"), None, "file:5: Power is 3, which is another formula"),
+        (KFR.replace("Zoom", "Zom"), None, "`Zoom` is missing"),
+        (KFR.replace("2.50e010", "0"), None, "file:3: zoom is 0"),
+        (KFR.into(), Some("Near"), "only a .par file has entries"),
+        (F3.replace("abs_x = false", "abs_x = true"), None, "abs_x is true"),
+        (format!("{F3}opcodes = 'absx sqr add'"), None, "opcodes is absx sqr add"),
+        (PAR.into(), None, "Near, Turned, Mirror"),
+        (PAR.into(), Some("Other"), "type is julia"),
+        (PAR.into(), Some("Turnd"), "did you mean `Turned`"),
+        (PAR.replace("0/0", "0/0.1"), Some("Turned"), "params is 0/0.1"),
+        ("Cut { type=mandel corners=1/2/3/4".into(), None, "no closing brace"),
+        ("0 0 0 black\n1 2 3\n".into(), None, "a palette"),
+    ];
+    for (text, entry, words) in refused {
+        let Err(Error::Input(message)) = read(&text, entry) else { panic!("not refused: {words}") };
+        assert!(message.contains(words), "{message}");
+    }
+    assert!(summary(format!("{KFR}StretchAmount: 2"), None).contains("file:10: the skew"));
+    assert!(summary(PAR.replace("1/30", "1/30/20"), Some("Near")).contains("the skew"));
+    assert!(read(png("Title", "x", false), None).unwrap_err().to_string().contains("no scene or location"));
+}
+
+#[test]
+fn a_keyframe_takes_its_place_from_a_file_and_the_portable_text_needs_none() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.par"), PAR).unwrap();
+    let text = "[[keyframe]]\n[[keyframe]]\nfrom = 'a.par'\nentry = 'Near'\nzoom = 50\n";
+    let scene = Scene::from_text(text, "scene", folder.path(), &Overrides::default()).unwrap();
+    let video = [b"\0\0\0\x18ftypisom#", scene.portable_text().as_bytes(), b"\0\xff"].concat();
+    for bytes in [png("mandelreel", &scene.portable_text(), false), video] {
+        assert_eq!(summary(bytes, None), "-1.25 0.5 50 -30 auto false []");
+    }
+
+    let looped = folder.path().join("loop.toml");
+    fs::write(&looped, "[[keyframe]]\nfrom = 'loop.toml'").unwrap();
+    assert!(Scene::load(&looped, &Overrides::default()).unwrap_err().to_string().contains("`from` in turn"));
+}
+
+#[test]
+fn no_damage_makes_a_reader_panic() {
+    const SCENE: &str = "version = 1\n[video]\nsize = '64x36'\nfps = '30/1'\n[fractal]\niterations = 50\n[[keyframe]]\n\
+                         hold = 1\n[[keyframe]]\nre = -1.5\nzoom = 1e30\nspeed = 2\nease = 1\n[[keyframe]]\ntime = '1:30'\n";
+    let scraps = [
+        "e99999",
+        "e-99999",
+        "-",
+        "0",
+        "/",
+        "\\\n",
+        "{",
+        "}",
+        "\"",
+        "é",
+        "nan",
+        "inf",
+        "\n",
+        "[",
+        "99999999999",
+        ".",
+    ];
+    let mut samples: Vec<(Vec<u8>, _)> = CASES.iter().map(|&(text, entry, _)| (text.into(), entry)).collect();
+    samples.extend(
+        [SCENE.into(), SCENE.into(), jpeg(KFR), png("Comment", KFR, true)].map(|bytes| (bytes, None)),
+    );
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut accepted = 0;
+    for _ in 0..5000 {
+        let (mut bytes, entry) = random.choice(&samples).unwrap().clone();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..=bytes.len());
+            let range = at..(at + random.usize(..4)).min(bytes.len());
+            match random.u8(..8) {
+                0 => bytes.truncate(at),
+                1 => drop(bytes.splice(range, [random.u8(..)])),
+                _ => drop(bytes.splice(range, random.choice(scraps).unwrap().bytes())),
+            }
+        }
+        let overrides = Overrides { entry: entry.map(String::from), ..Overrides::default() };
+        if let Ok(scene) = Scene::from_bytes(&bytes, "file", Path::new("."), &overrides) {
+            assert!(scene.duration().is_finite());
+            accepted += 1;
+        }
+    }
+    assert!(
+        (200..4800).contains(&accepted),
+        "{accepted} were accepted, so the damage is too heavy or too light"
+    );
+}

@@ -1,0 +1,67 @@
+//! A view as it is typed.
+
+use std::{f64::consts::LOG2_10, fmt};
+
+use rug::Float;
+
+use super::{
+    limits,
+    number::Decimal,
+    source::excerpt,
+    view::{View, Zoom},
+};
+
+/// A view in decimal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Place {
+    pub re: Decimal,
+    pub im: Decimal,
+    pub zoom: Decimal,
+    pub rotation: f64,
+}
+
+impl Place {
+    pub fn whole_set() -> Self {
+        let [re, im, zoom] = ["-0.75", "0", "1"].map(|text| text.parse().expect("a literal"));
+        Self { re, im, zoom, rotation: 0.0 }
+    }
+
+    /// With the digits that its depth needs.
+    pub fn of(view: &View) -> Self {
+        let [re, im] = [&view.re, &view.im].map(|part| Decimal::round(part, view.zoom.places()));
+        let zoom = view.zoom.to_string().parse().expect("a zoom is shown as a decimal");
+        Self { re, im, zoom, rotation: view.rotation }
+    }
+
+    /// Fails with the key whose value is out of range, and the cause.
+    pub fn view(&self) -> Result<View, (&'static str, String)> {
+        let zoom = Zoom::from_decimal(&self.zoom).map_err(|cause| ("zoom", cause))?;
+        let digits = self.re.digits().max(self.im.digits());
+        let bits = zoom.bits().max(Zoom::from_log2(digits as f64 * LOG2_10).bits());
+        let out_of_range = |key, typed: &str, most: f64| {
+            (key, format!("{key} is {}; it must be from -{most} to {most}", excerpt(typed)))
+        };
+        let coordinate = |key, typed: &Decimal| -> Result<Float, _> {
+            Some(typed.to_float(bits))
+                .filter(|value| *value.as_abs() <= limits::COORDINATE)
+                .ok_or_else(|| out_of_range(key, typed.as_str(), limits::COORDINATE))
+        };
+        if !(0.0..=limits::DEGREES).contains(&self.rotation.abs()) {
+            return Err(out_of_range("rotation", &format!("{:?}", self.rotation), limits::DEGREES));
+        }
+        Ok(View {
+            re: coordinate("re", &self.re)?,
+            im: coordinate("im", &self.im)?,
+            zoom,
+            rotation: self.rotation,
+        })
+    }
+}
+
+/// As the lines of a keyframe.
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "re = \"{}\"\nim = \"{}\"\nzoom = \"{}\"", self.re, self.im, self.zoom)?;
+        writeln!(f, "rotation = {}", self.rotation + 0.0)
+    }
+}
