@@ -4,6 +4,7 @@
 mod engine;
 mod error;
 
+mod author;
 mod camera;
 mod frame;
 mod scene;

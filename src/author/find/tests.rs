@@ -1,0 +1,95 @@
+use rug::Float;
+
+use super::*;
+
+const QUIET: Report = &|_| Ok(());
+const WIDE: Size = Size { width: 16, height: 9 };
+
+fn view(re: &str, im: &str, zoom: &str) -> View {
+    let [re, im, zoom] = [re, im, zoom].map(|text| text.parse().unwrap());
+    Place { re, im, zoom, rotation: 0.0 }.view().unwrap()
+}
+
+fn dive(goal: &str, seed: u64) -> Minibrot {
+    let whole = Minibrot::in_view(&view("-0.75", "0", "1"), QUIET).unwrap();
+    descend(whole, Zoom::from_log2(0.0), goal.parse().unwrap(), seed, QUIET).unwrap()
+}
+
+/// Plain iteration of the point that is `(u, v)` quarter heights from the middle of the screen.
+fn escapes(view: &View, (u, v): (f64, f64), limit: u64) -> bool {
+    let turned = Complex64::new(u, v) * Complex64::cis(view.rotation.to_radians()) / 4.0;
+    let part = |centre: &Float, by: f64| centre.clone() + view.zoom.height() * by;
+    let (re, im) = (part(&view.re, turned.re), part(&view.im, turned.im));
+    let (mut x, mut y) = (re.clone(), im.clone());
+    (0..limit).any(|_| {
+        (x, y) = (x.clone().square() - y.clone().square() + &re, x.clone() * &y * 2 + &im);
+        x.to_f64().hypot(y.to_f64()) > 2.0
+    })
+}
+
+#[test]
+fn the_known_nuclei_of_periods_3_and_4_are_found() {
+    // The roots of c³ + 2c² + c + 1, and of the sextic for period 4.
+    let cases = [
+        (view("-1.77", "0.01", "40"), 3, "-1.7548776662466927", "0"),
+        (view("-1.941", "0", "1000"), 4, "-1.9407998065294847", "0"),
+        (view("-0.16", "1.035", "200"), 4, "-0.1565201668337550", "1.0322471089228318"),
+    ];
+    for (view, period, re, im) in cases {
+        for found in [Minibrot::in_view(&view, QUIET).unwrap(), Minibrot::around(&view, QUIET).unwrap()] {
+            assert_eq!(found.period, period);
+            for (found, known) in found.nucleus().iter().zip([re, im]) {
+                assert!(
+                    (found.to_float(53).to_f64() - known.parse::<f64>().unwrap()).abs() < 1e-15,
+                    "{found}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_disc_is_not_taken_for_a_minibrot() {
+    for (re, im, period) in [("-1", "0", 1), ("-0.1226", "0.7449", 1), ("-1.7729", "0", 3)] {
+        assert_eq!(Minibrot::in_view(&view(re, im, "1e4"), QUIET).unwrap().period, period);
+    }
+}
+
+#[test]
+fn a_point_beside_a_deep_nucleus_leads_back_to_it() {
+    for goal in ["1e70", "1e120"] {
+        let deep = dive(goal, 1);
+        let beside = deep.nucleus.with_bits(640).moved(Complex64::new(0.6, 0.8), -100.0 * 10f64.log2());
+        let view = View { re: beside.re, im: beside.im, zoom: "1e100".parse().unwrap(), rotation: 0.0 };
+        for found in [Minibrot::in_view(&view, QUIET).unwrap(), Minibrot::around(&view, QUIET).unwrap()] {
+            assert_eq!((found.period, found.nucleus()), (deep.period, deep.nucleus()));
+        }
+    }
+}
+
+#[test]
+fn a_descent_ends_on_a_whole_and_upright_minibrot_of_the_chosen_depth() {
+    for seed in 0..6 {
+        let found = dive("1e30", seed);
+        assert!((30.0..36.0).contains(&found.zoom.log10()), "{:.3}", found.zoom);
+        let view = found.framed(WIDE, 0.0).view().unwrap();
+        // The whole set's own landmarks: the cardioid, three discs, the cleft and the corners.
+        let inside = [(0.0, 0.0), (-1.0, 0.0), (-0.1226, 0.7449), (-0.1226, -0.7449), (-1.31, 0.0)];
+        let outside = [(0.4, 0.0), (-0.75, 0.4), (0.5, 1.0), (-1.5, -0.8)];
+        for (points, expected) in [(&inside[..], false), (&outside[..], true)] {
+            for &(u, v) in points {
+                assert_eq!(
+                    escapes(&view, (u + 0.65, v), 60 * found.period),
+                    expected,
+                    "seed {seed} at {u}, {v}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_search_can_be_stopped() {
+    let stopped = Minibrot::in_view(&view("-1.77", "0", "40"), &|_| Err(Error::Interrupted));
+    assert!(matches!(stopped, Err(Error::Interrupted)));
+}
