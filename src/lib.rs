@@ -5,6 +5,7 @@ mod engine;
 mod error;
 
 mod author;
+mod buddhabrot;
 mod camera;
 mod frame;
 mod scene;
@@ -14,6 +15,10 @@ pub use error::Error;
 /// For the benchmarks alone; no promise covers it.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::{
+        buddhabrot::Buddhabrot,
+        scene::{Overrides, Scene},
+    };
     pub mod engine {
         pub use crate::engine::*;
     }

@@ -19,6 +19,10 @@ pub struct Field<T> {
 }
 
 impl<T> Field<T> {
+    pub fn new(span: Range<usize>, value: T) -> Self {
+        Self { spanned: Spanned::new(span, value) }
+    }
+
     pub fn span(&self) -> Range<usize> {
         self.spanned.span()
     }

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
+    buddhabrot::{RawSlice, TypedKeyframe},
     field::Field,
     geodesic::Geodesic,
     import::Location,
@@ -72,6 +73,12 @@ pub struct RawKeyframe {
     ease: Option<Seconds>,
     /// Changes to the look, reached at this keyframe.
     look: Option<RawLook>,
+    /// For a Buddhabrot: the `j` and `k` of its starting points, reached at this keyframe.
+    slice: Option<Field<RawSlice>>,
+}
+
+pub fn typed_slice(raw: &Field<RawKeyframe>) -> TypedKeyframe {
+    (raw.zoom.as_ref().map_or(raw.span(), Field::span), raw.slice.clone())
 }
 
 /// `flip` is the scene's, where it gives one.
@@ -166,8 +173,7 @@ fn resolve(
     let line = source.line(&raw.span());
     let raw = raw.into_inner();
     let inherited = previous.map_or(look, |previous| &previous.look);
-    let look =
-        raw.look.map_or_else(|| Ok(inherited.clone()), |changes| changes.resolve(inherited, source))?;
+    let look = raw.look.map_or_else(|| Ok(inherited.clone()), |changes| changes.change(inherited, source))?;
     Ok(Keyframe { view, place, time, hold, ease: raw.ease.map_or(DEFAULT_EASE, |ease| ease.0), look, line })
 }
 

@@ -3,8 +3,10 @@
 //! Each table has a file with its `Raw…` type, as typed, and a `resolve` step that fills in the defaults.
 //! The raw types' doc comments are the JSON Schema's descriptions.
 
+mod buddhabrot;
 mod document;
 mod field;
+mod font;
 mod fractal;
 mod geodesic;
 mod import;
@@ -12,11 +14,15 @@ mod keyframe;
 pub(crate) mod limits;
 mod look;
 mod number;
+mod overlay;
+mod palette;
 mod place;
 mod portable;
+mod setting;
 mod source;
 #[cfg(test)]
 mod tests;
+mod track;
 mod video;
 mod view;
 
@@ -28,18 +34,23 @@ use std::{
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use self::{field::Field, source::Source};
 pub use self::{
+    buddhabrot::{BuddhabrotSettings, Formula, OrbitRules, Orbits},
+    font::FONT,
     fractal::{Fractal, Iterations},
     geodesic::{Geodesic, Heading},
     import::Location,
     keyframe::Keyframe,
-    look::Look,
+    look::{Colouring, Look, Transfer},
     number::{Decimal, Seconds},
+    overlay::{Caption, TextStyle},
+    palette::{Colour, Palette},
     place::Place,
+    track::smoothstep,
     video::{Fps, Quality, Size, Video},
     view::{View, Zoom},
 };
+use self::{field::Field, source::Source};
 use crate::error::Result;
 
 /// Everything that decides a video, checked, with no default left to fill in.
@@ -47,7 +58,12 @@ use crate::error::Result;
 pub struct Scene {
     pub video: Video,
     pub fractal: Fractal,
+    /// Before any keyframe's changes. Frames use [`Scene::look_at`].
     pub look: Look,
+    pub readout: Option<TextStyle>,
+    pub captions: Vec<Caption>,
+    /// Makes the scene a Buddhabrot.
+    pub buddhabrot: Option<BuddhabrotSettings>,
     /// At least one, in order of time.
     pub keyframes: Vec<Keyframe>,
     /// What messages call it: the path as the user gave it.
@@ -81,7 +97,10 @@ struct RawScene {
     _version: Option<serde::de::IgnoredAny>,
     video: Option<video::RawVideo>,
     fractal: Option<fractal::RawFractal>,
-    look: Option<look::RawLook>,
+    look: Option<Field<look::RawLook>>,
+    readout: Option<overlay::RawReadout>,
+    caption: Option<Vec<overlay::RawCaption>>,
+    buddhabrot: Option<buddhabrot::RawBuddhabrot>,
     /// The views that the camera passes through, in order.
     keyframe: Option<Vec<Field<keyframe::RawKeyframe>>>,
 }
@@ -115,13 +134,28 @@ impl Scene {
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
         let flip = raw.fractal.as_ref().and_then(|fractal| fractal.flip);
         let fractal = raw.fractal.unwrap_or_default().resolve(overrides);
-        let look = raw.look.unwrap_or_default().resolve(&Look::default(), &mut source)?;
+        if let (Some(look), Some(_)) = (&raw.look, &raw.buddhabrot) {
+            source.warn(
+                look.span(),
+                "[look] has no effect on a Buddhabrot, whose colours come from its limits",
+            );
+        }
+        let look =
+            raw.look.map(Field::into_inner).unwrap_or_default().resolve(&Look::default(), &mut source)?;
+        let slices: Vec<_> = raw.keyframe.iter().flatten().map(keyframe::typed_slice).collect();
         let keyframes = keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, flip, &mut source)?;
+        let readout = raw.readout.map(|readout| readout.resolve(&source)).transpose()?;
+        let captions = overlay::resolve_captions(raw.caption.unwrap_or_default(), &keyframes, &mut source)?;
+        let buddhabrot =
+            BuddhabrotSettings::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
         let Source { name, warnings, files, .. } = source;
         Ok(Self {
             video,
             fractal,
             look,
+            readout,
+            captions,
+            buddhabrot,
             keyframes,
             name: name.into(),
             warnings,

@@ -3,7 +3,7 @@ use crate::error::Error;
 
 const DIVE: &str = "[[keyframe]]\n[[keyframe]]\nzoom = 100\ntime = 1\n";
 
-fn read(text: &str) -> Result<Scene> {
+pub fn read(text: &str) -> Result<Scene> {
     Scene::from_text(text, "scene.toml", Path::new("."), &Overrides::default())
 }
 

@@ -7,9 +7,9 @@ use serde::Deserialize;
 
 use super::{
     Overrides,
-    field::scalar,
+    field::{Field, scalar},
     limits,
-    number::Decimal,
+    number::{Decimal, Seconds},
     source::{Source, excerpt},
 };
 use crate::error::Result;
@@ -19,6 +19,12 @@ pub struct Video {
     pub size: Size,
     pub fps: Fps,
     pub quality: Quality,
+    /// For motion blur: the degrees, of 360, for which the shutter is open in each frame.
+    pub shutter: f64,
+    /// Seconds in which the picture rises from black.
+    pub fade_in: f64,
+    /// Seconds in which it sinks to black.
+    pub fade_out: f64,
 }
 
 /// The shape of the output.
@@ -32,14 +38,23 @@ pub struct RawVideo {
     fps: Option<Fps>,
     /// Sample density and encoder effort together. The default is "standard".
     quality: Option<Quality>,
+    /// Motion blur as a shutter angle, up to 360 degrees. The default, 0, is off.
+    shutter: Option<Field<f64>>,
+    /// Seconds in which the picture rises from black at the start.
+    fade_in: Option<Seconds>,
+    /// Seconds in which the picture sinks to black at the end.
+    fade_out: Option<Seconds>,
 }
 
 impl RawVideo {
-    pub fn resolve(self, overrides: &Overrides, _source: &mut Source) -> Result<Video> {
+    pub fn resolve(self, overrides: &Overrides, source: &mut Source) -> Result<Video> {
         Ok(Video {
             size: overrides.size.or(self.size).unwrap_or(Size { width: 1920, height: 1080 }),
             fps: overrides.fps.or(self.fps).unwrap_or(Fps { numerator: 60, denominator: 1 }),
             quality: overrides.quality.or(self.quality).unwrap_or(Quality::Standard),
+            shutter: source.within("shutter", &self.shutter, 0.0..=360.0, 0.0)?,
+            fade_in: self.fade_in.map_or(0.0, |seconds| seconds.0),
+            fade_out: self.fade_out.map_or(0.0, |seconds| seconds.0),
         })
     }
 }
@@ -66,6 +81,7 @@ impl FromStr for Size {
             "1440p" => "2560x1440",
             "2160p" | "4k" => "3840x2160",
             "4320p" | "8k" => "7680x4320",
+            "16k" => "15360x8640",
             sides => sides,
         };
         let side =
@@ -74,7 +90,7 @@ impl FromStr for Size {
         let Some((Some(width), Some(height))) = sides.split_once(['x', '×']).map(|(w, h)| (side(w), side(h)))
         else {
             return Err(format!(
-                "the size `{typed}` is not like 1920x1080, nor 360p, 480p, 720p, 1080p, 1440p, 4k or 8k"
+                "the size `{typed}` is not like 1920x1080, nor 360p, 480p, 720p, 1080p, 1440p, 4k, 8k or 16k"
             ));
         };
         if !limits::SIDE.contains(&width) || !limits::SIDE.contains(&height) {

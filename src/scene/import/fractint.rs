@@ -81,6 +81,16 @@ pub fn read(source: &mut Source, wanted: Option<&str>) -> Result<Location> {
     Ok(Location { place, iterations, flip, warnings: Vec::new() })
 }
 
+/// The name and the `colors=` value of each entry that has one.
+pub fn par_colours(text: &str) -> Vec<(String, String)> {
+    let colours = |entry: Entry| {
+        let mut settings = entry.words.iter().filter_map(|(word, _)| word.split_once('='));
+        let (_, value) = settings.rfind(|(key, _)| key.eq_ignore_ascii_case("colors"))?;
+        Some((entry.name, value.to_string()))
+    };
+    entries(text).into_iter().filter(|entry| entry.is_closed).filter_map(colours).collect()
+}
+
 impl Entry {
     fn is_mandelbrot(&self) -> bool {
         self.words

@@ -9,7 +9,10 @@ mod tests;
 
 use std::{fmt::Write, path::Path};
 
-pub use self::media::{read_file, text_of};
+pub use self::{
+    fractint::par_colours,
+    media::{read_file, text_of},
+};
 use super::{
     Geodesic, Iterations, Overrides, Place, Scene, limits,
     source::{Source, excerpt},

@@ -1,0 +1,233 @@
+//! The `[buddhabrot]` table, and a keyframe's `slice`.
+
+use std::ops::Range;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{Keyframe, Quality, field::Field, setting::choice, source::Source, track::Track};
+use crate::error::Result;
+
+const DEEPEST_ZOOM: f64 = 16.0;
+const MOST_ITERATIONS: i64 = 1_000_000;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct BuddhabrotSettings {
+    pub rules: OrbitRules,
+    /// Of the disc of starting points.
+    pub radius: f64,
+    /// Starting points in the area of one pixel of the deepest keyframe.
+    pub samples: f64,
+    /// In stops.
+    pub exposure: f64,
+    /// A factor on the tone curve's slope.
+    pub contrast: f64,
+    /// The `j` and `k` of each keyframe.
+    slices: Vec<[f64; 2]>,
+}
+
+/// Which points an orbit marks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OrbitRules {
+    pub formula: Formula,
+    pub orbits: Orbits,
+    /// Of red, green and blue.
+    pub limits: [u32; 3],
+    /// An orbit escapes when it passes this. Infinite if only overflow ends it.
+    pub magnitude: f64,
+    /// How many of an orbit's first points are not marked.
+    pub skip: u32,
+}
+
+impl OrbitRules {
+    pub fn highest_limit(&self) -> u32 {
+        self.limits[0].max(self.limits[1]).max(self.limits[2])
+    }
+
+    /// The greatest squared magnitude that has not escaped.
+    pub fn bound(&self) -> f64 {
+        (self.magnitude * self.magnitude).min(f64::MAX)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Formula {
+    Square,
+    Cube,
+    Exp,
+    Cos,
+    CosOfSum,
+}
+
+choice!(Formula, "formula", {
+    "q^2 + c" => Self::Square,
+    "q^3 + c" => Self::Cube,
+    "exp(q) + c" => Self::Exp,
+    "cos(q) + c" => Self::Cos,
+    "cos(q + c)" => Self::CosOfSum,
+});
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Orbits {
+    Escaping,
+    All,
+}
+
+choice!(Orbits, "orbits", { "escaping" => Self::Escaping, "all" => Self::All });
+
+/// Makes the scene a quaternion Buddhabrot: a picture of where orbits go.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [buddhabrot] table")]
+#[schemars(rename = "Buddhabrot")]
+pub struct RawBuddhabrot {
+    /// The step of an orbit. The default is "q^2 + c".
+    formula: Option<Formula>,
+    /// Which orbits are marked. The default is "escaping".
+    orbits: Option<Orbits>,
+    /// The iteration limits of red, green and blue. The default is [256, 64, 16].
+    #[schemars(length(equal = 3))]
+    limits: Option<Field<Vec<Field<i64>>>>,
+    /// An orbit escapes when its magnitude passes this. The default is 16; inf lifts the limit.
+    magnitude: Option<Field<f64>>,
+    /// How many of each orbit's first points are not marked. The default is 2.
+    skip: Option<Field<i64>>,
+    /// The radius of the disc of starting points. The default suits the formula.
+    radius: Option<Field<f64>>,
+    /// Starting points for each pixel, at standard quality. The default is 64.
+    samples: Option<Field<f64>>,
+    /// Brightens or darkens the picture, in stops.
+    exposure: Option<Field<f64>>,
+    /// A factor on the contrast. The default is 1.
+    contrast: Option<Field<f64>>,
+}
+
+/// Where the plane of starting points lies. What is left out stays as at the previous keyframe.
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table such as { j = 0.5, k = 0 }")]
+#[schemars(rename = "Slice")]
+pub struct RawSlice {
+    j: Option<Field<f64>>,
+    k: Option<Field<f64>>,
+}
+
+/// Where a keyframe's zoom stands in the text, and its slice.
+pub type TypedKeyframe = (Range<usize>, Option<Field<RawSlice>>);
+
+impl BuddhabrotSettings {
+    /// The limit of `j` and of `k`.
+    pub const FARTHEST_SLICE: f64 = 4.0;
+
+    pub(super) fn resolve(
+        raw: Option<RawBuddhabrot>,
+        typed: &[TypedKeyframe],
+        keyframes: &[Keyframe],
+        quality: Quality,
+        source: &Source,
+    ) -> Result<Option<Self>> {
+        let Some(raw) = raw else {
+            return match typed.iter().find_map(|(_, slice)| slice.as_ref()) {
+                Some(slice) => Err(source.error(slice.span(), "a slice needs a [buddhabrot] table")),
+                None => Ok(None),
+            };
+        };
+        let rules = raw.rules(source)?;
+        let radius = match rules.formula {
+            Formula::Square => 2.2,
+            Formula::Cube => 1.7,
+            Formula::Exp | Formula::Cos | Formula::CosOfSum => 4.0,
+        };
+        let effort = match quality {
+            Quality::Draft => 0.25,
+            Quality::Standard => 1.0,
+            Quality::Best => 4.0,
+        };
+        Ok(Some(Self {
+            rules,
+            radius: source.within("radius", &raw.radius, 0.1..=16.0, radius)?,
+            samples: source.within("samples", &raw.samples, 0.1..=4096.0, 64.0)? * effort,
+            exposure: source.within("exposure", &raw.exposure, -10.0..=10.0, 0.0)?,
+            contrast: source.within("contrast", &raw.contrast, 0.1..=10.0, 1.0)?,
+            slices: slices(typed, keyframes, source)?,
+        }))
+    }
+
+    /// `j` and `k` at a time in seconds, between the scene's `keyframes`.
+    pub fn slice_at(&self, keyframes: &[Keyframe], time: f64) -> [f64; 2] {
+        [0, 1].map(|part| Track::new(keyframes, |index| self.slices[index][part]).at(time))
+    }
+}
+
+impl RawBuddhabrot {
+    fn rules(&self, source: &Source) -> Result<OrbitRules> {
+        let mut limits = [256, 64, 16];
+        if let Some(typed) = &self.limits {
+            if typed.len() != 3 {
+                return Err(source.error(typed.span(), "limits takes three numbers: for red, green and blue"));
+            }
+            for (limit, typed) in limits.iter_mut().zip(typed.iter()) {
+                *limit = source.within("a limit", &Some(typed.clone()), 4..=MOST_ITERATIONS, 0)? as u32;
+            }
+        }
+        let lowest = limits[0].min(limits[1]).min(limits[2]);
+        Ok(OrbitRules {
+            formula: self.formula.unwrap_or(Formula::Square),
+            orbits: self.orbits.unwrap_or(Orbits::Escaping),
+            limits,
+            magnitude: source.within("magnitude", &self.magnitude, 2.0..=f64::INFINITY, 16.0)?,
+            skip: source.within("skip", &self.skip, 0..=i64::from(lowest) - 2, 2)? as u32,
+        })
+    }
+}
+
+/// Also refuses a keyframe that is too deep.
+fn slices(typed: &[TypedKeyframe], keyframes: &[Keyframe], source: &Source) -> Result<Vec<[f64; 2]>> {
+    let range = -BuddhabrotSettings::FARTHEST_SLICE..=BuddhabrotSettings::FARTHEST_SLICE;
+    let [mut j, mut k] = [0.0; 2];
+    let each = typed.iter().zip(keyframes).map(|((span, slice), keyframe)| {
+        if keyframe.view.zoom.log2() > DEEPEST_ZOOM.log2() {
+            let cause = format!(
+                "zoom is {}, but a Buddhabrot's goes to {DEEPEST_ZOOM}: an orbit that crosses the frame may start \
+                 anywhere in the plane, so the starting points that a frame needs grow with the square of the zoom",
+                keyframe.view.zoom
+            );
+            return Err(source.error(span.clone(), cause));
+        }
+        if let Some(slice) = slice {
+            j = source.within("j", &slice.j, range.clone(), j)?;
+            k = source.within("k", &slice.k, range.clone(), k)?;
+        }
+        Ok([j, k])
+    });
+    each.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::read;
+
+    #[test]
+    fn keyframes_move_the_slice() {
+        let text = "[buddhabrot]\n[[keyframe]]\n[[keyframe]]\ntime = 2\nslice = { j = 0.5 }\n\
+                    [[keyframe]]\ntime = 4\nslice.k = -1\nzoom = 16";
+        let scene = read(text).unwrap();
+        let at = |time| scene.buddhabrot.as_ref().unwrap().slice_at(&scene.keyframes, time);
+        assert_eq!([0.0, 1.0, 3.0, 4.0].map(at), [[0.0, 0.0], [0.25, 0.0], [0.5, -0.5], [0.5, -1.0]]);
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (text, words) in [
+            ("zoom = 17\n[buddhabrot]", ":2: zoom is 17, but a Buddhabrot's goes to 16: an orbit"),
+            ("slice = { j = 1 }", ":2: a slice needs a [buddhabrot] table"),
+            ("slice = { k = 5 }\n[buddhabrot]", ":2: k is 5; it must be from -4 to 4"),
+            ("[buddhabrot]\nlimits = [9, 9]", ":3: limits takes three numbers"),
+            ("[buddhabrot]\nlimits = [9, 9, 0]", ":3: a limit is 0; it must be from 4 to 1000000"),
+            ("[buddhabrot]\nskip = 15", ":3: skip is 15; it must be from 0 to 14"),
+            ("[buddhabrot]\nmagnitude = 1", ":3: magnitude is 1; it must be from 2 to inf"),
+            ("[buddhabrot]\nformula = 'q^4+c'", "it must be one of q^2 + c, q^3 + c"),
+        ] {
+            let message = read(&format!("[[keyframe]]\n{text}")).unwrap_err().to_string();
+            assert!(message.contains(words), "{message}");
+        }
+    }
+}

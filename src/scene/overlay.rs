@@ -1,0 +1,145 @@
+//! The `[readout]` and `[[caption]]` tables.
+
+use ab_glyph::Font;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    Keyframe, field::Field, font::FONT, number::Seconds, palette::Colour, setting::choice, source::Source,
+};
+use crate::error::Result;
+
+const MOST_CHARACTERS: usize = 1000;
+const MOST_CAPTIONS: usize = 10_000;
+
+/// Where in the frame a text stands: 0 is left or top, 0.5 the middle, 1 right or bottom.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Position(pub [f32; 2]);
+
+choice!(Position, "position", {
+    "top-left" => Self([0.0, 0.0]),
+    "top" => Self([0.5, 0.0]),
+    "top-right" => Self([1.0, 0.0]),
+    "left" => Self([0.0, 0.5]),
+    "centre" => Self([0.5, 0.5]),
+    "right" => Self([1.0, 0.5]),
+    "bottom-left" => Self([0.0, 1.0]),
+    "bottom" => Self([0.5, 1.0]),
+    "bottom-right" => Self([1.0, 1.0]),
+});
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TextStyle {
+    pub position: Position,
+    /// In pixels of a frame whose shorter side is 1080.
+    pub size: f64,
+    pub colour: Colour,
+}
+
+/// Times are in seconds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Caption {
+    pub text: String,
+    pub start: f64,
+    pub end: f64,
+    pub fade: f64,
+    pub style: TextStyle,
+}
+
+/// Shows the zoom in every frame.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [readout] table")]
+#[schemars(rename = "Readout")]
+pub struct RawReadout {
+    /// The default is "top-left".
+    position: Option<Position>,
+    /// In pixels of a frame whose shorter side is 1080. The default is 40.
+    size: Option<Field<f64>>,
+    /// The default is "#ffffff".
+    #[serde(alias = "color")]
+    colour: Option<Colour>,
+}
+
+impl RawReadout {
+    pub fn resolve(self, source: &Source) -> Result<TextStyle> {
+        self.or(Position([0.0, 0.0]), 40.0, source)
+    }
+
+    fn or(self, position: Position, size: f64, source: &Source) -> Result<TextStyle> {
+        Ok(TextStyle {
+            position: self.position.unwrap_or(position),
+            size: source.within("size", &self.size, 8.0..=400.0, size)?,
+            colour: self.colour.unwrap_or(Colour::WHITE),
+        })
+    }
+}
+
+/// A text that is shown for a while.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [[caption]] table")]
+#[schemars(rename = "Caption")]
+pub struct RawCaption {
+    /// Latin, Greek or Cyrillic. Long lines are wrapped.
+    text: Field<String>,
+    /// When it starts to appear: seconds, "m:ss.s" or "h:mm:ss". The default is 0.
+    time: Option<Seconds>,
+    /// Seconds until it is gone. The default is 4.
+    duration: Option<Seconds>,
+    /// Seconds in which it appears, and in which it goes. The default is 0.5.
+    fade: Option<Seconds>,
+    /// The default is "bottom".
+    position: Option<Position>,
+    /// In pixels of a frame whose shorter side is 1080. The default is 52.
+    size: Option<Field<f64>>,
+    /// The default is "#ffffff".
+    #[serde(alias = "color")]
+    colour: Option<Colour>,
+}
+
+pub fn resolve_captions(
+    raw: Vec<RawCaption>,
+    keyframes: &[Keyframe],
+    source: &mut Source,
+) -> Result<Vec<Caption>> {
+    if let Some(excess) = raw.get(MOST_CAPTIONS) {
+        let cause = format!("there are {} captions; the limit is {MOST_CAPTIONS}", raw.len());
+        return Err(source.error(excess.text.span(), cause));
+    }
+    let duration = keyframes.last().map_or(0.0, Keyframe::departure);
+    raw.into_iter().map(|caption| caption.resolve(duration, source)).collect()
+}
+
+impl RawCaption {
+    fn resolve(self, video_duration: f64, source: &mut Source) -> Result<Caption> {
+        let (span, text) = (self.text.span(), self.text.trim().replace('\t', " "));
+        let length = text.chars().count();
+        if length > MOST_CHARACTERS {
+            return Err(source.error(
+                span,
+                format!("the caption has {length} characters; the limit is {MOST_CHARACTERS}"),
+            ));
+        }
+        if let Some(missing) = text.chars().find(|&c| c != '\n' && FONT.glyph_id(c).0 == 0) {
+            source.warn(
+                span.clone(),
+                format!("the font has no {missing:?}, so the caption shows a box in its place"),
+            );
+        }
+        let seconds = |typed: Option<Seconds>, default: f64| typed.map_or(default, |seconds| seconds.0);
+        let (start, duration) = (seconds(self.time, 0.0), seconds(self.duration, 4.0));
+        if start > video_duration {
+            source.warn(
+                span,
+                format!("the caption starts after the video's end at {}", Seconds(video_duration)),
+            );
+        }
+        let style = RawReadout { position: self.position, size: self.size, colour: self.colour };
+        Ok(Caption {
+            text,
+            start,
+            end: start + duration,
+            fade: seconds(self.fade, 0.5).min(duration / 2.0),
+            style: style.or(Position([0.5, 1.0]), 52.0, source)?,
+        })
+    }
+}
