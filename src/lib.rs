@@ -1,16 +1,21 @@
 //! Mandelbrot zoom videos from a keyframe file.
 #![allow(dead_code, unused_imports)]
 
-mod engine;
-mod error;
-
 mod author;
 mod buddhabrot;
 mod camera;
+mod cli;
+mod engine;
+mod error;
 mod frame;
+mod render;
 mod scene;
+mod video;
 
+pub use cli::run_cli;
 pub use error::Error;
+pub use render::{Event, PreviewOptions, RenderOptions, Summary, preview, render};
+pub use scene::{Overrides, Scene};
 
 /// For the benchmarks alone; no promise covers it.
 #[doc(hidden)]

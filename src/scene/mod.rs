@@ -3,7 +3,9 @@
 //! Each table has a file with its `Raw…` type, as typed, and a `resolve` step that fills in the defaults.
 //! The raw types' doc comments are the JSON Schema's descriptions.
 
+mod audio;
 mod buddhabrot;
+mod codec;
 mod document;
 mod field;
 mod font;
@@ -35,7 +37,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub use self::{
+    audio::Audio,
     buddhabrot::{BuddhabrotSettings, Formula, OrbitRules, Orbits},
+    codec::{Bits, Codec},
     font::FONT,
     fractal::{Fractal, Iterations},
     geodesic::{Geodesic, Heading},
@@ -57,6 +61,7 @@ use crate::error::Result;
 #[derive(Debug, Clone)]
 pub struct Scene {
     pub video: Video,
+    pub audio: Option<Audio>,
     pub fractal: Fractal,
     /// Before any keyframe's changes. Frames use [`Scene::look_at`].
     pub look: Look,
@@ -77,10 +82,13 @@ pub struct Scene {
 
 /// Settings that take the place of the scene's.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Overrides {
     pub size: Option<Size>,
     pub fps: Option<Fps>,
     pub quality: Option<Quality>,
+    pub codec: Option<Codec>,
+    pub bits: Option<Bits>,
     pub iterations: Option<Iterations>,
     /// Which place to take from a file that holds several.
     pub entry: Option<String>,
@@ -96,6 +104,7 @@ struct RawScene {
     #[schemars(with = "Option<u32>", range(min = 1, max = document::VERSION))]
     _version: Option<serde::de::IgnoredAny>,
     video: Option<video::RawVideo>,
+    audio: Option<audio::RawAudio>,
     fractal: Option<fractal::RawFractal>,
     look: Option<Field<look::RawLook>>,
     readout: Option<overlay::RawReadout>,
@@ -132,6 +141,7 @@ impl Scene {
     fn resolve(mut source: Source, overrides: &Overrides) -> Result<Self> {
         let (raw, document): (RawScene, _) = document::read(&source)?;
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
+        let audio = raw.audio.map(|audio| audio.resolve(&mut source)).transpose()?;
         let flip = raw.fractal.as_ref().and_then(|fractal| fractal.flip);
         let fractal = raw.fractal.unwrap_or_default().resolve(overrides);
         if let (Some(look), Some(_)) = (&raw.look, &raw.buddhabrot) {
@@ -151,6 +161,7 @@ impl Scene {
         let Source { name, warnings, files, .. } = source;
         Ok(Self {
             video,
+            audio,
             fractal,
             look,
             readout,

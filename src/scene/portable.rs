@@ -18,6 +18,10 @@ impl Scene {
         video.insert("size".into(), self.video.size.to_string().into());
         video.insert("fps".into(), self.video.fps.to_string().into());
         video.insert("quality".into(), self.video.quality.to_string().into());
+        video.insert("bits".into(), (self.video.bits as i64).into());
+        video.extend(self.video.codec.map(|codec| ("codec".into(), codec.to_string().into())));
+        // A soundtrack cannot be put in a text.
+        root.remove("audio");
 
         let iterations = match self.fractal.iterations {
             Iterations::Auto => "auto".into(),

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    Overrides,
+    Bits, Codec, Overrides,
     field::{Field, scalar},
     limits,
     number::{Decimal, Seconds},
@@ -25,6 +25,9 @@ pub struct Video {
     pub fade_in: f64,
     /// Seconds in which it sinks to black.
     pub fade_out: f64,
+    /// `None` leaves the choice to the output's ending.
+    pub codec: Option<Codec>,
+    pub bits: Bits,
 }
 
 /// The shape of the output.
@@ -44,6 +47,10 @@ pub struct RawVideo {
     fade_in: Option<Seconds>,
     /// Seconds in which the picture sinks to black at the end.
     fade_out: Option<Seconds>,
+    /// The default is "h264", and "vp9" for a .webm file.
+    codec: Option<Codec>,
+    /// The bits of a colour component: 8 (the default) or 10 in a video, 8 or 16 in a PNG or PPM file.
+    bits: Option<Bits>,
 }
 
 impl RawVideo {
@@ -55,6 +62,8 @@ impl RawVideo {
             shutter: source.within("shutter", &self.shutter, 0.0..=360.0, 0.0)?,
             fade_in: self.fade_in.map_or(0.0, |seconds| seconds.0),
             fade_out: self.fade_out.map_or(0.0, |seconds| seconds.0),
+            codec: overrides.codec.or(self.codec),
+            bits: overrides.bits.or(self.bits).unwrap_or(Bits::Eight),
         })
     }
 }

@@ -1,0 +1,128 @@
+//! The options that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
+
+use super::say;
+use crate::{
+    error::{Error, Result},
+    frame::{self, Method},
+    render::MAX_THREADS,
+    scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size},
+};
+
+const MAX_SAMPLES: u32 = 1024;
+
+/// For every command that reads a scene.
+#[derive(clap::Args)]
+pub struct SceneArgs {
+    /// A scene file, or another program's location file
+    #[arg(value_name = "SCENE")]
+    pub path: PathBuf,
+    /// Which place to take from a file that holds several
+    #[arg(long, value_name = "NAME", help_heading = "Scene")]
+    entry: Option<String>,
+    /// Such as 1920x1080, 720p or 4k
+    #[arg(long, help_heading = "Scene")]
+    size: Option<Size>,
+    /// Such as 60, 29.97 or 30000/1001
+    #[arg(long, help_heading = "Scene")]
+    fps: Option<Fps>,
+    /// draft, standard or best
+    #[arg(long, help_heading = "Scene")]
+    quality: Option<Quality>,
+    /// auto, or a number
+    #[arg(long, value_name = "LIMIT", help_heading = "Scene")]
+    iterations: Option<Iterations>,
+    /// h264, h265, av1, vp9 or prores
+    #[arg(long, help_heading = "Scene")]
+    codec: Option<Codec>,
+    /// 8 or 10 for a video; 8 or 16 for PNG and PPM
+    #[arg(long, help_heading = "Scene")]
+    bits: Option<Bits>,
+}
+
+impl SceneArgs {
+    /// Reads the scene and shows its warnings.
+    pub fn load(&self) -> Result<Scene> {
+        let Self { size, fps, quality, iterations, codec, bits, .. } = *self;
+        let overrides = Overrides { size, fps, quality, iterations, codec, bits, entry: self.entry.clone() };
+        let scene = Scene::load(&self.path, &overrides)?;
+        for warning in &scene.warnings {
+            say(format_args!("warning: {warning}"));
+        }
+        Ok(scene)
+    }
+
+    /// `given`, or else the scene's name with `ending`, in the current folder. Never the scene's own file.
+    pub fn output(&self, given: Option<&Path>, ending: &str) -> Result<PathBuf> {
+        let name = Path::new(self.path.file_name().unwrap_or_default());
+        let output = given.map_or_else(|| name.with_extension(ending), Path::to_owned);
+        if output
+            .canonicalize()
+            .is_ok_and(|output| self.path.canonicalize().is_ok_and(|scene| scene == output))
+        {
+            return Err(Error::input(format!(
+                "{} is the scene itself; name another output with -o",
+                output.display()
+            )));
+        }
+        Ok(output)
+    }
+}
+
+/// For every command that draws frames.
+#[derive(clap::Args)]
+pub struct DrawArgs {
+    /// [default: all cores]
+    #[arg(long, value_name = "N", value_parser = count_up_to(MAX_THREADS), help_heading = "Drawing")]
+    pub threads: Option<usize>,
+    /// The drawing method; scan computes every sample and guesses none
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Drawing")]
+    engine: Engine,
+    /// Compute each frame on its own, with no reuse of samples
+    #[arg(long, help_heading = "Drawing")]
+    direct: bool,
+    /// Samples a pixel with --direct: 1, 4, 9, …
+    #[arg(long, value_name = "N", default_value = "4", value_parser = square, requires = "direct")]
+    #[arg(help_heading = "Drawing")]
+    samples: u32,
+}
+
+impl DrawArgs {
+    pub fn film_options(&self) -> frame::Options {
+        let method = match self.engine {
+            Engine::Auto => Method::Auto,
+            Engine::Soi => Method::Soi,
+            Engine::Interleave => Method::Interleave,
+            Engine::Scan => Method::Scan,
+            Engine::Tesseral => Method::Tesseral,
+            Engine::Boundary => Method::Boundary,
+        };
+        frame::Options { method, direct: self.direct.then_some(self.samples), ..Default::default() }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Engine {
+    Auto,
+    Soi,
+    Interleave,
+    Scan,
+    Tesseral,
+    Boundary,
+}
+
+pub fn count_up_to(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
+fn square(typed: &str) -> Result<u32, String> {
+    let fits = |samples: &u32| (1..=MAX_SAMPLES).contains(samples) && samples.isqrt().pow(2) == *samples;
+    typed
+        .parse()
+        .ok()
+        .filter(fits)
+        .ok_or(format!("it must be a square from 1 to {MAX_SAMPLES}, such as 4 or 9"))
+}

@@ -1,0 +1,139 @@
+//! `mandelreel render`.
+
+use std::{
+    path::PathBuf,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use serde_json::{Map, Value, json};
+
+use super::{
+    INTERRUPTED,
+    options::{DrawArgs, SceneArgs},
+    print,
+    progress::Progress,
+    say,
+};
+use crate::{
+    error::{Error, Result},
+    render::{self, RenderOptions, Shard, Summary},
+    scene::{Codec, Scene, Seconds},
+};
+
+/// Render the video; run it again, and it resumes
+#[derive(clap::Args)]
+pub struct Args {
+    /// Render only share I of N into OUT.parts/; a plain render then joins the shares
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Print a summary on standard output
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    video: VideoArgs,
+}
+
+/// What `render` and `submit` have in common.
+#[derive(clap::Args)]
+pub struct VideoArgs {
+    /// A .mp4, .mov, .mkv, .webm or .y4m file, or frames such as DIR/%05d.png [default: the scene's name with .mp4]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Replace OUT if it exists
+    #[arg(long)]
+    force: bool,
+    /// Leave OUT.parts/, so that after an edit only what changed is rendered
+    #[arg(long)]
+    keep_parts: bool,
+    /// Start at this time: seconds, m:ss.s or h:mm:ss
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    start: Option<Seconds>,
+    /// End at this time
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    end: Option<Seconds>,
+    /// The encoder's rate factor; lower is better and larger
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    crf: Option<f64>,
+    /// The encoder's effort, from ultrafast to placebo; for ProRes proxy, lt, standard or hq
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    draw: DrawArgs,
+}
+
+impl VideoArgs {
+    pub fn resolve(&self) -> Result<(Scene, RenderOptions)> {
+        let scene = self.scene.load()?;
+        let ending = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
+        let options = RenderOptions {
+            force: self.force,
+            keep_parts: self.keep_parts,
+            start: self.start.map(|time| time.0),
+            end: self.end.map(|time| time.0),
+            threads: self.draw.threads,
+            crf: self.crf,
+            preset: self.preset.clone(),
+            film: self.draw.film_options(),
+            ..RenderOptions::new(self.scene.output(self.output.as_deref(), ending)?)
+        };
+        Ok((scene, options))
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let started = Instant::now();
+    let (scene, options) = args.video.resolve()?;
+    let options = RenderOptions { shard: args.shard, ..options };
+    catch_signals(options.cancel.clone());
+
+    let progress = Progress::new(&scene);
+    let outcome = render::render(&scene, &options, |event| progress.show(event));
+    let has_parts = progress.close();
+    let (output, seconds) = (options.output.display(), started.elapsed().as_secs_f64());
+    if has_parts && matches!(outcome, Err(Error::Interrupted | Error::Failed(_))) {
+        say(format_args!("The finished parts stay in {output}.parts; the same command goes on from there."));
+    }
+    let summary = outcome?;
+    let suffix = if args.shard.is_some() { ".parts" } else { "" };
+    let Summary { frames, frames_reused, .. } = summary;
+    say(format_args!(
+        "Wrote {output}{suffix}: {frames} frames, {frames_reused} of them reused, in {}",
+        Seconds(seconds)
+    ));
+    if args.json { print(as_json(&summary, &options, seconds)) } else { Ok(()) }
+}
+
+fn as_json(summary: &Summary, options: &RenderOptions, seconds: f64) -> Value {
+    let table = |times: &[(&str, Duration)]| -> Map<String, Value> {
+        times.iter().map(|(name, time)| (name.to_string(), time.as_secs_f64().into())).collect()
+    };
+    json!({
+        "output": options.output.to_string_lossy(),
+        "frames": summary.frames,
+        "frames_rendered": summary.frames_rendered,
+        "frames_reused": summary.frames_reused,
+        "samples": summary.samples,
+        "seconds": seconds,
+        "steps": table(&summary.steps),
+        "stages": table(&summary.stages),
+    })
+}
+
+/// The first Ctrl-C asks the render to stop. The second does not wait, which loses nothing more.
+fn catch_signals(cancel: Arc<AtomicBool>) {
+    // A write past `ulimit -f` then fails with an error that we can explain, instead of killing us.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
+    // Without the handler Ctrl-C kills the process, and that is safe too.
+    let _ = ctrlc::set_handler(move || {
+        if cancel.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+    });
+}

@@ -1,0 +1,92 @@
+//! Output as one video file.
+
+use std::{ops::Range, path::Path};
+
+use super::{
+    Event, Part, RenderOptions, count,
+    folder::{Folder, checksum_of},
+    output::{Output, Pictures, check_file_name, exists_already},
+};
+use crate::{
+    error::{Error, Result},
+    scene::Scene,
+    video::{self, Clip, Container, Encoding, Soundtrack},
+};
+
+pub struct Movie<'a> {
+    scene: &'a Scene,
+    options: &'a RenderOptions,
+    encoding: Encoding,
+    frames: Range<u64>,
+}
+
+impl<'a> Movie<'a> {
+    pub fn new(
+        scene: &'a Scene,
+        options: &'a RenderOptions,
+        container: Container,
+        frames: Range<u64>,
+    ) -> Result<Self> {
+        let encoding = Encoding::new(container, &scene.video, options.crf, options.preset.as_deref())?;
+        let path = &options.output;
+        check_file_name(path)?;
+        if path.to_str().is_none() {
+            return Err(Error::input(format!("{}: the name of a video must be UTF-8", path.display())));
+        }
+        if path.exists() && !options.force {
+            return Err(exists_already(path));
+        }
+        if path.exists() && !path.is_file() {
+            return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
+        }
+        encoding.try_out()?;
+        let movie = Self { scene, options, encoding, frames };
+        movie.soundtrack()?;
+        Ok(movie)
+    }
+
+    fn soundtrack(&self) -> Result<Option<Soundtrack<'a>>> {
+        let time = |frame: u64| frame as f64 / self.scene.video.fps.to_f64();
+        let (stretch, duration) =
+            (time(self.frames.start)..time(self.frames.end), time(self.scene.frame_count() as u64));
+        let audio = self.scene.audio.as_ref().filter(|_| self.encoding.container != Container::Y4m);
+        audio.map(|audio| Soundtrack::open(audio, self.encoding.container, stretch, duration)).transpose()
+    }
+}
+
+impl Output for Movie<'_> {
+    fn signature(&self) -> String {
+        self.encoding.signature()
+    }
+
+    fn part_ending(&self) -> &'static str {
+        self.encoding.container.ending()
+    }
+
+    fn threads(&self) -> usize {
+        self.encoding.threads()
+    }
+
+    fn cost(&self) -> f64 {
+        self.encoding.cost()
+    }
+
+    fn write_part(&self, file: &Path, _: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
+        Clip::write(file, &self.encoding, pictures)
+    }
+
+    fn finish(&self, parts: &[Part], folder: &Folder, _: &dyn Fn(Event)) -> Result<()> {
+        let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: count(&part.frames) });
+        let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
+        let (draft, path) = (folder.draft(), &self.options.output);
+        let comment = self.scene.portable_text();
+        video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, || {
+            self.options.go_on()
+        })?;
+        // A twin of this process may have finished first. Any other file that has appeared is not ours to replace.
+        if path.exists() && !self.options.force && checksum_of(path).ok() != checksum_of(draft.path()).ok() {
+            return Err(exists_already(path));
+        }
+        draft.publish(path)
+    }
+}

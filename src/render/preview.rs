@@ -1,0 +1,64 @@
+//! One frame as a file.
+
+use std::path::PathBuf;
+
+use super::{
+    folder::Draft,
+    output::{check_file_name, folder_of},
+    thread_pool,
+};
+use crate::{
+    error::{Error, Result},
+    frame::{self, Film},
+    scene::Scene,
+    video::{StillFormat, counts_as_npy},
+};
+
+/// Which frame to preview, and where to. Start from [`PreviewOptions::new`] and set the fields.
+#[derive(Clone)]
+pub struct PreviewOptions {
+    /// A `.png`, `.jpg` or `.ppm` file; or `.npy` for the counts at the pixel centres. It is replaced.
+    pub output: PathBuf,
+    /// In seconds. `None` is the last keyframe.
+    pub time: Option<f64>,
+    /// `None` is all cores.
+    pub threads: Option<usize>,
+    pub(crate) film: frame::Options,
+}
+
+impl PreviewOptions {
+    /// The last keyframe, on all cores.
+    pub fn new(output: impl Into<PathBuf>) -> Self {
+        Self { output: output.into(), time: None, threads: None, film: frame::Options::default() }
+    }
+}
+
+/// Writes one frame, as the video has it before encoding.
+pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
+    let (path, video, duration) = (&options.output, &scene.video, scene.duration());
+    let format = StillFormat::of(path);
+    if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
+        return Err(Error::input(format!(
+            "{}: a preview must end in .png, .jpg, .ppm or .npy",
+            path.display()
+        )));
+    }
+    check_file_name(path)?;
+    let time = options.time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
+    // The slack lets a user ask for the end by its time as we print it.
+    if !(0.0..=duration + 1e-3).contains(&time) {
+        return Err(Error::input(format!(
+            "time {time} is outside the video, which is from 0 to {duration:.3} s"
+        )));
+    }
+
+    let bytes = thread_pool(options.threads)?.install(|| {
+        let (film, time) = (Film::new(scene, &options.film)?, time.min(duration));
+        match format {
+            Some(format) => format.encode(&film.still(time)?, video.bits, Some(&scene.portable_text())),
+            None => Ok(counts_as_npy(&film.counts(time)?, video.size.width, video.size.height)),
+        }
+    })?;
+    // By renaming, so that a viewer which follows the file never sees half of it.
+    Draft::inside(folder_of(path)).write(&bytes, path)
+}

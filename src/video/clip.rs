@@ -1,0 +1,123 @@
+//! Clips that each stand alone, and their joining into one video without encoding again.
+
+use std::{
+    fs::File,
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use ffmpeg_next::{Dictionary, Packet, Rescale, encoder, format};
+
+use super::{
+    Encoding, Soundtrack, arrived,
+    container::{Finish, Muxer},
+    ffmpeg_failure, file_url, y4m,
+    yuv::YuvFrame,
+};
+use crate::{
+    error::{Error, Result},
+    frame::Picture,
+};
+
+/// A file that `Clip::write` made.
+pub struct Clip {
+    pub path: PathBuf,
+    pub frames: u64,
+}
+
+impl Clip {
+    /// Encodes `pictures` as one closed group, and returns how many frames the file holds.
+    pub fn write(
+        path: &Path,
+        encoding: &Encoding,
+        pictures: impl Iterator<Item = Result<Picture>>,
+    ) -> Result<u64> {
+        let mut yuv = YuvFrame::new(encoding.pixel, encoding.width, encoding.height);
+        let Some(compression) = &encoding.compression else {
+            let failure = Error::io("write", path);
+            let mut file = y4m::create(path, encoding).map_err(&failure)?;
+            let mut frames = 0;
+            for picture in pictures {
+                yuv.fill(&picture?);
+                y4m::write_frame(&mut file, &yuv.frame).map_err(&failure)?;
+                frames += 1;
+            }
+            return file.flush().map(|()| frames).map_err(failure);
+        };
+
+        let failure = ffmpeg_failure("encode", path);
+        let mut encoder = encoding.open(compression)?;
+        let mut muxer = Muxer::create(path, encoding, (&encoder).into(), None)?;
+        let mut drain = |encoder: &mut encoder::Video| loop {
+            let mut packet = Packet::empty();
+            if !arrived(encoder.receive_packet(&mut packet)).map_err(failure)? {
+                return Ok(());
+            }
+            let frame = packet.pts().unwrap_or_default();
+            muxer.write_video(packet, frame)?;
+        };
+        for (frame, picture) in (0..).zip(pictures) {
+            yuv.fill(&picture?);
+            yuv.frame.set_pts(Some(frame));
+            encoder.send_frame(&yuv.frame).map_err(failure)?;
+            drain(&mut encoder)?;
+        }
+        encoder.send_eof().map_err(failure)?;
+        drain(&mut encoder)?;
+        let frames = muxer.frames;
+        muxer.close().map(|()| frames)
+    }
+
+    /// FFmpeg decodes some frames of a file to describe its stream, unless it is told that no one will ask.
+    fn open(&self, described: bool) -> Result<format::context::Input> {
+        let options = if described { &[][..] } else { &[("codec_whitelist", "none"), ("probesize", "32")] };
+        format::input_with_dictionary(&file_url(&self.path)?, Dictionary::from_iter(options))
+            .map_err(ffmpeg_failure("read", &self.path))
+    }
+}
+
+/// Writes `clips`, of which there is at least one, to `path`. `go_on` is asked before each.
+pub fn join(
+    clips: &[Clip],
+    path: &Path,
+    encoding: &Encoding,
+    comment: &str,
+    mut sound: Option<Soundtrack>,
+    go_on: impl Fn() -> Result<()>,
+) -> Result<()> {
+    if encoding.compression.is_none() {
+        let mut file = y4m::create(path, encoding).map_err(Error::io("write", path))?;
+        return clips.iter().try_for_each(|clip| {
+            go_on()?;
+            let part = File::open(&clip.path).map_err(Error::io("read", &clip.path))?;
+            y4m::append(&mut file, part, encoding).map_err(Error::io("write", path))
+        });
+    }
+
+    let torn =
+        |clip: &Clip| Error::failed(format!("{} lacks frames; run the same again", clip.path.display()));
+    let video = clips[0].open(true)?.stream(0).ok_or_else(|| torn(&clips[0]))?.parameters().clone();
+    let finish = Finish { comment, sound: sound.as_ref().map(Soundtrack::stream) };
+    let mut muxer = Muxer::create(path, encoding, video, Some(finish))?;
+    let frame_time = encoding.rate.invert();
+    for clip in clips {
+        go_on()?;
+        let mut file = clip.open(false)?;
+        let unit = file.stream(0).ok_or_else(|| torn(clip))?.time_base();
+        let (first_frame, mut first_time) = (muxer.frames as i64, None);
+        for _ in 0..clip.frames {
+            let mut packet = Packet::empty();
+            packet.read(&mut file).map_err(ffmpeg_failure("read", &clip.path))?;
+            let time = packet.pts().ok_or_else(|| torn(clip))?;
+            let frame = first_frame + (time - *first_time.get_or_insert(time)).rescale(unit, frame_time);
+            muxer.write_video(packet, frame)?;
+            if let Some(sound) = &mut sound {
+                sound.write_until(muxer.frames as f64 * f64::from(frame_time), &mut muxer)?;
+            }
+        }
+    }
+    if let Some(sound) = sound {
+        sound.finish(&mut muxer)?;
+    }
+    muxer.close()
+}

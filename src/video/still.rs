@@ -1,0 +1,144 @@
+//! Single pictures as the bytes of a file.
+
+use std::path::Path;
+
+use image::{ExtendedColorType, codecs::jpeg::JpegEncoder};
+
+use super::{dither::thresholds, ending};
+use crate::{
+    error::{Error, Result},
+    frame::Picture,
+    scene::Bits,
+};
+
+const JPEG_QUALITY: u8 = 95;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum StillFormat {
+    Png,
+    Jpeg,
+    Ppm,
+}
+
+impl StillFormat {
+    pub fn of(path: &Path) -> Option<Self> {
+        match ending(path).as_str() {
+            "png" => Some(Self::Png),
+            "jpg" | "jpeg" => Some(Self::Jpeg),
+            "ppm" => Some(Self::Ppm),
+            _ => None,
+        }
+    }
+
+    /// More than 8 `bits` give a PNG or PPM of 16. A PNG carries `scene_text`, and is then worth the time
+    /// of a tighter compression; the frames of a video come without.
+    pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
+        let deep = bits != Bits::Eight && self != Self::Jpeg;
+        let pixels = if deep { rgb16(picture) } else { rgb8(picture) };
+        let (width, height) = (picture.width as u32, picture.height as u32);
+        match self {
+            Self::Png => png(&pixels, width, height, deep, scene_text).map_err(Error::failed),
+            Self::Ppm => {
+                let white = if deep { 65535 } else { 255 };
+                Ok([format!("P6\n{width} {height}\n{white}\n").as_bytes(), &pixels].concat())
+            }
+            Self::Jpeg => {
+                let mut file = Vec::new();
+                JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY)
+                    .encode(&pixels, width, height, ExtendedColorType::Rgb8)
+                    .map_err(Error::failed)?;
+                Ok(file)
+            }
+        }
+    }
+}
+
+fn png(
+    pixels: &[u8],
+    width: u32,
+    height: u32,
+    deep: bool,
+    scene_text: Option<&str>,
+) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_depth(if deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    match scene_text {
+        Some(text) => encoder.add_itxt_chunk("mandelreel".into(), text.into())?,
+        None => encoder.set_compression(png::Compression::Fast),
+    }
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels)?;
+    writer.finish()?;
+    Ok(file)
+}
+
+/// Interleaved and dithered.
+fn rgb8(picture: &Picture) -> Vec<u8> {
+    let width = picture.width;
+    let mut pixels = vec![[0; 3]; width * picture.height];
+    for (y, row) in pixels.chunks_exact_mut(width).enumerate() {
+        let [red, green, blue] = picture.planes.each_ref().map(|plane| &plane[y * width..][..width]);
+        for ((((pixel, &r), &g), &b), threshold) in
+            row.iter_mut().zip(red).zip(green).zip(blue).zip(thresholds(y))
+        {
+            *pixel = [r, g, b].map(|value| ((value - (value >> 8) + threshold) >> 8) as u8);
+        }
+    }
+    pixels.into_flattened()
+}
+
+/// Interleaved, high byte first.
+fn rgb16(picture: &Picture) -> Vec<u8> {
+    let [red, green, blue] = &picture.planes;
+    let pixels = red.iter().zip(green).zip(blue).map(|((&r, &g), &b)| [r, g, b].map(u16::to_be_bytes));
+    pixels.collect::<Vec<_>>().into_flattened().into_flattened()
+}
+
+/// NumPy's format 1.0: `height × width` of float64.
+pub fn counts_as_npy(counts: &[f64], width: usize, height: usize) -> Vec<u8> {
+    // With the 10 bytes before it, the header fills 128, so that the numbers are aligned.
+    let fields = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({height}, {width}), }}");
+    let header = format!("{fields:<117}\n");
+    let mut file =
+        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat();
+    file.extend(counts.iter().flat_map(|count| count.to_le_bytes()));
+    file
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ramp(value: impl Fn(usize) -> u16) -> Picture {
+        let plane: Vec<u16> = (0..256 * 256).map(|at| value(at % 256)).collect();
+        Picture { width: 256, height: 256, planes: [plane.clone(), plane.clone(), plane] }
+    }
+
+    #[test]
+    fn colours_of_8_bits_come_back_exactly() {
+        let pixels = rgb8(&ramp(|x| x as u16 * 257));
+        assert!(pixels.iter().enumerate().all(|(at, &value)| usize::from(value) == at / 3 % 256));
+    }
+
+    #[test]
+    fn a_gradient_of_one_level_has_no_band() {
+        let pixels = rgb8(&ramp(|x| 100 * 257 + x as u16));
+        for x in 0..256 {
+            let column = (0..256).map(|y| f64::from(pixels[(y * 256 + x) * 3])).sum::<f64>() / 256.0;
+            assert!((column - 100.0 - x as f64 / 257.0).abs() < 0.08, "column {x} averages {column}");
+        }
+    }
+
+    #[test]
+    fn deep_files_keep_all_16_bits() {
+        let mut picture = ramp(|x| x as u16 * 251);
+        picture.planes[2].fill(0x1234);
+        for format in [StillFormat::Png, StillFormat::Ppm] {
+            let file = format.encode(&picture, Bits::Sixteen, None).unwrap();
+            assert_eq!(image::load_from_memory(&file).unwrap().into_rgb16()[(7, 3)].0, [1757, 1757, 0x1234]);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! YUV4MPEG2: a line of text, then plain frames.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Seek, SeekFrom, Write},
+    path::Path,
+};
+
+use ffmpeg_next::{format::Pixel, frame::Video};
+
+use super::Encoding;
+
+fn header(encoding: &Encoding) -> String {
+    let Encoding { width, height, rate, pixel, .. } = encoding;
+    let layout = if *pixel == Pixel::YUV420P { "420mpeg2" } else { "420p10" };
+    let (frames, seconds) = (rate.numerator(), rate.denominator());
+    format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{layout} XCOLORRANGE=LIMITED\n")
+}
+
+pub fn create(path: &Path, encoding: &Encoding) -> io::Result<BufWriter<File>> {
+    let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
+    file.write_all(header(encoding).as_bytes())?;
+    Ok(file)
+}
+
+pub fn write_frame(file: &mut impl Write, frame: &Video) -> io::Result<()> {
+    let sample_bytes = if frame.format() == Pixel::YUV420P { 1 } else { 2 };
+    file.write_all(b"FRAME\n")?;
+    for plane in 0..3 {
+        let row_bytes = frame.plane_width(plane) as usize * sample_bytes;
+        for row in frame.data(plane).chunks(frame.stride(plane)) {
+            file.write_all(&row[..row_bytes])?;
+        }
+    }
+    Ok(())
+}
+
+/// Copies the frames of `part` to the end of `file`.
+pub fn append(file: &mut BufWriter<File>, mut part: File, encoding: &Encoding) -> io::Result<()> {
+    part.seek(SeekFrom::Start(header(encoding).len() as u64))?;
+    io::copy(&mut part, file)?;
+    file.flush()
+}

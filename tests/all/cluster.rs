@@ -1,0 +1,98 @@
+//! `submit`. The tests with `slurm` in their names need a Slurm, which `scripts/with-slurm` provides.
+
+use std::{
+    fs,
+    process::Command,
+    thread::sleep,
+    time::{Duration, Instant},
+};
+
+use crate::common::{Desk, PROGRAM, small_dive, succeed};
+
+const FOLDER: &str = "it's \"here\" $(touch x) %j";
+const OUTPUT: &str = "-a `b`; c's.mp4";
+
+/// `submit` from a folder, and to a file, with names that a shell would love to read.
+fn submit(desk: &Desk, options: &str) -> Command {
+    fs::create_dir_all(desk.path(FOLDER)).unwrap();
+    let mut command = desk.command(PROGRAM, "submit ../scene.toml --crf 30 --keep-parts");
+    command.arg(format!("--output={OUTPUT}")).args(options.split(' ')).current_dir(desk.path(FOLDER));
+    command
+}
+
+fn assert_whole(desk: &Desk) {
+    desk.render("--crf 30");
+    assert!(desk.read(&format!("{FOLDER}/{OUTPUT}")) == desk.read("scene.mp4"));
+    assert!(!desk.path(FOLDER).join("x").exists() && !desk.path("x").exists());
+}
+
+fn slurm(desk: &Desk, program: &str, line: &str) -> String {
+    String::from_utf8(succeed(&mut desk.command(program, line)).stdout).unwrap()
+}
+
+fn wait_for(what: &str, holds: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(300), "gave up waiting for {what}");
+        sleep(Duration::from_millis(20));
+    }
+}
+
+#[test]
+fn the_scripts_of_a_dry_run_keep_odd_names_as_text() {
+    let desk = Desk::new(&small_dive(4.0));
+    let printed =
+        String::from_utf8(succeed(&mut submit(&desk, "--jobs 2 --dry-run -- -pfast")).stdout).unwrap();
+    assert!(printed.contains("'-pfast' '--array=1-2'") && printed.contains("afterany"), "{printed}");
+    assert!(desk.list(FOLDER, "").is_empty());
+
+    let scripts: Vec<_> =
+        printed.split("<<'END'\n").skip(1).map(|rest| rest.split("\nEND").next().unwrap()).collect();
+    succeed(desk.command("sh", "-c").arg(scripts[0]).env("SLURM_ARRAY_TASK_ID", "2"));
+    let said = succeed(desk.command("sh", "-c").arg(scripts[1])).stderr;
+    assert!(String::from_utf8_lossy(&said).contains("10 of them reused"));
+    assert_whole(&desk);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn slurm_runs_what_a_dry_run_prints() {
+    let desk = Desk::new(&small_dive(6.0));
+    desk.write("submit.sh", succeed(&mut submit(&desk, "--jobs 3 --dry-run -- --output=job-%j.log")).stdout);
+    let join = slurm(&desk, "sh", "submit.sh");
+    wait_for("the join", || slurm(&desk, "squeue", &format!("--noheader --jobs {join}")).is_empty());
+    assert!(
+        String::from_utf8_lossy(&desk.read(&format!("job-{}.log", join.trim())))
+            .contains("30 of them reused")
+    );
+    assert_whole(&desk);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn slurm_finishes_in_spite_of_a_requeued_and_a_cancelled_task() {
+    let desk = Desk::new(&small_dive(900.0));
+    let jobs = String::from_utf8(succeed(&mut submit(&desk, "--jobs 3 -- --hold")).stdout).unwrap();
+    let (array, join) = jobs.trim().split_once('\n').unwrap();
+    let parts = || desk.list(&format!("{FOLDER}/{OUTPUT}.parts"), ".mp4").len();
+    let control = |line: String| slurm(&desk, "scontrol", &line);
+    let state = |job: &str| slurm(&desk, "squeue", &format!("--noheader --format %T --jobs {job}"));
+
+    control(format!("release {array}_1"));
+    wait_for("the first task", || parts() > 0);
+    control(format!("requeue {array}_1"));
+    wait_for("the requeue", || state(&format!("{array}_1")) == "PENDING\n");
+    let of_the_first = parts();
+    control(format!("release {array}_2"));
+    wait_for("the second task", || parts() > of_the_first);
+    slurm(&desk, "scancel", &format!("{array}_2"));
+    // Slurm lets a requeued job wait for a while.
+    control(format!("update JobId={array}_1 StartTime=now"));
+    control(format!("release {array}_3,{join}"));
+    wait_for("the join", || state(join).is_empty());
+
+    let log = |job: &str| String::from_utf8(desk.read(&format!("{FOLDER}/slurm-{job}.out"))).unwrap();
+    assert!(log(&format!("{array}_1")).contains("frames are there already"));
+    assert!(log(join).contains("4500 frames") && !log(join).contains("4500 of them reused"));
+    assert_whole(&desk);
+}

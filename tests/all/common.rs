@@ -1,0 +1,95 @@
+//! Running the program in a scratch folder, and reading what it wrote with FFmpeg's own programs.
+
+use std::{
+    fs,
+    path::PathBuf,
+    process::{Command, Output},
+};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
+
+/// A scratch folder. Command lines are split at spaces.
+pub struct Desk(TempDir);
+
+impl Desk {
+    /// With `scene` as `scene.toml`.
+    pub fn new(scene: &str) -> Self {
+        let desk = Self(TempDir::new().unwrap());
+        desk.write("scene.toml", scene);
+        desk
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    /// The names in `folder` that end in `ending`, sorted.
+    pub fn list(&self, folder: &str, ending: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
+        let names = entries.map(|entry| entry.file_name().into_string().unwrap());
+        let mut names: Vec<_> = names.filter(|name| name.ends_with(ending)).collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, program: &str, line: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// Runs mandelreel, which must succeed.
+    pub fn run(&self, line: &str) -> Output {
+        succeed(&mut self.command(PROGRAM, line))
+    }
+
+    /// Renders `scene.toml`, and returns the summary.
+    pub fn render(&self, options: &str) -> Value {
+        serde_json::from_slice(&self.run(&format!("render scene.toml --json {options}")).stdout).unwrap()
+    }
+
+    /// Runs mandelreel, which must refuse its input with a message that has all of `words`.
+    pub fn refuses(&self, line: &str, words: &[&str]) {
+        let done = self.command(PROGRAM, line).output().unwrap();
+        let message = String::from_utf8_lossy(&done.stderr);
+        assert_eq!(done.status.code(), Some(2), "{line}: {message}");
+        assert!(words.iter().all(|word| message.contains(word)), "{line}: {message}");
+    }
+
+    /// What `ffmpeg` writes to standard output. It must have no warning to give.
+    pub fn ffmpeg(&self, line: &str) -> Vec<u8> {
+        let done = succeed(&mut self.command("ffmpeg", &format!("-nostdin -v warning {line}")));
+        assert!(done.stderr.is_empty(), "{line}: {}", String::from_utf8_lossy(&done.stderr));
+        done.stdout
+    }
+
+    pub fn ffprobe(&self, line: &str) -> Value {
+        let done = succeed(&mut self.command("ffprobe", &format!("-v error -of json {line}")));
+        serde_json::from_slice(&done.stdout).unwrap()
+    }
+}
+
+pub fn succeed(command: &mut Command) -> Output {
+    let done = command.output().unwrap();
+    assert!(done.status.success(), "{command:?}: {}", String::from_utf8_lossy(&done.stderr));
+    done
+}
+
+/// A tiny, shallow dive at 5 frames a second, so that a part has 10 frames.
+pub fn small_dive(seconds: f64) -> String {
+    format!(
+        "[video]\nsize = '96x64'\nfps = 5\nquality = 'draft'\n[fractal]\niterations = 100\n\
+         [[keyframe]]\nease = 0\n[[keyframe]]\nre = -0.75\nim = 0.2\nzoom = 8\ntime = {seconds}\nease = 0\n"
+    )
+}
