@@ -8,6 +8,7 @@ mod cli;
 mod engine;
 mod error;
 mod frame;
+mod look;
 mod render;
 mod scene;
 mod video;

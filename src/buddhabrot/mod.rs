@@ -70,6 +70,11 @@ impl Buddhabrot {
         Ok(develop(&trace.count(cancel)?, &trace, &curve))
     }
 
+    /// The highest of the three iteration limits.
+    pub fn limit(&self) -> u64 {
+        self.settings.rules.limits.into_iter().max().map_or(0, u64::from)
+    }
+
     /// Adds all that decides the picture at `time`.
     pub fn fingerprint(&self, time: f64, hasher: &mut blake3::Hasher) {
         let Trace { rules, starts, slice, projection } = self.trace(time);

@@ -50,6 +50,31 @@ impl Field {
         Self { width, height, counts: vec![f64::INFINITY; len], details }
     }
 
+    /// The least and the greatest count of the samples that escaped.
+    pub fn count_range(&self) -> Option<(f64, f64)> {
+        // Eight of each, since one running minimum would be a chain that cannot be vectorised.
+        let (mut low, mut high) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+        for counts in self.counts.as_chunks::<8>().0 {
+            for ((&count, low), high) in counts.iter().zip(&mut low).zip(&mut high) {
+                let finite = if count < f64::INFINITY { count } else { f64::NEG_INFINITY };
+                (*low, *high) =
+                    (if count < *low { count } else { *low }, if finite > *high { finite } else { *high });
+            }
+        }
+        let range =
+            (low.into_iter().fold(f64::INFINITY, f64::min), high.into_iter().fold(f64::MIN, f64::max));
+        range.0.is_finite().then_some(range)
+    }
+
+    /// Turns it into the field of the grid's mirror image in the real axis.
+    pub fn mirror(&mut self) {
+        self.counts.as_chunks_mut::<TILE>().0.reverse();
+        self.details.as_chunks_mut::<TILE>().0.reverse();
+        for detail in &mut self.details {
+            *detail = Detail { end: detail.end.conj(), outward: detail.outward.conj() };
+        }
+    }
+
     pub fn count_rows(&self) -> impl Iterator<Item = &[f64]> {
         self.counts.chunks(TILE).map(|row| &row[..self.width])
     }

@@ -59,7 +59,7 @@ impl Grid {
 
     /// The first sample's distance from a point.
     pub fn offset_from(&self, re: &Float, im: &Float) -> Wide {
-        Wide::from_floats(&Float::with_val(53, &self.re - re), &Float::with_val(53, &self.im - im))
+        Wide::between(&self.re, &self.im, re, im)
     }
 
     pub fn plane(&self) -> Plane {

@@ -26,7 +26,7 @@ pub use wide::Wide;
 use crate::error::{Error, Result};
 
 /// A drawing method.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Method {
     /// SOI, and interleave where it meets the interior
     #[default]

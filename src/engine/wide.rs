@@ -44,6 +44,11 @@ impl Wide {
         Self::from_parts(re.to_f64_exp(), im.to_f64_exp())
     }
 
+    /// The difference `(re + i·im) − (from_re + i·from_im)`.
+    pub fn between(re: &Float, im: &Float, from_re: &Float, from_im: &Float) -> Self {
+        Self::from_floats(&Float::with_val(53, re - from_re), &Float::with_val(53, im - from_im))
+    }
+
     /// The number of magnitude `2^log2` that points `degrees` anticlockwise from the real axis.
     pub fn from_polar(log2: f64, degrees: f64) -> Self {
         let whole = log2.floor();

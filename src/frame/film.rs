@@ -1,36 +1,20 @@
-//! A scene's frames. Provisional: plain `f64` iteration, one sample a pixel.
+//! A scene's frames, of whatever kind.
 
-use std::{
-    ops::Range,
-    path::PathBuf,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicU64, Ordering},
-    },
-    time::Duration,
-};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use num_complex::Complex64;
-use rayon::prelude::*;
+use super::director::Director;
+use super::reel::Reel;
+use super::{Overlay, Picture, Stats};
+use crate::buddhabrot::Buddhabrot;
+use crate::camera::Camera;
+use crate::engine::Method;
+use crate::error::{Error, Result};
+use crate::scene::{Scene, Spread};
 
-use super::Picture;
-use crate::{
-    camera::Camera,
-    error::{Error, Result},
-    scene::{Iterations, Scene},
-};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Method {
-    #[default]
-    Auto,
-    Soi,
-    Interleave,
-    Scan,
-    Tesseral,
-    Boundary,
-}
-
+/// How frames are made. None of it is meant to change what they show.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub method: Method,
@@ -41,101 +25,114 @@ pub struct Options {
     pub cancel: Arc<AtomicBool>,
 }
 
-pub struct Stats {
-    pub samples: u64,
-    pub stages: Vec<(&'static str, Duration)>,
+enum Kind {
+    Mandelbrot(Box<Director>),
+    Buddhabrot(Box<Buddhabrot>),
 }
 
+/// All its work runs on the current thread pool.
 pub struct Film {
     scene: Scene,
     camera: Camera,
-    options: Options,
-    samples: AtomicU64,
+    kind: Kind,
+    overlay: Overlay,
+    cancel: Arc<AtomicBool>,
 }
 
 impl Film {
+    /// Runs the survey.
     pub fn new(scene: &Scene, options: &Options) -> Result<Self> {
-        Ok(Self {
-            scene: scene.clone(),
-            camera: Camera::new(scene),
-            options: options.clone(),
-            samples: 0.into(),
+        let kind = match scene.buddhabrot {
+            Some(_) => Kind::Buddhabrot(Box::new(Buddhabrot::new(scene)?)),
+            None => Kind::Mandelbrot(Box::new(Director::new(scene, options)?)),
+        };
+        let (camera, overlay, cancel) = (Camera::new(scene), Overlay::new(scene), options.cancel.clone());
+        Ok(Self { scene: scene.clone(), camera, kind, overlay, cancel })
+    }
+
+    fn director(&self) -> Option<&Director> {
+        if let Kind::Mandelbrot(director) = &self.kind { Some(director) } else { None }
+    }
+
+    /// The picture at a time in seconds. At the time of a frame, it is that frame bit for bit.
+    pub fn still(&self, time: f64) -> Result<Picture> {
+        self.pictures(1, move |_| time).next().unwrap_or(Err(Error::Interrupted))
+    }
+
+    /// Consecutive frames, which share their samples. Starting costs about as much as two doublings of zoom.
+    pub fn reel(&self, frames: Range<u64>) -> impl Iterator<Item = Result<Picture>> + Send {
+        self.pictures(frames.end.saturating_sub(frames.start), move |index| {
+            self.time_of(frames.start + index)
         })
     }
 
-    pub fn still(&self, time: f64) -> Result<Picture> {
-        let (counts, size) = (self.counts(time)?, self.scene.video.size);
-        let shade = |count: f64, plane: usize| 32767.5 * (1.0 + (count.abs().sqrt() + plane as f64).sin());
-        let planes =
-            std::array::from_fn(|plane| counts.iter().map(|&count| shade(count, plane) as u16).collect());
-        Ok(Picture { width: size.width, height: size.height, planes })
+    fn pictures<'a>(
+        &'a self,
+        count: u64,
+        time_of: impl Fn(u64) -> f64 + Copy + Send + 'a,
+    ) -> impl Iterator<Item = Result<Picture>> + Send {
+        let times = (0..count).map(time_of);
+        let bare: Box<dyn Iterator<Item = _> + Send> = match &self.kind {
+            Kind::Mandelbrot(director) => Box::new(Reel::new(director, count, time_of)),
+            Kind::Buddhabrot(it) => Box::new(times.clone().map(|time| it.picture(time, &self.cancel))),
+        };
+        bare.zip(times).map(|(picture, time)| {
+            let mut picture = picture?;
+            self.overlay.apply(time, &self.camera.view(time), &mut picture);
+            Ok(picture)
+        })
+    }
+
+    fn time_of(&self, frame: u64) -> f64 {
+        self.scene.time_of(frame as usize)
     }
 
     /// At the pixel centres, in row order.
     pub fn counts(&self, time: f64) -> Result<Vec<f64>> {
-        if self.options.cancel.load(Ordering::Relaxed) {
-            return Err(Error::Interrupted);
-        }
-        let (view, size, limit) = (self.camera.view(time), self.scene.video.size, self.limit(time));
-        let step = Complex64::from_polar(
-            view.zoom.height().to_f64() / size.height as f64,
-            view.rotation.to_radians(),
-        );
-        let centre = Complex64::new(view.re.to_f64(), view.im.to_f64());
-        let up = if self.scene.fractal.flip { -1.0 } else { 1.0 };
-        let count = |at: usize| {
-            let u = (at % size.width) as f64 + 0.5 - size.width as f64 / 2.0;
-            let v = size.height as f64 / 2.0 - (at / size.width) as f64 - 0.5;
-            let (c, mut z) = (centre + step * Complex64::new(u, up * v), Complex64::ZERO);
-            let escape = (1..=limit).find(|_| {
-                z = z * z + c;
-                z.norm_sqr() >= 65536.0
-            });
-            escape.map_or(f64::INFINITY, |n| n as f64 - z.norm().log2().log2())
-        };
-        self.samples.fetch_add((size.width * size.height) as u64, Ordering::Relaxed);
-        Ok((0..size.width * size.height).into_par_iter().map(count).collect())
+        let no_counts = || Error::input(format!("{}: a Buddhabrot has no counts to save", self.scene.name));
+        self.director().ok_or_else(no_counts)?.counts(time)
     }
 
-    pub fn limit(&self, _time: f64) -> u64 {
-        match self.scene.fractal.iterations {
-            Iterations::Auto => 300,
-            Iterations::Fixed(limit) => limit,
+    /// The iteration limit at a time.
+    pub fn limit(&self, time: f64) -> u64 {
+        match &self.kind {
+            Kind::Mandelbrot(director) => director.subject.survey.limit(self.camera.view(time).zoom.log2()),
+            Kind::Buddhabrot(it) => it.limit(),
         }
-    }
-
-    /// Consecutive frames. A lane steps it from outside the pool, so it is `Send`.
-    pub fn reel(&self, frames: Range<u64>) -> impl Iterator<Item = Result<Picture>> + Send {
-        frames.map(|frame| self.still(self.scene.time_of(frame as usize)))
     }
 
     /// All that decides the pixels of `frames`.
     pub fn fingerprint(&self, frames: Range<u64>, hasher: &mut blake3::Hasher) {
-        hasher.update(format!("{:?} {:?}", self.scene.fractal, self.scene.look).as_bytes());
-        for frame in frames {
-            let view = self.camera.view(self.scene.time_of(frame as usize));
-            hasher.update(
-                format!("{:?}", (view.re.to_f64(), view.im.to_f64(), view.zoom, view.rotation)).as_bytes(),
-            );
+        hasher.update(&self.survey_fingerprint());
+        for time in frames.map(|frame| self.time_of(frame)) {
+            self.overlay.fingerprint(time, hasher);
+            match &self.kind {
+                Kind::Mandelbrot(director) => director.fingerprint(time, hasher),
+                Kind::Buddhabrot(it) => it.fingerprint(time, hasher),
+            }
         }
     }
 
+    /// What of the survey bears on every frame.
     pub fn survey_fingerprint(&self) -> [u8; 32] {
-        blake3::hash(self.survey_pin().as_bytes()).into()
+        self.director().map_or([0; 32], |director| director.subject.curve_fingerprint)
     }
 
     /// The TOML that pins the survey's result.
     pub fn survey_pin(&self) -> String {
-        format!("[fractal]\niterations = {}\n", self.limit(0.0))
+        self.director().map(|director| Spread::table(&director.subject.survey.spreads)).unwrap_or_default()
     }
 
     /// Estimated CPU seconds to make `frames`, the same on every machine.
     pub fn cost(&self, frames: Range<u64>) -> f64 {
-        let size = self.scene.video.size;
-        (frames.end - frames.start) as f64 * (size.width * size.height) as f64 * self.limit(0.0) as f64 * 1e-9
+        let cost = |time| match &self.kind {
+            Kind::Mandelbrot(director) => director.cost(time),
+            Kind::Buddhabrot(it) => it.cost(time),
+        };
+        frames.map(|frame| cost(self.time_of(frame))).sum()
     }
 
     pub fn stats(&self) -> Stats {
-        Stats { samples: self.samples.load(Ordering::Relaxed), stages: Vec::new() }
+        self.director().map(|director| director.subject.source.stats()).unwrap_or_default()
     }
 }

@@ -22,6 +22,7 @@ mod place;
 mod portable;
 mod setting;
 mod source;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod track;
@@ -50,6 +51,7 @@ pub use self::{
     overlay::{Caption, TextStyle},
     palette::{Colour, Palette},
     place::Place,
+    survey::Spread,
     track::smoothstep,
     video::{Fps, Quality, Size, Video},
     view::{View, Zoom},
@@ -69,6 +71,8 @@ pub struct Scene {
     pub captions: Vec<Caption>,
     /// Makes the scene a Buddhabrot.
     pub buddhabrot: Option<BuddhabrotSettings>,
+    /// Pins the survey's result.
+    pub survey: Option<Vec<Spread>>,
     /// At least one, in order of time.
     pub keyframes: Vec<Keyframe>,
     /// What messages call it: the path as the user gave it.
@@ -110,6 +114,7 @@ struct RawScene {
     readout: Option<overlay::RawReadout>,
     caption: Option<Vec<overlay::RawCaption>>,
     buddhabrot: Option<buddhabrot::RawBuddhabrot>,
+    survey: Option<survey::RawSurvey>,
     /// The views that the camera passes through, in order.
     keyframe: Option<Vec<Field<keyframe::RawKeyframe>>>,
 }
@@ -158,6 +163,7 @@ impl Scene {
         let captions = overlay::resolve_captions(raw.caption.unwrap_or_default(), &keyframes, &mut source)?;
         let buddhabrot =
             BuddhabrotSettings::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
+        let survey = raw.survey.map(|survey| survey.resolve(&source)).transpose()?;
         let Source { name, warnings, files, .. } = source;
         Ok(Self {
             video,
@@ -167,6 +173,7 @@ impl Scene {
             readout,
             captions,
             buddhabrot,
+            survey,
             keyframes,
             name: name.into(),
             warnings,

@@ -1,7 +1,5 @@
 //! Bivariate linear approximation: a binary tree of stretches of the orbit over which `w ← A·w + B·δc`.
 
-use rayon::prelude::*;
-
 use super::points::Points;
 use crate::engine::wide::Wide;
 
@@ -62,7 +60,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(points: &Points, parallel: bool) -> Self {
+    pub fn new(points: &Points) -> Self {
         let end = points.last_index();
         let shortest = |position: usize| {
             let start = 1 + position * SHORTEST;
@@ -70,10 +68,7 @@ impl Table {
             (start + 1..end.min(start + SHORTEST)).map(single).fold(single(start), Stretch::then)
         };
         let positions = 0..end.saturating_sub(1).div_ceil(SHORTEST);
-        let mut levels: Vec<Vec<Stretch>> = vec![match parallel {
-            true => positions.into_par_iter().map(shortest).collect(),
-            false => positions.map(shortest).collect(),
-        }];
+        let mut levels: Vec<Vec<Stretch>> = vec![positions.map(shortest).collect()];
         while let Some(below) = levels.last().filter(|level| level.len() > 1) {
             let joined = below.chunks(2).map(|pair| pair.get(1).map_or(pair[0], |next| pair[0].then(*next)));
             levels.push(joined.collect());

@@ -1,0 +1,164 @@
+//! A frame on its own: a square of samples in each pixel, averaged in linear light.
+
+use fearless_simd::{Level, dispatch, f32x4, prelude::*};
+use rayon::prelude::*;
+
+use super::shot::{Framing, Shot, moments};
+use super::source::Stage;
+use super::srgb::{RUN, encode_row};
+use super::{Picture, Subject};
+use crate::engine::{Field, Grid, TILE, Wide};
+use crate::error::Result;
+use crate::look::{Lens, Paint, Rgb, SPARE, Shades};
+
+/// Each moment of a blur costs a whole frame here.
+const MOST_MOMENTS: usize = 16;
+
+/// A rectangle of pixels, before any flip.
+#[derive(Debug, Clone, Copy)]
+pub struct Window {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Window {
+    /// Covers `width` by `height` pixels with windows whose samples fit a tile.
+    pub fn cover(width: usize, height: usize, per_pixel: usize) -> Vec<Self> {
+        let side = TILE / per_pixel;
+        let window = |x, y| Self { x, y, width: side.min(width - x), height: side.min(height - y) };
+        (0..height).step_by(side).flat_map(|y| (0..width).step_by(side).map(move |x| window(x, y))).collect()
+    }
+
+    /// Its part of a frame's grid.
+    pub fn grid(self, frame: &Grid, per_pixel: usize) -> Grid {
+        let (width, height) = (self.width * per_pixel, self.height * per_pixel);
+        Grid { width, height, ..frame.tile_at(self.x * per_pixel, self.y * per_pixel) }
+    }
+
+    /// Copies its rows of one plane into the frame's.
+    pub fn paste<'a, T: Copy + 'a>(
+        self,
+        rows: impl Iterator<Item = &'a [T]>,
+        framing: &Framing,
+        plane: &mut [T],
+    ) {
+        for (y, row) in (self.y..).zip(rows) {
+            let y = if framing.flip { framing.size.height - 1 - y } else { y };
+            plane[y * framing.size.width + self.x..][..self.width].copy_from_slice(row);
+        }
+    }
+}
+
+/// Gives each window of a frame its samples from each of `grids`, and returns what `finish` makes of them.
+/// Where the real axis is the frame's middle row, the lower half is the upper half's mirror image.
+fn for_windows<T: Send>(
+    subject: &Subject,
+    framing: &Framing,
+    per_pixel: usize,
+    grids: &[Grid],
+    finish: impl Fn(Window, &[Field]) -> T + Sync,
+) -> Result<Vec<(Window, T)>> {
+    let (view, size, limit) = (&framing.view, framing.size, subject.survey.limit(framing.view.zoom.log2()));
+    let mirrored = view.im.is_zero() && view.rotation % 180.0 == 0.0 && grids.len() == 1;
+    let height = if mirrored { size.height.div_ceil(2) } else { size.height };
+    let work = |window: Window| {
+        let field = |grid| subject.source.field(&window.grid(grid, per_pixel), limit);
+        let mut fields: Vec<Field> = grids.iter().map(field).collect::<Result<_>>()?;
+        let mut results = vec![(window, finish(window, &fields))];
+        if mirrored {
+            let image = Window { y: size.height - window.y - window.height, ..window };
+            fields.iter_mut().for_each(Field::mirror);
+            results.insert(0, (image, finish(image, &fields)));
+        }
+        Ok(results)
+    };
+    let windows = Window::cover(size.width, height, per_pixel).into_par_iter().with_max_len(1);
+    Ok(windows.map(work).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+}
+
+/// At the pixel centres, in row order.
+pub fn counts(subject: &Subject, framing: &Framing) -> Result<Vec<f64>> {
+    let mut counts = vec![0.0; framing.size.width * framing.size.height];
+    for (window, field) in
+        for_windows(subject, framing, 1, &[framing.grid(1)], |_, fields| fields[0].clone())?
+    {
+        window.paste(field.count_rows(), framing, &mut counts);
+    }
+    Ok(counts)
+}
+
+pub fn picture(subject: &Subject, Shot { framing, paint }: &Shot, per_pixel: usize) -> Result<Picture> {
+    let lens = framing.lens(per_pixel as f64, 0.0);
+    let finish = |window, fields: &[Field]| {
+        subject.source.timed(Stage::Colour, || {
+            let shades: Vec<_> = fields.iter().map(|field| subject.shades(field)).collect();
+            paint_window(window, per_pixel, &shades, paint, lens)
+        })
+    };
+    let mut picture = Picture::black(framing.size.width, framing.size.height);
+    for (window, part) in
+        for_windows(subject, framing, per_pixel, &blurred_grids(framing, per_pixel), finish)?
+    {
+        for (from, to) in part.planes.iter().zip(&mut picture.planes) {
+            window.paste(from.chunks(window.width), framing, to);
+        }
+    }
+    Ok(picture)
+}
+
+/// The frame's grid at each moment of its blur.
+fn blurred_grids(framing: &Framing, per_pixel: usize) -> Vec<Grid> {
+    let (still, blur) = (framing.grid(per_pixel), framing.blur);
+    let first = num_complex::Complex64::new(1.0 - still.width as f64, still.height as f64 - 1.0) / 2.0;
+    let at_moment = |moment: f64| {
+        let shift = (blur.shift * per_pixel as f64 + first * blur.stretch) * moment;
+        let (re, im) = still.point(shift.re, -shift.im);
+        Grid { re, im, step: still.step * Wide::new(1.0 + blur.stretch * moment, 0), ..still }
+    };
+    moments(blur.farthest(framing.size), MOST_MOMENTS).map(at_moment).collect()
+}
+
+/// The pixels of a window: the mean of its samples over all `moments`.
+pub fn paint_window(
+    window: Window,
+    per_pixel: usize,
+    moments: &[Shades],
+    paint: &Paint,
+    lens: Lens,
+) -> Picture {
+    let mut picture = Picture::black(window.width, window.height);
+    dispatch!(Level::new(), simd => average(simd, per_pixel, moments, paint, lens, &mut picture));
+    picture
+}
+
+#[inline(always)]
+fn average<S: Simd>(
+    simd: S,
+    per_pixel: usize,
+    moments: &[Shades],
+    paint: &Paint,
+    lens: Lens,
+    out: &mut Picture,
+) {
+    let brushes: Vec<_> = moments.iter().map(|shades| paint.brush(shades, lens)).collect();
+    let (width, share) = (out.width, 1.0 / (per_pixel * per_pixel * moments.len()) as f32);
+    let mut samples: [Rgb; TILE + SPARE] = [[0.0; 4]; _];
+    for y in 0..out.height {
+        let mut sums: [Rgb; TILE + RUN] = [[0.0; 4]; _];
+        for brush in &brushes {
+            for row in y * per_pixel..(y + 1) * per_pixel {
+                brush.paint(simd, row * TILE, width * per_pixel, &mut samples);
+                for offset in 0..per_pixel {
+                    for (sum, sample) in
+                        sums[..width].iter_mut().zip(samples[offset..].iter().step_by(per_pixel))
+                    {
+                        *sum = f32x4::load_array_ref(simd, sample).mul_add(share, *sum).to_array();
+                    }
+                }
+            }
+        }
+        encode_row(simd, &sums, out.planes.each_mut().map(|plane| &mut plane[y * width..][..width]));
+    }
+}

@@ -1,0 +1,179 @@
+//! Which levels a frame shows, where, and how strongly.
+//!
+//! The wanted level rises towards the centre just as a zoom enlarges, so a point keeps its level while it
+//! drifts outward, and a finer level grows out of the centre along with the picture.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+use rug::{Float, Integer};
+
+use super::tile::TileKey;
+use crate::engine::TILE;
+use crate::frame::shot::Framing;
+use crate::scene::{Quality, Size};
+
+/// A frame is resampled in squares of this many pixels a side.
+pub const BLOCK: usize = 32;
+/// The width, in levels, of the blend from one level to the next.
+const BLEND: f64 = 0.75;
+/// The filter's four taps span a pixel of this many samples. Past it, a tile's halved copy is used.
+const DENSEST: f64 = 3.0;
+
+/// Samples along a pixel's side that a frame wants at its edge and around its centre.
+#[derive(Debug, Clone, Copy)]
+pub struct Density {
+    edge: f64,
+    centre: f64,
+}
+
+impl Density {
+    pub fn of(quality: Quality) -> Self {
+        match quality {
+            Quality::Draft => Self { edge: 0.7, centre: 1.4 },
+            Quality::Standard => Self { edge: 1.3, centre: 2.6 },
+            Quality::Best => Self { edge: 2.2, centre: 3.2 },
+        }
+    }
+
+    /// The samples of one level, with the tiles that overhang the frame: the cost of a doubling.
+    pub fn samples_per_level(self, size: Size) -> f64 {
+        let densest = self.edge * (0.5 + BLEND / 2.0).exp2();
+        [size.width, size.height].map(|side| side as f64 * densest + TILE as f64).iter().product()
+    }
+}
+
+/// One level as a frame sees it. Its coordinates are in texels, from the corner of the tile `origin`, with
+/// the imaginary part pointing up.
+pub struct Layer {
+    pub level: i32,
+    origin: [Integer; 2],
+    centre: Complex64,
+    /// One pixel to the right.
+    pub pixel: Complex64,
+    /// 1 if the texels are the halved copy, else 0.
+    pub halvings: u32,
+    /// How far this level, and the next, have replaced those below; for each column, and for each row.
+    /// At a pixel the lesser of the two holds.
+    pub rise: [[Vec<f32>; 2]; 2],
+}
+
+/// Columns and rows of texels; rows count downward.
+#[derive(Debug, Clone)]
+pub struct Extent {
+    pub columns: Range<i32>,
+    pub rows: Range<i32>,
+}
+
+/// The level that would have one sample a pixel.
+fn pixel_level(framing: &Framing) -> f64 {
+    framing.view.zoom.log2() + (framing.size.height as f64).log2() - 2.0
+}
+
+impl Layer {
+    /// The levels that a frame shows, coarsest first.
+    pub fn levels(framing: &Framing, density: Density) -> Range<i32> {
+        let wanted = |density: f64| pixel_level(framing) + density.log2() + 0.5;
+        (wanted(density.edge) - BLEND / 2.0).floor() as i32
+            ..(wanted(density.centre) + BLEND / 2.0).ceil() as i32
+    }
+
+    pub fn all(framing: &Framing, density: Density) -> Vec<Self> {
+        let (Size { width, height }, pixel_level) = (framing.size, pixel_level(framing));
+        let wanted = |side: usize| -> Vec<f64> {
+            let from_centre = |at: usize| ((2 * at + 1) as f64 / side as f64 - 1.0).abs();
+            let level = |at| {
+                pixel_level + (density.edge / from_centre(at)).clamp(density.edge, density.centre).log2()
+            };
+            (0..side.next_multiple_of(BLOCK)).map(level).collect()
+        };
+        let wanted = [wanted(width), wanted(height)];
+        let rise = |level: i32| {
+            let share =
+                |wanted: &f64| ((wanted - f64::from(level) + 0.5) / BLEND + 0.5).clamp(0.0, 1.0) as f32;
+            wanted.each_ref().map(|side| side.iter().map(share).map(|t| t * t * (3.0 - 2.0 * t)).collect())
+        };
+        let layer = |level: i32| {
+            let per_pixel = (f64::from(level) - pixel_level).exp2();
+            let halvings = u32::from(per_pixel > DENSEST);
+            let texel = f64::from(1 << halvings);
+            let [(column, right), (row, down)] =
+                [framing.view.re.clone(), -framing.view.im.clone()].map(|part| {
+                    let tiles = part << (level - TILE.ilog2() as i32);
+                    let whole = tiles.clone().floor().to_integer().unwrap_or_default();
+                    let rest = Float::with_val(53, tiles - &whole).to_f64();
+                    (whole, rest * TILE as f64 / texel)
+                });
+            let pixel =
+                Complex64::from_polar(per_pixel / texel, (framing.view.rotation % 360.0).to_radians());
+            let (origin, centre) = ([column, row], Complex64::new(right, -down));
+            Self { level, origin, centre, pixel, halvings, rise: [rise(level), rise(level + 1)] }
+        };
+        Self::levels(framing, density).map(layer).collect()
+    }
+
+    /// Texels along a tile's side.
+    pub fn tile_side(&self) -> i32 {
+        TILE as i32 >> self.halvings
+    }
+
+    pub fn key(&self, column: i32, row: i32) -> TileKey {
+        let [left, top] = &self.origin;
+        TileKey { level: self.level, column: Integer::from(left + column), row: Integer::from(top + row) }
+    }
+
+    /// Where a point of the screen is at a moment of the blur, as column and row.
+    pub fn locate(&self, framing: &Framing, x: f64, y: f64, moment: f64) -> Complex64 {
+        let point = framing.point(x, y);
+        (self.centre + self.pixel * (point + framing.blur.at(point) * moment)).conj()
+    }
+
+    /// The texels that the block at pixel `(x, y)` reads; nothing if this level has no part in it.
+    pub fn extent(&self, framing: &Framing, x: usize, y: usize) -> Option<Extent> {
+        let (right, bottom) = (framing.size.width.min(x + BLOCK), framing.size.height.min(y + BLOCK));
+        let spans = [(x, right, framing.size.width), (y, bottom, framing.size.height)];
+        let innermost = spans.map(|(from, to, side)| (side / 2).clamp(from, to - 1));
+        let begun = (0..2).all(|axis| self.rise[0][axis][innermost[axis]] > 0.0);
+        let replaced = (0..2)
+            .all(|axis| [spans[axis].0, spans[axis].1 - 1].map(|at| self.rise[1][axis][at]) == [1.0; 2]);
+        if !begun || replaced {
+            return None;
+        }
+        let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        for (x, y) in [(x, y), (right, y), (x, bottom), (right, bottom)] {
+            for moment in [-0.5, 0.5] {
+                let at = self.locate(framing, x as f64, y as f64, moment);
+                (low, high) =
+                    ([low[0].min(at.re), low[1].min(at.im)], [high[0].max(at.re), high[1].max(at.im)]);
+            }
+        }
+        let [columns, rows] =
+            [0, 1].map(|axis| (low[axis] - 1.6).floor() as i32..(high[axis] + 2.6).floor() as i32);
+        Some(Extent { columns, rows })
+    }
+
+    /// The tiles that hold some texels.
+    pub fn tiles_of(&self, texels: &Extent) -> Extent {
+        let shift = self.tile_side().ilog2();
+        let tiles = |range: &Range<i32>| range.start >> shift..((range.end - 1) >> shift) + 1;
+        Extent { columns: tiles(&texels.columns), rows: tiles(&texels.rows) }
+    }
+
+    /// The tiles that a frame reads, as column and row, sorted.
+    pub fn tiles(&self, framing: &Framing) -> Vec<(i32, i32)> {
+        let mut tiles = Vec::new();
+        for y in (0..framing.size.height).step_by(BLOCK) {
+            let blocks = (0..framing.size.width).step_by(BLOCK).filter_map(|x| self.extent(framing, x, y));
+            for Extent { columns, rows } in blocks.map(|texels| self.tiles_of(&texels)) {
+                for tile in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
+                    if !tiles[tiles.len().saturating_sub(8)..].contains(&tile) {
+                        tiles.push(tile);
+                    }
+                }
+            }
+        }
+        tiles.sort_unstable();
+        tiles.dedup();
+        tiles
+    }
+}

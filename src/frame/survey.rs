@@ -1,0 +1,135 @@
+//! A sparse look at the whole path before any frame. It gives the iteration limit at each depth, and the
+//! spread of the counts that the palette must follow.
+//!
+//! Its stations follow from the keyframes' places alone, so timing, rotation and frame size never change it.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::source::{Source, Stage};
+use crate::engine::{Grid, Job, Method, Wide};
+use crate::error::Result;
+use crate::scene::{Geodesic, Iterations, Scene, Spread, View, limits};
+
+/// Doublings of zoom from one station to the next.
+const SPACING: f64 = 2.0;
+const COLUMNS: usize = 24;
+const ROWS: usize = 14;
+const FIRST_LIMIT: u64 = 1 << 12;
+/// A station's limit is raised by this factor until it is that far above every count.
+const RISE: u64 = 8;
+/// A station at which nothing escapes is taken for interior past this limit.
+const PATIENCE: u64 = 1 << 24;
+/// A frame's limit over the highest count of the stations near it. The share of samples past a limit falls
+/// about as its inverse, and a station sees one sample in some hundreds.
+const HEADROOM: f64 = 32.0;
+const LEAST_LIMIT: f64 = 2000.0;
+/// The stations that bear on a frame, in doublings from its zoom.
+const NEAR: (f64, f64) = (-3.0, 5.0);
+
+struct Station {
+    /// `log₂` of the zoom.
+    depth: f64,
+    /// Nothing where no sample escapes.
+    spread: Option<Spread>,
+    highest: f64,
+    /// The mean of the iterations that samples do not share.
+    own_iterations: f64,
+}
+
+pub struct Survey {
+    iterations: Iterations,
+    /// By depth.
+    stations: Vec<Station>,
+    /// What the palette follows: the scene's own, if it pins them.
+    pub spreads: Vec<Spread>,
+}
+
+impl Survey {
+    pub fn new(scene: &Scene, source: &Source) -> Result<Self> {
+        let iterations = scene.fractal.iterations;
+        let visit = |&(view, depth): &(&View, f64)| Station::visit(view, depth, iterations, source);
+        let mut stations: Vec<_> = places(scene).par_iter().map(visit).collect::<Result<_>>()?;
+        stations.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        let found = || stations.iter().filter_map(|station| station.spread).collect();
+        Ok(Self { iterations, spreads: scene.survey.clone().unwrap_or_else(found), stations })
+    }
+
+    /// The limit for frames at a zoom of `2^depth`.
+    pub fn limit(&self, depth: f64) -> u64 {
+        let Iterations::Fixed(limit) = self.iterations else {
+            let highest = self.near(depth, NEAR).iter().map(|station| station.highest).fold(0.0, f64::max);
+            return ((HEADROOM * highest).max(LEAST_LIMIT) as u64).min(*limits::ITERATIONS.end());
+        };
+        limit
+    }
+
+    /// An estimate of the CPU time for one sample, from a fit to the benchmark's frames.
+    pub fn seconds_per_sample(&self, depth: f64) -> f64 {
+        let near = self.near(depth, (-SPACING, SPACING));
+        let own = near.iter().map(|station| station.own_iterations).sum::<f64>() / near.len().max(1) as f64;
+        (12.0 + 0.3 * own.powf(0.75)) * 1e-9
+    }
+
+    fn near(&self, depth: f64, (above, below): (f64, f64)) -> &[Station] {
+        let ends = self.stations.first().zip(self.stations.last());
+        let depth = ends.map_or(depth, |(first, last)| depth.clamp(first.depth, last.depth));
+        let index = |depth: f64| self.stations.partition_point(|station| station.depth < depth);
+        &self.stations[index(depth + above)..index(depth + below)]
+    }
+}
+
+/// The keyframes, and the centre of each at every [`SPACING`] up to the widest view of its legs.
+fn places(scene: &Scene) -> Vec<(&View, f64)> {
+    let views: Vec<_> = scene.keyframes.iter().map(|keyframe| &keyframe.view).collect();
+    let mut wanted: Vec<_> = views.iter().map(|&view| (view, view.zoom.log2())).collect();
+    for leg in views.windows(2) {
+        let top = (Geodesic::new(leg[0], leg[1]).widest().log2() / SPACING).ceil() as i32;
+        for &view in leg {
+            let depths = (top..).map(|rung| f64::from(rung) * SPACING);
+            wanted.extend(depths.take_while(|&depth| depth < view.zoom.log2()).map(|depth| (view, depth)));
+        }
+    }
+    let mut taken: HashMap<u64, Vec<&View>> = HashMap::new();
+    wanted.retain(|&(view, depth)| {
+        let others = taken.entry(depth.to_bits()).or_default();
+        let is_new = others
+            .iter()
+            .all(|other| Wide::between(&view.re, &view.im, &other.re, &other.im).size() > -depth);
+        others.extend(is_new.then_some(view));
+        is_new
+    });
+    wanted
+}
+
+impl Station {
+    fn visit(view: &View, depth: f64, iterations: Iterations, source: &Source) -> Result<Self> {
+        let step = Wide::from_polar(2.0 - depth - (ROWS as f64).log2(), 0.0);
+        let grid = Grid::centred(&view.re, &view.im, step, COLUMNS, ROWS);
+        let most = if let Iterations::Fixed(limit) = iterations { limit } else { *limits::ITERATIONS.end() };
+        let mut limit = FIRST_LIMIT.min(most);
+        loop {
+            let field = source.fill(Stage::Survey, &Job::new(Method::Soi, limit, &source.cancel), &grid)?;
+            let mut counts: Vec<f64> =
+                field.count_rows().flatten().copied().filter(|c| c.is_finite()).collect();
+            counts.sort_by(f64::total_cmp);
+            let enough = match counts.last() {
+                Some(&highest) => counts.len() == COLUMNS * ROWS || highest * RISE as f64 <= limit as f64,
+                None => limit >= PATIENCE,
+            };
+            if enough || limit == most {
+                return Ok(Self::of(depth, &counts));
+            }
+            limit = (limit * RISE).min(most);
+        }
+    }
+
+    fn of(depth: f64, ascending: &[f64]) -> Self {
+        let quantile = |share: f64| ascending.get((ascending.len() as f64 * share) as usize);
+        let spread = quantile(0.03).zip(quantile(0.6)).map(|(low, most)| Spread::rounded(*low, most - low));
+        let own: f64 = ascending.iter().map(|count| count - ascending[0]).sum();
+        let highest = ascending.last().copied().unwrap_or(0.0);
+        Self { depth, spread, highest, own_iterations: own / (COLUMNS * ROWS) as f64 }
+    }
+}
