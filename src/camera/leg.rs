@@ -86,6 +86,11 @@ impl Leg {
         &self.way
     }
 
+    /// In doublings a second, `time` seconds after the start.
+    pub fn pace(&self, time: f64) -> f64 {
+        self.travel.rate(time)
+    }
+
     /// The greatest pace, in doublings a second.
     pub fn peak_speed(&self) -> f64 {
         self.travel.peak()

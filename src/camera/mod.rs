@@ -32,14 +32,24 @@ impl Camera {
 
     /// Before the start it is the first keyframe's view, and after the end the last one's.
     pub fn view(&self, seconds: f64) -> View {
-        let index = self.keyframes.partition_point(|keyframe| keyframe.time <= seconds).saturating_sub(1);
-        let start = &self.keyframes[index];
-        match self.legs.get(index) {
-            Some(leg) if seconds > start.departure() => {
-                leg.view([&start.view, &self.keyframes[index + 1].view], seconds - start.departure())
+        match self.locate(seconds) {
+            (index, Some((leg, flown))) => {
+                leg.view([index, index + 1].map(|end| &self.keyframes[end].view), flown)
             }
-            _ => start.view.clone(),
+            (index, None) => self.keyframes[index].view.clone(),
         }
+    }
+
+    /// In doublings a second.
+    pub fn pace(&self, seconds: f64) -> f64 {
+        self.locate(seconds).1.map_or(0.0, |(leg, flown)| leg.pace(flown))
+    }
+
+    /// The keyframe last reached; and if it has been left, its leg and the seconds since.
+    fn locate(&self, seconds: f64) -> (usize, Option<(&Leg, f64)>) {
+        let index = self.keyframes.partition_point(|keyframe| keyframe.time <= seconds).saturating_sub(1);
+        let flown = seconds - self.keyframes[index].departure();
+        (index, self.legs.get(index).filter(|_| flown > 0.0).map(|leg| (leg, flown)))
     }
 
     /// Leg `i` leads from keyframe `i` to the next.

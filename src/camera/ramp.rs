@@ -1,5 +1,7 @@
 //! How a quantity covers its distance in a given time: speed up, cruise, slow down.
 
+use crate::scene::smoothstep;
+
 /// One end of a leg.
 #[derive(Debug, Clone, Copy)]
 pub struct End {
@@ -32,6 +34,14 @@ impl Ramp {
         let [start, end] = self.ends;
         self.cruise * time + self.gain(start, time) + self.gain(end, self.seconds)
             - self.gain(end, self.seconds - time)
+    }
+
+    /// The derivative of [`Ramp::covered`].
+    pub fn rate(&self, time: f64) -> f64 {
+        let excess = |end: End, time: f64| {
+            if time < end.ease { (end.rate - self.cruise) * (1.0 - smoothstep(time / end.ease)) } else { 0.0 }
+        };
+        self.cruise + excess(self.ends[0], time) + excess(self.ends[1], (self.seconds - time).max(0.0))
     }
 
     /// The distance covered during the ramp at the start (0) or at the end (1).

@@ -1,9 +1,16 @@
 //! The command line. Standard output carries only data; all else goes to standard error.
 
+mod check;
+mod editors;
+mod find;
+mod init;
 mod options;
+mod path;
 mod preview;
 mod progress;
 mod render;
+mod spinner;
+mod storyboard;
 mod submit;
 
 use std::{
@@ -21,6 +28,11 @@ const INTERRUPTED: u8 = 130;
 /// Mandelbrot zoom videos from a keyframe file, right at any depth.
 #[derive(Parser)]
 #[command(name = "mandelreel", version, max_term_width = 110)]
+#[command(after_help = "From nothing to a video:
+  mandelreel init dive.toml
+  mandelreel find --append dive.toml --depth 1e20
+  mandelreel storyboard dive.toml
+  mandelreel render dive.toml")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -28,9 +40,16 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Render(render::Args),
+    Init(init::Args),
+    Find(find::Args),
+    Storyboard(storyboard::Args),
     Preview(preview::Args),
+    Check(check::Args),
+    Render(render::Args),
     Submit(submit::Args),
+    Path(path::Args),
+    Schema(editors::SchemaArgs),
+    Completions(editors::CompletionsArgs),
 }
 
 /// The whole `mandelreel` program: reads the process's arguments and runs their command.
@@ -39,6 +58,13 @@ pub fn run_cli() -> ExitCode {
         Command::Render(args) => render::run(args),
         Command::Preview(args) => preview::run(args),
         Command::Submit(args) => submit::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Find(args) => find::run(args),
+        Command::Storyboard(args) => storyboard::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Path(args) => path::run(args),
+        Command::Schema(args) => editors::schema(args),
+        Command::Completions(args) => editors::completions(args),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(format_args!("mandelreel: {error}"));
@@ -54,9 +80,18 @@ fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-/// A line on standard output. A reader that has seen enough, as `head` does, is no failure.
+fn warn(warnings: impl IntoIterator<Item: Display>) {
+    warnings.into_iter().for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
+/// A line on standard output.
 fn print(data: impl Display) -> Result<()> {
-    match writeln!(io::stdout(), "{data}") {
+    printed(writeln!(io::stdout(), "{data}"))
+}
+
+/// A reader that has seen enough, as `head` does, is no failure.
+fn printed(outcome: io::Result<()>) -> Result<()> {
+    match outcome {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::failed(format!("cannot write to standard output: {cause}")))
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::RangedU64ValueParser;
 
-use super::say;
+use super::warn;
 use crate::{
     error::{Error, Result},
     frame::{self, Method},
@@ -46,13 +46,13 @@ pub struct SceneArgs {
 impl SceneArgs {
     /// Reads the scene and shows its warnings.
     pub fn load(&self) -> Result<Scene> {
+        self.read().inspect(|scene| warn(&scene.warnings))
+    }
+
+    pub fn read(&self) -> Result<Scene> {
         let Self { size, fps, quality, iterations, codec, bits, .. } = *self;
         let overrides = Overrides { size, fps, quality, iterations, codec, bits, entry: self.entry.clone() };
-        let scene = Scene::load(&self.path, &overrides)?;
-        for warning in &scene.warnings {
-            say(format_args!("warning: {warning}"));
-        }
-        Ok(scene)
+        Scene::load(&self.path, &overrides)
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. Never the scene's own file.

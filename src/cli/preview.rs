@@ -1,19 +1,33 @@
 //! `mandelreel preview`.
 
-use std::path::PathBuf;
+use std::{
+    path::PathBuf,
+    process,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    thread,
+};
 
 use super::{
+    INTERRUPTED,
     options::{DrawArgs, SceneArgs},
-    say,
+    say, warn,
 };
 use crate::{
+    author::watch::{self, Watch},
     error::{Error, Result},
+    frame,
     render::{self, PreviewOptions},
     scene::{Scene, Seconds},
 };
 
 /// Draw one frame, as the video has it before encoding
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mandelreel preview dive.toml --time 0:30 -o frame.jpg
+  mandelreel preview dive.toml --size 720p --watch")]
 pub struct Args {
     /// A .png, .jpg or .ppm file, or .npy for the counts [default: the scene's name with .png]
     #[arg(short, long, value_name = "OUT")]
@@ -24,6 +38,9 @@ pub struct Args {
     /// A frame's number, counted from 0
     #[arg(long, value_name = "N", conflicts_with = "time")]
     frame: Option<usize>,
+    /// Draw again whenever the scene, or a file that it names, is saved; Ctrl-C ends it
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
@@ -31,10 +48,50 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    draw(&args.scene.load()?, &args)
+    if args.watch { watch(&args) } else { draw(&args.scene.load()?, &args, Arc::default()) }
 }
 
-fn draw(scene: &Scene, args: &Args) -> Result<()> {
+/// A mistake is shown and waited out, with the last good picture left in place.
+fn watch(args: &Args) -> Result<()> {
+    if !args.scene.path.is_file() {
+        return Err(Error::input(format!(
+            "cannot watch {}: there is no such file",
+            args.scene.path.display()
+        )));
+    }
+    let _ = ctrlc::set_handler(|| process::exit(INTERRUPTED.into()));
+    say(format_args!("Watching {}; Ctrl-C ends it.", args.scene.path.display()));
+    let mut shown = None;
+    loop {
+        let mut files = Watch::new([args.scene.path.clone()]);
+        let scene = match args.scene.read() {
+            Ok(scene) => scene,
+            // The cure may be in a file that the scene names, and which those are is not known yet.
+            Err(mistake) => {
+                let message = format!("mandelreel: {mistake}");
+                if shown.replace(message.clone()).is_none_or(|before| before != message) {
+                    say(message);
+                }
+                thread::sleep(3 * watch::INTERVAL);
+                continue;
+            }
+        };
+        shown = None;
+        warn(&scene.warnings);
+        files.add(scene.files.clone());
+        let stale = Arc::new(AtomicBool::new(false));
+        thread::scope(|scope| {
+            scope.spawn(|| match draw(&scene, args, stale.clone()) {
+                Ok(()) | Err(Error::Interrupted) => {}
+                Err(cause) => say(format_args!("mandelreel: {cause}")),
+            });
+            files.wait();
+            stale.store(true, Ordering::Relaxed);
+        });
+    }
+}
+
+fn draw(scene: &Scene, args: &Args, cancel: Arc<AtomicBool>) -> Result<()> {
     let last = scene.frame_count().saturating_sub(1);
     let time = match args.frame {
         Some(frame) if frame > last => {
@@ -44,7 +101,8 @@ fn draw(scene: &Scene, args: &Args) -> Result<()> {
         None => args.time.map(|time| time.0),
     };
     let output = args.scene.output(args.output.as_deref(), "png")?;
-    let options = PreviewOptions { output, time, threads: args.draw.threads, film: args.draw.film_options() };
+    let film = frame::Options { cancel, ..args.draw.film_options() };
+    let options = PreviewOptions { output, time, threads: args.draw.threads, film };
     render::preview(scene, &options)?;
     say(format_args!("Wrote {}", options.output.display()));
     Ok(())

@@ -26,6 +26,10 @@ use crate::{
 
 /// Render the video; run it again, and it resumes
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mandelreel render dive.toml
+  mandelreel render dive.toml --size 360p --fps 30 --quality draft -o draft.mp4
+  mandelreel render place.kfr --start 1:00 --end 1:10 -o frames/%05d.png")]
 pub struct Args {
     /// Render only share I of N into OUT.parts/; a plain render then joins the shares
     #[arg(long, value_name = "I/N")]

@@ -17,6 +17,7 @@ use crate::{
 
 /// Render on a Slurm cluster with a shared file system
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mandelreel submit dive.toml --jobs 16 -- --cpus-per-task=8")]
 pub struct Args {
     /// How many shards to render side by side
     #[arg(long, value_name = "N", value_parser = count_up_to(Shard::MOST))]

@@ -249,6 +249,11 @@ impl Drop for Draft {
     }
 }
 
+/// Replaces `path` at one stroke, so that neither a reader nor a crash ever finds half of it.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    Draft::inside(folder_of(path)).write(bytes, path)
+}
+
 pub fn checksum_of(file: &Path) -> io::Result<String> {
     Ok(short_hex(blake3::Hasher::new().update_reader(File::open(file)?)?.finalize().as_bytes()))
 }

@@ -2,11 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{
-    folder::Draft,
-    output::{check_file_name, folder_of},
-    thread_pool,
-};
+use super::{folder::write_atomically, output::check_file_name, thread_pool};
 use crate::{
     error::{Error, Result},
     frame::{self, Film},
@@ -59,6 +55,5 @@ pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
             None => Ok(counts_as_npy(&film.counts(time)?, video.size.width, video.size.height)),
         }
     })?;
-    // By renaming, so that a viewer which follows the file never sees half of it.
-    Draft::inside(folder_of(path)).write(&bytes, path)
+    write_atomically(path, &bytes)
 }

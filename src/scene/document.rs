@@ -1,12 +1,14 @@
 //! TOML text to raw tables, with every typed digit kept.
 
+use std::{ops::Range, path::Path};
+
 use serde::{Deserialize, de::DeserializeOwned};
 use toml::{
     Spanned,
     de::{DeTable, DeValue, Deserializer},
 };
 
-use super::source::{Source, excerpt, nearest};
+use super::source::{Source, excerpt, nearest, tidy};
 use crate::error::{Error, Result};
 
 /// The scene format that this program writes, and the highest that it reads.
@@ -42,6 +44,31 @@ pub fn read<T: DeserializeOwned>(source: &Source) -> Result<(T, toml::Table)> {
     let located = |error| locate(&error, source);
     let raw = T::deserialize(Deserializer::from(root.clone())).map_err(located)?;
     Ok((raw, toml::Table::deserialize(Deserializer::from(root)).map_err(located)?))
+}
+
+/// The text with plain line ends, and with quotes around each number that `toml_edit` would refuse as too large.
+pub fn editable_text(text: &str, name: &str) -> Result<String> {
+    fn collect(value: &Spanned<DeValue>, spans: &mut Vec<Range<usize>>) {
+        match value.get_ref() {
+            DeValue::Float(number) if number.as_str().parse().is_ok_and(f64::is_infinite) => {
+                spans.push(value.span())
+            }
+            DeValue::Integer(number) if i64::from_str_radix(number.as_str(), number.radix()).is_err() => {
+                spans.push(value.span());
+            }
+            DeValue::Table(table) => table.values().for_each(|item| collect(item, spans)),
+            DeValue::Array(items) => items.iter().for_each(|item| collect(item, spans)),
+            _ => {}
+        }
+    }
+    let (text, mut spans) = (tidy(text), Vec::new());
+    let root =
+        DeTable::parse(&text).map_err(|error| locate(&error, &Source::new(&text, name, Path::new(""))))?;
+    root.get_ref().values().for_each(|value| collect(value, &mut spans));
+    let mut cuts: Vec<usize> =
+        spans.into_iter().flat_map(|span| [span.start, span.end]).chain([0, text.len()]).collect();
+    cuts.sort_unstable();
+    Ok(cuts.windows(2).map(|cut| &text[cut[0]..cut[1]]).collect::<Vec<_>>().join("\""))
 }
 
 fn normal_table<'a>(table: DeTable<'a>, source: &Source<'a>) -> Result<DeTable<'a>> {

@@ -33,8 +33,8 @@ pub struct Keyframe {
     pub ease: f64,
     /// The scene's look, with the changes of the keyframes up to this one.
     pub look: Look,
-    /// Where its table starts in the scene's text.
-    pub line: usize,
+    /// Where its table starts in the scene's text. A location file has none.
+    pub line: Option<usize>,
 }
 
 impl Keyframe {
@@ -170,7 +170,7 @@ fn resolve(
             format!("the video's time reaches {:.0} s here; the limit is {} s", time + hold, limits::SECONDS);
         return Err(source.error(raw.span(), cause));
     }
-    let line = source.line(&raw.span());
+    let line = Some(source.line(&raw.span()));
     let raw = raw.into_inner();
     let inherited = previous.map_or(look, |previous| &previous.look);
     let look = raw.look.map_or_else(|| Ok(inherited.clone()), |changes| changes.change(inherited, source))?;

@@ -41,10 +41,11 @@ pub use self::{
     audio::Audio,
     buddhabrot::{BuddhabrotSettings, Formula, OrbitRules, Orbits},
     codec::{Bits, Codec},
+    document::editable_text,
     font::FONT,
     fractal::{Fractal, Iterations},
     geodesic::{Geodesic, Heading},
-    import::Location,
+    import::{Location, read_file},
     keyframe::Keyframe,
     look::{Colouring, Look, Transfer},
     number::{Decimal, Seconds},
@@ -132,7 +133,8 @@ impl Scene {
         match Location::from_foreign(&text, name, overrides.entry.as_deref())? {
             None => Self::from_text(&text, name, folder, overrides),
             Some(location) => {
-                let scene = Self::from_text(&location.scene_text(), name, folder, overrides)?;
+                let mut scene = Self::from_text(&location.scene_text(), name, folder, overrides)?;
+                scene.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
                 Ok(Self { warnings: location.warnings, ..scene })
             }
         }

@@ -15,7 +15,7 @@ fn a_scene_resolves_with_defaults_and_inheritance() {
     assert_eq!(scene.video.size, Size { width: 1280, height: 720 });
     assert_eq!(scene.video.fps, Fps { numerator: 30000, denominator: 1001 });
     assert_eq!(
-        scene.keyframes.iter().map(|k| (k.time, k.line)).collect::<Vec<_>>(),
+        scene.keyframes.iter().map(|k| (k.time, k.line.unwrap())).collect::<Vec<_>>(),
         [(0.0, 4), (6.0, 6), (90.0, 10)]
     );
     let last = &scene.keyframes[2].view;

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Minibrot, Progress, Report, big::Big, nucleus::refine, period::Orbit};
+use super::{Minibrot, Report, big::Big, nucleus::refine, period::Orbit};
 use crate::{
     error::{Error, Result},
     scene::Zoom,
@@ -41,7 +41,6 @@ pub fn descend(from: Minibrot, seen: Zoom, goal: Zoom, seed: u64, report: Report
     let (mut current, mut turned) = (from, seen.log2());
     while current.zoom.log2() < goal {
         let depth = current.zoom.log2();
-        report(Progress::Descending { period: current.period, zoom: current.zoom })?;
         // The next minibrot is deeper by about twice the way that is followed towards this one.
         let mut onward = ((depth - turned) * (0.15 + 0.3 * random.f64())).min((goal - depth) / 2.0).max(2.0);
         let mut best: Option<(Minibrot, f64)> = None;

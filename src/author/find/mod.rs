@@ -7,11 +7,13 @@ mod period;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+
 use num_complex::Complex64;
 
-pub use self::descent::descend;
 use self::{
     big::Big,
+    descent::descend,
     nucleus::refine,
     period::{Hint, Orbit},
 };
@@ -28,12 +30,46 @@ const MOST_TRIES: usize = 16;
 #[derive(Debug, Clone, Copy)]
 pub enum Progress {
     Scanning { period: u64 },
-    Refining { period: u64, step: u32 },
-    Descending { period: u64, zoom: Zoom },
+    Refining { period: u64, step: u32, zoom: Zoom },
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Scanning { period } => write!(f, "Looking for a period, now at {period}"),
+            Self::Refining { period, step, zoom } => {
+                write!(f, "Closing in on period {period}: step {}, zoom {zoom:.2}", step + 1)
+            }
+        }
+    }
 }
 
 /// Called often during a search. An error, such as [`Error::Interrupted`], ends it.
 pub type Report<'a> = &'a (dyn Fn(Progress) -> Result<()> + Sync);
+
+/// Where to look.
+#[derive(Debug, Clone)]
+pub struct Search {
+    pub view: View,
+    /// False for a bare point, whose view's zoom means nothing.
+    pub has_zoom: bool,
+    /// How deep to go on from the nearest minibrot.
+    pub depth: Option<Zoom>,
+    /// Chooses among the ways down.
+    pub seed: u64,
+}
+
+impl Search {
+    pub fn run(&self, report: Report) -> Result<Minibrot> {
+        let find = if self.has_zoom { Minibrot::in_view } else { Minibrot::around };
+        let nearest = find(&self.view, report)?;
+        let Some(depth) = self.depth else { return Ok(nearest) };
+        // A minibrot comes into its own at about half its depth.
+        let half = Zoom::from_log2(nearest.zoom.log2() / 2.0);
+        let seen = if self.has_zoom && self.view.zoom > half { self.view.zoom } else { half };
+        descend(nearest, seen, depth, self.seed, report)
+    }
+}
 
 /// A small copy of the whole set.
 #[derive(Debug, Clone)]
@@ -48,7 +84,7 @@ pub struct Minibrot {
 
 impl Minibrot {
     /// The largest one in sight of `view`, or else the nearest outside it.
-    pub fn in_view(view: &View, report: Report) -> Result<Self> {
+    fn in_view(view: &View, report: Report) -> Result<Self> {
         let centre = Big::new(view.zoom.bits(), &view.re, &view.im);
         let radius = 1.0 - view.zoom.log2();
         let (mut records, mut tries) = (Records::default(), 0);
@@ -68,7 +104,7 @@ impl Minibrot {
     }
 
     /// The smallest one that shapes the surroundings of the view's centre, whatever the zoom.
-    pub fn around(view: &View, report: Report) -> Result<Self> {
+    fn around(view: &View, report: Report) -> Result<Self> {
         let centre = Big::new(view.re.prec(), &view.re, &view.im);
         let mut records = Records::default();
         Orbit::new(&centre).take(LONGEST_PERIOD).try_for_each(|hint| records.note(hint, report))?;

@@ -19,9 +19,9 @@ pub fn refine(start: &Big, period: u64, reach: f64, report: Report) -> Result<Op
     // that asks for, in the point or in the derivative, would be wasted.
     let (mut gain, mut previous) = (0.0, reach);
     for step in 0..MOST_STEPS {
-        let slope_bits = (gain + 60.0) as u32;
+        let (slope_bits, zoom) = ((gain + 60.0) as u32, Zoom::from_log2(-previous));
         let (change, depth) =
-            newton_step(&c, period, slope_bits, &|| report(Progress::Refining { period, step }))?;
+            newton_step(&c, period, slope_bits, &|| report(Progress::Refining { period, step, zoom }))?;
         let length = change.log2().max(-f64::from(c.bits()));
         let mut moved = c.clone();
         moved.subtract(&change);
@@ -96,6 +96,6 @@ fn measure(nucleus: Big, period: u64) -> Option<Minibrot> {
     shape.add(&by_cz.times(&by_z.inverse()));
     // Near 0 for a cardioid, and near −1 for a disc.
     let is_cardioid = shape.times(&size).re > -0.5;
-    let rotation = size.split().0.arg().to_degrees();
+    let rotation = (size.split().0.arg().to_degrees() * 1e6).round() / 1e6 + 0.0;
     is_cardioid.then(|| Minibrot { nucleus, period, zoom: Zoom::from_log2(-size.log2()), rotation })
 }

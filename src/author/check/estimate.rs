@@ -1,0 +1,126 @@
+//! Render time and file size, scaled up from a few short stretches that are really drawn and encoded.
+
+use std::{fmt, fs, time::Instant};
+
+use serde::Serialize;
+
+use crate::{
+    author::shrunk,
+    error::{Error, Result},
+    frame::{self, Film, Picture},
+    render::Draft,
+    scene::{Codec, Scene},
+    video::{Clip, Container, Encoding},
+};
+
+const STRETCHES: u64 = 6;
+const STRETCH_FRAMES: u64 = 13;
+const TRIAL_PIXELS: usize = 640 * 360;
+/// How bytes grow with pixels: a larger frame shows the same shapes with more detail, but not as much more.
+const BYTES_POWER: f64 = 0.85;
+/// How often a video has a frame that stands alone.
+const PART_SECONDS: f64 = 2.0;
+
+/// For this machine, on all its cores, and the default output.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Estimate {
+    pub seconds: f64,
+    /// The share of `seconds` that the encoder takes.
+    pub encoding_seconds: f64,
+    pub bytes: u64,
+    pub threads: usize,
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let time = match self.seconds {
+            ..100.0 => format!("{:.0} s", self.seconds.max(1.0)),
+            ..6000.0 => format!("{:.0} min", self.seconds / 60.0),
+            _ => format!("{:.1} h", self.seconds / 3600.0),
+        };
+        let size = match self.bytes as f64 / 1e6 {
+            megabytes @ ..10.0 => format!("{:.1} MB", megabytes.max(0.1)),
+            megabytes @ ..1000.0 => format!("{megabytes:.0} MB"),
+            megabytes => format!("{:.1} GB", megabytes / 1000.0),
+        };
+        let (threads, share) = (self.threads, 100.0 * self.encoding_seconds / self.seconds);
+        write!(
+            f,
+            "about {time} to render on {threads} threads ({share:.0}% of it encoding), and about {size}"
+        )
+    }
+}
+
+pub fn container(scene: &Scene) -> Container {
+    if scene.video.codec == Some(Codec::Prores) { Container::Mov } else { Container::Mp4 }
+}
+
+/// What one frame costs.
+#[derive(Default)]
+struct Rates {
+    drawing: f64,
+    encoding: f64,
+    bytes: f64,
+}
+
+/// None for a scene that gives no video.
+pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estimate>> {
+    let (small, frames) = (shrunk(scene, TRIAL_PIXELS), scene.frame_count() as u64);
+    let encoding = |scene: &Scene| Encoding::new(container(scene), &scene.video, None, None);
+    let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
+    let started = Instant::now();
+    let film = Film::new(&small, options)?;
+    let survey = started.elapsed().as_secs_f64();
+
+    let (length, mut total) = (STRETCH_FRAMES.min(frames), Rates::default());
+    let stretches = STRETCHES.min(frames / length);
+    for stretch in 0..stretches {
+        let share = frames * stretch / stretches..frames * (stretch + 1) / stretches;
+        let start = (share.start + share.end - length) / 2;
+        let rates = try_stretch(
+            film.reel(start..start + length),
+            &encoding,
+            PART_SECONDS * scene.video.fps.to_f64(),
+        )?;
+        let weight = (share.end - share.start) as f64;
+        total.drawing += rates.drawing * weight;
+        total.encoding += rates.encoding * weight;
+        total.bytes += rates.bytes * weight;
+    }
+
+    let pixels = |scene: &Scene| (scene.video.size.width * scene.video.size.height) as f64;
+    let (scale, threads) = (pixels(scene) / pixels(&small), rayon::current_num_threads());
+    // The trial ran one encoder; a render runs as many as fill the cores.
+    let encoding_seconds = total.encoding * scale * encoding.threads().min(threads) as f64 / threads as f64;
+    let seconds = survey + total.drawing * scale + encoding_seconds;
+    Ok(Some(Estimate {
+        seconds,
+        encoding_seconds,
+        bytes: (total.bytes * scale.powf(BYTES_POWER)) as u64,
+        threads,
+    }))
+}
+
+fn try_stretch(
+    mut reel: impl Iterator<Item = Result<Picture>>,
+    encoding: &Encoding,
+    part_frames: f64,
+) -> Result<Rates> {
+    // The first frame pays for samples that in a render the frames before it have left.
+    let mut pictures: Vec<Picture> = reel.next().into_iter().collect::<Result<_>>()?;
+    let started = Instant::now();
+    for picture in reel {
+        pictures.push(picture?);
+    }
+    let (drawing, later) = (started.elapsed().as_secs_f64(), (pictures.len() - 1).max(1) as f64);
+
+    let encode = |pictures: &[Picture]| -> Result<(f64, f64)> {
+        let (draft, started) = (Draft::inside(&std::env::temp_dir()), Instant::now());
+        Clip::write(draft.path(), encoding, pictures.iter().cloned().map(Ok))?;
+        let bytes = fs::metadata(draft.path()).map_err(Error::io("read", draft.path()))?.len();
+        Ok((started.elapsed().as_secs_f64(), bytes as f64))
+    };
+    let (first, all) = (encode(&pictures[..1])?, encode(&pictures)?);
+    let rate = |first: f64, all: f64| first / part_frames.max(1.0) + (all - first).max(0.0) / later;
+    Ok(Rates { drawing: drawing / later, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
+}

@@ -1,0 +1,135 @@
+//! What a scene will give and cost, before it is rendered.
+
+mod estimate;
+mod warnings;
+
+use std::fmt;
+
+use serde::Serialize;
+
+pub use self::estimate::Estimate;
+use crate::{
+    camera::Camera,
+    error::Result,
+    frame,
+    scene::{Iterations, Scene, Seconds, Zoom},
+};
+
+/// Shown, it is a table of the legs; serialised, it is the output of `check --json`.
+#[derive(Debug, Clone, Serialize)]
+pub struct Report {
+    pub size: String,
+    pub fps: f64,
+    pub quality: String,
+    pub frames: usize,
+    pub duration: f64,
+    /// "auto" or a number.
+    pub iterations: serde_json::Value,
+    pub flip: bool,
+    pub keyframes: Vec<Stop>,
+    pub legs: Vec<Leg>,
+    /// The scene's own come first.
+    pub warnings: Vec<String>,
+    /// None until [`Report::measure`], and for a scene that gives no video.
+    pub estimate: Option<Estimate>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Stop {
+    pub time: f64,
+    pub re: String,
+    pub im: String,
+    pub zoom: String,
+    pub rotation: f64,
+    pub hold: f64,
+    pub ease: f64,
+}
+
+/// The way to a keyframe. Lengths are in doublings, paces in doublings a second and turns in degrees.
+#[derive(Debug, Clone, Serialize)]
+pub struct Leg {
+    pub kind: &'static str,
+    pub seconds: f64,
+    pub length: f64,
+    pub pace: f64,
+    pub peak_pace: f64,
+    pub turn: f64,
+}
+
+impl Report {
+    /// All that can be said without drawing. It takes no time.
+    pub fn new(scene: &Scene) -> Self {
+        let camera = Camera::new(scene);
+        let stop = |keyframe: &crate::scene::Keyframe| {
+            let place = &keyframe.place;
+            let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
+            let (time, hold, ease) = (keyframe.time, keyframe.hold, keyframe.ease);
+            Stop { time, re, im, zoom, rotation: place.rotation + 0.0, hold, ease }
+        };
+        let legs = camera.legs().iter().zip(scene.keyframes.windows(2)).map(|(leg, ends)| {
+            let (seconds, length) = (ends[1].time - ends[0].departure(), leg.way().length());
+            let turn = ends[1].view.rotation - ends[0].view.rotation;
+            let [from, to] = [&ends[0], &ends[1]].map(|end| end.view.zoom.log2());
+            let kind = match to - from {
+                _ if length == 0.0 && turn == 0.0 => "rest",
+                _ if length == 0.0 => "turn",
+                _ if from.min(to) - leg.way().widest().log2() > 2.0 => "fly-over",
+                deeper if deeper > length / 2.0 => "dive",
+                deeper if deeper < -length / 2.0 => "rise",
+                _ => "pan",
+            };
+            Leg { kind, seconds, length, pace: length / seconds, peak_pace: leg.peak_speed(), turn }
+        });
+        Self {
+            size: scene.video.size.to_string(),
+            fps: scene.video.fps.to_f64(),
+            quality: scene.video.quality.to_string(),
+            frames: scene.frame_count(),
+            duration: scene.duration(),
+            iterations: match scene.fractal.iterations {
+                Iterations::Auto => "auto".into(),
+                Iterations::Fixed(limit) => limit.into(),
+            },
+            flip: scene.fractal.flip,
+            keyframes: scene.keyframes.iter().map(stop).collect(),
+            legs: legs.collect(),
+            warnings: [scene.warnings.clone(), warnings::of_settings(scene, &camera)].concat(),
+            estimate: None,
+        }
+    }
+
+    /// Draws and encodes samples of the video, for the estimate and for warnings about the pictures.
+    pub fn measure(&mut self, scene: &Scene, options: &frame::Options) -> Result<()> {
+        self.estimate = estimate::estimate(scene, options)?;
+        self.warnings.extend(warnings::of_pictures(scene, options)?);
+        Ok(())
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { size, quality, frames, .. } = self;
+        let (fps, duration) = ((self.fps * 1000.0).round() / 1000.0, Seconds(self.duration));
+        let iterations = self.iterations.to_string().replace('"', "");
+        writeln!(
+            f,
+            "{duration} long, {frames} frames of {size} at {fps} fps, {quality} quality, iterations {iterations}\n"
+        )?;
+        write!(
+            f,
+            "keyframe    arrives        zoom   hold   by        seconds  doublings   pace   peak    turn"
+        )?;
+        for (index, stop) in self.keyframes.iter().enumerate() {
+            let zoom = stop.zoom.parse::<Zoom>().map(|zoom| format!("{zoom:.3}")).unwrap_or_default();
+            write!(f, "\n{:>8} {:>10} {zoom:>11} {:>6.1}", index + 1, Seconds(stop.time), stop.hold)?;
+            if let Some(leg) = index.checked_sub(1).map(|leg| &self.legs[leg]) {
+                let Leg { kind, seconds, length, pace, peak_pace, turn } = leg;
+                write!(
+                    f,
+                    "   {kind:<8} {seconds:>8.1} {length:>10.1} {pace:>6.2} {peak_pace:>6.2} {turn:>6.0}°"
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! What is valid but probably not meant.
+
+use rayon::prelude::*;
+
+use crate::{
+    author::{Moment, moments, shrunk},
+    camera::Camera,
+    error::Result,
+    frame::{self, Film},
+    scene::{Iterations, Keyframe, Scene, Seconds},
+    video::{self, Encoding},
+};
+
+/// Doublings a second. At this pace a detail crosses from the middle tenth of the screen to its edge in 0.4 s.
+const FASTEST: f64 = 8.0;
+/// Degrees a second.
+const FASTEST_TURN: f64 = 180.0;
+/// Counts change by about one for each halving of the distance to the set, so less than this across a whole
+/// frame means that the set is out of sight.
+const LEAST_RANGE: f64 = 2.0;
+
+pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let mut warn = |keyframe: &Keyframe, what: String| {
+        warnings.push(format!("{}: {what}", whereabouts(scene, keyframe)))
+    };
+    for (leg, keyframe) in camera.legs().iter().zip(&scene.keyframes[1..]) {
+        let (pace, spin) = (leg.peak_speed(), leg.peak_spin());
+        if pace > FASTEST {
+            let advice = format!("above {FASTEST} it is too fast to watch; give it more time");
+            warn(keyframe, format!("the way here reaches {pace:.1} doublings a second, and {advice}"));
+        }
+        if spin > FASTEST_TURN {
+            warn(
+                keyframe,
+                format!("the way here turns {spin:.0} degrees a second, which is too fast to watch"),
+            );
+        }
+    }
+    let mut named = Vec::new();
+    for keyframe in &scene.keyframes {
+        let (place, zoom) = (&keyframe.place, keyframe.view.zoom);
+        // A whole number, such as the 0 of the real axis, is meant exactly.
+        let places =
+            [&place.re, &place.im].map(|part| part.places()).into_iter().filter(|&places| places > 0).min();
+        let too_few = places.filter(|&places| (places as f64) < zoom.log10() - 1.0);
+        if let Some(places) = too_few.filter(|_| !named.contains(&(&place.re, &place.im))) {
+            named = vec![(&place.re, &place.im)];
+            let needed = zoom.log10().ceil() + 3.0;
+            let cause = format!("the centre has {places} digits after the point, too few for zoom {zoom:.3}");
+            warn(keyframe, format!("{cause}, which needs about {needed}; was it cut short?"));
+        }
+    }
+    let general = [of_output(scene), of_music(scene)];
+    warnings.extend(general.into_iter().flatten().map(|what| format!("{}: {what}", scene.name)));
+    warnings
+}
+
+fn whereabouts(scene: &Scene, keyframe: &Keyframe) -> String {
+    keyframe.line.map_or_else(|| scene.name.clone(), |line| format!("{}:{line}", scene.name))
+}
+
+fn of_output(scene: &Scene) -> Option<String> {
+    if scene.frame_count() == 0 {
+        return Some("this is a still; a video needs a second keyframe or a `hold`".into());
+    }
+    Encoding::new(super::estimate::container(scene), &scene.video, None, None)
+        .err()
+        .map(|cause| cause.to_string())
+}
+
+fn of_music(scene: &Scene) -> Option<String> {
+    let video = scene.duration();
+    match video::sound_seconds(scene.audio.as_ref()?) {
+        Err(cause) => Some(cause.to_string()),
+        Ok(music) => music.filter(|music| (music - video).abs() > 0.5).map(|music| {
+            let outcome = if music < video { "the rest is silent" } else { "it is cut off" };
+            format!("the music lasts {} and the video {}, so {outcome}", Seconds(music), Seconds(video))
+        }),
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Fault {
+    Interior,
+    Featureless,
+}
+
+pub fn of_pictures(scene: &Scene, options: &frame::Options) -> Result<Vec<String>> {
+    let film = Film::new(&shrunk(scene, 64 * 36), options)?;
+    let look_at = |moment: Moment| Ok((moment, fault(&film.counts(moment.time)?)));
+    let count = (scene.keyframes.len() + 24).min(200);
+    let seen: Vec<(Moment, Option<Fault>)> =
+        moments(scene, count).into_par_iter().map(look_at).collect::<Result<_>>()?;
+    let describe = |run: &[(Moment, Option<Fault>)]| {
+        let (first, last) = (run[0].0.time, run[run.len() - 1].0.time);
+        let frames = match run.len() {
+            1 => format!("the frame at {} is", Seconds(first)),
+            _ => format!("the frames from {} to {} are", Seconds(first), Seconds(last)),
+        };
+        let what = match (run[0].1?, scene.fractal.iterations) {
+            (Fault::Interior, Iterations::Auto) => "all interior",
+            (Fault::Interior, Iterations::Fixed(_)) => "all interior, or the iteration limit is too low",
+            (Fault::Featureless, _) => "featureless: the set is out of sight",
+        };
+        let keyframe = scene.keyframes.iter().find(|keyframe| keyframe.time >= first)?;
+        Some(format!("{}: {frames} {what}", whereabouts(scene, keyframe)))
+    };
+    Ok(seen.chunk_by(|a, b| a.1 == b.1).filter_map(describe).collect())
+}
+
+fn fault(counts: &[f64]) -> Option<Fault> {
+    let least = counts.iter().copied().fold(f64::INFINITY, f64::min);
+    let most = counts.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if least.is_infinite() {
+        Some(Fault::Interior)
+    } else {
+        (most - least < LEAST_RANGE).then_some(Fault::Featureless)
+    }
+}

@@ -1,0 +1,112 @@
+//! Depth, pace and iterations over time.
+
+use serde::Serialize;
+
+use super::canvas::{ACCENT, Area, Canvas, FAINT, INK, PANEL};
+use crate::{
+    camera::Camera,
+    scene::{Colour, Scene, Seconds, Zoom},
+};
+
+const STRIP: usize = 76;
+const GAP: usize = 10;
+/// Room for the names and the scales.
+const LEFT: usize = 190;
+const KEYFRAME_ROW: usize = 22;
+pub const HEIGHT: usize = KEYFRAME_ROW + 3 * (STRIP + GAP) + 16;
+
+/// At even times from the start to the end.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Curves {
+    /// log₂ of the zoom.
+    pub depth: Vec<f64>,
+    /// In doublings a second.
+    pub pace: Vec<f64>,
+    pub iterations: Vec<f64>,
+}
+
+impl Curves {
+    /// `limit` gives the iteration limit at a time.
+    pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
+        let (camera, mut curves) = (Camera::new(scene), Self::default());
+        for point in 0..points {
+            let time = scene.duration() * point as f64 / (points - 1).max(1) as f64;
+            curves.depth.push(camera.view(time).zoom.log2());
+            curves.pace.push(camera.pace(time));
+            curves.iterations.push(limit(time) as f64);
+        }
+        curves
+    }
+}
+
+pub fn draw(canvas: &mut Canvas, area: Area, scene: &Scene, limit: impl Fn(f64) -> u64) {
+    let width = area.width - LEFT;
+    let Curves { depth, pace, iterations } = Curves::new(scene, width, limit);
+    let strip = |n: usize| Area {
+        x: area.x + LEFT,
+        y: area.y + KEYFRAME_ROW + n * (STRIP + GAP),
+        width,
+        height: STRIP,
+    };
+    let powers: Vec<f64> = iterations.iter().map(|limit| limit.log10()).collect();
+    let zoom = |depth: f64| format!("{:.2}", Zoom::from_log2(depth));
+    curve(canvas, strip(0), "zoom", &depth, 0.0, &zoom, Colour::from_hex(0x5cb3ff));
+    curve(
+        canvas,
+        strip(1),
+        "pace\ndoublings/s",
+        &pace,
+        0.0,
+        &|pace| format!("{pace:.1}"),
+        Colour::from_hex(0x6fd49a),
+    );
+    let limit = |power: f64| format!("{:.0}", 10f64.powf(power));
+    curve(canvas, strip(2), "iterations\nlog scale", &powers, 2.0, &limit, Colour::from_hex(0xd99bff));
+
+    let x_of = |time: f64| strip(0).x + (time / scene.duration() * (width - 1) as f64).round() as usize;
+    let mut free_from = 0;
+    for (number, keyframe) in (1..).zip(&scene.keyframes) {
+        let x = x_of(keyframe.time);
+        if x >= free_from {
+            (0..3).for_each(|n| canvas.fill(Area { x, width: 1, ..strip(n) }, ACCENT, 0.45));
+            canvas.write(&format!("{number}"), 13.0, [x, area.y], 0.5, ACCENT);
+            free_from = x + 20;
+        }
+    }
+    let steps = [0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0];
+    let step =
+        steps.into_iter().find(|step| step / scene.duration() * width as f64 > 80.0).unwrap_or(14400.0);
+    for time in (0..).map(|n| f64::from(n) * step).take_while(|&time| time <= scene.duration()) {
+        let (x, y) = (x_of(time), strip(2).y + STRIP);
+        canvas.fill(Area { x, y, width: 1, height: 5 }, FAINT, 1.0);
+        canvas.write(Seconds(time).to_string().trim_end_matches(".0"), 13.0, [x, y + 6], 0.5, FAINT);
+    }
+}
+
+/// The scale reaches down to `floor` at least.
+fn curve(
+    canvas: &mut Canvas,
+    area: Area,
+    name: &str,
+    values: &[f64],
+    floor: f64,
+    label: &dyn Fn(f64) -> String,
+    colour: Colour,
+) {
+    let least = values.iter().copied().fold(floor, f64::min);
+    let most = values.iter().copied().fold(least + 0.1, f64::max);
+    let bottom = area.y + area.height;
+    canvas.fill(area, PANEL, 1.0);
+    canvas.write(name, 14.0, [area.x - LEFT, area.y + 20], 0.0, INK);
+    canvas.write(&label(most), 13.0, [area.x - 8, area.y], 1.0, FAINT);
+    canvas.write(&label(least), 13.0, [area.x - 8, bottom - 17], 1.0, FAINT);
+
+    let y_of = |value: f64| bottom as f64 - 2.0 - (value - least) / (most - least) * (area.height - 8) as f64;
+    let mut previous = y_of(values[0]);
+    for (x, &value) in (area.x..).zip(values) {
+        let y = y_of(value);
+        canvas.column(x, y, bottom as f64, colour, 0.14);
+        canvas.column(x, y.min(previous) - 0.9, y.max(previous) + 0.9, colour, 1.0);
+        previous = y;
+    }
+}

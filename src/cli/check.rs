@@ -1,0 +1,49 @@
+//! `mandelreel check`.
+
+use super::{options::SceneArgs, print, spinner::Spinner, warn};
+use crate::{
+    author::check::Report,
+    error::{Error, Result},
+    frame,
+};
+
+/// Validate a scene, list its legs, and estimate its render time and file size
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mandelreel check dive.toml
+  mandelreel check dive.toml --size 4k --quality best
+  mandelreel check place.kfr --json")]
+pub struct Args {
+    /// Print JSON; like --quick, unless --measure is given
+    #[arg(long)]
+    json: bool,
+    /// Draw nothing: no estimate, and no warnings about the pictures
+    #[arg(long)]
+    quick: bool,
+    /// Draw and encode samples also with --json
+    #[arg(long, conflicts_with = "quick")]
+    measure: bool,
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let scene = args.scene.load()?;
+    let mut report = Report::new(&scene);
+    if !args.json {
+        print(format_args!("{report}\n"))?;
+    }
+    warn(&report.warnings[scene.warnings.len()..]);
+    if args.measure || !(args.quick || args.json) {
+        let shown = report.warnings.len();
+        Spinner::during("Drawing and encoding samples", |_| {
+            report.measure(&scene, &frame::Options::default())
+        })?;
+        warn(&report.warnings[shown..]);
+    }
+    match report.estimate {
+        _ if args.json => print(serde_json::to_string_pretty(&report).map_err(Error::failed)?),
+        Some(estimate) => print(format_args!("Estimate: {estimate}.")),
+        None => Ok(()),
+    }
+}

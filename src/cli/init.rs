@@ -1,0 +1,51 @@
+//! `mandelreel init`.
+
+use std::path::PathBuf;
+
+use super::{say, warn};
+use crate::{
+    author::starter,
+    error::{Error, Result},
+    render::{check_file_name, exists_already, write_atomically},
+    scene::Location,
+};
+
+/// Write a commented scene that renders as it is
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mandelreel init dive.toml
+  mandelreel init dive.toml --from place.kfr
+  mandelreel init dive.toml --from fractint.par --entry Filament")]
+pub struct Args {
+    /// The file to write
+    #[arg(value_name = "SCENE")]
+    path: PathBuf,
+    /// Dive to the place in this location file, picture or video
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+    /// Which place to take from a file that holds several
+    #[arg(long, value_name = "NAME", requires = "from")]
+    entry: Option<String>,
+    /// Replace SCENE if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let path = &args.path;
+    check_file_name(path)?;
+    if path.exists() && !args.force {
+        return Err(exists_already(path));
+    }
+    if path.exists() && !path.is_file() {
+        return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
+    }
+    let location = args.from.map(|from| Location::load(&from, args.entry.as_deref())).transpose()?;
+    warn(location.iter().flat_map(|location| &location.warnings));
+    write_atomically(path, starter::text(location.as_ref()).as_bytes())?;
+    say(format_args!(
+        "Wrote {0}; `mandelreel storyboard {0}` shows it, and `render` makes the video.",
+        path.display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,19 @@
+//! `mandelreel path`.
+
+use std::io::{self, BufWriter, Write};
+
+use super::{options::SceneArgs, printed};
+use crate::{author::path::csv_lines, error::Result};
+
+/// Print the camera at every frame, as CSV
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  mandelreel path dive.toml --fps 1 > camera.csv")]
+pub struct Args {
+    #[command(flatten)]
+    scene: SceneArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (scene, mut out) = (args.scene.load()?, BufWriter::new(io::stdout().lock()));
+    printed(csv_lines(&scene).try_for_each(|line| writeln!(out, "{line}")).and_then(|()| out.flush()))
+}

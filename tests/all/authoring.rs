@@ -1,0 +1,183 @@
+//! The commands that help to write a scene.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    path::Path,
+    process::Stdio,
+};
+
+use serde_json::{Value, json};
+
+use crate::common::{Desk, PROGRAM, small_dive, succeed};
+
+fn json_of(desk: &Desk, line: &str) -> Value {
+    serde_json::from_slice(&desk.run(line).stdout).unwrap()
+}
+
+fn picture(desk: &Desk, name: &str) -> image::RgbImage {
+    image::load_from_memory(&desk.read(name)).unwrap().into_rgb8()
+}
+
+/// Runs the `sh` blocks and appends the `toml` blocks. Renders are made small, to save time.
+#[test]
+fn the_tutorial_leads_to_a_video() {
+    let desk = Desk::new("");
+    for block in include_str!("../../docs/tutorial.md").split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("toml", lines) => desk.write("dive.toml", [desk.read("dive.toml"), lines.into()].concat()),
+            (_, commands) => {
+                for line in commands.lines().map(|line| line.strip_prefix("mandelreel ").unwrap()) {
+                    let is_large =
+                        !line.contains("--size") && (line.starts_with("render") || line.starts_with("check"));
+                    desk.run(&format!("{line}{}", if is_large { " --size 64x36 --fps 2" } else { "" }));
+                }
+            }
+        }
+    }
+    let report = json_of(&desk, "check dive.toml --json --fps 2");
+    assert_eq!(report["warnings"], json!([]));
+    assert!(report["keyframes"][2]["zoom"].as_str().unwrap().parse::<f64>().unwrap() > 0.99e12);
+    let frames = report["frames"].as_u64().unwrap() as usize;
+    assert_eq!(desk.ffmpeg("-i dive.mp4 -f rawvideo -pix_fmt gray -").len(), frames * 64 * 36);
+    assert_eq!(picture(&desk, "dive.png").dimensions(), (640, 360));
+    assert!(String::from_utf8(desk.read("dive.toml")).unwrap().contains("# or \"draft\", \"best\""));
+}
+
+#[test]
+fn the_shipped_scenes_have_no_warning() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("keyframes");
+    let desk = Desk::new("");
+    let scenes = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    for scene in scenes.filter(|path| path.extension().is_some_and(|ending| ending == "toml")) {
+        let done = succeed(desk.command(PROGRAM, "check --quick").arg(&scene));
+        assert_eq!(String::from_utf8_lossy(&done.stderr), "");
+    }
+}
+
+#[test]
+fn path_gives_each_frame_its_view() {
+    let desk = Desk::new(
+        "[video]\nfps = 2\n[[keyframe]]\nease = 0\n[[keyframe]]\nzoom = 1e1000\nrotation = 8\ntime = 2\nease = 0",
+    );
+    let rows = "frame,time,re,im,zoom,rotation\n0,0,-0.75,0,1,0\n1,0.5,-0.75,0,1e250,2\n2,1,-0.75,0,1e500,4\n3,1.5,-0.75,0,1e750,6\n";
+    assert_eq!(String::from_utf8(desk.run("path scene.toml").stdout).unwrap(), rows);
+}
+
+#[test]
+fn check_warns_of_pace_digits_and_empty_frames() {
+    let desk = Desk::new(
+        "[video]\nsize = '64x36'\n[fractal]\niterations = 200\n[[keyframe]]\n\
+         [[keyframe]]\nre = -0.1\nzoom = 1e9\ntime = 2\n[[keyframe]]\nre = 1\nzoom = 1000\nrotation = 9000\ntime = 30",
+    );
+    let report = json_of(&desk, "check scene.toml --json --measure");
+    let warnings = report["warnings"].to_string();
+    for words in [
+        "toml:6: the way here reaches",
+        "toml:6: the centre has 1 digits",
+        "toml:10: the way here turns",
+        "all interior",
+        "featureless",
+    ] {
+        assert!(warnings.contains(words), "{words} is not in {warnings}");
+    }
+    assert_eq!([&report["legs"][0]["kind"], &report["legs"][1]["kind"]], ["dive", "fly-over"]);
+}
+
+#[test]
+fn check_foresees_the_size_of_a_video() {
+    let desk = Desk::new(&small_dive(8.0));
+    let options = "scene.toml --size 320x180 --fps 30";
+    let foreseen =
+        json_of(&desk, &format!("check {options} --json --measure"))["estimate"]["bytes"].as_f64().unwrap();
+    desk.run(&format!("render {options}"));
+    let ratio = foreseen / desk.read("scene.mp4").len() as f64;
+    assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn our_pictures_and_videos_open_as_their_scene() {
+    let desk = Desk::new(&small_dive(1.0));
+    let original = json_of(&desk, "check scene.toml --json --iterations 77");
+    for (command, file) in [
+        ("preview", "a.png"),
+        ("render", "a.mp4"),
+        ("render", "a.mov"),
+        ("render", "a.mkv"),
+        ("render", "a.webm"),
+    ] {
+        desk.run(&format!("{command} scene.toml --iterations 77 -o {file}"));
+        assert_eq!(json_of(&desk, &format!("check {file} --json")), original, "{file}");
+    }
+}
+
+#[test]
+fn init_takes_a_location_and_replaces_nothing_unasked() {
+    let desk = Desk::new("mine");
+    desk.write("place.kfr", "Re: -1.25\r\nIm: 0.02\r\nZoom: 5E1\r\nIterations: 300\r\n");
+    desk.refuses("init scene.toml --from place.kfr", &["--force"]);
+    assert_eq!(desk.read("scene.toml"), b"mine");
+    desk.run("init scene.toml --from place.kfr --force");
+    let report = json_of(&desk, "check scene.toml --json");
+    assert_eq!([&report["flip"], &report["keyframes"][1]["re"]], [&json!(true), &json!("-1.25")]);
+}
+
+#[test]
+fn find_prints_a_keyframe_and_appends_it_only_once() {
+    let desk = Desk::new("[[keyframe]]\n");
+    assert_eq!(json_of(&desk, "find -1.77,0.01 --json")["period"], 3);
+    desk.write("found.toml", desk.run("find -1.77,0.01").stdout);
+    assert_eq!(json_of(&desk, "check found.toml --json")["keyframes"][0]["zoom"], "52.53");
+    desk.run("find found.toml --append scene.toml");
+    desk.refuses("find --append scene.toml", &["already"]);
+    desk.refuses("find -1,77,0,01", &["RE,IM"]);
+}
+
+#[test]
+fn a_storyboard_shows_the_frames_of_the_keyframes() {
+    let desk = Desk::new(&small_dive(4.0));
+    desk.run("storyboard scene.toml --size 320x180 --thumbnails 5");
+    let sheet = picture(&desk, "scene.storyboard.png");
+    for (time, left) in [(0, 24), (2, 24 + 2 * 330), (4, 24 + 4 * 330)] {
+        desk.run(&format!("preview scene.toml --size 320x180 --time {time}"));
+        let close = |(x, y, pixel): (u32, u32, &image::Rgb<u8>)| {
+            pixel.0.iter().zip(sheet[(left + x, 68 + y)].0).all(|(a, b)| a.abs_diff(b) <= 1)
+        };
+        assert!(picture(&desk, "scene.png").enumerate_pixels().all(close), "at {time} s");
+    }
+}
+
+#[test]
+fn a_watched_preview_follows_saves_and_outlives_a_mistake() {
+    let desk = Desk::new(&small_dive(1.0));
+    let mut watcher =
+        desk.command(PROGRAM, "preview scene.toml --watch").stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(watcher.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let mut width_after = |text: Option<String>, words: &str| {
+        text.into_iter().for_each(|text| desk.write("scene.toml", text));
+        lines.find(|line| line.contains(words)).map(|_| picture(&desk, "scene.png").width())
+    };
+    let widths = [
+        width_after(None, "Wrote"),
+        width_after(Some("[[keyframe]]\nzom = 1".into()), "did you mean"),
+        width_after(Some(small_dive(1.0).replace("96x64", "48x32")), "Wrote"),
+    ];
+    watcher.kill().unwrap();
+    watcher.wait().unwrap();
+    assert_eq!(widths, [96, 96, 48].map(Some));
+}
+
+#[test]
+fn the_schema_describes_every_key_and_the_manual_names_it() {
+    let desk = Desk::new("");
+    let schema = json_of(&desk, "schema");
+    let pages = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap();
+    let manual: String = pages.filter_map(|page| fs::read_to_string(page.unwrap().path()).ok()).collect();
+    for table in ["Video", "Fractal", "Keyframe"].map(|name| &schema["definitions"][name]) {
+        assert_eq!(table["additionalProperties"], false);
+        for (key, entry) in table["properties"].as_object().unwrap() {
+            assert!(entry["description"].is_string() && manual.contains(&format!("`{key}`")), "{key}");
+        }
+    }
+    assert!(String::from_utf8(desk.run("completions bash").stdout).unwrap().contains("--thumbnails"));
+}
