@@ -2,6 +2,7 @@
 
 mod batch;
 mod counters;
+mod develop;
 mod exposure;
 mod formula;
 mod plain;
@@ -13,10 +14,8 @@ mod trace;
 
 use std::{f64::consts::LN_2, sync::atomic::AtomicBool};
 
-use rayon::prelude::*;
-
 use self::{
-    counters::Counters,
+    develop::develop,
     exposure::{Curve, Meter},
     projection::Projection,
     starts::Starts,
@@ -28,9 +27,6 @@ use crate::{
     frame::Picture,
     scene::{BuddhabrotSettings, Formula, Scene},
 };
-
-/// Counts below this take their level from a table.
-const COMMON_COUNTS: u32 = 1 << 13;
 
 /// A tiny frame is sampled as finely as this. With fewer orbits, single long ones would sway its brightness.
 const LEAST_PIXELS_A_UNIT: f64 = 48.0;
@@ -117,25 +113,4 @@ impl Buddhabrot {
             ),
         }
     }
-}
-
-/// From counts to levels.
-fn develop(counters: &Counters, trace: &Trace, curve: &Curve) -> Picture {
-    let (Projection { width, height, .. }, starts) = (trace.projection, trace.starts_a_pixel());
-    let level =
-        |channel, count: u32| (curve.level(channel, f64::from(count) / starts) * 65535.0).round() as u16;
-    let tables =
-        [0, 1, 2].map(|channel| (0..COMMON_COUNTS).map(|count| level(channel, count)).collect::<Vec<_>>());
-    let mut picture = Picture::black(width, height);
-    let [red, green, blue] = picture.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
-    (red, green, blue).into_par_iter().enumerate().for_each(|(row, (red, green, blue))| {
-        for (column, ((red, green), blue)) in red.iter_mut().zip(green).zip(blue).enumerate() {
-            let counts = counters.at(column, row);
-            [*red, *green, *blue] = [0, 1, 2].map(|channel| {
-                let common = tables[channel].get(counts[channel] as usize).copied();
-                common.unwrap_or_else(|| level(channel, counts[channel]))
-            });
-        }
-    });
-    picture
 }

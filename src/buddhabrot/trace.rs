@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use fearless_simd::{Level, dispatch, prelude::*};
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::{
@@ -13,6 +14,7 @@ use super::{
     starts::{Row, Starts},
 };
 use crate::{
+    engine::THIRD_BULB,
     error::{Error, Result},
     scene::{Formula, OrbitRules, Orbits},
 };
@@ -113,7 +115,7 @@ impl<'t, 'a> Tracer<'t, 'a> {
             let re = (lane_numbers(simd) + f64::from(at as u32)) * row.spacing + row.first;
             let mut chosen = first_lanes(simd, end - at);
             if rules.formula == Formula::Square && rules.orbits == Orbits::Escaping {
-                chosen &= !in_cardioid_or_disc::<S>(re, im);
+                chosen &= !in_largest_bulbs::<S>(re, im);
             }
             fresh.start::<S>([re, im], tilt, chosen);
             at += S::f64s::LEN;
@@ -215,11 +217,14 @@ fn project<S: Simd>(
     seen.to_bitmask().count_ones() as usize
 }
 
-/// The two largest parts of the Mandelbrot set, from which no orbit escapes.
+/// The largest parts of the Mandelbrot set's upper half, from which no orbit escapes.
 #[inline(always)]
-fn in_cardioid_or_disc<S: Simd>(re: S::f64s, im: S::f64s) -> Mask<S> {
-    let (from_cusp, from_disc, im_squared) = (re - 0.25, re + 1.0, im * im);
-    let reach = from_cusp * from_cusp + im_squared;
-    (reach * (reach + from_cusp)).simd_lt(im_squared * 0.25)
-        | (from_disc * from_disc + im_squared).simd_lt(0.0625)
+fn in_largest_bulbs<S: Simd>(re: S::f64s, im: S::f64s) -> Mask<S> {
+    let from_cusp = (re - 0.25) * (re - 0.25) + im * im;
+    let mut inside = (from_cusp * (from_cusp + re - 0.25)).simd_lt(im * im * 0.25);
+    for (centre, radius) in [(-Complex64::ONE, 0.25), THIRD_BULB] {
+        let (across, up) = (re - centre.re, im - centre.im);
+        inside |= (across * across + up * up).simd_lt(radius * radius);
+    }
+    inside
 }

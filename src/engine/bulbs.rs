@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 /// A circle inside the period-3 bulb in the upper half plane, which is not quite round.
-const THIRD_BULB: (Complex64, f64) = (Complex64::new(-0.1249, 0.744), 0.094);
+pub const THIRD_BULB: (Complex64, f64) = (Complex64::new(-0.1249, 0.744), 0.094);
 
 /// Whether `c` is in the main cardioid or in one of the three largest discs on it.
 pub fn contains(c: Complex64) -> bool {

@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use fearless_simd::Level;
 
+pub use bulbs::THIRD_BULB;
 pub use field::{Detail, Field, whole_count};
 pub use grid::{Grid, TILE};
 use method::{Cell, interleave, soi};

@@ -93,7 +93,7 @@ pub struct RawBuddhabrot {
     skip: Option<Field<i64>>,
     /// The radius of the disc of starting points. The default suits the formula.
     radius: Option<Field<f64>>,
-    /// Starting points for each pixel, at standard quality. The default is 64.
+    /// Starting points for each pixel, at standard quality. The default is 64, or 16 with orbits = "all".
     samples: Option<Field<f64>>,
     /// Brightens or darkens the picture, in stops.
     exposure: Option<Field<f64>>,
@@ -136,6 +136,8 @@ impl BuddhabrotSettings {
             Formula::Cube => 1.7,
             Formula::Exp | Formula::Cos | Formula::CosOfSum => 4.0,
         };
+        // An orbit that stays leaves many more marks than one that escapes.
+        let samples = if rules.orbits == Orbits::All { 16.0 } else { 64.0 };
         let effort = match quality {
             Quality::Draft => 0.25,
             Quality::Standard => 1.0,
@@ -144,7 +146,7 @@ impl BuddhabrotSettings {
         Ok(Some(Self {
             rules,
             radius: source.within("radius", &raw.radius, 0.1..=16.0, radius)?,
-            samples: source.within("samples", &raw.samples, 0.1..=4096.0, 64.0)? * effort,
+            samples: source.within("samples", &raw.samples, 0.1..=4096.0, samples)? * effort,
             exposure: source.within("exposure", &raw.exposure, -10.0..=10.0, 0.0)?,
             contrast: source.within("contrast", &raw.contrast, 0.1..=10.0, 1.0)?,
             slices: slices(typed, keyframes, source)?,
