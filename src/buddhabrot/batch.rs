@@ -9,11 +9,11 @@ use fearless_simd::prelude::*;
 use super::formula::step;
 use crate::scene::Formula;
 
-/// A batch is run when it has this many orbits. It then fits the processor's first cache.
+/// This many orbits fit the processor's first cache. A batch is run when it has half as many.
 pub const FULL: usize = 512;
 /// The lanes of the widest vector.
 pub const MOST_LANES: usize = 8;
-/// A batch that is nearly full may take in all of another, and a store writes a whole vector.
+/// A batch that is just short of running may take in all of another, which may have done the same.
 pub const ROOM: usize = 4 * FULL;
 
 pub type Mask<S> = <S as Simd>::mask64s;
@@ -26,15 +26,18 @@ pub struct Lanes<S: Simd> {
     pub tilt: S::f64s,
 }
 
+/// The fields of [`Lanes`], on cache lines. The spare room keeps the five from competing for the same cache sets.
+#[repr(align(64))]
+struct Columns([[f64; ROOM + 3 * MOST_LANES]; 5]);
+
 pub struct Batch {
-    /// The fields of [`Lanes`]. The spare room keeps the five from competing for the same cache sets.
-    columns: Box<[[f64; ROOM + 3 * MOST_LANES]; 5]>,
+    columns: Box<Columns>,
     len: usize,
 }
 
 impl Batch {
     pub fn new() -> Self {
-        Self { columns: Box::new([[0.0; _]; 5]), len: 0 }
+        Self { columns: Box::new(Columns([[0.0; _]; 5])), len: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -43,6 +46,14 @@ impl Batch {
 
     pub fn clear(&mut self) {
         self.len = 0;
+    }
+
+    /// Moves all of `other`'s orbits here.
+    pub fn append(&mut self, other: &mut Self) {
+        for (column, added) in self.columns.0.iter_mut().zip(&other.columns.0) {
+            column[self.len..][..other.len].copy_from_slice(&added[..other.len]);
+        }
+        self.len += std::mem::take(&mut other.len);
     }
 
     /// Adds the chosen lanes, to start from zero.
@@ -77,7 +88,7 @@ impl Batch {
 
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
-        let ([re, im, c_re, c_im, tilt], lanes) = (&*self.columns, at % ROOM..at % ROOM + S::f64s::LEN);
+        let ([re, im, c_re, c_im, tilt], lanes) = (&self.columns.0, at % ROOM..at % ROOM + S::f64s::LEN);
         Lanes {
             z: [S::f64s::from_slice(simd, &re[lanes.clone()]), S::f64s::from_slice(simd, &im[lanes.clone()])],
             c: [
@@ -94,11 +105,11 @@ impl Batch {
         let (fields, lanes) = ([z[0], z[1], c[0], c[1], tilt], at % ROOM..at % ROOM + S::f64s::LEN);
         // Neighbours mostly share their fate, so both short cuts are the common case.
         if chosen.all_true() {
-            for (column, field) in self.columns.iter_mut().zip(&fields) {
+            for (column, field) in self.columns.0.iter_mut().zip(&fields) {
                 field.store_slice(&mut column[lanes.clone()]);
             }
         } else if chosen.any_true() {
-            for (column, field) in self.columns.iter_mut().zip(&fields) {
+            for (column, field) in self.columns.0.iter_mut().zip(&fields) {
                 field.compress(chosen).store_slice(&mut column[lanes.clone()]);
             }
         }

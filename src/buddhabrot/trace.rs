@@ -73,6 +73,8 @@ impl Trace<'_> {
     }
 }
 
+type Bands = [Batch; BANDS];
+
 /// One thread's share of a trace.
 struct Tracer<'t, 'a> {
     trace: &'t Trace<'t>,
@@ -90,18 +92,18 @@ impl<'t, 'a> Tracer<'t, 'a> {
 
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S, rows: impl Iterator<Item = &'t Row>) {
-        let mut fresh = Batch::new();
-        let mut escaped: [Batch; BANDS] = std::array::from_fn(|_| Batch::new());
+        let [mut undecided, mut escaped]: [Bands; 2] =
+            [(); 2].map(|()| std::array::from_fn(|_| Batch::new()));
         for row in rows {
             for first in (0..row.count).step_by(FULL) {
                 if self.cancel.load(Relaxed) {
                     return;
                 }
-                self.seed(simd, row, first, &mut fresh);
-                self.follow(simd, &mut fresh, &mut escaped, FULL / 2);
+                self.seed(simd, row, first, &mut undecided[0]);
+                self.follow(simd, &mut undecided, &mut escaped, FULL / 2);
             }
         }
-        self.follow(simd, &mut fresh, &mut escaped, 1);
+        self.follow(simd, &mut undecided, &mut escaped, 1);
     }
 
     /// Adds up to `FULL` of a row's points to `fresh`.
@@ -122,47 +124,56 @@ impl<'t, 'a> Tracer<'t, 'a> {
         }
     }
 
-    /// Runs each batch that has at least `least` orbits.
+    /// Runs each batch that has at least `least` orbits. The few that outlast a band wait for others of their
+    /// kind, so that long orbits too fill the lanes.
     #[inline(always)]
-    fn follow<S: Simd>(&mut self, simd: S, fresh: &mut Batch, escaped: &mut [Batch; BANDS], least: usize) {
-        if fresh.len() >= least {
-            match self.trace.rules.orbits {
-                Orbits::All => self.mark(simd, fresh, None),
-                Orbits::Escaping => self.sift(simd, fresh, escaped),
+    fn follow<S: Simd>(&mut self, simd: S, undecided: &mut Bands, escaped: &mut Bands, least: usize) {
+        if self.trace.rules.orbits == Orbits::All {
+            if undecided[0].len() >= least {
+                self.mark(simd, &mut undecided[0], None);
             }
+            return;
         }
-        for (band, batch) in escaped.iter_mut().enumerate() {
+        for (band, escaped) in escaped.iter_mut().enumerate() {
+            let [batch, later @ ..] = &mut undecided[band..] else { break };
             if batch.len() >= least {
-                self.mark(simd, batch, Some(band));
+                self.sift(simd, band, batch, escaped);
+                match later.first_mut() {
+                    Some(next) => next.append(batch),
+                    None => batch.clear(),
+                }
+            }
+            if escaped.len() >= least {
+                self.mark(simd, escaped, Some(band));
             }
         }
     }
 
-    /// Moves the orbits that escape to their band's batch, to be iterated again: that is cheaper than keeping the
-    /// points of every orbit until its fate is known.
+    /// Takes a band's steps, and moves the orbits that end in it to `escaped`, to be iterated again. That is
+    /// cheaper than keeping the points of every orbit until its fate is known.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, fresh: &mut Batch, escaped: &mut [Batch; BANDS]) {
+    fn sift<S: Simd>(&mut self, simd: S, band: usize, batch: &mut Batch, escaped: &mut Batch) {
         let rules = self.trace.rules;
-        for iteration in 1..=rules.highest_limit() {
-            if fresh.len() == 0 {
+        let mut ends = [0, rules.limits[0], rules.limits[1], rules.limits[2]];
+        ends.sort_unstable();
+        for iteration in ends[band] + 1..=ends[band + 1] {
+            if batch.len() == 0 {
                 break;
             }
-            self.work.steps += fresh.len();
-            let (band, leaves_marks) =
-                (&mut escaped[band_of(iteration, rules.limits)], iteration > rules.skip + 1);
-            fresh.advance(
+            self.work.steps += batch.len();
+            let leaves_marks = iteration > rules.skip + 1;
+            batch.advance(
                 simd,
                 rules.formula,
                 rules.bound(),
                 #[inline(always)]
                 |lanes, _, ended| {
                     if leaves_marks {
-                        band.start::<S>(lanes.c, lanes.tilt, ended);
+                        escaped.start::<S>(lanes.c, lanes.tilt, ended);
                     }
                 },
             );
         }
-        fresh.clear();
     }
 
     /// Marks the points of a batch's orbits in `band`, or else in the band of each point's own iteration.
