@@ -89,11 +89,11 @@ impl Buddhabrot {
             .reading(distance, &AtomicBool::new(false))
             .map(|reading| reading.work)
             .unwrap_or_default();
-        let step = if matches!(trace.rules.formula, Formula::Square | Formula::Cube) { 0.6e-9 } else { 3e-9 };
-        let mark = if trace.projection.fold().is_some() { 2.5e-9 } else { 5e-9 };
+        let step = if matches!(trace.rules.formula, Formula::Square | Formula::Cube) { 1e-9 } else { 3.5e-9 };
+        let mark = if trace.projection.fold().is_some() { 3e-9 } else { 6e-9 };
         let probe = work.steps as f64 * step + work.marks as f64 * mark;
         let pixels = trace.projection.width * trace.projection.height;
-        probe * self.starts.density / self.meter.starts.density + pixels as f64 * 10e-9
+        probe * self.starts.density / self.meter.starts.density + pixels as f64 * 40e-9
     }
 
     /// The orbits of the frame at `time`, ready to be counted.
