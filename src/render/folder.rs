@@ -86,7 +86,7 @@ impl Folder {
         })
     }
 
-    /// Stores the text that pins this survey. If it is new here, returns the file of the latest other one.
+    /// Stores the text that pins this survey. If parts were made with others only, returns the latest one's file.
     pub fn keep_survey(&self, fingerprint: &[u8; 32], pin: &str) -> Result<Option<PathBuf>> {
         let own = self.path.join(format!("survey-{}.toml", short_hex(fingerprint)));
         let names = names_in(&self.path).map_err(Error::io("read", &self.path))?;
@@ -97,7 +97,8 @@ impl Folder {
             return Ok(None);
         }
         self.draft().write(pin.as_bytes(), &own)?;
-        Ok(surveys.into_iter().max_by_key(|file| file.metadata().and_then(|it| it.modified()).ok()))
+        let latest = surveys.into_iter().max_by_key(|file| file.metadata().and_then(|it| it.modified()).ok());
+        Ok(latest.filter(|_| self.parts().is_ok_and(|parts| !parts.names.is_empty())))
     }
 
     /// Records that the numbered files of `frames` belong to an unfinished render.

@@ -39,8 +39,11 @@ impl Crew<'_> {
         mut parts: &mut [&mut Part],
         cost: impl Fn(&Range<u64>) -> f64 + Sync,
     ) -> Result<()> {
-        let lanes =
-            (self.pool.current_num_threads() / self.output.threads()).min(parts.len() / LEAST_PARTS_A_LANE);
+        let lanes = self
+            .pool
+            .current_num_threads()
+            .div_ceil(self.output.threads())
+            .min(parts.len() / LEAST_PARTS_A_LANE);
         let lengths = if lanes > 1 {
             let costs: Vec<f64> = self.pool.install(|| parts.iter().map(|part| cost(&part.frames)).collect());
             split::balance(&costs, lanes).iter().map(Range::len).collect()

@@ -1,8 +1,13 @@
 //! What the two kinds of output have in common, and the checks before any work.
 
-use std::{ops::Range, path::Path};
+use std::{fs::File, ops::Range, path::Path};
 
-use super::{Event, Part, RenderOptions, folder::Folder, movie::Movie, numbered::Numbered};
+use super::{
+    Event, Part, RenderOptions,
+    folder::{Draft, Folder},
+    movie::Movie,
+    numbered::Numbered,
+};
 use crate::{
     error::{Error, Result},
     frame::Picture,
@@ -44,7 +49,7 @@ pub trait Output: Sync {
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()>;
 }
 
-/// The frames to render and their output, or the reason why there can be none. Writes nothing.
+/// The frames to render and their output, or the reason why there can be none. Leaves no file.
 pub fn plan<'a>(scene: &'a Scene, options: &'a RenderOptions) -> Result<(Range<u64>, Box<dyn Output + 'a>)> {
     let frames = stretch(scene, options)?;
     let path = &options.output;
@@ -64,9 +69,10 @@ pub fn plan<'a>(scene: &'a Scene, options: &'a RenderOptions) -> Result<(Range<u
 fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
     let (frames, duration) = (scene.frame_count() as u64, scene.duration());
     if frames == 0 {
-        return Err(Error::input(
-            "the scene is a still: a video needs a second [[keyframe]], or a `hold` of at least one frame",
-        ));
+        return Err(Error::input(format!(
+            "{} is a still: a video needs a second [[keyframe]] or a `hold`, and to last at least one frame",
+            scene.name
+        )));
     }
     let frame_at = |time: f64| (time * scene.video.fps.to_f64()).round() as u64;
     let (start, end) = (options.start.unwrap_or(0.0), options.end.unwrap_or(duration));
@@ -92,7 +98,8 @@ pub fn check_file_name(path: &Path) -> Result<()> {
     } else if path.is_dir() {
         Err(Error::input(format!("cannot write {file}: it is a folder")))
     } else {
-        Ok(())
+        let trial = File::create(Draft::inside(folder).path());
+        trial.map(drop).map_err(|cause| Error::input(format!("cannot write {file}: {cause}")))
     }
 }
 

@@ -22,9 +22,10 @@ const PRESETS: [&str; 10] = [
     "placebo",
 ];
 const AOM_SPEEDS: [u8; 10] = [6, 6, 6, 6, 6, 5, 4, 3, 2, 0];
-const SVT_SPEEDS: [u8; 10] = [12, 11, 10, 9, 8, 7, 5, 4, 2, 0];
 const VP9_SPEEDS: [u8; 10] = [5, 5, 5, 4, 4, 3, 2, 1, 0, 0];
 const PRORES_PROFILES: [&str; 4] = ["proxy", "lt", "standard", "hq"];
+/// The largest frame of the highest level, which is the same in H.264, H.265, VP9 and AV1.
+const MOST_PIXELS: u32 = 8192 * 4352;
 
 #[derive(Debug, Clone)]
 pub struct Encoding {
@@ -140,13 +141,13 @@ impl Encoding {
 impl Compression {
     fn new(codec: Codec, quality: Quality, crf: Option<f64>, preset: Option<&str>) -> Result<Self> {
         // The rate factors of draft, standard and best, and the highest.
-        let (encoders, factors, worst): (&[&'static str], _, _) = match codec {
-            Codec::H264 => (&["libx264"], [23.0, 18.0, 15.0], 51.0),
-            Codec::H265 => (&["libx265"], [25.0, 20.0, 16.0], 51.0),
-            // SVT-AV1 comes second because it prints a page for every part.
-            Codec::Av1 => (&["libaom-av1", "libsvtav1"], [34.0, 26.0, 20.0], 63.0),
-            Codec::Vp9 => (&["libvpx-vp9"], [34.0, 26.0, 20.0], 63.0),
-            Codec::Prores => (&["prores_ks"], [0.0; 3], 0.0),
+        let (encoder, factors, worst) = match codec {
+            Codec::H264 => ("libx264", [23.0, 18.0, 15.0], 51.0),
+            Codec::H265 => ("libx265", [25.0, 20.0, 16.0], 51.0),
+            // SVT-AV1 is faster, but version 1.4 hung in our tests, and it prints a page for every part.
+            Codec::Av1 => ("libaom-av1", [34.0, 26.0, 20.0], 63.0),
+            Codec::Vp9 => ("libvpx-vp9", [34.0, 26.0, 20.0], 63.0),
+            Codec::Prores => ("prores_ks", [0.0; 3], 0.0),
         };
         let (names, presets) = if codec == Codec::Prores {
             (&PRORES_PROFILES[..], [1, 2, 3])
@@ -159,13 +160,11 @@ impl Compression {
             Quality::Best => 2,
         };
 
-        let encoder =
-            encoders.iter().find(|name| encoder::find_by_name(name).is_some()).ok_or_else(|| {
-                Error::input(format!(
-                    "{codec} needs the encoder {}, which this FFmpeg lacks",
-                    encoders.join(" or ")
-                ))
-            })?;
+        if encoder::find_by_name(encoder).is_none() {
+            return Err(Error::input(format!(
+                "{codec} needs the encoder {encoder}, which this FFmpeg lacks"
+            )));
+        }
         let preset = preset.map_or(Ok(presets[grade]), |name| {
             names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
                 Error::input(format!("--preset {name}: the presets of {codec} are {}", names.join(", ")))
@@ -185,26 +184,27 @@ impl Compression {
     /// FFmpeg's options, as `key=value` between spaces.
     fn options(&self, threads: usize) -> String {
         let whole_crf = self.crf.round();
-        let settings = match self.encoder {
+        let settings = match self.codec {
             // `stitchable` gives all parts the same headers; `cpu-independent` the same bits on all machines.
-            "libx264" => format!(
+            Codec::H264 => format!(
                 "crf={} preset={} x264-params=stitchable=1:cpu-independent=1:scenecut=0:keyint=infinite",
                 self.crf, PRESETS[self.preset]
             ),
-            "libx265" => format!(
+            Codec::H265 => format!(
                 "crf={} preset={} x265-params=log-level=none:info=0:open-gop=0:scenecut=0:keyint=-1:\
                  pools={threads}:frame-threads={}",
                 self.crf,
                 PRESETS[self.preset],
                 threads.div_ceil(4)
             ),
-            "libaom-av1" => format!("crf={whole_crf} b=0 row-mt=1 cpu-used={}", AOM_SPEEDS[self.preset]),
-            "libsvtav1" => format!("crf={whole_crf} preset={}", SVT_SPEEDS[self.preset]),
-            "libvpx-vp9" => {
+            Codec::Av1 => format!("crf={whole_crf} b=0 row-mt=1 cpu-used={}", AOM_SPEEDS[self.preset]),
+            Codec::Vp9 => {
                 format!("crf={whole_crf} b=0 row-mt=1 g=9999 cpu-used={}", VP9_SPEEDS[self.preset])
             }
             // Threads by frame would hold on to the frame that we fill again.
-            _ => format!("profile={} vendor=apl0 thread_type=slice", PRORES_PROFILES[self.preset]),
+            Codec::Prores => {
+                format!("profile={} vendor=apl0 thread_type=slice", PRORES_PROFILES[self.preset])
+            }
         };
         format!("{settings} threads={threads}")
     }
@@ -224,16 +224,14 @@ fn choose_codec(container: Container, wanted: Option<Codec>) -> Result<Option<Co
 
 fn check_size(codec: Option<Codec>, width: u32, height: u32) -> Result<()> {
     let name = codec.map_or("Y4M".into(), |codec| codec.to_string());
-    let sides = if codec == Some(Codec::H265) { 16..=16_384 } else { 2..=16_384 };
-    if width % 2 == 1 || height % 2 == 1 {
-        let (even_width, even_height) = (width.next_multiple_of(2), height.next_multiple_of(2));
-        Err(Error::input(format!(
-            "size {width}x{height}: {name} needs even sides, such as {even_width}x{even_height}"
-        )))
-    } else if !sides.contains(&width) || !sides.contains(&height) {
-        let (least, most) = sides.into_inner();
-        Err(Error::input(format!("size {width}x{height}: {name} needs sides from {least} to {most}")))
+    let cause = if width % 2 == 1 || height % 2 == 1 {
+        format!("needs even sides, such as {}x{}", width.next_multiple_of(2), height.next_multiple_of(2))
+    } else if codec == Some(Codec::H265) && width.min(height) < 16 {
+        "needs sides of at least 16".into()
+    } else if codec.is_some_and(|codec| codec != Codec::Prores) && width * height > MOST_PIXELS {
+        format!("holds at most {MOST_PIXELS} pixels, as in 8192x4352; ProRes and numbered frames hold more")
     } else {
-        Ok(())
-    }
+        return Ok(());
+    };
+    Err(Error::input(format!("size {width}x{height}: {name} {cause}")))
 }

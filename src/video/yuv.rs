@@ -54,14 +54,15 @@ impl YuvFrame {
         let row = |y: usize| picture.planes.each_ref().map(|plane| &plane[y * width..][..width]);
         for chroma_y in 0..picture.height / rows_per_chroma {
             let top = chroma_y * rows_per_chroma;
-            for y in top..top + rows_per_chroma {
-                luma(row(y), y, &mut samples::<S>(&mut self.frame, 0, y)[..width]);
-            }
+            // Chroma first: the time goes to waiting for memory, and it asks for six rows at once.
             let [cb, cr] = &mut self.wide_chroma;
             chroma(row(top), row(top + rows_per_chroma - 1), &mut cb[1..=width], &mut cr[1..=width]);
             for (plane, wide) in [(1, cb), (2, cr)] {
                 wide[0] = wide[1];
                 halve(wide, chroma_y, &mut samples::<S>(&mut self.frame, plane, chroma_y)[..width / 2]);
+            }
+            for y in top..top + rows_per_chroma {
+                luma(row(y), y, &mut samples::<S>(&mut self.frame, 0, y)[..width]);
             }
         }
     }

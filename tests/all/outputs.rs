@@ -80,6 +80,44 @@ fn every_codec_gives_the_previewed_frames_and_resumes() {
 }
 
 #[test]
+fn a_flat_colour_comes_back_within_two_levels() {
+    let outputs =
+        ["a.mp4", "b.mp4 --codec h265", "c.mp4 --codec av1 --bits 10", "d.webm", "e.mov --codec prores"];
+    for colour in ["#e01020", "#1860c8"] {
+        let desk = Desk::new(&format!(
+            "[video]\nsize = '96x64'\nfps = 12\n[look]\npalette = ['{colour}', '{colour}']\n\
+             [[keyframe]]\nre = 1\nzoom = 1e6\nhold = 1\n"
+        ));
+        let wanted = preview(&desk, 0);
+        for output in outputs {
+            desk.render(&format!("-o {output}"));
+            for frame in decode(&desk, output.split(' ').next().unwrap()) {
+                let worst = frame.iter().zip(&wanted).map(|(got, wanted)| got.abs_diff(*wanted)).max();
+                assert!(worst <= Some(2), "{colour} in {output} is {worst:?} levels off");
+            }
+        }
+    }
+}
+
+#[test]
+fn quality_does_not_jump_at_a_join_or_in_a_last_lone_frame() {
+    let desk = Desk::new(&small_dive(121.0 / 30.0));
+    let luma = |file: &str| {
+        desk.render(&format!("--fps 30 --quality standard -o {file}"));
+        desk.ffmpeg(&format!("-i {file} -vf extractplanes=y -f rawvideo -"))
+    };
+    let (encoded, exact) = (luma("a.mp4"), luma("a.y4m"));
+    let squares: Vec<f64> =
+        encoded.iter().zip(exact).map(|(&a, b)| f64::from(a.abs_diff(b)).powi(2)).collect();
+    let decibels: Vec<f64> =
+        squares.chunks(FRAME_BYTES / 3).map(|frame| 10.0 * frame.iter().sum::<f64>().log10()).collect();
+    let mean = |frames: std::ops::Range<usize>| decibels[frames].iter().sum::<f64>() / 8.0;
+    assert_eq!(decibels.len(), 121);
+    assert!((mean(52..60) - mean(60..68)).abs() < 2.0, "{decibels:.1?}");
+    assert!(decibels[120] < mean(112..120) + 2.5, "{decibels:.1?}");
+}
+
+#[test]
 fn the_joined_mp4_has_even_times_no_edit_list_and_its_index_first() {
     // Two parts and one frame.
     let desk = Desk::new(&small_dive(121.0 / 29.97));
@@ -161,6 +199,7 @@ fn a_mistake_is_refused_before_any_file_is_made() {
         ("render scene.toml -o gone/a.mp4", &["no folder gone"]),
         ("render scene.toml -o mine.mp4/%d.png", &["mine.mp4"]),
         ("render scene.toml --size 97x64", &["97x64", "even"]),
+        ("render scene.toml --size 9000x9000", &["9000x9000", "8192x4352"]),
         ("render scene.toml --codec h265 --size 8x8", &["8x8", "16"]),
         ("render scene.toml --codec h264 -o a.webm", &["H.264", ".mp4"]),
         ("render scene.toml --codec mpeg", &["mpeg", "prores"]),
