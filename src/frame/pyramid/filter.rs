@@ -1,8 +1,6 @@
 //! The weights with which four by four texels make a pixel.
 
-use fearless_simd::{f32x4, f32x16, prelude::*};
-
-use crate::look::Rgb;
+use fearless_simd::{f32x16, prelude::*};
 
 /// Positions between two texels that have weights of their own.
 pub const PHASES: usize = 64;
@@ -19,12 +17,9 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// For a pixel that is `width` texels wide. `halved` texels are means already.
-    pub fn new(width: f64, halved: bool) -> Self {
-        // The pixel's square over the texels' squares. Texels blur too, so the pixel's is narrowed to match.
-        let own_blur: f64 = std::env::var(if halved { "K2" } else { "K1" })
-            .map_or(if halved { 1.0 } else { 0.25 }, |v| v.parse().unwrap());
-        let width = (width * width - own_blur).max(1.0).sqrt();
+    /// For a pixel that is `width` texels wide: each texel weighs by how much of it the pixel covers.
+    pub fn new(width: f64) -> Self {
+        let width = width.max(1.0);
         let down = std::array::from_fn(|phase| {
             let centre = 1.0 + (phase as f64 + 0.5) / PHASES as f64;
             let overlap =
@@ -37,18 +32,13 @@ impl Filter {
         }
     }
 
-    /// The pixel whose first tap is `texels[0]`, in rows that start `stride` apart.
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, simd: S, texels: &[Rgb], stride: usize, phases: [usize; 2]) -> f32x4<S> {
-        let down = &self.down[phases[1] % PHASES];
-        let row = |row: usize| texels[row * stride..][..4].as_flattened();
-        let upper =
-            f32x16::from_slice(simd, row(0)).mul_add(down[0], f32x16::from_slice(simd, row(1)) * down[1]);
-        let lower =
-            f32x16::from_slice(simd, row(2)).mul_add(down[2], f32x16::from_slice(simd, row(3)) * down[3]);
-        let (left, right) =
-            ((upper + lower) * f32x16::load_array_ref(simd, &self.across[phases[0] % PHASES].0)).split();
-        let (even, odd) = (left + right).split();
-        even + odd
+    pub fn down(&self, phase: u8) -> &[f32; 4] {
+        &self.down[usize::from(phase) % PHASES]
+    }
+
+    #[inline(always)]
+    pub fn across<S: Simd>(&self, simd: S, phase: u8) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.across[usize::from(phase) % PHASES].0)
     }
 }

@@ -10,7 +10,7 @@ use rug::{Float, Integer};
 
 use super::tile::TileKey;
 use crate::engine::TILE;
-use crate::frame::shot::Framing;
+use crate::frame::shot::{Framing, Motion};
 use crate::scene::{Quality, Size};
 
 /// A frame is resampled in squares of this many pixels a side.
@@ -31,7 +31,7 @@ impl Density {
     pub fn of(quality: Quality) -> Self {
         match quality {
             Quality::Draft => Self { edge: 0.7, centre: 1.4 },
-            Quality::Standard => Self { edge: 1.3, centre: 2.6 },
+            Quality::Standard => Self { edge: 1.2, centre: 2.2 },
             Quality::Best => Self { edge: 2.2, centre: 3.2 },
         }
     }
@@ -136,12 +136,17 @@ impl Layer {
         let begun = (0..2).all(|axis| self.rise[0][axis][innermost[axis]] > 0.0);
         let replaced = (0..2)
             .all(|axis| [spans[axis].0, spans[axis].1 - 1].map(|at| self.rise[1][axis][at]) == [1.0; 2]);
-        if !begun || replaced {
-            return None;
-        }
+        (begun && !replaced).then(|| {
+            self.swept(framing, x, y, if framing.blur == Motion::default() { &[0.0] } else { &[-0.5, 0.5] })
+        })
+    }
+
+    /// The texels under the block at pixel `(x, y)` at some moments of the blur, and between them.
+    pub fn swept(&self, framing: &Framing, x: usize, y: usize, moments: &[f64]) -> Extent {
+        let (right, bottom) = (framing.size.width.min(x + BLOCK), framing.size.height.min(y + BLOCK));
         let (mut low, mut high) = ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         for (x, y) in [(x, y), (right, y), (x, bottom), (right, bottom)] {
-            for moment in [-0.5, 0.5] {
+            for &moment in moments {
                 let at = self.locate(framing, x as f64, y as f64, moment);
                 (low, high) =
                     ([low[0].min(at.re), low[1].min(at.im)], [high[0].max(at.re), high[1].max(at.im)]);
@@ -149,7 +154,7 @@ impl Layer {
         }
         let [columns, rows] =
             [0, 1].map(|axis| (low[axis] - 1.6).floor() as i32..(high[axis] + 2.6).floor() as i32);
-        Some(Extent { columns, rows })
+        Extent { columns, rows }
     }
 
     /// The tiles that hold some texels.

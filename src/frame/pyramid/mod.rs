@@ -1,7 +1,9 @@
 //! Frames from samples that are fixed in the plane, so that each is computed once for all that show it.
 
+mod block;
 mod filter;
 mod layout;
+mod patch;
 mod resample;
 mod store;
 mod tile;
@@ -25,7 +27,7 @@ use crate::look::Paint;
 use crate::scene::Size;
 
 /// Frames are drawn together, up to this many, and up to this many pixels in all.
-const BATCH: (usize, usize) = (8, 17_000_000);
+const BATCH: (usize, usize) = (12, 17_000_000);
 /// A batch may need this many times the tiles of its first frame.
 const BATCH_TILES: f64 = 1.15;
 
