@@ -3,6 +3,7 @@
 pub mod check;
 pub mod edit;
 pub mod find;
+pub mod palettes;
 pub mod path;
 pub mod starter;
 pub mod storyboard;

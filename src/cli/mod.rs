@@ -5,6 +5,7 @@ mod editors;
 mod find;
 mod init;
 mod options;
+mod palettes;
 mod path;
 mod preview;
 mod progress;
@@ -43,6 +44,7 @@ enum Command {
     Init(init::Args),
     Find(find::Args),
     Storyboard(storyboard::Args),
+    Palettes(palettes::Args),
     Preview(preview::Args),
     Check(check::Args),
     Render(render::Args),
@@ -61,6 +63,7 @@ pub fn run_cli() -> ExitCode {
         Command::Init(args) => init::run(args),
         Command::Find(args) => find::run(args),
         Command::Storyboard(args) => storyboard::run(args),
+        Command::Palettes(args) => palettes::run(args),
         Command::Check(args) => check::run(args),
         Command::Path(args) => path::run(args),
         Command::Schema(args) => editors::schema(args),

@@ -1,6 +1,6 @@
 //! `mandelreel storyboard`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{
     options::{SceneArgs, count_up_to},
@@ -10,9 +10,9 @@ use super::{
 use crate::{
     author::storyboard::{self, MOST_THUMBNAILS},
     error::{Error, Result},
-    frame,
+    frame::{self, Picture},
     render::{check_file_name, write_atomically},
-    scene::Bits,
+    scene::{Bits, Scene},
     video::StillFormat,
 };
 
@@ -33,14 +33,25 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let scene = args.scene.load()?;
-    let output = args.scene.output(args.output.as_deref(), "storyboard.png")?;
+    write_sheet(&args.scene, args.output.as_deref(), "storyboard.png", |scene| {
+        storyboard::draw(scene, args.thumbnails, &frame::Options::default())
+    })
+}
+
+/// Reads the scene, and writes what `draw` makes of it to `output`, or else to the scene's name with `ending`.
+pub fn write_sheet(
+    args: &SceneArgs,
+    output: Option<&Path>,
+    ending: &str,
+    draw: impl Fn(&Scene) -> Result<Picture>,
+) -> Result<()> {
+    let scene = args.load()?;
+    let output = args.output(output, ending)?;
     let format = StillFormat::of(&output).ok_or_else(|| {
-        Error::input(format!("{}: a storyboard must end in .png, .jpg or .ppm", output.display()))
+        Error::input(format!("{}: the picture must end in .png, .jpg or .ppm", output.display()))
     })?;
     check_file_name(&output)?;
-    let draw = |_: &Spinner| storyboard::draw(&scene, args.thumbnails, &frame::Options::default());
-    let picture = Spinner::during("Drawing the thumbnails", draw)?;
+    let picture = Spinner::during("Drawing the thumbnails", |_: &Spinner| draw(&scene))?;
     write_atomically(&output, &format.encode(&picture, Bits::Eight, Some(&scene.portable_text()))?)?;
     say(format_args!("Wrote {}", output.display()));
     Ok(())

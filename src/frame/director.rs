@@ -9,7 +9,7 @@ use super::{Options, Picture, Subject, direct};
 use crate::camera::Camera;
 use crate::error::Result;
 use crate::look::{self, Paint};
-use crate::scene::{Quality, Scene};
+use crate::scene::{Palette, Quality, Scene};
 
 /// Estimated CPU seconds to resample one pixel, and to paint one sample.
 const RESAMPLING: f64 = 4e-9;
@@ -63,6 +63,10 @@ impl Director {
             *last = Arc::new(Paint::new(look));
         }
         last.clone()
+    }
+
+    pub fn repaint(&mut self, palette: &Palette) {
+        self.scene.keyframes.iter_mut().for_each(|keyframe| keyframe.look.palette = palette.clone());
     }
 
     pub fn same_look(&self, before: f64, after: f64) -> bool {

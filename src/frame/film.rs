@@ -12,7 +12,7 @@ use crate::buddhabrot::Buddhabrot;
 use crate::camera::Camera;
 use crate::engine::Method;
 use crate::error::{Error, Result};
-use crate::scene::{Scene, Spread};
+use crate::scene::{Palette, Scene, Spread};
 
 /// How frames are made. None of it is meant to change what they show.
 #[derive(Debug, Clone, Default)]
@@ -48,6 +48,13 @@ impl Film {
         };
         let (camera, overlay, cancel) = (Camera::new(scene), Overlay::new(scene), options.cancel.clone());
         Ok(Self { scene: scene.clone(), camera, kind, overlay, cancel })
+    }
+
+    /// Gives the whole video this palette, and keeps the survey and the reference orbits.
+    pub fn repaint(&mut self, palette: &Palette) {
+        if let Kind::Mandelbrot(director) = &mut self.kind {
+            director.repaint(palette);
+        }
     }
 
     fn director(&self) -> Option<&Director> {

@@ -22,7 +22,7 @@ pub use self::{
     folder::{Draft, write_atomically},
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, exists_already},
-    preview::{PreviewOptions, preview},
+    preview::{PreviewOptions, preview, preview_time},
 };
 use crate::{
     error::{Error, Result},

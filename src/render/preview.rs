@@ -31,7 +31,7 @@ impl PreviewOptions {
 
 /// Writes one frame, as the video has it before encoding.
 pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
-    let (path, video, duration) = (&options.output, &scene.video, scene.duration());
+    let (path, video) = (&options.output, &scene.video);
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
         return Err(Error::input(format!(
@@ -40,20 +40,27 @@ pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
         )));
     }
     check_file_name(path)?;
-    let time = options.time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
-    // The slack lets a user ask for the end by its time as we print it.
-    if !(0.0..=duration + 1e-3).contains(&time) {
-        return Err(Error::input(format!(
-            "time {time} is outside the video, which is from 0 to {duration:.3} s"
-        )));
-    }
+    let time = preview_time(scene, options.time)?;
 
     let bytes = thread_pool(options.threads)?.install(|| {
-        let (film, time) = (Film::new(scene, &options.film)?, time.min(duration));
+        let film = Film::new(scene, &options.film)?;
         match format {
             Some(format) => format.encode(&film.still(time)?, video.bits, Some(&scene.portable_text())),
             None => Ok(counts_as_npy(&film.counts(time)?, video.size.width, video.size.height)),
         }
     })?;
     write_atomically(path, &bytes)
+}
+
+/// A time within the video: the one given, or else the last keyframe's.
+pub fn preview_time(scene: &Scene, time: Option<f64>) -> Result<f64> {
+    let duration = scene.duration();
+    let time = time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
+    // The slack lets a user ask for the end by its time as we print it.
+    if !(0.0..=duration + 1e-3).contains(&time) {
+        return Err(Error::input(format!(
+            "time {time} is outside the video, which is from 0 to {duration:.3} s"
+        )));
+    }
+    Ok(time.min(duration))
 }

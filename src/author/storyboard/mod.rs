@@ -1,6 +1,6 @@
 //! A whole video in one picture: thumbnails above a plot.
 
-mod canvas;
+pub(super) mod canvas;
 pub mod plot;
 
 use rayon::prelude::*;

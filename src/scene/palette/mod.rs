@@ -43,7 +43,11 @@ impl Palette {
         &self.stops
     }
 
-    /// The default's name comes first.
+    /// Each with its name. The default comes first.
+    pub fn built_ins() -> impl Iterator<Item = (&'static str, Self)> {
+        BUILT_INS.iter().map(|&(name, stops)| (name, Self::from_hex(stops)))
+    }
+
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         BUILT_INS.iter().map(|(name, _)| *name)
     }
@@ -143,7 +147,7 @@ mod tests {
 
     #[test]
     fn built_ins_have_no_kink_and_keep_their_contrast_through_any_crossfade() {
-        let all: Vec<_> = Palette::built_in_names().map(|name| Palette::built_in(name).unwrap()).collect();
+        let all: Vec<_> = Palette::built_ins().map(|(_, palette)| palette).collect();
         for palette in &all {
             let curve = lightness(palette).repeat(2);
             let bend = curve.windows(3).map(|at| (at[0] - 2.0 * at[1] + at[2]).abs()).fold(0.0, f64::max);

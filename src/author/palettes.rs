@@ -1,0 +1,43 @@
+//! Every built-in palette on one frame of a scene.
+
+use super::{
+    shrunk,
+    storyboard::canvas::{ACCENT, Canvas, INK},
+};
+use crate::{
+    error::{Error, Result},
+    frame::{self, Film},
+    scene::{Palette, Scene, Size},
+};
+
+const THUMBNAIL_PIXELS: usize = 480 * 270;
+const MARGIN: usize = 24;
+const GAP: usize = 12;
+const LABEL: usize = 32;
+/// The room that a name needs.
+const LEAST_WIDTH: usize = 90;
+
+/// A sheet of labelled thumbnails. The palette that the scene has at `time` is marked.
+pub fn draw(scene: &Scene, time: f64, options: &frame::Options) -> Result<frame::Picture> {
+    if scene.buddhabrot.is_some() {
+        return Err(Error::input(format!("{}: a Buddhabrot has no palette", scene.name)));
+    }
+    let mut bare = shrunk(scene, THUMBNAIL_PIXELS);
+    (bare.readout, bare.captions, bare.video.fade_in, bare.video.fade_out) = (None, Vec::new(), 0.0, 0.0);
+    let mut film = Film::new(&bare, options)?;
+
+    let Size { width, height } = bare.video.size;
+    let (cell_width, cell_height) = (width.max(LEAST_WIDTH) + GAP, height + LABEL + GAP);
+    let columns = if height > width { 6 } else { 4 };
+    let rows = Palette::built_ins().count().div_ceil(columns);
+    let mut canvas =
+        Canvas::new(2 * MARGIN + columns * cell_width - GAP, 2 * MARGIN + rows * cell_height - GAP);
+    let own = scene.look_at(time).palette;
+    for (index, (name, palette)) in Palette::built_ins().enumerate() {
+        let (x, y) = (MARGIN + index % columns * cell_width, MARGIN + index / columns * cell_height);
+        film.repaint(&palette);
+        canvas.paste(&film.still(time)?, x, y);
+        canvas.write(name, 19.0, [x, y + height + 4], 0.0, if palette == own { ACCENT } else { INK });
+    }
+    Ok(canvas.0)
+}
