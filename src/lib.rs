@@ -7,6 +7,7 @@ mod camera;
 mod cli;
 mod engine;
 mod error;
+mod file;
 mod frame;
 mod look;
 mod render;

@@ -9,7 +9,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, Table};
 
 use crate::{
     error::{Error, Result},
-    render::write_atomically,
+    file::write_atomically,
     scene::{self, Overrides, Scene},
 };
 

@@ -6,7 +6,8 @@ use super::{say, warn};
 use crate::{
     author::starter,
     error::{Error, Result},
-    render::{check_file_name, exists_already, write_atomically},
+    file::write_atomically,
+    render::{check_file_name, exists_already},
     scene::Location,
 };
 

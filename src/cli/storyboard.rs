@@ -10,8 +10,9 @@ use super::{
 use crate::{
     author::storyboard::{self, MOST_THUMBNAILS},
     error::{Error, Result},
+    file::write_atomically,
     frame::{self, Picture},
-    render::{check_file_name, write_atomically},
+    render::check_file_name,
     scene::{Bits, Scene},
     video::StillFormat,
 };

@@ -2,6 +2,7 @@
 //! deep enough. So the choice follows from the grid alone, and a dive shares one orbit.
 
 use std::collections::{HashMap, VecDeque};
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -31,10 +32,10 @@ pub struct Anchors {
 }
 
 impl Anchors {
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Scene, orbit_folder: Option<&Path>) -> Self {
         let reference = |view: &View| {
             let radius = 2 + RADIUS - view.zoom.log2().ceil() as i32;
-            Arc::new(Reference::new(view.re.clone(), view.im.clone(), radius))
+            Arc::new(Reference::new(view.re.clone(), view.im.clone(), radius).kept_in(orbit_folder))
         };
         let keyframes = scene.keyframes.iter().map(|keyframe| reference(&keyframe.view)).collect();
         Self { keyframes, others: Mutex::default(), recent: Mutex::default() }

@@ -13,6 +13,8 @@ mod source;
 mod srgb;
 mod subject;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use film::{Film, Options};

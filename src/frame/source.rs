@@ -43,7 +43,7 @@ pub struct Source {
 impl Source {
     pub fn new(scene: &Scene, options: &Options) -> Self {
         Self {
-            anchors: Anchors::new(scene),
+            anchors: Anchors::new(scene, options.orbit_folder.as_deref()),
             cancel: options.cancel.clone(),
             method: options.method,
             details: scene.keyframes.iter().any(|keyframe| look::uses_details(&keyframe.look)),

@@ -31,8 +31,7 @@ const NEAR: (f64, f64) = (-3.0, 5.0);
 struct Station {
     /// `log₂` of the zoom.
     depth: f64,
-    /// Nothing where no sample escapes.
-    spread: Option<Spread>,
+    spreads: Vec<Spread>,
     highest: f64,
     /// The mean of the iterations that samples do not share.
     own_iterations: f64,
@@ -52,7 +51,7 @@ impl Survey {
         let visit = |&(view, depth): &(&View, f64)| Station::visit(view, depth, iterations, source);
         let mut stations: Vec<_> = places(scene).par_iter().map(visit).collect::<Result<_>>()?;
         stations.sort_by(|a, b| a.depth.total_cmp(&b.depth));
-        let found = || stations.iter().filter_map(|station| station.spread).collect();
+        let found = || stations.iter().flat_map(|station| &station.spreads).copied().collect();
         Ok(Self { iterations, spreads: scene.survey.clone().unwrap_or_else(found), stations })
     }
 
@@ -127,9 +126,18 @@ impl Station {
 
     fn of(depth: f64, ascending: &[f64]) -> Self {
         let quantile = |share: f64| ascending.get((ascending.len() as f64 * share) as usize);
-        let spread = quantile(0.03).zip(quantile(0.6)).map(|(low, most)| Spread::rounded(*low, most - low));
+        let all = quantile(0.03).zip(quantile(0.6)).map(|(low, most)| Spread::rounded(*low, most - low));
+        // Deep frames are layers of like counts, far apart. The closest sixth shows how wide a layer is.
+        let sixths = ascending
+            .windows(COLUMNS * ROWS / 6)
+            .map(|run| Spread::rounded(run[0], 5.0 * (run[run.len() - 1] - run[0])));
+        let layer = sixths.min_by(|a, b| a.width.total_cmp(&b.width));
+        let spreads = all
+            .into_iter()
+            .chain(layer.filter(|layer| Some(1.5 * layer.width) < all.map(|all| all.width)))
+            .collect();
         let own: f64 = ascending.iter().map(|count| count - ascending[0]).sum();
         let highest = ascending.last().copied().unwrap_or(0.0);
-        Self { depth, spread, highest, own_iterations: own / (COLUMNS * ROWS) as f64 }
+        Self { depth, spreads, highest, own_iterations: own / (COLUMNS * ROWS) as f64 }
     }
 }

@@ -3,14 +3,15 @@
 use std::{
     collections::BTreeSet,
     fs::{self, File, TryLockError},
-    hash::{BuildHasher, RandomState},
     io::{self, Read, Seek, Write},
     ops::Range,
     path::{Path, PathBuf},
 };
 
-use super::output::folder_of;
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    file::Draft,
+};
 
 const VERSION: u32 = 1;
 /// Holds the version. Every process that uses the folder has a shared lock on it.
@@ -186,7 +187,7 @@ impl Kind {
             }
             [unique, "unfinished"] if hex(unique) => Some(Self::Draft),
             ["survey", key, "toml"] if hex(key) => Some(Self::Survey),
-            [_, .., "orbit"] => Some(Self::Orbit),
+            [key, "orbit"] if hex(key) => Some(Self::Orbit),
             _ => claimed(name).map(|_| Self::Claim),
         }
     }
@@ -213,46 +214,6 @@ impl Stored<'_> {
                 checksum_of(&file).is_ok_and(|checksum| rest.starts_with(&checksum)).then_some(file)
             })
     }
-}
-
-/// A file that is removed unless it is published.
-pub struct Draft(PathBuf);
-
-impl Draft {
-    pub fn inside(folder: &Path) -> Self {
-        // Randomness from the system: processes on two machines can share a clock and a process number.
-        let unique = RandomState::new().hash_one(());
-        Self(folder.join(format!("{unique:016x}.unfinished")))
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.0
-    }
-
-    pub fn write(self, bytes: &[u8], destination: &Path) -> Result<()> {
-        fs::write(&self.0, bytes).map_err(Error::io("write", destination))?;
-        self.publish(destination)
-    }
-
-    /// Gives the file its real name, after its contents are safe from a power cut.
-    pub fn publish(self, destination: &Path) -> Result<()> {
-        let synced = File::options().write(true).open(&self.0).and_then(|file| file.sync_all());
-        synced.and_then(|()| fs::rename(&self.0, destination)).map_err(Error::io("write", destination))?;
-        // This makes the new name last too. Not every system can do it.
-        let _ = File::open(folder_of(destination)).and_then(|folder| folder.sync_all());
-        Ok(())
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.0);
-    }
-}
-
-/// Replaces `path` at one stroke, so that neither a reader nor a crash ever finds half of it.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    Draft::inside(folder_of(path)).write(bytes, path)
 }
 
 pub fn checksum_of(file: &Path) -> io::Result<String> {

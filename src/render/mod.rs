@@ -19,7 +19,6 @@ use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 
 use self::{folder::Folder, output::Output};
 pub use self::{
-    folder::{Draft, write_atomically},
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, exists_already},
     preview::{PreviewOptions, preview, preview_time},

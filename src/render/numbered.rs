@@ -14,10 +14,11 @@ use std::{
 use super::{
     Event, Part, RenderOptions,
     folder::{self, Folder, checksum_of, short_hex},
-    output::{Output, Pictures, exists_already, folder_of},
+    output::{Output, Pictures, exists_already},
 };
 use crate::{
     error::{Error, Result},
+    file::folder_of,
     frame::Picture,
     scene::Scene,
     video::StillFormat,

@@ -2,14 +2,10 @@
 
 use std::{fs::File, ops::Range, path::Path};
 
-use super::{
-    Event, Part, RenderOptions,
-    folder::{Draft, Folder},
-    movie::Movie,
-    numbered::Numbered,
-};
+use super::{Event, Part, RenderOptions, folder::Folder, movie::Movie, numbered::Numbered};
 use crate::{
     error::{Error, Result},
+    file::{Draft, folder_of},
     frame::Picture,
     scene::Scene,
     video::Container,
@@ -83,11 +79,6 @@ fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
         )));
     }
     Ok(stretch)
-}
-
-/// The folder that `path` lies in.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Refuses a name under which no file can be made.

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::{folder::write_atomically, output::check_file_name, thread_pool};
+use super::{output::check_file_name, thread_pool};
 use crate::{
     error::{Error, Result},
+    file::write_atomically,
     frame::{self, Film},
     scene::Scene,
     video::{StillFormat, counts_as_npy},

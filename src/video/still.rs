@@ -30,8 +30,7 @@ impl StillFormat {
         }
     }
 
-    /// More than 8 `bits` give a PNG or PPM of 16. A PNG carries `scene_text`, and is then worth the time
-    /// of a tighter compression; the frames of a video come without.
+    /// More than 8 `bits` give a PNG or PPM of 16. A PNG carries `scene_text`, if there is one.
     pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
         let deep = bits != Bits::Eight && self != Self::Jpeg;
         let pixels = if deep { rgb16(picture) } else { rgb8(picture) };
@@ -65,9 +64,10 @@ fn png(
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_depth(if deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    match scene_text {
-        Some(text) => encoder.add_itxt_chunk("mandelreel".into(), text.into())?,
-        None => encoder.set_compression(png::Compression::Fast),
+    // A tighter compression would take many times as long as drawing the picture.
+    encoder.set_compression(png::Compression::Fast);
+    if let Some(text) = scene_text {
+        encoder.add_itxt_chunk("mandelreel".into(), text.into())?;
     }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels)?;

@@ -7,8 +7,8 @@ use serde::Serialize;
 use crate::{
     author::shrunk,
     error::{Error, Result},
+    file::Draft,
     frame::{self, Film, Picture},
-    render::Draft,
     scene::{Codec, Scene},
     video::{Clip, Container, Encoding},
 };

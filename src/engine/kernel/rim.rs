@@ -40,6 +40,8 @@ static ROOTS: LazyLock<[[[f64; KEYS]; 2]; KEYS]> = LazyLock::new(|| {
     std::array::from_fn(|j| [&cosines, &sines].map(|part| std::array::from_fn(|k| part[j * k % KEYS])))
 });
 
+// A box around the seed would cost an allocation for each cell.
+#[allow(clippy::large_enum_variant)]
 pub enum Fate {
     /// No sample of the cell escapes.
     Interior,

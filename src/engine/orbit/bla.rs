@@ -1,7 +1,9 @@
 //! Bivariate linear approximation: a binary tree of stretches of the orbit over which `w ← A·w + B·δc`.
 
+use num_complex::Complex64;
+
 use super::points::Points;
-use crate::engine::wide::Wide;
+use crate::engine::wide::{Wide, rough_log2};
 
 /// Steps in the shortest stretch. The first starts at index 1, since `Z₀ = 0` has no linear part.
 const SHORTEST: usize = 8;
@@ -26,6 +28,22 @@ impl Stretch {
         let a = z.doubled();
         let radius = a.size() as f32;
         Self { a, b: Wide::ONE, radius, c_radius: f32::INFINITY, dip: radius.min(0.0), steps: 1 }
+    }
+
+    /// What joining single steps gives, but quicker; nothing if the product of their `2Z` may not fit `f64`.
+    #[inline]
+    fn plain(doubled: &[Complex64]) -> Option<Self> {
+        let size = |value: Complex64| 0.5 * rough_log2(value.norm_sqr()) as f32;
+        let (mut a, mut b) = (Complex64::ONE, Complex64::ZERO);
+        let (mut radius, mut c_radius, mut dip) = (f32::INFINITY, f32::INFINITY, 0.0);
+        for &factor in doubled {
+            let own = size(factor);
+            (radius, c_radius, dip) =
+                (radius.min(own - size(a)), c_radius.min(own - size(b)), dip + own.min(0.0));
+            (a, b) = (factor * a, factor * b + 1.0);
+        }
+        let (a, b, steps) = (Wide::new(a, 0), Wide::new(b, 0), doubled.len() as u32);
+        Some(Self { a, b, radius, c_radius, dip, steps }).filter(Self::fits_f64)
     }
 
     #[inline]
@@ -64,8 +82,9 @@ impl Table {
         let end = points.last_index();
         let shortest = |position: usize| {
             let start = 1 + position * SHORTEST;
-            let single = |index| Stretch::single(points.at(index));
-            (start + 1..end.min(start + SHORTEST)).map(single).fold(single(start), Stretch::then)
+            let (end, single) = (end.min(start + SHORTEST), |index| Stretch::single(points.at(index)));
+            Stretch::plain(&points.doubled[start..end])
+                .unwrap_or_else(|| (start + 1..end).map(single).fold(single(start), Stretch::then))
         };
         let positions = 0..end.saturating_sub(1).div_ceil(SHORTEST);
         let mut levels: Vec<Vec<Stretch>> = vec![positions.map(shortest).collect()];

@@ -1,18 +1,25 @@
 //! The reference that deep samples are iterated against.
 
 mod bla;
+mod file;
+mod limbs;
 mod points;
+mod tracer;
 
+use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use rug::Float;
 
 pub use bla::Table;
-use points::Tracer;
 pub use points::{Ending, Points};
+use tracer::Tracer;
 
 use crate::error::Result;
+
+const WORTH_KEEPING: Duration = Duration::from_secs(1);
 
 /// A reference orbit, ready for the kernels.
 #[derive(Debug)]
@@ -32,7 +39,14 @@ pub struct Reference {
     pub radius: i32,
     /// Differs wherever the orbits may differ.
     pub name: blake3::Hash,
-    state: Mutex<Option<(Tracer, Arc<Orbit>)>>,
+    file: Option<PathBuf>,
+    state: Mutex<Option<Known>>,
+}
+
+struct Known {
+    orbit: Arc<Orbit>,
+    /// Nothing if the orbit came from its file.
+    tracer: Option<Tracer>,
 }
 
 impl Reference {
@@ -40,7 +54,7 @@ impl Reference {
     pub fn new(re: Float, im: Float, radius: i32) -> Self {
         let exact = |part: &Float| part.to_string_radix(16, None);
         let name = blake3::hash(format!("{} {} {radius}", exact(&re), exact(&im)).as_bytes());
-        Self { re, im, radius, name, state: Mutex::new(None) }
+        Self { re, im, radius, name, file: None, state: Mutex::new(None) }
     }
 
     /// Frees the orbit, unless it is being computed.
@@ -50,23 +64,47 @@ impl Reference {
         }
     }
 
+    /// Has an orbit that takes long kept in `folder`, and looks for it there.
+    pub fn kept_in(self, folder: Option<&Path>) -> Self {
+        Self {
+            file: folder.map(|folder| folder.join(format!("{:.16}.orbit", self.name.to_hex().as_str()))),
+            ..self
+        }
+    }
+
     /// The orbit, long enough for `limit` iterations.
     pub fn orbit(&self, limit: u64, cancel: &AtomicBool) -> Result<Arc<Orbit>> {
+        let suffices = |points: &Points| points.ending != Ending::Cut || points.last_index() as u64 >= limit;
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut tracer, mut points) = match state.take() {
-            Some((tracer, orbit)) => {
-                if orbit.points.ending != Ending::Cut || orbit.points.last_index() as u64 >= limit {
-                    return Ok(state.insert((tracer, orbit)).1.clone());
-                }
-                (tracer, Arc::try_unwrap(orbit).map_or_else(|shared| shared.points.clone(), |own| own.points))
+        if let Some(known) = state.as_ref().filter(|known| suffices(&known.orbit.points)) {
+            return Ok(known.orbit.clone());
+        }
+        let (points, tracer) = match self.file.as_deref().and_then(file::load).filter(suffices) {
+            Some(points) => (points, None),
+            None => self.trace(state.take(), limit, cancel)?,
+        };
+        let orbit = Orbit { re: self.re.clone(), im: self.im.clone(), table: Table::new(&points), points };
+        Ok(state.insert(Known { orbit: Arc::new(orbit), tracer }).orbit.clone())
+    }
+
+    fn trace(
+        &self,
+        known: Option<Known>,
+        limit: u64,
+        cancel: &AtomicBool,
+    ) -> Result<(Points, Option<Tracer>)> {
+        let (mut points, mut tracer) = match known {
+            Some(Known { orbit, tracer: Some(tracer) }) => {
+                (Arc::try_unwrap(orbit).map_or_else(|shared| shared.points.clone(), |own| own.points), tracer)
             }
-            None => (Tracer::new(&self.re, &self.im, self.radius), Points::default()),
+            _ => (Points::default(), Tracer::new(&self.re, &self.im, self.radius)),
         };
         // Growing by half at least keeps the rebuilding of the table linear in the final length.
-        let length = (limit as usize).max(points.last_index() / 2 * 3);
+        let (length, start) = ((limit as usize).max(points.last_index() / 2 * 3), Instant::now());
         tracer.extend(&mut points, length, cancel)?;
-        let table = Table::new(&points);
-        let orbit = Orbit { re: self.re.clone(), im: self.im.clone(), points, table };
-        Ok(state.insert((tracer, Arc::new(orbit))).1.clone())
+        if let Some(path) = self.file.as_deref().filter(|_| start.elapsed() > WORTH_KEEPING) {
+            file::save(&points, path)?;
+        }
+        Ok((points, Some(tracer)))
     }
 }
