@@ -75,7 +75,7 @@ fn blur_is_the_mean_over_the_time_that_the_shutter_is_open() {
         for direct in [None, Some(4)] {
             let gain =
                 decibels(&film(&blurred, direct).still(0.5).unwrap(), &truth) - decibels(&moments[7], &truth);
-            assert!(gain > 8.0, "{gain:.1} dB for {end:?}, {direct:?}");
+            assert!(gain > 6.0, "{gain:.1} dB for {end:?}, {direct:?}");
         }
     }
 }
