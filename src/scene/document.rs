@@ -107,8 +107,21 @@ fn normal_value<'a>(
 fn locate(error: &toml::de::Error, source: &Source) -> Error {
     let cause = reword(error.message());
     match error.span() {
-        Some(span) => source.error(span, cause),
+        Some(span) => source.error(span.clone(), cause + paste_damage(source.line_at(&span))),
         None => source.file_error(cause),
+    }
+}
+
+/// What copying from a web page or a chat does to a line, which is hard to see or to guess from TOML's message.
+fn paste_damage(line: &str) -> &'static str {
+    if line.contains('\u{a0}') {
+        "; the line has a no-break space, so type its spaces again"
+    } else if line.contains(['“', '”']) {
+        "; the line has curly quotes, where TOML needs straight ones"
+    } else if line.starts_with("```") {
+        "; this line is Markdown, so remove it"
+    } else {
+        ""
     }
 }
 

@@ -12,7 +12,7 @@ use super::{
     import::Location,
     limits,
     look::{Look, RawLook},
-    number::{Decimal, Seconds},
+    number::{Decimal, Number, Seconds},
     place::Place,
     source::Source,
     view::View,
@@ -58,7 +58,7 @@ pub struct RawKeyframe {
     /// Magnification, as "1e50": the frame is 4 / zoom tall. The first keyframe's default is 1.
     zoom: Option<Field<Decimal>>,
     /// In degrees; 720 is two turns.
-    rotation: Option<Field<f64>>,
+    rotation: Option<Field<Number>>,
     /// A location file, or a picture or video that carries one, to take the place from. Keys given here win.
     from: Option<Field<String>>,
     /// Which place to take, where the file of `from` holds several.
@@ -66,7 +66,7 @@ pub struct RawKeyframe {
     /// When the camera arrives: seconds, "m:ss.s" or "h:mm:ss".
     time: Option<Field<Seconds>>,
     /// In place of `time`: the pace on the way here, in doublings of zoom a second. The default is 1.
-    speed: Option<Field<f64>>,
+    speed: Option<Field<Number>>,
     /// Seconds at rest after the camera arrives.
     hold: Option<Field<Seconds>>,
     /// Seconds in which speed and heading change on each side of this keyframe. The default is 2; 0 is abrupt.
@@ -152,7 +152,7 @@ fn resolve(
         re: raw.re.as_deref().cloned().unwrap_or(base.re),
         im: raw.im.as_deref().cloned().unwrap_or(base.im),
         zoom: raw.zoom.as_deref().cloned().unwrap_or(base.zoom),
-        rotation: raw.rotation.as_deref().copied().unwrap_or(base.rotation),
+        rotation: raw.rotation.as_ref().map_or(base.rotation, |degrees| degrees.0),
     };
     let view = place.view().map_err(|(key, cause)| {
         let span = match key {
@@ -201,14 +201,15 @@ fn arrival(
             Err(source.error(time.span(), cause))
         }
         (Some(_), Some(time), _) => Ok(time.0),
-        (Some(_), None, Some(speed)) if !limits::SPEED.contains(&**speed) => {
+        (Some(_), None, Some(speed)) if !limits::SPEED.contains(&speed.0) => {
             let (least, most) = limits::SPEED.into_inner();
             let cause =
-                format!("speed is {:?}; it must be from {least} to {most} doublings a second", **speed);
+                format!("speed is {:?}; it must be from {least} to {most} doublings a second", speed.0);
             Err(source.error(speed.span(), cause))
         }
         (Some(previous), None, speed) => {
-            let seconds = Geodesic::new(&previous.view, view).length() / speed.as_deref().unwrap_or(&1.0);
+            let seconds =
+                Geodesic::new(&previous.view, view).length() / speed.as_ref().map_or(1.0, |speed| speed.0);
             if seconds < 1e-9 {
                 let cause = "this keyframe has the centre and zoom of the one before, so it needs a `time`";
                 return Err(source.error(raw.span(), cause));

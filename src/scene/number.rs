@@ -85,6 +85,20 @@ impl fmt::Display for Decimal {
     }
 }
 
+/// An ordinary number, which may be in quotes like the long ones beside it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Number(pub f64);
+
+scalar!(Number, { "type": ["number", "string"] });
+
+impl FromStr for Number {
+    type Err = String;
+
+    fn from_str(typed: &str) -> Result<Self, String> {
+        Ok(Self(typed.parse::<Decimal>()?.to_float(53).to_f64()))
+    }
+}
+
 /// A time or a length of time. Reads `90`, `1:30.5` and `1:00:00`.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub struct Seconds(pub f64);

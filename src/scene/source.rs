@@ -40,10 +40,14 @@ impl<'a> Source<'a> {
         self.line_starts.partition_point(|&start| start <= span.start)
     }
 
+    /// The text of that line.
+    pub fn line_at(&self, span: &Range<usize>) -> &'a str {
+        self.text[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or_default()
+    }
+
     /// "file:line: cause", above the line itself.
     pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
-        let line = self.line(&span);
-        let quoted = self.text[self.line_starts[line - 1]..].lines().next().unwrap_or_default();
+        let (line, quoted) = (self.line(&span), self.line_at(&span));
         let cause = shorten(&cause.to_string(), 900);
         Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
     }

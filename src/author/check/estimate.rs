@@ -1,6 +1,6 @@
 //! Render time and file size, scaled up from a few short stretches that are really drawn and encoded.
 
-use std::{fmt, fs, time::Instant};
+use std::{fmt, fs, ops::Range, time::Instant};
 
 use serde::Serialize;
 
@@ -13,8 +13,10 @@ use crate::{
     video::{Clip, Container, Encoding},
 };
 
-const STRETCHES: u64 = 6;
-const STRETCH_FRAMES: u64 = 13;
+const STRETCHES: u64 = 5;
+const STRETCH_FRAMES: u64 = 32;
+/// A stretch's first frames pay for samples that, in a render, the frames before them have left.
+const WARM_UP_FRAMES: u64 = 8;
 const TRIAL_PIXELS: usize = 640 * 360;
 /// How bytes grow with pixels: a larger frame shows the same shapes with more detail, but not as much more.
 const BYTES_POWER: f64 = 0.85;
@@ -55,9 +57,8 @@ pub fn container(scene: &Scene) -> Container {
     if scene.video.codec == Some(Codec::Prores) { Container::Mov } else { Container::Mp4 }
 }
 
-/// What one frame costs.
 #[derive(Default)]
-struct Rates {
+struct Costs {
     drawing: f64,
     encoding: f64,
     bytes: f64,
@@ -72,20 +73,15 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     let film = Film::new(&small, options)?;
     let survey = started.elapsed().as_secs_f64();
 
-    let (length, mut total) = (STRETCH_FRAMES.min(frames), Rates::default());
-    let stretches = STRETCHES.min(frames / length);
-    for stretch in 0..stretches {
-        let share = frames * stretch / stretches..frames * (stretch + 1) / stretches;
-        let start = (share.start + share.end - length) / 2;
-        let rates = try_stretch(
-            film.reel(start..start + length),
-            &encoding,
-            PART_SECONDS * scene.video.fps.to_f64(),
-        )?;
-        let weight = (share.end - share.start) as f64;
-        total.drawing += rates.drawing * weight;
-        total.encoding += rates.encoding * weight;
-        total.bytes += rates.bytes * weight;
+    let length = STRETCH_FRAMES.min(frames);
+    let mut total = Costs::default();
+    for share in shares(&film, frames, STRETCHES.min(frames / length)) {
+        let start = share.middle.saturating_sub(length / 2).min(frames - length);
+        let costs =
+            try_stretch(&film, start..start + length, &encoding, PART_SECONDS * scene.video.fps.to_f64())?;
+        total.drawing += costs.drawing * share.cost;
+        total.encoding += costs.encoding * share.frames as f64;
+        total.bytes += costs.bytes * share.frames as f64;
     }
 
     let pixels = |scene: &Scene| (scene.video.size.width * scene.video.size.height) as f64;
@@ -101,18 +97,50 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     }))
 }
 
-fn try_stretch(
-    mut reel: impl Iterator<Item = Result<Picture>>,
-    encoding: &Encoding,
-    part_frames: f64,
-) -> Result<Rates> {
-    // The first frame pays for samples that in a render the frames before it have left.
-    let mut pictures: Vec<Picture> = reel.next().into_iter().collect::<Result<_>>()?;
+/// Consecutive frames for which one stretch stands.
+struct Share {
+    frames: u64,
+    /// By the film's own model.
+    cost: f64,
+    middle: u64,
+}
+
+/// Weighs length and cost alike, so that neither a long calm nor a short, costly ending is missed.
+fn shares(film: &Film, frames: u64, count: u64) -> Vec<Share> {
+    let slices = frames.min(2000);
+    let slice = |n: u64| {
+        let (start, end) = (frames * n / slices, frames * (n + 1) / slices);
+        Share { frames: end - start, cost: film.cost(start..start + 1) * (end - start) as f64, middle: start }
+    };
+    let slices: Vec<Share> = (0..slices).map(slice).collect();
+    let cost: f64 = slices.iter().map(|slice| slice.cost).sum();
+    let (mut shares, mut passed) = (Vec::<Share>::new(), 0.0_f64);
+    for slice in slices {
+        if passed >= shares.len() as f64 {
+            shares.push(Share { frames: 0, cost: 0.0, ..slice });
+        }
+        let is_first_half = passed < shares.len() as f64 - 0.5;
+        passed += count as f64 * (slice.cost / cost + slice.frames as f64 / frames as f64) / 2.0;
+        if let Some(share) = shares.last_mut() {
+            share.frames += slice.frames;
+            share.cost += slice.cost;
+            share.middle = if is_first_half { slice.middle } else { share.middle };
+        }
+    }
+    shares
+}
+
+/// Drawing is in seconds for each unit of the film's cost model; the rest is for each frame.
+fn try_stretch(film: &Film, frames: Range<u64>, encoding: &Encoding, part_frames: f64) -> Result<Costs> {
+    let warm_up = WARM_UP_FRAMES.min((frames.end - frames.start) / 4);
+    let mut reel = film.reel(frames.clone());
+    let mut pictures: Vec<Picture> = reel.by_ref().take(warm_up as usize).collect::<Result<_>>()?;
     let started = Instant::now();
     for picture in reel {
         pictures.push(picture?);
     }
-    let (drawing, later) = (started.elapsed().as_secs_f64(), (pictures.len() - 1).max(1) as f64);
+    let drawing = started.elapsed().as_secs_f64() / film.cost(frames.start + warm_up..frames.end);
+    let later = (pictures.len() - 1).max(1) as f64;
 
     let encode = |pictures: &[Picture]| -> Result<(f64, f64)> {
         let (draft, started) = (Draft::inside(&std::env::temp_dir()), Instant::now());
@@ -122,5 +150,5 @@ fn try_stretch(
     };
     let (first, all) = (encode(&pictures[..1])?, encode(&pictures)?);
     let rate = |first: f64, all: f64| first / part_frames.max(1.0) + (all - first).max(0.0) / later;
-    Ok(Rates { drawing: drawing / later, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
+    Ok(Costs { drawing, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
 }

@@ -87,6 +87,9 @@ enum Fault {
 }
 
 pub fn of_pictures(scene: &Scene, options: &frame::Options) -> Result<Vec<String>> {
+    if scene.buddhabrot.is_some() {
+        return Ok(Vec::new());
+    }
     let film = Film::new(&shrunk(scene, 64 * 36), options)?;
     let look_at = |moment: Moment| Ok((moment, fault(&film.counts(moment.time)?)));
     let count = (scene.keyframes.len() + 24).min(200);

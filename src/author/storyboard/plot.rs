@@ -48,9 +48,9 @@ pub fn draw(canvas: &mut Canvas, area: Area, scene: &Scene, limit: impl Fn(f64) 
         width,
         height: STRIP,
     };
-    let powers: Vec<f64> = iterations.iter().map(|limit| limit.log10()).collect();
-    let zoom = |depth: f64| format!("{:.2}", Zoom::from_log2(depth));
-    curve(canvas, strip(0), "zoom", &depth, 0.0, &zoom, Colour::from_hex(0x5cb3ff));
+    let powers: Vec<f64> = iterations.iter().map(|limit| limit.log2()).collect();
+    let power = |log2: f64| format!("{:.2}", Zoom::from_log2(log2));
+    curve(canvas, strip(0), "zoom", &depth, 0.0, &power, Colour::from_hex(0x5cb3ff));
     curve(
         canvas,
         strip(1),
@@ -60,8 +60,15 @@ pub fn draw(canvas: &mut Canvas, area: Area, scene: &Scene, limit: impl Fn(f64) 
         &|pace| format!("{pace:.1}"),
         Colour::from_hex(0x6fd49a),
     );
-    let limit = |power: f64| format!("{:.0}", 10f64.powf(power));
-    curve(canvas, strip(2), "iterations\nlog scale", &powers, 2.0, &limit, Colour::from_hex(0xd99bff));
+    curve(
+        canvas,
+        strip(2),
+        "iterations\nlog scale",
+        &powers,
+        1000f64.log2(),
+        &power,
+        Colour::from_hex(0xd99bff),
+    );
 
     let x_of = |time: f64| strip(0).x + (time / scene.duration() * (width - 1) as f64).round() as usize;
     let mut free_from = 0;
