@@ -206,7 +206,7 @@ impl Compression {
                 format!("profile={} vendor=apl0 thread_type=slice", PRORES_PROFILES[self.preset])
             }
         };
-        format!("{settings} threads={threads}")
+        format!("{settings} threads={threads} chroma_sample_location=center")
     }
 }
 

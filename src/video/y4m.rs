@@ -12,7 +12,7 @@ use super::Encoding;
 
 fn header(encoding: &Encoding) -> String {
     let Encoding { width, height, rate, pixel, .. } = encoding;
-    let layout = if *pixel == Pixel::YUV420P { "420mpeg2" } else { "420p10" };
+    let layout = if *pixel == Pixel::YUV420P { "420jpeg" } else { "420p10" };
     let (frames, seconds) = (rate.numerator(), rate.denominator());
     format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{layout} XCOLORRANGE=LIMITED\n")
 }

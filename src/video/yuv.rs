@@ -21,7 +21,7 @@ const RED_LESS: [u16; 2] = [26_043, 2_629];
 /// One frame in the encoder's own memory, filled anew for each picture.
 pub struct YuvFrame {
     pub frame: Video,
-    /// Cb and Cr of one row at full width, after a copy of the first value.
+    /// Cb and Cr of one row at full width.
     wide_chroma: [Vec<u16>; 2],
 }
 
@@ -33,7 +33,7 @@ impl YuvFrame {
         frame.set_color_range(color::Range::MPEG);
         frame.set_color_primaries(color::Primaries::BT709);
         frame.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
-        Self { frame, wide_chroma: std::array::from_fn(|_| vec![0; width as usize + 2]) }
+        Self { frame, wide_chroma: std::array::from_fn(|_| vec![0; width as usize]) }
     }
 
     pub fn fill(&mut self, picture: &Picture) {
@@ -56,9 +56,8 @@ impl YuvFrame {
             let top = chroma_y * rows_per_chroma;
             // Chroma first: the time goes to waiting for memory, and it asks for six rows at once.
             let [cb, cr] = &mut self.wide_chroma;
-            chroma(row(top), row(top + rows_per_chroma - 1), &mut cb[1..=width], &mut cr[1..=width]);
+            chroma(row(top), row(top + rows_per_chroma - 1), cb, cr);
             for (plane, wide) in [(1, cb), (2, cr)] {
-                wide[0] = wide[1];
                 halve(wide, chroma_y, &mut samples::<S>(&mut self.frame, plane, chroma_y)[..width / 2]);
             }
             for y in top..top + rows_per_chroma {
@@ -118,14 +117,12 @@ fn difference(own: u16, others: [u16; 2], shares: [u16; 2]) -> u16 {
     GREY.wrapping_add(scale(own, shares[0] + shares[1])).wrapping_sub(less)
 }
 
-/// Filters by ¼ ½ ¼ around the even columns, where players expect the chroma samples to lie.
+/// A sample lies at the centre of its pixels, as in the videos that FFmpeg makes from RGB. At the left, where
+/// H.264 has it by default, FFmpeg 5 decodes the colours half a pixel off, whatever the file says.
 #[inline(always)]
 fn halve<S: Sample>(wide: &[u16], y: usize, out: &mut [S]) {
-    let pairs = wide.as_chunks::<2>().0;
-    for (((out, &[left, centre]), &[right, _]), threshold) in
-        out.iter_mut().zip(pairs).zip(&pairs[1..]).zip(thresholds(y))
-    {
-        *out = S::round(mean(mean(left, right), centre), threshold);
+    for ((out, &[left, right]), threshold) in out.iter_mut().zip(wide.as_chunks().0).zip(thresholds(y)) {
+        *out = S::round(mean(left, right), threshold);
     }
 }
 
@@ -190,9 +187,9 @@ mod tests {
     }
 
     #[test]
-    fn chroma_lies_on_the_even_columns() {
+    fn chroma_is_the_mean_of_its_four_pixels() {
         let mut line = Picture::black(8, 2);
-        (line.planes[2][4], line.planes[2][12]) = (u16::MAX, u16::MAX);
+        (line.planes[2][4], line.planes[2][13]) = (u16::MAX, u16::MAX);
         assert_eq!(convert(Level::new(), Pixel::YUV420P, &line)[1], [128.0, 128.0, 184.0, 128.0]);
     }
 

@@ -59,6 +59,9 @@ fn every_codec_gives_the_previewed_frames_and_resumes() {
         if codec != "rawvideo" {
             wanted.extend(["color_space", "color_primaries", "color_transfer"].map(|key| (key, "bt709")));
         }
+        if codec == "h264" {
+            wanted.push(("chroma_location", "center"));
+        }
         if codec == "hevc" {
             wanted.push(("codec_tag_string", "hvc1"));
         }
