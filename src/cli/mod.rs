@@ -13,6 +13,7 @@ mod render;
 mod spinner;
 mod storyboard;
 mod submit;
+mod verify;
 
 use std::{
     fmt::Display,
@@ -49,6 +50,7 @@ enum Command {
     Check(check::Args),
     Render(render::Args),
     Submit(submit::Args),
+    Verify(verify::Args),
     Path(path::Args),
     Schema(editors::SchemaArgs),
     Completions(editors::CompletionsArgs),
@@ -65,6 +67,7 @@ pub fn run_cli() -> ExitCode {
         Command::Storyboard(args) => storyboard::run(args),
         Command::Palettes(args) => palettes::run(args),
         Command::Check(args) => check::run(args),
+        Command::Verify(args) => verify::run(args),
         Command::Path(args) => path::run(args),
         Command::Schema(args) => editors::schema(args),
         Command::Completions(args) => editors::completions(args),

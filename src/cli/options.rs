@@ -7,7 +7,7 @@ use clap::builder::RangedU64ValueParser;
 use super::warn;
 use crate::{
     error::{Error, Result},
-    frame::{self, Method},
+    frame::{self, Arithmetic, CacheOptions, Method},
     render::MAX_THREADS,
     scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size},
 };
@@ -81,6 +81,9 @@ pub struct DrawArgs {
     /// The drawing method; scan computes every sample and guesses none
     #[arg(long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Drawing")]
     engine: Engine,
+    /// The numbers; fixed128 and rug iterate each sample on its own, and are very slow
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Drawing")]
+    arithmetic: Numbers,
     /// Compute each frame on its own, with no reuse of samples
     #[arg(long, help_heading = "Drawing")]
     direct: bool,
@@ -88,30 +91,78 @@ pub struct DrawArgs {
     #[arg(long, value_name = "N", default_value = "4", value_parser = square, requires = "direct")]
     #[arg(help_heading = "Drawing")]
     samples: u32,
+    /// Keep samples in this folder, so that a change of look computes none again
+    #[arg(long, value_name = "DIR", help_heading = "Drawing")]
+    cache: Option<PathBuf>,
+    /// The most that the cache may hold; what was used longest ago goes first
+    #[arg(long, value_name = "SIZE", default_value = "20GB", value_parser = bytes, requires = "cache")]
+    #[arg(help_heading = "Drawing")]
+    cache_size: u64,
 }
 
 impl DrawArgs {
     pub fn film_options(&self) -> frame::Options {
-        let method = match self.engine {
-            Engine::Auto => Method::Auto,
-            Engine::Soi => Method::Soi,
-            Engine::Interleave => Method::Interleave,
-            Engine::Scan => Method::Scan,
-            Engine::Tesseral => Method::Tesseral,
-            Engine::Boundary => Method::Boundary,
-        };
-        frame::Options { method, direct: self.direct.then_some(self.samples), ..Default::default() }
+        frame::Options {
+            method: self.engine.into(),
+            arithmetic: self.arithmetic.into(),
+            direct: self.direct.then_some(self.samples),
+            cache: self.cache.clone().map(|folder| CacheOptions { folder, bytes: self.cache_size }),
+            ..Default::default()
+        }
     }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Engine {
+pub enum Engine {
     Auto,
     Soi,
     Interleave,
     Scan,
     Tesseral,
     Boundary,
+}
+
+impl From<Engine> for Method {
+    fn from(engine: Engine) -> Self {
+        match engine {
+            Engine::Auto => Self::Auto,
+            Engine::Soi => Self::Soi,
+            Engine::Interleave => Self::Interleave,
+            Engine::Scan => Self::Scan,
+            Engine::Tesseral => Self::Tesseral,
+            Engine::Boundary => Self::Boundary,
+        }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Numbers {
+    Auto,
+    Fixed128,
+    Rug,
+}
+
+impl From<Numbers> for Arithmetic {
+    fn from(numbers: Numbers) -> Self {
+        match numbers {
+            Numbers::Auto => Self::Auto,
+            Numbers::Fixed128 => Self::Fixed128,
+            Numbers::Rug => Self::Rug,
+        }
+    }
+}
+
+/// Such as `500MB`, `1.5 GiB` or `20g`.
+fn bytes(typed: &str) -> Result<u64, String> {
+    let lower = typed.to_lowercase();
+    let (number, unit) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let unit = unit.trim().strip_suffix('b').unwrap_or(unit.trim());
+    let (prefix, base) = unit.strip_suffix('i').map_or((unit, 1000f64), |prefix| (prefix, 1024.0));
+    let power = ["k", "m", "g", "t"].into_iter().zip(1..).find(|&(known, _)| known == prefix);
+    let bytes =
+        number.trim().parse::<f64>().ok().zip(power).map(|(number, (_, power))| number * base.powi(power));
+    let bytes = bytes.filter(|bytes| (1e6..=1e15).contains(bytes));
+    bytes.map(|bytes| bytes as u64).ok_or("it must be from 1MB to 1000TB, with its unit, such as 20GB".into())
 }
 
 pub fn count_up_to(most: usize) -> RangedU64ValueParser<usize> {

@@ -41,6 +41,10 @@ pub struct Args {
     /// Draw again whenever the scene, or a file that it names, is saved; Ctrl-C ends it
     #[arg(long)]
     watch: bool,
+    /// Show the method's work: computed samples in white and black, filled in blue, known by formula in green,
+    /// mirrored in violet, and SOI's cells in red
+    #[arg(long, conflicts_with = "direct")]
+    work: bool,
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
@@ -102,7 +106,7 @@ fn draw(scene: &Scene, args: &Args, cancel: Arc<AtomicBool>) -> Result<()> {
     };
     let output = args.scene.output(args.output.as_deref(), "png")?;
     let film = frame::Options { cancel, ..args.draw.film_options() };
-    let options = PreviewOptions { output, time, threads: args.draw.threads, film };
+    let options = PreviewOptions { output, time, threads: args.draw.threads, film, work: args.work };
     render::preview(scene, &options)?;
     say(format_args!("Wrote {}", options.output.display()));
     Ok(())

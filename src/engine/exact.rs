@@ -1,5 +1,7 @@
 //! Plain iteration in arbitrary precision. It shares no shortcut with the kernels, and so can judge them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use num_complex::Complex64;
 use rug::{Assign, Float};
 
@@ -23,6 +25,23 @@ impl Escape {
         Self { count, end, outward: Wide::new(end * end.norm().ln(), 0).ratio_to(slope) }
     }
 
+    /// Follows `z₁`, `z₂`, … of a sample on a grid of this step.
+    pub fn of(
+        orbit: impl Iterator<Item = Wide>,
+        step: Wide,
+        limit: u64,
+        cancel: &AtomicBool,
+    ) -> Option<Self> {
+        let mut slope = step;
+        for (steps, z) in (1..=limit).zip(orbit).take_while(|_| !cancel.load(Ordering::Relaxed)) {
+            if z.in_units_of(0).norm_sqr() >= ESCAPE_NORM_SQR {
+                return Some(Self::new(steps, z.in_units_of(0), slope));
+            }
+            slope = z.doubled() * slope + step;
+        }
+        None
+    }
+
     /// By how many steps of the grid the sample would have to move for `count` to be its count.
     /// Counts within 0.002 are alike to the eye, and to `f64` after 2³¹ steps.
     pub fn shift_to_explain(&self, count: f64) -> f64 {
@@ -30,25 +49,24 @@ impl Escape {
     }
 }
 
-/// Iterates sample `(x, y)` of a grid.
-pub fn iterate(grid: &Grid, x: usize, y: usize, limit: u64) -> Option<Escape> {
-    let (c_re, c_im) = grid.point(x as f64, y as f64);
+/// `z₁`, `z₂`, … for `c = re + i·im`, at the precision of `c`.
+pub fn orbit<'a>(c_re: &'a Float, c_im: &'a Float) -> impl Iterator<Item = Wide> + 'a {
     let [mut re, mut im, mut re_squared, mut im_squared] =
         [0; 4].map(|zero| Float::with_val(c_re.prec(), zero));
-    let (mut z, mut slope) = (Wide::ZERO, Wide::ZERO);
-    for steps in 1..=limit {
-        slope = z.doubled() * slope + grid.step;
+    std::iter::repeat_with(move || {
         im *= &re;
         im <<= 1;
-        im += &c_im;
+        im += c_im;
         re.assign(&re_squared - &im_squared);
-        re += &c_re;
+        re += c_re;
         re_squared.assign(re.square_ref());
         im_squared.assign(im.square_ref());
-        z = Wide::from_floats(&re, &im);
-        if z.in_units_of(0).norm_sqr() >= ESCAPE_NORM_SQR {
-            return Some(Escape::new(steps, z.in_units_of(0), slope));
-        }
-    }
-    None
+        Wide::from_floats(&re, &im)
+    })
+}
+
+/// Iterates sample `(x, y)` of a grid.
+pub fn iterate(grid: &Grid, x: usize, y: usize, limit: u64) -> Option<Escape> {
+    let (re, im) = grid.point(x as f64, y as f64);
+    Escape::of(orbit(&re, &im), grid.step, limit, &AtomicBool::new(false))
 }

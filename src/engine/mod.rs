@@ -1,10 +1,13 @@
 //! Fills a grid in the complex plane with counts, at any depth.
 
+mod arithmetic;
 mod bulbs;
 pub mod exact;
 mod field;
+mod fixed;
 mod grid;
 mod kernel;
+mod log;
 mod method;
 mod orbit;
 mod sampler;
@@ -12,14 +15,19 @@ mod sampler;
 mod tests;
 mod wide;
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fearless_simd::Level;
 
+pub use arithmetic::Arithmetic;
+use arithmetic::OneByOne;
 pub use bulbs::THIRD_BULB;
 pub use field::{Detail, Field, whole_count};
+use grid::Place;
 pub use grid::{Grid, TILE};
-use method::{Cell, interleave, soi};
+pub use log::{Log, Mark};
+use method::{Cell, Regions, boundary, interleave, soi, tesseral};
 pub use orbit::{Orbit, Reference};
 use sampler::{Kernels, Sampler};
 pub use wide::Wide;
@@ -44,66 +52,89 @@ pub enum Method {
     Boundary,
 }
 
+impl Method {
+    /// Whether it has any use for [`Job::bands`].
+    pub fn fills_bands(self) -> bool {
+        matches!(self, Self::Tesseral | Self::Boundary)
+    }
+}
+
 /// How a tile is to be filled.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub method: Method,
+    /// SOI needs the automatic one; with another, every sample is computed in its place.
+    pub arithmetic: Arithmetic,
     pub limit: u64,
     /// Whether the samples get their [`Detail`].
     pub details: bool,
+    /// Whether only the [`whole_count`]s matter, so that a sample may get the count of another in its band.
+    pub bands: bool,
     /// The instruction set.
     pub level: Level,
     pub cancel: &'a AtomicBool,
+    /// Where to record the method's work.
+    pub log: Option<&'a Mutex<Log>>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(method: Method, limit: u64, cancel: &'a AtomicBool) -> Self {
-        Self { method, limit, details: false, level: Level::new(), cancel }
+        let (arithmetic, level) = (Arithmetic::Auto, Level::new());
+        Self { method, arithmetic, limit, details: false, bands: false, level, cancel, log: None }
     }
 
-    /// Computes a grid of at most a tile. One that [needs a reference](Grid::needs_reference) takes an orbit
-    /// within about a million steps of it.
+    /// Computes a grid of at most a tile. With the automatic arithmetic, one that
+    /// [needs a reference](Grid::needs_reference) takes an orbit within about a million steps of it.
     pub fn fill(&self, grid: &Grid, orbit: Option<&Orbit>) -> Result<Field> {
-        let field =
-            if self.details { self.draw::<true>(grid, orbit) } else { self.draw::<false>(grid, orbit) };
+        let field = match (self.arithmetic, self.details) {
+            (Arithmetic::Auto, true) => self.with_kernels::<true>(grid, orbit),
+            (Arithmetic::Auto, false) => self.with_kernels::<false>(grid, orbit),
+            _ => {
+                let mut sampler = OneByOne::new(self, grid);
+                self.draw(&mut sampler, grid);
+                sampler.field
+            }
+        };
         if self.cancel.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(field) }
     }
 
-    fn draw<const SLOPE: bool>(&self, grid: &Grid, orbit: Option<&Orbit>) -> Field {
+    fn with_kernels<const SLOPE: bool>(&self, grid: &Grid, orbit: Option<&Orbit>) -> Field {
         let mut kernels = Kernels::<SLOPE>::new(self, grid, orbit);
-        let tile = Cell { x: 0, y: 0, width: grid.width, height: grid.height };
-        let leaves = match self.method {
-            Method::Auto | Method::Soi => soi::leaves(&kernels, tile),
-            _ => vec![soi::Leaf { cell: tile, seed: Some(kernels.origin()) }],
-        };
-        let interleaved = match self.method {
-            Method::Auto => leaves.iter().any(|leaf| leaf.seed.is_none()),
-            method => method == Method::Interleave,
-        };
-        let seeded = || leaves.iter().filter_map(|leaf| Some((leaf.cell, leaf.seed.as_ref()?)));
-        let mut places = Vec::new();
-        for (cell, seed) in seeded() {
-            places.clear();
-            if interleaved {
-                interleave::list_lattice(cell, &mut places)
-            } else {
-                cell.list(&mut places)
-            }
-            kernels.request_from(seed, &places);
+        match self.method {
+            Method::Auto | Method::Soi => self.share_iterations(&mut kernels, Cell::of(grid)),
+            _ => self.draw(&mut kernels, grid),
         }
-        if interleaved {
-            let field = kernels.flush();
-            let smooth = self.method == Method::Interleave && !SLOPE;
-            let rest: Vec<_> = seeded()
-                .map(|(cell, seed)| {
-                    let mut places = Vec::new();
-                    interleave::fill_or_list(field, cell, smooth, &mut places);
-                    (seed, places)
-                })
-                .collect();
-            rest.iter().for_each(|(seed, places)| kernels.request_from(seed, places));
-        }
-        kernels.flush();
         kernels.into_field()
+    }
+
+    fn share_iterations<const SLOPE: bool>(&self, kernels: &mut Kernels<SLOPE>, tile: Cell) {
+        let leaves = soi::leaves(kernels, tile);
+        self.record(|log| log.cells.extend(leaves.iter().map(|leaf| leaf.cell)));
+        let seeded: Vec<_> =
+            leaves.iter().filter_map(|leaf| Some((leaf.cell, leaf.seed.as_ref()?))).collect();
+        if self.method == Method::Auto && seeded.len() < leaves.len() {
+            interleave::draw(kernels, &seeded, false, |kernels, seed, at| kernels.request_from(seed, at));
+        } else {
+            method::scan(kernels, &seeded, |kernels, seed, at| kernels.request_from(seed, at));
+        }
+    }
+
+    /// The methods that start each sample at its first step, and so work with any sampler.
+    fn draw<S: Sampler>(&self, sampler: &mut S, grid: &Grid) {
+        let (whole, regions) = ([(Cell::of(grid), ())], Regions::new(grid, self.bands && !self.details));
+        let request = |sampler: &mut S, (), places: &[Place]| sampler.request(places);
+        match self.method {
+            Method::Tesseral => tesseral::draw(sampler, Cell::of(grid), regions),
+            Method::Boundary => boundary::draw(sampler, Cell::of(grid), regions),
+            Method::Interleave => interleave::draw(sampler, &whole, !self.details, request),
+            Method::Scan | Method::Auto | Method::Soi => method::scan(sampler, &whole, request),
+        }
+    }
+
+    /// Called once for a batch, never for a sample.
+    fn record(&self, entry: impl FnOnce(&mut Log)) {
+        if let Some(mut log) = self.log.and_then(|log| log.lock().ok()) {
+            entry(&mut log);
+        }
     }
 }

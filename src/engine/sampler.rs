@@ -14,7 +14,7 @@ use super::kernel::seed::{Basis, Seed};
 use super::kernel::tag;
 use super::orbit::Orbit;
 use super::wide::rough_log2;
-use super::{Job, bulbs};
+use super::{Job, Mark, bulbs};
 
 /// What a drawing method works with. Samples that it never asks for stay interior.
 pub trait Sampler {
@@ -69,9 +69,11 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
         let outside: Vec<Place>;
         let mut places = places;
         if self.meets_bulbs {
+            self.job.record(|log| log.mark(places, Mark::Formula));
             outside = places.iter().copied().filter(|&place| !bulbs::contains(self.plane.c(place))).collect();
             places = &outside;
         }
+        self.job.record(|log| log.mark(places, Mark::Computed));
         dispatch!(self.job.level, simd => self.start(simd, seed, places));
     }
 

@@ -7,7 +7,8 @@ use rug::Float;
 use super::*;
 
 static GO_ON: AtomicBool = AtomicBool::new(false);
-const METHODS: [Method; 4] = [Method::Scan, Method::Soi, Method::Interleave, Method::Auto];
+const METHODS: [Method; 6] =
+    [Method::Scan, Method::Soi, Method::Interleave, Method::Auto, Method::Tesseral, Method::Boundary];
 
 struct Spot {
     grid: Grid,

@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use rayon::prelude::*;
 
 use super::shot::{Framing, Shot, moments};
-use super::source::Stage;
+use super::source::{Source, Stage};
 use super::srgb::{RUN, encode_row};
 use super::{Picture, Subject};
 use crate::engine::{Field, Grid, TILE, Wide};
@@ -51,20 +51,25 @@ impl Window {
     }
 }
 
-/// Gives each window of a frame its samples from each of `grids`, and returns what `finish` makes of them.
 /// Where the real axis is the frame's middle row, the lower half is the upper half's mirror image.
+pub fn is_mirrored(framing: &Framing) -> bool {
+    framing.view.im.is_zero() && framing.view.rotation % 180.0 == 0.0
+}
+
+/// Gives each window of a frame its samples from each of `grids`, and returns what `finish` makes of them.
 fn for_windows<T: Send>(
     subject: &Subject,
     framing: &Framing,
     per_pixel: usize,
     grids: &[Grid],
+    sample: fn(&Source, &Grid, u64) -> Result<Field>,
     finish: impl Fn(Window, &[Field]) -> T + Sync,
 ) -> Result<Vec<(Window, T)>> {
-    let (view, size, limit) = (&framing.view, framing.size, subject.survey.limit(framing.view.zoom.log2()));
-    let mirrored = view.im.is_zero() && view.rotation % 180.0 == 0.0 && grids.len() == 1;
+    let (size, limit) = (framing.size, subject.survey.limit(framing.view.zoom.log2()));
+    let mirrored = is_mirrored(framing) && grids.len() == 1;
     let height = if mirrored { size.height.div_ceil(2) } else { size.height };
     let work = |window: Window| {
-        let field = |grid| subject.source.field(&window.grid(grid, per_pixel), limit);
+        let field = |grid| sample(&subject.source, &window.grid(grid, per_pixel), limit);
         let mut fields: Vec<Field> = grids.iter().map(field).collect::<Result<_>>()?;
         let mut results = vec![(window, finish(window, &fields))];
         if mirrored {
@@ -82,7 +87,7 @@ fn for_windows<T: Send>(
 pub fn counts(subject: &Subject, framing: &Framing) -> Result<Vec<f64>> {
     let mut counts = vec![0.0; framing.size.width * framing.size.height];
     for (window, field) in
-        for_windows(subject, framing, 1, &[framing.grid(1)], |_, fields| fields[0].clone())?
+        for_windows(subject, framing, 1, &[framing.grid(1)], Source::counts, |_, fields| fields[0].clone())?
     {
         window.paste(field.count_rows(), framing, &mut counts);
     }
@@ -99,7 +104,7 @@ pub fn picture(subject: &Subject, Shot { framing, paint }: &Shot, per_pixel: usi
     };
     let mut picture = Picture::black(framing.size.width, framing.size.height);
     for (window, part) in
-        for_windows(subject, framing, per_pixel, &blurred_grids(framing, per_pixel), finish)?
+        for_windows(subject, framing, per_pixel, &blurred_grids(framing, per_pixel), Source::field, finish)?
     {
         for (from, to) in part.planes.iter().zip(&mut picture.planes) {
             window.paste(from.chunks(window.width), framing, to);

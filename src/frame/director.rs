@@ -129,7 +129,7 @@ impl Director {
             Way::Pyramid => self.pyramid().limits(&framing),
             Way::Direct(_) => vec![self.subject.survey.limit(framing.view.zoom.log2())],
         };
-        let engine = (source.method, source.details, self.fixed_colours, way, self.density(), limits);
+        let engine = (source.recipe(), self.fixed_colours, way, self.density(), limits);
         hasher.update(format!("{framing:?} {:?} {engine:?}", self.scene.look_at(time)).as_bytes());
         source.anchors.fingerprint(&framing.grid(1), hasher);
     }

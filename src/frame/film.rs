@@ -7,10 +7,10 @@ use std::sync::atomic::AtomicBool;
 
 use super::director::Director;
 use super::reel::Reel;
-use super::{Overlay, Picture, Stats};
+use super::{CacheOptions, Overlay, Picture, Stats, work};
 use crate::buddhabrot::Buddhabrot;
 use crate::camera::Camera;
-use crate::engine::Method;
+use crate::engine::{Arithmetic, Method};
 use crate::error::{Error, Result};
 use crate::scene::{Palette, Scene, Spread};
 
@@ -18,11 +18,39 @@ use crate::scene::{Palette, Scene, Spread};
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub method: Method,
+    pub arithmetic: Arithmetic,
+    /// Where samples are kept from one run to the next.
+    pub cache: Option<CacheOptions>,
     /// Compute each frame on its own, with this many samples a pixel: a square.
     pub direct: Option<u32>,
     /// Where slow reference orbits are kept, as files that end in `.orbit`.
     pub orbit_folder: Option<PathBuf>,
     pub cancel: Arc<AtomicBool>,
+}
+
+impl Options {
+    /// Refuses what cannot be done for this scene.
+    pub fn check(&self, scene: &Scene) -> Result<()> {
+        if self.arithmetic == Arithmetic::Auto {
+            return Ok(());
+        }
+        let name = format!("--arithmetic {:?}", self.arithmetic).to_lowercase();
+        if self.method == Method::Soi {
+            return Err(Error::input(format!(
+                "--engine soi does not work with {name}; every other engine does"
+            )));
+        }
+        if scene.buddhabrot.is_some() {
+            return Err(Error::input(format!("{}: {name} does not work with a Buddhabrot", scene.name)));
+        }
+        let too_deep = scene.keyframes.iter().find(|it| !self.arithmetic.resolves(it.view.zoom.log10()));
+        let Some((keyframe, deepest)) = too_deep.zip(self.arithmetic.deepest()) else { return Ok(()) };
+        let line = keyframe.line.map(|line| format!(":{line}")).unwrap_or_default();
+        Err(Error::input(format!(
+            "{}{line}: zoom is {}, and {name} resolves at most 1e{deepest}; auto and rug have no such limit",
+            scene.name, keyframe.view.zoom
+        )))
+    }
 }
 
 enum Kind {
@@ -42,6 +70,7 @@ pub struct Film {
 impl Film {
     /// Runs the survey.
     pub fn new(scene: &Scene, options: &Options) -> Result<Self> {
+        options.check(scene)?;
         let kind = match scene.buddhabrot {
             Some(_) => Kind::Buddhabrot(Box::new(Buddhabrot::new(scene)?)),
             None => Kind::Mandelbrot(Box::new(Director::new(scene, options)?)),
@@ -98,6 +127,14 @@ impl Film {
     pub fn counts(&self, time: f64) -> Result<Vec<f64>> {
         let no_counts = || Error::input(format!("{}: a Buddhabrot has no counts to save", self.scene.name));
         self.director().ok_or_else(no_counts)?.counts(time)
+    }
+
+    /// Which samples of a frame the method computes, and which it gets otherwise.
+    pub fn work(&self, time: f64) -> Result<Picture> {
+        let no_method =
+            || Error::input(format!("{}: a Buddhabrot has no drawing method to show", self.scene.name));
+        let director = self.director().ok_or_else(no_method)?;
+        work::picture(&director.subject, &director.framing(time))
     }
 
     /// The iteration limit at a time.

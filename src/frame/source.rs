@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use super::Options;
 use super::anchors::Anchors;
-use crate::engine::{Field, Grid, Job, Method, Orbit};
+use super::cache::{Cache, Key};
+use crate::engine::{Arithmetic, Field, Grid, Job, Method, Orbit};
 use crate::error::Result;
 use crate::look;
-use crate::scene::Scene;
+use crate::scene::{Colouring, Scene};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Stage {
@@ -18,14 +19,15 @@ pub enum Stage {
     Samples,
     Colour,
     Resample,
+    Cache,
 }
 
-const STAGE_NAMES: [&str; 5] = ["orbit", "survey", "samples", "colour", "resample"];
+const STAGE_NAMES: [&str; 6] = ["orbit", "survey", "samples", "colour", "resample", "cache"];
 
 /// The work done so far. Times are summed over the threads.
 #[derive(Debug, Clone, Default)]
 pub struct Stats {
-    /// Those of the frames; the survey's are not among them.
+    /// Those of the frames; the survey's and the cache's are not among them.
     pub samples: u64,
     pub stages: Vec<(&'static str, Duration)>,
 }
@@ -34,33 +36,74 @@ pub struct Source {
     pub anchors: Anchors,
     pub cancel: Arc<AtomicBool>,
     pub method: Method,
+    arithmetic: Arithmetic,
     /// Whether the look needs more than counts at any time.
     pub details: bool,
+    /// Whether it shows only whole counts, and the method gains by that.
+    bands: bool,
+    cache: Option<Cache>,
     samples: AtomicU64,
     nanoseconds: [AtomicU64; STAGE_NAMES.len()],
 }
 
 impl Source {
-    pub fn new(scene: &Scene, options: &Options) -> Self {
-        Self {
+    pub fn new(scene: &Scene, options: &Options) -> Result<Self> {
+        let banded = matches!(scene.look.colouring, Colouring::LevelSet | Colouring::Monochrome);
+        Ok(Self {
             anchors: Anchors::new(scene, options.orbit_folder.as_deref()),
             cancel: options.cancel.clone(),
             method: options.method,
+            arithmetic: options.arithmetic,
+            bands: banded && options.method.fills_bands(),
+            cache: options.cache.as_ref().map(Cache::open).transpose()?,
             details: scene.keyframes.iter().any(|keyframe| look::uses_details(&keyframe.look)),
             samples: AtomicU64::new(0),
             nanoseconds: Default::default(),
-        }
+        })
     }
 
-    /// The samples of a grid of at most a tile.
+    /// All that decides the samples of a grid but its limit and its reference.
+    pub fn recipe(&self) -> (Method, Arithmetic, bool, bool) {
+        (self.method, self.arithmetic, self.details, self.bands)
+    }
+
+    /// How the frames' samples are computed.
+    pub fn job(&self, limit: u64) -> Job<'_> {
+        let Self { arithmetic, details, bands, .. } = *self;
+        Job { arithmetic, details, bands, ..Job::new(self.method, limit, &self.cancel) }
+    }
+
+    /// The samples of a grid of at most a tile, as far as the look shows them.
     pub fn field(&self, grid: &Grid, limit: u64) -> Result<Field> {
-        self.samples.fetch_add((grid.width * grid.height) as u64, Ordering::Relaxed);
-        let job = Job { details: self.details, ..Job::new(self.method, limit, &self.cancel) };
-        self.fill(Stage::Samples, &job, grid)
+        self.fill(Stage::Samples, &self.job(limit), grid)
+    }
+
+    /// As [`Source::field`], with the fraction of every count, whatever the look.
+    pub fn counts(&self, grid: &Grid, limit: u64) -> Result<Field> {
+        self.fill(Stage::Samples, &Job { bands: false, ..self.job(limit) }, grid)
     }
 
     pub fn fill(&self, stage: Stage, job: &Job, grid: &Grid) -> Result<Field> {
-        let orbit = self.timed(Stage::Orbit, || self.orbit(grid, job.limit))?;
+        let Some(cache) = self.cache.as_ref().filter(|_| job.log.is_none()) else {
+            return self.compute(stage, job, grid);
+        };
+        let key = Key::new(job, grid, self.anchors.reference(grid).map(|reference| reference.name));
+        let blank = Field::new(grid.width, grid.height, job.details);
+        if let Some(field) = self.timed(Stage::Cache, || cache.get(&key, blank)) {
+            return Ok(field);
+        }
+        let field = self.compute(stage, job, grid)?;
+        self.timed(Stage::Cache, || cache.put(&key, &field)).map(|()| field)
+    }
+
+    fn compute(&self, stage: Stage, job: &Job, grid: &Grid) -> Result<Field> {
+        if let Stage::Samples = stage {
+            self.samples.fetch_add((grid.width * grid.height) as u64, Ordering::Relaxed);
+        }
+        let orbit = match job.arithmetic {
+            Arithmetic::Auto => self.timed(Stage::Orbit, || self.orbit(grid, job.limit))?,
+            _ => None,
+        };
         self.timed(stage, || job.fill(grid, orbit.as_deref()))
     }
 

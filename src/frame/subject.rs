@@ -18,7 +18,7 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(scene: &Scene, options: &Options) -> Result<Self> {
-        let source = Source::new(scene, options);
+        let source = Source::new(scene, options)?;
         let survey = Survey::new(scene, &source)?;
         let curve = Curve::new(&scene.look, scene.fractal.iterations, &survey.spreads);
         Ok(Self {

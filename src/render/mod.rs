@@ -25,12 +25,10 @@ pub use self::{
 };
 use crate::{
     error::{Error, Result},
-    frame::{self, Film},
+    frame::{self, Film, OUTPUT_VERSION},
     scene::Scene,
 };
 
-/// Raise this with any change that makes the same scene give other pixels or packets.
-const OUTPUT_VERSION: u32 = 1;
 pub const MAX_THREADS: usize = 4096;
 
 /// Some consecutive frames that are stored as one file.
@@ -47,6 +45,7 @@ struct Part {
 /// Whatever stops it, the finished parts stay in the folder `<output>.parts`.
 pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
     let mut watch = Stopwatch::start();
+    options.film.check(scene)?;
     let (frames, output) = output::plan(scene, options)?;
     let pool = thread_pool(options.threads)?;
     let folder = Folder::open(&options.output, options.shard.is_none())?;
@@ -107,6 +106,7 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
 
 /// Refuses all that `render` would refuse before it starts work.
 pub fn check(scene: &Scene, options: &RenderOptions) -> Result<()> {
+    options.film.check(scene)?;
     output::plan(scene, options).map(drop)
 }
 
@@ -132,7 +132,7 @@ fn find_parts(
 }
 
 /// `None` is all cores.
-fn thread_pool(threads: Option<usize>) -> Result<ThreadPool> {
+pub fn thread_pool(threads: Option<usize>) -> Result<ThreadPool> {
     match threads {
         Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {
             Err(Error::input(format!("{threads} threads: the number must be from 1 to {MAX_THREADS}")))

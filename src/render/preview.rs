@@ -21,12 +21,20 @@ pub struct PreviewOptions {
     /// `None` is all cores.
     pub threads: Option<usize>,
     pub(crate) film: frame::Options,
+    /// Show the method's work in place of the frame.
+    pub(crate) work: bool,
 }
 
 impl PreviewOptions {
     /// The last keyframe, on all cores.
     pub fn new(output: impl Into<PathBuf>) -> Self {
-        Self { output: output.into(), time: None, threads: None, film: frame::Options::default() }
+        Self {
+            output: output.into(),
+            time: None,
+            threads: None,
+            film: frame::Options::default(),
+            work: false,
+        }
     }
 }
 
@@ -40,12 +48,16 @@ pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
             path.display()
         )));
     }
+    if format.is_none() && options.work {
+        return Err(Error::input(format!("{}: --work makes a picture, not counts", path.display())));
+    }
     check_file_name(path)?;
     let time = preview_time(scene, options.time)?;
 
     let bytes = thread_pool(options.threads)?.install(|| {
         let film = Film::new(scene, &options.film)?;
         match format {
+            Some(format) if options.work => format.encode(&film.work(time)?, video.bits, None),
             Some(format) => format.encode(&film.still(time)?, video.bits, Some(&scene.portable_text())),
             None => Ok(counts_as_npy(&film.counts(time)?, video.size.width, video.size.height)),
         }

@@ -4,6 +4,7 @@
 use super::Cell;
 use crate::engine::field::Field;
 use crate::engine::grid::{Place, TILE, place};
+use crate::engine::sampler::Sampler;
 
 const STRIDE: usize = 4;
 /// Counts fall by `1 / (d·ln 2)` a sample at distance `d` from the set, within a factor of two (Koebe).
@@ -12,13 +13,24 @@ const STEEPEST: f64 = 0.25;
 /// How well a quadratic through three lattice samples must predict the fourth.
 const WORST_PREDICTION: f64 = 0.004;
 
-/// Appends the samples of `cell` that are computed first. Its corner must be one of them.
-pub fn list_lattice(cell: Cell, places: &mut Vec<Place>) {
-    places.extend(corners(cell).map(|(x, y)| place(x, y)));
+/// As [`super::scan`], for cells whose corners are on the lattice. Without `smooth`, only the interior is filled.
+pub fn draw<S: Sampler, T: Copy>(
+    sampler: &mut S,
+    cells: &[(Cell, T)],
+    smooth: bool,
+    request: impl Fn(&mut S, T, &[Place]),
+) {
+    for &(cell, start) in cells {
+        request(sampler, start, &corners(cell).map(|(x, y)| place(x, y)).collect::<Vec<_>>());
+    }
+    let (field, mut rest) = (sampler.flush(), vec![Vec::new(); cells.len()]);
+    cells.iter().zip(&mut rest).for_each(|(&(cell, _), places)| fill_or_list(field, cell, smooth, places));
+    cells.iter().zip(&rest).for_each(|(&(_, start), places)| request(sampler, start, places));
+    sampler.flush();
 }
 
 /// Once the lattice is computed, fills the gaps of `cell` that it can and appends the other samples.
-pub fn fill_or_list(field: &mut Field, cell: Cell, smooth: bool, places: &mut Vec<Place>) {
+fn fill_or_list(field: &mut Field, cell: Cell, smooth: bool, places: &mut Vec<Place>) {
     for (x, y) in corners(cell) {
         let (right, bottom) = (field.width.min(x + STRIDE), field.height.min(y + STRIDE));
         let gap = (y..bottom).flat_map(|row| (x..right).map(move |column| (column, row))).skip(1);

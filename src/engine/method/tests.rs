@@ -1,0 +1,82 @@
+//! The methods that fill, against scan.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+
+use rug::Float;
+
+use crate::engine::{Arithmetic, Field, Grid, Job, Log, Method, Reference, Wide, whole_count};
+
+static GO_ON: AtomicBool = AtomicBool::new(false);
+const FILLING: [Method; 2] = [Method::Tesseral, Method::Boundary];
+
+fn grid(re: f64, im: f64, depth: f64, degrees: f64, (width, height): (usize, usize)) -> Grid {
+    let [re, im] = [re, im].map(|part| Float::with_val(53, part));
+    Grid::centred(&re, &im, Wide::from_polar(-depth, degrees), width, height)
+}
+
+/// The field, and how many of its samples were iterated.
+fn fill(grid: &Grid, job: Job) -> (Field, usize) {
+    let reference = Reference::new(grid.re.clone(), grid.im.clone(), grid.step.exponent + 10);
+    let orbit = grid.needs_reference().then(|| reference.orbit(job.limit, &GO_ON).unwrap());
+    let log = Mutex::new(Log::default());
+    let field = Job { log: Some(&log), ..job }.fill(grid, orbit.as_deref()).unwrap();
+    (field, log.into_inner().unwrap().computed())
+}
+
+/// How many samples differ from scan's, and the share of scan's iterated samples that were iterated.
+fn compare(grid: &Grid, job: Job) -> (usize, f64) {
+    let (field, computed) = fill(grid, job);
+    let (scanned, all) = fill(grid, Job { method: Method::Scan, ..job });
+    let agree =
+        |a: f64, b: f64| a == b || (a - b).abs() < 1e-3 || job.bands && whole_count(a) == whole_count(b);
+    let wrong = field.counts.iter().zip(&scanned.counts).filter(|&(&a, &b)| !agree(a, b)).count();
+    (wrong, computed as f64 / all as f64)
+}
+
+#[test]
+fn a_minibrot_is_filled_and_its_surroundings_are_not() {
+    let minibrot = grid(-1.758, 0.0, 12.0, 20.0, (128, 128));
+    for method in FILLING {
+        let (wrong, share) = compare(&minibrot, Job::new(method, 500, &GO_ON));
+        assert!(wrong <= 4 && share < 0.9, "{method:?}: {wrong} wrong, {share} computed");
+    }
+}
+
+#[test]
+fn bands_are_filled_only_where_nothing_else_is_needed() {
+    let deep = grid(0.0, 1.0, 90.0, 0.0, (128, 100));
+    for method in FILLING {
+        let banded = Job { bands: true, ..Job::new(method, 500, &GO_ON) };
+        let (wrong, share) = compare(&deep, banded);
+        assert!(wrong <= 4 && share < 0.7, "{method:?}: {wrong} wrong, {share} computed");
+        assert_eq!(compare(&deep, Job { bands: false, ..banded }), (0, 1.0));
+        assert_eq!(compare(&deep, Job { details: true, ..banded }), (0, 1.0));
+    }
+}
+
+#[test]
+fn a_tile_around_the_whole_set_is_not_taken_for_one_band() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..60 {
+        let depth = 7.0 * random.f64() - 4.0;
+        let [re, im] = [0; 2].map(|_| (random.f64() - 0.5) * 80.0 / depth.exp2());
+        let wide = grid(re, im, depth, 360.0 * random.f64(), (128, 128));
+        for method in FILLING {
+            let (wrong, share) = compare(&wide, Job { bands: true, ..Job::new(method, 100, &GO_ON) });
+            assert!(wrong <= 1 && share < 0.7, "{method:?}: {wrong} wrong, {share} computed in {wide:?}");
+        }
+    }
+}
+
+#[test]
+fn tiles_of_any_shape_work_with_any_arithmetic() {
+    for size in [(1, 1), (1, 9), (2, 2), (128, 3), (3, 40), (7, 7), (33, 34)] {
+        for arithmetic in [Arithmetic::Auto, Arithmetic::Fixed128, Arithmetic::Rug] {
+            for method in [Method::Tesseral, Method::Boundary, Method::Interleave] {
+                let job = Job { arithmetic, bands: true, ..Job::new(method, 40, &GO_ON) };
+                assert_eq!(compare(&grid(-0.9, 0.25, 7.0, 0.0, size), job).0, 0, "{method:?} on {size:?}");
+            }
+        }
+    }
+}

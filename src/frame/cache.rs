@@ -1,0 +1,207 @@
+//! Tiles of samples on disk, so that another look needs no iteration. `docs/cache.md` describes the files.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::time::SystemTime;
+
+use super::{OUTPUT_VERSION, packing};
+use crate::engine::{Field, Grid, Job};
+use crate::error::{Error, Result};
+
+/// A file of another version has another name. It is never read, and goes when it is the oldest.
+const VERSION: u32 = 1;
+const PREFIX: &str = "mandelreel-";
+const DIGITS: usize = 32;
+const ENDINGS: [&str; 2] = ["tile", "draft"];
+/// Far more than any tile takes.
+const LARGEST_FILE: u64 = 1 << 20;
+
+#[derive(Debug, Clone)]
+pub struct CacheOptions {
+    pub folder: PathBuf,
+    /// The most that its files may hold together.
+    pub bytes: u64,
+}
+
+/// All that decides a field.
+pub struct Key(blake3::Hash);
+
+impl Key {
+    /// `reference` names the orbit, where the grid has one.
+    pub fn new(job: &Job, grid: &Grid, reference: Option<blake3::Hash>) -> Self {
+        let Job { method, arithmetic, limit, details, bands, .. } = job;
+        let Grid { re, im, step, width, height } = grid;
+        let corner = [re, im].map(|part| part.to_string_radix(16, None));
+        let recipe = (method, arithmetic, limit, details, bands, reference);
+        let text = format!("{VERSION} {OUTPUT_VERSION} {recipe:?} {corner:?} {step:?} {width} {height}");
+        Self(blake3::hash(text.as_bytes()))
+    }
+
+    /// Ties a file's contents to its key, so that a file under the wrong name is a miss like a torn one.
+    fn checksum(&self, packed: &[u8]) -> blake3::Hash {
+        blake3::keyed_hash(self.0.as_bytes(), packed)
+    }
+}
+
+/// Several processes may share a folder: a file is whole when it gets its name, and never changes.
+pub struct Cache {
+    options: CacheOptions,
+    /// The bytes that may be added before the folder is measured again.
+    room: Mutex<u64>,
+}
+
+impl Cache {
+    pub fn open(options: &CacheOptions) -> Result<Self> {
+        let cache = Self { options: options.clone(), room: Mutex::new(0) };
+        let prepare = || {
+            fs::create_dir_all(&options.folder)?;
+            let trial = cache.draft();
+            File::create(&trial).and_then(|_| fs::remove_file(&trial))?;
+            cache.trim(0)
+        };
+        let folder = options.folder.display();
+        let room =
+            prepare().map_err(|cause| Error::input(format!("cannot keep a cache in {folder}: {cause}")))?;
+        Ok(Self { room: Mutex::new(room), ..cache })
+    }
+
+    fn path(&self, key: &Key) -> PathBuf {
+        self.options.folder.join(format!("{PREFIX}{}.tile", &key.0.to_hex()[..DIGITS]))
+    }
+
+    fn draft(&self) -> PathBuf {
+        // Randomness from the system: processes on two machines can share a clock and a process number.
+        self.options.folder.join(format!("{PREFIX}{:0DIGITS$x}.draft", RandomState::new().hash_one(())))
+    }
+
+    /// `blank` has the shape of the field that is wanted.
+    pub fn get(&self, key: &Key, blank: Field) -> Option<Field> {
+        let (file, mut bytes) = (File::open(self.path(key)).ok()?, Vec::new());
+        (&file).take(LARGEST_FILE).read_to_end(&mut bytes).ok()?;
+        let (checksum, packed) = bytes.split_first_chunk()?;
+        if key.checksum(packed) != *checksum {
+            return None;
+        }
+        // The time of last access is not kept on most systems, so the other stands in for it.
+        let _ = file.set_modified(SystemTime::now());
+        packing::unpack(packed, blank)
+    }
+
+    pub fn put(&self, key: &Key, field: &Field) -> Result<()> {
+        let packed = packing::pack(field);
+        let (bytes, draft) = ([key.checksum(&packed).as_bytes(), &packed[..]].concat(), self.draft());
+        // No need to wait for the disk: what a power cut tears fails its checksum.
+        let write = || fs::write(&draft, &bytes).and_then(|()| fs::rename(&draft, self.path(key)));
+        let outcome = self.reserve(bytes.len() as u64).and_then(|fits| if fits { write() } else { Ok(()) });
+        outcome.or_else(|cause| {
+            let _ = fs::remove_file(&draft);
+            match cause.kind() {
+                // Someone has cleared the cache, which is their right.
+                io::ErrorKind::NotFound => Ok(()),
+                _ => Err(Error::io("write to the cache in", &self.options.folder)(cause)),
+            }
+        })
+    }
+
+    /// Makes room for a file, unless it is too large for any.
+    fn reserve(&self, bytes: u64) -> io::Result<bool> {
+        if bytes > self.options.bytes {
+            return Ok(false);
+        }
+        let mut room = self.room.lock().unwrap_or_else(PoisonError::into_inner);
+        if *room < bytes {
+            *room = self.trim(bytes.max(self.options.bytes / 10))?;
+        }
+        *room = room.saturating_sub(bytes);
+        Ok(true)
+    }
+
+    /// Removes the least recently used files until `wanted` bytes are free. Returns how many may be added:
+    /// not all that are free, as other processes may be adding too.
+    fn trim(&self, wanted: u64) -> io::Result<u64> {
+        let ours = |entry: fs::DirEntry| {
+            let file = entry.metadata().ok().filter(fs::Metadata::is_file)?;
+            is_ours(entry.file_name().to_str()?).then_some((file.modified().ok()?, file.len(), entry.path()))
+        };
+        let mut files: Vec<_> = fs::read_dir(&self.options.folder)?.flatten().filter_map(ours).collect();
+        files.sort();
+        let mut total: u64 = files.iter().map(|file| file.1).sum();
+        for (_, bytes, path) in files {
+            if total + wanted <= self.options.bytes {
+                break;
+            }
+            // Another process may have been quicker.
+            let _ = fs::remove_file(path);
+            total -= bytes;
+        }
+        Ok(self.options.bytes.saturating_sub(total).min(wanted.max(self.options.bytes / 10)))
+    }
+}
+
+fn is_ours(name: &str) -> bool {
+    name.strip_prefix(PREFIX).and_then(|rest| rest.split_once('.')).is_some_and(|(digits, ending)| {
+        digits.len() == DIGITS
+            && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+            && ENDINGS.contains(&ending)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    fn tile(seed: u64) -> (Key, Field) {
+        let (mut random, mut field) = (fastrand::Rng::with_seed(seed), Field::new(128, 4, false));
+        field.counts.fill_with(|| random.f64());
+        (Key(blake3::hash(&seed.to_le_bytes())), field)
+    }
+
+    fn holds(cache: &Cache, seed: u64) -> bool {
+        let (key, field) = tile(seed);
+        cache.get(&key, Field::new(128, 4, false)).inspect(|found| assert_eq!(*found, field)).is_some()
+    }
+
+    fn filled(folder: &tempfile::TempDir, bytes: u64, tiles: u64) -> Cache {
+        let cache = Cache::open(&CacheOptions { folder: folder.path().into(), bytes }).unwrap();
+        for (seed, (key, field)) in (0..tiles).map(|seed| (seed, tile(seed))) {
+            cache.put(&key, &field).unwrap();
+            let long_ago = SystemTime::UNIX_EPOCH + Duration::from_secs(1000 + seed);
+            File::open(cache.path(&key)).unwrap().set_modified(long_ago).unwrap();
+        }
+        cache
+    }
+
+    #[test]
+    fn a_damaged_or_misplaced_file_is_a_miss() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = filled(&folder, 1 << 20, 2);
+        let path = cache.path(&tile(0).0);
+        let (whole, other) = (fs::read(&path).unwrap(), fs::read(cache.path(&tile(1).0)).unwrap());
+        let mut flipped = whole.clone();
+        flipped[2000] ^= 1;
+        for damaged in [&whole[..0], &whole[..20], &whole[..whole.len() - 1], &flipped, &other] {
+            assert!(holds(&cache, 0));
+            fs::write(&path, damaged).unwrap();
+            assert!(!holds(&cache, 0));
+            cache.put(&tile(0).0, &tile(0).1).unwrap();
+        }
+    }
+
+    #[test]
+    fn the_least_recently_used_go_first_and_the_files_of_others_never() {
+        let folder = tempfile::tempdir().unwrap();
+        let strangers = ["notes.tile", "mandelreel-1.tile"].map(|name| folder.path().join(name));
+        strangers.iter().for_each(|path| fs::write(path, [0; 50_000]).unwrap());
+        let cache = filled(&folder, 19_500, 4);
+        assert!(holds(&cache, 0));
+        (4..7).map(tile).for_each(|(key, field)| cache.put(&key, &field).unwrap());
+        let kept: Vec<u64> = (0..7).filter(|&seed| holds(&cache, seed)).collect();
+        assert_eq!(kept, [0, 3, 4, 5, 6]);
+        assert!(strangers.iter().all(|path| path.exists()));
+    }
+}
