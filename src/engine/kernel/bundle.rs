@@ -7,13 +7,15 @@ use fearless_simd::{mask64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::lanes::{LANES, Lanes};
-use crate::engine::orbit::Orbit;
+use crate::engine::orbit::{Orbit, Table};
 use crate::engine::wide::{Wide, power_of_two, rough_log2};
 
 /// Past `|w| = 2^HANDOVER`, plain `f64` keeps neighbouring samples well apart.
 pub const HANDOVER: f64 = -10.0;
 /// While `|w| < 2^CALM · |2Z|`, no lane can need a rebase.
 const CALM: f32 = -5.0;
+/// Above this power of two a run needs no scale, and saves a multiplication. The bits are the same.
+const SMALLEST_UNSCALED: i32 = -500;
 /// Two visits to the start of the orbit that agree to this share of `z` are a cycle.
 const CYCLE_TOLERANCE: f64 = 1.0 / (1u64 << 36) as f64;
 
@@ -117,8 +119,16 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
             self.count(stretch.steps);
             return Move::Skipped;
         }
+        if calm == 0 {
+            calm = self.calm_steps(&points.doubled[..points.last_index()], size);
+        }
         if calm > 0 {
-            self.run(simd, course, &points.doubled[self.index..][..calm as usize], size);
+            let (doubled, exponent) =
+                (&points.doubled[self.index..][..calm as usize], size.max(self.reach) as i32);
+            match exponent > SMALLEST_UNSCALED {
+                true => self.run::<false>(simd, course, doubled, 0),
+                false => self.run::<true>(simd, course, doubled, exponent),
+            }
             self.count(calm);
             return Move::Iterated(calm);
         }
@@ -129,6 +139,20 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
         self.leap::<true>(simd, course, z.doubled(), Wide::ONE, size);
         self.count(1);
         Move::Iterated(1)
+    }
+
+    /// How many steps, up to the start of the next stretch, an estimate of `|w|` shows to be calm.
+    #[inline(always)]
+    fn calm_steps(&self, doubled: &[Complex64], mut size: f64) -> u32 {
+        const DEEPEST_DIP: f64 = -36.0;
+        let is_calm = |z: &&Complex64| {
+            let own = 0.5 * rough_log2(z.norm_sqr());
+            let calm = size < own + f64::from(CALM) && own > DEEPEST_DIP;
+            size = (size + own).max(self.reach) + 0.1;
+            calm
+        };
+        doubled[self.index..].iter().take(Table::steps_to_next_start(self.index)).take_while(is_calm).count()
+            as u32
     }
 
     #[inline(always)]
@@ -161,8 +185,8 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
 
     /// `w ← (2Z + w)·w + δc` along a stretch, with one exponent throughout.
     #[inline(always)]
-    fn run(&mut self, simd: S, course: &Course, doubled: &[Complex64], size: f64) {
-        self.rescale(size.max(self.reach) as i32);
+    fn run<const SCALED: bool>(&mut self, simd: S, course: &Course, doubled: &[Complex64], exponent: i32) {
+        self.rescale(exponent);
         let unit = power_of_two(self.exponent);
         let step = Lanes::splat(simd, course.step.in_units_of(self.exponent));
         let (mut w, mut slope, mut delta) = (self.w, self.slope, self.delta);
@@ -172,9 +196,10 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
         for &z in doubled {
             let z = Lanes::splat(simd, z);
             for v in 0..V {
-                let factor = w[v].scale_add(unit, z);
+                let factor = if SCALED { w[v].scale_add(unit, z) } else { w[v].add(z) };
                 if SLOPE {
-                    slope[v] = w[v].scale_add(unit, factor).mul_add(slope[v], step);
+                    let twice = if SCALED { w[v].scale_add(unit, factor) } else { w[v].add(factor) };
+                    slope[v] = twice.mul_add(slope[v], step);
                 }
                 w[v] = factor.mul_add(w[v], delta[v]);
             }

@@ -32,6 +32,19 @@ pub struct Samples<S: Simd> {
     pub tags: Tags<S>,
 }
 
+impl<S: Simd> Samples<S> {
+    /// Takes over the lanes of `later`, which is `steps` ahead, that have not escaped.
+    #[inline(always)]
+    fn accept<const SLOPE: bool>(&mut self, later: &Self, steps: u64) {
+        let inside = later.z.norm_sqr().simd_lt(ESCAPE_NORM_SQR);
+        self.z = later.z.where_else(inside, self.z);
+        self.tags = inside.select(self.tags + tag::span(steps), self.tags);
+        if SLOPE {
+            self.slope = later.slope.where_else(inside, self.slope);
+        }
+    }
+}
+
 struct Queue {
     columns: Vec<[f64; CAPACITY]>,
     len: usize,
@@ -152,16 +165,9 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         let (start, mut now) = (kept, kept);
         let (step, tolerance) = (Lanes::splat(simd, self.step), cycle_tolerance(self.step));
         for _ in 0..self.pass.div_ceil(BLOCK) {
-            for _ in 0..BLOCK {
-                for samples in &mut now {
-                    advance::<S, SLOPE>(samples, step);
-                }
-            }
+            advance::<S, V, SLOPE>(&mut now, step, BLOCK);
             for v in 0..V {
-                let inside = now[v].z.norm_sqr().simd_lt(ESCAPE_NORM_SQR);
-                kept[v].z = now[v].z.where_else(inside, kept[v].z);
-                kept[v].slope = now[v].slope.where_else(inside, kept[v].slope);
-                kept[v].tags = inside.select(kept[v].tags + tag::span(BLOCK), kept[v].tags);
+                kept[v].accept::<SLOPE>(&now[v], BLOCK);
             }
             if self.pass >= CYCLE_PASS {
                 let mut any_running = false;
@@ -186,10 +192,10 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         V * LANES
     }
 
-    /// Replays the last block of the samples that escaped, step by step, and writes their counts.
+    /// Finds the very step at which the samples escaped by halving their last block, and writes their counts.
     #[inline(always)]
     fn record_escapes<S: Simd>(&mut self, simd: S) {
-        const V: usize = 4;
+        const V: usize = 6;
         let end = std::mem::take(&mut self.escaping.len);
         let step = Lanes::splat(simd, self.step);
         for at in (0..end).step_by(V * LANES) {
@@ -197,16 +203,16 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             for v in 1..V {
                 group[v] = self.escaping.get::<S, SLOPE>(simd, at + v * LANES);
             }
-            for _ in 0..BLOCK {
-                for samples in &mut group {
-                    let (inside, before) = (samples.z.norm_sqr().simd_lt(ESCAPE_NORM_SQR), *samples);
-                    advance::<S, SLOPE>(samples, step);
-                    samples.z = samples.z.where_else(inside, before.z);
-                    samples.slope = samples.slope.where_else(inside, before.slope);
-                    samples.tags = inside.select(before.tags + tag::span(1), before.tags);
+            for halvings in 1..=BLOCK.ilog2() {
+                let mut later = group;
+                advance::<S, V, SLOPE>(&mut later, step, BLOCK >> halvings);
+                for v in 0..V {
+                    group[v].accept::<SLOPE>(&later[v], BLOCK >> halvings);
                 }
             }
-            for (v, samples) in group.into_iter().enumerate() {
+            advance::<S, V, SLOPE>(&mut group, step, 1);
+            for (v, mut samples) in group.into_iter().enumerate() {
+                samples.tags += tag::span(1);
                 self.record(simd, samples, end.saturating_sub(at + v * LANES).min(LANES));
             }
         }
@@ -235,9 +241,27 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
 }
 
 #[inline(always)]
-fn advance<S: Simd, const SLOPE: bool>(samples: &mut Samples<S>, step: Lanes<S>) {
-    if SLOPE {
-        samples.slope = samples.z.add(samples.z).mul_add(samples.slope, step);
+fn advance<S: Simd, const V: usize, const SLOPE: bool>(
+    group: &mut [Samples<S>; V],
+    step: Lanes<S>,
+    steps: u64,
+) {
+    // Two steps at a time, since the parts of `z` swap registers at each.
+    for _ in 0..steps / 2 {
+        advance_once::<S, V, SLOPE>(group, step);
+        advance_once::<S, V, SLOPE>(group, step);
     }
-    samples.z = samples.z.square_add(samples.c);
+    if steps % 2 == 1 {
+        advance_once::<S, V, SLOPE>(group, step);
+    }
+}
+
+#[inline(always)]
+fn advance_once<S: Simd, const V: usize, const SLOPE: bool>(group: &mut [Samples<S>; V], step: Lanes<S>) {
+    for samples in group {
+        if SLOPE {
+            samples.slope = samples.z.add(samples.z).mul_add(samples.slope, step);
+        }
+        samples.z = samples.z.square_add(samples.c);
+    }
 }

@@ -95,6 +95,11 @@ impl Table {
         Self { levels }
     }
 
+    #[inline]
+    pub fn steps_to_next_start(index: usize) -> usize {
+        SHORTEST - index.wrapping_sub(1) % SHORTEST
+    }
+
     /// The stretches that start at `index`, shortest first. Each holds only where the one before does.
     #[inline]
     pub fn starting_at(&self, index: usize) -> impl Iterator<Item = &Stretch> {
