@@ -24,7 +24,8 @@ pub use scene::{Overrides, Scene};
 pub mod internals {
     pub use crate::{
         buddhabrot::Buddhabrot,
-        scene::{Overrides, Scene},
+        frame::{Film, Options},
+        scene::{Iterations, Overrides, Scene},
     };
     pub mod engine {
         pub use crate::engine::*;

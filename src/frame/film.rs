@@ -164,7 +164,12 @@ impl Film {
 
     /// The TOML that pins the survey's result.
     pub fn survey_pin(&self) -> String {
-        self.director().map(|director| Spread::table(&director.subject.survey.spreads)).unwrap_or_default()
+        Spread::table(self.spreads())
+    }
+
+    /// What the palette is fitted to.
+    pub fn spreads(&self) -> &[Spread] {
+        self.director().map_or(&[], |director| &director.subject.survey.spreads)
     }
 
     /// Estimated CPU seconds to make `frames`, the same on every machine.

@@ -124,7 +124,7 @@ mod tests {
         for bits in [70, 100, 300, 700, 1500, 11_000] {
             // Beside -2 the orbit stays bounded, and loses at most two bits a step.
             let digits = (0..bits - 12).fold(Integer::new(), |digits, _| (digits << 1) + random.u8(..2));
-            let c = [Integer::from(&digits - (Integer::from(2) << bits)), digits >> (bits - 20)];
+            let c = [&digits - (Integer::from(2) << bits), digits >> (bits - 20)];
             for level in [Level::new(), Level::baseline()] {
                 let (mut limbs, mut integers) =
                     (Limbs::new(&c, bits, level).unwrap(), Integers::new(c.clone(), bits));

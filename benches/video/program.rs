@@ -1,0 +1,60 @@
+//! Runs the program on a scene, and measures it through Linux's `/proc`.
+
+use std::{
+    fs,
+    path::Path,
+    process::{Command, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+use crate::Outcome;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
+
+pub struct Cost {
+    pub wall: f64,
+    pub cpu: f64,
+    pub megabytes: f64,
+    pub output: String,
+}
+
+impl Cost {
+    /// A number from the summary of `render --json`, such as `/stages/orbit`.
+    pub fn reported(&self, pointer: &str) -> Outcome<f64> {
+        let summary: serde_json::Value = serde_json::from_str(&self.output)?;
+        Ok(summary
+            .pointer(pointer)
+            .and_then(serde_json::Value::as_f64)
+            .ok_or(format!("no {pointer} in the summary"))?)
+    }
+}
+
+/// The CPU seconds of all children that have ended.
+fn children_cpu() -> Outcome<f64> {
+    let stat = fs::read_to_string("/proc/self/stat")?;
+    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
+    Ok(fields.skip(13).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
+}
+
+/// `line` is split at spaces.
+pub fn run(folder: &Path, program: &str, line: &str) -> Outcome<Cost> {
+    let (start, cpu_before, mut kilobytes) = (Instant::now(), children_cpu()?, 0.0);
+    let mut command = Command::new(program);
+    command.args(line.split_whitespace()).current_dir(folder).stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut child = command.spawn()?;
+    while child.try_wait()?.is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        kilobytes = peak.unwrap_or(kilobytes);
+        thread::sleep(Duration::from_millis(10));
+    }
+    let (wall, done) = (start.elapsed().as_secs_f64(), child.wait_with_output()?);
+    if !done.status.success() {
+        return Err(format!("{program} {line} failed").into());
+    }
+    let output = String::from_utf8(done.stdout)?;
+    Ok(Cost { wall, cpu: children_cpu()? - cpu_before, megabytes: kilobytes / 1024.0, output })
+}
