@@ -27,6 +27,10 @@ const VALLEYS: [(f64, f64); 6] = [
 ];
 /// The log₂ of a valley's radius, on the whole set.
 const VALLEY: f64 = -8.0;
+/// In a minibrot's own valleys all periods and counts are multiplied by its period.
+const LONGEST_VALLEY_PERIOD: u64 = 4;
+/// The log₂ of a ball that is small beside its ring.
+const BALL: f64 = -2.3;
 /// Points tried at each turn; the lowest period wins.
 const TRIES: usize = 4;
 const ATTEMPTS: usize = 24;
@@ -45,11 +49,13 @@ pub fn descend(from: Minibrot, seen: Zoom, goal: Zoom, seed: u64, report: Report
         let mut onward = ((depth - turned) * (0.15 + 0.3 * random.f64())).min((goal - depth) / 2.0).max(2.0);
         let mut best: Option<(Minibrot, f64)> = None;
         for attempt in 0..ATTEMPTS {
-            let is_close = depth - turned < 6.0 || attempt >= ATTEMPTS / 2;
-            let turn = if is_close {
-                Turn::into_valley(&current, &mut random)
-            } else {
-                Turn::aside(turned + onward)
+            let is_stuck = attempt >= ATTEMPTS / 2;
+            let turn = match depth - turned {
+                6.0.. if !is_stuck => Turn::aside(turned + onward),
+                _ if is_stuck || current.period <= LONGEST_VALLEY_PERIOD => {
+                    Turn::into_valley(&current, &mut random)
+                }
+                _ => Turn::into_halo(&current),
             };
             let Some(next) = turn.take(&current, &mut random, report)? else { continue };
             let excess = next.zoom.log2() - goal;
@@ -77,11 +83,22 @@ struct Turn {
     centre: Complex64,
     /// Its radius is `2^-depth`.
     depth: f64,
+    /// The log₂ of the ball around each point of it, in radii of the ring.
+    ball: f64,
+    /// Whether the next minibrot may be a copy within the current one.
+    is_within: bool,
 }
 
 impl Turn {
     fn aside(depth: f64) -> Self {
-        Self { centre: Complex64::ZERO, depth }
+        Self { centre: Complex64::ZERO, depth, ball: BALL, is_within: false }
+    }
+
+    /// Just outside a minibrot that fills the view. The deeper it is, the finer is the pattern there.
+    fn into_halo(current: &Minibrot) -> Self {
+        let depth = current.zoom.log2();
+        let ball = BALL - depth.max(1.0).log2();
+        Self { centre: Complex64::new(-0.65, 0.0), depth: depth - 0.7, ball, is_within: false }
     }
 
     fn into_valley(current: &Minibrot, random: &mut fastrand::Rng) -> Self {
@@ -89,6 +106,8 @@ impl Turn {
         Self {
             centre: Complex64::new(re, if random.bool() { im } else { -im }),
             depth: current.zoom.log2() - VALLEY,
+            ball: BALL,
+            is_within: true,
         }
     }
 
@@ -103,11 +122,11 @@ impl Turn {
         let points: Vec<Big> =
             (0..TRIES).map(|_| centre.moved(Complex64::cis(TAU * random.f64()), -self.depth)).collect();
         // The current minibrot and its discs look near from all around.
-        let is_new = |period: u64| self.centre != Complex64::ZERO || !period.is_multiple_of(current.period);
+        let is_new = |period: u64| self.is_within || !period.is_multiple_of(current.period);
         let first_period = |point| {
             let mut hints = Orbit::new(point).take(longest);
             hints
-                .find(|hint| hint.distance < -self.depth - 2.3 && is_new(hint.period))
+                .find(|hint| hint.distance < self.ball - self.depth && is_new(hint.period))
                 .map(|hint| (hint.period, point))
         };
         let mut found: Vec<(u64, &Big)> = points.par_iter().filter_map(first_period).collect();

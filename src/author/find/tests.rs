@@ -89,6 +89,20 @@ fn a_descent_ends_on_a_whole_and_upright_minibrot_of_the_chosen_depth() {
 }
 
 #[test]
+fn going_on_from_a_framed_minibrot_stays_in_view_and_keeps_the_period_low() {
+    for (goal, seed) in [("1e6", 1), ("1e20", 2), ("1e80", 4)] {
+        let first = dive(goal, seed);
+        let view = first.framed(WIDE, 0.0).view().unwrap();
+        let depth = Some(Zoom::from_log2(first.zoom.log2() + 20.0));
+        let next = Search { view: view.clone(), has_zoom: true, depth, seed }.run(QUIET).unwrap();
+        let mut offset = next.nucleus.clone();
+        offset.subtract(&Big::new(view.re.prec(), &view.re, &view.im));
+        assert!(offset.log2() < 1.0 - view.zoom.log2() && Some(next.zoom) >= depth);
+        assert!(next.period < 20 * first.period, "from period {} to {}", first.period, next.period);
+    }
+}
+
+#[test]
 fn a_search_can_be_stopped() {
     let stopped = Minibrot::in_view(&view("-1.77", "0", "40"), &|_| Err(Error::Interrupted));
     assert!(matches!(stopped, Err(Error::Interrupted)));
