@@ -1,0 +1,191 @@
+//! How each program is told what to draw, and run. Each works in a folder of its own, on all cores:
+//! Fraktaler 3 has no setting for fewer.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+    time::Instant,
+};
+
+use toml::toml;
+
+use crate::{
+    Outcome,
+    place::{Place, Size},
+};
+
+/// Runs a command to its end, and returns its standard output.
+fn run(command: &mut Command) -> Outcome<Vec<u8>> {
+    let output = command.output().map_err(|cause| format!("{command:?}: {cause}"))?;
+    if !output.status.success() {
+        let message = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("{command:?}: {}\n{}", output.status, message.trim()).into());
+    }
+    Ok(output.stdout)
+}
+
+/// A command whose input has been written.
+pub struct Drawing {
+    command: Command,
+    /// Holds the picture and nothing else, since rust-fractal chooses the file's name itself.
+    output: PathBuf,
+}
+
+impl Drawing {
+    const INPUT: &str = "input.toml";
+
+    fn new(binary: &Path, folder: &Path, input: &toml::Table) -> Outcome<Self> {
+        let output = folder.join("output");
+        fs::create_dir_all(&output)?;
+        fs::write(folder.join(Self::INPUT), input.to_string())?;
+        let mut command = Command::new(binary);
+        command.current_dir(folder);
+        Ok(Self { command, output })
+    }
+
+    /// The wall seconds of the whole process, and the picture that it wrote.
+    pub fn draw(&mut self) -> Outcome<(f64, PathBuf)> {
+        fs::remove_dir_all(&self.output)?;
+        fs::create_dir(&self.output)?;
+        let start = Instant::now();
+        run(&mut self.command)?;
+        let seconds = start.elapsed().as_secs_f64();
+        let picture = fs::read_dir(&self.output)?.next();
+        Ok((seconds, picture.ok_or_else(|| format!("{:?} wrote no picture", self.command))??.path()))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Product {
+    Counts,
+    Picture,
+    /// Ours alone: a look that needs the distance estimate.
+    LinedPicture,
+}
+
+pub struct Programs {
+    pub mandelreel: PathBuf,
+    pub fraktaler: PathBuf,
+    pub wisdom: PathBuf,
+    pub rust_fractal: PathBuf,
+    pub threads: usize,
+}
+
+impl Programs {
+    pub fn mandelreel(&self, place: &Place, size: Size, folder: &Path, product: Product) -> Outcome<Drawing> {
+        let lines = u8::from(product == Product::LinedPicture);
+        let mut drawing = Drawing::new(&self.mandelreel, folder, &scene(place, lines, 0))?;
+        let output = if product == Product::Counts { "output/frame.npy" } else { "output/frame.png" };
+        drawing.command.args(["preview", "-o", output]).args(frame_arguments(size, self.threads));
+        Ok(drawing)
+    }
+
+    /// The reference orbit's time, from the summary of a video of one frame. That runs on one thread, because
+    /// the summary adds up the time of all that wait for the orbit.
+    pub fn orbit_seconds(&self, place: &Place, size: Size, folder: &Path) -> Outcome<f64> {
+        let mut command = Drawing::new(&self.mandelreel, folder, &scene(place, 0, 1))?.command;
+        command.args(["render", "--json", "--force", "--fps", "1", "-o", "output/frame.y4m"]);
+        let summary: serde_json::Value =
+            serde_json::from_slice(&run(command.args(frame_arguments(size, 1)))?)?;
+        Ok(summary["stages"]["orbit"].as_f64().ok_or("mandelreel's summary has no stages.orbit")?)
+    }
+
+    /// Lets Fraktaler 3 measure its number types, so that it picks the fastest at each depth.
+    pub fn make_wisdom(&self) -> Outcome<()> {
+        // Under another name until it is whole, so that an interrupted run is not taken for a measurement.
+        let unmeasured = self.wisdom.with_extension("unmeasured");
+        for step in ["--generate-wisdom", "--benchmark-wisdom"] {
+            run(Command::new(&self.fraktaler).args([step, "--wisdom"]).arg(&unmeasured))?;
+        }
+        Ok(fs::rename(unmeasured, &self.wisdom)?)
+    }
+
+    /// It writes EXR only, always with a distance estimate.
+    pub fn fraktaler(&self, place: &Place, size: Size, folder: &Path) -> Outcome<Drawing> {
+        let input = toml! {
+            [location]
+            real = (place.re.as_str())
+            imag = (place.im.as_str())
+            zoom = (place.zoom.to_string())
+
+            [bailout]
+            iterations = (place.limit)
+            maximum_reference_iterations = (place.limit)
+            maximum_perturb_iterations = (place.limit)
+            maximum_bla_steps = (place.limit)
+            escape_radius = 256.0
+
+            [image]
+            width = (size.width as i64)
+            height = (size.height as i64)
+            subframes = 1
+
+            [render]
+            filename = "output/frame"
+        };
+        let mut drawing = Drawing::new(&self.fraktaler, folder, &input)?;
+        drawing.command.args(["--batch", "--quiet", "--no-persistence", "--wisdom"]);
+        drawing.command.arg(&self.wisdom).arg(Drawing::INPUT);
+        Ok(drawing)
+    }
+
+    /// With the settings of its own benchmarks, under which it makes no distance estimate. It writes PNG a
+    /// little faster than EXR.
+    pub fn rust_fractal(
+        &self,
+        place: &Place,
+        size: Size,
+        folder: &Path,
+        product: Product,
+    ) -> Outcome<Drawing> {
+        // Its frame is 4 / zoom tall between the centres of the outer rows, not between their edges.
+        let zoom = place.zoom.times(size.height as f64 / (size.height - 1) as f64);
+        let input = toml! {
+            real = (place.re.as_str())
+            imag = (place.im.as_str())
+            zoom = (zoom.to_string())
+            iterations = (place.limit)
+            auto_adjust_iterations = false
+            image_width = (size.width as i64)
+            image_height = (size.height as i64)
+            export = (if product == Product::Counts { "exr" } else { "png" })
+            show_output = false
+
+            approximation_order = 64
+            probe_sampling = 15
+            valid_iteration_probe_multiplier = 0.01
+            data_storage_interval = 100
+            glitch_tolerance = 1.4e-6
+        };
+        let mut drawing = Drawing::new(&self.rust_fractal, folder, &input)?;
+        drawing.command.arg(Drawing::INPUT).env("RAYON_NUM_THREADS", self.threads.to_string());
+        Ok(drawing)
+    }
+}
+
+fn scene(place: &Place, lines: u8, hold: u8) -> toml::Table {
+    toml! {
+        [fractal]
+        iterations = (place.limit)
+
+        [look]
+        lines = lines
+
+        [[keyframe]]
+        re = (place.re.as_str())
+        im = (place.im.as_str())
+        zoom = (place.zoom.to_string())
+        hold = hold
+    }
+}
+
+fn frame_arguments(size: Size, threads: usize) -> [String; 5] {
+    [
+        Drawing::INPUT.into(),
+        "--direct".into(),
+        "--samples=1".into(),
+        format!("--size={size}"),
+        format!("--threads={threads}"),
+    ]
+}
