@@ -7,8 +7,8 @@ mod tests;
 
 pub use self::leg::Leg;
 use self::leg::Motion;
+pub use crate::scene::View;
 use crate::scene::{Keyframe, Scene};
-pub use crate::scene::{View, Zoom};
 
 /// A view depends only on the keyframes at the ends of its leg and on their two neighbours.
 #[derive(Debug, Clone)]

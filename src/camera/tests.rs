@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rug::Float;
 
 use super::*;
-use crate::scene::{Overrides, Place};
+use crate::scene::{Overrides, Place, Zoom};
 
 fn read(text: &str) -> Scene {
     Scene::from_text(text, "scene", Path::new("."), &Overrides::default()).unwrap()
