@@ -12,6 +12,7 @@ mod frame;
 mod look;
 mod render;
 mod scene;
+mod studio;
 mod video;
 
 pub use cli::run_cli;

@@ -53,14 +53,15 @@ impl Editor {
         })
     }
 
-    /// Adds a last keyframe, from its `keys` in TOML and one line of `comment`.
+    /// Adds a last keyframe, from its `keys` in TOML and one line of `comment`, which may be empty.
     pub fn append_keyframe(&mut self, comment: &str, keys: &str) -> Result<()> {
         let keys: DocumentMut = keys.parse().map_err(Error::failed)?;
         let mut table: Table = keys.iter().map(|(key, item)| (key, item.clone())).collect();
         // Comments at the end of the file are about the keyframe above them.
         let trailing = self.document.trailing().as_str().unwrap_or_default().trim_end();
         let trailing = if trailing.is_empty() { String::new() } else { format!("{trailing}\n") };
-        table.decor_mut().set_prefix(format!("{trailing}\n# {comment}\n"));
+        let comment = if comment.is_empty() { String::new() } else { format!("# {comment}\n") };
+        table.decor_mut().set_prefix(format!("{trailing}\n{comment}"));
         table.set_position(Some(isize::MAX));
         self.keyframes()?.push(table);
         self.document.set_trailing("");
@@ -81,15 +82,19 @@ impl Editor {
     /// Replaces the file at one stroke, unless the result is not a valid scene.
     pub fn save(&self) -> Result<Scene> {
         let scene = self.scene()?;
-        // A link stays a link, and a private file private.
-        let file = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
-        let permissions = fs::metadata(&file).map(|old| old.permissions());
-        write_atomically(&file, self.text().as_bytes())?;
-        if let Ok(permissions) = permissions {
-            fs::set_permissions(&file, permissions).map_err(Error::io("keep the permissions of", &file))?;
-        }
-        Ok(scene)
+        replace_file(&self.path, &self.text()).map(|()| scene)
     }
+}
+
+/// At one stroke. A link stays a link, and a private file private.
+pub fn replace_file(path: &Path, text: &str) -> Result<()> {
+    let file = path.canonicalize().unwrap_or_else(|_| path.into());
+    let permissions = fs::metadata(&file).map(|old| old.permissions());
+    write_atomically(&file, text.as_bytes())?;
+    if let Ok(permissions) = permissions {
+        fs::set_permissions(&file, permissions).map_err(Error::io("keep the permissions of", &file))?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

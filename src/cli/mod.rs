@@ -12,6 +12,7 @@ mod progress;
 mod render;
 mod spinner;
 mod storyboard;
+mod studio;
 mod submit;
 mod verify;
 
@@ -42,6 +43,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Studio(studio::Args),
     Init(init::Args),
     Find(find::Args),
     Storyboard(storyboard::Args),
@@ -62,6 +64,7 @@ pub fn run_cli() -> ExitCode {
         Command::Render(args) => render::run(args),
         Command::Preview(args) => preview::run(args),
         Command::Submit(args) => submit::run(args),
+        Command::Studio(args) => studio::run(args),
         Command::Init(args) => init::run(args),
         Command::Find(args) => find::run(args),
         Command::Storyboard(args) => storyboard::run(args),

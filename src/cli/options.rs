@@ -50,9 +50,12 @@ impl SceneArgs {
     }
 
     pub fn read(&self) -> Result<Scene> {
+        Scene::load(&self.path, &self.overrides())
+    }
+
+    pub fn overrides(&self) -> Overrides {
         let Self { size, fps, quality, iterations, codec, bits, .. } = *self;
-        let overrides = Overrides { size, fps, quality, iterations, codec, bits, entry: self.entry.clone() };
-        Scene::load(&self.path, &overrides)
+        Overrides { size, fps, quality, iterations, codec, bits, entry: self.entry.clone() }
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. Never the scene's own file.

@@ -4,6 +4,7 @@ mod anchors;
 mod cache;
 mod direct;
 mod director;
+pub mod explorer;
 mod film;
 mod overlay;
 mod packing;

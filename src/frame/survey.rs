@@ -28,7 +28,8 @@ const LEAST_LIMIT: f64 = 2000.0;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
 
-struct Station {
+#[derive(Clone)]
+pub struct Station {
     /// `log₂` of the zoom.
     depth: f64,
     spreads: Vec<Spread>,
@@ -47,8 +48,13 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(scene: &Scene, source: &Source) -> Result<Self> {
+        Self::through(scene, |view, depth| Station::visit(view, depth, scene.fractal.iterations, source))
+    }
+
+    /// `station` gives the station at a view's centre and a depth.
+    pub fn through(scene: &Scene, station: impl Fn(&View, f64) -> Result<Station> + Sync) -> Result<Self> {
         let iterations = scene.fractal.iterations;
-        let visit = |&(view, depth): &(&View, f64)| Station::visit(view, depth, iterations, source);
+        let visit = |&(view, depth): &(&View, f64)| station(view, depth);
         let mut stations: Vec<_> = places(scene).par_iter().map(visit).collect::<Result<_>>()?;
         stations.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         let found = || stations.iter().flat_map(|station| &station.spreads).copied().collect();
@@ -103,7 +109,7 @@ fn places(scene: &Scene) -> Vec<(&View, f64)> {
 }
 
 impl Station {
-    fn visit(view: &View, depth: f64, iterations: Iterations, source: &Source) -> Result<Self> {
+    pub fn visit(view: &View, depth: f64, iterations: Iterations, source: &Source) -> Result<Self> {
         let step = Wide::from_polar(2.0 - depth - (ROWS as f64).log2(), 0.0);
         let grid = Grid::centred(&view.re, &view.im, step, COLUMNS, ROWS);
         let most = if let Iterations::Fixed(limit) = iterations { limit } else { *limits::ITERATIONS.end() };

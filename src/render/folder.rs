@@ -145,7 +145,7 @@ fn claimed(name: &str) -> Option<Range<u64>> {
     Some(start.parse().ok()?..end.parse().ok()?)
 }
 
-fn path_for(output: &Path) -> PathBuf {
+pub fn path_for(output: &Path) -> PathBuf {
     let mut path = output.as_os_str().to_owned();
     path.push(".parts");
     path.into()

@@ -19,6 +19,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 
 use self::{folder::Folder, output::Output};
 pub use self::{
+    folder::path_for as parts_folder,
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, exists_already},
     preview::{PreviewOptions, preview, preview_time},

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::{Keyframe, Quality, field::Field, setting::choice, source::Source, track::Track};
 use crate::error::Result;
 
-const DEEPEST_ZOOM: f64 = 16.0;
+pub const DEEPEST_ZOOM: f64 = 16.0;
 const MOST_ITERATIONS: i64 = 1_000_000;
 
 #[derive(Debug, Clone, PartialEq)]

@@ -39,13 +39,13 @@ use serde::Deserialize;
 
 pub use self::{
     audio::Audio,
-    buddhabrot::{BuddhabrotSettings, Formula, OrbitRules, Orbits},
+    buddhabrot::{BuddhabrotSettings, DEEPEST_ZOOM as DEEPEST_BUDDHABROT, Formula, OrbitRules, Orbits},
     codec::{Bits, Codec},
     document::editable_text,
     font::FONT,
     fractal::{Fractal, Iterations},
     geodesic::{Geodesic, Heading},
-    import::{Location, read_file},
+    import::{Location, read_file, text_of},
     keyframe::Keyframe,
     look::{Colouring, Look, Transfer},
     number::{Decimal, Seconds},
@@ -138,6 +138,13 @@ impl Scene {
                 Ok(Self { warnings: location.warnings, ..scene })
             }
         }
+    }
+
+    /// The scene that a location file, a picture or a video stands for. None for a scene's own file.
+    pub(crate) fn imported_text(bytes: &[u8], name: &str, entry: Option<&str>) -> Result<Option<String>> {
+        let text = import::text_of(bytes, name)?;
+        let dive = Location::from_foreign(&text, name, entry)?.map(|location| location.scene_text());
+        Ok(dive.or(import::is_media(bytes).then_some(text)))
     }
 
     /// Reads a scene's TOML. Messages call it `name`, and the files that it names are looked for in `folder`.

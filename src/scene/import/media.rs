@@ -38,6 +38,10 @@ impl Kind {
     }
 }
 
+pub fn is_media(bytes: &[u8]) -> bool {
+    Kind::of(bytes) != Kind::Text
+}
+
 /// As much of a file as [`text_of`] needs.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {

@@ -11,7 +11,7 @@ use std::{fmt::Write, path::Path};
 
 pub use self::{
     fractint::par_colours,
-    media::{read_file, text_of},
+    media::{is_media, read_file, text_of},
 };
 use super::{
     Geodesic, Iterations, Overrides, Place, Scene, limits,
@@ -49,7 +49,7 @@ impl Location {
     }
 
     /// None for a text that is, or is most likely meant to be, a scene.
-    pub(super) fn from_foreign(text: &str, name: &str, entry: Option<&str>) -> Result<Option<Self>> {
+    pub fn from_foreign(text: &str, name: &str, entry: Option<&str>) -> Result<Option<Self>> {
         let mut source = Source::new(text, name, Path::new(""));
         let format = Format::of(text);
         if let Some(entry) = entry.filter(|_| format != Format::Fractint) {

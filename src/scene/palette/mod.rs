@@ -38,6 +38,12 @@ impl Palette {
         Some(Self::from_hex(stops))
     }
 
+    pub fn built_in_name(&self) -> Option<&'static str> {
+        let is_own =
+            |stops: &[u32]| stops.iter().copied().map(Colour::from_hex).eq(self.stops.iter().copied());
+        BUILT_INS.iter().find(|(_, stops)| is_own(stops)).map(|(name, _)| *name)
+    }
+
     /// The colours that it was made from. A crossfade has none.
     pub fn stops(&self) -> &[Colour] {
         &self.stops

@@ -1,0 +1,154 @@
+//! How soon the studio answers a zoom step and a change of palette, against a cold `preview` of the same place.
+//! It plays the page's part over HTTP, and a picture has arrived with its last byte. Run `cargo bench --bench studio`.
+
+use std::{
+    error::Error,
+    fs,
+    io::{BufRead, BufReader, Read, Write},
+    net::TcpStream,
+    path::Path,
+    process::{Child, Command, Stdio},
+    time::Instant,
+};
+
+use serde_json::{Value, json};
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
+/// From the benchmark set of Kalles Fraktaler.
+const PLACE: &str = r#"[[keyframe]]
+re = "-1.47981577613247326072298452597877854692240725774045369689878510139864920741002293820250517329282011227363313053159203914640783"
+im = "-0.00063911193261361727152139632255671572957303918943984736047394936471220951961813321928573067036466151147195436388486168819318"
+zoom = "5e113"
+"#;
+const SIZE: (usize, usize) = (1280, 720);
+const RUNS: usize = 15;
+
+struct Studio {
+    server: Child,
+    host: String,
+    token: String,
+    /// Used again for every picture, so that the figures are not this program's page faults.
+    pixels: Vec<u8>,
+}
+
+impl Studio {
+    fn start(folder: &Path) -> Outcome<Self> {
+        let mut command = Command::new(PROGRAM);
+        command
+            .args(["studio", "--no-open"])
+            .current_dir(folder)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let (mut server, mut address) = (command.spawn()?, String::new());
+        BufReader::new(server.stdout.take().ok_or("no output")?).read_line(&mut address)?;
+        let (host, token) =
+            address.trim().trim_start_matches("http://").split_once("/?token=").ok_or("no address")?;
+        Ok(Self { server, host: host.into(), token: token.into(), pixels: vec![1; 4 * SIZE.0 * SIZE.1] })
+    }
+
+    /// In HTTP/1.0, where the answer comes plain and ends with the connection.
+    fn post(&self, route: &str, body: &Value) -> Outcome<impl BufRead + use<>> {
+        let (Self { host, token, .. }, body) = (self, body.to_string());
+        let (mut stream, length) = (TcpStream::connect(host)?, body.len());
+        let request = format!(
+            "POST /{token}/{route} HTTP/1.0\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}"
+        );
+        stream.write_all(request.as_bytes())?;
+        let (mut answer, mut head) = (BufReader::new(stream), String::new());
+        while answer.read_line(&mut head)? > "\r\n".len() {}
+        if head.split(' ').nth(1) == Some("200") { Ok(answer) } else { Err(head.into()) }
+    }
+
+    fn command(&self, command: &Value) -> Outcome<Value> {
+        Ok(serde_json::from_reader(self.post("state?known=0", command)?)?)
+    }
+
+    /// Moves `place`, and returns the seconds from `start` to each picture.
+    fn draw(&mut self, place: &mut Value, gesture: Value, start: Instant) -> Outcome<Vec<f64>> {
+        let (width, height) = SIZE;
+        let order = json!({ "purpose": "view", "width": width, "height": height, "time": 1e9, "place": place, "gesture": gesture });
+        let (mut answer, mut length, mut times) = (self.post("draw", &order)?, [0; 4], Vec::new());
+        while answer.read_exact(&mut length).is_ok() {
+            let message: Value =
+                serde_json::from_reader((&mut answer).take(u32::from_le_bytes(length).into()))?;
+            if let Some((width, height)) = message["width"].as_u64().zip(message["height"].as_u64()) {
+                answer.read_exact(&mut self.pixels[..(4 * width * height) as usize])?;
+                times.push(start.elapsed().as_secs_f64());
+            } else {
+                *place = message.get("place").ok_or(message.to_string())?.clone();
+            }
+        }
+        Ok(times)
+    }
+}
+
+impl Drop for Studio {
+    fn drop(&mut self) {
+        let _ = self.server.kill().and_then(|()| self.server.wait());
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn cold_preview(folder: &Path) -> Outcome<f64> {
+    let start = Instant::now();
+    let done = Command::new(PROGRAM).args(["preview", "scene.toml"]).current_dir(folder).output()?;
+    if done.status.success() {
+        Ok(start.elapsed().as_secs_f64())
+    } else {
+        Err(String::from_utf8(done.stderr)?.into())
+    }
+}
+
+fn measure(name: &str, scene: &str) -> Outcome<()> {
+    let folder = tempfile::tempdir()?;
+    fs::write(folder.path().join("scene.toml"), format!("[video]\nsize = '{}x{}'\n{scene}", SIZE.0, SIZE.1))?;
+    let mut studio = Studio::start(folder.path())?;
+    let mut state = studio.command(&json!({ "do": "stop" }))?;
+    let home =
+        state["scene"]["keyframes"].as_array().and_then(|all| all.last()).ok_or("no keyframe")?["place"]
+            .clone();
+
+    let (mut previews, mut steps, mut recolourings) = (Vec::new(), Vec::new(), Vec::new());
+    for run in 0..RUNS {
+        previews.push(cold_preview(folder.path())?);
+        // One doubling, each time about another point a quarter of the frame from its centre.
+        let (mut place, (y, x)) = (home.clone(), (run as f64).sin_cos());
+        studio.draw(&mut place, Value::Null, Instant::now())?;
+        let gesture = json!({ "scale": 2, "degrees": 0, "x": x / 4.0, "y": y / 4.0 });
+        steps.push(studio.draw(&mut place, gesture, Instant::now())?);
+
+        let (start, palette) = (Instant::now(), ["ember", "glacier"][run % 2]);
+        let edit = json!({ "kind": "look", "at": 0, "key": "palette", "value": palette });
+        state = studio.command(
+            &json!({ "do": "edit", "revision": state["revision"], "continues": false, "edit": edit }),
+        )?;
+        recolourings.push(studio.draw(&mut place, Value::Null, start)?);
+    }
+    let preview = median(previews);
+    println!("| {name} | cold `preview` | {:.1} | 1 |", 1e3 * preview);
+    for (what, runs, picture) in [
+        ("zoom step: first picture", &steps, 0),
+        ("zoom step: 1 sample a pixel", &steps, 1),
+        ("zoom step: 4 samples a pixel", &steps, 2),
+        ("recolouring: 1 sample a pixel", &recolourings, 0),
+        ("recolouring: 4 samples a pixel", &recolourings, 1),
+    ] {
+        let seconds = median(runs.iter().map(|times| times[picture]).collect());
+        println!("| | {what} | {:.1} | 1/{:.1} |", 1e3 * seconds, preview / seconds);
+    }
+    Ok(())
+}
+
+fn main() -> Outcome<()> {
+    let threads = rayon::current_num_threads();
+    println!("Medians of {RUNS} runs at {}x{} near 5e113, on {threads} threads\n", SIZE.0, SIZE.1);
+    println!("| scene | what | ms | of the preview |\n|---|---|---|---|");
+    measure("the place alone", &format!("[fractal]\niterations = 35494\n{PLACE}"))?;
+    measure("a dive to it", &format!("[[keyframe]]\n{PLACE}"))
+}

@@ -1,0 +1,127 @@
+//! What one view learns that serves the next: reference orbits, and the survey's stations.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::engine::{Grid, Reference, Wide};
+use crate::error::Result;
+use crate::frame::Options;
+use crate::frame::source::Source;
+use crate::frame::survey::{Station, Survey};
+use crate::scene::{Iterations, Scene, View};
+
+/// A station stands for one whose centre is within `2^-SAME_STATION` of its frame. Colours add up along a dive,
+/// so even small differences in many stations would show.
+const SAME_STATION: f64 = 26.0;
+/// A station is dropped once this many surveys have added others without using it.
+const PATIENCE: u64 = 100;
+/// A survey can stand in for that of a view that is within this many doublings, of depth and of the frame.
+const NEARBY: f64 = 4.0;
+/// So that a reference which serves a frame's first sample also serves its last.
+const SPARE_BITS: i32 = 1;
+
+#[derive(Default)]
+pub struct Atlas(Mutex<Known>);
+
+#[derive(Default)]
+struct Known {
+    keyframes: HashMap<blake3::Hash, Arc<Reference>>,
+    /// For the views that no keyframe serves.
+    roaming: Option<Arc<Reference>>,
+    /// By the bits of their depth, and by the scene's limit.
+    stations: HashMap<(u64, Iterations), Vec<Visited>>,
+    age: u64,
+    last: Option<(View, Iterations, Arc<Survey>)>,
+}
+
+struct Visited {
+    view: View,
+    station: Station,
+    used: u64,
+}
+
+/// `log₂` of the distance between two centres.
+fn distance(a: &View, b: &View) -> f64 {
+    Wide::between(&a.re, &a.im, &b.re, &b.im).size()
+}
+
+impl Atlas {
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A source with the orbits that are known. The keyframe `guest`, whose frame has the samples `grid`, gets an
+    /// orbit of its own only where none of those serves it.
+    pub fn source(&self, scene: &Scene, guest: Option<usize>, grid: &Grid, options: &Options) -> Source {
+        let (mut source, mut known) = (Source::new(scene, options), self.known());
+        let anchors = &mut source.anchors;
+        let own = guest.map(|index| anchors.keyframes.remove(index));
+        for reference in &mut anchors.keyframes {
+            let mut earlier = known.keyframes.get(&reference.name).into_iter().chain(&known.roaming);
+            if let Some(same) = earlier.find(|earlier| earlier.name == reference.name) {
+                *reference = same.clone();
+            }
+        }
+        known.keyframes =
+            anchors.keyframes.iter().map(|reference| (reference.name, reference.clone())).collect();
+        if let Some(own) = own {
+            anchors.keyframes.extend(known.roaming.clone());
+            if anchors.first_serving(grid, SPARE_BITS).is_none() {
+                anchors.keyframes.push(known.roaming.insert(own).clone());
+            }
+        }
+        source
+    }
+
+    /// The scene's survey, for which only new stations are computed. It is remembered as that of `view`.
+    pub fn survey(&self, scene: &Scene, view: Option<&View>, source: &Source) -> Result<Arc<Survey>> {
+        let (iterations, grew) = (scene.fractal.iterations, AtomicBool::new(false));
+        let station = |view: &View, depth: f64| {
+            let key = (depth.to_bits(), iterations);
+            if let Some(station) = self.known().recall(key, view) {
+                return Ok(station);
+            }
+            let station = Station::visit(view, depth, iterations, source)?;
+            grew.store(true, Ordering::Relaxed);
+            let mut known = self.known();
+            let visited = Visited { view: view.clone(), station: station.clone(), used: known.age };
+            known.stations.entry(key).or_default().push(visited);
+            Ok(station)
+        };
+        let survey = Arc::new(Survey::through(scene, station)?);
+        let mut known = self.known();
+        if grew.into_inner() {
+            known.grow_older();
+        }
+        if let Some(view) = view {
+            known.last = Some((view.clone(), iterations, survey.clone()));
+        }
+        Ok(survey)
+    }
+
+    /// The last survey, if it was for a view near this one.
+    pub fn survey_near(&self, scene: &Scene, view: &View) -> Option<Arc<Survey>> {
+        let (known, depth) = (self.known(), view.zoom.log2());
+        let (last, iterations, survey) = known.last.as_ref()?;
+        let is_near = (last.zoom.log2() - depth).abs() < NEARBY && distance(last, view) < NEARBY - depth;
+        (is_near && *iterations == scene.fractal.iterations).then(|| survey.clone())
+    }
+}
+
+impl Known {
+    fn recall(&mut self, key: (u64, Iterations), view: &View) -> Option<Station> {
+        let reach = -f64::from_bits(key.0) - SAME_STATION;
+        let found = self.stations.get_mut(&key)?.iter_mut().find(|old| distance(&old.view, view) < reach)?;
+        found.used = self.age;
+        Some(found.station.clone())
+    }
+
+    fn grow_older(&mut self) {
+        self.age += 1;
+        self.stations.retain(|_, stations| {
+            stations.retain(|visited| visited.used + PATIENCE > self.age);
+            !stations.is_empty()
+        });
+    }
+}

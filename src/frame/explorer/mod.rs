@@ -1,0 +1,148 @@
+//! Pictures for someone who is waiting: a rough one at once, then sharper ones, each with the colours and the
+//! iteration limit that the video has there.
+
+mod atlas;
+mod sheet;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use self::{atlas::Atlas, sheet::Sheets};
+use super::shot::{Framing, Motion};
+use super::{Film, Options, Overlay, Picture};
+use crate::camera::Camera;
+use crate::error::Result;
+use crate::look::{Curve, Paint};
+use crate::scene::{Keyframe, Scene, Size, View, Zoom};
+
+/// A coarse picture's pixel is this many pixels wide.
+const COARSE: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pass {
+    /// A smaller picture. Its colours may be those of the view before.
+    Coarse,
+    /// One sample a pixel.
+    Fine,
+    /// Four samples a pixel.
+    Smooth,
+}
+
+/// What to show.
+#[derive(Debug, Clone)]
+pub struct Sight {
+    /// Gives the look.
+    pub time: f64,
+    /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
+    /// video's own frame, with its captions and fades.
+    pub visit: Option<View>,
+    pub size: Size,
+    /// The picture's height over that of the video's frame, for a visit that also shows its surroundings.
+    pub widening: f64,
+    /// Keep the samples, so that the same view in another look only has to be painted.
+    pub keep: bool,
+    /// Also compute what lines and relief need, though the look has neither yet.
+    pub details: bool,
+}
+
+/// Remembers reference orbits, the survey's stations and the last view's samples. Works on the current thread pool.
+#[derive(Default)]
+pub struct Explorer {
+    atlas: Atlas,
+    sheets: Sheets,
+}
+
+impl Explorer {
+    /// Hands `show` a picture for each of `passes`, but no coarse one where the next is there as soon.
+    pub fn draw(
+        &self,
+        scene: &Scene,
+        sight: &Sight,
+        passes: &[Pass],
+        cancel: &Arc<AtomicBool>,
+        mut show: impl FnMut(Pass, Picture) -> Result<()>,
+    ) -> Result<()> {
+        let options = Options { cancel: cancel.clone(), ..Options::default() };
+        if scene.buddhabrot.is_some() {
+            return draw_buddhabrot(scene, sight, passes, &options, show);
+        }
+        let view = sight.visit.clone().unwrap_or_else(|| Camera::new(scene).view(sight.time));
+        let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+        let framing = |pass| Framing {
+            view: View { zoom, ..view.clone() },
+            size: size_of(pass, sight.size),
+            flip: scene.fractal.flip,
+            blur: Motion::default(),
+        };
+        let (path, guest) = with_visit(scene, sight);
+        let mut source = self.atlas.source(&path, guest, &framing(Pass::Smooth).grid(2), &options);
+        source.details |= sight.details;
+        let paint = Paint::new(scene.look_at(sight.time));
+        let is_ready = self.sheets.is_whole(&framing(Pass::Fine), 1, source.details);
+
+        let mut own_survey = None;
+        for &pass in passes.iter().filter(|&&pass| pass != Pass::Coarse || !is_ready) {
+            let borrowed = (pass == Pass::Coarse).then(|| self.atlas.survey_near(&path, &view)).flatten();
+            let survey = match borrowed.or_else(|| own_survey.clone()) {
+                Some(survey) => survey,
+                None => {
+                    own_survey.insert(self.atlas.survey(&path, sight.keep.then_some(&view), &source)?).clone()
+                }
+            };
+            let curve = Curve::new(&scene.look, scene.fractal.iterations, &survey.spreads);
+            let (per_pixel, limit) =
+                (if pass == Pass::Smooth { 2 } else { 1 }, survey.limit(view.zoom.log2()));
+            let sheet = self.sheets.sheet(framing(pass), per_pixel, limit, source.details, sight.keep);
+            let mut picture = sheet.picture(&source, &curve, &paint, sight.widening)?;
+            if sight.visit.is_none() {
+                Overlay::new(scene).apply(sight.time, &view, &mut picture);
+            }
+            show(pass, picture)?;
+        }
+        Ok(())
+    }
+}
+
+fn size_of(pass: Pass, size: Size) -> Size {
+    let height = if pass == Pass::Coarse { size.height.div_ceil(COARSE) } else { size.height };
+    Size { width: (size.width * height).div_ceil(size.height), height }
+}
+
+/// The scene whose survey the visit would have as a keyframe, and that keyframe's index, unless it is one already.
+fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<usize>) {
+    let next = scene.keyframes.partition_point(|keyframe| keyframe.time <= sight.time).max(1);
+    let before = &scene.keyframes[next - 1];
+    match sight.visit.clone().filter(|view| *view != before.view) {
+        None => (Cow::Borrowed(scene), None),
+        Some(view) => {
+            let mut longer = scene.clone();
+            longer.keyframes.insert(next, Keyframe { view, ..before.clone() });
+            (Cow::Owned(longer), Some(next))
+        }
+    }
+}
+
+/// Its samples belong to the whole frame, so there is nothing to keep and nothing to smooth.
+fn draw_buddhabrot(
+    scene: &Scene,
+    sight: &Sight,
+    passes: &[Pass],
+    options: &Options,
+    mut show: impl FnMut(Pass, Picture) -> Result<()>,
+) -> Result<()> {
+    let mut scene = scene.clone();
+    if let Some(view) = &sight.visit {
+        let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+        scene.keyframes.iter_mut().for_each(|keyframe| keyframe.view = View { zoom, ..view.clone() });
+        (scene.video.fade_in, scene.video.fade_out, scene.readout) = (0.0, 0.0, None);
+        scene.captions.clear();
+    }
+    for &pass in passes.iter().filter(|&&pass| pass != Pass::Fine || !passes.contains(&Pass::Smooth)) {
+        scene.video.size = size_of(pass, sight.size);
+        show(pass, Film::new(&scene, options)?.still(sight.time)?)?;
+    }
+    Ok(())
+}

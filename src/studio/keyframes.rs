@@ -1,0 +1,248 @@
+//! Changes to the list of keyframes. A keyframe inherits from the one before, and its `time` counts from the start,
+//! so a change to one is followed by those that keep the others at their places and paces.
+
+use toml_edit::{Item, Table, Value};
+
+use super::{
+    edit::{number, remove, set, spelling},
+    places::view_of,
+};
+use crate::{
+    author::edit::Editor,
+    error::{Error, Result},
+    scene::{Geodesic, Place, Scene, Seconds},
+};
+
+/// For a new leg that would be shorter at the default pace.
+const LEAST_SECONDS: f64 = 2.0;
+const DEGREES_A_SECOND: f64 = 45.0;
+const SHORTEST_LEG: f64 = 0.01;
+const PLACE_KEYS: [&str; 4] = ["re", "im", "zoom", "rotation"];
+
+/// How the camera gets to a keyframe.
+#[derive(Debug, Clone, Copy)]
+enum Pace {
+    Seconds(f64),
+    Speed(f64),
+}
+
+struct Entry {
+    table: Table,
+    place: Place,
+    /// The arrival that the table gave when it was read.
+    time: f64,
+    hold: f64,
+    pace: Pace,
+    /// The text above the table that is about other things. It stays where it is.
+    gap: String,
+    /// The comment right above the table, which goes where the table goes.
+    comment: String,
+}
+
+pub struct Keyframes<'a> {
+    editor: &'a mut Editor,
+    entries: Vec<Entry>,
+}
+
+impl Entry {
+    fn new(table: Table, place: Place, time: f64, hold: f64, pace: Pace) -> Self {
+        let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or("\n");
+        let own_from = above.rfind("\n\n").map(|blank| blank + 2).or(above.starts_with('\n').then_some(1));
+        let (gap, comment) = above.split_at(own_from.unwrap_or(above.len()));
+        let (gap, comment) = (gap.into(), comment.into());
+        Self { table, place, time, hold, pace, gap, comment }
+    }
+
+    /// Writes the keys of its place that it would not inherit rightly.
+    fn pin_place(&mut self, inherited: &Place) {
+        let values = |place: &Place| {
+            let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(|part| Value::from(part.as_str()));
+            [re, im, zoom, number(place.rotation)]
+        };
+        for ((key, own), inherited) in PLACE_KEYS.into_iter().zip(values(&self.place)).zip(values(inherited))
+        {
+            let is_given = [key, "from"].iter().any(|key| spelling(&self.table, key).is_some());
+            if !is_given && own.to_string() != inherited.to_string() {
+                set(&mut self.table, key, own);
+            }
+        }
+    }
+
+    /// Writes its pace, for a camera that leaves `from` at `departure`.
+    fn pin_pace(&mut self, from: &Place, departure: f64) -> Result<()> {
+        let length = length(from, &self.place)?;
+        let seconds = match self.pace {
+            Pace::Speed(speed) if length / speed >= 1e-9 => {
+                remove(&mut self.table, "time");
+                if speed != speed_of(&self.table) {
+                    set(&mut self.table, "speed", number(speed));
+                }
+                self.time = departure + length / speed;
+                return Ok(());
+            }
+            Pace::Speed(_) => LEAST_SECONDS,
+            Pace::Seconds(seconds) => seconds,
+        };
+        let typed = spelling(&self.table, "time").and_then(|key| self.table.get(&key));
+        if typed.is_none() || (departure + seconds - self.time).abs() > 1e-9 {
+            self.time = ((departure + seconds.max(SHORTEST_LEG)) * 1e3).round() / 1e3;
+            let clock = Seconds(self.time).to_string();
+            let is_clock = typed.is_some_and(Item::is_str) && clock.parse() == Ok(Seconds(self.time));
+            set(&mut self.table, "time", if is_clock { clock.into() } else { number(self.time) });
+            remove(&mut self.table, "speed");
+        }
+        Ok(())
+    }
+}
+
+fn speed_of(table: &Table) -> f64 {
+    let typed = spelling(table, "speed").and_then(|key| table.get(&key));
+    typed.and_then(|speed| speed.as_float().or(speed.as_integer().map(|whole| whole as f64))).unwrap_or(1.0)
+}
+
+fn length(from: &Place, to: &Place) -> Result<f64> {
+    Ok(Geodesic::new(&view_of(from)?, &view_of(to)?).length())
+}
+
+impl<'a> Keyframes<'a> {
+    pub fn read(editor: &'a mut Editor, scene: &Scene) -> Result<Self> {
+        let mut entries: Vec<Entry> = Vec::new();
+        for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
+            let pace = match entries.last().zip(spelling(table, "time")) {
+                Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
+                None => Pace::Speed(speed_of(table)),
+            };
+            entries.push(Entry::new(
+                table.clone(),
+                keyframe.place.clone(),
+                keyframe.time,
+                keyframe.hold,
+                pace,
+            ));
+        }
+        // What stands above the first is mostly about the whole file.
+        if let Some(first) = entries.first_mut() {
+            first.gap += &std::mem::take(&mut first.comment);
+        }
+        Ok(Self { editor, entries })
+    }
+
+    fn entry(&mut self, index: usize) -> Result<&mut Entry> {
+        let missing = || Error::input(format!("there is no keyframe {}", index.saturating_add(1)));
+        self.entries.get_mut(index).ok_or_else(missing)
+    }
+
+    pub fn add(&mut self, after: usize, place: Place) -> Result<()> {
+        let before = self.entry(after)?.place.clone();
+        let least = LEAST_SECONDS.max(((place.rotation - before.rotation).abs() / DEGREES_A_SECOND).round());
+        let pace = if length(&before, &place)? < least { Pace::Seconds(least) } else { Pace::Speed(1.0) };
+        let mut table = Table::new();
+        match self.entries.get_mut(after + 1) {
+            Some(next) => table.decor_mut().set_prefix(std::mem::replace(&mut next.gap, "\n".into())),
+            None => {
+                self.editor.append_keyframe("", "")?;
+                table = self.editor.keyframes()?.iter().last().cloned().unwrap_or(table);
+            }
+        }
+        self.entries.insert(after + 1, Entry::new(table, place, 0.0, 0.0, pace));
+        Ok(())
+    }
+
+    pub fn relocate(&mut self, index: usize, place: Place) -> Result<()> {
+        let Entry { table, place: old, .. } = self.entry(index)?;
+        for (key, part) in PLACE_KEYS.into_iter().zip([&place.re, &place.im, &place.zoom]) {
+            set(table, key, part.as_str().into());
+        }
+        if spelling(table, "rotation").is_some() {
+            set(table, "rotation", number(place.rotation));
+        }
+        remove(table, "from");
+        remove(table, "entry");
+        *old = place;
+        Ok(())
+    }
+
+    /// The later keyframes move with it.
+    pub fn retime(&mut self, index: usize, time: f64) -> Result<()> {
+        let first = || Error::input("the first keyframe is at time 0; give it a hold to wait");
+        let before = self.entry(index.checked_sub(1).ok_or_else(first)?)?;
+        let departure = before.time + before.hold;
+        if time < departure + SHORTEST_LEG {
+            let (time, departure) = (Seconds(time), Seconds(departure));
+            return Err(Error::input(format!(
+                "{time} is too early: keyframe {index} is left at {departure}"
+            )));
+        }
+        self.entry(index)?.pace = Pace::Seconds(time - departure);
+        Ok(())
+    }
+
+    pub fn hold(&mut self, index: usize, seconds: f64) -> Result<()> {
+        let entry = self.entry(index)?;
+        set(&mut entry.table, "hold", number(seconds));
+        entry.hold = seconds;
+        Ok(())
+    }
+
+    /// The two legs keep their paces.
+    pub fn swap(&mut self, index: usize) -> Result<()> {
+        self.entry(index.saturating_add(1))?;
+        if let [first, second, ..] = &mut self.entries[index..] {
+            std::mem::swap(first, second);
+            std::mem::swap(&mut first.gap, &mut second.gap);
+            std::mem::swap(&mut first.pace, &mut second.pace);
+            let positions = [second.table.position(), first.table.position()];
+            for (entry, position) in [first, second].into_iter().zip(positions) {
+                entry.table.set_position(position);
+                // A table without a position follows the one that holds it.
+                let inner = entry.table.iter_mut().filter_map(|(_, item)| item.as_table_mut());
+                inner.for_each(|inner| inner.set_position(None));
+            }
+        }
+        Ok(())
+    }
+
+    /// A next keyframe that has a `time` keeps it.
+    pub fn delete(&mut self, index: usize) -> Result<()> {
+        self.entry(index)?;
+        if self.entries.len() == 1 {
+            return Err(Error::input("a scene needs at least one keyframe"));
+        }
+        let Entry { gap, .. } = self.entries.remove(index);
+        let departure = self.entries[..index].last().map(|before| before.time + before.hold);
+        match self.entries.get_mut(index) {
+            Some(next) => {
+                next.gap = if next.gap.contains('#') { gap + &next.gap } else { gap };
+                if let (Pace::Seconds(seconds), Some(departure)) = (&mut next.pace, departure) {
+                    *seconds = next.time - departure;
+                }
+            }
+            None if gap.contains('#') => {
+                let below = self.editor.document.trailing().as_str().unwrap_or_default();
+                self.editor.document.set_trailing(format!("{}\n{below}", gap.trim_end()));
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    pub fn write(self) -> Result<()> {
+        let list = self.editor.keyframes()?;
+        list.clear();
+        let (mut before, mut departure) = (Place::whole_set(), 0.0);
+        for mut entry in self.entries {
+            entry.pin_place(&before);
+            if !list.is_empty() {
+                entry.pin_pace(&before, departure)?;
+            } else if entry.time != 0.0 {
+                remove(&mut entry.table, "time");
+                remove(&mut entry.table, "speed");
+                entry.time = 0.0;
+            }
+            (before, departure) = (entry.place, entry.time + entry.hold);
+            entry.table.decor_mut().set_prefix(entry.gap + &entry.comment);
+            list.push(entry.table);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+// The ways to a place other than gestures: the tool bar, history, the minibrot search, and location files.
+
+import { findMinibrot, locate } from "./api.js";
+import { button, complain, element, make, toast, typed } from "./dom.js";
+import { REST } from "./motion.js";
+
+/** @typedef {import("./api.js").Place} Place */
+
+/** A view enters the history once it has stood this long. */
+const DWELL_MILLISECONDS = 400;
+const TURN_DEGREES = 15;
+
+/** @param {Place} place */
+export const linesOf = ({ re, im, zoom, rotation }) =>
+  `re = "${re}"\nim = "${im}"\nzoom = "${zoom}"\nrotation = ${rotation}`;
+
+/**
+ * @param {import("./viewer.js").Viewer} viewer @param {Place} home
+ * @param {(place: Place) => void} visit Shows a place that is not a keyframe's.
+ */
+export function setUpExploring(viewer, home, visit) {
+  const text = typed("place-text", HTMLTextAreaElement);
+  viewer.addEventListener("arrival", () => {
+    const [digits, power] = viewer.zoom.split("e");
+    button("zoom").replaceChildren(...(power ? [`${digits} × 10`, make("sup", {}, power)] : [`${digits} ×`]));
+    if (document.activeElement !== text) text.value = linesOf(viewer.place);
+  });
+  button("home").onclick = () => visit(home);
+  button("zoom-in").onclick = () => viewer.move({ ...REST, scale: 2 });
+  button("zoom-out").onclick = () => viewer.move({ ...REST, scale: 1 / 2 });
+  button("turn-left").onclick = () => viewer.move({ ...REST, degrees: -TURN_DEGREES });
+  button("turn-right").onclick = () => viewer.move({ ...REST, degrees: TURN_DEGREES });
+  keepHistory(viewer, visit);
+  offerMinibrots(viewer, visit);
+  acceptLocations(text, visit);
+}
+
+/** @param {import("./viewer.js").Viewer} viewer @param {(place: Place) => void} visit */
+function keepHistory(viewer, visit) {
+  const places = [viewer.place];
+  let [at, timer] = [0, 0];
+  const isNew = () => linesOf(viewer.place) !== linesOf(places[at]);
+  const record = () => isNew() && places.splice(++at, Infinity, viewer.place);
+  const show = () => {
+    button("back").disabled = at === 0 && !isNew();
+    button("forward").disabled = at + 1 === places.length || isNew();
+  };
+  viewer.addEventListener("arrival", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => viewer.showsVideo || record(), DWELL_MILLISECONDS);
+    show();
+  });
+  /** @param {number} steps */
+  async function go(steps) {
+    await viewer.settledPlace();
+    record();
+    if (places[at + steps]) visit(places[(at += steps)]);
+  }
+  button("back").onclick = () => go(-1);
+  button("forward").onclick = () => go(1);
+}
+
+/**
+ * A second click, or a gesture, gives the search up.
+ * @param {import("./viewer.js").Viewer} viewer @param {(place: Place) => void} visit
+ */
+function offerMinibrots(viewer, visit) {
+  /** @type {AbortController | undefined} */
+  let search;
+  viewer.addEventListener("gesture", () => search?.abort());
+  button("minibrot").onclick = async () => {
+    if (search) return search.abort();
+    search = new AbortController();
+    button("minibrot").ariaBusy = "true";
+    try {
+      const from = await viewer.settledPlace();
+      const { place, period } = await findMinibrot(from, search.signal);
+      const isKnown = period === 1 || linesOf(place) === linesOf(from);
+      if (isKnown) return toast("To find a smaller copy, first zoom in near the edge of this one.");
+      visit(place);
+      toast(`A minibrot of period ${period}.`);
+    } catch (error) {
+      complain(error);
+    } finally {
+      search = undefined;
+      button("minibrot").ariaBusy = "false";
+    }
+  };
+}
+
+/** @param {HTMLTextAreaElement} text @param {(place: Place) => void} visit */
+function acceptLocations(text, visit) {
+  /** @param {Blob | undefined} file */
+  async function open(file) {
+    if (!file) return;
+    // The server does not learn the file's name, and calls it "location".
+    const named = (/** @type {string} */ message) =>
+      file instanceof File ? message.replace(/^location(?=:)/, () => file.name) : message;
+    try {
+      const { place, warnings } = await locate(file);
+      visit(place);
+      if (warnings.length) toast(warnings.map(named).join("\n"));
+    } catch (error) {
+      if (error instanceof Error) toast(named(error.message), true);
+    }
+  }
+  const chosen = typed("chosen", HTMLInputElement);
+  button("go").onclick = () => open(new Blob([text.value]));
+  button("choose").onclick = () => chosen.click();
+  chosen.onchange = () => open(chosen.files?.[0]).then(() => (chosen.value = ""));
+
+  const mark = (/** @type {boolean} */ isOver) => element("stage").classList.toggle("dropping", isOver);
+  document.ondragover = (event) => {
+    event.preventDefault();
+    mark(true);
+  };
+  document.ondragleave = () => void mark(false);
+  document.ondrop = (event) => {
+    event.preventDefault();
+    mark(false);
+    open(event.dataTransfer?.files[0]);
+  };
+}

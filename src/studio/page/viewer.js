@@ -1,0 +1,187 @@
+// The picture. A gesture moves the old pictures at once; the server then says where that is, and sends new ones.
+
+import { draw } from "./api.js";
+import { complain, element, make, paint } from "./dom.js";
+import { REST, chain } from "./motion.js";
+
+/** @typedef {import("./api.js").Place} Place */
+/** @typedef {import("./motion.js").Motion} Motion */
+/**
+ * @typedef {object} Layer
+ * @property {HTMLCanvasElement} canvas
+ * @property {number} height Its height before any motion, in heights of the video's frame.
+ * @property {Motion} motion What has happened to it since.
+ * @property {boolean} isStale It goes as soon as any other comes.
+ */
+
+const MOST_PIXELS = 2.5e6;
+/** How long a view that was left may still work on its first picture, so that a long gesture shows some. */
+const GRACE_MILLISECONDS = 300;
+/** Browsers choke on layers that are magnified much further. */
+const MOST_MAGNIFICATION = 1000;
+
+/** Sends `gesture` when the user moves the picture, and `arrival` when `place` and `zoom` are up to date. */
+export class Viewer extends EventTarget {
+  /** The video's frame on screen, in CSS pixels. */
+  frame = { width: 1, height: 1 };
+  /** Gives the look, and for a frame of the video also the place. */
+  time = 0;
+  /** Whether this is the video's frame at `time`, rather than a place to explore. */
+  showsVideo = false;
+  /** For display. */
+  zoom = "1";
+  /** Whether to be ready for lines and relief. */
+  details = false;
+
+  #surface = element("picture");
+  #shape = 16 / 9;
+  /** A draft's height in pixels; zero for a sharp picture. */
+  #draftHeight = 0;
+  /** The gestures that the server has not been told of. */
+  #pending = REST;
+  /** @type {Layer[]} */
+  #layers = [];
+  #isWanted = false;
+  /** @type {{ control: AbortController, hasArrived: boolean, mayLeave: boolean } | undefined} */
+  #flight;
+  /** @type {Promise<void> | undefined} */
+  #busy;
+
+  /** @param {Place} place */
+  constructor(place) {
+    super();
+    this.place = place;
+    new ResizeObserver(() => this.refresh(this.#shape)).observe(this.#surface);
+  }
+
+  /** Draws the same view again, for a changed scene or window. @param {number} shape Width over height. */
+  refresh(shape) {
+    this.#shape = shape;
+    const height = Math.max(1, Math.min(this.#surface.clientHeight, this.#surface.clientWidth / shape));
+    this.frame = { width: height * shape, height };
+    Object.assign(element("frame").style, { width: `${height * shape}px`, height: `${height}px` });
+    this.#arrange();
+    this.#startAfresh();
+  }
+
+  /** @param {Motion} motion */
+  move(motion) {
+    this.dispatchEvent(new Event("gesture"));
+    if (this.showsVideo) this.#flight?.control.abort();
+    this.showsVideo = false;
+    this.#pending = chain(this.#pending, motion);
+    for (const layer of this.#layers) layer.motion = chain(layer.motion, motion);
+    this.#arrange();
+    this.#want();
+  }
+
+  /** @param {Place} place */
+  goTo(place) {
+    this.#flight?.control.abort();
+    [this.place, this.showsVideo, this.#pending] = [place, false, REST];
+    this.#startAfresh();
+  }
+
+  /** Resolves once it is shown. @param {number} time @param {number} draftHeight */
+  showVideo(time, draftHeight = 0) {
+    if (!this.showsVideo) this.#flight?.control.abort();
+    [this.time, this.showsVideo, this.#pending, this.#draftHeight] = [time, true, REST, draftHeight];
+    return this.#startAfresh();
+  }
+
+  /** The place on screen, once the server has heard of every gesture. */
+  async settledPlace() {
+    while (this.#busy && (this.#isWanted || !this.#flight?.hasArrived)) {
+      await Promise.race([this.#busy, new Promise((go) => this.addEventListener("arrival", go, { once: true }))]);
+    }
+    return this.place;
+  }
+
+  #startAfresh() {
+    for (const layer of this.#layers) layer.isStale = true;
+    return this.#want();
+  }
+
+  #want() {
+    this.#isWanted = true;
+    if (this.#flight?.mayLeave) this.#flight.control.abort();
+    return (this.#busy ??= this.#work());
+  }
+
+  async #work() {
+    this.#surface.ariaBusy = "true";
+    // Several wishes in one event make one request.
+    await Promise.resolve();
+    while (this.#isWanted) {
+      this.#isWanted = false;
+      await this.#fly().catch(complain);
+    }
+    this.#surface.ariaBusy = "false";
+    this.#busy = this.#flight = undefined;
+  }
+
+  /** @returns {import("./api.js").Order} */
+  #order() {
+    const { clientWidth, clientHeight } = this.#surface;
+    const box = this.showsVideo ? this.frame : { width: clientWidth || 1, height: clientHeight || 1 };
+    const isDraft = this.showsVideo && this.#draftHeight > 0;
+    const wanted = isDraft ? this.#draftHeight / box.height : Infinity;
+    const density = Math.min(wanted, devicePixelRatio, Math.sqrt(MOST_PIXELS / (box.width * box.height)));
+    const [width, height] = [box.width, box.height].map((side) => Math.max(1, Math.round(side * density)));
+    if (this.showsVideo) return { purpose: isDraft ? "draft" : "view", width, height, time: this.time };
+    const [gesture, widening] = [this.#pending === REST ? undefined : this.#pending, box.height / this.frame.height];
+    const { time, place, details } = this;
+    return { purpose: "view", width, height, time, place, gesture, widening, details };
+  }
+
+  async #fly() {
+    const order = this.#order();
+    const flight = { control: new AbortController(), hasArrived: false, mayLeave: false };
+    this.#flight = flight;
+    const release = () => {
+      flight.mayLeave = true;
+      if (this.#isWanted) flight.control.abort();
+    };
+    this.#pending = REST;
+    for await (const message of draw(order, flight.control.signal)) {
+      flight.control.signal.throwIfAborted();
+      if (message instanceof ImageData) {
+        this.#add(message, order);
+        // A draft is one picture, and its connection can be used again.
+        if (order.purpose !== "draft") release();
+      } else {
+        [this.place, this.zoom, flight.hasArrived] = [message.place, message.zoom, true];
+        for (const layer of this.#layers) layer.isStale ||= message.limited;
+        setTimeout(release, GRACE_MILLISECONDS);
+        this.dispatchEvent(new Event("arrival"));
+      }
+    }
+  }
+
+  /**
+   * Older pictures stay on top for as long as they are sharper.
+   * @param {ImageData} pixels @param {import("./api.js").Order} order
+   */
+  #add(pixels, order) {
+    const canvas = paint(make("canvas"), pixels);
+    const fresh = { canvas, height: order.widening ?? 1, motion: this.#pending, isStale: false };
+    const grain = (/** @type {Layer} */ layer) => (layer.height * layer.motion.scale) / layer.canvas.height;
+    const isCoarse = pixels.height < order.height;
+    const stays = (/** @type {Layer} */ old) => isCoarse && !old.isStale && grain(old) < 0.9 * grain(fresh);
+    const kept = this.#layers.filter(stays).slice(-2);
+    // Without this, their memory waits for the garbage collector.
+    for (const old of this.#layers) if (!kept.includes(old)) old.canvas.width = 0;
+    this.#layers = [fresh, ...kept];
+    this.#surface.replaceChildren(...this.#layers.map((layer) => layer.canvas));
+    this.#arrange();
+  }
+
+  #arrange() {
+    const unit = this.frame.height;
+    for (const { canvas, height, motion } of this.#layers) {
+      const [x, y, scale] = [motion.x * unit, motion.y * unit, Math.min(motion.scale, MOST_MAGNIFICATION)];
+      canvas.style.height = `${height * unit}px`;
+      canvas.style.transform = `translate(${x}px, ${y}px) rotate(${motion.degrees}deg) scale(${scale})`;
+    }
+  }
+}

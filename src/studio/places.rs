@@ -1,0 +1,120 @@
+//! Places as the page holds them, which is as text, and the ways to get from one to another.
+
+use std::path::Path;
+
+use num_complex::Complex64;
+use rug::Float;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::edit::spelling;
+use crate::{
+    author::edit::Editor,
+    error::{Error, Result},
+    scene::{DEEPEST_BUDDHABROT, Location, Place, Scene, View, Zoom, limits, text_of},
+};
+
+/// A gesture cannot lose the set: it keeps the centre within this square, and the zoom above `2^WIDEST`.
+const FARTHEST: f64 = 4.0;
+const WIDEST: f64 = -3.0;
+/// What messages call a file that was dropped or pasted.
+const DROPPED: &str = "location";
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Spot {
+    re: String,
+    im: String,
+    zoom: String,
+    rotation: f64,
+}
+
+/// What the user did to the picture: scaled it and turned it clockwise about its centre, and then shifted it
+/// right and down, in heights of the video's frame.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub struct Gesture {
+    pub scale: f64,
+    pub degrees: f64,
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Spot {
+    pub fn of(place: &Place) -> Self {
+        let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
+        Self { re, im, zoom, rotation: place.rotation + 0.0 }
+    }
+
+    pub fn place(&self) -> Result<Place> {
+        let [re, im, zoom] = [&self.re, &self.im, &self.zoom].map(|text| text.parse().map_err(Error::input));
+        Ok(Place { re: re?, im: im?, zoom: zoom?, rotation: self.rotation })
+    }
+
+    pub fn view(&self) -> Result<View> {
+        view_of(&self.place()?)
+    }
+}
+
+pub fn view_of(place: &Place) -> Result<View> {
+    place.view().map_err(|(_, cause)| Error::input(cause))
+}
+
+impl Gesture {
+    /// The place whose picture is that of `from` after the gesture, and whether a limit kept it from getting there.
+    pub fn apply(self, from: &View, scene: &Scene) -> Result<(Place, bool)> {
+        let Self { scale, degrees, x, y } = self;
+        if !(1e-100..=1e100).contains(&scale) || [degrees, x, y].iter().any(|part| part.abs() > 1e100) {
+            return Err(Error::input("the gesture is out of range"));
+        }
+        let deepest = match scene.buddhabrot {
+            Some(_) => DEEPEST_BUDDHABROT.log2(),
+            None => f64::from(*limits::ZOOM.end()) * std::f64::consts::LOG2_10,
+        };
+        let wanted = from.zoom.log2() + scale.log2();
+        let depth = wanted.clamp(WIDEST.min(from.zoom.log2()), deepest);
+        // Few digits keep the file readable, and move no pixel by a hundredth.
+        let typed_zoom = format!("{:.6}", Zoom::from_log2(depth));
+        let zoom: Zoom = typed_zoom.parse().map_err(Error::input)?;
+
+        let new_centre = -Complex64::new(x, y) / Complex64::from_polar(scale, degrees.to_radians());
+        let (upright, turn) =
+            if scene.fractal.flip { (new_centre, -degrees) } else { (new_centre.conj(), degrees) };
+        let shift = upright * Complex64::cis(from.rotation.to_radians());
+        let mut is_limited = depth != wanted;
+        let [re, im] = [(&from.re, shift.re), (&from.im, shift.im)].map(|(part, by)| {
+            let moved = Float::with_val(part.prec().max(zoom.bits()), part + &(from.zoom.height() * by));
+            is_limited |= *moved.as_abs() > FARTHEST;
+            moved.clamp(&-FARTHEST, &FARTHEST)
+        });
+        let rotation = ((from.rotation + turn).clamp(-limits::DEGREES, limits::DEGREES) * 1e3).round() / 1e3;
+        let place = Place::of(&View { re, im, zoom, rotation });
+        Ok((Place { zoom: typed_zoom.parse().map_err(Error::input)?, ..place }, is_limited))
+    }
+}
+
+/// The place in a file of any kind that holds one, or in the bare lines of a keyframe. No other file is read.
+pub fn locate(bytes: &[u8], scene: &Scene) -> Result<Value> {
+    let text = match Scene::imported_text(bytes, DROPPED, None)? {
+        Some(text) => text,
+        None => text_of(bytes, DROPPED)?,
+    };
+    let mut editor = Editor::from_text(&text, Path::new(DROPPED))?;
+    if editor.keyframes()?.is_empty() {
+        if spelling(editor.document.as_table(), "re").is_none() {
+            return Err(Error::input("there is no place in this: it is not a scene or a location file"));
+        }
+        editor = Editor::from_text(&format!("[[keyframe]]\n{text}"), Path::new(DROPPED))?;
+    }
+    // Palettes and sound are files that did not come along.
+    editor.document.retain(|key, _| ["keyframe", "fractal"].contains(&&*key.to_lowercase()));
+    for table in editor.keyframes()?.iter_mut() {
+        table.retain(|key, _| !["look", "slice"].contains(&&*key.to_lowercase()));
+    }
+    let location = Location::from_bytes(editor.text().as_bytes(), DROPPED, Path::new(""), None)?;
+    let mut warnings = Location::from_foreign(&text_of(bytes, DROPPED)?, DROPPED, None)?
+        .map_or_else(Vec::new, |foreign| foreign.warnings);
+    if location.flip && !scene.fractal.flip {
+        warnings
+            .push("This place was saved mirrored; `flip = true` under [fractal] shows it that way.".into());
+    }
+    Ok(json!({ "place": Spot::of(&location.place), "warnings": warnings }))
+}

@@ -1,0 +1,191 @@
+use std::{fs, path::Path};
+
+use num_complex::Complex64;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::{
+    document::{Document, Side},
+    places::{Gesture, Spot, locate, view_of},
+};
+use crate::{
+    engine::Wide,
+    scene::{Overrides, Place, Scene, View},
+};
+
+const TOUR: &str = "# My tour\n\n[[keyframe]]\nhold = 1\n\n# the valley\n[[keyframe]]\nReal  = -0.7436   # careful\n\
+                    im = 0.1318\nzoom = 100\ntime = '0:10'\n[keyframe.look]\npalette = 'ember'\n# about the palette\n\n\
+                    [[keyframe]]\nzoom = 400\nspeed = 2\n\n[[keyframe]]\nrotation = 90\ntime = 15\n\n[video]\nfps = 24\n";
+
+fn open(text: &str) -> (TempDir, Document) {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("tour.toml"), text).unwrap();
+    let document = Document::open(&folder.path().join("tour.toml"), Overrides::default()).unwrap();
+    (folder, document)
+}
+
+fn edit(document: &mut Document, edit: Value) -> crate::error::Result<()> {
+    document.edit(serde_json::from_value(edit).unwrap(), false)
+}
+
+fn saved(document: &mut Document) -> String {
+    document.save().unwrap();
+    fs::read_to_string(document.path()).unwrap()
+}
+
+fn scene(text: &str) -> Scene {
+    Scene::from_text(text, "test", Path::new(""), &Overrides::default()).unwrap()
+}
+
+#[test]
+fn an_edit_changes_only_its_own_lines() {
+    let place = json!({ "re": "-0.5", "im": "0.1318", "zoom": "400", "rotation": 90 });
+    let cases: [(Value, &[(&str, &str)]); 6] = [
+        (json!({ "kind": "look", "at": 2, "key": "palette", "value": "dusk" }), &[("'ember'", "\"dusk\"")]),
+        (json!({ "kind": "video", "key": "fps", "value": 30 }), &[("24", "30")]),
+        (
+            json!({ "kind": "retime", "index": 1, "time": "12" }),
+            &[("'0:10'", "\"0:12.0\""), ("= 15", "= 17")],
+        ),
+        (json!({ "kind": "delete", "index": 3 }), &[("[[keyframe]]\nrotation = 90\ntime = 15\n\n", "")]),
+        (
+            json!({ "kind": "delete", "index": 2 }),
+            &[("[[keyframe]]\nzoom = 400\nspeed = 2\n\n", ""), ("= 15\n", "= 15\nzoom = \"400\"\n")],
+        ),
+        (
+            json!({ "kind": "add", "after": 3, "place": place }),
+            &[("24\n", "24\n\n[[keyframe]]\nre = \"-0.5\"\n")],
+        ),
+    ];
+    for (change, replacements) in cases {
+        for ending in ["\n", "\r\n"] {
+            let (_folder, mut document) = open(&TOUR.replace('\n', ending));
+            edit(&mut document, change.clone()).unwrap();
+            let expected =
+                replacements.iter().fold(TOUR.to_owned(), |text, (old, new)| text.replace(old, new));
+            assert_eq!(saved(&mut document), expected.replace('\n', ending), "{change}");
+        }
+    }
+}
+
+#[test]
+fn any_run_of_edits_leaves_the_other_keyframes_in_place_and_can_be_undone() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for _ in 0..20 {
+        let (_folder, mut document) = open(TOUR);
+        let places = |document: &Document| -> Vec<Place> {
+            document.scene().keyframes.iter().map(|keyframe| keyframe.place.clone()).collect()
+        };
+        let mut expected = places(&document);
+        for _ in 0..12 {
+            let index = random.usize(..expected.len());
+            let zoom = random.choice(["100", "400", "1e400"]).unwrap().parse().unwrap();
+            let place = Place { zoom, ..random.choice(&expected).unwrap().clone() };
+            let spot = Spot::of(&place);
+            let change = match random.u8(..5) {
+                0 if index + 1 < expected.len() => {
+                    expected.swap(index, index + 1);
+                    json!({ "kind": "swap", "index": index })
+                }
+                1 if expected.len() > 1 => {
+                    expected.remove(index);
+                    json!({ "kind": "delete", "index": index })
+                }
+                2 => {
+                    expected[index] = place;
+                    json!({ "kind": "move", "index": index, "place": spot })
+                }
+                3 => json!({ "kind": "hold", "index": index, "time": random.u8(..30).to_string() }),
+                _ => {
+                    expected.insert(index + 1, place);
+                    json!({ "kind": "add", "after": index, "place": spot })
+                }
+            };
+            edit(&mut document, change.clone()).unwrap();
+            assert_eq!(places(&document), expected, "{change}");
+        }
+        let text = saved(&mut document);
+        assert!(text.starts_with("# My tour\n") && text.contains("# about the palette\n"), "{text}");
+        (0..12).for_each(|_| document.undo().unwrap());
+        assert_eq!(saved(&mut document), TOUR);
+        (0..12).for_each(|_| document.redo().unwrap());
+        assert_eq!(saved(&mut document), text);
+    }
+}
+
+#[test]
+fn a_wrong_edit_is_explained_and_changes_nothing() {
+    let (_folder, mut document) = open(TOUR);
+    for (change, words) in [
+        (json!({ "kind": "retime", "index": 2, "time": "9" }), "keyframe 2 is left at 0:10.0"),
+        (json!({ "kind": "retime", "index": 0, "time": "9" }), "at time 0"),
+        (json!({ "kind": "hold", "index": 1, "time": "soon" }), "is not a time"),
+        (json!({ "kind": "swap", "index": 3 }), "no keyframe 5"),
+        (json!({ "kind": "look", "at": 0, "key": "relief", "value": 2 }), "from 0 to 1"),
+    ] {
+        let message = edit(&mut document, change).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+    assert_eq!(saved(&mut document), TOUR);
+}
+
+#[test]
+fn a_conflict_loses_neither_side() {
+    let (ours, theirs) = (TOUR.replace("24", "30"), TOUR.replace("24", "50"));
+    for (keep, kept, copied) in [(Side::Page, &ours, &theirs), (Side::File, &theirs, &ours)] {
+        let (folder, mut document) = open(TOUR);
+        edit(&mut document, json!({ "kind": "video", "key": "fps", "value": 30 })).unwrap();
+        fs::write(document.path(), &theirs).unwrap();
+        assert!(document.save().is_err());
+        document.resolve(keep).unwrap();
+        assert_eq!(&saved(&mut document), kept);
+        assert_eq!(document.scene().video, scene(kept).video);
+        assert_eq!(&fs::read_to_string(folder.path().join("tour-conflict.toml")).unwrap(), copied);
+    }
+}
+
+#[test]
+fn a_location_file_starts_a_new_scene_beside_it() {
+    let text = "Re: -1.25\nIm: 0.02\nZoom: 1e5\nIterations: 1000\n";
+    let (folder, mut document) = open(text);
+    assert_eq!(scene(&saved(&mut document)).keyframes[1].place.re.as_str(), "-1.25");
+    assert_eq!(document.path(), folder.path().join("tour-2.toml"));
+    assert_eq!(fs::read_to_string(folder.path().join("tour.toml")).unwrap(), text);
+}
+
+#[test]
+fn a_dropped_scene_gives_its_place_and_reads_no_other_file() {
+    let here = scene("[[keyframe]]");
+    for text in
+        ["[audio]\nfile = 'gone.mp3'\n[[keyframe]]\nre = 0.25\nlook.palette = 'gone.map'", "re = '0.25'"]
+    {
+        assert_eq!(locate(text.as_bytes(), &here).unwrap()["place"]["re"], "0.25");
+    }
+    assert!(locate(b"[[keyframe]]\nfrom = 'Cargo.toml'", &here).unwrap_err().to_string().contains("`from`"));
+    assert!(locate(b"# nothing\n", &here).is_err());
+}
+
+#[test]
+fn a_gesture_carries_every_point_of_the_picture_along_at_any_depth() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for (zoom, flip) in [("3", false), ("1e20", true), ("1e5000", false), ("1e5000", true)] {
+        let scene = scene(&format!("[fractal]\nflip = {flip}\n[[keyframe]]\nzoom = '{zoom}'\nrotation = 25"));
+        let from = &scene.keyframes[0].view;
+        // From the first centre, in the first frame's heights, by the geometry of docs/scene.md.
+        let under = |view: &View, screen: Complex64| {
+            let centre = Wide::between(&view.re, &view.im, &from.re, &from.im)
+                .ratio_to(Wide::from_polar(2.0 - from.zoom.log2(), 0.0));
+            let height = (from.zoom.log2() - view.zoom.log2()).exp2();
+            centre
+                + Complex64::from_polar(height, view.rotation.to_radians())
+                    * if flip { screen } else { screen.conj() }
+        };
+        let [x, y, scale, turn, u, v] = [(); 6].map(|()| random.f64() - 0.5);
+        let gesture = Gesture { scale: (4.0 * scale).exp2(), degrees: 400.0 * turn, x, y };
+        let (place, is_limited) = gesture.apply(from, &scene).unwrap();
+        let point = Complex64::new(u, v);
+        let moved =
+            point * Complex64::from_polar(gesture.scale, gesture.degrees.to_radians()) + Complex64::new(x, y);
+        assert!((under(&view_of(&place).unwrap(), moved) - under(from, point)).norm() < 1e-4 && !is_limited);
+    }
+}
