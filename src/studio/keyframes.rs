@@ -53,6 +53,14 @@ impl Entry {
         Self { table, place, time, hold, pace, gap, comment }
     }
 
+    /// Moves it among all the file's tables.
+    fn put_at(&mut self, position: Option<isize>) {
+        self.table.set_position(position);
+        // A table without a position follows the one that holds it.
+        let inner = self.table.iter_mut().filter_map(|(_, item)| item.as_table_mut());
+        inner.for_each(|inner| inner.set_position(None));
+    }
+
     /// Writes the keys of its place that it would not inherit rightly.
     fn pin_place(&mut self, inherited: &Place) {
         let values = |place: &Place| {
@@ -192,12 +200,8 @@ impl<'a> Keyframes<'a> {
             std::mem::swap(&mut first.gap, &mut second.gap);
             std::mem::swap(&mut first.pace, &mut second.pace);
             let positions = [second.table.position(), first.table.position()];
-            for (entry, position) in [first, second].into_iter().zip(positions) {
-                entry.table.set_position(position);
-                // A table without a position follows the one that holds it.
-                let inner = entry.table.iter_mut().filter_map(|(_, item)| item.as_table_mut());
-                inner.for_each(|inner| inner.set_position(None));
-            }
+            first.put_at(positions[0]);
+            second.put_at(positions[1]);
         }
         Ok(())
     }
@@ -208,10 +212,14 @@ impl<'a> Keyframes<'a> {
         if self.entries.len() == 1 {
             return Err(Error::input("a scene needs at least one keyframe"));
         }
-        let Entry { gap, .. } = self.entries.remove(index);
+        let Entry { gap, table, .. } = self.entries.remove(index);
         let departure = self.entries[..index].last().map(|before| before.time + before.hold);
         match self.entries.get_mut(index) {
             Some(next) => {
+                if index == 0 {
+                    // The file's opening comment must stay at its top.
+                    next.put_at(table.position());
+                }
                 next.gap = if next.gap.contains('#') { gap + &next.gap } else { gap };
                 if let (Pace::Seconds(seconds), Some(departure)) = (&mut next.pace, departure) {
                     *seconds = next.time - departure;

@@ -80,7 +80,7 @@ test("from an empty folder to a video that ends on the explored view", async (t)
   assert.deepEqual([saved[3].re, saved[3].im, saved[3].zoom, saved[3].rotation], [view.re, view.im, view.zoom, 15]);
   assert(Number(view.zoom) > 1e20);
 
-  await press(page, "Render");
+  await press(page, "Render the video");
   await shows(page, "#render-status", "Wrote scene.mp4");
   assert.deepEqual(studio.list(), ["scene.mp4", "scene.toml"]);
   const last = studio.run("ffmpeg", ..."-i scene.mp4 -vf select=eq(n\\,83) -c:v png -f image2pipe -".split(" "));
@@ -97,7 +97,7 @@ test("outside edits, a broken file and a conflict", async (t) => {
   const page = await open(t, browser, studio);
   assert.equal(await page.locator("#file-name").textContent(), name);
 
-  const caption = '\n[[caption]]\ntext = "<b>bold</b>"\nstart = 1\nend = 5\n';
+  const caption = '\n[[caption]]\ntext = "<b>bold</b>"\ntime = 1\n';
   const edited = TOUR.replace("zoom = 100", "zoom = 250") + caption;
   studio.write(name, edited);
   await shows(page, "#zoom", "250");
@@ -225,13 +225,13 @@ test("a render is estimated, stopped and resumed", async (t) => {
   const page = await open(t, browser, studio);
   await page.locator("[data-panel=output]").click();
   await shows(page, "#estimate", /About .* to render/);
-  await press(page, "Render");
+  await press(page, "Render the video");
   // In the page, so that the render cannot finish between our seeing its progress and our click.
   await page.locator("#progress").evaluate(async (progress) => {
     while (progress.value < 0.1) await new Promise(requestAnimationFrame);
     document.getElementById("stop").click();
   });
-  await press(page, "Resume");
+  await press(page, "Resume the video");
   await shows(page, "#render-status", /Wrote scene.mp4, with \d+ frames from before/);
   const count = "-v error -count_packets -show_entries stream=nb_read_packets -of csv=p=0 scene.mp4";
   assert.equal(Number(studio.run("ffprobe", ...count.split(" "))), 900);

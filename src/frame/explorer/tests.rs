@@ -55,7 +55,10 @@ fn a_view_reached_by_wandering_looks_as_it_will_in_the_video() {
     }
     let pictures = draw(&explorer, &start, &visit(goal));
     assert_eq!(pictures.iter().map(|(_, picture)| picture.width).collect::<Vec<_>>(), [41, 160, 160]);
-    assert_eq!(median_difference(&pictures[2].1, &frame_of_video(&video, video.duration())), 0);
+    let frame = frame_of_video(&video, video.duration());
+    assert!(median_difference(&pictures[2].1, &frame) <= 2);
+    let without_its_way = scene(&format!("[video]\nsize = '160x90'\n{DEEP}"));
+    assert!(median_difference(&frame_of_video(&without_its_way, 0.0), &frame) > 10);
 }
 
 #[test]

@@ -52,7 +52,9 @@ export class Output {
     const { render, scene, file } = this.#store;
     const running = isRunning(render);
     this.#updateEstimate(!element("output").hidden && !running);
-    const warnings = [...scene.warnings, ...this.#trial.warnings, ...render.notes].map(sentence);
+    // A scene that has only just been begun needs no scolding.
+    const found = scene.frames ? [...scene.warnings, ...this.#trial.warnings] : [];
+    const warnings = [...found, ...render.notes].map(sentence);
     if (element("warnings").textContent !== warnings.join("")) {
       element("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
     }
@@ -63,7 +65,7 @@ export class Output {
     write("render-status", describe(render));
 
     const verb = `${file.unsaved ? "save and " : ""}${render.hasParts ? "resume" : "render"}`;
-    write("render", sentence(render.written === null ? verb : `${verb}, replacing the video`));
+    write("render", sentence(`${verb}${render.written === null ? "" : ", replacing"} the video`));
     Object.assign(button("render"), { hidden: running, disabled: !scene.frames, title: render.output });
     button("stop").hidden = !running;
 

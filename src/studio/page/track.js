@@ -81,6 +81,11 @@ export class Track {
     for (const [index, card] of this.#cards) card.ariaCurrent = String(index === selected);
     element("playhead").style.left = this.#share(time);
     Object.assign(this.#scrubber, { ariaValueNow: String(time), ariaValueText: clock(time) });
+    if (!this.#scene) return;
+    const { depth, pace, duration } = this.#scene;
+    const at = duration && Math.round(Math.min(1, time / duration) * (depth.length - 1));
+    write("depth-legend", `Depth ${depth[at].toFixed(1)}`);
+    write("pace-legend", `Pace ${pace[at].toFixed(1)}/s`);
   }
 
   /** @param {Scene} scene */
@@ -91,10 +96,9 @@ export class Track {
       return values.map((value, at) => `${at / (values.length - 1)},${(high - value) / (high - low)}`).join(" ");
     };
     typed("plot", SVGElement).style.width = this.#share(duration);
-    typed("depth", SVGElement).setAttribute("d", `M0,1 ${line(depth)} 1,1`);
+    typed("ground", SVGElement).setAttribute("d", `M0,1 ${line(depth)} 1,1`);
+    typed("depth", SVGElement).setAttribute("d", `M${line(depth)}`);
     typed("pace", SVGElement).setAttribute("d", `M${line(pace)}`);
-    write("depth-legend", duration ? `Depth to ${Math.max(...depth).toFixed(0)} doublings` : "");
-    write("pace-legend", duration ? `Pace up to ${Math.max(...pace).toFixed(1)} a second` : "");
 
     /** @param {string} text @param {number} start @param {number} [end] */
     const label = (text, start, end) => {
