@@ -17,8 +17,6 @@ use crate::{
 /// A gesture cannot lose the set: it keeps the centre within this square, and the zoom above `2^WIDEST`.
 const FARTHEST: f64 = 4.0;
 const WIDEST: f64 = -3.0;
-/// What messages call a file that was dropped or pasted.
-const DROPPED: &str = "location";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Spot {
@@ -36,6 +34,14 @@ pub struct Gesture {
     pub degrees: f64,
     pub x: f64,
     pub y: f64,
+}
+
+/// Says what a dropped file is. It stands as one line of JSON before the file's bytes.
+#[derive(Deserialize)]
+pub struct Label {
+    /// For messages only.
+    pub name: String,
+    pub entry: Option<String>,
 }
 
 impl Spot {
@@ -92,29 +98,32 @@ impl Gesture {
 }
 
 /// The place in a file of any kind that holds one, or in the bare lines of a keyframe. No other file is read.
-pub fn locate(bytes: &[u8], scene: &Scene) -> Result<Value> {
-    let text = match Scene::imported_text(bytes, DROPPED, None)? {
-        Some(text) => text,
-        None => text_of(bytes, DROPPED)?,
-    };
-    let mut editor = Editor::from_text(&text, Path::new(DROPPED))?;
+pub fn locate(label: &Label, bytes: &[u8], scene: &Scene) -> Result<Value> {
+    let (name, text) = (&label.name, text_of(bytes, &label.name)?);
+    let Location { place, flip, mut warnings, .. } =
+        match Location::from_foreign(&text, name, label.entry.as_deref())? {
+            Some(location) => location,
+            None => Location::from_bytes(path_of(&text, name)?.as_bytes(), name, Path::new(""), None)?,
+        };
+    if flip && !scene.fractal.flip {
+        warnings
+            .push("This place was saved mirrored; `flip = true` under [fractal] shows it that way.".into());
+    }
+    Ok(json!({ "place": Spot::of(&place), "warnings": warnings }))
+}
+
+/// A scene's text without its palettes and its sound, since those files did not come along.
+fn path_of(text: &str, name: &str) -> Result<String> {
+    let mut editor = Editor::from_text(text, Path::new(name))?;
     if editor.keyframes()?.is_empty() {
         if spelling(editor.document.as_table(), "re").is_none() {
-            return Err(Error::input("there is no place in this: it is not a scene or a location file"));
+            return Err(Error::input(format!("{name}: there is no place in it")));
         }
-        editor = Editor::from_text(&format!("[[keyframe]]\n{text}"), Path::new(DROPPED))?;
+        editor = Editor::from_text(&format!("[[keyframe]]\n{text}"), Path::new(name))?;
     }
-    // Palettes and sound are files that did not come along.
     editor.document.retain(|key, _| ["keyframe", "fractal"].contains(&&*key.to_lowercase()));
     for table in editor.keyframes()?.iter_mut() {
         table.retain(|key, _| !["look", "slice"].contains(&&*key.to_lowercase()));
     }
-    let location = Location::from_bytes(editor.text().as_bytes(), DROPPED, Path::new(""), None)?;
-    let mut warnings = Location::from_foreign(&text_of(bytes, DROPPED)?, DROPPED, None)?
-        .map_or_else(Vec::new, |foreign| foreign.warnings);
-    if location.flip && !scene.fractal.flip {
-        warnings
-            .push("This place was saved mirrored; `flip = true` under [fractal] shows it that way.".into());
-    }
-    Ok(json!({ "place": Spot::of(&location.place), "warnings": warnings }))
+    Ok(editor.text())
 }

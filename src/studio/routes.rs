@@ -99,7 +99,11 @@ pub fn answer(
         ("POST", "state", _) => obey(studio, parse(body)?).and_then(|()| state()),
         ("POST", "draw", _) => pictures::draw(studio.clone(), parse(body)?, cancel),
         ("POST", "ask", _) => Ok(Reply::json(&ask(studio, parse(body)?, cancel)?)),
-        ("POST", "locate", _) => Ok(Reply::json(&places::locate(body, &studio.document().scene())?)),
+        ("POST", "locate", _) => {
+            let mut parts = body.splitn(2, |&byte| byte == b'\n');
+            let (label, scene) = (parse(parts.next().unwrap_or_default())?, studio.document().scene());
+            Ok(Reply::json(&places::locate(&label, parts.next().unwrap_or_default(), &scene)?))
+        }
         ("GET", "video", _) => {
             let output = studio.job.output(&studio.document().scene());
             Reply::file("video/mp4", &output, head)

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 
 use super::{
     document::{Document, Side},
-    places::{Gesture, Spot, locate, view_of},
+    places::{Gesture, Label, Spot, locate, view_of},
 };
 use crate::{
     engine::Wide,
@@ -155,14 +155,19 @@ fn a_location_file_starts_a_new_scene_beside_it() {
 
 #[test]
 fn a_dropped_scene_gives_its_place_and_reads_no_other_file() {
-    let here = scene("[[keyframe]]");
+    let (here, label) = (scene("[[keyframe]]"), Label { name: "dropped".into(), entry: None });
     for text in
         ["[audio]\nfile = 'gone.mp3'\n[[keyframe]]\nre = 0.25\nlook.palette = 'gone.map'", "re = '0.25'"]
     {
-        assert_eq!(locate(text.as_bytes(), &here).unwrap()["place"]["re"], "0.25");
+        assert_eq!(locate(&label, text.as_bytes(), &here).unwrap()["place"]["re"], "0.25");
     }
-    assert!(locate(b"[[keyframe]]\nfrom = 'Cargo.toml'", &here).unwrap_err().to_string().contains("`from`"));
-    assert!(locate(b"# nothing\n", &here).is_err());
+    assert!(
+        locate(&label, b"[[keyframe]]\nfrom = 'Cargo.toml'", &here)
+            .unwrap_err()
+            .to_string()
+            .contains("`from`")
+    );
+    assert!(locate(&label, b"# nothing\n", &here).is_err());
 }
 
 #[test]

@@ -177,6 +177,10 @@ test("dragging, pinching, history, minibrots and dropped files", async (t) => {
   const im = `1.${"0".repeat(400)}123`;
   await drop("deep.kfr", `Re: 0\r\nIm: ${im}\r\nZoom: 1E400\r\nIterations: 5000\r\n`);
   await until(async () => (await place(page)).im === im);
+  page.once("dialog", (dialog) => dialog.accept("Second"));
+  const entry = (name, re) => `${name} {\n  reset type=mandel center-mag=${re}/0/8\n}\n`;
+  await drop("two.par", entry("First", -1.5) + entry("Second", -1.25));
+  await until(async () => (await place(page)).re === "-1.25");
   await drop("notes.txt", "Dear diary");
   await shows(page, "#toast", "notes.txt:1:");
 });

@@ -53,8 +53,14 @@ impl Atlas {
 
     /// A source with the orbits that are known. The keyframe `guest`, whose frame has the samples `grid`, gets an
     /// orbit of its own only where none of those serves it.
-    pub fn source(&self, scene: &Scene, guest: Option<usize>, grid: &Grid, options: &Options) -> Source {
-        let (mut source, mut known) = (Source::new(scene, options), self.known());
+    pub fn source(
+        &self,
+        scene: &Scene,
+        guest: Option<usize>,
+        grid: &Grid,
+        options: &Options,
+    ) -> Result<Source> {
+        let (mut source, mut known) = (Source::new(scene, options)?, self.known());
         let anchors = &mut source.anchors;
         let own = guest.map(|index| anchors.keyframes.remove(index));
         for reference in &mut anchors.keyframes {
@@ -71,7 +77,7 @@ impl Atlas {
                 anchors.keyframes.push(known.roaming.insert(own).clone());
             }
         }
-        source
+        Ok(source)
     }
 
     /// The scene's survey, for which only new stations are computed. It is remembered as that of `view`.

@@ -78,7 +78,7 @@ impl Explorer {
             blur: Motion::default(),
         };
         let (path, guest) = with_visit(scene, sight);
-        let mut source = self.atlas.source(&path, guest, &framing(Pass::Smooth).grid(2), &options);
+        let mut source = self.atlas.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?;
         source.details |= sight.details;
         let paint = Paint::new(scene.look_at(sight.time));
         let is_ready = self.sheets.is_whole(&framing(Pass::Fine), 1, source.details);

@@ -96,7 +96,7 @@ impl Sheet {
                 Some(kept) => field.insert(kept),
                 None => {
                     *shades = None;
-                    field.insert(source.field(&window.grid(&grid, per_pixel), self.limit)?)
+                    field.insert(source.counts(&window.grid(&grid, per_pixel), self.limit)?)
                 }
             };
             shades.take_if(|(made_for, _)| *made_for != wanted);

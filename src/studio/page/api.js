@@ -96,8 +96,9 @@ async function call(route, body, signal) {
 /** @param {number} [known] @param {Command} [command] @returns {Promise<State>} */
 export const exchange = async (known, command) => (await call(`state?known=${known ?? ""}`, command)).json();
 
-/** @param {Blob} file @returns {Promise<{ place: Place, warnings: string[] }>} */
-export const locate = async (file) => (await call("locate", file)).json();
+/** @param {File} file @param {string} [entry] @returns {Promise<{ place: Place, warnings: string[] }>} */
+export const locate = async (file, entry) =>
+  (await call("locate", new Blob([JSON.stringify({ name: file.name, entry }), "\n", file]))).json();
 
 /** @param {Place} place @param {AbortSignal} signal @returns {Promise<{ place: Place, period: number }>} */
 export const findMinibrot = async (place, signal) => (await call("ask", { for: "minibrot", place }, signal)).json();

@@ -90,22 +90,23 @@ function offerMinibrots(viewer, visit) {
 
 /** @param {HTMLTextAreaElement} text @param {(place: Place) => void} visit */
 function acceptLocations(text, visit) {
-  /** @param {Blob | undefined} file */
-  async function open(file) {
+  /** @param {File | undefined} file @param {string} [entry] */
+  async function open(file, entry) {
     if (!file) return;
-    // The server does not learn the file's name, and calls it "location".
-    const named = (/** @type {string} */ message) =>
-      file instanceof File ? message.replace(/^location(?=:)/, () => file.name) : message;
     try {
-      const { place, warnings } = await locate(file);
+      const { place, warnings } = await locate(file, entry);
       visit(place);
-      if (warnings.length) toast(warnings.map(named).join("\n"));
+      if (warnings.length) toast(warnings.join("\n"));
     } catch (error) {
-      if (error instanceof Error) toast(named(error.message), true);
+      // The advice to the command line's users, in a message that goes on to list the entries.
+      const advice = /pick one with --entry[^.]*/;
+      if (!(error instanceof Error && advice.test(error.message))) return complain(error);
+      const picked = prompt(error.message.replace(advice, "type the name of one"));
+      if (picked) await open(file, picked);
     }
   }
   const chosen = typed("chosen", HTMLInputElement);
-  button("go").onclick = () => open(new Blob([text.value]));
+  button("go").onclick = () => open(new File([text.value], "Place"));
   button("choose").onclick = () => chosen.click();
   chosen.onchange = () => open(chosen.files?.[0]).then(() => (chosen.value = ""));
 

@@ -69,6 +69,7 @@ export class Track {
   setScene(scene) {
     [this.#scene, this.#span] = [scene, Math.max(scene.duration / FILLED, LEAST_SECONDS)];
     this.#scrubber.ariaValueMax = String(scene.duration);
+    if (!this.#scrubber.clientWidth) return;
     this.#plot(scene);
     this.#layCards(scene);
     this.mark(this.#selected, this.#time);
