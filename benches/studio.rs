@@ -1,6 +1,8 @@
 //! How soon the studio answers a zoom step and a change of palette, against a cold `preview` of the same place.
 //! It plays the page's part over HTTP, and a picture has arrived with its last byte. Run `cargo bench --bench studio`.
 
+mod places;
+
 use std::{
     error::Error,
     fs,
@@ -16,12 +18,6 @@ use serde_json::{Value, json};
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
-/// From the benchmark set of Kalles Fraktaler.
-const PLACE: &str = r#"[[keyframe]]
-re = "-1.47981577613247326072298452597877854692240725774045369689878510139864920741002293820250517329282011227363313053159203914640783"
-im = "-0.00063911193261361727152139632255671572957303918943984736047394936471220951961813321928573067036466151147195436388486168819318"
-zoom = "5e113"
-"#;
 const SIZE: (usize, usize) = (1280, 720);
 const RUNS: usize = 15;
 
@@ -146,9 +142,11 @@ fn measure(name: &str, scene: &str) -> Outcome<()> {
 }
 
 fn main() -> Outcome<()> {
+    let places::Place { zoom, limit, re, im } = places::PLACES[2];
+    let place = format!("[[keyframe]]\nre = '{re}'\nim = '{im}'\nzoom = {zoom:e}");
     let threads = rayon::current_num_threads();
-    println!("Medians of {RUNS} runs at {}x{} near 5e113, on {threads} threads\n", SIZE.0, SIZE.1);
+    println!("Medians of {RUNS} runs at {}x{} near {zoom:e}, on {threads} threads\n", SIZE.0, SIZE.1);
     println!("| scene | what | ms | of the preview |\n|---|---|---|---|");
-    measure("the place alone", &format!("[fractal]\niterations = 35494\n{PLACE}"))?;
-    measure("a dive to it", &format!("[[keyframe]]\n{PLACE}"))
+    measure("the place alone", &format!("[fractal]\niterations = {limit}\n{place}"))?;
+    measure("a dive to it", &format!("[[keyframe]]\n{place}"))
 }
