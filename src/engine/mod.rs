@@ -112,7 +112,7 @@ impl<'a> Job<'a> {
         self.record(|log| log.cells.extend(leaves.iter().map(|leaf| leaf.cell)));
         let seeded: Vec<_> =
             leaves.iter().filter_map(|leaf| Some((leaf.cell, leaf.seed.as_ref()?))).collect();
-        if self.method == Method::Auto && seeded.len() < leaves.len() {
+        if self.method == Method::Auto && soi::may_hold_interior(&leaves) {
             interleave::draw(kernels, &seeded, false, |kernels, seed, at| kernels.request_from(seed, at));
         } else {
             method::scan(kernels, &seeded, |kernels, seed, at| kernels.request_from(seed, at));

@@ -16,8 +16,6 @@ pub const HANDOVER: f64 = -10.0;
 const CALM: f32 = -5.0;
 /// Above this power of two a run needs no scale, and saves a multiplication. The bits are the same.
 const SMALLEST_UNSCALED: i32 = -500;
-/// Two visits to the start of the orbit that agree to this share of `z` are a cycle.
-const CYCLE_TOLERANCE: f64 = 1.0 / (1u64 << 36) as f64;
 
 /// What the bundles of one tile share.
 #[derive(Clone, Copy)]
@@ -89,11 +87,11 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
         largest(&self.w) + f64::from(self.exponent)
     }
 
-    /// Makes the longest move that is safe, with at most `longest_run` true steps.
+    /// Makes the longest move that is safe, with at most `longest_run` true steps, while `|w| < 2^handover`.
     #[inline(always)]
-    pub fn advance(&mut self, simd: S, course: &Course, longest_run: u32) -> Move {
+    pub fn advance(&mut self, simd: S, course: &Course, longest_run: u32, handover: f64) -> Move {
         let (size, points) = (self.size(), &course.orbit.points);
-        if size > HANDOVER {
+        if size > handover {
             return Move::Large;
         }
         if self.index == points.last_index() {
@@ -244,12 +242,16 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
 
     /// One bit for each lane that is where it was in `earlier`; both must be just rebased.
     #[inline(always)]
-    pub fn lanes_as_in(&self, earlier: &Self) -> u64 {
+    pub fn lanes_as_in(&self, earlier: &Self, course: &Course) -> u64 {
+        // A minibrot whose orbits return to `z` is about `|z|²` wide. An orbit that escapes moves on by
+        // at least its distance from the set in that unit, so this errs within a small share of a step.
+        let share = f64::from(course.step.exponent) - 2.0 * self.size() - 13.0;
+        let tolerance = power_of_two(share.clamp(-36.0, -20.0) as i32);
         let factor = -power_of_two(earlier.exponent - self.exponent);
         let mut bits = 0;
         for v in 0..V {
             let gap = earlier.w[v].scale_add(factor, self.w[v]).extent();
-            bits |= gap.simd_lt(self.w[v].extent() * CYCLE_TOLERANCE).to_bitmask() << (v * LANES);
+            bits |= gap.simd_lt(self.w[v].extent() * tolerance).to_bitmask() << (v * LANES);
         }
         bits
     }

@@ -4,6 +4,7 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod bundle;
+mod cycle;
 pub mod lanes;
 pub mod perturbed;
 pub mod plain;

@@ -9,6 +9,7 @@ use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::bundle::{Bundle, Course, HANDOVER, Move};
+use super::cycle::Visits;
 use super::lanes::{LANES, Lanes, load};
 use super::plain::{Samples, Tail};
 use super::tag::{self, Tags};
@@ -23,6 +24,11 @@ const LONGEST_RUN: u32 = 64;
 const COMPANY: f64 = 5.0;
 /// Lanes further apart than this many bits slow each other down, and in the end underflow.
 const WIDEST_SPREAD: i32 = 16;
+
+/// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
+/// That is too much for the keys of a cell, but samples can be handed over at once.
+const FINEST_PLAIN_TAIL: i32 = -42;
+const AT_ONCE: f64 = -200.0;
 
 /// Up to a bundle of samples at one place on the orbit, in columns.
 pub struct Party {
@@ -105,14 +111,16 @@ impl<'a> Escort<'a> {
         }
         (bundle.exponent, bundle.index) = (party.exponent, party.index);
         let youngest = tags.into_iter().fold(tags[0], |a, b| a.min(b)).reduce_min();
+        let fullest = if party.index == 0 { party.len } else { BUNDLE };
         let mut live = u64::MAX >> (64 - party.len);
         bundle.keep(simd, live);
-        let (mut earlier, mut rounds) = (bundle, 0u64);
+        let mut visits = Visits::new();
+        let handover = if course.step.exponent < FINEST_PLAIN_TAIL { HANDOVER } else { AT_ONCE };
 
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(self.limit) {
-            let (leaving, ready) = match bundle.advance(simd, &course, LONGEST_RUN) {
+            let (leaving, ready) = match bundle.advance(simd, &course, LONGEST_RUN, handover) {
                 Move::Skipped | Move::Iterated(_) => continue,
-                Move::Large => (live & bundle.lanes_above(HANDOVER - COMPANY / 2.0), true),
+                Move::Large => (live & bundle.lanes_above(handover - COMPANY / 2.0), true),
                 Move::NearZero(size) => (live & bundle.lanes_above(size - 2.0 - COMPANY), false),
                 Move::Ended if course.orbit.points.ending == Ending::Restart => (live, false),
                 Move::Ended => return,
@@ -127,15 +135,11 @@ impl<'a> Escort<'a> {
             let mut small = leaving & !large;
             live &= !leaving;
             if live == 0 && small != 0 {
-                // The whole bundle is back at the start: Brent's test, on these visits alone.
-                small &= !if rounds > 0 { rebased.lanes_as_in(&earlier) } else { 0 };
+                // The whole bundle is back at the start. It goes on as it is, unless strays would do better.
+                small &= !visits.repeated(&rebased, &course);
                 rebased.keep(simd, small);
                 let close = rebased.lanes_above(rebased.size() - f64::from(WIDEST_SPREAD + 2)) == small;
-                if close && 2 * small.count_ones() as usize > party.len {
-                    rounds += 1;
-                    if rounds.is_power_of_two() {
-                        earlier = rebased;
-                    }
+                if close && 2 * small.count_ones() as usize > fullest {
                     (bundle, live, small) = (rebased, small, 0);
                 }
             }

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::{Complex32, Complex64};
 
+use super::cycle::plain_tolerance;
 use super::lanes::{LANES, Lanes, load, log2};
 use super::tag::{self, Tags};
 use crate::engine::field::{Detail, ESCAPE_NORM_SQR, Field};
@@ -96,11 +97,6 @@ pub struct Tail<'a, const SLOPE: bool> {
     cancel: &'a AtomicBool,
 }
 
-/// How near an orbit must come to where it was, to count as a cycle, on a grid of this step.
-pub fn cycle_tolerance(step: Complex64) -> f64 {
-    (step.l1_norm() / 1024.0).clamp(2.0 * f64::EPSILON, 1e-9)
-}
-
 impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
     pub fn new(field: Field, step: Complex64, limit: u64, level: Level, cancel: &'a AtomicBool) -> Self {
         let (running, escaping) = (Queue::new(), Queue::new());
@@ -135,7 +131,9 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             if idle_steps > 2 * BLOCK && ended * 4 > before as u64 {
                 self.pass /= 2;
             } else if idle_steps < BLOCK / 2 || ended * 16 < before as u64 {
-                self.pass = (2 * self.pass).min(LONGEST_PASS).min(self.limit.div_ceil(4 * BLOCK) * BLOCK);
+                // A cycle is found against the start of a pass, so long passes grow gently.
+                let longer = self.pass + (self.pass / 4).max(self.pass.min(4 * CYCLE_PASS));
+                self.pass = longer.min(LONGEST_PASS).min(self.limit.div_ceil(4 * BLOCK) * BLOCK);
             }
         }
     }
@@ -163,7 +161,7 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             kept[v] = self.running.get::<S, SLOPE>(simd, at + v * LANES);
         }
         let (start, mut now) = (kept, kept);
-        let (step, tolerance) = (Lanes::splat(simd, self.step), cycle_tolerance(self.step));
+        let (step, tolerance) = (Lanes::splat(simd, self.step), plain_tolerance(self.step));
         for _ in 0..self.pass.div_ceil(BLOCK) {
             advance::<S, V, SLOPE>(&mut now, step, BLOCK);
             for v in 0..V {

@@ -11,9 +11,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{f64x8, prelude::*};
 use num_complex::Complex64;
 
-use super::bundle::{Bundle, Course, Move};
+use super::bundle::{Bundle, Course, HANDOVER, Move};
+use super::cycle::{Schedule, Visits, plain_tolerance};
 use super::lanes::{LANES, Lanes};
-use super::plain::cycle_tolerance;
 use super::seed::{Basis, KEYS, Seed};
 use crate::engine::grid::Plane;
 use crate::engine::orbit::Ending;
@@ -106,11 +106,11 @@ impl Rim<'_> {
         good: &mut Option<Fit<S>>,
         parent: &Seed,
     ) -> Option<Fate> {
-        let (mut earlier, mut rounds, mut untested) = (*bundle, 0u64, 0);
+        let (mut visits, mut untested) = (Visits::new(), 0);
         loop {
             let mut plain = false;
             let before = *bundle;
-            let made = bundle.advance(simd, course, STRIDE);
+            let made = bundle.advance(simd, course, STRIDE, HANDOVER);
             match made {
                 Move::Skipped => {}
                 Move::Iterated(steps) => untested += steps,
@@ -144,14 +144,8 @@ impl Rim<'_> {
                 *good = self.fit(simd, &bundle.w, Basis::Plain, bundle.steps).or(*good);
                 return None;
             }
-            if bundle.index == 0 {
-                if rounds > 0 && bundle.lanes_as_in(&earlier).count_ones() as usize == KEYS {
-                    return Some(Fate::Interior);
-                }
-                rounds += 1;
-                if rounds.is_power_of_two() {
-                    earlier = *bundle;
-                }
+            if bundle.index == 0 && visits.repeated(bundle, course).count_ones() as usize == KEYS {
+                return Some(Fate::Interior);
             }
         }
     }
@@ -166,8 +160,8 @@ impl Rim<'_> {
         mut good: Option<Fit<S>>,
         parent: &Seed,
     ) -> Fate {
-        let tolerance = cycle_tolerance(self.plane.step);
-        let (mut earlier, mut rounds) = (z, 0u64);
+        let tolerance = plain_tolerance(self.plane.step);
+        let (mut earlier, mut schedule) = (z, Schedule::default());
         loop {
             for _ in 0..STRIDE {
                 for v in 0..V {
@@ -187,8 +181,7 @@ impl Rim<'_> {
             if cyclic || steps >= self.limit || self.cancel.load(Ordering::Relaxed) {
                 return Fate::Interior;
             }
-            rounds += 1;
-            if rounds.is_power_of_two() {
+            if schedule.is_due() {
                 earlier = z;
             }
         }

@@ -34,9 +34,11 @@ fn fill_or_list(field: &mut Field, cell: Cell, smooth: bool, places: &mut Vec<Pl
     for (x, y) in corners(cell) {
         let (right, bottom) = (field.width.min(x + STRIDE), field.height.min(y + STRIDE));
         let gap = (y..bottom).flat_map(|row| (x..right).map(move |column| (column, row))).skip(1);
-        match surroundings(field, x, y) {
-            Some(around) if around.as_flattened().iter().all(|count| count.is_infinite()) => {}
-            Some(around) if smooth && is_smooth(&around) => {
+        if is_amid_interior(field, x, y) {
+            continue;
+        }
+        match smooth.then(|| surroundings(field, x, y)).flatten() {
+            Some(around) if is_smooth(&around) => {
                 for (column, row) in gap {
                     let across = around.map(|counts| cubic(counts, column - x));
                     field.counts[row * TILE + column] = cubic(across, row - y);
@@ -50,6 +52,15 @@ fn fill_or_list(field: &mut Field, cell: Cell, smooth: bool, places: &mut Vec<Pl
 fn corners(cell: Cell) -> impl Iterator<Item = (usize, usize)> {
     let rows = (cell.y..cell.y + cell.height).step_by(STRIDE);
     rows.flat_map(move |y| (cell.x..cell.x + cell.width).step_by(STRIDE).map(move |x| (x, y)))
+}
+
+/// Whether the gap at `(x, y)` lies between lattice samples, and those around it are all interior.
+fn is_amid_interior(field: &Field, x: usize, y: usize) -> bool {
+    let around =
+        |at: usize, end: usize| (at.saturating_sub(STRIDE)..end.min(at + 3 * STRIDE)).step_by(STRIDE);
+    let is_interior =
+        |row: usize| around(x, field.width).all(|column| field.counts[row * TILE + column].is_infinite());
+    x + STRIDE < field.width && y + STRIDE < field.height && around(y, field.height).all(is_interior)
 }
 
 /// The four by four lattice samples around the gap at `(x, y)`, if the tile has them all.

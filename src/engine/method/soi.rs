@@ -22,6 +22,13 @@ pub fn leaves<const SLOPE: bool>(kernels: &Kernels<SLOPE>, tile: Cell) -> Vec<Le
     leaves
 }
 
+/// Cells in or beside the interior go on far longer than their neighbours, if they ever part.
+pub fn may_hold_interior(leaves: &[Leaf]) -> bool {
+    const TELLING_STEPS: u64 = 2000;
+    let steps = leaves.iter().map(|leaf| leaf.seed.as_ref().map_or(u64::MAX, |seed| seed.steps));
+    steps.clone().max().zip(steps.min()).is_some_and(|(most, least)| most - least > TELLING_STEPS)
+}
+
 fn descend<const SLOPE: bool>(
     kernels: &Kernels<SLOPE>,
     cell: Cell,
