@@ -4,11 +4,12 @@
 //! Its stations follow from the keyframes' places alone, so timing, rotation and frame size never change it.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use super::source::{Source, Stage};
-use crate::engine::{Grid, Job, Method, Wide};
+use crate::engine::{Grid, Job, Log, Method, Wide};
 use crate::error::Result;
 use crate::scene::{Geodesic, Iterations, Scene, Spread, View, limits};
 
@@ -17,13 +18,19 @@ const SPACING: f64 = 2.0;
 const COLUMNS: usize = 24;
 const ROWS: usize = 14;
 const FIRST_LIMIT: u64 = 1 << 12;
-/// A station's limit is raised by this factor until it is that far above every count.
+/// A station's limit is raised by this factor until it is that far above its high count.
 const RISE: u64 = 8;
 /// A station at which nothing escapes is taken for interior past this limit.
 const PATIENCE: u64 = 1 << 24;
-/// A frame's limit over the highest count of the stations near it. The share of samples past a limit falls
-/// about as its inverse, and a station sees one sample in some hundreds.
-const HEADROOM: f64 = 32.0;
+/// A station's high count is the one that this many of its samples reach, about 1%. The very highest would be
+/// a matter of chance.
+const HIGH_RANK: usize = 4;
+/// A frame's limit over the high counts of the stations near it. The share of samples past a limit falls
+/// as its inverse, or faster.
+const HEADROOM: f64 = 48.0;
+/// CPU seconds for a sample, and for each step that a station's sample takes. A frame's samples are closer,
+/// and share about three quarters of those steps.
+const SAMPLE_SECONDS: (f64, f64) = (9e-9, 0.016e-9);
 const LEAST_LIMIT: f64 = 2000.0;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
@@ -33,9 +40,9 @@ pub struct Station {
     /// `log₂` of the zoom.
     depth: f64,
     spreads: Vec<Spread>,
-    highest: f64,
-    /// The mean of the iterations that samples do not share.
-    own_iterations: f64,
+    high: f64,
+    /// The engine's effort for each sample.
+    effort: f64,
 }
 
 pub struct Survey {
@@ -64,17 +71,17 @@ impl Survey {
     /// The limit for frames at a zoom of `2^depth`.
     pub fn limit(&self, depth: f64) -> u64 {
         let Iterations::Fixed(limit) = self.iterations else {
-            let highest = self.near(depth, NEAR).iter().map(|station| station.highest).fold(0.0, f64::max);
-            return ((HEADROOM * highest).max(LEAST_LIMIT) as u64).min(*limits::ITERATIONS.end());
+            let high = self.near(depth, NEAR).iter().map(|station| station.high).fold(0.0, f64::max);
+            return ((HEADROOM * high).max(LEAST_LIMIT) as u64).min(*limits::ITERATIONS.end());
         };
         limit
     }
 
-    /// An estimate of the CPU time for one sample, from a fit to the benchmark's frames.
+    /// An estimate of the CPU time for one sample.
     pub fn seconds_per_sample(&self, depth: f64) -> f64 {
         let near = self.near(depth, (-SPACING, SPACING));
-        let own = near.iter().map(|station| station.own_iterations).sum::<f64>() / near.len().max(1) as f64;
-        (12.0 + 0.3 * own.powf(0.75)) * 1e-9
+        let effort = near.iter().map(|station| station.effort).sum::<f64>() / near.len().max(1) as f64;
+        SAMPLE_SECONDS.0 + SAMPLE_SECONDS.1 * effort
     }
 
     fn near(&self, depth: f64, (above, below): (f64, f64)) -> &[Station] {
@@ -115,22 +122,24 @@ impl Station {
         let most = if let Iterations::Fixed(limit) = iterations { limit } else { *limits::ITERATIONS.end() };
         let mut limit = FIRST_LIMIT.min(most);
         loop {
-            let field = source.fill(Stage::Survey, &Job::new(Method::Soi, limit, &source.cancel), &grid)?;
+            let log = Mutex::new(Log::default());
+            let job = Job { log: Some(&log), ..Job::new(Method::Soi, limit, &source.cancel) };
+            let field = source.fill(Stage::Survey, &job, &grid)?;
             let mut counts: Vec<f64> =
                 field.count_rows().flatten().copied().filter(|c| c.is_finite()).collect();
             counts.sort_by(f64::total_cmp);
-            let enough = match counts.last() {
-                Some(&highest) => counts.len() == COLUMNS * ROWS || highest * RISE as f64 <= limit as f64,
+            let enough = match high(&counts) {
+                Some(high) => counts.len() == COLUMNS * ROWS || high * RISE as f64 <= limit as f64,
                 None => limit >= PATIENCE,
             };
             if enough || limit == most {
-                return Ok(Self::of(depth, &counts));
+                return Ok(Self::of(depth, &counts, log.into_inner().map_or(0, |log| log.effort)));
             }
             limit = (limit * RISE).min(most);
         }
     }
 
-    fn of(depth: f64, ascending: &[f64]) -> Self {
+    fn of(depth: f64, ascending: &[f64], effort: u64) -> Self {
         let quantile = |share: f64| ascending.get((ascending.len() as f64 * share) as usize);
         let all = quantile(0.03).zip(quantile(0.6)).map(|(low, most)| Spread::rounded(*low, most - low));
         // Deep frames are layers of like counts, far apart. The closest sixth shows how wide a layer is.
@@ -142,8 +151,15 @@ impl Station {
             .into_iter()
             .chain(layer.filter(|layer| Some(1.5 * layer.width) < all.map(|all| all.width)))
             .collect();
-        let own: f64 = ascending.iter().map(|count| count - ascending[0]).sum();
-        let highest = ascending.last().copied().unwrap_or(0.0);
-        Self { depth, spreads, highest, own_iterations: own / (COLUMNS * ROWS) as f64 }
+        Self {
+            depth,
+            spreads,
+            high: high(ascending).unwrap_or(0.0),
+            effort: effort as f64 / (COLUMNS * ROWS) as f64,
+        }
     }
+}
+
+fn high(ascending: &[f64]) -> Option<f64> {
+    ascending.get(ascending.len().saturating_sub(HIGH_RANK)).copied()
 }

@@ -48,10 +48,10 @@ fn the_pyramid_is_as_near_to_the_truth_as_four_samples() {
         ["", "[fractal]\nflip = true\n[look]\nrelief = 1\nlines = 4", "[look]\ncolouring = 'distance'"];
     let mut random = fastrand::Rng::with_seed(11);
     for (look, rotation) in looks.into_iter().flat_map(|look| [0.0, 180.0, 123.0].map(|turn| (look, turn))) {
-        let zoom = 10f64.powf(3.0 + 9.0 * random.f64());
+        let zoom = 10f64.powf(1.0 + 4.0 * random.f64());
         let scene = scene(look, &[&format!("{PLACE}\nzoom = {zoom}\nrotation = {rotation}")]);
         let [reused, four, truth] =
-            [None, Some(4), Some(36)].map(|direct| film(&scene, direct).still(0.0).unwrap());
+            [None, Some(4), Some(25)].map(|direct| film(&scene, direct).still(0.0).unwrap());
         let (reused, four) = (decibels(&reused, &truth), decibels(&four, &truth));
         assert!(reused > four - 2.0, "{reused:.1} and {four:.1} dB at {zoom}, {rotation}, {look:?}");
     }

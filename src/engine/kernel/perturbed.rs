@@ -20,6 +20,8 @@ use crate::engine::wide::Wide;
 const V: usize = 4;
 pub const BUNDLE: usize = V * LANES;
 const LONGEST_RUN: u32 = 64;
+/// A move takes about as long as this many plain steps, and two more for each true step in it.
+const MOVE_EFFORT: u32 = 16;
 /// Lanes within this many bits of the size at which one must leave go with it.
 const COMPANY: f64 = 5.0;
 /// Lanes further apart than this many bits slow each other down, and in the end underflow.
@@ -118,7 +120,10 @@ impl<'a> Escort<'a> {
         let handover = if course.step.exponent < FINEST_PLAIN_TAIL { HANDOVER } else { AT_ONCE };
 
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(self.limit) {
-            let (leaving, ready) = match bundle.advance(simd, &course, LONGEST_RUN, handover) {
+            let made = bundle.advance(simd, &course, LONGEST_RUN, handover);
+            let steps = if let Move::Iterated(steps) = made { steps } else { 0 };
+            tail.effort += u64::from(live.count_ones() * (2 * steps + MOVE_EFFORT));
+            let (leaving, ready) = match made {
                 Move::Skipped | Move::Iterated(_) => continue,
                 Move::Large => (live & bundle.lanes_above(handover - COMPANY / 2.0), true),
                 Move::NearZero(size) => (live & bundle.lanes_above(size - 2.0 - COMPANY), false),
