@@ -25,7 +25,9 @@ export async function serve(test, files = {}, args = []) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "mandelreel-"));
   const write = (name, text) => fs.writeFileSync(path.join(folder, name), text);
   Object.entries(files).forEach(([name, text]) => write(name, text));
-  const server = spawn(PROGRAM, ["studio", "--no-open", ...args], { cwd: folder, stdio: ["ignore", "pipe", "ignore"] });
+  // On many cores, a render would be over before a test could stop it.
+  const options = { cwd: folder, env: { ...process.env, RAYON_NUM_THREADS: "2" }, stdio: ["ignore", "pipe", "ignore"] };
+  const server = spawn(PROGRAM, ["studio", "--no-open", ...args], options);
   const ended = once(server, "exit");
   const pages = [];
   test.after(async () => {

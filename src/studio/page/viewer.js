@@ -104,6 +104,7 @@ export class Viewer extends EventTarget {
 
   #want() {
     this.#isWanted = true;
+    this.#surface.classList.toggle("video", this.showsVideo);
     if (this.#flight?.mayLeave) this.#flight.control.abort();
     return (this.#busy ??= this.#work());
   }
