@@ -9,7 +9,7 @@ use super::{Options, Picture, Subject, direct};
 use crate::camera::Camera;
 use crate::error::Result;
 use crate::look::{self, Paint};
-use crate::scene::{Palette, Quality, Scene};
+use crate::scene::{Look, Palette, Quality, Scene};
 
 /// Estimated CPU seconds to resample one pixel, and to paint one sample.
 const RESAMPLING: f64 = 4e-9;
@@ -25,7 +25,7 @@ pub enum Way {
 
 pub struct Director {
     pub subject: Subject,
-    scene: Scene,
+    pub scene: Scene,
     camera: Camera,
     direct: Option<usize>,
     /// Whether a sample has one colour throughout the video.
@@ -57,7 +57,10 @@ impl Director {
     }
 
     pub fn paint(&self, time: f64) -> Arc<Paint> {
-        let look = self.scene.look_at(time);
+        self.paint_of(self.scene.look_at(time))
+    }
+
+    pub fn paint_of(&self, look: Look) -> Arc<Paint> {
         let mut last = self.last_paint.lock().unwrap_or_else(PoisonError::into_inner);
         if last.look != look {
             *last = Arc::new(Paint::new(look));

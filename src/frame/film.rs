@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::director::Director;
+use super::landscape::Terrain;
 use super::reel::Reel;
 use super::{CacheOptions, Overlay, Picture, Stats, work};
 use crate::buddhabrot::Buddhabrot;
@@ -55,6 +56,7 @@ impl Options {
 
 enum Kind {
     Mandelbrot(Box<Director>),
+    Landscape(Box<Terrain>),
     Buddhabrot(Box<Buddhabrot>),
 }
 
@@ -73,6 +75,7 @@ impl Film {
         options.check(scene)?;
         let kind = match scene.buddhabrot {
             Some(_) => Kind::Buddhabrot(Box::new(Buddhabrot::new(scene)?)),
+            None if scene.landscapes.is_some() => Kind::Landscape(Box::new(Terrain::new(scene, options)?)),
             None => Kind::Mandelbrot(Box::new(Director::new(scene, options)?)),
         };
         let (camera, overlay, cancel) = (Camera::new(scene), Overlay::new(scene), options.cancel.clone());
@@ -81,13 +84,19 @@ impl Film {
 
     /// Gives the whole video this palette, and keeps the survey and the reference orbits.
     pub fn repaint(&mut self, palette: &Palette) {
-        if let Kind::Mandelbrot(director) = &mut self.kind {
-            director.repaint(palette);
+        match &mut self.kind {
+            Kind::Mandelbrot(director) => director.repaint(palette),
+            Kind::Landscape(terrain) => terrain.director.repaint(palette),
+            Kind::Buddhabrot(_) => {}
         }
     }
 
     fn director(&self) -> Option<&Director> {
-        if let Kind::Mandelbrot(director) = &self.kind { Some(director) } else { None }
+        match &self.kind {
+            Kind::Mandelbrot(director) => Some(director),
+            Kind::Landscape(terrain) => Some(&terrain.director),
+            Kind::Buddhabrot(_) => None,
+        }
     }
 
     /// The picture at a time in seconds. At the time of a frame, it is that frame bit for bit.
@@ -110,6 +119,7 @@ impl Film {
         let times = (0..count).map(time_of);
         let bare: Box<dyn Iterator<Item = _> + Send> = match &self.kind {
             Kind::Mandelbrot(director) => Box::new(Reel::new(director, count, time_of)),
+            Kind::Landscape(terrain) => Box::new(terrain.pictures(times.clone())),
             Kind::Buddhabrot(it) => Box::new(times.clone().map(|time| it.picture(time, &self.cancel))),
         };
         bare.zip(times).map(|(picture, time)| {
@@ -141,6 +151,7 @@ impl Film {
     pub fn limit(&self, time: f64) -> u64 {
         match &self.kind {
             Kind::Mandelbrot(director) => director.subject.survey.limit(self.camera.view(time).zoom.log2()),
+            Kind::Landscape(it) => it.director.subject.survey.limit(self.camera.view(time).zoom.log2()),
             Kind::Buddhabrot(it) => it.limit(),
         }
     }
@@ -152,6 +163,7 @@ impl Film {
             self.overlay.fingerprint(time, hasher);
             match &self.kind {
                 Kind::Mandelbrot(director) => director.fingerprint(time, hasher),
+                Kind::Landscape(terrain) => terrain.fingerprint(time, hasher),
                 Kind::Buddhabrot(it) => it.fingerprint(time, hasher),
             }
         }
@@ -176,6 +188,7 @@ impl Film {
     pub fn cost(&self, frames: Range<u64>) -> f64 {
         let cost = |time| match &self.kind {
             Kind::Mandelbrot(director) => director.cost(time),
+            Kind::Landscape(terrain) => terrain.cost(time),
             Kind::Buddhabrot(it) => it.cost(time),
         };
         frames.map(|frame| cost(self.time_of(frame))).sum()

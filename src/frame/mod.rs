@@ -6,6 +6,7 @@ mod direct;
 mod director;
 pub mod explorer;
 mod film;
+mod landscape;
 mod overlay;
 mod packing;
 mod picture;

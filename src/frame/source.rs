@@ -54,7 +54,7 @@ impl Source {
             cancel: options.cancel.clone(),
             method: options.method,
             arithmetic: options.arithmetic,
-            bands: banded && options.method.fills_bands(),
+            bands: banded && scene.landscapes.is_none() && options.method.fills_bands(),
             cache: options.cache.as_ref().map(Cache::open).transpose()?,
             details: scene.keyframes.iter().any(|keyframe| look::uses_details(&keyframe.look)),
             samples: AtomicU64::new(0),

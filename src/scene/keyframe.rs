@@ -10,6 +10,7 @@ use super::{
     field::Field,
     geodesic::Geodesic,
     import::Location,
+    landscape::RawLandscape,
     limits,
     look::{Look, RawLook},
     number::{Decimal, Number, Seconds},
@@ -75,6 +76,8 @@ pub struct RawKeyframe {
     look: Option<RawLook>,
     /// For a Buddhabrot: the `j` and `k` of its starting points, reached at this keyframe.
     slice: Option<Field<RawSlice>>,
+    /// For a landscape: changes to it, reached at this keyframe.
+    pub(super) landscape: Option<Field<RawLandscape>>,
 }
 
 pub fn typed_slice(raw: &Field<RawKeyframe>) -> TypedKeyframe {

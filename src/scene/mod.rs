@@ -13,6 +13,7 @@ mod fractal;
 mod geodesic;
 mod import;
 mod keyframe;
+mod landscape;
 pub(crate) mod limits;
 mod look;
 mod number;
@@ -47,6 +48,7 @@ pub use self::{
     geodesic::{Geodesic, Heading},
     import::{Location, read_file, text_of},
     keyframe::Keyframe,
+    landscape::Landscape,
     look::{Colouring, Look, Transfer},
     number::{Decimal, Seconds},
     overlay::{Caption, TextStyle},
@@ -72,6 +74,8 @@ pub struct Scene {
     pub captions: Vec<Caption>,
     /// Makes the scene a Buddhabrot.
     pub buddhabrot: Option<BuddhabrotSettings>,
+    /// Makes the scene a landscape: one for each keyframe. Frames use [`Scene::landscape_at`].
+    pub landscapes: Option<Vec<Landscape>>,
     /// Pins the survey's result.
     pub survey: Option<Vec<Spread>>,
     /// At least one, in order of time.
@@ -115,6 +119,7 @@ struct RawScene {
     readout: Option<overlay::RawReadout>,
     caption: Option<Vec<overlay::RawCaption>>,
     buddhabrot: Option<buddhabrot::RawBuddhabrot>,
+    landscape: Option<Field<landscape::RawLandscape>>,
     survey: Option<survey::RawSurvey>,
     /// The views that the camera passes through, in order.
     keyframe: Option<Vec<Field<keyframe::RawKeyframe>>>,
@@ -167,6 +172,8 @@ impl Scene {
         let look =
             raw.look.map(Field::into_inner).unwrap_or_default().resolve(&Look::default(), &mut source)?;
         let slices: Vec<_> = raw.keyframe.iter().flatten().map(keyframe::typed_slice).collect();
+        let changes: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.landscape.clone()).collect();
+        let landscapes = landscape::resolve(raw.landscape, &changes, raw.buddhabrot.is_some(), &source)?;
         let keyframes = keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, flip, &mut source)?;
         let readout = raw.readout.map(|readout| readout.resolve(&source)).transpose()?;
         let captions = overlay::resolve_captions(raw.caption.unwrap_or_default(), &keyframes, &mut source)?;
@@ -182,6 +189,7 @@ impl Scene {
             readout,
             captions,
             buddhabrot,
+            landscapes,
             survey,
             keyframes,
             name: name.into(),

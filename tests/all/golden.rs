@@ -70,4 +70,7 @@ golden! {
     distance: "look.colouring = 'distance'", VALLEY;
     edges: "look = { colouring = 'edges', lines = 12 }", VALLEY;
     relief_and_lines: "look = { relief = 0.8, lines = 8 }", VALLEY;
+    landscape: "[landscape]", VALLEY;
+    landscape_horizon: "look.colouring = 'level-set'\nlandscape = { tilt = 76, sun = 15, sky = '#f2c49b' }", VALLEY;
+    landscape_deep: "look.light = 30\nlandscape.height = 0.5", DEEP;
 }

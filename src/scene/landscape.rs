@@ -1,0 +1,130 @@
+//! The `[landscape]` table, a keyframe's `landscape`, and the landscape between keyframes.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    Keyframe, Scene,
+    field::Field,
+    palette::{Colour, mix_colours},
+    source::Source,
+    track::{Track, progress, smoothstep},
+};
+use crate::error::Result;
+
+/// How the counts are shown as ground.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Landscape {
+    /// In degrees from looking straight down.
+    pub tilt: f64,
+    /// From the lowest ground to the set, in heights of the frame.
+    pub height: f64,
+    /// In degrees above the horizon.
+    pub sun: f64,
+    pub haze: f64,
+    /// At the horizon, in linear light.
+    pub sky: [f32; 3],
+}
+
+/// Shows the counts as a lit landscape. The table alone turns it on.
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [landscape] table")]
+#[schemars(rename = "Landscape")]
+pub struct RawLandscape {
+    /// Degrees from looking straight down, up to 80. The default is 55; from about 70 the sky shows.
+    tilt: Option<Field<f64>>,
+    /// How far the set stands above the lowest ground, in heights of the frame, up to 1. The default is 0.25.
+    height: Option<Field<f64>>,
+    /// The sun's degrees above the horizon, from 5 to 90. The default is 35. The look's `light` is its direction.
+    sun: Option<Field<f64>>,
+    /// How much the distance fades into the sky, from 0 to 10. The default is 1.
+    haze: Option<Field<f64>>,
+    /// The colour of the haze, and of the sky at the horizon. The default is "#b9cbe0".
+    sky: Option<Colour>,
+}
+
+impl RawLandscape {
+    fn resolve(&self, base: Landscape, source: &Source) -> Result<Landscape> {
+        Ok(Landscape {
+            tilt: source.within("tilt", &self.tilt, 0.0..=80.0, base.tilt)?,
+            height: source.within("height", &self.height, 0.0..=1.0, base.height)?,
+            sun: source.within("sun", &self.sun, 5.0..=90.0, base.sun)?,
+            haze: source.within("haze", &self.haze, 0.0..=10.0, base.haze)?,
+            sky: self.sky.map_or(base.sky, Colour::linear),
+        })
+    }
+}
+
+/// The landscape at each keyframe, from the scene's table and the keyframes' changes.
+pub fn resolve(
+    table: Option<Field<RawLandscape>>,
+    changes: &[Option<Field<RawLandscape>>],
+    is_buddhabrot: bool,
+    source: &Source,
+) -> Result<Option<Vec<Landscape>>> {
+    let Some(table) = table else {
+        let stray = changes.iter().flatten().next();
+        return stray.map_or(Ok(None), |it| {
+            Err(source.error(it.span(), "a keyframe's landscape needs a [landscape] table"))
+        });
+    };
+    if is_buddhabrot {
+        return Err(
+            source.error(table.span(), "a Buddhabrot cannot be a [landscape]; remove one of the tables")
+        );
+    }
+    let sky = Colour::from_hex(0xb9cbe0).linear();
+    let mut current =
+        table.resolve(Landscape { tilt: 55.0, height: 0.25, sun: 35.0, haze: 1.0, sky }, source)?;
+    let changed = |change: &Option<Field<RawLandscape>>| {
+        current = change.as_ref().map_or(Ok(current), |change| change.resolve(current, source))?;
+        Ok(current)
+    };
+    changes.iter().map(changed).collect::<Result<_>>().map(Some)
+}
+
+impl Scene {
+    /// The landscape at a time in seconds, if the scene is one.
+    pub fn landscape_at(&self, time: f64) -> Option<Landscape> {
+        let (keyframes, landscapes): (&[Keyframe], _) = (&self.keyframes, self.landscapes.as_ref()?);
+        let track =
+            |value: fn(&Landscape) -> f64| Track::new(keyframes, |index| value(&landscapes[index])).at(time);
+        let (index, share) = progress(keyframes, time);
+        let (from, to) = (landscapes[index], landscapes[(index + 1).min(landscapes.len() - 1)]);
+        Some(Landscape {
+            tilt: track(|it| it.tilt).max(0.0),
+            height: track(|it| it.height).max(0.0),
+            sun: track(|it| it.sun),
+            haze: track(|it| it.haze).max(0.0),
+            sky: mix_colours(from.sky, to.sky, smoothstep(share)),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::read;
+
+    #[test]
+    fn keyframes_change_it_and_later_ones_keep_the_change() {
+        let text = "[landscape]\ntilt = 20\n[[keyframe]]\n[[keyframe]]\ntime = 2\nlandscape = { tilt = 60 }\n\
+                    [[keyframe]]\ntime = 4\nlandscape.height = 0.75";
+        let scene = read(text).unwrap();
+        let at = |time| scene.landscape_at(time).map(|it| (it.tilt, it.height)).unwrap();
+        assert_eq!([0.0, 1.0, 3.0, 9.0].map(at), [(20.0, 0.25), (40.0, 0.25), (60.0, 0.5), (60.0, 0.75)]);
+        assert_eq!(read(&scene.portable_text()).unwrap().landscapes, scene.landscapes);
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (text, words) in [
+            ("[landscape]\ntilt = 85", ":3: tilt is 85; it must be from 0 to 80"),
+            ("landscape = { height = -1 }\n[landscape]", ":2: height is -1; it must be from 0 to 1"),
+            ("landscape = { tilt = 5 }", ":2: a keyframe's landscape needs a [landscape] table"),
+            ("[buddhabrot]\n[landscape]", ":3: a Buddhabrot cannot be a [landscape]"),
+        ] {
+            let message = read(&format!("[[keyframe]]\n{text}")).unwrap_err().to_string();
+            assert!(message.contains(words), "{message}");
+        }
+    }
+}
