@@ -1,5 +1,6 @@
 //! Mandelbrot zoom videos from a keyframe file.
-#![allow(dead_code, unused_imports)]
+//!
+//! Read a [`Scene`], then [`render()`] its video or [`preview`] one frame.
 
 mod author;
 mod buddhabrot;
@@ -9,6 +10,7 @@ mod engine;
 mod error;
 mod file;
 mod frame;
+mod library;
 mod look;
 mod render;
 mod scene;
@@ -17,8 +19,8 @@ mod video;
 
 pub use cli::run_cli;
 pub use error::Error;
-pub use render::{Event, PreviewOptions, RenderOptions, Summary, preview, render};
-pub use scene::{Overrides, Scene};
+pub use library::{Scene, preview, render};
+pub use render::{Event, PreviewOptions, RenderOptions, Summary};
 
 /// For the benchmarks alone; no promise covers it.
 #[doc(hidden)]

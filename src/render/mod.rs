@@ -41,9 +41,7 @@ struct Part {
     file: Option<PathBuf>,
 }
 
-/// Renders a video, or goes on with one that was stopped. `report` is called from several threads.
-///
-/// Whatever stops it, the finished parts stay in the folder `<output>.parts`.
+/// The whole pipeline behind [`crate::render()`].
 pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
     let mut watch = Stopwatch::start();
     options.film.check(scene)?;

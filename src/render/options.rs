@@ -16,7 +16,8 @@ use crate::{
 };
 
 /// How to render. Start from [`RenderOptions::new`] and set the fields.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct RenderOptions {
     /// The video, or numbered frames such as `frames/%05d.png`. The ending chooses the format.
     pub output: PathBuf,
@@ -90,6 +91,7 @@ pub enum Event {
     /// Something that the user should read.
     Note(String),
     /// The render has `frames` frames, of which `reused` are there already.
+    #[non_exhaustive]
     Started { frames: u64, reused: u64 },
     /// The frame with this number has gone to the encoder. Frames can come in any order.
     Frame(u64),

@@ -12,7 +12,8 @@ use crate::{
 };
 
 /// Which frame to preview, and where to. Start from [`PreviewOptions::new`] and set the fields.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct PreviewOptions {
     /// A `.png`, `.jpg` or `.ppm` file; or `.npy` for the counts at the pixel centres. It is replaced.
     pub output: PathBuf,

@@ -230,10 +230,10 @@ fn a_mistake_is_refused_before_any_file_is_made() {
 
 #[test]
 fn the_library_reports_each_frame_and_can_be_cancelled() {
-    use mandelreel::{Error, Event, Overrides, RenderOptions, Scene, render};
+    use mandelreel::{Error, Event, RenderOptions, Scene, render};
 
     let desk = Desk::new(&small_dive(6.0));
-    let scene = Scene::load(&desk.path("scene.toml"), &Overrides::default()).unwrap();
+    let scene = Scene::load(desk.path("scene.toml")).unwrap();
     let mut options = RenderOptions::new(desk.path("take:1.mp4"));
     options.threads = Some(2);
     let stopped = render(&scene, &options, |event| {
