@@ -39,7 +39,7 @@ impl Shades {
             }
             Colouring::Decomposition { arity } => {
                 let sector = |end: Complex32| (end.arg() / TAU * arity as f32).floor();
-                (0.0, escaped(field, |_, at| (sector(detail(at).end) + 0.5) / arity as f32))
+                (0.0, escaped(field, |_, at| sector(detail(at).end) / arity as f32))
             }
             Colouring::Distance => {
                 let halvings = |at| -0.5 * detail(at).outward.norm_sqr().max(1e-20).log2();
