@@ -10,6 +10,9 @@ use crate::frame::shot::Framing;
 use crate::frame::srgb::RUN;
 use crate::look::Rgb;
 
+/// The upright filter holds a column in a `u8`. Only a long blur makes a patch wider than this.
+const WIDEST_UPRIGHT: usize = 1 << u8::BITS;
+
 #[derive(Default)]
 #[repr(align(64))]
 pub struct Sums(pub [[Rgb; BLOCK]; BLOCK]);
@@ -39,7 +42,7 @@ impl Block<'_> {
         let [start, right, down] =
             [first - corner - c64(1.5, 1.5), locate(1.5, 0.5) - first, locate(0.5, 1.5) - first]
                 .map(|texels| [texels.re, texels.im].map(|part| (part * PHASES as f64) as f32));
-        if right[1].abs() < 1e-4 {
+        if right[1].abs() < 1e-4 && patch.extent.columns.len() <= WIDEST_UPRIGHT {
             self.add_upright(simd, patch, Map { start, right, down }, sums);
         } else {
             self.add_turned(simd, patch, Map { start, right, down }, sums);
@@ -111,7 +114,7 @@ impl Block<'_> {
                 &std::hint::black_box((across >> PHASES.ilog2()).to_array().map(|first| first as u8));
             for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
                 let Some(weights) = self.weights(simd, run, row) else { continue };
-                let line = &lines[row * len..][..256 + 4];
+                let line = &lines[row * len..][..WIDEST_UPRIGHT + 4];
                 accumulate(
                     simd,
                     &mut sums.as_chunks_mut().0[run],
