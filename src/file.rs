@@ -13,9 +13,7 @@ pub struct Draft(PathBuf);
 
 impl Draft {
     pub fn inside(folder: &Path) -> Self {
-        // Randomness from the system: processes on two machines can share a clock and a process number.
-        let unique = RandomState::new().hash_one(());
-        Self(folder.join(format!("{unique:016x}.unfinished")))
+        Self(folder.join(format!("{:016x}.unfinished", unique_number())))
     }
 
     pub fn path(&self) -> &Path {
@@ -46,6 +44,11 @@ impl Drop for Draft {
 /// Replaces `path` at one stroke, so that neither a reader nor a crash ever finds half of it.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     Draft::inside(folder_of(path)).write(bytes, path)
+}
+
+/// For a draft's name. It is random, since processes on two machines can share a clock and a process number.
+pub fn unique_number() -> u64 {
+    RandomState::new().hash_one(())
 }
 
 /// The folder that `path` lies in.

@@ -1,7 +1,6 @@
 //! Tiles of samples on disk, so that another look needs no iteration. `docs/cache.md` describes the files.
 
 use std::fs::{self, File};
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
@@ -10,6 +9,7 @@ use std::time::SystemTime;
 use super::{OUTPUT_VERSION, packing};
 use crate::engine::{Field, Grid, Job};
 use crate::error::{Error, Result};
+use crate::file::unique_number;
 
 /// A file of another version has another name. It is never read, and goes when it is the oldest.
 const VERSION: u32 = 1;
@@ -73,8 +73,7 @@ impl Cache {
     }
 
     fn draft(&self) -> PathBuf {
-        // Randomness from the system: processes on two machines can share a clock and a process number.
-        self.options.folder.join(format!("{PREFIX}{:0DIGITS$x}.draft", RandomState::new().hash_one(())))
+        self.options.folder.join(format!("{PREFIX}{:0DIGITS$x}.draft", unique_number()))
     }
 
     /// `blank` has the shape of the field that is wanted.
