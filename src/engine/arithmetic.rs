@@ -5,11 +5,14 @@ use std::sync::atomic::AtomicBool;
 use num_complex::{Complex32, Complex64};
 use rug::Float;
 
-use super::exact::{self, Escape};
-use super::field::{Detail, Field};
-use super::grid::{Grid, Place, TILE};
-use super::sampler::Sampler;
-use super::{Job, Mark, fixed};
+use super::{
+    Job, Mark,
+    exact::{self, Escape},
+    field::{Detail, Field},
+    fixed,
+    grid::{Grid, Place, TILE},
+    sampler::Sampler,
+};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Arithmetic {

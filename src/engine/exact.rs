@@ -5,9 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use num_complex::Complex64;
 use rug::{Assign, Float};
 
-use super::field::ESCAPE_NORM_SQR;
-use super::grid::Grid;
-use super::wide::Wide;
+use super::{field::ESCAPE_NORM_SQR, grid::Grid, wide::Wide};
 
 /// How a sample escaped.
 #[derive(Debug, Clone, Copy)]

@@ -4,9 +4,13 @@ use fearless_simd::Simd;
 use num_complex::Complex64;
 use rug::Float;
 
-use super::kernel::lanes::Lanes;
-use super::kernel::tag::{self, Tags};
-use super::wide::Wide;
+use super::{
+    kernel::{
+        lanes::Lanes,
+        tag::{self, Tags},
+    },
+    wide::Wide,
+};
 
 /// The engine fills at most this many samples a side at once.
 pub const TILE: usize = 128;

@@ -1,7 +1,9 @@
 //! A record of a method's work on one tile.
 
-use super::grid::{Place, TILE};
-use super::method::Cell;
+use super::{
+    grid::{Place, TILE},
+    method::Cell,
+};
 
 /// How a sample got its count.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -15,8 +15,10 @@ mod sampler;
 mod tests;
 mod wide;
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{
+    Mutex,
+    atomic::{AtomicBool, Ordering},
+};
 
 use fearless_simd::Level;
 

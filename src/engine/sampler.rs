@@ -3,18 +3,22 @@
 use fearless_simd::{dispatch, prelude::*};
 use num_complex::Complex64;
 
-use super::field::Field;
-use super::grid::{Grid, Place, Plane, place};
-use super::kernel::bundle::Course;
-use super::kernel::lanes::{LANES, Lanes};
-use super::kernel::perturbed::{BUNDLE, Escort, Party};
-use super::kernel::plain::{Samples, Tail, lanes_before};
-use super::kernel::rim::{Fate, Rim};
-use super::kernel::seed::{Basis, Seed};
-use super::kernel::tag;
-use super::orbit::Orbit;
-use super::wide::rough_log2;
-use super::{Job, Mark, bulbs};
+use super::{
+    Job, Mark, bulbs,
+    field::Field,
+    grid::{Grid, Place, Plane, place},
+    kernel::{
+        bundle::Course,
+        lanes::{LANES, Lanes},
+        perturbed::{BUNDLE, Escort, Party},
+        plain::{Samples, Tail, lanes_before},
+        rim::{Fate, Rim},
+        seed::{Basis, Seed},
+        tag,
+    },
+    orbit::Orbit,
+    wide::rough_log2,
+};
 
 /// What a drawing method works with. Samples that it never asks for stay interior.
 pub trait Sampler {

@@ -1,16 +1,19 @@
 //! Which reference orbit a grid is iterated against: that of the first keyframe which is near enough and
 //! deep enough. So the choice follows from the grid alone, and a dive shares one orbit.
 
-use std::collections::{HashMap, VecDeque};
-use std::path::Path;
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::{
+    collections::{HashMap, VecDeque},
+    path::Path,
+    sync::{Arc, Mutex, PoisonError, atomic::AtomicBool},
+};
 
 use rug::{Float, Integer};
 
-use crate::engine::{Grid, Orbit, Reference, Wide};
-use crate::error::Result;
-use crate::scene::{Scene, View};
+use crate::{
+    engine::{Grid, Orbit, Reference, Wide},
+    error::Result,
+    scene::{Scene, View},
+};
 
 /// A keyframe's orbit is good within `2^RADIUS` heights of its frame.
 const RADIUS: i32 = 4;

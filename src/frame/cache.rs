@@ -1,15 +1,19 @@
 //! Tiles of samples on disk, so that another look needs no iteration. `docs/cache.md` describes the files.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
-use std::time::SystemTime;
+use std::{
+    fs::{self, File},
+    io::{self, Read},
+    path::PathBuf,
+    sync::{Mutex, PoisonError},
+    time::SystemTime,
+};
 
 use super::{OUTPUT_VERSION, packing};
-use crate::engine::{Field, Grid, Job};
-use crate::error::{Error, Result};
-use crate::file::unique_number;
+use crate::{
+    engine::{Field, Grid, Job},
+    error::{Error, Result},
+    file::unique_number,
+};
 
 /// A file of another version has another name. It is never read, and goes when it is the oldest.
 const VERSION: u32 = 1;

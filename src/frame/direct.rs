@@ -3,13 +3,17 @@
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use rayon::prelude::*;
 
-use super::shot::{Framing, Shot, moments};
-use super::source::{Source, Stage};
-use super::srgb::{RUN, encode_row};
-use super::{Picture, Subject};
-use crate::engine::{Field, Grid, TILE, Wide};
-use crate::error::Result;
-use crate::look::{Lens, Paint, Rgb, SPARE, Shades};
+use super::{
+    Picture, Subject,
+    shot::{Framing, Shot, moments},
+    source::{Source, Stage},
+    srgb::{RUN, encode_row},
+};
+use crate::{
+    engine::{Field, Grid, TILE, Wide},
+    error::Result,
+    look::{Lens, Paint, Rgb, SPARE, Shades},
+};
 
 /// Each moment of a blur costs a whole frame here.
 const MOST_MOMENTS: usize = 16;

@@ -3,13 +3,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::pyramid::{Density, Pyramid};
-use super::shot::{Framing, Motion, Shot};
-use super::{Options, Picture, Subject, direct};
-use crate::camera::Camera;
-use crate::error::Result;
-use crate::look::{self, Paint};
-use crate::scene::{Look, Palette, Quality, Scene};
+use super::{
+    Options, Picture, Subject, direct,
+    pyramid::{Density, Pyramid},
+    shot::{Framing, Motion, Shot},
+};
+use crate::{
+    camera::Camera,
+    error::Result,
+    look::{self, Paint},
+    scene::{Look, Palette, Quality, Scene},
+};
 
 /// Estimated CPU seconds to resample one pixel, and to paint one sample.
 const RESAMPLING: f64 = 4e-9;

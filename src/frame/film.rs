@@ -1,19 +1,21 @@
 //! A scene's frames, of whatever kind.
 
-use std::ops::Range;
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::{
+    ops::Range,
+    path::PathBuf,
+    sync::{Arc, atomic::AtomicBool},
+};
 
-use super::director::Director;
-use super::landscape::Terrain;
-use super::reel::Reel;
-use super::{CacheOptions, Overlay, Picture, Stats, work};
-use crate::buddhabrot::Buddhabrot;
-use crate::camera::Camera;
-use crate::engine::{Arithmetic, Method};
-use crate::error::{Error, Result};
-use crate::scene::{Palette, Scene, Spread};
+use super::{
+    CacheOptions, Overlay, Picture, Stats, director::Director, landscape::Terrain, reel::Reel, work,
+};
+use crate::{
+    buddhabrot::Buddhabrot,
+    camera::Camera,
+    engine::{Arithmetic, Method},
+    error::{Error, Result},
+    scene::{Palette, Scene, Spread},
+};
 
 /// How frames are made. None of it is meant to change what they show.
 #[derive(Debug, Clone, Default)]

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::Picture;
-use super::director::{Director, Way};
-use super::pyramid::Pyramid;
+use super::{
+    Picture,
+    director::{Director, Way},
+    pyramid::Pyramid,
+};
 use crate::error::Result;
 
 /// Frames that are planned before their turn. A tile that none of them reads is dropped.

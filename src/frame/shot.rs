@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 
-use crate::engine::{Grid, Wide};
-use crate::look::{Lens, Paint};
-use crate::scene::{Size, View};
+use crate::{
+    engine::{Grid, Wide},
+    look::{Lens, Paint},
+    scene::{Size, View},
+};
 
 /// Blur is cut to this share of the frame's height; past it, there is nothing left to see.
 const LONGEST_BLUR: f64 = 0.125;

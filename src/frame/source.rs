@@ -1,16 +1,24 @@
 //! Where all of a film's samples come from, and the account of what they cost.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU64, Ordering},
+    },
+    time::{Duration, Instant},
+};
 
-use super::Options;
-use super::anchors::Anchors;
-use super::cache::{Cache, Key};
-use crate::engine::{Arithmetic, Field, Grid, Job, Method, Orbit};
-use crate::error::Result;
-use crate::look;
-use crate::scene::{Colouring, Scene};
+use super::{
+    Options,
+    anchors::Anchors,
+    cache::{Cache, Key},
+};
+use crate::{
+    engine::{Arithmetic, Field, Grid, Job, Method, Orbit},
+    error::Result,
+    look,
+    scene::{Colouring, Scene},
+};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Stage {

@@ -1,12 +1,12 @@
 //! The Mandelbrot set as one scene sees it: its samples, their limits and their places on the palette.
 
-use super::Options;
-use super::source::Source;
-use super::survey::Survey;
-use crate::engine::Field;
-use crate::error::Result;
-use crate::look::{Curve, Shades};
-use crate::scene::{Colouring, Scene};
+use super::{Options, source::Source, survey::Survey};
+use crate::{
+    engine::Field,
+    error::Result,
+    look::{Curve, Shades},
+    scene::{Colouring, Scene},
+};
 
 pub struct Subject {
     pub source: Source,

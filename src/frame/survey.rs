@@ -3,15 +3,16 @@
 //!
 //! Its stations follow from the keyframes' places alone, so timing, rotation and frame size never change it.
 
-use std::collections::HashMap;
-use std::sync::Mutex;
+use std::{collections::HashMap, sync::Mutex};
 
 use rayon::prelude::*;
 
 use super::source::{Source, Stage};
-use crate::engine::{Grid, Job, Log, Method, Wide};
-use crate::error::Result;
-use crate::scene::{Geodesic, Iterations, Scene, Spread, View, limits};
+use crate::{
+    engine::{Grid, Job, Log, Method, Wide},
+    error::Result,
+    scene::{Geodesic, Iterations, Scene, Spread, View, limits},
+};
 
 /// Doublings of zoom from one station to the next.
 const SPACING: f64 = 2.0;

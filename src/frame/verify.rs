@@ -4,12 +4,12 @@ use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 
-use super::Options;
-use super::direct::Window;
-use super::director::Director;
-use crate::engine::{Arithmetic, Grid, TILE};
-use crate::error::{Error, Result};
-use crate::scene::{Scene, Zoom};
+use super::{Options, direct::Window, director::Director};
+use crate::{
+    engine::{Arithmetic, Grid, TILE},
+    error::{Error, Result},
+    scene::{Scene, Zoom},
+};
 
 /// The circles around a doubtful pixel on which its count is looked for, in pixels.
 const RINGS: [f64; 4] = [0.001, 0.01, 0.1, Finding::TOLERANCE];

@@ -4,12 +4,16 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::direct::{Window, is_mirrored};
-use super::shot::Framing;
-use super::source::Stage;
-use super::{Picture, Subject};
-use crate::engine::{Job, Log, Mark, TILE};
-use crate::error::Result;
+use super::{
+    Picture, Subject,
+    direct::{Window, is_mirrored},
+    shot::Framing,
+    source::Stage,
+};
+use crate::{
+    engine::{Job, Log, Mark, TILE},
+    error::Result,
+};
 
 /// Each for samples that escape, and for the interior.
 type Inks = [[u8; 3]; 2];

@@ -5,8 +5,10 @@ use std::f32::consts::{LN_2, TAU};
 use num_complex::Complex32;
 
 use super::{Curve, SPARE};
-use crate::engine::{Detail, Field, whole_count};
-use crate::scene::Colouring;
+use crate::{
+    engine::{Detail, Field, whole_count},
+    scene::Colouring,
+};
 
 /// The distance colouring runs through the palette once in this many halvings of the distance.
 pub const DISTANCE_CYCLE: f32 = 14.0;

@@ -7,8 +7,10 @@ use fearless_simd::{mask64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::lanes::{LANES, Lanes};
-use crate::engine::orbit::{Orbit, Table};
-use crate::engine::wide::{Wide, power_of_two, rough_log2};
+use crate::engine::{
+    orbit::{Orbit, Table},
+    wide::{Wide, power_of_two, rough_log2},
+};
 
 /// Past `|w| = 2^HANDOVER`, plain `f64` keeps neighbouring samples well apart.
 pub const HANDOVER: f64 = -10.0;

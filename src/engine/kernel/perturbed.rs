@@ -8,14 +8,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::Complex64;
 
-use super::bundle::{Bundle, Course, HANDOVER, Move};
-use super::cycle::Visits;
-use super::lanes::{LANES, Lanes, load};
-use super::plain::{Samples, Tail};
-use super::tag::{self, Tags};
-use crate::engine::grid::Plane;
-use crate::engine::orbit::Ending;
-use crate::engine::wide::Wide;
+use super::{
+    bundle::{Bundle, Course, HANDOVER, Move},
+    cycle::Visits,
+    lanes::{LANES, Lanes, load},
+    plain::{Samples, Tail},
+    tag::{self, Tags},
+};
+use crate::engine::{grid::Plane, orbit::Ending, wide::Wide};
 
 const V: usize = 4;
 pub const BUNDLE: usize = V * LANES;

@@ -8,9 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::{Complex32, Complex64};
 
-use super::cycle::plain_tolerance;
-use super::lanes::{LANES, Lanes, load, log2};
-use super::tag::{self, Tags};
+use super::{
+    cycle::plain_tolerance,
+    lanes::{LANES, Lanes, load, log2},
+    tag::{self, Tags},
+};
 use crate::engine::field::{Detail, ESCAPE_NORM_SQR, Field};
 
 /// Steps between two tests for escape.

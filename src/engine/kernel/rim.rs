@@ -4,20 +4,28 @@
 //! `zₙ` is a polynomial in `c`, so the error of a fit is holomorphic and greatest on the rim. The keys'
 //! Fourier transform is the fit, and its last coefficients bound that error.
 
-use std::f64::consts::TAU;
-use std::sync::LazyLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::{
+    f64::consts::TAU,
+    sync::{
+        LazyLock,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
 use fearless_simd::{f64x8, prelude::*};
 use num_complex::Complex64;
 
-use super::bundle::{Bundle, Course, HANDOVER, Move};
-use super::cycle::{Schedule, Visits, plain_tolerance};
-use super::lanes::{LANES, Lanes};
-use super::seed::{Basis, KEYS, Seed};
-use crate::engine::grid::Plane;
-use crate::engine::orbit::Ending;
-use crate::engine::wide::{power_of_two, rough_log2};
+use super::{
+    bundle::{Bundle, Course, HANDOVER, Move},
+    cycle::{Schedule, Visits, plain_tolerance},
+    lanes::{LANES, Lanes},
+    seed::{Basis, KEYS, Seed},
+};
+use crate::engine::{
+    grid::Plane,
+    orbit::Ending,
+    wide::{power_of_two, rough_log2},
+};
 
 const V: usize = KEYS / LANES;
 /// The error allowed in a fit, in steps of the grid.

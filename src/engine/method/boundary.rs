@@ -4,8 +4,10 @@
 //! its loose ends at once: a sample that touches another region is a wall, and all around a wall is computed.
 
 use super::{Cell, Regions};
-use crate::engine::grid::{Place, TILE, place};
-use crate::engine::sampler::Sampler;
+use crate::engine::{
+    grid::{Place, TILE, place},
+    sampler::Sampler,
+};
 
 /// Rows and columns this far apart are computed first. They meet each outline in many places, so that few
 /// batches close it.

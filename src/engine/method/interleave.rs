@@ -2,9 +2,11 @@
 //! are filled without iterating.
 
 use super::Cell;
-use crate::engine::field::Field;
-use crate::engine::grid::{Place, TILE, place};
-use crate::engine::sampler::Sampler;
+use crate::engine::{
+    field::Field,
+    grid::{Place, TILE, place},
+    sampler::Sampler,
+};
 
 const STRIDE: usize = 4;
 /// Counts fall by `1 / (d·ln 2)` a sample at distance `d` from the set, within a factor of two (Koebe).

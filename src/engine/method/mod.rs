@@ -10,8 +10,10 @@ mod tests;
 
 pub use regions::Regions;
 
-use super::grid::{Grid, Place, place};
-use super::sampler::Sampler;
+use super::{
+    grid::{Grid, Place, place},
+    sampler::Sampler,
+};
 
 /// Computes every sample of some cells. Each comes with what `request` needs to start its samples.
 pub fn scan<S: Sampler, T: Copy>(

@@ -5,9 +5,7 @@
 //! around the whole set. Then it holds the origin.
 
 use super::Cell;
-use crate::engine::field::whole_count;
-use crate::engine::grid::Grid;
-use crate::engine::wide::Wide;
+use crate::engine::{field::whole_count, grid::Grid, wide::Wide};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Regions {

@@ -3,9 +3,13 @@
 use num_complex::Complex64;
 
 use super::Cell;
-use crate::engine::kernel::rim::Fate;
-use crate::engine::kernel::seed::{Basis, Seed};
-use crate::engine::sampler::Kernels;
+use crate::engine::{
+    kernel::{
+        rim::Fate,
+        seed::{Basis, Seed},
+    },
+    sampler::Kernels,
+};
 
 /// The keys of a smaller cell would cost more than they save.
 const SMALLEST: usize = 16;

@@ -3,9 +3,11 @@
 //! All the open rectangles of a tile advance together, so a tile takes about ten batches.
 
 use super::{Cell, Regions};
-use crate::engine::field::Field;
-use crate::engine::grid::{Place, TILE, place};
-use crate::engine::sampler::Sampler;
+use crate::engine::{
+    field::Field,
+    grid::{Place, TILE, place},
+    sampler::Sampler,
+};
 
 /// The inside of a rectangle is scanned once no side of it is longer than this.
 const SMALLEST: usize = 4;

@@ -1,7 +1,6 @@
 //! The methods that fill, against scan.
 
-use std::sync::Mutex;
-use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, atomic::AtomicBool};
 
 use rug::Float;
 

@@ -6,9 +6,7 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use super::points::{Ending, Points};
-use crate::engine::wide::Wide;
-use crate::error::Result;
-use crate::file::write_atomically;
+use crate::{engine::wide::Wide, error::Result, file::write_atomically};
 
 const FORMAT: &[u8] = b"mandelreel orbit 1\n";
 const ENDINGS: [Ending; 3] = [Ending::Cut, Ending::Restart, Ending::Captured];

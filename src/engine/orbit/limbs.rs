@@ -4,8 +4,10 @@
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use rug::Integer;
 
-use crate::engine::kernel::lanes::{LANES, load};
-use crate::engine::wide::Wide;
+use crate::engine::{
+    kernel::lanes::{LANES, load},
+    wide::Wide,
+};
 
 const LIMB_BITS: i32 = 22;
 const BASE: f64 = (1 << LIMB_BITS) as f64;

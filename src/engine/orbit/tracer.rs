@@ -5,10 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::Level;
 use rug::{Assign, Float, Integer};
 
-use super::limbs::Limbs;
-use super::points::{Ending, Points};
-use crate::engine::wide::Wide;
-use crate::error::{Error, Result};
+use super::{
+    limbs::Limbs,
+    points::{Ending, Points},
+};
+use crate::{
+    engine::wide::Wide,
+    error::{Error, Result},
+};
 
 /// Rounding moves the orbit as a shift of `c` by `2^-GUARD_BITS` of the radius would.
 const GUARD_BITS: i32 = 64;

@@ -1,15 +1,23 @@
 //! What one view learns that serves the next: reference orbits, and the survey's stations.
 
-use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
-use crate::engine::{Grid, Reference, Wide};
-use crate::error::Result;
-use crate::frame::Options;
-use crate::frame::source::Source;
-use crate::frame::survey::{Station, Survey};
-use crate::scene::{Iterations, Scene, View};
+use crate::{
+    engine::{Grid, Reference, Wide},
+    error::Result,
+    frame::{
+        Options,
+        source::Source,
+        survey::{Station, Survey},
+    },
+    scene::{Iterations, Scene, View},
+};
 
 /// A station stands for one whose centre is within `2^-SAME_STATION` of its frame. Colours add up along a dive,
 /// so even small differences in many stations would show.

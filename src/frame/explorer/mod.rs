@@ -6,17 +6,22 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::{
+    borrow::Cow,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use self::{atlas::Atlas, sheet::Sheets};
-use super::shot::{Framing, Motion};
-use super::{Film, Options, Overlay, Picture};
-use crate::camera::Camera;
-use crate::error::Result;
-use crate::look::{Curve, Paint};
-use crate::scene::{Keyframe, Scene, Size, View, Zoom};
+use super::{
+    Film, Options, Overlay, Picture,
+    shot::{Framing, Motion},
+};
+use crate::{
+    camera::Camera,
+    error::Result,
+    look::{Curve, Paint},
+    scene::{Keyframe, Scene, Size, View, Zoom},
+};
 
 /// A coarse picture's pixel is this many pixels wide.
 const COARSE: usize = 4;

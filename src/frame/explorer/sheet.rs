@@ -1,18 +1,24 @@
 //! The samples of one picture, kept so that another look only has to paint them.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{
+    Arc, Mutex, MutexGuard, PoisonError,
+    atomic::{AtomicBool, Ordering},
+};
 
 use rayon::prelude::*;
 
-use crate::engine::Field;
-use crate::error::{Error, Result};
-use crate::frame::Picture;
-use crate::frame::direct::{Window, paint_window};
-use crate::frame::shot::Framing;
-use crate::frame::source::Source;
-use crate::look::{Curve, Paint, Shades};
-use crate::scene::Colouring;
+use crate::{
+    engine::Field,
+    error::{Error, Result},
+    frame::{
+        Picture,
+        direct::{Window, paint_window},
+        shot::Framing,
+        source::Source,
+    },
+    look::{Curve, Paint, Shades},
+    scene::Colouring,
+};
 
 /// Those of the last view: one for each size and number of samples.
 #[derive(Default)]

@@ -1,8 +1,7 @@
 use std::path::Path;
 
 use super::*;
-use crate::error::Error;
-use crate::scene::Overrides;
+use crate::{error::Error, scene::Overrides};
 
 const START: &str = "[video]\nsize = '160x90'\n[[keyframe]]\n";
 /// The seahorse valley's spiral, as in the README.

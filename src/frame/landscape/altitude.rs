@@ -9,8 +9,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::patches::{Extent, Lattice, Patches};
-use crate::engine::TILE;
-use crate::frame::shot::Framing;
+use crate::{engine::TILE, frame::shot::Framing};
 
 /// Samples along the frame's height in the level that weighs most.
 const SAMPLES: f64 = 28.0;

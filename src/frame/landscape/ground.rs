@@ -6,14 +6,20 @@ use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::altitude::Scale;
-use super::patches::{Extent, Lattice, Patches};
-use super::slant::Slant;
-use crate::engine::TILE;
-use crate::frame::shot::{Framing, Shot};
-use crate::frame::source::{Source, Stage};
-use crate::look::{Rgb, SPARE};
-use crate::scene::smoothstep;
+use super::{
+    altitude::Scale,
+    patches::{Extent, Lattice, Patches},
+    slant::Slant,
+};
+use crate::{
+    engine::TILE,
+    frame::{
+        shot::{Framing, Shot},
+        source::{Source, Stage},
+    },
+    look::{Rgb, SPARE},
+    scene::smoothstep,
+};
 
 /// Cells are gathered in blocks of this many columns and rows, whose samples fit the CPU's cache.
 const BLOCK: (usize, usize) = (64, 32);

@@ -3,10 +3,14 @@
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::map::Map;
-use super::slant::{FARTHEST, Slant};
-use crate::look::Rgb;
-use crate::scene::{Landscape, Size, smoothstep};
+use super::{
+    map::Map,
+    slant::{FARTHEST, Slant},
+};
+use crate::{
+    look::Rgb,
+    scene::{Landscape, Size, smoothstep},
+};
 
 /// Shadows are found for about this many cells along the frame's height.
 const COARSE_CELLS: usize = 180;

@@ -20,13 +20,17 @@ use patches::Patches;
 use raster::{Canvas, STRIP};
 use slant::Slant;
 
-use super::director::Director;
-use super::shot::{Framing, Motion, Shot, moments};
-use super::srgb::encode_row;
-use super::{Options, Picture};
-use crate::error::{Error, Result};
-use crate::look::Rgb;
-use crate::scene::{Landscape, Look, Quality, Scene, Size};
+use super::{
+    Options, Picture,
+    director::Director,
+    shot::{Framing, Motion, Shot, moments},
+    srgb::encode_row,
+};
+use crate::{
+    error::{Error, Result},
+    look::Rgb,
+    scene::{Landscape, Look, Quality, Scene, Size},
+};
 
 /// Each moment of a blur costs a whole frame.
 const MOST_MOMENTS: usize = 8;

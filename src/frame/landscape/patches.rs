@@ -1,18 +1,20 @@
 //! Samples that are fixed in the plane, so that the ground holds still and a frame reuses those of the last.
 
-use std::collections::{HashMap, HashSet};
-use std::ops::Range;
+use std::{
+    collections::{HashMap, HashSet},
+    ops::Range,
+};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 use rug::{Float, Integer};
 
-use crate::engine::{Grid, TILE, Wide};
-use crate::error::Result;
-use crate::frame::Subject;
-use crate::frame::shot::Framing;
-use crate::frame::source::Stage;
-use crate::look::Shades;
+use crate::{
+    engine::{Grid, TILE, Wide},
+    error::Result,
+    frame::{Subject, shot::Framing, source::Stage},
+    look::Shades,
+};
 
 /// A tile of samples.
 pub struct Patch {

@@ -3,12 +3,15 @@
 use fearless_simd::{f32x4, f32x16, i32x16, prelude::*};
 use num_complex::c64;
 
-use super::filter::{Filter, PHASES};
-use super::layout::{BLOCK, Layer};
-use super::patch::{Patch, Window};
-use crate::frame::shot::Framing;
-use crate::frame::srgb::RUN;
-use crate::look::Rgb;
+use super::{
+    filter::{Filter, PHASES},
+    layout::{BLOCK, Layer},
+    patch::{Patch, Window},
+};
+use crate::{
+    frame::{shot::Framing, srgb::RUN},
+    look::Rgb,
+};
 
 /// The upright filter holds a column in a `u8`. Only a long blur makes a patch wider than this.
 const WIDEST_UPRIGHT: usize = 1 << u8::BITS;

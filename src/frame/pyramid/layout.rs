@@ -9,9 +9,11 @@ use num_complex::Complex64;
 use rug::{Float, Integer};
 
 use super::tile::TileKey;
-use crate::engine::TILE;
-use crate::frame::shot::{Framing, Motion};
-use crate::scene::{Quality, Size};
+use crate::{
+    engine::TILE,
+    frame::shot::{Framing, Motion},
+    scene::{Quality, Size},
+};
 
 /// A frame is resampled in squares of this many pixels a side.
 pub const BLOCK: usize = 32;

@@ -8,8 +8,10 @@ mod resample;
 mod store;
 mod tile;
 
-use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::Arc,
+};
 
 use rayon::prelude::*;
 
@@ -19,12 +21,12 @@ use resample::{Frame, Sheet};
 use store::Store;
 use tile::{Tile, TileKey};
 
-use super::shot::{Framing, Shot};
-use super::source::Stage;
-use super::{Picture, Subject};
-use crate::error::Result;
-use crate::look::Paint;
-use crate::scene::Size;
+use super::{
+    Picture, Subject,
+    shot::{Framing, Shot},
+    source::Stage,
+};
+use crate::{error::Result, look::Paint, scene::Size};
 
 /// Frames are drawn together, up to this many, and up to this many pixels in all.
 const BATCH: (usize, usize) = (12, 17_000_000);

@@ -1,12 +1,13 @@
 //! The texels under one block, copied out of their tiles into one rectangle.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use fearless_simd::Simd;
 
-use super::layout::{Extent, Layer};
-use super::tile::{Part, Tile};
+use super::{
+    layout::{Extent, Layer},
+    tile::{Part, Tile},
+};
 use crate::look::{Lens, Paint, Rgb, SPARE};
 
 /// Any `u16` is an index into a patch, so the filter's reads need no checks of their bounds.

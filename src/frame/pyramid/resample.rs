@@ -6,15 +6,21 @@ use std::cell::Cell;
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
-use super::block::{Block, Sums};
-use super::filter::Filter;
-use super::layout::{BLOCK, Layer};
-use super::patch::{Patch, Placed};
-use crate::frame::Picture;
-use crate::frame::shot::{Shot, moments};
-use crate::frame::source::{Source, Stage};
-use crate::frame::srgb::encode_row;
-use crate::look::Lens;
+use super::{
+    block::{Block, Sums},
+    filter::Filter,
+    layout::{BLOCK, Layer},
+    patch::{Patch, Placed},
+};
+use crate::{
+    frame::{
+        Picture,
+        shot::{Shot, moments},
+        source::{Source, Stage},
+        srgb::encode_row,
+    },
+    look::Lens,
+};
 
 const MOST_MOMENTS: usize = 24;
 

@@ -1,7 +1,9 @@
 //! The tiles in memory. It is told every use in advance, so it keeps only those that will be read again.
 
-use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::Arc,
+};
 
 use super::tile::{Tile, TileKey};
 

@@ -5,8 +5,10 @@ use num_complex::Complex64;
 use rug::{Float, Integer};
 
 use super::layout::Extent;
-use crate::engine::{Grid, TILE, Wide};
-use crate::look::{Lens, Paint, Rgb, SPARE, Shades};
+use crate::{
+    engine::{Grid, TILE, Wide},
+    look::{Lens, Paint, Rgb, SPARE, Shades},
+};
 
 /// Level `k` has a sample in the middle of each square of side `2⁻ᵏ`. Rows count downward from the real axis.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
