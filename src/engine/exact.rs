@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use num_complex::Complex64;
 use rug::{Assign, Float};
 
-use super::{field::ESCAPE_NORM_SQR, grid::Grid, wide::Wide};
+use super::{field::ESCAPE_NORM_SQR, wide::Wide};
 
 /// How a sample escaped.
 #[derive(Debug, Clone, Copy)]
@@ -61,10 +61,4 @@ pub fn orbit<'a>(c_re: &'a Float, c_im: &'a Float) -> impl Iterator<Item = Wide>
         im_squared.assign(im.square_ref());
         Wide::from_floats(&re, &im)
     })
-}
-
-/// Iterates sample `(x, y)` of a grid.
-pub fn iterate(grid: &Grid, x: usize, y: usize, limit: u64) -> Option<Escape> {
-    let (re, im) = grid.point(x as f64, y as f64);
-    Escape::of(orbit(&re, &im), grid.step, limit, &AtomicBool::new(false))
 }

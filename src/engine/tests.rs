@@ -46,7 +46,8 @@ impl Spot {
         let mut interior = 0;
         for probe in 0..probes {
             let (x, y) = if probe == 0 { (50, 36) } else { (random.usize(..101), random.usize(..75)) };
-            let truth = exact::iterate(&self.grid, x, y, self.limit);
+            let (re, im) = self.grid.point(x as f64, y as f64);
+            let truth = exact::Escape::of(exact::orbit(&re, &im), self.grid.step, self.limit, &GO_ON);
             interior += usize::from(truth.is_none());
             for (method, field) in &fields {
                 let count = field.counts[y * TILE + x];
