@@ -13,7 +13,9 @@ use std::{
 use super::{
     INTERRUPTED,
     options::{DrawArgs, SceneArgs},
-    say, warn,
+    say,
+    spinner::Spinner,
+    warn,
 };
 use crate::{
     author::watch::{self, Watch},
@@ -107,7 +109,7 @@ fn draw(scene: &Scene, args: &Args, cancel: Arc<AtomicBool>) -> Result<()> {
     let output = args.scene.output(args.output.as_deref(), "png")?;
     let film = frame::Options { cancel, ..args.draw.film_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, film, work: args.work };
-    render::preview(scene, &options)?;
+    Spinner::during("Drawing the frame", |_| render::preview(scene, &options))?;
     say(format_args!("Wrote {}", options.output.display()));
     Ok(())
 }

@@ -2,7 +2,11 @@
 
 use std::{
     fmt::Display,
-    sync::atomic::{AtomicU64, Ordering},
+    sync::{
+        atomic::{AtomicU64, Ordering},
+        mpsc::{self, RecvTimeoutError},
+    },
+    thread,
     time::Duration,
 };
 
@@ -11,6 +15,8 @@ use indicatif::ProgressBar;
 use super::say;
 
 const LINE_SECONDS: u64 = 5;
+/// Work that says nothing for this long gets a line all the same.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Spinner {
     bar: ProgressBar,
@@ -24,7 +30,19 @@ impl Spinner {
         if !spinner.bar.is_hidden() {
             spinner.bar.enable_steady_tick(Duration::from_millis(100));
         }
-        let outcome = work(&spinner);
+        let (done, waiting) = mpsc::channel::<()>();
+        let outcome = thread::scope(|scope| {
+            let spinner = &spinner;
+            scope.spawn(move || {
+                while waiting.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                    if spinner.bar.is_hidden() {
+                        spinner.show(what);
+                    }
+                }
+            });
+            let _dropped_at_the_end = done;
+            work(spinner)
+        });
         spinner.bar.finish_and_clear();
         outcome
     }

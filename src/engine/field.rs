@@ -40,6 +40,8 @@ pub struct Field {
     pub counts: Vec<f64>,
     /// Empty unless they were asked for.
     pub details: Vec<Detail>,
+    /// The kernels' work, in steps of one sample in plain `f64`: a cost that no clock enters.
+    pub effort: u64,
 }
 
 impl Field {
@@ -47,7 +49,7 @@ impl Field {
     pub fn new(width: usize, height: usize, details: bool) -> Self {
         let len = TILE * height;
         let details = vec![Detail::default(); if details { len } else { 0 }];
-        Self { width, height, counts: vec![f64::INFINITY; len], details }
+        Self { width, height, counts: vec![f64::INFINITY; len], details, effort: 0 }
     }
 
     /// The least and the greatest count of the samples that escaped.

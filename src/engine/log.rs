@@ -21,13 +21,11 @@ pub struct Log {
     pub marks: Vec<Mark>,
     /// The cells in which SOI ended.
     pub cells: Vec<Cell>,
-    /// The kernels' work, in steps of one sample in plain `f64`. It is the same on every machine.
-    pub effort: u64,
 }
 
 impl Default for Log {
     fn default() -> Self {
-        Self { marks: vec![Mark::Filled; TILE * TILE], cells: Vec::new(), effort: 0 }
+        Self { marks: vec![Mark::Filled; TILE * TILE], cells: Vec::new() }
     }
 }
 

@@ -50,7 +50,6 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
     }
 
     pub fn into_field(self) -> Field {
-        self.job.record(|log| log.effort += self.tail.effort);
         self.tail.field
     }
 

@@ -78,8 +78,8 @@ impl Anchors {
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         recent.retain(|(other, _)| !Arc::ptr_eq(other, reference));
         recent.push_back((reference.clone(), orbit.points.last_index()));
-        // Two stay in any case: the levels of one frame can lie on both sides of a keyframe.
-        while recent.len() > 2 && recent.iter().map(|used| used.1).sum::<usize>() > KEPT_POINTS {
+        // Four stay in any case: each level of one frame can have its own.
+        while recent.len() > 4 && recent.iter().map(|used| used.1).sum::<usize>() > KEPT_POINTS {
             recent.drain(..1).for_each(|(unused, _)| unused.forget());
         }
         Ok(orbit)

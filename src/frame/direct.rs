@@ -12,7 +12,7 @@ use super::{
 use crate::{
     engine::{Field, Grid, TILE, Wide},
     error::Result,
-    look::{Lens, Paint, Rgb, SPARE, Shades},
+    look::{Lens, Paint, Rgb, Shades},
 };
 
 /// Each moment of a blur costs a whole frame here.
@@ -153,7 +153,7 @@ fn average<S: Simd>(
 ) {
     let brushes: Vec<_> = moments.iter().map(|shades| paint.brush(shades, lens)).collect();
     let (width, share) = (out.width, 1.0 / (per_pixel * per_pixel * moments.len()) as f32);
-    let mut samples: [Rgb; TILE + SPARE] = [[0.0; 4]; _];
+    let mut samples: [Rgb; TILE] = [[0.0; 4]; _];
     for y in 0..out.height {
         let mut sums: [Rgb; TILE + RUN] = [[0.0; 4]; _];
         for brush in &brushes {

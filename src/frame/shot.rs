@@ -10,7 +10,7 @@ use crate::{
     scene::{Size, View},
 };
 
-/// Blur is cut to this share of the frame's height; past it, there is nothing left to see.
+/// Blur is cut to this share of the frame's height; that bounds the tiles which a frame reads.
 const LONGEST_BLUR: f64 = 0.125;
 
 /// A small change of view: the point `p` pixels from the centre, as `u + i·v`, moves by `shift + p·stretch`.

@@ -3,13 +3,13 @@
 //!
 //! Its stations follow from the keyframes' places alone, so timing, rotation and frame size never change it.
 
-use std::{collections::HashMap, sync::Mutex};
+use std::collections::HashMap;
 
 use rayon::prelude::*;
 
 use super::source::{Source, Stage};
 use crate::{
-    engine::{Grid, Job, Log, Method, Wide},
+    engine::{Grid, Job, Method, Wide},
     error::Result,
     scene::{Geodesic, Iterations, Scene, Spread, View, limits},
 };
@@ -123,9 +123,7 @@ impl Station {
         let most = if let Iterations::Fixed(limit) = iterations { limit } else { *limits::ITERATIONS.end() };
         let mut limit = FIRST_LIMIT.min(most);
         loop {
-            let log = Mutex::new(Log::default());
-            let job = Job { log: Some(&log), ..Job::new(Method::Soi, limit, &source.cancel) };
-            let field = source.fill(Stage::Survey, &job, &grid)?;
+            let field = source.fill(Stage::Survey, &Job::new(Method::Soi, limit, &source.cancel), &grid)?;
             let mut counts: Vec<f64> =
                 field.count_rows().flatten().copied().filter(|c| c.is_finite()).collect();
             counts.sort_by(f64::total_cmp);
@@ -134,15 +132,17 @@ impl Station {
                 None => limit >= PATIENCE,
             };
             if enough || limit == most {
-                return Ok(Self::of(depth, &counts, log.into_inner().map_or(0, |log| log.effort)));
+                return Ok(Self::of(depth, depth == view.zoom.log2(), &counts, field.effort));
             }
             limit = (limit * RISE).min(most);
         }
     }
 
-    fn of(depth: f64, ascending: &[f64], effort: u64) -> Self {
+    fn of(depth: f64, is_keyframe: bool, ascending: &[f64], effort: u64) -> Self {
         let quantile = |share: f64| ascending.get((ascending.len() as f64 * share) as usize);
-        let all = quantile(0.03).zip(quantile(0.6)).map(|(low, most)| Spread::rounded(*low, most - low));
+        let all = quantile(0.03)
+            .zip(quantile(0.6))
+            .map(|(low, most)| Spread { is_keyframe, ..Spread::rounded(*low, most - low) });
         // Deep frames are layers of like counts, far apart. The closest sixth shows how wide a layer is.
         let sixths = ascending
             .windows(COLUMNS * ROWS / 6)
@@ -155,7 +155,8 @@ impl Station {
         Self {
             depth,
             spreads,
-            high: high(ascending).unwrap_or(0.0),
+            // Channels too thin for a station can cross a frame that seems all interior.
+            high: high(ascending).unwrap_or(FIRST_LIMIT as f64),
             effort: effort as f64 / (COLUMNS * ROWS) as f64,
         }
     }

@@ -13,6 +13,11 @@ const MOST_CYCLES_PER_COUNT: f64 = 1.0 / 14.0;
 /// the colours of shallower ones alone.
 const FADE_BELOW: f64 = 8.0;
 
+/// Two places of one video can have the same counts. Over this many widths of its counts, a keyframe bears a
+/// palette that is at most that much faster than it asks for.
+const KEYFRAME_WIDTHS: f64 = 16.0;
+const MOST_HASTE: f64 = 6.0;
+
 /// Straight pieces between knots, which are close enough to show no kink.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
@@ -49,10 +54,11 @@ impl Curve {
     }
 
     /// Each frame of the survey asks for a logarithm that is scaled to its own counts. At every count, the
-    /// frame that asks for the fastest palette wins.
+    /// frame that asks for the fastest palette wins, as far as the keyframes that have this count allow.
     fn fitted(spreads: &[Spread]) -> Self {
         let mut spreads = spreads.to_vec();
         spreads.sort_by(|a, b| a.low.total_cmp(&b.low));
+        let keyframes: Vec<_> = spreads.iter().filter(|spread| spread.is_keyframe).collect();
         let mut above = vec![f64::INFINITY; spreads.len() + 1];
         for (index, spread) in spreads.iter().enumerate().rev() {
             above[index] = above[index + 1].min(spread.width + FADE_BELOW * spread.low);
@@ -63,6 +69,9 @@ impl Curve {
                 (passed, below) = (passed + 1, below.min(spread.width - spread.low));
             }
             let scale = (below + count).min(above[passed] - FADE_BELOW * count);
+            let bounds =
+                keyframes.iter().filter(|it| (0.0..KEYFRAME_WIDTHS * it.width).contains(&(count - it.low)));
+            let scale = bounds.map(|it| (it.width + count - it.low) / MOST_HASTE).fold(scale, f64::max);
             let scale = scale.max(CYCLES_PER_E / MOST_CYCLES_PER_COUNT);
             Some((count + scale / 16.0, position + CYCLES_PER_E / 16.0))
         };
@@ -82,11 +91,13 @@ impl Curve {
     /// The curve for counts from `low` to `high`, made quick to look up.
     pub fn between(&self, low: f64, high: f64) -> impl Fn(f64) -> f64 + '_ {
         // Buckets of equal ratio above `low`, read from the bits of a float, name the first piece to try.
-        const SHIFT: u32 = 48;
+        const SHIFT: u32 = 45;
         let bucket = move |count: f64| (((count - low + 1.0).to_bits() - 1f64.to_bits()) >> SHIFT) as usize;
+        let mut reached = self.pieces.partition_point(|piece| piece.end < low);
         let first_piece = |bucket: usize| {
             let start = f64::from_bits(((bucket as u64) << SHIFT) + 1f64.to_bits()) - 1.0 + low;
-            self.pieces.partition_point(|piece| piece.end < start)
+            reached += self.pieces[reached..].iter().take_while(|piece| piece.end < start).count();
+            reached
         };
         let firsts: Vec<_> = (0..=bucket(high)).map(first_piece).collect();
         move |count| {
@@ -114,7 +125,7 @@ mod tests {
     use super::*;
 
     fn dive(stations: u32) -> Curve {
-        let spread = |k| Spread { low: 500.0 * f64::from(k), width: 60.0 + f64::from(k) };
+        let spread = |k| Spread::rounded(500.0 * f64::from(k), 60.0 + f64::from(k));
         Curve::fitted(&(0..stations).map(spread).collect::<Vec<_>>())
     }
 
@@ -127,6 +138,16 @@ mod tests {
             assert_eq!(whole(count), curve.between(count * random.f64(), count + 1.0)(count));
             assert!(whole(count + 0.5) > whole(count));
         }
+    }
+
+    #[test]
+    fn a_sparse_dive_does_not_turn_a_dense_keyframe_into_noise() {
+        let mut spreads: Vec<_> = (0..2000).map(|k| Spread::rounded(3.0 * f64::from(k), 3.0)).collect();
+        spreads.push(Spread { low: 1000.0, width: 800.0, is_keyframe: true });
+        let curve = Curve::fitted(&spreads);
+        let position = curve.between(0.0, 6000.0);
+        assert!(position(1800.0) - position(1000.0) < 3.0);
+        assert!(position(900.0) - position(100.0) > 30.0);
     }
 
     #[test]

@@ -4,12 +4,15 @@ use fearless_simd::{f32x4, f32x16, i32x16, prelude::*};
 use num_complex::Complex32;
 
 use super::shades::{DISTANCE_CYCLE, Shades};
-use crate::scene::{Colouring, Look};
+use crate::{
+    engine::TILE,
+    scene::{Colouring, Look},
+};
 
 /// Red, green and blue in linear light, and a fourth value that only fills the vector.
 pub type Rgb = [f32; 4];
 
-/// Rows are painted this many samples at a time, so their ends may be overrun by less than this.
+/// Shades are read this many at a time, so their end may be overrun by less than this.
 pub const SPARE: usize = 16;
 const ENTRIES: usize = 4096;
 /// Widths and distances on screen are in pixels of a frame this high.
@@ -88,29 +91,31 @@ pub struct Brush<'a> {
 }
 
 impl Brush<'_> {
-    /// Paints `len` samples from index `from`. `out` needs room for [`SPARE`] more, which it may overwrite.
+    /// Paints `len` samples of a row, from index `from`.
     #[inline(always)]
     pub fn paint<S: Simd>(&self, simd: S, from: usize, len: usize, out: &mut [Rgb]) {
-        for (at, out) in (from..from + len).step_by(SPARE).zip(out.as_chunks_mut::<SPARE>().0) {
+        // Two loops: in one, each look-up would wait for a long chain of vector operations.
+        let (mut entries, mut factors, mut glows) = ([0u16; TILE], [0.0; TILE], [0.0; TILE]);
+        for (run, at) in (from..from + len.min(TILE)).step_by(SPARE).enumerate() {
             let position = f32x16::from_slice(simd, &self.shades.positions[at..at + SPARE]);
             let interior = position.is_nan();
             let cycles = position.mul_add(self.density, self.start);
             let entry = ((cycles - cycles.floor()) * ENTRIES as f32).min(ENTRIES as f32 - 1.0);
-            let entries: i32x16<S> = interior.select(f32x16::splat(simd, ENTRIES as f32), entry).to_int();
-            let colour = |entry: i32| &self.table[(entry as usize).min(ENTRIES)];
-            if !self.lit {
-                for (out, entry) in out.iter_mut().zip(entries.to_array()) {
-                    *out = *colour(entry);
-                }
-                continue;
+            let entry: i32x16<S> = interior.select(f32x16::splat(simd, ENTRIES as f32), entry).to_int();
+            entries.as_chunks_mut().0[run] = entry.to_array().map(|entry| entry as u16);
+            if self.lit {
+                let (factor, glow) = self.lighting(simd, at);
+                factors.as_chunks_mut().0[run] = interior.select(f32x16::splat(simd, 1.0), factor).to_array();
+                glows.as_chunks_mut().0[run] = interior.select(f32x16::splat(simd, 0.0), glow).to_array();
             }
-            let (factor, glow) = self.lighting(simd, at);
-            let factor = interior.select(f32x16::splat(simd, 1.0), factor).to_array();
-            let glow = interior.select(f32x16::splat(simd, 0.0), glow).to_array();
-            for (lane, entry) in entries.to_array().into_iter().enumerate() {
-                out[lane] =
-                    f32x4::load_array_ref(simd, colour(entry)).mul_add(factor[lane], glow[lane]).to_array();
+        }
+        let pairs = out[..len].iter_mut().zip(entries.iter().map(|&entry| &self.table[usize::from(entry)]));
+        if self.lit {
+            for ((out, colour), (&factor, &glow)) in pairs.zip(factors.iter().zip(&glows)) {
+                *out = f32x4::load_array_ref(simd, colour).mul_add(factor, glow).to_array();
             }
+        } else {
+            pairs.for_each(|(out, colour)| *out = *colour);
         }
     }
 

@@ -56,8 +56,10 @@ impl Shades {
             _ => detail.outward,
         };
         let part = |part: fn(Complex32) -> f32| {
-            let parts = field.details.iter().zip(&field.counts).map(outward).map(part);
-            parts.chain([0.0; SPARE]).collect()
+            let mut parts = Vec::with_capacity(field.details.len() + SPARE);
+            parts.extend(field.details.iter().zip(&field.counts).map(outward).map(part));
+            parts.extend([0.0; SPARE]);
+            parts
         };
         let outward =
             if field.details.is_empty() { Default::default() } else { [part(|z| z.re), part(|z| z.im)] };

@@ -11,21 +11,24 @@ use crate::error::Result;
 pub struct Spread {
     pub low: f64,
     pub width: f64,
+    /// Whether that frame is a keyframe's, which no other may turn into noise.
+    pub is_keyframe: bool,
 }
 
 impl Spread {
     /// To whole numbers, so that it is short to write, and last bits do not show in it.
     pub fn rounded(low: f64, width: f64) -> Self {
-        Self { low: low.max(0.0).round(), width: width.round() }
+        Self { low: low.max(0.0).round(), width: width.round(), is_keyframe: false }
     }
 
     /// The table that pins `spreads`.
     pub fn table(spreads: &[Self]) -> String {
-        let line = |line: &[Self]| -> String {
-            line.iter().map(|spread| format!(" [{}, {}],", spread.low, spread.width)).collect()
+        let list = |is_keyframe: bool| -> String {
+            let chosen = spreads.iter().filter(|spread| spread.is_keyframe == is_keyframe);
+            let pairs: Vec<_> = chosen.map(|spread| format!("[{}, {}],", spread.low, spread.width)).collect();
+            pairs.chunks(6).map(|line| format!("    {}\n", line.join(" "))).collect()
         };
-        let lines: String = spreads.chunks(6).map(|spreads| format!("   {}\n", line(spreads))).collect();
-        format!("[survey]\ncounts = [\n{lines}]\n")
+        format!("[survey]\nkeyframes = [\n{}]\ncounts = [\n{}]\n", list(true), list(false))
     }
 }
 
@@ -34,20 +37,28 @@ impl Spread {
 #[serde(deny_unknown_fields, expecting = "a [survey] table")]
 #[schemars(rename = "Survey")]
 pub struct RawSurvey {
-    /// For each frame that the palette is fitted to: its lowest count, and the width of most of its counts.
+    /// For each keyframe: its lowest count, and the width of most of its counts.
+    #[serde(default)]
+    keyframes: Vec<Field<[f64; 2]>>,
+    /// The same for the other frames that the palette is fitted to.
+    #[serde(default)]
     counts: Vec<Field<[f64; 2]>>,
 }
 
 impl RawSurvey {
     pub fn resolve(self, source: &Source) -> Result<Vec<Spread>> {
         let most = *limits::ITERATIONS.end() as f64;
-        let spread = |pair: Field<[f64; 2]>| match *pair {
-            [low, width] if pair.iter().all(|count| (0.0..=most).contains(count)) => {
-                Ok(Spread { low, width })
+        let spread = |pair: &Field<[f64; 2]>, is_keyframe| {
+            let [low, width] = **pair;
+            if pair.iter().all(|count| (0.0..=most).contains(count)) {
+                return Ok(Spread { low, width, is_keyframe });
             }
-            [low, width] => Err(source
-                .error(pair.span(), format!("counts has [{low}, {width}]; each must be from 0 to {most}"))),
+            Err(source.error(
+                pair.span(),
+                format!("the survey has [{low}, {width}]; each must be from 0 to {most}"),
+            ))
         };
-        self.counts.into_iter().map(spread).collect()
+        let keyframes = self.keyframes.iter().map(|pair| spread(pair, true));
+        keyframes.chain(self.counts.iter().map(|pair| spread(pair, false))).collect()
     }
 }

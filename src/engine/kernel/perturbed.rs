@@ -122,7 +122,7 @@ impl<'a> Escort<'a> {
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(self.limit) {
             let made = bundle.advance(simd, &course, LONGEST_RUN, handover);
             let steps = if let Move::Iterated(steps) = made { steps } else { 0 };
-            tail.effort += u64::from(live.count_ones() * (2 * steps + MOVE_EFFORT));
+            tail.field.effort += u64::from(live.count_ones() * (2 * steps + MOVE_EFFORT));
             let (leaving, ready) = match made {
                 Move::Skipped | Move::Iterated(_) => continue,
                 Move::Large => (live & bundle.lanes_above(handover - COMPANY / 2.0), true),

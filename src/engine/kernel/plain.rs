@@ -89,8 +89,6 @@ pub fn lanes_before<S: Simd>(simd: S, at: usize, end: usize) -> mask64x8<S> {
 
 pub struct Tail<'a, const SLOPE: bool> {
     pub field: Field,
-    /// See [`crate::engine::Log::effort`].
-    pub effort: u64,
     running: Queue,
     /// Samples at their last test before they escaped.
     escaping: Queue,
@@ -104,7 +102,7 @@ pub struct Tail<'a, const SLOPE: bool> {
 impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
     pub fn new(field: Field, step: Complex64, limit: u64, level: Level, cancel: &'a AtomicBool) -> Self {
         let (running, escaping) = (Queue::new(), Queue::new());
-        Self { field, effort: 0, running, escaping, pass: 2 * BLOCK, step, limit, level, cancel }
+        Self { field, running, escaping, pass: 2 * BLOCK, step, limit, level, cancel }
     }
 
     #[inline(always)]
@@ -127,7 +125,7 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
                 self.running.len = 0;
             }
             let before = self.running.len;
-            self.effort += before as u64 * self.pass;
+            self.field.effort += before as u64 * self.pass;
             dispatch!(self.level, simd => self.run_pass(simd));
             dispatch!(self.level, simd => self.record_escapes(simd));
             // Packing costs about one block, and a lane that ends idles for half a pass on average.

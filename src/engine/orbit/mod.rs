@@ -8,7 +8,10 @@ mod tracer;
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, PoisonError, atomic::AtomicBool},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
     time::{Duration, Instant},
 };
 
@@ -18,7 +21,7 @@ pub use bla::Table;
 pub use points::{Ending, Points};
 use tracer::Tracer;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const WORTH_KEEPING: Duration = Duration::from_secs(1);
 
@@ -80,12 +83,17 @@ impl Reference {
         if let Some(known) = state.as_ref().filter(|known| suffices(&known.orbit.points)) {
             return Ok(known.orbit.clone());
         }
-        let (points, tracer) = match self.file.as_deref().and_then(file::load).filter(suffices) {
-            Some(points) => (points, None),
-            None => self.trace(state.take(), limit, cancel)?,
+        if cancel.load(Ordering::Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        let (points, tracer, outcome) = match self.file.as_deref().and_then(file::load).filter(suffices) {
+            Some(points) => (points, None, Ok(())),
+            None => self.trace(state.take(), limit, cancel),
         };
+        // What was done stays even after a cancellation, for the next caller to go on with.
         let orbit = Orbit { re: self.re.clone(), im: self.im.clone(), table: Table::new(&points), points };
-        Ok(state.insert(Known { orbit: Arc::new(orbit), tracer }).orbit.clone())
+        let orbit = state.insert(Known { orbit: Arc::new(orbit), tracer }).orbit.clone();
+        outcome.map(|()| orbit)
     }
 
     fn trace(
@@ -93,7 +101,7 @@ impl Reference {
         known: Option<Known>,
         limit: u64,
         cancel: &AtomicBool,
-    ) -> Result<(Points, Option<Tracer>)> {
+    ) -> (Points, Option<Tracer>, Result<()>) {
         let (mut points, mut tracer) = match known {
             Some(Known { orbit, tracer: Some(tracer) }) => {
                 (Arc::try_unwrap(orbit).map_or_else(|shared| shared.points.clone(), |own| own.points), tracer)
@@ -102,10 +110,10 @@ impl Reference {
         };
         // Growing by half at least keeps the rebuilding of the table linear in the final length.
         let (length, start) = ((limit as usize).max(points.last_index() / 2 * 3), Instant::now());
-        tracer.extend(&mut points, length, cancel)?;
-        if let Some(path) = self.file.as_deref().filter(|_| start.elapsed() > WORTH_KEEPING) {
-            file::save(&points, path)?;
-        }
-        Ok((points, Some(tracer)))
+        let outcome = tracer.extend(&mut points, length, cancel).and_then(|()| {
+            let path = self.file.as_deref().filter(|_| start.elapsed() > WORTH_KEEPING);
+            path.map_or(Ok(()), |path| file::save(&points, path))
+        });
+        (points, Some(tracer), outcome)
     }
 }

@@ -60,7 +60,7 @@ impl Block<'_> {
         Map { start, right, down }: Map,
         sums: &mut Sums,
     ) {
-        let stride = patch.stride as i32;
+        let stride = patch.extent.columns.len() as i32;
         let (rows, _) = patch.windows();
         for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
             for (run, sums) in sums.as_chunks_mut().0.iter_mut().enumerate() {
@@ -98,11 +98,11 @@ impl Block<'_> {
         Map { start, right, down }: Map,
         sums: &mut Sums,
     ) {
-        let (stride, len) = (patch.stride, patch.extent.columns.len().next_multiple_of(4));
+        let len = patch.extent.columns.len();
         let (rows, lines) = patch.windows();
         for (row, line) in lines.chunks_exact_mut(len).take(self.height()).enumerate() {
             let along = (start[1] + row as f32 * down[1]) as usize;
-            let (first, weights) = (along / PHASES * stride, *self.filter.down(along as u8));
+            let (first, weights) = (along / PHASES * len, *self.filter.down(along as u8));
             for (four, at) in line.as_flattened_mut().as_chunks_mut().0.iter_mut().zip((first..).step_by(4)) {
                 *four = filter_down(simd, &rows, at as u16, &weights).to_array();
             }

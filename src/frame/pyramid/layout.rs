@@ -156,7 +156,8 @@ impl Layer {
         }
         let [columns, rows] =
             [0, 1].map(|axis| (low[axis] - 1.6).floor() as i32..(high[axis] + 2.6).floor() as i32);
-        Extent { columns, rows }
+        // Texels are copied four at a time.
+        Extent { columns: columns.start & !3..(columns.end + 3) & !3, rows }
     }
 
     /// The tiles that hold some texels.

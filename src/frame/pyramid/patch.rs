@@ -8,7 +8,7 @@ use super::{
     layout::{Extent, Layer},
     tile::{Part, Tile},
 };
-use crate::look::{Lens, Paint, Rgb, SPARE};
+use crate::look::{Lens, Paint, Rgb};
 
 /// Any `u16` is an index into a patch, so the filter's reads need no checks of their bounds.
 const CAPACITY: usize = 1 << u16::BITS;
@@ -23,21 +23,12 @@ pub struct Patch {
     /// The texels, room for a [`Window`] from each of their first rows, and a [`Window`] of scratch.
     values: Vec<f32>,
     pub extent: Extent,
-    pub stride: usize,
 }
 
 impl Default for Patch {
     fn default() -> Self {
-        Self {
-            values: vec![0.0; 4 * 3 * CAPACITY + 16],
-            extent: Extent { columns: 0..0, rows: 0..0 },
-            stride: 0,
-        }
+        Self { values: vec![0.0; 4 * 3 * CAPACITY + 16], extent: Extent { columns: 0..0, rows: 0..0 } }
     }
-}
-
-fn stride(extent: &Extent) -> usize {
-    (extent.columns.len() + SPARE).next_multiple_of(4)
 }
 
 /// Texels from the start of a cache line.
@@ -50,7 +41,7 @@ fn aligned(values: &mut [f32]) -> &mut [Rgb] {
 impl Patch {
     /// A block without blur always fits.
     pub fn holds(extent: &Extent) -> bool {
-        stride(extent) * extent.rows.len() <= CAPACITY
+        extent.columns.len() * extent.rows.len() <= CAPACITY
     }
 
     /// `tiles` are sorted.
@@ -63,13 +54,12 @@ impl Patch {
         tiles: &[Placed],
         paint: (&Paint, Lens),
     ) {
-        let (side, under, stride) = (layer.tile_side(), layer.tiles_of(&extent), stride(&extent));
+        let (side, under, stride) = (layer.tile_side(), layer.tiles_of(&extent), extent.columns.len());
         let within = |texels: &Range<i32>, tile: i32| {
             let part = (texels.start - tile * side).max(0)..(texels.end - tile * side).min(side);
             ((tile * side + part.start - texels.start) as usize, part)
         };
         let texels = aligned(&mut self.values);
-        // From left to right, so that each tile overwrites what the last one overran.
         for column in under.columns {
             for row in under.rows.clone() {
                 let Ok(found) = tiles.binary_search_by_key(&(column, row), |tile| tile.0) else { continue };
@@ -79,7 +69,7 @@ impl Patch {
                 tiles[found].1.read(simd, part, paint, &mut texels[top * stride + left..], stride);
             }
         }
-        (self.extent, self.stride) = (extent, stride);
+        self.extent = extent;
     }
 
     /// The texels as seen from each of the first four rows, and the scratch.
@@ -87,7 +77,8 @@ impl Patch {
     pub fn windows(&mut self) -> ([&Window; 4], &mut Window) {
         const LEN: usize = CAPACITY + 4;
         let (texels, scratch) = aligned(&mut self.values).split_at_mut(3 * CAPACITY - LEN);
-        let windows = [0, 1, 2, 3].map(|row| &texels[row * self.stride..][..LEN].as_chunks().0[0]);
+        let windows =
+            [0, 1, 2, 3].map(|row| &texels[row * self.extent.columns.len()..][..LEN].as_chunks().0[0]);
         (windows, &mut scratch.as_chunks_mut().0[0])
     }
 }

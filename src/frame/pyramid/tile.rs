@@ -7,7 +7,7 @@ use rug::{Float, Integer};
 use super::layout::Extent;
 use crate::{
     engine::{Grid, TILE, Wide},
-    look::{Lens, Paint, Rgb, SPARE, Shades},
+    look::{Lens, Paint, Rgb, Shades},
 };
 
 /// Level `k` has a sample in the middle of each square of side `2⁻ᵏ`. Rows count downward from the real axis.
@@ -50,8 +50,8 @@ impl Tile {
         Self::Painted(dispatch!(Level::new(), simd => paint_texels(simd, shades, paint, lens)))
     }
 
-    /// Writes the colours of some of its texels to rows of `out` that start `stride` apart. Each row's end
-    /// may be overrun by [`SPARE`].
+    /// Writes the colours of some of its texels to rows of `out` that start `stride` apart. The columns are
+    /// whole fours.
     #[inline(always)]
     pub fn read<S: Simd>(
         &self,
@@ -68,7 +68,7 @@ impl Tile {
             Self::Painted(copies) => {
                 let texels = &copies[part.halvings as usize];
                 for (row, at) in rows {
-                    let from = texels[row * side + left..][..len.next_multiple_of(4)].as_flattened();
+                    let from = texels[row * side + left..][..len].as_flattened();
                     for (from, to) in
                         from.as_chunks::<16>().0.iter().zip(out[at..].as_flattened_mut().as_chunks_mut().0)
                     {
@@ -80,7 +80,7 @@ impl Tile {
             }
             Self::Shaded(shades) => {
                 let brush = paint.brush(shades, lens);
-                let mut pair = [[[0.0; 4]; TILE + SPARE]; 2];
+                let mut pair = [[[0.0; 4]; TILE]; 2];
                 for (row, at) in rows {
                     if part.halvings == 0 {
                         brush.paint(simd, row * TILE + left, len, &mut out[at..]);
@@ -103,7 +103,7 @@ pub struct Part {
 }
 
 #[inline(always)]
-fn halve<S: Simd>(simd: S, [upper, lower]: &[[Rgb; TILE + SPARE]; 2], out: &mut [Rgb]) {
+fn halve<S: Simd>(simd: S, [upper, lower]: &[[Rgb; TILE]; 2], out: &mut [Rgb]) {
     for ((out, [a, b]), [c, d]) in out.iter_mut().zip(upper.as_chunks().0).zip(lower.as_chunks().0) {
         *out = ((f32x4::load_array_ref(simd, a)
             + f32x4::load_array_ref(simd, b)
@@ -116,8 +116,8 @@ fn halve<S: Simd>(simd: S, [upper, lower]: &[[Rgb; TILE + SPARE]; 2], out: &mut 
 #[inline(always)]
 fn paint_texels<S: Simd>(simd: S, shades: &Shades, paint: &Paint, lens: Lens) -> [Vec<Texel>; 2] {
     let brush = paint.brush(shades, lens);
-    let mut copies = [TILE, TILE / 2].map(|side| Vec::with_capacity(side * side + 4));
-    let (mut pair, mut halved) = ([[[0.0; 4]; TILE + SPARE]; 2], [[0.0; 4]; TILE / 2]);
+    let mut copies = [TILE, TILE / 2].map(|side| Vec::with_capacity(side * side));
+    let (mut pair, mut halved) = ([[[0.0; 4]; TILE]; 2], [[0.0; 4]; TILE / 2]);
     for row in (0..TILE).step_by(2) {
         for (below, samples) in pair.iter_mut().enumerate() {
             brush.paint(simd, (row + below) * TILE, TILE, samples);
@@ -126,8 +126,6 @@ fn paint_texels<S: Simd>(simd: S, shades: &Shades, paint: &Paint, lens: Lens) ->
         halve(simd, &pair, &mut halved);
         append(simd, &halved, &mut copies[1]);
     }
-    // Rows are read four texels at a time.
-    copies.iter_mut().for_each(|copy| copy.extend([[0; 4]; 4]));
     copies
 }
 
