@@ -18,7 +18,7 @@ use crate::{
 /// A frame is resampled in squares of this many pixels a side.
 pub const BLOCK: usize = 32;
 /// The width, in levels, of the blend from one level to the next.
-const BLEND: f64 = 0.75;
+const BLEND: f64 = 0.5;
 /// The filter's four taps span a pixel of this many samples. Past it, a tile's halved copy is used.
 const DENSEST: f64 = 3.0;
 
@@ -33,8 +33,8 @@ impl Density {
     pub fn of(quality: Quality) -> Self {
         match quality {
             Quality::Draft => Self { edge: 0.7, centre: 1.4 },
-            Quality::Standard => Self { edge: 1.2, centre: 2.2 },
-            Quality::Best => Self { edge: 2.2, centre: 3.2 },
+            Quality::Standard => Self { edge: 1.15, centre: 2.0 },
+            Quality::Best => Self { edge: 2.2, centre: 3.5 },
         }
     }
 
