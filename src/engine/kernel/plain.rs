@@ -165,12 +165,20 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         }
         let (start, mut now) = (kept, kept);
         let (step, tolerance) = (Lanes::splat(simd, self.step), plain_tolerance(self.step));
-        for _ in 0..self.pass.div_ceil(BLOCK) {
+        for block in 1..=self.pass.div_ceil(BLOCK) {
             advance::<S, V, SLOPE>(&mut now, step, BLOCK);
             for v in 0..V {
                 kept[v].accept::<SLOPE>(&now[v], BLOCK);
             }
-            if self.pass >= CYCLE_PASS {
+            if self.pass < CYCLE_PASS {
+                continue;
+            }
+            // The real parts alone rule out a cycle nearly always.
+            let mut nearest = f64x8::splat(simd, tolerance);
+            for v in 0..V {
+                nearest = nearest.min_precise((now[v].z.re - start[v].z.re).abs());
+            }
+            if nearest.simd_lt(tolerance).any_true() || block % 16 == 0 {
                 let mut any_running = false;
                 for v in 0..V {
                     let gap = now[v].z.sub(start[v].z);
