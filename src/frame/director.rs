@@ -57,7 +57,7 @@ impl Director {
     }
 
     fn density(&self) -> Density {
-        Density::of(self.scene.video.quality)
+        Density::of(self.scene.video.quality, self.subject.source.details)
     }
 
     pub fn paint(&self, time: f64) -> Arc<Paint> {

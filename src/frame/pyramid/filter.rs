@@ -18,6 +18,7 @@ pub struct Filter {
 
 impl Filter {
     /// For a pixel that is `width` texels wide: each texel weighs by how much of it the pixel covers.
+    /// Weights with negative lobes look crisper, but measured 0.5 to 1 dB further from the truth.
     pub fn new(width: f64) -> Self {
         let width = width.max(1.0);
         let down = std::array::from_fn(|phase| {

@@ -30,9 +30,11 @@ pub struct Density {
 }
 
 impl Density {
-    pub fn of(quality: Quality) -> Self {
+    /// Lines and relief add fine detail of their own, and take more samples for the same quality.
+    pub fn of(quality: Quality, has_details: bool) -> Self {
         match quality {
             Quality::Draft => Self { edge: 0.7, centre: 1.4 },
+            Quality::Standard if has_details => Self { edge: 1.3, centre: 2.0 },
             Quality::Standard => Self { edge: 1.15, centre: 2.0 },
             Quality::Best => Self { edge: 2.2, centre: 3.5 },
         }
