@@ -28,10 +28,12 @@ const PATIENCE: u64 = 1 << 24;
 const HIGH_RANK: usize = 4;
 /// A frame's limit over the high counts of the stations near it. The share of samples past a limit falls
 /// as its inverse, or faster.
-const HEADROOM: f64 = 48.0;
+const HEADROOM: f64 = 72.0;
 /// CPU seconds for a sample, and for each step that a station's sample takes. A frame's samples are closer,
-/// and share about three quarters of those steps.
-const SAMPLE_SECONDS: (f64, f64) = (9e-9, 0.016e-9);
+/// and share most of those steps.
+const SAMPLE_SECONDS: (f64, f64) = (15e-9, 0.011e-9);
+/// Beside the interior they share little, and a few slow ones keep whole vectors busy.
+const BESIDE_INTERIOR: f64 = 11.0;
 const LEAST_LIMIT: f64 = 2000.0;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
@@ -152,12 +154,13 @@ impl Station {
             .into_iter()
             .chain(layer.filter(|layer| Some(1.5 * layer.width) < all.map(|all| all.width)))
             .collect();
+        let weight = if ascending.len() < COLUMNS * ROWS { BESIDE_INTERIOR } else { 1.0 };
         Self {
             depth,
             spreads,
             // Channels too thin for a station can cross a frame that seems all interior.
             high: high(ascending).unwrap_or(FIRST_LIMIT as f64),
-            effort: effort as f64 / (COLUMNS * ROWS) as f64,
+            effort: weight * effort as f64 / (COLUMNS * ROWS) as f64,
         }
     }
 }
