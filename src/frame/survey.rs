@@ -28,12 +28,13 @@ const PATIENCE: u64 = 1 << 24;
 const HIGH_RANK: usize = 4;
 /// A frame's limit over the high counts of the stations near it. The share of samples past a limit falls
 /// as its inverse, or faster.
-const HEADROOM: f64 = 72.0;
+const HEADROOM: f64 = 96.0;
 /// CPU seconds for a sample, and for each step that a station's sample takes. A frame's samples are closer,
 /// and share most of those steps.
 const SAMPLE_SECONDS: (f64, f64) = (15e-9, 0.011e-9);
-/// Beside the interior they share little, and a few slow ones keep whole vectors busy.
-const BESIDE_INTERIOR: f64 = 11.0;
+/// Beside the interior they share little, and a few slow ones keep whole vectors busy until the limit. These
+/// are the factors for a limit that is near the station's high count, and far above it.
+const BESIDE_INTERIOR: (f64, f64) = (2.5, 11.0);
 const LEAST_LIMIT: f64 = 2000.0;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
@@ -46,6 +47,7 @@ pub struct Station {
     high: f64,
     /// The engine's effort for each sample.
     effort: f64,
+    has_interior: bool,
 }
 
 pub struct Survey {
@@ -83,7 +85,16 @@ impl Survey {
     /// An estimate of the CPU time for one sample.
     pub fn seconds_per_sample(&self, depth: f64) -> f64 {
         let near = self.near(depth, (-SPACING, SPACING));
-        let effort = near.iter().map(|station| station.effort).sum::<f64>() / near.len().max(1) as f64;
+        let weighed = |station: &Station| {
+            let past_high = self.limit(depth) as f64 / (RISE as f64 * station.high.max(1.0));
+            station.effort
+                * if station.has_interior {
+                    past_high.clamp(BESIDE_INTERIOR.0, BESIDE_INTERIOR.1)
+                } else {
+                    1.0
+                }
+        };
+        let effort = near.iter().map(weighed).sum::<f64>() / near.len().max(1) as f64;
         SAMPLE_SECONDS.0 + SAMPLE_SECONDS.1 * effort
     }
 
@@ -154,13 +165,13 @@ impl Station {
             .into_iter()
             .chain(layer.filter(|layer| Some(1.5 * layer.width) < all.map(|all| all.width)))
             .collect();
-        let weight = if ascending.len() < COLUMNS * ROWS { BESIDE_INTERIOR } else { 1.0 };
         Self {
             depth,
             spreads,
             // Channels too thin for a station can cross a frame that seems all interior.
             high: high(ascending).unwrap_or(FIRST_LIMIT as f64),
-            effort: weight * effort as f64 / (COLUMNS * ROWS) as f64,
+            effort: effort as f64 / (COLUMNS * ROWS) as f64,
+            has_interior: ascending.len() < COLUMNS * ROWS,
         }
     }
 }
