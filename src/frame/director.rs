@@ -76,10 +76,6 @@ impl Director {
         self.scene.keyframes.iter_mut().for_each(|keyframe| keyframe.look.palette = palette.clone());
     }
 
-    pub fn same_look(&self, before: f64, after: f64) -> bool {
-        self.scene.look_at(before) == self.scene.look_at(after)
-    }
-
     /// What the camera does in `frames` frames around a time.
     fn motion(&self, time: f64, frames: f64) -> Motion {
         let half = frames / 2.0 / self.scene.video.fps.to_f64();

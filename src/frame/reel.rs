@@ -6,8 +6,9 @@ use super::{
     Picture,
     director::{Director, Way},
     pyramid::Pyramid,
+    shot::Framing,
 };
-use crate::error::Result;
+use crate::{error::Result, scene::Look};
 
 /// Frames that are planned before their turn. A tile that none of them reads is dropped.
 const AHEAD: u64 = 240;
@@ -27,6 +28,7 @@ pub struct Reel<'a, T> {
     next: u64,
     /// For the frames from `next` on.
     steps: VecDeque<Step>,
+    last_planned: Option<(Framing, Way, Look)>,
     /// The pyramid's frames that are drawn and not handed out yet.
     drawn: VecDeque<Picture>,
     repeated: Option<Picture>,
@@ -36,19 +38,17 @@ impl<'a, T: Fn(u64) -> f64> Reel<'a, T> {
     /// `time_of` gives the times of the frames from 0 to `count`.
     pub fn new(director: &'a Director, count: u64, time_of: T) -> Self {
         let (pyramid, steps, drawn) = (director.pyramid(), VecDeque::new(), VecDeque::new());
-        Self { director, pyramid, time_of, count, next: 0, steps, drawn, repeated: None }
+        Self { director, pyramid, time_of, count, next: 0, steps, last_planned: None, drawn, repeated: None }
     }
 
     fn plan_ahead(&mut self) {
         for index in self.next + self.steps.len() as u64..self.count.min(self.next + AHEAD) {
             let (director, time) = (self.director, (self.time_of)(index));
             let (framing, way) = (director.framing(time), director.way(time));
-            let is_like = |before: f64| {
-                director.framing(before) == framing
-                    && director.way(before) == way
-                    && director.same_look(before, time)
-            };
-            if index > 0 && is_like((self.time_of)(index - 1)) {
+            let planned = (framing.clone(), way, director.scene.look_at(time));
+            let repeats = self.last_planned.as_ref() == Some(&planned);
+            self.last_planned = Some(planned);
+            if repeats {
                 self.steps.push_back(Step::Repeat);
                 continue;
             }

@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use rug::{Float, Integer};
 
 use crate::{
-    engine::{Grid, TILE, Wide},
+    engine::{Grid, TILE},
     error::Result,
+    frame::pyramid::TileKey,
     frame::{Subject, shot::Framing, source::Stage},
     look::Shades,
 };
@@ -132,10 +133,6 @@ impl Patches {
     }
 }
 
-fn grid((level, tile): &Key) -> Grid {
-    // A sample is in the middle of its square.
-    let [re, down] = tile
-        .each_ref()
-        .map(|tiles| (Float::with_val(tiles.significant_bits() + 64, tiles) * TILE as u32 + 0.5) >> *level);
-    Grid { re, im: -down, step: Wide::new(Complex64::ONE, -level), width: TILE, height: TILE }
+fn grid((level, [column, row]): &Key) -> Grid {
+    TileKey { level: *level, column: column.clone(), row: row.clone() }.grid()
 }

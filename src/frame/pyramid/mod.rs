@@ -19,7 +19,8 @@ pub use layout::Density;
 use layout::Layer;
 use resample::{Frame, Sheet};
 use store::Store;
-use tile::{Tile, TileKey};
+use tile::Tile;
+pub use tile::TileKey;
 
 use super::{
     Picture, Subject,
