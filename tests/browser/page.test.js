@@ -136,10 +136,11 @@ test("dragging, pinching, history, minibrots and dropped files", async (t) => {
   const { x, y, width, height } = await page.locator("#frame").boundingBox();
   const centre = [x + width / 2, y + height / 2];
 
-  // With the server held back, the old picture must move by itself.
+  // With the server held back, the old picture must move by itself. All pictures are held, since a thumbnail may
+  // be asked for first.
   let release;
   const held = new Promise((resolve) => (release = resolve));
-  await page.route("**/draw", (route) => held.then(() => route.continue()), { times: 1 });
+  await page.route("**/draw", (route) => held.then(() => route.continue()));
   const still = await page.locator("#picture canvas").boundingBox();
   await page.mouse.move(...centre);
   await page.mouse.down();
