@@ -103,13 +103,15 @@ impl<'a> Job<'a> {
     fn with_kernels<const SLOPE: bool>(&self, grid: &Grid, orbit: Option<&Orbit>) -> Field {
         let mut kernels = Kernels::<SLOPE>::new(self, grid, orbit);
         match self.method {
-            Method::Auto | Method::Soi => self.share_iterations(&mut kernels, Cell::of(grid)),
+            Method::Auto | Method::Soi => self.share_iterations(&mut kernels, grid),
             _ => self.draw(&mut kernels, grid),
         }
         kernels.into_field()
     }
 
-    fn share_iterations<const SLOPE: bool>(&self, kernels: &mut Kernels<SLOPE>, tile: Cell) {
+    fn share_iterations<const SLOPE: bool>(&self, kernels: &mut Kernels<SLOPE>, grid: &Grid) {
+        let tile = Cell::of(grid);
+        kernels.seek_minibrots(grid, tile.disc());
         let leaves = soi::leaves(kernels, tile);
         self.record(|log| log.cells.extend(leaves.iter().map(|leaf| leaf.cell)));
         let seeded: Vec<_> =

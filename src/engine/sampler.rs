@@ -1,6 +1,6 @@
 //! Feeds the samples that a method asks for to the kernels.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::{dispatch, f64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::{
@@ -8,17 +8,21 @@ use super::{
     field::Field,
     grid::{Grid, Place, Plane, place},
     kernel::{
-        bundle::Course,
+        course::{Course, LATEST_HANDOVER},
         lanes::{LANES, Lanes},
+        laps::Laps,
         perturbed::{BUNDLE, Escort, Party},
-        plain::{Samples, Tail, lanes_before},
+        plain::Tail,
+        queue::{Samples, lanes_before},
+        return_map::ReturnMap,
         rim::{Fate, Rim},
-        seed::{Basis, Seed},
+        seed::{Basis, Disc, Seed},
         tag,
     },
     orbit::Orbit,
-    wide::rough_log2,
 };
+
+const V: usize = BUNDLE / LANES;
 
 /// What a drawing method works with. Samples that it never asks for stay interior.
 pub trait Sampler {
@@ -31,6 +35,7 @@ pub trait Sampler {
 pub struct Kernels<'a, const SLOPE: bool> {
     job: &'a Job<'a>,
     plane: Plane,
+    laps: Laps<SLOPE>,
     escort: Option<Escort<'a>>,
     tail: Tail<'a, SLOPE>,
     meets_bulbs: bool,
@@ -39,14 +44,45 @@ pub struct Kernels<'a, const SLOPE: bool> {
 impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
     pub fn new(job: &'a Job, grid: &Grid, orbit: Option<&'a Orbit>) -> Self {
         let plane = grid.plane();
-        let escort =
-            orbit.map(|orbit| Escort::new(course(grid, orbit), plane, job.limit, job.level, job.cancel));
+        let escort = orbit.map(|orbit| {
+            Escort::new(Course::new(grid, orbit, job.limit), plane, job.limit, job.level, job.cancel)
+        });
         let field = Field::new(grid.width, grid.height, SLOPE);
         let tail = Tail::new(field, plane.step, job.limit, job.level, job.cancel);
         let mut probes =
             (0..25).map(|k| place((grid.width - 1) * (k % 5) / 4, (grid.height - 1) * (k / 5) / 4));
         let meets_bulbs = orbit.is_none() && probes.any(|probe| bulbs::contains(plane.c(probe)));
-        Self { job, plane, escort, tail, meets_bulbs }
+        Self { job, plane, laps: Laps::new(Vec::new(), job.limit, job.level), escort, tail, meets_bulbs }
+    }
+
+    /// Has the samples use the return maps of the minibrots that the tile is near.
+    pub fn seek_minibrots(&mut self, grid: &Grid, tile: Disc) {
+        let Job { limit, level, .. } = *self.job;
+        let maps = match &self.escort {
+            Some(escort) => ReturnMap::all(&escort.course, tile, limit, level),
+            None if self.meets_bulbs => Vec::new(),
+            None => {
+                let Plane { origin, step } = self.plane;
+                let orbit = Orbit::of_returns(origin + step * tile.centre, step.l1_norm() * tile.radius);
+                orbit.map_or(Vec::new(), |orbit| {
+                    ReturnMap::all(&Course::new(grid, &orbit, limit), tile, limit, level)
+                })
+            }
+        };
+        self.laps = Laps::new(maps, limit, level);
+        if let (Some(map), Some(escort)) = (self.laps.maps.last(), &mut self.escort) {
+            // The tail knows nothing of the maps, so it gets no sample that is likely to reach one.
+            escort.course.handover = (map.unit.size() + 3.0).clamp(escort.course.handover, LATEST_HANDOVER);
+        }
+        if let (Some(step), Some(escort)) = (self.first_map().map(|map| map.step), &mut self.escort) {
+            // Samples leave it with `w` as large as the minibrot, however near they are to each other.
+            escort.course.epsilon = escort.course.epsilon.min(step.size() as f32 - 14.0);
+        }
+    }
+
+    /// The return map that all samples start on.
+    fn first_map(&self) -> Option<&ReturnMap> {
+        self.laps.maps.first().filter(|map| map.resolves_grid())
     }
 
     pub fn into_field(self) -> Field {
@@ -55,16 +91,18 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
 
     pub fn origin(&self) -> Seed {
         Seed::origin(match &self.escort {
+            _ if self.first_map().is_some() => Basis::Lapping(0),
             Some(escort) => Basis::Perturbed { index: 0, exponent: escort.course.step.exponent },
             None => Basis::Plain,
         })
     }
 
-    /// Iterates the disc around `centre`, a position `x − i·y`, as one.
-    pub fn iterate_disc(&self, parent: &Seed, centre: Complex64, radius: f64) -> Fate {
+    /// Iterates a disc as one.
+    pub fn iterate_disc(&self, parent: &Seed, disc: Disc) -> Fate {
+        let maps = &self.laps.maps;
         let course = self.escort.as_ref().map(|escort| &escort.course);
         let rim =
-            Rim { plane: self.plane, course, centre, radius, limit: self.job.limit, cancel: self.job.cancel };
+            Rim { plane: self.plane, course, maps, disc, limit: self.job.limit, cancel: self.job.cancel };
         dispatch!(self.job.level, simd => rim.iterate(simd, parent))
     }
 
@@ -83,7 +121,6 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
 
     #[inline(always)]
     fn start<S: Simd>(&mut self, simd: S, seed: &Seed, places: &[Place]) {
-        const V: usize = BUNDLE / LANES;
         for places in places.chunks(BUNDLE) {
             let mut tags = [tag::of_places(simd, places, seed.steps); V];
             let mut positions = [Lanes::zero(simd); V];
@@ -91,25 +128,61 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
                 *tags = tag::of_places(simd, &places[(v * LANES).min(places.len() - 1)..], seed.steps);
                 *position = tag::position(*tags, Complex64::ZERO);
             }
-            let (values, slopes) = seed.evaluate::<S, V, SLOPE>(simd, positions);
-            if let (Basis::Perturbed { index, exponent }, Some(escort)) = (seed.basis, &mut self.escort) {
-                let mut party = Party::new(places.len(), exponent, index);
-                for v in 0..V {
+            let (z, slopes) = seed.polynomial.evaluate::<S, V, SLOPE>(simd, positions);
+            let group = std::array::from_fn(|v| Samples {
+                z: z[v],
+                slope: slopes[v],
+                c: positions[v],
+                tags: tags[v],
+            });
+            self.enter(simd, seed.basis, group, places.len());
+        }
+    }
+
+    /// Gives the first `len` samples to the kernel for their basis. They have their positions in place of `c`.
+    #[inline(always)]
+    fn enter<S: Simd>(&mut self, simd: S, basis: Basis, group: [Samples<S>; V], len: usize) {
+        match (basis, &mut self.escort) {
+            (Basis::Lapping(which), _) => {
+                for (v, samples) in group.into_iter().enumerate() {
+                    self.laps.push(which, samples, lanes_before(simd, v * LANES, len));
+                }
+            }
+            (Basis::Perturbed { index, exponent }, Some(escort)) => {
+                let mut party = Party::new(len, exponent, index);
+                for (v, samples) in group.iter().enumerate() {
                     let lanes = v * LANES..(v + 1) * LANES;
-                    tags[v].store_slice(&mut party.tags[lanes.clone()]);
-                    for (columns, value) in [(&mut party.w, values[v]), (&mut party.slope, slopes[v])] {
+                    let never = f64x8::splat(simd, f64::INFINITY);
+                    let tags = lanes_before(simd, v * LANES, len).select(samples.tags, never);
+                    tags.store_slice(&mut party.tags[lanes.clone()]);
+                    for (columns, value) in [(&mut party.w, samples.z), (&mut party.slope, samples.slope)] {
                         value.re.store_slice(&mut columns[0][lanes.clone()]);
                         value.im.store_slice(&mut columns[1][lanes.clone()]);
                     }
                 }
-                escort.take(&party, &mut self.tail);
-            } else {
-                for v in 0..V {
-                    let c = self.plane.c_at(simd, positions[v]);
-                    let samples = Samples { z: values[v], slope: slopes[v], c, tags: tags[v] };
-                    self.tail.push(samples, lanes_before(simd, v * LANES, places.len()));
+                escort.take(&party, &mut self.laps, &mut self.tail);
+            }
+            _ => {
+                for (v, samples) in group.into_iter().enumerate() {
+                    let c = self.plane.c_at(simd, samples.c);
+                    self.tail.push(Samples { c, ..samples }, lanes_before(simd, v * LANES, len));
                 }
             }
+        }
+    }
+
+    /// Takes on the samples that have left one of the return maps.
+    #[inline(always)]
+    fn see_off<S: Simd>(&mut self, simd: S, which: usize) {
+        let (basis, unit) = self.laps.maps[which].exit(self.escort.is_some());
+        let (unit, end) = (Lanes::splat(simd, unit), std::mem::take(&mut self.laps.leaving.len));
+        for at in (0..end).step_by(BUNDLE) {
+            let mut group = [self.laps.leaving.get(simd, at); V];
+            for (v, samples) in group.iter_mut().enumerate() {
+                let left = self.laps.leaving.get(simd, at + v * LANES);
+                *samples = Samples { z: left.z.mul(unit), slope: left.slope.mul(unit), ..left };
+            }
+            self.enter(simd, basis, group, BUNDLE.min(end - at));
         }
     }
 }
@@ -120,19 +193,15 @@ impl<const SLOPE: bool> Sampler for Kernels<'_, SLOPE> {
     }
 
     fn flush(&mut self) -> &mut Field {
-        if let Some(escort) = &mut self.escort {
-            escort.finish(&mut self.tail);
+        loop {
+            if let Some(escort) = &mut self.escort {
+                escort.finish(&mut self.laps, &mut self.tail);
+            }
+            let Some(which) = self.laps.next_busy() else { break };
+            self.tail.field.effort += self.laps.finish(which, self.job.cancel);
+            dispatch!(self.job.level, simd => self.see_off(simd, which));
         }
         self.tail.finish();
         &mut self.tail.field
     }
-}
-
-fn course<'a>(grid: &Grid, orbit: &'a Orbit) -> Course<'a> {
-    // A sample exactly on the reference would have `w = 0` for good, and no size to scale its slope by.
-    const NUDGE: f64 = 1.0 / (1u64 << 30) as f64;
-    let offset = grid.offset_from(&orbit.re, &orbit.im).ratio_to(grid.step) + NUDGE;
-    // Dropping `w²` moves a sample by about `ε` times its distance from the reference.
-    let distance = rough_log2(offset.l1_norm() + 1024.0);
-    Course { orbit, step: grid.step, offset, epsilon: (-14.0 - distance) as f32 }
 }

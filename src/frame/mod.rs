@@ -35,4 +35,4 @@ pub use verify::{Finding, Trial, verify};
 pub use crate::engine::{Arithmetic, Method};
 
 /// Raise this with any change that makes the same scene give other samples, pixels or packets.
-pub const OUTPUT_VERSION: u32 = 1;
+pub const OUTPUT_VERSION: u32 = 2;

@@ -6,29 +6,19 @@
 use fearless_simd::{mask64x8, prelude::*};
 use num_complex::Complex64;
 
-use super::lanes::{LANES, Lanes};
+use super::{
+    course::Course,
+    lanes::{LANES, Lanes},
+};
 use crate::engine::{
-    orbit::{Orbit, Table},
+    orbit::Table,
     wide::{Wide, power_of_two, rough_log2},
 };
 
-/// Past `|w| = 2^HANDOVER`, plain `f64` keeps neighbouring samples well apart.
-pub const HANDOVER: f64 = -10.0;
 /// While `|w| < 2^CALM · |2Z|`, no lane can need a rebase.
 const CALM: f32 = -5.0;
 /// Above this power of two a run needs no scale, and saves a multiplication. The bits are the same.
 const SMALLEST_UNSCALED: i32 = -500;
-
-/// What the bundles of one tile share.
-#[derive(Clone, Copy)]
-pub struct Course<'a> {
-    pub orbit: &'a Orbit,
-    pub step: Wide,
-    /// The tile's first sample, in steps from the reference.
-    pub offset: Complex64,
-    /// `log₂` of the relative size below which `w²` is dropped.
-    pub epsilon: f32,
-}
 
 /// What one call of [`Bundle::advance`] did, or why it did nothing.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -96,13 +86,15 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
         if size > handover {
             return Move::Large;
         }
-        if self.index == points.last_index() {
+        if self.index == course.end {
             return Move::Ended;
         }
         let (w, c) = (size as f32, self.reach as f32);
-        let (mut linear, mut calm) = (None, 0);
+        let (mut linear, mut calm, epsilon) = (None, 0, course.epsilon - course.caution);
         for stretch in course.orbit.table.starting_at(self.index) {
-            if stretch.holds(w - course.epsilon, c - course.epsilon) {
+            if self.index + stretch.steps as usize > course.end {
+                break;
+            } else if stretch.holds(w - epsilon, c - epsilon) {
                 linear = Some(stretch);
             } else if linear.is_none()
                 && stretch.steps <= longest_run
@@ -120,7 +112,7 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
             return Move::Skipped;
         }
         if calm == 0 {
-            calm = self.calm_steps(&points.doubled[..points.last_index()], size);
+            calm = self.calm_steps(&points.doubled[..course.end], size);
         }
         if calm > 0 {
             let (doubled, exponent) =

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 use num_complex::Complex64;
 
-use super::bundle::{Bundle, Course};
+use super::{bundle::Bundle, course::Course};
 
 /// How near an orbit in plain `f64` must come to where it was, on a grid of this step.
 pub fn plain_tolerance(step: Complex64) -> f64 {

@@ -63,6 +63,12 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn div(self, divisor: Self) -> Self {
+        let (product, size) = (self.mul(divisor.conj()), divisor.norm_sqr());
+        Self { re: product.re / size, im: product.im / size }
+    }
+
+    #[inline(always)]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self {
             re: self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, addend.re)),

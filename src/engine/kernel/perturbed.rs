@@ -9,10 +9,13 @@ use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::{
-    bundle::{Bundle, Course, HANDOVER, Move},
+    bundle::{Bundle, Move},
+    course::Course,
     cycle::Visits,
     lanes::{LANES, Lanes, load},
-    plain::{Samples, Tail},
+    laps::Laps,
+    plain::{FINEST_STEP, Tail},
+    queue::Samples,
     tag::{self, Tags},
 };
 use crate::engine::{grid::Plane, orbit::Ending, wide::Wide};
@@ -27,9 +30,7 @@ const COMPANY: f64 = 5.0;
 /// Lanes further apart than this many bits slow each other down, and in the end underflow.
 const WIDEST_SPREAD: i32 = 16;
 
-/// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
-/// That is too much for the keys of a cell, but samples can be handed over at once.
-const FINEST_PLAIN_TAIL: i32 = -42;
+/// The handover of samples that need no reference.
 const AT_ONCE: f64 = -200.0;
 
 /// Up to a bundle of samples at one place on the orbit, in columns.
@@ -71,12 +72,12 @@ impl<'a> Escort<'a> {
     }
 
     #[inline(never)]
-    pub fn take<const SLOPE: bool>(&mut self, party: &Party, tail: &mut Tail<SLOPE>) {
-        dispatch!(self.level, simd => self.follow(simd, party, tail));
+    pub fn take<const SLOPE: bool>(&mut self, party: &Party, laps: &mut Laps<SLOPE>, tail: &mut Tail<SLOPE>) {
+        dispatch!(self.level, simd => self.follow(simd, party, laps, tail));
     }
 
     /// Sees the strays through, and the strays that they leave.
-    pub fn finish<const SLOPE: bool>(&mut self, tail: &mut Tail<SLOPE>) {
+    pub fn finish<const SLOPE: bool>(&mut self, laps: &mut Laps<SLOPE>, tail: &mut Tail<SLOPE>) {
         while !self.strays.is_empty() {
             let mut strays = std::mem::take(&mut self.strays);
             strays.sort_by_key(|stray| -stray.z.exponent);
@@ -91,14 +92,20 @@ impl<'a> Escort<'a> {
                     (party.w[0][lane], party.w[1][lane], party.tags[lane]) = (z.re, z.im, stray.tag);
                     (party.slope[0][lane], party.slope[1][lane]) = (slope.re, slope.im);
                 }
-                self.take(&party, tail);
+                self.take(&party, laps, tail);
                 rest = &rest[party.len..];
             }
         }
     }
 
     #[inline(always)]
-    fn follow<S: Simd, const SLOPE: bool>(&mut self, simd: S, party: &Party, tail: &mut Tail<SLOPE>) {
+    fn follow<S: Simd, const SLOPE: bool>(
+        &mut self,
+        simd: S,
+        party: &Party,
+        laps: &mut Laps<SLOPE>,
+        tail: &mut Tail<SLOPE>,
+    ) {
         let course = self.course;
         let mut tags = [f64x8::splat(simd, 0.0); V];
         let mut positions = [Lanes::zero(simd); V];
@@ -117,13 +124,13 @@ impl<'a> Escort<'a> {
         let mut live = u64::MAX >> (64 - party.len);
         bundle.keep(simd, live);
         let mut visits = Visits::new();
-        let handover = if course.step.exponent < FINEST_PLAIN_TAIL { HANDOVER } else { AT_ONCE };
+        let handover = if course.step.exponent < FINEST_STEP { course.handover } else { AT_ONCE };
 
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(self.limit) {
             let made = bundle.advance(simd, &course, LONGEST_RUN, handover);
             let steps = if let Move::Iterated(steps) = made { steps } else { 0 };
             tail.field.effort += u64::from(live.count_ones() * (2 * steps + MOVE_EFFORT));
-            let (leaving, ready) = match made {
+            let (mut leaving, ready) = match made {
                 Move::Skipped | Move::Iterated(_) => continue,
                 Move::Large => (live & bundle.lanes_above(handover - COMPANY / 2.0), true),
                 Move::NearZero(size) => (live & bundle.lanes_above(size - 2.0 - COMPANY), false),
@@ -132,13 +139,14 @@ impl<'a> Escort<'a> {
             };
             let mut rebased = bundle;
             rebased.rebase(simd, &course);
+            live &= !leaving;
+            leaving &= !laps.offer(simd, &rebased, &tags, leaving);
             rebased.keep(simd, leaving);
-            let large = if ready { leaving } else { rebased.lanes_above(HANDOVER) };
+            let large = if ready { leaving } else { rebased.lanes_above(course.handover) };
             if large != 0 {
                 self.hand_over(simd, &rebased, &tags, large, tail);
             }
             let mut small = leaving & !large;
-            live &= !leaving;
             if live == 0 && small != 0 {
                 // The whole bundle is back at the start. It goes on as it is, unless strays would do better.
                 small &= !visits.repeated(&rebased, &course);

@@ -9,12 +9,20 @@ use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use num_complex::{Complex32, Complex64};
 
 use super::{
+    attractor::{Quadratic, drop_attracted},
     cycle::plain_tolerance,
-    lanes::{LANES, Lanes, load, log2},
-    tag::{self, Tags},
+    lanes::{LANES, Lanes, log2},
+    queue::{Queue, SPARE, Samples, lanes_before},
+    tag,
 };
-use crate::engine::field::{Detail, ESCAPE_NORM_SQR, Field};
+use crate::engine::{
+    field::{Detail, ESCAPE_NORM_SQR, Field},
+    wide::power_of_two,
+};
 
+/// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
+/// That is too much for the keys of a cell, but not for samples.
+pub const FINEST_STEP: i32 = -42;
 /// Steps between two tests for escape.
 const BLOCK: u64 = 16;
 /// Passes this long also look for cycles; where they are shorter, samples still escape often.
@@ -22,18 +30,6 @@ const CYCLE_PASS: u64 = 256;
 const LONGEST_PASS: u64 = 1 << 20;
 /// A queue this full is worked down to half. It then stays in the cache.
 const FULL: usize = 1536;
-/// Room for what is pushed between two looks at the length, and for whole vectors past the end.
-const CAPACITY: usize = FULL + 136;
-
-/// Eight samples on their way.
-#[derive(Clone, Copy)]
-pub struct Samples<S: Simd> {
-    pub z: Lanes<S>,
-    pub c: Lanes<S>,
-    /// The derivative of `z` by the grid's `x`.
-    pub slope: Lanes<S>,
-    pub tags: Tags<S>,
-}
 
 impl<S: Simd> Samples<S> {
     /// Takes over the lanes of `later`, which is `steps` ahead, that have not escaped.
@@ -48,50 +44,11 @@ impl<S: Simd> Samples<S> {
     }
 }
 
-struct Queue {
-    columns: Vec<[f64; CAPACITY]>,
-    len: usize,
-}
-
-impl Queue {
-    fn new() -> Self {
-        Self { columns: vec![[0.0; CAPACITY]; 7], len: 0 }
-    }
-
-    #[inline(always)]
-    fn get<S: Simd, const SLOPE: bool>(&self, simd: S, at: usize) -> Samples<S> {
-        let columns = &self.columns[..7];
-        Samples {
-            z: Lanes::load(simd, &columns[0], &columns[1], at),
-            c: Lanes::load(simd, &columns[2], &columns[3], at),
-            tags: load(simd, &columns[4], at),
-            slope: if SLOPE { Lanes::load(simd, &columns[5], &columns[6], at) } else { Lanes::zero(simd) },
-        }
-    }
-
-    #[inline(always)]
-    fn push<S: Simd, const SLOPE: bool>(&mut self, samples: Samples<S>, mask: mask64x8<S>) {
-        let Samples { z, c, slope, tags } = samples;
-        let values = [z.re, z.im, c.re, c.im, tags, slope.re, slope.im];
-        let (columns, at) = (&mut self.columns[..7], self.len);
-        for column in 0..if SLOPE { 7 } else { 5 } {
-            values[column].compress(mask).store_slice(&mut columns[column][at..at + LANES]);
-        }
-        self.len += mask.to_bitmask().count_ones() as usize;
-    }
-}
-
-/// Which of the eight lanes from `at` lie before `end`.
-#[inline(always)]
-pub fn lanes_before<S: Simd>(simd: S, at: usize, end: usize) -> mask64x8<S> {
-    mask64x8::from_bitmask(simd, (1 << end.saturating_sub(at).min(LANES)) - 1)
-}
-
 pub struct Tail<'a, const SLOPE: bool> {
     pub field: Field,
-    running: Queue,
+    running: Queue<SLOPE, { FULL + SPARE }>,
     /// Samples at their last test before they escaped.
-    escaping: Queue,
+    escaping: Queue<SLOPE, { FULL + SPARE }>,
     pass: u64,
     step: Complex64,
     limit: u64,
@@ -107,7 +64,7 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
 
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, samples: Samples<S>, mask: mask64x8<S>) {
-        self.running.push::<S, SLOPE>(samples, mask);
+        self.running.push(samples, mask);
         if self.running.len >= FULL {
             self.work_down_to(FULL / 2);
         }
@@ -128,8 +85,17 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             self.field.effort += before as u64 * self.pass;
             dispatch!(self.level, simd => self.run_pass(simd));
             dispatch!(self.level, simd => self.record_escapes(simd));
-            // Packing costs about one block, and a lane that ends idles for half a pass on average.
             let ended = (before - self.running.len) as u64;
+            if self.pass >= CYCLE_PASS
+                && self.running.len > 0
+                && self.step.l1_norm() > power_of_two(FINEST_STEP)
+            {
+                let (queue, budget) = (&mut self.running, self.pass / 4);
+                self.field.effort += dispatch!(self.level, simd => {
+                    drop_attracted(simd, &mut Quadratic([Lanes::zero(simd); 2]), queue, budget)
+                });
+            }
+            // Packing costs about one block, and a lane that ends idles for half a pass on average.
             let idle_steps = ended * self.pass / (2 * before.max(1) as u64);
             if idle_steps > 2 * BLOCK && ended * 4 > before as u64 {
                 self.pass /= 2;
@@ -159,9 +125,9 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
     /// One pass for `V` vectors; returns how many lanes that is.
     #[inline(always)]
     fn run<S: Simd, const V: usize>(&mut self, simd: S, at: usize, end: usize) -> usize {
-        let mut kept = [self.running.get::<S, SLOPE>(simd, at); V];
+        let mut kept = [self.running.get(simd, at); V];
         for v in 1..V {
-            kept[v] = self.running.get::<S, SLOPE>(simd, at + v * LANES);
+            kept[v] = self.running.get(simd, at + v * LANES);
         }
         let (start, mut now) = (kept, kept);
         let (step, tolerance) = (Lanes::splat(simd, self.step), plain_tolerance(self.step));
@@ -195,8 +161,8 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         for v in 0..V {
             let open = kept[v].tags.simd_lt(tag::at(self.limit)) & lanes_before(simd, at + v * LANES, end);
             let inside = now[v].z.norm_sqr().simd_lt(ESCAPE_NORM_SQR);
-            self.running.push::<S, SLOPE>(kept[v], open & inside);
-            self.escaping.push::<S, SLOPE>(kept[v], open & !inside);
+            self.running.push(kept[v], open & inside);
+            self.escaping.push(kept[v], open & !inside);
         }
         V * LANES
     }
@@ -208,9 +174,9 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         let end = std::mem::take(&mut self.escaping.len);
         let step = Lanes::splat(simd, self.step);
         for at in (0..end).step_by(V * LANES) {
-            let mut group = [self.escaping.get::<S, SLOPE>(simd, at); V];
+            let mut group = [self.escaping.get(simd, at); V];
             for v in 1..V {
-                group[v] = self.escaping.get::<S, SLOPE>(simd, at + v * LANES);
+                group[v] = self.escaping.get(simd, at + v * LANES);
             }
             for halvings in 1..=BLOCK.ilog2() {
                 let mut later = group;

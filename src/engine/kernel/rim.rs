@@ -1,52 +1,34 @@
 //! Simultaneous orbit iteration for one cell: key points on the circle around it are iterated for as long
 //! as a polynomial through them gives every sample inside.
-//!
-//! `zₙ` is a polynomial in `c`, so the error of a fit is holomorphic and greatest on the rim. The keys'
-//! Fourier transform is the fit, and its last coefficients bound that error.
 
 use std::{
-    f64::consts::TAU,
-    sync::{
-        LazyLock,
-        atomic::{AtomicBool, Ordering},
-    },
+    ops::ControlFlow::{self, Break, Continue},
+    sync::atomic::{AtomicBool, Ordering},
 };
 
-use fearless_simd::{f64x8, prelude::*};
-use num_complex::Complex64;
+use fearless_simd::prelude::*;
 
 use super::{
-    bundle::{Bundle, Course, HANDOVER, Move},
+    attractor::{Cycles, Dynamics, Quadratic},
+    bundle::{Bundle, Move},
+    course::Course,
     cycle::{Schedule, Visits, plain_tolerance},
-    lanes::{LANES, Lanes},
-    seed::{Basis, KEYS, Seed},
+    fit::Fit,
+    keys::{self, KEYS, Keys, V, are_alike, are_within, times},
+    lanes::Lanes,
+    return_map::{JULIA_RADIUS, MOST_VISITS, ReturnMap, Terms},
+    seed::{Basis, Disc, Seed},
 };
-use crate::engine::{
-    grid::Plane,
-    orbit::Ending,
-    wide::{power_of_two, rough_log2},
-};
+use crate::engine::{grid::Plane, orbit::Ending, wide::rough_log2};
 
-const V: usize = KEYS / LANES;
-/// The error allowed in a fit, in steps of the grid.
-const TOLERANCE: f64 = 1e-3;
 /// True steps between two tests of the fit.
 const STRIDE: u32 = 32;
-/// Past this distance between neighbouring samples, as a power of two, plain `f64` keeps them apart.
-const PLAIN_SEPARATION: f64 = -20.0;
+/// The same in laps of a return map.
+const LAP_STRIDE: u32 = 8;
+/// Keys also go on in plain `f64` once neighbouring samples are within this many bits of [`Course::handover`] apart.
+const PLAIN_SEPARATION: f64 = -10.0;
 /// No sample of a seed may have escaped.
 const LARGEST_NORM_SQR: f64 = 100.0;
-
-type Keys<S> = [Lanes<S>; V];
-
-/// Row `j` holds the real, then the imaginary parts of `e^(2πi·jk/KEYS)`.
-static ROOTS: LazyLock<[[[f64; KEYS]; 2]; KEYS]> = LazyLock::new(|| {
-    // Correctly rounded, so the same on every machine.
-    let angle = |turns: usize| rug::Float::with_val(53, TAU * (turns % KEYS) as f64 / KEYS as f64);
-    let (cosines, sines): (Vec<_>, Vec<_>) =
-        (0..KEYS).map(|k| (angle(k).cos().to_f64(), angle(k).sin().to_f64())).unzip();
-    std::array::from_fn(|j| [&cosines, &sines].map(|part| std::array::from_fn(|k| part[j * k % KEYS])))
-});
 
 // A box around the seed would cost an allocation for each cell.
 #[allow(clippy::large_enum_variant)]
@@ -60,65 +42,119 @@ pub enum Fate {
 pub struct Rim<'a> {
     pub plane: Plane,
     pub course: Option<&'a Course<'a>>,
-    pub centre: Complex64,
-    pub radius: f64,
+    pub maps: &'a [ReturnMap],
+    pub disc: Disc,
     pub limit: u64,
     pub cancel: &'a AtomicBool,
 }
 
-/// Keys at which the fit held.
-#[derive(Clone, Copy)]
-struct Fit<S: Simd> {
-    coefficients: Keys<S>,
-    /// The least distance between the values of neighbouring samples.
-    separation: f64,
-    basis: Basis,
+/// The keys on their way.
+struct Walk<'a, S: Simd> {
+    positions: Keys<S>,
+    keys: Keys<S>,
     steps: u64,
+    /// The last fit that held; before the first, the parent's does.
+    good: Option<Fit<S>>,
+    parent: &'a Seed,
+    /// How often the keys have been on a return map.
+    visits: usize,
 }
+
+/// How the keys go on, or what became of the cell.
+type Next = ControlFlow<Fate, Basis>;
 
 impl Rim<'_> {
     #[inline(always)]
     pub fn iterate<S: Simd>(&self, simd: S, parent: &Seed) -> Fate {
-        let mut positions = [Lanes::zero(simd); V];
-        for (v, position) in positions.iter_mut().enumerate() {
-            let root = Lanes::load(simd, &ROOTS[1][0], &ROOTS[1][1], v * LANES);
-            *position = root.scale_add(self.radius, Lanes::splat(simd, self.centre));
-        }
-        let (mut keys, _) = parent.evaluate::<S, V, false>(simd, positions);
-        let (mut steps, mut good) = (parent.steps, None);
-        if let (Basis::Perturbed { index, exponent }, Some(course)) = (parent.basis, self.course) {
-            let mut from_reference = positions;
-            for position in &mut from_reference {
-                *position = position.add(Lanes::splat(simd, course.offset));
-            }
-            let mut bundle = Bundle::new(simd, course, from_reference);
-            (bundle.w, bundle.exponent, bundle.index, bundle.steps) = (keys, exponent, index, steps);
-            if let Some(fate) = self.iterate_perturbed(simd, course, &mut bundle, &mut good, parent) {
-                return fate;
-            }
-            (keys, steps) = (bundle.w, bundle.steps);
-        }
+        let mut positions = keys::roots(simd);
         for position in &mut positions {
-            *position = self.plane.c_at(simd, *position);
+            *position = position.scale_add(self.disc.radius, Lanes::splat(simd, self.disc.centre));
         }
-        self.iterate_plain(simd, keys, positions, steps, good, parent)
+        let (keys, _) = parent.polynomial.evaluate::<S, V, false>(simd, positions);
+        let (mut walk, mut basis) =
+            (Walk { positions, keys, steps: parent.steps, good: None, parent, visits: 0 }, parent.basis);
+        loop {
+            let next = match (basis, self.course) {
+                (Basis::Lapping(map), _) => self.iterate_laps(simd, map, &mut walk),
+                (Basis::Perturbed { index, exponent }, Some(course)) => {
+                    self.iterate_perturbed(simd, course, index, exponent, &mut walk)
+                }
+                _ => return self.iterate_plain(simd, &mut walk),
+            };
+            match next {
+                Break(fate) => return fate,
+                Continue(next) => basis = next,
+            }
+            walk.good = Fit::of(simd, self.disc, &walk.keys, basis, walk.steps).or(walk.good);
+        }
     }
 
-    /// Returns nothing where the keys are to go on in plain `f64`, and leaves `z` in the bundle then.
+    #[inline(always)]
+    fn iterate_laps<S: Simd>(&self, simd: S, which: usize, walk: &mut Walk<S>) -> Next {
+        let map = &self.maps[which];
+        walk.visits += 1;
+        let mut terms = Terms::<S, V, false>::new(simd, map);
+        terms.move_to(simd, walk.positions);
+        let (mut keys, tolerance) = (walk.keys, map.cycle_tolerance());
+        let (mut earlier, mut schedule) = (keys, Schedule::default());
+        let mut strides = 0;
+        loop {
+            let (mut laps, mut cyclic) = (0, false);
+            while laps < LAP_STRIDE && are_within(&keys, 1.0) {
+                (keys, laps) = (terms.lap::<false>(&keys, &keys).0, laps + 1);
+                cyclic |= are_alike(&keys, &earlier, tolerance);
+            }
+            walk.steps += u64::from(laps) * map.period;
+            let Some(fit) = Fit::of(simd, self.disc, &keys, Basis::Lapping(which), walk.steps) else {
+                return Break(walk.parted());
+            };
+            walk.good = Some(fit);
+            if laps < LAP_STRIDE {
+                // Samples that may yet stay with the minibrot must not lose the map.
+                let [middle, others @ ..] =
+                    keys::to_array(&fit.coefficients).map(|term| term.norm_sqr().sqrt());
+                if middle - others.iter().sum::<f64>() < JULIA_RADIUS {
+                    return Break(walk.parted());
+                }
+                let (exit, unit) = map.exit(self.course.is_some());
+                walk.keys = times(simd, keys, unit);
+                return Continue(exit);
+            }
+            if cyclic || self.is_over(walk.steps) {
+                return Break(Fate::Interior);
+            }
+            strides += 1;
+            if map.resolves_grid()
+                && let Some(fate) = self.seek_cycles(simd, &terms, keys, strides, LAP_STRIDE, walk)
+            {
+                return Break(fate);
+            }
+            if schedule.is_due() {
+                earlier = keys;
+            }
+        }
+    }
+
     #[inline(always)]
     fn iterate_perturbed<S: Simd>(
         &self,
         simd: S,
         course: &Course,
-        bundle: &mut Bundle<S, V, false>,
-        good: &mut Option<Fit<S>>,
-        parent: &Seed,
-    ) -> Option<Fate> {
+        index: usize,
+        exponent: i32,
+        walk: &mut Walk<S>,
+    ) -> Next {
+        let mut from_reference = walk.positions;
+        for position in &mut from_reference {
+            *position = position.add(Lanes::splat(simd, course.offset));
+        }
+        let mut bundle = Bundle::new(simd, course, from_reference);
+        (bundle.w, bundle.exponent, bundle.index, bundle.steps) = (walk.keys, exponent, index, walk.steps);
         let (mut visits, mut untested) = (Visits::new(), 0);
         loop {
             let mut plain = false;
-            let before = *bundle;
-            let made = bundle.advance(simd, course, STRIDE, HANDOVER);
+            let before = bundle;
+            let made = bundle.advance(simd, course, STRIDE, course.handover);
             match made {
                 Move::Skipped => {}
                 Move::Iterated(steps) => untested += steps,
@@ -130,64 +166,72 @@ impl Rim<'_> {
                 }
             }
             // A test just before the true steps that follow a linear stretch keeps what that gained.
-            let first_true_steps = made == Move::Iterated(untested) && before.steps > steps_of(good, parent);
-            if first_true_steps {
-                *good = self.fit_bundle(simd, &before).or(*good);
+            let fitted = walk.good.as_ref().map_or(walk.parent.steps, |fit| fit.steps);
+            if made == Move::Iterated(untested) && before.steps > fitted {
+                walk.good = Fit::of_bundle(simd, self.disc, &before).or(walk.good);
             }
             if !plain && untested < STRIDE && bundle.steps < self.limit {
                 continue;
             }
-            let Some(fit) = self.fit_bundle(simd, bundle) else {
-                return Some(self.parted(*good, parent));
+            let Some(fit) = Fit::of_bundle(simd, self.disc, &bundle) else {
+                return Break(walk.parted());
             };
-            (*good, untested) = (Some(fit), 0);
-            let ended = made == Move::Ended && bundle.index > 0;
-            if ended || bundle.steps >= self.limit || self.cancel.load(Ordering::Relaxed) {
-                return Some(Fate::Interior);
+            (walk.good, walk.steps, untested) = (Some(fit), bundle.steps, 0);
+            if (made == Move::Ended && bundle.index > 0) || self.is_over(bundle.steps) {
+                return Break(Fate::Interior);
             }
-            let Basis::Perturbed { exponent, .. } = fit.basis else { return None };
-            if plain || rough_log2(fit.separation) + f64::from(exponent) > PLAIN_SEPARATION {
+            if plain
+                || rough_log2(fit.separation) + f64::from(bundle.size() as i32)
+                    > course.handover + PLAIN_SEPARATION
+            {
                 bundle.rebase(simd, course);
                 bundle.rescale(0);
-                *good = self.fit(simd, &bundle.w, Basis::Plain, bundle.steps).or(*good);
-                return None;
+                walk.keys = bundle.w;
+                return Continue(Basis::Plain);
             }
-            if bundle.index == 0 && visits.repeated(bundle, course).count_ones() as usize == KEYS {
-                return Some(Fate::Interior);
+            if bundle.index == 0 {
+                if visits.repeated(&bundle, course).count_ones() as usize == KEYS {
+                    return Break(Fate::Interior);
+                }
+                for (which, map) in self.maps.iter().enumerate().filter(|_| walk.visits < MOST_VISITS) {
+                    if let Some((admitted, lanes)) = map.admit(simd, &bundle)
+                        && lanes.count_ones() as usize == KEYS
+                    {
+                        walk.keys = admitted.w;
+                        return Continue(Basis::Lapping(which));
+                    }
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn iterate_plain<S: Simd>(
-        &self,
-        simd: S,
-        mut z: Keys<S>,
-        c: Keys<S>,
-        mut steps: u64,
-        mut good: Option<Fit<S>>,
-        parent: &Seed,
-    ) -> Fate {
-        let tolerance = plain_tolerance(self.plane.step);
+    fn iterate_plain<S: Simd>(&self, simd: S, walk: &mut Walk<S>) -> Fate {
+        let (mut z, mut c, tolerance) = (walk.keys, walk.positions, plain_tolerance(self.plane.step));
+        for position in &mut c {
+            *position = self.plane.c_at(simd, *position);
+        }
         let (mut earlier, mut schedule) = (z, Schedule::default());
+        let mut strides = 0;
         loop {
             for _ in 0..STRIDE {
                 for v in 0..V {
                     z[v] = z[v].square_add(c[v]);
                 }
             }
-            steps += u64::from(STRIDE);
-            let (mut inside, mut cyclic) = (true, true);
-            for v in 0..V {
-                inside &= z[v].norm_sqr().simd_lt(LARGEST_NORM_SQR).all_true();
-                cyclic &= z[v].sub(earlier[v]).extent().simd_lt(tolerance).all_true();
+            walk.steps += u64::from(STRIDE);
+            match Fit::of(simd, self.disc, &z, Basis::Plain, walk.steps) {
+                Some(fit) if are_within(&z, LARGEST_NORM_SQR) => walk.good = Some(fit),
+                _ => return walk.parted(),
             }
-            match self.fit(simd, &z, Basis::Plain, steps) {
-                Some(fit) if inside => good = Some(fit),
-                _ => return self.parted(good, parent),
-            }
-            if cyclic || steps >= self.limit || self.cancel.load(Ordering::Relaxed) {
+            if are_alike(&z, &earlier, tolerance) || self.is_over(walk.steps) {
                 return Fate::Interior;
+            }
+            strides += 1;
+            if self.course.is_none()
+                && let Some(fate) = self.seek_cycles(simd, &Quadratic(c), z, strides, STRIDE, walk)
+            {
+                return fate;
             }
             if schedule.is_due() {
                 earlier = z;
@@ -195,100 +239,36 @@ impl Rim<'_> {
         }
     }
 
+    /// Each time that the keys have gone twice as far, ends a cell whose keys all have an attracting cycle.
     #[inline(always)]
-    fn fit_bundle<S: Simd>(&self, simd: S, bundle: &Bundle<S, V, false>) -> Option<Fit<S>> {
-        // The test squares the keys, so they must be near 1.
-        let exponent = bundle.size() as i32;
-        let mut keys = bundle.w;
-        for lanes in &mut keys {
-            *lanes = lanes.scale(power_of_two(bundle.exponent - exponent));
+    fn seek_cycles<S: Simd>(
+        &self,
+        simd: S,
+        dynamics: &impl Dynamics<S, V>,
+        keys: Keys<S>,
+        strides: u64,
+        stride: u32,
+        walk: &Walk<S>,
+    ) -> Option<Fate> {
+        if strides < 8 || !strides.is_power_of_two() {
+            return None;
         }
-        self.fit(simd, &keys, Basis::Perturbed { index: bundle.index, exponent }, bundle.steps)
-    }
-
-    #[inline(always)]
-    fn fit<S: Simd>(&self, simd: S, keys: &Keys<S>, basis: Basis, steps: u64) -> Option<Fit<S>> {
-        let separation = least_chord(keys)? * KEYS as f64 / (TAU * self.radius);
-        let coefficients = transform(simd, keys);
-        let last = coefficients[V - 1].norm_sqr();
-        let allowed = TOLERANCE * separation;
-        let holds = last[LANES - 1] + last[LANES - 2] < allowed * allowed;
-        holds.then_some(Fit { coefficients, separation, basis, steps })
-    }
-
-    #[inline(always)]
-    fn parted<S: Simd>(&self, good: Option<Fit<S>>, parent: &Seed) -> Fate {
-        let Some(Fit { coefficients, separation, basis, steps }) = good else {
-            return Fate::Parted(parent.clone());
-        };
-        let coefficients: [Complex64; KEYS] = std::array::from_fn(|k| coefficients[k / LANES].get(k % LANES));
-        let negligible = 0.1 * TOLERANCE * separation;
-        let terms = coefficients.iter().rposition(|term| term.l1_norm() > negligible).map_or(1, |k| k + 1);
-        Fate::Parted(Seed { basis, steps, centre: self.centre, radius: self.radius, coefficients, terms })
-    }
-}
-
-#[inline(always)]
-fn steps_of<S: Simd>(good: &Option<Fit<S>>, parent: &Seed) -> u64 {
-    good.as_ref().map_or(parent.steps, |fit| fit.steps)
-}
-
-/// Each key's successor on the rim.
-#[inline(always)]
-fn successors<S: Simd>(keys: &Keys<S>) -> Keys<S> {
-    let mut next = *keys;
-    for v in 0..V {
-        let (here, after) = (keys[v], keys[(v + 1) % V]);
-        next[v] = Lanes { re: here.re.slide::<1>(after.re), im: here.im.slide::<1>(after.im) };
-    }
-    next
-}
-
-/// The shortest side of the keys' polygon, if its sides turn gently and once around. Then the derivative
-/// has no zero in the cell (the argument principle), and so is least on the rim.
-#[inline(always)]
-fn least_chord<S: Simd>(keys: &Keys<S>) -> Option<f64> {
-    let mut chords = successors(keys);
-    for v in 0..V {
-        chords[v] = chords[v].sub(keys[v]);
-    }
-    let next = successors(&chords);
-    let (mut least, mut gentle, mut turns) = (chords[0].norm_sqr(), true, 0);
-    for (chord, next) in chords.into_iter().zip(next) {
-        least = least.min(chord.norm_sqr());
-        gentle &= chord.mul(next.conj()).re.simd_gt(0.0).all_true();
-        let (right, below, next_below) = (chord.re.simd_gt(0.0), chord.im.simd_lt(0.0), next.im.simd_lt(0.0));
-        turns += (right & below & !next_below).to_bitmask().count_ones() as i32;
-        turns -= (right & !below & next_below).to_bitmask().count_ones() as i32;
-    }
-    if gentle && turns == 1 { Some(f64x8::reduce_min(least).sqrt()) } else { None }
-}
-
-/// The discrete Fourier transform: the coefficients of the polynomial through the keys.
-#[inline(always)]
-fn transform<S: Simd>(simd: S, keys: &Keys<S>) -> Keys<S> {
-    // The constant part is taken out first, lest its rounding errors spread over the small terms.
-    let first = Lanes::splat(simd, keys[0].get(0));
-    let mut shifted = *keys;
-    for lanes in &mut shifted {
-        *lanes = lanes.sub(first).scale(1.0 / KEYS as f64);
-    }
-    let mut sums = [[Lanes::zero(simd); V]; V];
-    let roots = &*ROOTS;
-    for lane in 0..LANES {
-        for (half, sums) in sums.iter_mut().enumerate() {
-            let (key, [re, im]) = (Lanes::splat(simd, shifted[half].get(lane)), &roots[half * LANES + lane]);
-            for (v, sum) in sums.iter_mut().enumerate() {
-                *sum = key.mul_add(Lanes::load(simd, re, im, v * LANES).conj(), *sum);
-            }
+        let cycles = Cycles::seek(simd, dynamics, keys, strides * u64::from(stride) / 2)?;
+        match cycles.all_attract() {
+            true if cycles.fill_the_disc(simd) => Some(Fate::Interior),
+            true => Some(walk.parted()),
+            false => None,
         }
     }
-    let mut total = sums[0];
-    for part in &sums[1..] {
-        for v in 0..V {
-            total[v] = total[v].add(part[v]);
-        }
+
+    fn is_over(&self, steps: u64) -> bool {
+        steps >= self.limit || self.cancel.load(Ordering::Relaxed)
     }
-    total[0] = total[0].add(first).where_else(super::plain::lanes_before(simd, 0, 1), total[0]);
-    total
+}
+
+impl<S: Simd> Walk<'_, S> {
+    #[inline(always)]
+    fn parted(&self) -> Fate {
+        Fate::Parted(self.good.as_ref().map_or_else(|| self.parent.clone(), Fit::seed))
+    }
 }

@@ -10,8 +10,11 @@ mod tests;
 
 pub use regions::Regions;
 
+use num_complex::Complex64;
+
 use super::{
     grid::{Grid, Place, place},
+    kernel::seed::Disc,
     sampler::Sampler,
 };
 
@@ -42,6 +45,13 @@ pub struct Cell {
 impl Cell {
     pub fn of(grid: &Grid) -> Self {
         Self { x: 0, y: 0, width: grid.width, height: grid.height }
+    }
+
+    /// It reaches the cell's outer edges, so that the disc of a quarter lies within that of the whole.
+    pub fn disc(self) -> Disc {
+        let half = Complex64::new(self.width as f64, -(self.height as f64)) / 2.0;
+        let centre = Complex64::new(self.x as f64 - 0.5, 0.5 - self.y as f64) + half;
+        Disc { centre, radius: half.norm_sqr().sqrt() }
     }
 
     /// All but its border, if that leaves any.

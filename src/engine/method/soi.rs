@@ -1,7 +1,5 @@
 //! Simultaneous orbit iteration: cells share their iterations for as long as they can, then split in four.
 
-use num_complex::Complex64;
-
 use super::Cell;
 use crate::engine::{
     kernel::{
@@ -40,10 +38,7 @@ fn descend<const SLOPE: bool>(
     parent_stalled: bool,
     leaves: &mut Vec<Leaf>,
 ) {
-    // The discs reach the cells' outer edges, so that each lies within its parent's.
-    let half = Complex64::new(cell.width as f64, -(cell.height as f64)) / 2.0;
-    let centre = Complex64::new(cell.x as f64 - 0.5, 0.5 - cell.y as f64) + half;
-    let Fate::Parted(seed) = kernels.iterate_disc(parent, centre, half.norm_sqr().sqrt()) else {
+    let Fate::Parted(seed) = kernels.iterate_disc(parent, cell.disc()) else {
         return leaves.push(Leaf { cell, seed: None });
     };
     let stalled = seed.basis == Basis::Plain && seed.steps == parent.steps;

@@ -16,7 +16,7 @@ const DEEPEST_UNSCALED_DIP: f32 = -300.0;
 pub struct Stretch {
     pub a: Wide,
     pub b: Wide,
-    radius: f32,
+    pub radius: f32,
     c_radius: f32,
     /// The sum of `log₂|2Z|` over the steps that shrink `w`.
     dip: f32,
@@ -75,6 +75,8 @@ impl Stretch {
 #[derive(Debug)]
 pub struct Table {
     levels: Vec<Vec<Stretch>>,
+    /// Entry `k` is the index by which the orbit has a [slowness](Self::slowness) of more than `k`.
+    slow_by: Vec<usize>,
 }
 
 impl Table {
@@ -92,7 +94,26 @@ impl Table {
             let joined = below.chunks(2).map(|pair| pair.get(1).map_or(pair[0], |next| pair[0].then(*next)));
             levels.push(joined.collect());
         }
-        Self { levels }
+        Self { slow_by: slow_by(&levels), levels }
+    }
+
+    /// `log₂` of the most shortest stretches in a row, up to `index`, at which `w / Z` is about equally large.
+    /// Their errors add up, and in a valley of the set there are thousands.
+    pub fn slowness(&self, index: usize) -> f32 {
+        self.slow_by.partition_point(|&by| by <= index) as f32
+    }
+
+    /// The stretch from index 1 to a later one.
+    pub fn up_to(&self, end: usize, points: &Points) -> Stretch {
+        let longest = |index: usize| {
+            let within = self.starting_at(index).take_while(|stretch| index + stretch.steps as usize <= end);
+            within.last().copied().unwrap_or_else(|| Stretch::single(points.at(index)))
+        };
+        let mut whole = longest(1);
+        while 1 + (whole.steps as usize) < end {
+            whole = whole.then(longest(1 + whole.steps as usize));
+        }
+        whole
     }
 
     #[inline]
@@ -108,4 +129,23 @@ impl Table {
         let levels = self.levels.iter().take(aligned as usize).enumerate();
         levels.map_while(move |(k, level)| level.get((offset / SHORTEST) >> k))
     }
+}
+
+/// Only stretches of full length count, so that the orbit's length does not matter.
+fn slow_by(levels: &[Vec<Stretch>]) -> Vec<usize> {
+    // The radii for the sum of `|w / 2Z|` over the shortest stretches, in place of its greatest value.
+    let mut summed: Vec<f32> = levels[0].iter().map(|stretch| stretch.radius).collect();
+    let mut slow_by = Vec::new();
+    for (k, (below, level)) in levels.iter().zip(&levels[1..]).enumerate() {
+        let steps = SHORTEST << (k + 1);
+        for (at, stretch) in level.iter().take_while(|stretch| stretch.steps as usize == steps).enumerate() {
+            let (first, second) = (summed[2 * at], summed[2 * at + 1] - below[2 * at].a.size() as f32);
+            // About −log₂(2^−first + 2^−second).
+            summed[at] = first.min(second) - (1.0 - (first - second).abs() / 4.0).max(0.0);
+            let (slowness, end) = (((stretch.radius - summed[at]) as usize).min(k + 1), 1 + (at + 1) * steps);
+            slow_by.resize(slow_by.len().max(slowness), end);
+            slow_by[..slowness].iter_mut().for_each(|by| *by = end.min(*by));
+        }
+    }
+    slow_by
 }

@@ -4,6 +4,7 @@ mod bla;
 mod file;
 mod limbs;
 mod points;
+mod returns;
 mod tracer;
 
 use std::{
@@ -15,10 +16,12 @@ use std::{
     time::{Duration, Instant},
 };
 
+use num_complex::Complex64;
 use rug::Float;
 
 pub use bla::Table;
 pub use points::{Ending, Points};
+pub use returns::Return;
 use tracer::Tracer;
 
 use crate::error::{Error, Result};
@@ -32,6 +35,34 @@ pub struct Orbit {
     pub im: Float,
     pub points: Points,
     pub table: Table,
+    pub returns: Vec<Return>,
+}
+
+impl Orbit {
+    fn new(re: Float, im: Float, points: Points) -> Self {
+        let table = Table::new(&points);
+        Self { re, im, returns: returns::list(&points, &table), points, table }
+    }
+
+    /// An orbit in plain `f64`, up to its last return that bears on all within `radius` of `c`, if it has one.
+    pub fn of_returns(c: Complex64, radius: f64) -> Option<Self> {
+        const LONGEST: usize = 1 << 13;
+        /// An orbit whose derivative by `z₁` is smaller has fallen into a cycle.
+        const CAPTURED: f64 = 1e-15;
+        let (mut points, mut z) = (Points::default(), c);
+        let (mut spread, mut by_z) = (Complex64::from(radius), Complex64::ONE);
+        while points.last_index() < LONGEST
+            && z.norm_sqr() < 4.0
+            && spread.norm_sqr() < 1.0
+            && by_z.l1_norm() > CAPTURED
+        {
+            points.doubled.push(2.0 * z);
+            (z, spread, by_z) = (z * z + c, 2.0 * z * spread + radius, 2.0 * z * by_z);
+        }
+        let last = returns::periods(&points).last()?;
+        points.doubled.truncate(last + 1);
+        Some(Self::new(Float::with_val(53, c.re), Float::with_val(53, c.im), points))
+    }
 }
 
 /// A place whose orbit is computed when it is first needed, and continued when the limit rises.
@@ -91,7 +122,7 @@ impl Reference {
             None => self.trace(state.take(), limit, cancel),
         };
         // What was done stays even after a cancellation, for the next caller to go on with.
-        let orbit = Orbit { re: self.re.clone(), im: self.im.clone(), table: Table::new(&points), points };
+        let orbit = Orbit::new(self.re.clone(), self.im.clone(), points);
         let orbit = state.insert(Known { orbit: Arc::new(orbit), tracer }).orbit.clone();
         outcome.map(|()| orbit)
     }

@@ -1,0 +1,147 @@
+//! Takes a queue of samples round a return map, a pass at a time, until they cycle or leave it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use num_complex::Complex64;
+
+use super::{
+    attractor::{Dynamics, drop_attracted},
+    bundle::Bundle,
+    lanes::{LANES, Lanes},
+    queue::{Queue, SPARE, Samples, lanes_before},
+    return_map::{MOST_VISITS, ReturnMap, Terms},
+    tag::{self, Tags},
+};
+use crate::engine::grid::TILE;
+
+/// As many vectors as hide the latency of a term.
+const V: usize = 4;
+const SHORTEST_PASS: u64 = 8;
+/// Passes this long are followed by a search for attracting cycles.
+const ATTRACTOR_PASS: u64 = 32;
+const LONGEST_PASS: u64 = 1 << 16;
+const CAPACITY: usize = TILE * TILE + SPARE;
+
+/// A tile's return maps, and the samples that wait for each. Those have their positions in place of `c`.
+pub struct Laps<const SLOPE: bool> {
+    pub maps: Vec<ReturnMap>,
+    running: Vec<Queue<SLOPE, CAPACITY>>,
+    /// The samples that have left the map that ran last.
+    pub leaving: Queue<SLOPE, CAPACITY>,
+    /// How often a map has run since the queues were last all empty.
+    visits: usize,
+    limit: u64,
+    level: Level,
+}
+
+impl<const SLOPE: bool> Laps<SLOPE> {
+    pub fn new(maps: Vec<ReturnMap>, limit: u64, level: Level) -> Self {
+        let running = maps.iter().map(|_| Queue::new()).collect();
+        let leaving = if maps.is_empty() { Queue::default() } else { Queue::new() };
+        Self { maps, running, leaving, visits: 0, limit, level }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, which: usize, samples: Samples<S>, mask: mask64x8<S>) {
+        self.running[which].push(samples, mask);
+    }
+
+    /// Takes those of the `lanes` of a bundle, just rebased, that may use a map, and returns them.
+    #[inline(always)]
+    pub fn offer<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        rebased: &Bundle<S, N, SLOPE>,
+        tags: &[Tags<S>; N],
+        lanes: u64,
+    ) -> u64 {
+        let mut taken = 0;
+        for which in 0..if self.visits < MOST_VISITS { self.maps.len() } else { 0 } {
+            let Some((admitted, able)) = self.maps[which].admit(simd, rebased) else { continue };
+            let chosen = able & lanes & !taken;
+            for v in 0..if chosen == 0 { 0 } else { N } {
+                let (c, tags) = (tag::position(tags[v], Complex64::ZERO), tags[v] + tag::span(rebased.steps));
+                let samples = Samples { z: admitted.w[v], slope: admitted.slope[v], c, tags };
+                self.push(which, samples, mask64x8::from_bitmask(simd, chosen >> (v * LANES) & 0xff));
+            }
+            taken |= chosen;
+        }
+        taken
+    }
+
+    /// The first map that samples wait for.
+    pub fn next_busy(&mut self) -> Option<usize> {
+        let busy = self.running.iter().position(|queue| queue.len > 0);
+        self.visits = busy.map_or(0, |_| self.visits + 1);
+        busy
+    }
+
+    /// Goes on until every sample of a map has ended or is leaving, and returns the effort.
+    #[inline(never)]
+    pub fn finish(&mut self, which: usize, cancel: &AtomicBool) -> u64 {
+        let (mut pass, mut steps) = (SHORTEST_PASS, 0);
+        while self.running[which].len > 0 && !cancel.load(Ordering::Relaxed) {
+            let before = self.running[which].len;
+            steps += dispatch!(self.level, simd => self.run_pass(simd, which, pass)) * (V * LANES) as u64;
+            let (map, queue) = (&self.maps[which], &mut self.running[which]);
+            let is_slow = 4 * queue.len > 3 * before;
+            if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() {
+                steps += dispatch!(self.level, simd => {
+                    drop_attracted(simd, &mut Terms::<_, 2, false>::new(simd, map), queue, pass / 2)
+                });
+            }
+            if is_slow {
+                pass = LONGEST_PASS.min(pass + pass / 2);
+            }
+        }
+        self.running[which].len = 0;
+        steps * self.maps[which].effort()
+    }
+
+    /// Returns the laps, summed over the groups of `V` vectors.
+    #[inline(always)]
+    fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64) -> u64 {
+        let (map, queue) = (&self.maps[which], &mut self.running[which]);
+        let end = std::mem::take(&mut queue.len);
+        let (mut terms, mut laps) = (Terms::<S, V, SLOPE>::new(simd, map), 0);
+        let (span, limit) = (tag::span(map.period), tag::at(self.limit));
+        let (never, tolerance) = (f64x8::splat(simd, f64::INFINITY), map.cycle_tolerance());
+        for at in (0..end).step_by(V * LANES) {
+            let zeros = [Lanes::zero(simd); V];
+            let (mut z, mut slopes, mut positions, mut tags) = (zeros, zeros, zeros, [never; V]);
+            for v in 0..V {
+                let samples = queue.get(simd, at + v * LANES);
+                (z[v], slopes[v], positions[v]) = (samples.z, samples.slope, samples.c);
+                tags[v] = lanes_before(simd, at + v * LANES, end).select(samples.tags, never);
+            }
+            terms.move_to(simd, positions);
+            let start = z;
+            for _ in 0..pass {
+                let (next, next_slopes) = terms.lap::<SLOPE>(&z, &slopes);
+                let mut any_running = false;
+                for v in 0..V {
+                    let running = z[v].norm_sqr().simd_lt(1.0) & tags[v].simd_lt(limit);
+                    let cyclic = next[v].sub(start[v]).extent().simd_lt(tolerance);
+                    z[v] = next[v].where_else(running, z[v]);
+                    tags[v] = running.select(cyclic.select(never, tags[v] + span), tags[v]);
+                    if SLOPE {
+                        slopes[v] = next_slopes[v].where_else(running, slopes[v]);
+                    }
+                    any_running |= running.any_true();
+                }
+                laps += 1;
+                if !any_running {
+                    break;
+                }
+            }
+            for v in 0..V {
+                let (open, inside) = (tags[v].simd_lt(limit), z[v].norm_sqr().simd_lt(1.0));
+                let samples = Samples { z: z[v], slope: slopes[v], c: positions[v], tags: tags[v] };
+                queue.push(samples, open & inside);
+                self.leaving.push(samples, open & !inside);
+            }
+        }
+        laps
+    }
+}

@@ -1,0 +1,69 @@
+//! Every method, at every kind of depth, against plain arbitrary-precision iteration.
+
+mod minibrots;
+mod spot;
+
+use rug::Float;
+
+use super::*;
+use spot::{GO_ON, Spot};
+
+#[test]
+fn random_places_on_the_boundary() {
+    Spot::whole_set().check(48);
+    for seed in 0..4 {
+        Spot::whole_set().dive(seed, 90, |spot| {
+            spot.check(12);
+        });
+    }
+}
+
+#[test]
+fn both_sides_of_the_change_to_perturbation_and_of_the_end_of_f64() {
+    for depth in [19.0, 21.0, 35.9, 36.1, 53.0, 511.0, 540.0, 999.0, 1001.0, 1023.0, 1080.0, 2200.0] {
+        assert_eq!(Spot::at("0", "1", depth, 10_000).check(8), 0.0);
+    }
+}
+
+#[test]
+fn deeper_than_1e10000() {
+    assert_eq!(Spot::at("0", "1", 33_300.0, 50_000).check(1), 0.0);
+}
+
+#[test]
+fn the_real_axis_and_its_tip() {
+    for depth in [8.0, 45.0, 200.0, 1500.0] {
+        Spot::at("-2", "0", depth, 3000).check(20);
+        Spot::at("-1.9", "0", depth, 4000).check(20);
+    }
+}
+
+#[test]
+fn a_centre_that_escapes_early() {
+    for depth in [5.0, 60.0, 1200.0] {
+        assert_eq!(Spot::at("1", "1", depth, 100).check(5), 0.0);
+    }
+    Spot::at("-2.00000000000000000001", "0", 70.0, 1000).check(30);
+}
+
+#[test]
+fn an_orbit_is_the_same_however_it_grew() {
+    let parse = |text| Float::with_val(300, Float::parse(text).unwrap());
+    let reference = || Reference::new(parse("-0.75"), parse("0.0001"), -200);
+    let grown = reference();
+    assert_eq!(grown.orbit(100, &GO_ON).unwrap().points.last_index(), 100);
+    assert_eq!(grown.orbit(5000, &GO_ON).unwrap().points, reference().orbit(5000, &GO_ON).unwrap().points);
+}
+
+#[test]
+fn instruction_sets_agree() {
+    Spot::whole_set().dive(9, 54, Spot::check_instruction_sets);
+}
+
+#[test]
+fn errors_do_not_add_up_along_a_valley() {
+    // Each passage takes 3000 steps.
+    Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, |spot| {
+        spot.check(6);
+    });
+}
