@@ -31,10 +31,10 @@ const HIGH_RANK: usize = 4;
 const HEADROOM: f64 = 96.0;
 /// CPU seconds for a sample, and for each step that a station's sample takes. A frame's samples are closer,
 /// and share most of those steps.
-const SAMPLE_SECONDS: (f64, f64) = (15e-9, 0.011e-9);
+const SAMPLE_SECONDS: (f64, f64) = (14e-9, 0.011e-9);
 /// Beside the interior they share little, and a few slow ones keep whole vectors busy until the limit. These
 /// are the factors for a limit that is near the station's high count, and far above it.
-const BESIDE_INTERIOR: (f64, f64) = (2.5, 11.0);
+const BESIDE_INTERIOR: (f64, f64) = (2.5, 5.0);
 const LEAST_LIMIT: f64 = 2000.0;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
