@@ -59,14 +59,16 @@ impl<'a, const SLOPE: bool> Kernels<'a, SLOPE> {
     pub fn seek_minibrots(&mut self, grid: &Grid, tile: Disc) {
         let Job { limit, level, .. } = *self.job;
         let maps = match &self.escort {
-            Some(escort) => ReturnMap::all(&escort.course, tile, limit, level),
+            Some(escort) => ReturnMap::all(&escort.course, tile, limit, level).collect(),
             None if self.meets_bulbs => Vec::new(),
             None => {
                 let Plane { origin, step } = self.plane;
                 let orbit = Orbit::of_returns(origin + step * tile.centre, step.l1_norm() * tile.radius);
-                orbit.map_or(Vec::new(), |orbit| {
-                    ReturnMap::all(&Course::new(grid, &orbit, limit), tile, limit, level)
-                })
+                // Only a rebase leads from one map to the next.
+                let first = |orbit: Orbit| {
+                    ReturnMap::all(&Course::new(grid, &orbit, limit), tile, limit, level).next()
+                };
+                orbit.and_then(first).into_iter().collect()
             }
         };
         self.laps = Laps::new(maps, limit, level);

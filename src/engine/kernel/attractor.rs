@@ -113,16 +113,17 @@ impl<S: Simd> Cycles<S> {
     }
 }
 
-/// Looks for an attracting cycle of one sample, and drops all that have one of its period. Returns the steps taken.
+/// Looks for an attracting cycle of one sample, another at each `turn`, and drops all that have one of its period.
+/// Returns the steps taken.
 #[inline(always)]
 pub fn drop_attracted<S: Simd, const SLOPE: bool, const CAPACITY: usize>(
     simd: S,
     dynamics: &mut impl Dynamics<S, V>,
     queue: &mut Queue<SLOPE, CAPACITY>,
+    turn: usize,
     budget: u64,
 ) -> u64 {
-    // Another sample at each call, since the budgets differ.
-    let chosen = queue.get(simd, (budget * 7919) as usize % queue.len);
+    let chosen = queue.get(simd, turn * 7919 % queue.len);
     dynamics.move_to(simd, [chosen.c; V]);
     let Some(Cycles { period, .. }) = Cycles::seek(simd, dynamics, [chosen.z; V], budget) else { return 0 };
     let end = std::mem::take(&mut queue.len);

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::engine::{
     grid::Grid,
-    orbit::Orbit,
+    orbit::{Ending, Orbit},
     wide::{Wide, rough_log2},
 };
 
@@ -40,7 +40,15 @@ impl<'a> Course<'a> {
         let caution = caution(orbit, limit as usize);
         // A valley also draws parted samples together again, by the cube of its length.
         let handover = (HANDOVER + 3.0 * f64::from(caution - 3.0)).clamp(HANDOVER, LATEST_HANDOVER);
-        Self { orbit, step: grid.step, offset, epsilon, caution, end: orbit.points.last_index(), handover }
+        // What a longer orbit has past the limit must change nothing, not even the effort.
+        let end = orbit.points.last_index().min(limit as usize);
+        Self { orbit, step: grid.step, offset, epsilon, caution, end, handover }
+    }
+
+    /// Whether bundles at the end go on from the start.
+    #[inline(always)]
+    pub fn restarts(&self) -> bool {
+        self.orbit.points.ending == Ending::Restart && self.end == self.orbit.points.last_index()
     }
 
     /// The same for one period, with no greater an `epsilon`.

@@ -80,34 +80,35 @@ impl<const SLOPE: bool> Laps<SLOPE> {
     /// Goes on until every sample of a map has ended or is leaving, and returns the effort.
     #[inline(never)]
     pub fn finish(&mut self, which: usize, cancel: &AtomicBool) -> u64 {
-        let (mut pass, mut steps) = (SHORTEST_PASS, 0);
-        while self.running[which].len > 0 && !cancel.load(Ordering::Relaxed) {
+        let (mut pass, mut steps, mut turn) = (SHORTEST_PASS, 0, 0);
+        while self.running[which].len > 0 {
             let before = self.running[which].len;
-            steps += dispatch!(self.level, simd => self.run_pass(simd, which, pass)) * (V * LANES) as u64;
+            steps +=
+                dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * (V * LANES) as u64;
             let (map, queue) = (&self.maps[which], &mut self.running[which]);
             let is_slow = 4 * queue.len > 3 * before;
+            turn += 1;
             if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() {
                 steps += dispatch!(self.level, simd => {
-                    drop_attracted(simd, &mut Terms::<_, 2, false>::new(simd, map), queue, pass / 2)
+                    drop_attracted(simd, &mut Terms::<_, 2, false>::new(simd, map), queue, turn, pass / 2)
                 });
             }
             if is_slow {
                 pass = LONGEST_PASS.min(pass + pass / 2);
             }
         }
-        self.running[which].len = 0;
         steps * self.maps[which].effort()
     }
 
     /// Returns the laps, summed over the groups of `V` vectors.
     #[inline(always)]
-    fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64) -> u64 {
+    fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64, cancel: &AtomicBool) -> u64 {
         let (map, queue) = (&self.maps[which], &mut self.running[which]);
         let end = std::mem::take(&mut queue.len);
         let (mut terms, mut laps) = (Terms::<S, V, SLOPE>::new(simd, map), 0);
         let (span, limit) = (tag::span(map.period), tag::at(self.limit));
         let (never, tolerance) = (f64x8::splat(simd, f64::INFINITY), map.cycle_tolerance());
-        for at in (0..end).step_by(V * LANES) {
+        for at in (0..end).step_by(V * LANES).take_while(|_| !cancel.load(Ordering::Relaxed)) {
             let zeros = [Lanes::zero(simd); V];
             let (mut z, mut slopes, mut positions, mut tags) = (zeros, zeros, zeros, [never; V]);
             for v in 0..V {

@@ -14,11 +14,11 @@ use super::{
     cycle::Visits,
     lanes::{LANES, Lanes, load},
     laps::Laps,
-    plain::{FINEST_STEP, Tail},
+    plain::{FINEST_SAMPLE_STEP, Tail},
     queue::Samples,
     tag::{self, Tags},
 };
-use crate::engine::{grid::Plane, orbit::Ending, wide::Wide};
+use crate::engine::{grid::Plane, wide::Wide};
 
 const V: usize = 4;
 pub const BUNDLE: usize = V * LANES;
@@ -30,7 +30,7 @@ const COMPANY: f64 = 5.0;
 /// Lanes further apart than this many bits slow each other down, and in the end underflow.
 const WIDEST_SPREAD: i32 = 16;
 
-/// The handover of samples that need no reference.
+/// The handover of samples that plain `f64` tells apart from their first step.
 const AT_ONCE: f64 = -200.0;
 
 /// Up to a bundle of samples at one place on the orbit, in columns.
@@ -124,7 +124,7 @@ impl<'a> Escort<'a> {
         let mut live = u64::MAX >> (64 - party.len);
         bundle.keep(simd, live);
         let mut visits = Visits::new();
-        let handover = if course.step.exponent < FINEST_STEP { course.handover } else { AT_ONCE };
+        let handover = if course.step.exponent < FINEST_SAMPLE_STEP { course.handover } else { AT_ONCE };
 
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(self.limit) {
             let made = bundle.advance(simd, &course, LONGEST_RUN, handover);
@@ -134,7 +134,7 @@ impl<'a> Escort<'a> {
                 Move::Skipped | Move::Iterated(_) => continue,
                 Move::Large => (live & bundle.lanes_above(handover - COMPANY / 2.0), true),
                 Move::NearZero(size) => (live & bundle.lanes_above(size - 2.0 - COMPANY), false),
-                Move::Ended if course.orbit.points.ending == Ending::Restart => (live, false),
+                Move::Ended if course.restarts() => (live, false),
                 Move::Ended => return,
             };
             let mut rebased = bundle;

@@ -22,11 +22,13 @@ use crate::engine::{
 
 /// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
 /// That is too much for the keys of a cell, but not for samples.
-pub const FINEST_STEP: i32 = -42;
-/// Steps between two tests for escape.
+pub const FINEST_SAMPLE_STEP: i32 = -42;
+/// Steps between two tests for a cycle, and in short passes for escape.
 const BLOCK: u64 = 16;
 /// Passes this long also look for cycles; where they are shorter, samples still escape often.
 const CYCLE_PASS: u64 = 256;
+/// From here on, only the speed of the steps themselves counts.
+const LONG_PASS: u64 = 1024;
 const LONGEST_PASS: u64 = 1 << 20;
 /// A queue this full is worked down to half. It then stays in the cache.
 const FULL: usize = 1536;
@@ -50,6 +52,7 @@ pub struct Tail<'a, const SLOPE: bool> {
     /// Samples at their last test before they escaped.
     escaping: Queue<SLOPE, { FULL + SPARE }>,
     pass: u64,
+    searches: usize,
     step: Complex64,
     limit: u64,
     level: Level,
@@ -59,7 +62,7 @@ pub struct Tail<'a, const SLOPE: bool> {
 impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
     pub fn new(field: Field, step: Complex64, limit: u64, level: Level, cancel: &'a AtomicBool) -> Self {
         let (running, escaping) = (Queue::new(), Queue::new());
-        Self { field, running, escaping, pass: 2 * BLOCK, step, limit, level, cancel }
+        Self { field, running, escaping, pass: 2 * BLOCK, searches: 0, step, limit, level, cancel }
     }
 
     #[inline(always)]
@@ -88,11 +91,12 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             let ended = (before - self.running.len) as u64;
             if self.pass >= CYCLE_PASS
                 && self.running.len > 0
-                && self.step.l1_norm() > power_of_two(FINEST_STEP)
+                && self.step.l1_norm() > power_of_two(FINEST_SAMPLE_STEP)
             {
-                let (queue, budget) = (&mut self.running, self.pass / 4);
+                self.searches += 1;
+                let (queue, turn, budget) = (&mut self.running, self.searches, self.pass / 4);
                 self.field.effort += dispatch!(self.level, simd => {
-                    drop_attracted(simd, &mut Quadratic([Lanes::zero(simd); 2]), queue, budget)
+                    drop_attracted(simd, &mut Quadratic([Lanes::zero(simd); 2]), queue, turn, budget)
                 });
             }
             // Packing costs about one block, and a lane that ends idles for half a pass on average.
@@ -101,10 +105,16 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
                 self.pass /= 2;
             } else if idle_steps < BLOCK / 2 || ended * 16 < before as u64 {
                 // A cycle is found against the start of a pass, so long passes grow gently.
-                let longer = self.pass + (self.pass / 4).max(self.pass.min(4 * CYCLE_PASS));
+                let longer = self.pass + (self.pass / 4).max(self.pass.min(LONG_PASS));
                 self.pass = longer.min(LONGEST_PASS).min(self.limit.div_ceil(4 * BLOCK) * BLOCK);
             }
         }
+    }
+
+    /// A sample that escapes takes as many steps again, which only a long pass makes up for.
+    #[inline(always)]
+    fn steps_between_escape_tests(&self) -> u64 {
+        if self.pass < LONG_PASS { BLOCK } else { 4 * BLOCK }
     }
 
     #[inline(always)]
@@ -115,8 +125,12 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             // As many vectors as hide the latency of a step and still fit the registers.
             at += match (S::f64s::LEN >= LANES, SLOPE) {
                 _ if end - at <= LANES => self.run::<S, 1>(simd, at, end),
+                (true, false) if self.pass >= LONG_PASS && end - at > 6 * LANES => {
+                    self.run::<S, 8>(simd, at, end)
+                }
                 (true, false) => self.run::<S, 6>(simd, at, end),
-                (true, true) | (false, false) => self.run::<S, 3>(simd, at, end),
+                (true, true) => self.run::<S, 4>(simd, at, end),
+                (false, false) => self.run::<S, 3>(simd, at, end),
                 (false, true) => self.run::<S, 1>(simd, at, end),
             };
         }
@@ -131,10 +145,13 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
         }
         let (start, mut now) = (kept, kept);
         let (step, tolerance) = (Lanes::splat(simd, self.step), plain_tolerance(self.step));
-        for block in 1..=self.pass.div_ceil(BLOCK) {
+        let gap = self.steps_between_escape_tests();
+        for block in 1..=self.pass.next_multiple_of(gap) / BLOCK {
             advance::<S, V, SLOPE>(&mut now, step, BLOCK);
-            for v in 0..V {
-                kept[v].accept::<SLOPE>(&now[v], BLOCK);
+            if (block * BLOCK) & (gap - 1) == 0 {
+                for v in 0..V {
+                    kept[v].accept::<SLOPE>(&now[v], gap);
+                }
             }
             if self.pass < CYCLE_PASS {
                 continue;
@@ -147,10 +164,10 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
             if nearest.simd_lt(tolerance).any_true() || block % 16 == 0 {
                 let mut any_running = false;
                 for v in 0..V {
-                    let gap = now[v].z.sub(start[v].z);
-                    let cyclic = (gap.re.abs() + gap.im.abs()).simd_lt(tolerance);
+                    let moved = now[v].z.sub(start[v].z);
+                    let cyclic = (moved.re.abs() + moved.im.abs()).simd_lt(tolerance);
                     kept[v].tags = cyclic.select(f64x8::splat(simd, f64::INFINITY), kept[v].tags);
-                    let running = gap.re.is_finite() & kept[v].tags.simd_lt(tag::at(self.limit));
+                    let running = moved.re.is_finite() & kept[v].tags.simd_lt(tag::at(self.limit));
                     any_running |= (running & lanes_before(simd, at + v * LANES, end)).any_true();
                 }
                 if !any_running {
@@ -172,17 +189,17 @@ impl<'a, const SLOPE: bool> Tail<'a, SLOPE> {
     fn record_escapes<S: Simd>(&mut self, simd: S) {
         const V: usize = 6;
         let end = std::mem::take(&mut self.escaping.len);
-        let step = Lanes::splat(simd, self.step);
+        let (step, gap) = (Lanes::splat(simd, self.step), self.steps_between_escape_tests());
         for at in (0..end).step_by(V * LANES) {
             let mut group = [self.escaping.get(simd, at); V];
             for v in 1..V {
                 group[v] = self.escaping.get(simd, at + v * LANES);
             }
-            for halvings in 1..=BLOCK.ilog2() {
+            for halvings in 1..=gap.ilog2() {
                 let mut later = group;
-                advance::<S, V, SLOPE>(&mut later, step, BLOCK >> halvings);
+                advance::<S, V, SLOPE>(&mut later, step, gap >> halvings);
                 for v in 0..V {
-                    group[v].accept::<SLOPE>(&later[v], BLOCK >> halvings);
+                    group[v].accept::<SLOPE>(&later[v], gap >> halvings);
                 }
             }
             advance::<S, V, SLOPE>(&mut group, step, 1);

@@ -25,7 +25,9 @@ const RADIUS: f64 = 3.0;
 /// No orbit stays with the minibrot from a greater `|v|`.
 pub const JULIA_RADIUS: f64 = 2.1 / RADIUS;
 /// On that scale, rounding blurs the keys of a grid whose step is a smaller power of two.
-const FINEST_STEP: f64 = -32.0;
+const FINEST_RESOLVED_STEP: f64 = -32.0;
+/// A fit for a smaller distance between samples would keep terms that are only rounding errors.
+const FINEST_FIT: f64 = -35.0;
 /// In a tile of a greater radius on that scale, too few samples are near the minibrot to pay for a map.
 const WIDEST_TILE: f64 = 16.0;
 /// From a smaller `|v|`, a lap would bring neighbouring samples closer together than the map is exact.
@@ -50,30 +52,26 @@ pub struct ReturnMap {
 
 impl ReturnMap {
     /// Those of the minibrots that are near enough to the tile, and for which they save time; the smallest first.
-    pub fn all(course: &Course, tile: Disc, limit: u64, level: Level) -> Vec<Self> {
-        let (mut maps, mut parted) = (Vec::new(), f64::from(course.epsilon));
-        for found in
-            course.orbit.returns.iter().rev().filter(|found| found.period as u64 * FEWEST_LAPS <= limit)
-        {
+    pub fn all(course: &Course, tile: Disc, limit: u64, level: Level) -> impl Iterator<Item = Self> {
+        // A valley draws parted samples together again, by the cube of its length.
+        let mut parted = f64::from(course.epsilon - 3.0 * course.caution).max(FINEST_FIT);
+        let in_time = move |found: &&Return| found.period as u64 * FEWEST_LAPS <= limit;
+        course.orbit.returns.iter().rev().filter(in_time).filter_map(move |found| {
             let step = found.scale * found.by_c * course.step;
             let c = (found.scale * found.z + step * Wide::new(course.offset + tile.centre, 0)).in_units_of(0);
             let reach = step.in_units_of(0).norm_sqr().sqrt() * tile.radius;
-            let (fineness, is_near) = match step.size() > FINEST_STEP {
+            let (fineness, is_near) = match step.size() > FINEST_RESOLVED_STEP {
                 true => (step.size(), reach < WIDEST_TILE && c.norm_sqr().sqrt() < 2.0 + reach),
                 false => (parted, stays_long(c, found)),
             };
             // Each term is smaller than the one before by about this many bits.
             let decay = found.room - rough_log2(RADIUS * RADIUS + reach);
             let may_fit = decay > 0.0 && -fineness - rough_log2(TOLERANCE) < KEYS as f64 * decay;
-            if is_near
-                && may_fit
-                && let Some(map) = Self::fit(course, tile, found, step, fineness, level)
-            {
-                maps.push(map);
-                parted = parted.min(fineness);
-            }
-        }
-        maps
+            let map =
+                (is_near && may_fit).then(|| Self::fit(course, tile, found, step, fineness, level))??;
+            parted = parted.min(fineness);
+            Some(map)
+        })
     }
 
     /// `fineness` is `log₂` of the least distance between neighbouring samples, on the minibrot's scale.
@@ -99,7 +97,7 @@ impl ReturnMap {
 
     /// Whether it tells neighbouring samples apart from their first step. Others take only samples that have parted.
     pub fn resolves_grid(&self) -> bool {
-        self.step.size() > FINEST_STEP
+        self.step.size() > FINEST_RESOLVED_STEP
     }
 
     pub fn cycle_tolerance(&self) -> f64 {

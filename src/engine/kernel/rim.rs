@@ -19,7 +19,7 @@ use super::{
     return_map::{JULIA_RADIUS, MOST_VISITS, ReturnMap, Terms},
     seed::{Basis, Disc, Seed},
 };
-use crate::engine::{grid::Plane, orbit::Ending, wide::rough_log2};
+use crate::engine::{grid::Plane, wide::rough_log2};
 
 /// True steps between two tests of the fit.
 const STRIDE: u32 = 32;
@@ -158,7 +158,7 @@ impl Rim<'_> {
             match made {
                 Move::Skipped => {}
                 Move::Iterated(steps) => untested += steps,
-                Move::Ended if course.orbit.points.ending != Ending::Restart => untested += STRIDE,
+                Move::Ended if !course.restarts() => untested += STRIDE,
                 Move::Large => plain = true,
                 Move::NearZero(_) | Move::Ended => {
                     bundle.rebase(simd, course);

@@ -107,9 +107,9 @@ impl Reference {
         }
     }
 
-    /// The orbit, long enough for `limit` iterations.
+    /// The orbit. Unless it ends, it is longer than `limit`, so that no stretch within that is cut short.
     pub fn orbit(&self, limit: u64, cancel: &AtomicBool) -> Result<Arc<Orbit>> {
-        let suffices = |points: &Points| points.ending != Ending::Cut || points.last_index() as u64 >= limit;
+        let suffices = |points: &Points| points.ending != Ending::Cut || points.last_index() as u64 > limit;
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = state.as_ref().filter(|known| suffices(&known.orbit.points)) {
             return Ok(known.orbit.clone());
@@ -140,7 +140,7 @@ impl Reference {
             _ => (Points::default(), Tracer::new(&self.re, &self.im, self.radius)),
         };
         // Growing by half at least keeps the rebuilding of the table linear in the final length.
-        let (length, start) = ((limit as usize).max(points.last_index() / 2 * 3), Instant::now());
+        let (length, start) = ((limit as usize + 1).max(points.last_index() / 2 * 3), Instant::now());
         let outcome = tracer.extend(&mut points, length, cancel).and_then(|()| {
             let path = self.file.as_deref().filter(|_| start.elapsed() > WORTH_KEEPING);
             path.map_or(Ok(()), |path| file::save(&points, path))

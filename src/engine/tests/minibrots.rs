@@ -51,7 +51,7 @@ fn maps(Spot { grid, orbit, limit }: &Spot) -> Vec<(u64, bool)> {
     let own = Orbit::of_returns(plane.origin + plane.step * tile.centre, plane.step.l1_norm() * tile.radius);
     let course = Course::new(grid, orbit.as_deref().or(own.as_ref()).unwrap(), *limit);
     let maps = ReturnMap::all(&course, tile, *limit, Level::new());
-    maps.iter().map(|map| (map.period, map.resolves_grid())).collect()
+    maps.map(|map| (map.period, map.resolves_grid())).collect()
 }
 
 #[test]
@@ -92,6 +92,15 @@ fn return_maps_are_right_all_the_way_down_from_a_valley() {
             "{kinds:?}"
         );
     }
+}
+
+#[test]
+fn return_maps_are_right_where_a_passage_takes_thousands_of_laps() {
+    Minibrot::near_the_tip(24).spot(0.250001, 1.6e-9, 37.0, 60_000).dive(1, 12, |spot| {
+        let spot = spot.off_centre();
+        assert_eq!(maps(&spot), [(24, false)]);
+        spot.check(8);
+    });
 }
 
 #[test]

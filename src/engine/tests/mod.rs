@@ -51,8 +51,19 @@ fn an_orbit_is_the_same_however_it_grew() {
     let parse = |text| Float::with_val(300, Float::parse(text).unwrap());
     let reference = || Reference::new(parse("-0.75"), parse("0.0001"), -200);
     let grown = reference();
-    assert_eq!(grown.orbit(100, &GO_ON).unwrap().points.last_index(), 100);
+    assert_eq!(grown.orbit(100, &GO_ON).unwrap().points.last_index(), 101);
     assert_eq!(grown.orbit(5000, &GO_ON).unwrap().points, reference().orbit(5000, &GO_ON).unwrap().points);
+}
+
+#[test]
+fn a_longer_orbit_changes_neither_samples_nor_effort() {
+    for limit in [1000, 1025, 3333] {
+        let (spot, longer) = (Spot::at("-1.9", "0", 3000.0, limit), Spot::at("-1.9", "0", 3000.0, 9000));
+        let longer = Spot { limit, ..longer };
+        for method in [Method::Scan, Method::Auto] {
+            assert_eq!(spot.fill(method, false, Level::new()), longer.fill(method, false, Level::new()));
+        }
+    }
 }
 
 #[test]
@@ -64,6 +75,6 @@ fn instruction_sets_agree() {
 fn errors_do_not_add_up_along_a_valley() {
     // Each passage takes 3000 steps.
     Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, |spot| {
-        spot.check(6);
+        spot.off_centre().check(8);
     });
 }

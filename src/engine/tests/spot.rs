@@ -30,6 +30,13 @@ impl Spot {
         Self::new(&parse(re), &parse(im), depth, 0.0, limit)
     }
 
+    /// The same tile with the reference as far off as at the edge of a frame, where errors are greatest.
+    pub fn off_centre(&self) -> Self {
+        let (re, im) = self.grid.point(900.0, 500.0);
+        let orbit = Reference::new(re, im, self.grid.step.exponent + 12).orbit(self.limit, &GO_ON).ok();
+        Self { grid: self.grid.clone(), orbit, limit: self.limit }
+    }
+
     pub fn fill(&self, method: Method, details: bool, level: Level) -> Field {
         Job { details, level, ..Job::new(method, self.limit, &GO_ON) }
             .fill(&self.grid, self.orbit.as_deref())
