@@ -59,7 +59,8 @@ fn report(findings: &[Finding]) -> Result<()> {
     let interior = findings.iter().filter(|finding| finding.truth.is_infinite()).count();
     print(format_args!(
         "Checked {} pixels, {interior} of them interior.\n\
-         Worst error: {error:.4} pixels, at {} (zoom {zoom:.3}), pixel {pixel:?}: count {count:.4} for {truth:.4}.",
+         Worst error: {error:.4} pixels, at {} (zoom {zoom:.3}), pixel {pixel:?}.\n\
+         Its count is {count:.4}, which is true that far from its centre; at the centre it is {truth:.4}.",
         findings.len(),
         Seconds(time),
     ))?;

@@ -68,19 +68,20 @@ fn path_gives_each_frame_its_view() {
 fn check_warns_of_pace_digits_and_empty_frames() {
     let desk = Desk::new(
         "[video]\nsize = '64x36'\n[fractal]\niterations = 200\n[[keyframe]]\n\
-         [[keyframe]]\nre = -0.1\nzoom = 1e9\ntime = 2\n[[keyframe]]\nre = 1\nzoom = 1000\nrotation = 9000\ntime = 30",
+         [[keyframe]]\nre = -0.123\nzoom = 1e9\ntime = 2\n[[keyframe]]\nre = 1.25\nzoom = 1e5\nrotation = 9000\ntime = 30",
     );
     let report = json_of(&desk, "check scene.toml --json --measure");
     let warnings = report["warnings"].to_string();
     for words in [
         "toml:6: the way here reaches",
-        "toml:6: the centre has 1 digits",
+        "toml:6: the centre has 3 digits",
         "toml:10: the way here turns",
         "all interior",
         "featureless",
     ] {
         assert!(warnings.contains(words), "{words} is not in {warnings}");
     }
+    assert!(!warnings.contains("toml:10: the centre"), "{warnings}");
     assert_eq!([&report["legs"][0]["kind"], &report["legs"][1]["kind"]], ["dive", "fly-over"]);
 }
 

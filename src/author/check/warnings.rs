@@ -40,9 +40,9 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
     let mut named = Vec::new();
     for keyframe in &scene.keyframes {
         let (place, zoom) = (&keyframe.place, keyframe.view.zoom);
-        // A whole number, such as the 0 of the real axis, is meant exactly.
+        // A short number, such as the 0 of the real axis or the cusp at −1.75, is meant exactly.
         let places =
-            [&place.re, &place.im].map(|part| part.places()).into_iter().filter(|&places| places > 0).min();
+            [&place.re, &place.im].map(|part| part.places()).into_iter().filter(|&places| places > 2).min();
         let too_few = places.filter(|&places| (places as f64) < zoom.log10() - 1.0);
         if let Some(places) = too_few.filter(|_| !named.contains(&(&place.re, &place.im))) {
             named = vec![(&place.re, &place.im)];

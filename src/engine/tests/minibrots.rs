@@ -104,6 +104,16 @@ fn return_maps_are_right_where_a_passage_takes_thousands_of_laps() {
 }
 
 #[test]
+fn limits_around_a_period_and_around_the_first_use_of_a_map() {
+    let minibrot = Minibrot::near_the_tip(14);
+    for depth in [4.0, 70.0] {
+        for limit in [1, 2, 13, 14, 15, 223, 224, 225] {
+            Spot::new(&minibrot.nucleus, &Float::new(53), depth + 50.0, 0.0, limit).check(12);
+        }
+    }
+}
+
+#[test]
 fn a_minibrot_smaller_than_a_sample_gets_no_map() {
     assert_eq!(maps(&Minibrot::near_the_tip(30).spot(0.0, 0.0, -1.0, 200)), []);
 }
