@@ -9,11 +9,11 @@ use super::{
     grid::{Grid, Place, Plane, place},
     kernel::{
         course::{Course, LATEST_HANDOVER},
-        lanes::{LANES, Lanes},
+        lanes::{LANES, Lanes, lanes_before},
         laps::Laps,
         perturbed::{BUNDLE, Escort, Party},
         plain::Tail,
-        queue::{Samples, lanes_before},
+        queue::Samples,
         return_map::ReturnMap,
         rim::{Fate, Rim},
         seed::{Basis, Disc, Seed},

@@ -1,12 +1,12 @@
 //! Finds attracting cycles by Newton's method. A `c` that has one is interior, however slowly its orbit settles.
 
-use fearless_simd::{mask64x8, prelude::*};
+use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::{
     keys::{self, KEYS, Keys, V, transform},
-    lanes::{LANES, Lanes},
-    queue::{Queue, lanes_before},
+    lanes::{LANES, Lanes, lanes_before, lanes_of},
+    queue::Queue,
 };
 
 /// Where components touch, several cycles lie close together, and the method gains little in a round.
@@ -132,8 +132,7 @@ pub fn drop_attracted<S: Simd, const SLOPE: bool, const CAPACITY: usize>(
         dynamics.move_to(simd, [group[0].c, group[1].c]);
         let open = !Cycles::near(simd, dynamics, [group[0].z, group[1].z], period).attracting;
         for (v, samples) in group.into_iter().enumerate() {
-            let open = mask64x8::from_bitmask(simd, open >> (v * LANES) & 0xff);
-            queue.push(samples, open & lanes_before(simd, at + v * LANES, end));
+            queue.push(samples, lanes_of(simd, open, v) & lanes_before(simd, at + v * LANES, end));
         }
     }
     end as u64 * period * ROUNDS

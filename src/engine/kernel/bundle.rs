@@ -3,12 +3,12 @@
 //! The lanes share one exponent, which is chosen afresh at every move. So one kernel serves every
 //! depth, and there is no change of number type past `f64`'s range.
 
-use fearless_simd::{mask64x8, prelude::*};
+use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::{
     course::Course,
-    lanes::{LANES, Lanes},
+    lanes::{LANES, Lanes, lanes_of},
 };
 use crate::engine::{
     orbit::Table,
@@ -254,7 +254,7 @@ impl<S: Simd, const V: usize, const SLOPE: bool> Bundle<S, V, SLOPE> {
     #[inline(always)]
     pub fn keep(&mut self, simd: S, lanes: u64) {
         for v in 0..V {
-            let mask = mask64x8::from_bitmask(simd, lanes >> (v * LANES) & 0xff);
+            let mask = lanes_of(simd, lanes, v);
             self.w[v] = self.w[v].where_else(mask, Lanes::zero(simd));
             self.delta[v] = self.delta[v].where_else(mask, Lanes::zero(simd));
         }

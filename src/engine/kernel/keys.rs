@@ -5,10 +5,7 @@ use std::{f64::consts::TAU, sync::LazyLock};
 use fearless_simd::{f64x8, prelude::*};
 use num_complex::Complex64;
 
-use super::{
-    lanes::{LANES, Lanes},
-    queue::lanes_before,
-};
+use super::lanes::{LANES, Lanes, lanes_before};
 
 /// Key points on a circle, and so terms of a polynomial.
 pub const KEYS: usize = 16;

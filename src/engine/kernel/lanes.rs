@@ -113,6 +113,18 @@ pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
     f64x8::from_slice(simd, &values[at..at + LANES])
 }
 
+/// Which of the eight lanes from `at` lie before `end`.
+#[inline(always)]
+pub fn lanes_before<S: Simd>(simd: S, at: usize, end: usize) -> mask64x8<S> {
+    mask64x8::from_bitmask(simd, (1 << end.saturating_sub(at).min(LANES)) - 1)
+}
+
+/// Vector `v`'s share of a group's `lanes`, which has one bit for each.
+#[inline(always)]
+pub fn lanes_of<S: Simd>(simd: S, lanes: u64, v: usize) -> mask64x8<S> {
+    mask64x8::from_bitmask(simd, lanes >> (v * LANES) & 0xff)
+}
+
 /// Whole numbers below `2⁵²` appear unchanged in the low bits of their sum with this.
 pub const INTEGER_BIAS: f64 = (1u64 << 52) as f64;
 

@@ -8,8 +8,8 @@ use num_complex::Complex64;
 use super::{
     attractor::{Dynamics, drop_attracted},
     bundle::Bundle,
-    lanes::{LANES, Lanes},
-    queue::{Queue, SPARE, Samples, lanes_before},
+    lanes::{LANES, Lanes, lanes_before, lanes_of},
+    queue::{Queue, SPARE, Samples},
     return_map::{MOST_VISITS, ReturnMap, Terms},
     tag::{self, Tags},
 };
@@ -56,14 +56,20 @@ impl<const SLOPE: bool> Laps<SLOPE> {
         tags: &[Tags<S>; N],
         lanes: u64,
     ) -> u64 {
+        if self.visits >= MOST_VISITS {
+            return 0;
+        }
         let mut taken = 0;
-        for which in 0..if self.visits < MOST_VISITS { self.maps.len() } else { 0 } {
+        for which in 0..self.maps.len() {
             let Some((admitted, able)) = self.maps[which].admit(simd, rebased) else { continue };
             let chosen = able & lanes & !taken;
-            for v in 0..if chosen == 0 { 0 } else { N } {
+            if chosen == 0 {
+                continue;
+            }
+            for v in 0..N {
                 let (c, tags) = (tag::position(tags[v], Complex64::ZERO), tags[v] + tag::span(rebased.steps));
                 let samples = Samples { z: admitted.w[v], slope: admitted.slope[v], c, tags };
-                self.push(which, samples, mask64x8::from_bitmask(simd, chosen >> (v * LANES) & 0xff));
+                self.push(which, samples, lanes_of(simd, chosen, v));
             }
             taken |= chosen;
         }

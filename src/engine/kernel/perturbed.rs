@@ -5,14 +5,14 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use num_complex::Complex64;
 
 use super::{
     bundle::{Bundle, Move},
     course::Course,
     cycle::Visits,
-    lanes::{LANES, Lanes, load},
+    lanes::{LANES, Lanes, lanes_of, load},
     laps::Laps,
     plain::{FINEST_SAMPLE_STEP, Tail},
     queue::Samples,
@@ -178,7 +178,7 @@ impl<'a> Escort<'a> {
         for (v, &tags) in tags.iter().enumerate() {
             let (z, slope, c) = (whole.w[v], whole.slope[v], self.plane.c_of(simd, tags));
             let samples = Samples { z, slope, c, tags: tags + tag::span(whole.steps) };
-            tail.push(samples, mask64x8::from_bitmask(simd, lanes >> (v * LANES) & 0xff));
+            tail.push(samples, lanes_of(simd, lanes, v));
         }
     }
 

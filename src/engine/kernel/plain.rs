@@ -11,8 +11,8 @@ use num_complex::{Complex32, Complex64};
 use super::{
     attractor::{Quadratic, drop_attracted},
     cycle::plain_tolerance,
-    lanes::{LANES, Lanes, log2},
-    queue::{Queue, SPARE, Samples, lanes_before},
+    lanes::{LANES, Lanes, lanes_before, log2},
+    queue::{Queue, SPARE, Samples},
     tag,
 };
 use crate::engine::{

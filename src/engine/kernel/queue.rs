@@ -56,9 +56,3 @@ impl<const SLOPE: bool, const CAPACITY: usize> Queue<SLOPE, CAPACITY> {
         self.len += mask.to_bitmask().count_ones() as usize;
     }
 }
-
-/// Which of the eight lanes from `at` lie before `end`.
-#[inline(always)]
-pub fn lanes_before<S: Simd>(simd: S, at: usize, end: usize) -> mask64x8<S> {
-    mask64x8::from_bitmask(simd, (1 << end.saturating_sub(at).min(LANES)) - 1)
-}

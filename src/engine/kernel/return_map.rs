@@ -191,10 +191,7 @@ fn lap_of_keys<S: Simd>(simd: S, course: &Course, position: Complex64, unit: Wid
     }
     bundle.rebase(simd, course);
     bundle.rescale(unit.exponent);
-    for w in &mut bundle.w {
-        *w = w.mul(Lanes::splat(simd, unit.mantissa.inv()));
-    }
-    Some(bundle.w)
+    Some(keys::times(simd, bundle.w, unit.mantissa.inv()))
 }
 
 /// A map's coefficients for `N` vectors of samples, and their derivatives by the position.

@@ -68,6 +68,7 @@ fn a_longer_orbit_changes_neither_samples_nor_effort() {
 
 #[test]
 fn instruction_sets_agree() {
+    Spot::whole_set().check_instruction_sets();
     Spot::whole_set().dive(9, 54, Spot::check_instruction_sets);
 }
 
