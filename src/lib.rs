@@ -5,23 +5,21 @@
 mod author;
 mod cli;
 mod cubic;
-mod engine;
-mod error;
 mod expression;
-mod file;
 mod foreign;
 mod frame;
-mod key;
 mod library;
 mod look;
 mod picture;
 mod render;
 mod scene;
 mod studio;
-mod sync;
 mod tiles;
 mod timeline;
 mod video;
+
+use mandelreel_base::{error, file, key, sync};
+use mandelreel_engine as engine;
 
 pub use cli::run_cli;
 pub use error::Error;
@@ -36,7 +34,5 @@ pub mod internals {
         render::OUTPUT_VERSION,
         scene::{Iterations, Overrides, STYLES, Scene},
     };
-    pub mod engine {
-        pub use crate::engine::*;
-    }
+    pub use mandelreel_engine as engine;
 }

@@ -80,7 +80,7 @@ pub fn run_cli() -> ExitCode {
     say(format_args!("mandelreel: {error}"));
     ExitCode::from(match error {
         Error::Input(_) => 2,
-        Error::Failed(_) => 1,
         Error::Interrupted => INTERRUPTED,
+        _ => 1,
     })
 }

@@ -7,6 +7,8 @@ use std::{
 };
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// The two roots, and the modules in `crates/`, whose order Cargo holds.
+const ELSEWHERE: [&str; 7] = ["lib", "main", "error", "sync", "file", "key", "engine"];
 
 /// The modules in the first column of the page's first table, from top to bottom.
 fn documented_order() -> Vec<String> {
@@ -55,7 +57,7 @@ fn imports_are_found_in_every_form() {
 
 #[test]
 fn a_module_imports_only_those_before_it() {
-    let (order, mut modules) = (documented_order(), BTreeSet::from(["lib".to_string(), "main".into()]));
+    let (order, mut modules) = (documented_order(), BTreeSet::from(ELSEWHERE.map(String::from)));
     for entry in fs::read_dir(Path::new(ROOT).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();

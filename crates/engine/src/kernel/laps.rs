@@ -1,0 +1,166 @@
+//! Takes a queue of samples round a return map, a pass at a time, until they cycle or leave it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use num_complex::Complex64;
+
+use super::{
+    attractor::drop_attracted,
+    bundle::Bundle,
+    layout::Layout,
+    queue::{Queue, SPARE, Samples, unzip},
+    return_map::{MOST_VISITS, ReturnMap},
+    tag::{self, Tags},
+    terms::Terms,
+};
+use crate::{
+    grid::TILE,
+    job::Job,
+    lanes::{LANES, in_memory, lanes_before, lanes_of},
+};
+
+/// As many vectors as hide the latency of a term.
+const V: usize = 4;
+const SHORTEST_PASS: u64 = 8;
+/// Passes this long are followed by a search for attracting cycles.
+const ATTRACTOR_PASS: u64 = 32;
+const LONGEST_PASS: u64 = 1 << 16;
+const CAPACITY: usize = TILE * TILE + SPARE;
+
+/// A tile's return maps, and the samples that wait for each. Those have their positions in place of `c`.
+pub struct Laps<const D: usize> {
+    pub maps: Vec<ReturnMap>,
+    running: Vec<Queue<D, CAPACITY>>,
+    /// The samples that have left the map that ran last.
+    pub leaving: Queue<D, CAPACITY>,
+    /// How often a map has run since the queues were last all empty.
+    visits: usize,
+    pub reached_limit: bool,
+    /// Whether samples leave before their last lap, so that they still have their window before them.
+    leaves_early: bool,
+    limit: u64,
+    level: Level,
+}
+
+impl<const D: usize> Laps<D> {
+    pub fn new(maps: Vec<ReturnMap>, job: Job) -> Self {
+        let (limit, level, leaves_early) = (job.sampling.limit, job.level, job.sampling.channels.reach() > 0);
+        let running = maps.iter().map(|_| Queue::new()).collect();
+        let leaving = if maps.is_empty() { Queue::default() } else { Queue::new() };
+        Self { maps, running, leaving, visits: 0, reached_limit: false, leaves_early, limit, level }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, which: usize, samples: Samples<S, D>, mask: mask64x8<S>) {
+        self.running[which].push(&samples, mask);
+    }
+
+    /// Takes those of the `lanes` of a bundle, just rebased, that may use a map, and returns them.
+    #[inline(always)]
+    pub fn offer<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        layout: &Layout,
+        rebased: &Bundle<S, N, D>,
+        tags: &[Tags<S>; N],
+        lanes: u64,
+    ) -> u64 {
+        if self.visits >= MOST_VISITS {
+            return 0;
+        }
+        let mut taken = 0;
+        for which in 0..self.maps.len() {
+            let Some((admitted, able)) = self.maps[which].admit(simd, rebased) else { continue };
+            let chosen = able & lanes & !taken;
+            if chosen == 0 {
+                continue;
+            }
+            for v in 0..N {
+                let (c, tags) =
+                    (layout.positions(simd, tags[v], Complex64::ZERO), tags[v] + tag::span(rebased.steps));
+                let samples = Samples { z: admitted[v], c, tags };
+                self.push(which, samples, lanes_of(simd, chosen, v));
+            }
+            taken |= chosen;
+        }
+        taken
+    }
+
+    /// The first map that samples wait for.
+    pub fn next_busy(&mut self) -> Option<usize> {
+        let busy = self.running.iter().position(|queue| queue.len > 0);
+        self.visits = busy.map_or(0, |_| self.visits + 1);
+        busy
+    }
+
+    /// Goes on until every sample of a map has ended or is leaving, and returns the effort.
+    #[inline(never)]
+    pub fn finish(&mut self, which: usize, cancel: &AtomicBool) -> u64 {
+        let (mut pass, mut steps, mut turn) = (SHORTEST_PASS, 0, 0);
+        while self.running[which].len > 0 {
+            let before = self.running[which].len;
+            steps +=
+                dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * (V * LANES) as u64;
+            let (map, queue) = (&self.maps[which], &mut self.running[which]);
+            let is_slow = 4 * queue.len > 3 * before;
+            turn += 1;
+            if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() {
+                steps += dispatch!(self.level, simd => {
+                    drop_attracted(simd, &mut Terms::<_, 2, 0>::new(simd, map), queue, None, turn, pass / 2)
+                });
+            }
+            if is_slow {
+                pass = LONGEST_PASS.min(pass + pass / 2);
+            }
+        }
+        steps * self.maps[which].effort()
+    }
+
+    /// Returns the laps, summed over the groups of `V` vectors.
+    #[inline(always)]
+    fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64, cancel: &AtomicBool) -> u64 {
+        let (map, queue) = (&self.maps[which], &mut self.running[which]);
+        let end = std::mem::take(&mut queue.len);
+        let (mut terms, mut laps) = (Terms::<S, V, D>::new(simd, map), 0);
+        let (span, limit) = (tag::span(map.period), tag::at(self.limit));
+        let (never, tolerance) = (f64x8::splat(simd, f64::INFINITY), map.cycle_tolerance());
+        for at in (0..end).step_by(V * LANES).take_while(|_| !cancel.load(Ordering::Relaxed)) {
+            let group = queue.group::<S, V>(simd, at);
+            let ((start, positions), mut tags) = (unzip(&group), [never; V]);
+            for v in 0..V {
+                tags[v] = lanes_before(simd, at + v * LANES, end).select(group[v].tags, never);
+            }
+            terms.move_to(simd, positions);
+            let (mut z, mut staying) = (start, [lanes_before(simd, 0, LANES); V]);
+            for _ in 0..pass {
+                let (next, mut any_running) = (terms.lap(simd, &z), false);
+                if self.leaves_early {
+                    for v in 0..V {
+                        staying[v] = next[v].z.norm_sqr().simd_lt(1.0);
+                    }
+                }
+                for v in 0..V {
+                    let running = z[v].z.norm_sqr().simd_lt(1.0) & staying[v] & tags[v].simd_lt(limit);
+                    let cyclic = next[v].z.sub(start[v].z).extent().simd_lt(tolerance);
+                    z[v] = next[v].where_else(running, z[v]);
+                    tags[v] = running.select(cyclic.select(never, tags[v] + span), tags[v]);
+                    any_running |= running.any_true();
+                }
+                laps += 1;
+                if !any_running {
+                    break;
+                }
+            }
+            let (z, tags, staying) = in_memory((z, tags, staying));
+            for v in 0..V {
+                let (open, inside) = (tags[v].simd_lt(limit), z[v].z.norm_sqr().simd_lt(1.0) & staying[v]);
+                let samples = Samples { z: z[v], c: positions[v], tags: tags[v] };
+                self.reached_limit |= tag::any_reached(tags[v], !open);
+                queue.push(&samples, open & inside);
+                self.leaving.push(&samples, open & !inside);
+            }
+        }
+        laps
+    }
+}

@@ -1,0 +1,122 @@
+//! Samples that wait for a kernel.
+
+use fearless_simd::{mask64x8, prelude::*};
+use num_complex::Complex64;
+
+use super::{dual::Dual, tag::Tags};
+use crate::{
+    float_exp::ComplexExp,
+    lanes::{LANES, Lanes, load},
+};
+
+/// Eight samples on their way.
+#[derive(Clone, Copy)]
+pub struct Samples<S: Simd, const D: usize> {
+    pub z: Dual<S, D>,
+    pub c: Lanes<S>,
+    pub tags: Tags<S>,
+}
+
+impl<S: Simd, const D: usize> Samples<S, D> {
+    /// The same without derivatives.
+    #[inline(always)]
+    pub fn values(&self) -> Samples<S, 0> {
+        Samples { z: self.z.value(), c: self.c, tags: self.tags }
+    }
+}
+
+/// One sample near zero, which waits at the start of the reference for others of its size.
+pub struct Rebased<const D: usize> {
+    pub z: ComplexExp,
+    /// In units of `z`'s power of two.
+    pub dz: [Complex64; D],
+    pub tag: f64,
+}
+
+impl<const D: usize> Rebased<D> {
+    /// One lane of values that are in units of `2^exponent`.
+    #[inline(always)]
+    pub fn of<S: Simd>(values: &Dual<S, D>, lane: usize, exponent: i32, tag: f64) -> Self {
+        let z = ComplexExp::new(values.z.get(lane), exponent);
+        let z = if z == ComplexExp::ZERO { ComplexExp { exponent, ..z } } else { z };
+        let mut dz = [Complex64::ZERO; D];
+        for d in 0..D {
+            dz[d] = ComplexExp { mantissa: values.dz[d].get(lane), exponent }.in_units_of(z.exponent);
+        }
+        Self { z, dz, tag }
+    }
+}
+
+/// Room for what is pushed between two looks at the length, and for reading whole vectors past the end.
+pub const SPARE: usize = 136;
+
+/// Samples packed in columns. The capacity is a constant, so that one test of bounds serves all columns. The
+/// default has no room at all.
+#[derive(Default)]
+pub struct Queue<const D: usize, const CAPACITY: usize> {
+    columns: Vec<[f64; CAPACITY]>,
+    pub len: usize,
+}
+
+impl<const D: usize, const CAPACITY: usize> Queue<D, CAPACITY> {
+    const COLUMNS: usize = 5 + 2 * D;
+
+    pub fn new() -> Self {
+        Self { columns: vec![[0.0; CAPACITY]; Self::COLUMNS], len: 0 }
+    }
+
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, at: usize) -> Samples<S, D> {
+        let columns = &self.columns[..Self::COLUMNS];
+        let mut z = Dual::constant(simd, Lanes::load(simd, &columns[0], &columns[1], at));
+        for d in 0..D {
+            z.dz[d] = Lanes::load(simd, &columns[5 + 2 * d], &columns[6 + 2 * d], at);
+        }
+        Samples { z, c: Lanes::load(simd, &columns[2], &columns[3], at), tags: load(simd, &columns[4], at) }
+    }
+
+    /// `V` vectors from `at` on.
+    #[inline(always)]
+    pub fn group<S: Simd, const V: usize>(&self, simd: S, at: usize) -> [Samples<S, D>; V] {
+        let mut group = [self.get(simd, at); V];
+        for v in 1..V {
+            group[v] = self.get(simd, at + v * LANES);
+        }
+        group
+    }
+
+    /// Overwrites `z` and the tags of a vector.
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, at: usize, z: Lanes<S>, tags: Tags<S>) {
+        for (column, values) in [(0, z.re), (1, z.im), (4, tags)] {
+            values.store_slice(&mut self.columns[column][at..at + LANES]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, samples: &Samples<S, D>, mask: mask64x8<S>) {
+        let Samples { z, c, tags } = samples;
+        let (columns, lanes) = (&mut self.columns[..Self::COLUMNS], self.len..self.len + LANES);
+        let values = [&z.z.re, &z.z.im, &c.re, &c.im, tags];
+        for column in 0..5 {
+            values[column].compress(mask).store_slice(&mut columns[column][lanes.clone()]);
+        }
+        for d in 0..D {
+            z.dz[d].re.compress(mask).store_slice(&mut columns[5 + 2 * d][lanes.clone()]);
+            z.dz[d].im.compress(mask).store_slice(&mut columns[6 + 2 * d][lanes.clone()]);
+        }
+        self.len += mask.to_bitmask().count_ones() as usize;
+    }
+}
+
+/// The values of a group, and its `c`.
+#[inline(always)]
+pub fn unzip<S: Simd, const V: usize, const D: usize>(
+    group: &[Samples<S, D>; V],
+) -> ([Dual<S, D>; V], [Lanes<S>; V]) {
+    let (mut z, mut c) = ([group[0].z; V], [group[0].c; V]);
+    for v in 1..V {
+        (z[v], c[v]) = (group[v].z, group[v].c);
+    }
+    (z, c)
+}

@@ -1,0 +1,122 @@
+//! The tail's queues.
+
+use fearless_simd::{mask64x8, prelude::*};
+
+use crate::{
+    grid::Grid,
+    job::Job,
+    kernel::{
+        checkpoint::TailTrail,
+        dual::Dual,
+        layout::Layout,
+        queue::{Queue, Rebased, SPARE, Samples},
+        recurrence::Recurrence,
+    },
+    lanes::Lanes,
+    planes::Planes,
+};
+
+/// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
+/// That is too much for the probes of a cell, but not for samples.
+pub const FINEST_SAMPLE_STEP: i32 = -42;
+/// Iterations between two tests for a cycle, and in short passes for escape.
+pub const BLOCK: u64 = 16;
+/// A queue this full is worked down to half. It then stays in the cache.
+pub const FULL: usize = 1536;
+/// Where `|z|^degree` is below this power of two, adding `c` in `f64` could move a sample by a thousandth of a
+/// step, unless `c` itself tells the samples apart. With degree 2 that is less than a sample wide.
+const LEAST_POWER: f64 = -24.0;
+
+/// All its samples are before the formula's first line.
+pub struct Tail<'a, R, const D: usize> {
+    pub planes: Planes,
+    /// Samples that came too near to zero for plain `f64`, and must follow the reference again.
+    pub near_zero: Vec<Rebased<D>>,
+    /// Only for statistics of the orbit.
+    pub trail: Option<TailTrail<{ FULL + SPARE }>>,
+    pub(super) running: Queue<D, { FULL + SPARE }>,
+    /// Samples at their last test before they escaped.
+    pub(super) escaping: Queue<D, { FULL + SPARE }>,
+    pub(super) pass: u64,
+    pub(super) searches: usize,
+    /// Samples with a smaller `|z|²` are near zero.
+    pub(super) least_norm_sqr: f64,
+    pub(super) recurrence: R,
+    pub(super) layout: Layout,
+    pub(super) job: Job<'a>,
+}
+
+impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
+    pub fn new(job: Job<'a>, recurrence: R, grid: &Grid, layout: Layout, has_reference: bool) -> Self {
+        let (channels, degree) = (&job.sampling.channels, job.sampling.formula.highest_degree());
+        let (planes, reach) = (Planes::new(grid.width, grid.height, channels), channels.reach());
+        let shares_c = layout.julia.is_some() || layout.step.exponent < FINEST_SAMPLE_STEP;
+        let may_blur = has_reference && shares_c && degree > 2;
+        Self {
+            trail: (reach > 0).then(|| TailTrail::new(reach, planes.counts.len())),
+            planes,
+            near_zero: Vec::new(),
+            running: Queue::new(),
+            escaping: Queue::new(),
+            pass: 2 * BLOCK,
+            searches: 0,
+            least_norm_sqr: if may_blur { (2.0 * LEAST_POWER / f64::from(degree)).exp2() } else { 0.0 },
+            recurrence,
+            layout,
+            job,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn enqueue<S: Simd>(&mut self, samples: &Samples<S, D>, mask: mask64x8<S>) {
+        self.running.push(samples, mask);
+        if let Some(trail) = &mut self.trail {
+            trail.older.push(&samples.values(), mask);
+        }
+    }
+
+    /// [`BLOCK`], or the next multiple of the formula's lines.
+    #[inline(always)]
+    pub(super) fn block(&self) -> u64 {
+        BLOCK.next_multiple_of(self.recurrence.lines() as u64)
+    }
+
+    /// The derivatives of `c`.
+    #[inline(always)]
+    pub(super) fn dc<S: Simd>(&self, simd: S) -> [Lanes<S>; D] {
+        Dual::holomorphic(Lanes::zero(simd), Lanes::splat(simd, self.layout.c_step().in_units_of(0))).dz
+    }
+
+    /// Iterates from the first line on. Lanes that come near zero turn to NaN, and so seem
+    /// to have escaped.
+    #[inline(always)]
+    pub(super) fn advance<S: Simd, const V: usize>(
+        &self,
+        simd: S,
+        z: &mut [Dual<S, D>; V],
+        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        steps: u64,
+    ) {
+        if R::IS_QUADRATIC {
+            // Two at a time, since the parts of `z` swap registers at each.
+            for _ in 0..steps / 2 {
+                self.recurrence.iterate(simd, 0, z, c, dc);
+                self.recurrence.iterate(simd, 0, z, c, dc);
+            }
+            if steps % 2 == 1 {
+                self.recurrence.iterate(simd, 0, z, c, dc);
+            }
+            return;
+        }
+        let mut line = 0;
+        for _ in 0..steps {
+            if self.least_norm_sqr > 0.0 {
+                for Dual { z, .. } in &mut *z {
+                    z.re = z.norm_sqr().simd_lt(self.least_norm_sqr).select(z.re + f64::NAN, z.re);
+                }
+            }
+            self.recurrence.iterate(simd, line, z, c, dc);
+            line = self.recurrence.line_after(line);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Simultaneous orbit iteration: cells share their iterations for as long as they can, then split in four.
+
+use crate::{
+    cell::Cell,
+    kernel::{
+        checkpoint::Trailing,
+        pipeline::Pipeline,
+        recurrence::Recurrence,
+        seed::{Basis, Seed},
+    },
+    sampler::Sampler,
+};
+
+/// The probes of a smaller cell would cost more than they save.
+const SMALLEST: usize = 16;
+
+/// A cell whose samples go on separately; without a seed, none escapes.
+type Leaf = (Cell, Option<Seed>);
+
+/// Returns the cells in which it ended.
+pub fn draw<R: Recurrence, const D: usize>(pipeline: &mut Pipeline<R, D>, tile: Cell) -> Vec<Cell> {
+    let (mut leaves, mut places, origin) = (Vec::new(), Vec::new(), pipeline.origin());
+    descend(pipeline, tile, &origin, pipeline.trailing(&origin), false, &mut leaves);
+    for (cell, seed) in leaves.iter().filter_map(|(cell, seed)| Some((cell, seed.as_ref()?))) {
+        places.clear();
+        cell.list(&mut places);
+        pipeline.request_from(seed, &places);
+    }
+    pipeline.flush();
+    leaves.into_iter().map(|leaf| leaf.0).collect()
+}
+
+/// With `trailing`, samples start so early that they still have their window of iterations before them.
+fn descend<R: Recurrence, const D: usize>(
+    pipeline: &mut Pipeline<R, D>,
+    cell: Cell,
+    parent: &Seed,
+    mut trailing: Option<Trailing<Seed>>,
+    parent_stalled: bool,
+    leaves: &mut Vec<Leaf>,
+) {
+    let Some(seed) = pipeline.iterate_cell(parent, cell, trailing.as_mut()) else {
+        return leaves.push((cell, None));
+    };
+    let stalled = seed.basis == Basis::Plain && seed.steps == parent.steps;
+    if cell.width.max(cell.height) <= SMALLEST || (stalled && parent_stalled) {
+        return leaves.push((cell, Some(trailing.map_or(seed, |trailing| trailing.older))));
+    }
+    for (y, height) in halves(cell.y, cell.height) {
+        for (x, width) in halves(cell.x, cell.width) {
+            descend(pipeline, Cell { x, y, width, height }, &seed, trailing.clone(), stalled, leaves);
+        }
+    }
+}
+
+fn halves(start: usize, length: usize) -> impl Iterator<Item = (usize, usize)> {
+    let first = length.div_ceil(2).next_multiple_of(SMALLEST).min(length);
+    [(start, first), (start + first, length - first)].into_iter().filter(|half| half.1 > 0)
+}

@@ -1,0 +1,199 @@
+//! A tile to test on, and the checks of it.
+
+use std::sync::{Arc, atomic::AtomicBool};
+
+use fearless_simd::Level;
+use rug::Float;
+
+use crate::{
+    judge::{Judge, Tally, Verdict},
+    *,
+};
+
+pub static GO_ON: AtomicBool = AtomicBool::new(false);
+pub const METHODS: [Method; 6] =
+    [Method::Scan, Method::Soi, Method::Interleave, Method::Auto, Method::Tesseral, Method::Boundary];
+
+/// How far from its place a sample's count may be the true one, in steps.
+const TOLERANCE: f64 = 0.01;
+/// About the most steps that are spent on the neighbours of one sample.
+const CONFIRMING_STEPS: u64 = 1_000_000;
+
+/// Whether a sample's distance estimate is right, if it has one and is clear of the set.
+fn has_true_distance(planes: &Planes, at: usize, truth: Option<exact::Escape>) -> bool {
+    let clear = truth.filter(|truth| truth.distance.norm() > 0.3 && !planes.of(Channel::Distance).is_empty());
+    clear.is_none_or(|truth| {
+        let found = distance(planes, at);
+        found.norm().min(truth.distance.norm()) > 1e9 || (found / truth.distance - 1.0).norm() < 0.01
+    })
+}
+
+pub fn distance(planes: &Planes, at: usize) -> num_complex::Complex64 {
+    let parts = planes.of(Channel::Distance);
+    num_complex::Complex64::new(parts[0][at].into(), parts[1][at].into())
+}
+
+pub struct Spot {
+    pub formula: Formula,
+    pub grid: Grid,
+    pub orbit: Option<Arc<Orbit>>,
+    pub limit: u64,
+}
+
+impl Spot {
+    /// A tile of the Mandelbrot set whose samples are `2^-depth` apart.
+    pub fn new(re: &Float, im: &Float, depth: f64, degrees: f64, limit: u64) -> Self {
+        Self::of(Formula::default(), (re, im), ComplexExp::from_polar(-depth, degrees), Stretch::NONE, limit)
+    }
+
+    /// With the reference at its middle.
+    fn of(
+        formula: Formula,
+        (re, im): (&Float, &Float),
+        step: ComplexExp,
+        stretch: Stretch,
+        limit: u64,
+    ) -> Self {
+        let grid = Grid::stretched(re, im, step, stretch, 101, 75);
+        let reference = Reference::new(&formula, re.clone(), im.clone(), 11 + step.exponent);
+        let orbit = grid.needs_reference(&formula).then(|| reference.orbit(limit, &GO_ON).unwrap());
+        Self { formula, grid, orbit, limit }
+    }
+
+    pub fn whole(formula: Formula) -> Self {
+        Self::at("-0.2", "0.01", 4.7, 200).with_formula(formula)
+    }
+
+    pub fn with_formula(&self, formula: Formula) -> Self {
+        let (re, im) = self.grid.point(50.0, 37.0);
+        Self::of(formula, (&re, &im), self.grid.step, self.grid.stretch, self.limit)
+    }
+
+    pub fn with_stretch(&self, stretch: Stretch) -> Self {
+        let (re, im) = self.grid.point(50.0, 37.0);
+        Self::of(self.formula.clone(), (&re, &im), self.grid.step, stretch, self.limit)
+    }
+
+    pub fn at(re: &str, im: &str, depth: f64, limit: u64) -> Self {
+        let parse = |text| Float::with_val(depth as u32 + 100, Float::parse(text).unwrap());
+        Self::new(&parse(re), &parse(im), depth, 0.0, limit)
+    }
+
+    /// The same tile with the reference as far off as at the edge of a frame, where errors are greatest.
+    pub fn off_centre(&self) -> Self {
+        let (re, im) = self.grid.point(900.0, 500.0);
+        let orbit = Reference::new(&self.formula, re, im, self.grid.step.exponent + 12)
+            .orbit(self.limit, &GO_ON)
+            .ok();
+        Self { formula: self.formula.clone(), grid: self.grid.clone(), orbit, limit: self.limit }
+    }
+
+    pub fn fill(&self, method: Method, details: bool, level: Level) -> Planes {
+        let channels = details.then_some(Channel::Distance).into_iter().collect();
+        let sampling = Sampling { method, channels, ..Sampling::new(self.formula.clone(), self.limit) };
+        Job { level, ..Job::new(&sampling, &GO_ON) }.fill(&self.grid, self.orbit.as_deref()).unwrap()
+    }
+
+    pub fn sample(&self, method: Method, channels: Channels) -> Planes {
+        let sampling = Sampling { method, channels, ..Sampling::new(self.formula.clone(), self.limit) };
+        Job::new(&sampling, &GO_ON).fill(&self.grid, self.orbit.as_deref()).unwrap()
+    }
+
+    /// Checks seeded samples of every method, and returns the share of them that is interior.
+    pub fn check(&self, probes: usize) -> f64 {
+        let fields: Vec<_> = METHODS
+            .iter()
+            .filter(|&&method| Sampling { method, ..Sampling::new(self.formula.clone(), 1) }.check().is_ok())
+            .flat_map(|&m| [false, true].map(|details| (m, self.fill(m, details, Level::new()))))
+            .collect();
+        self.judge(&fields, probes)
+            .unwrap_or_else(|fault| panic!("{fault} of {:?}, {:?}", self.grid, self.formula))
+    }
+
+    /// As [`Spot::check`] for given fields, with the first fault as the error.
+    pub fn judge(&self, fields: &[(Method, Planes)], probes: usize) -> Result<f64, String> {
+        let judge = Judge {
+            arithmetic: Arithmetic::Rug,
+            formula: &self.formula,
+            grid: &self.grid,
+            limit: self.limit,
+            tolerance: TOLERANCE,
+            neighbours: (CONFIRMING_STEPS / self.limit).clamp(8, 128) as usize,
+            cancel: &GO_ON,
+        };
+        let mut random = fastrand::Rng::with_seed(7);
+        let (mut verdicts, mut interior) = (vec![Vec::new(); fields.len()], 0);
+        for probe in 0..probes {
+            let (x, y) = if probe == 0 { (50, 36) } else { (random.usize(..101), random.usize(..75)) };
+            let mut truth = judge.truth((x as f64, y as f64));
+            interior += usize::from(truth.escape.is_none());
+            for ((method, field), verdicts) in fields.iter().zip(&mut verdicts) {
+                let count = field.counts[y * TILE + x];
+                let verdict = truth.verdict(count);
+                let is_off = matches!(verdict, Verdict::Measured(shift) if shift >= TOLERANCE);
+                if verdict == Verdict::Wrong
+                    || is_off
+                    || !has_true_distance(field, y * TILE + x, truth.escape)
+                {
+                    return Err(format!(
+                        "{method:?} has {count} for {:?}, {verdict:?}, at ({x}, {y})",
+                        truth.escape
+                    ));
+                }
+                verdicts.push((count, verdict));
+            }
+        }
+        for ((method, _), verdicts) in fields.iter().zip(verdicts) {
+            let tallies = Tally::of(verdicts.iter().copied(), judge.neighbours);
+            let compared = verdicts.iter().filter(|it| it.1 != Verdict::Unconfirmed).count();
+            if 2 * compared <= probes || !tallies.iter().all(|tally| tally.is_chance()) {
+                return Err(format!("{method:?} has {tallies:?} among {probes} samples"));
+            }
+        }
+        Ok(interior as f64 / probes as f64)
+    }
+
+    pub fn whole_set() -> Self {
+        Self::at("-0.7", "0.01", 5.0, 200)
+    }
+
+    /// Follows the boundary down by random choices among slow samples, and calls `visit` about every 6 doublings.
+    pub fn dive(mut self, seed: u64, doublings: usize, mut visit: impl FnMut(&Self)) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        for _ in 0..doublings / 6 {
+            let field = self.fill(Method::Scan, true, Level::new());
+            let near = |&at: &usize| field.counts[at].is_finite() && distance(&field, at).norm() < 0.05;
+            let mut candidates: Vec<_> = (0..field.counts.len()).filter(near).collect();
+            if candidates.is_empty() {
+                assert!(!self.formula.is_mandelbrot(), "the dive has lost the set");
+                return;
+            }
+            candidates.sort_by(|&a, &b| field.counts[a].total_cmp(&field.counts[b]));
+            let chosen = candidates[random.usize(..candidates.len().div_ceil(2))];
+            let (re, im) = self.grid.point((chosen % TILE) as f64, (chosen / TILE) as f64);
+            let (depth, limit) =
+                (5.5 + random.f64() - self.grid.step.size(), 3 * field.counts[chosen] as u64 + 500);
+            let step = ComplexExp::from_polar(-depth, 360.0 * random.f64());
+            self = Self::of(self.formula, (&re, &im), step, Stretch::NONE, limit);
+            visit(&self);
+        }
+    }
+
+    /// Checks that all instruction sets give the same counts.
+    pub fn check_instruction_sets(&self) {
+        let best = Level::new();
+        for method in [Method::Scan, Method::Auto] {
+            let expected = self.fill(method, true, best);
+            #[cfg(target_arch = "x86_64")]
+            if let Some(avx2) = best.as_avx2() {
+                assert_eq!(self.fill(method, true, fearless_simd::Simd::level(avx2)).counts, expected.counts);
+            }
+            // Without fused multiplication the last bits differ, which shows only next to the set.
+            let unfused = self.fill(method, false, Level::baseline());
+            for (at, (a, b)) in unfused.counts.iter().zip(&expected.counts).enumerate() {
+                let distance = distance(&expected, at).norm();
+                assert!(distance < 0.1 || (a - b).abs() < 0.002 + 0.01 / distance, "{a} and {b}");
+            }
+        }
+    }
+}
