@@ -44,6 +44,11 @@ pub fn text(location: Option<&Location>, look: Option<&str>) -> String {
     } else {
         "speed = 1.5            # doublings of zoom a second on the way here; or give the time = \"0:30\"\n"
     };
+    let hold = if dive.contains("\nhold =") {
+        ""
+    } else {
+        "# hold = 2             # seconds at rest after it arrives\n"
+    };
     format!(
         r##"# Look at it with `mandelreel storyboard`, see its cost with `check`, and make the video with `render`.
 version = 1
@@ -62,7 +67,6 @@ flip = {flip:<15} # true turns the imaginary axis down
 
 # The camera flies from each keyframe to the next. An empty first one shows the whole set.
 # `mandelreel find --append THIS_FILE --depth 1e30` adds one that frames a deep minibrot.
-{dive}{pace}# hold = 2             # seconds at rest after it arrives
-"##
+{dive}{pace}{hold}"##
     )
 }

@@ -45,6 +45,7 @@ pub fn run(args: InitArgs) -> Result<()> {
     let (look, warnings) =
         args.from.and_then(|from| starter::look_from(&from, args.entry.as_deref(), path)).unzip();
     warn(location.iter().flat_map(|location| &location.warnings).chain(warnings.iter().flatten()));
+    warn(location.iter().flat_map(|location| &location.dropped_colouring).filter(|_| look.is_none()));
     write_atomically(path, starter::text(location.as_ref(), look.as_deref()).as_bytes())?;
     say(format_args!(
         "Wrote {0}; `mandelreel storyboard {0}` shows it, and `render` makes the video.",

@@ -56,3 +56,12 @@ pub fn from_hsv([hue, saturation, value]: [f32; 3]) -> [f32; 3] {
         value * (1.0 - saturation * (2.0 - (6.0 * turned - 3.0).abs()).clamp(0.0, 1.0))
     })
 }
+
+/// From encoded red, green and blue to a hue in turns, a saturation and a value.
+pub fn to_hsv(encoded @ [red, green, blue]: [f64; 3]) -> [f64; 3] {
+    let value = encoded.into_iter().fold(0.0, f64::max);
+    let chroma = value - encoded.into_iter().fold(1.0, f64::min);
+    let sectors = [(red, 0.0, green - blue), (green, 2.0, blue - red), (blue, 4.0, red - green)];
+    let (_, sector, lean) = sectors.into_iter().find(|it| it.0 == value).unwrap_or_default();
+    [(sector + lean / chroma.max(1e-9)) / 6.0, chroma / value.max(1e-9), value]
+}

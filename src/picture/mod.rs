@@ -10,11 +10,11 @@ mod text;
 mod texture;
 
 pub use self::{
-    colour::{Colour, Rgb, from_hsv, from_srgb, mix_colours},
+    colour::{Colour, Rgb, from_hsv, from_srgb, mix_colours, to_hsv},
     font::FONT,
     map::Map,
     oklab::Oklab,
     planes::Picture,
     text::Text,
-    texture::Texture,
+    texture::{Texture, middle_line},
 };

@@ -2,7 +2,7 @@
 
 use std::{fmt, io::Cursor};
 
-use image::{ImageReader, Limits, imageops::FilterType};
+use image::{DynamicImage, ImageReader, Limits, imageops::FilterType};
 
 use super::colour::{Colour, Rgb};
 use crate::key::{KeyHasher, Keyed};
@@ -23,18 +23,7 @@ pub struct Texture {
 impl Texture {
     /// From the bytes of a PNG, JPEG or PPM file.
     pub fn decode(bytes: &[u8]) -> Result<Self, String> {
-        let mut reader =
-            ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|cause| cause.to_string())?;
-        let mut limits = Limits::default();
-        (limits.max_image_width, limits.max_image_height) = (Some(LONGEST_SIDE), Some(LONGEST_SIDE));
-        reader.limits(limits);
-        let refusal = |cause| {
-            format!("it must be a PNG, JPEG or PPM picture of up to {LONGEST_SIDE} pixels a side ({cause})")
-        };
-        let mut image = reader.decode().map_err(|cause| refusal(cause.to_string()))?;
-        if image.width().min(image.height()) == 0 {
-            return Err(refusal("it is empty".into()));
-        }
+        let mut image = decode(bytes)?;
         if image.width().max(image.height()) > LONGEST_KEPT_SIDE {
             image = image.resize(LONGEST_KEPT_SIDE, LONGEST_KEPT_SIDE, FilterType::Triangle);
         }
@@ -70,6 +59,34 @@ impl Texture {
             .map(|row| mix(self.texels[row * self.width + left], self.texels[row * self.width + right], x));
         mix(upper, lower, y)
     }
+}
+
+fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
+    let mut reader =
+        ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|cause| cause.to_string())?;
+    let mut limits = Limits::default();
+    (limits.max_image_width, limits.max_image_height) = (Some(LONGEST_SIDE), Some(LONGEST_SIDE));
+    reader.limits(limits);
+    let refusal = |cause| {
+        format!("it must be a PNG, JPEG or PPM picture of up to {LONGEST_SIDE} pixels a side ({cause})")
+    };
+    let image = reader.decode().map_err(|cause| refusal(cause.to_string()))?;
+    if image.width().min(image.height()) == 0 {
+        return Err(refusal("it is empty".into()));
+    }
+    Ok(image)
+}
+
+/// The pixels along the middle of a picture's longer side, in sRGB and with their opacity.
+pub fn middle_line(bytes: &[u8]) -> Result<Vec<[u8; 4]>, String> {
+    let image = decode(bytes)?;
+    let (width, height) = (image.width(), image.height());
+    let line = if width >= height {
+        image.crop_imm(0, height / 2, width, 1)
+    } else {
+        image.crop_imm(width / 2, 0, 1, height)
+    };
+    Ok(line.into_rgba8().pixels().map(|pixel| pixel.0).collect())
 }
 
 impl PartialEq for Texture {

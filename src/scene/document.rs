@@ -8,7 +8,10 @@ use toml::{
     de::{DeTable, DeValue, Deserializer},
 };
 
-use super::source::{Source, excerpt, nearest, tidy};
+use super::{
+    hint,
+    source::{Source, did_you_mean, excerpt, tidy},
+};
 use crate::error::{Error, Result};
 
 /// The scene format that this program writes, and the highest that it reads.
@@ -22,7 +25,7 @@ const EXACT: [&str; 6] = ["re", "im", "real", "imag", "zoom", "julia"];
 
 /// Parses TOML, puts the keys in lower case and turns the numbers of [`EXACT`] keys into strings.
 pub fn parse<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {
-    let root = DeTable::parse(source.text()).map_err(|error| locate(&error, source))?;
+    let root = syntax(source)?;
     Ok(Spanned::new(root.span(), normal_table(root.into_inner(), source)?))
 }
 
@@ -44,7 +47,7 @@ pub fn read<T: DeserializeOwned>(source: &Source) -> Result<(T, toml::Table)> {
             }
         }
     }
-    let located = |error| locate(&error, source);
+    let located = |error: toml::de::Error| locate(&error, hint::for_type(error.message()), source);
     let raw = T::deserialize(Deserializer::from(root.clone())).map_err(located)?;
     Ok((raw, toml::Table::deserialize(Deserializer::from(root)).map_err(located)?))
 }
@@ -65,8 +68,7 @@ pub fn editable_text(text: &str, name: &str) -> Result<String> {
         }
     }
     let (text, mut spans) = (tidy(text), Vec::new());
-    let root =
-        DeTable::parse(&text).map_err(|error| locate(&error, &Source::new(&text, name, Path::new(""))))?;
+    let root = syntax(&Source::new(&text, name, Path::new("")))?;
     root.get_ref().values().for_each(|value| collect(value, &mut spans));
     let mut cuts: Vec<usize> =
         spans.into_iter().flat_map(|span| [span.start, span.end]).chain([0, text.len()]).collect();
@@ -107,24 +109,18 @@ fn normal_value<'a>(
     Ok(Spanned::new(span, value))
 }
 
-fn locate(error: &toml::de::Error, source: &Source) -> Error {
-    let cause = reword(error.message());
-    match error.span() {
-        Some(span) => source.error(span.clone(), cause + paste_damage(source.line_at(&span))),
-        None => source.file_error(cause),
-    }
+fn syntax<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {
+    DeTable::parse(source.text()).map_err(|error| {
+        let hint = error.span().map(|span| hint::for_syntax(source.line_at(&span), source.column(&span)));
+        locate(&error, &hint.unwrap_or_default(), source)
+    })
 }
 
-/// What copying from a web page or a chat does to a line, which is hard to see or to guess from TOML's message.
-fn paste_damage(line: &str) -> &'static str {
-    if line.contains('\u{a0}') {
-        "; the line has a no-break space, so type its spaces again"
-    } else if line.contains(['“', '”']) {
-        "; the line has curly quotes, where TOML needs straight ones"
-    } else if line.starts_with("```") {
-        "; this line is Markdown, so remove it"
-    } else {
-        ""
+fn locate(error: &toml::de::Error, hint: &str, source: &Source) -> Error {
+    let cause = reword(error.message()) + hint;
+    match error.span() {
+        Some(span) => source.error(span, cause),
+        None => source.file_error(cause),
     }
 }
 
@@ -135,12 +131,9 @@ fn reword(message: &str) -> String {
             message.strip_prefix(prefix).and_then(|rest| rest.rsplit_once("`, expected "))
         {
             let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
-            let guess = nearest(typed, known.iter().copied()).unwrap_or_default();
+            let guess = did_you_mean(typed, known.iter().copied());
             let typed = excerpt(typed);
-            return format!(
-                "unknown {noun} `{typed}`; did you mean `{guess}`? (known here: {})",
-                known.join(", ")
-            );
+            return format!("unknown {noun} `{typed}`{guess} (known here: {})", known.join(", "));
         }
     }
     if message.contains("invalid type: map, expected a sequence") {
@@ -149,4 +142,5 @@ fn reword(message: &str) -> String {
     message
         .replace("duplicate field", "two names are given for the key")
         .replace("expected f64", "expected a number")
+        .replace("expected i64", "expected a whole number")
 }

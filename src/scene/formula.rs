@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, de};
 use super::{
     field::Field,
     number::Decimal,
-    source::{Source, excerpt, nearest},
+    source::{Source, did_you_mean, excerpt},
 };
 use crate::{
     engine::{
@@ -64,14 +64,10 @@ pub fn resolve(
 
 pub fn unknown(name: &str) -> String {
     let guess = match name.parse::<Line>() {
-        Ok(line) => format!("[\"{line}\"]"),
-        Err(_) => nearest(name, NAMES).unwrap_or_default().into(),
+        Ok(line) => format!("; did you mean `[\"{line}\"]`?"),
+        Err(_) => did_you_mean(name, NAMES),
     };
-    format!(
-        "there is no formula `{}`; did you mean `{guess}`? (the names are {})",
-        excerpt(name),
-        NAMES.join(", ")
-    )
+    format!("there is no formula `{}`{guess} (the names are {})", excerpt(name), NAMES.join(", "))
 }
 
 /// With enough bits for a zoom of `2^depth`.

@@ -23,7 +23,9 @@ impl Scene {
             Some(location) => {
                 let mut scene = Self::from_text(&location.scene_text(), name, folder, overrides)?;
                 scene.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
-                Ok(Self { warnings: location.warnings, ..scene })
+                scene.warnings = location.warnings;
+                scene.warnings.extend(location.dropped_colouring);
+                Ok(scene)
             }
         }
     }
@@ -58,6 +60,6 @@ impl Location {
         let Scene { mut keyframes, fractal, warnings, .. } =
             Scene::resolve(source, &Overrides::default(), Self::load)?;
         let Keyframe { formula, place, .. } = keyframes.pop().expect("a scene has a keyframe");
-        Ok(Self { formula, place, iterations: fractal.iterations, flip: fractal.flip, warnings })
+        Ok(Self { warnings, ..Self::new(formula, place, Some(fractal.iterations), fractal.flip) })
     }
 }

@@ -12,6 +12,7 @@ mod formula;
 mod formula_text;
 mod fractal;
 mod geodesic;
+mod hint;
 mod import;
 mod iterations;
 mod keyframe;

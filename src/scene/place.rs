@@ -61,6 +61,11 @@ impl Place {
         Self { im: Self::whole_set().im, ..self }
     }
 
+    /// The same view, turned by at most half a turn.
+    pub fn with_least_rotation(self) -> Self {
+        Self { rotation: self.rotation - 360.0 * (self.rotation / 360.0).round(), ..self }
+    }
+
     /// With the digits that its depth needs.
     pub fn of(view: &View) -> Self {
         let places = view.finest_zoom().places();

@@ -66,6 +66,11 @@ impl<'a> Source<'a> {
         self.text[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or_default()
     }
 
+    /// The byte of that line at which `span` starts.
+    pub fn column(&self, span: &Range<usize>) -> usize {
+        span.start - self.line_starts[self.line(span) - 1]
+    }
+
     /// "file:line: cause", above the line itself.
     pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
         let (line, quoted) = (self.line(&span), self.line_at(&span));
@@ -78,8 +83,13 @@ impl<'a> Source<'a> {
         Error::input(format!("{}: {cause}", self.name))
     }
 
+    /// "file:line: what"
+    pub fn remark(&self, span: Range<usize>, what: impl Display) -> String {
+        format!("{}:{}: {what}", self.name, self.line(&span))
+    }
+
     pub fn warn(&mut self, span: Range<usize>, what: impl Display) {
-        self.warnings.push(format!("{}:{}: {what}", self.name, self.line(&span)));
+        self.warnings.push(self.remark(span, what));
     }
 
     /// Finds a file that the scene names, and notes that the scene depends on it.
@@ -146,9 +156,16 @@ fn shorten(text: &str, most: usize) -> String {
     tame.chain(text.chars().nth(most).map(|_| '…')).collect()
 }
 
-/// The known word that `typed` most resembles.
-pub fn nearest<'k>(typed: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+/// The end of a message that offers the known word which `typed` most resembles. Empty if none is near.
+pub fn did_you_mean<'k>(typed: &str, known: impl IntoIterator<Item = &'k str>) -> String {
+    /// On the Jaro-Winkler scale: `rotate` and `rotation` have 0.89, and `speed` and `spread` 0.86.
+    const NEAR: f64 = 0.84;
     let typed = excerpt(typed).to_lowercase();
-    let likeness = |word: &str| strsim::jaro_winkler(&typed, &word.to_lowercase());
-    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let likeness = |word: &str| {
+        let word = word.to_lowercase();
+        let is_slip = typed.len() > 2 && strsim::damerau_levenshtein(&typed, &word) <= 1;
+        strsim::jaro_winkler(&typed, &word).max(if is_slip { NEAR } else { 0.0 })
+    };
+    let near = known.into_iter().map(|word| (likeness(word), word)).filter(|it| it.0 >= NEAR);
+    near.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(String::new(), |it| format!("; did you mean `{}`?", it.1))
 }

@@ -213,3 +213,18 @@ fn find_never_leaves_its_place_without_a_word() {
     assert!(refused.status.code() == Some(1) && refused.stdout.is_empty());
     assert!(String::from_utf8_lossy(&refused.stderr).contains("try a lower zoom"));
 }
+
+#[test]
+fn the_palette_line_of_a_new_scene_works_when_uncommented() {
+    let desk = Desk::new("");
+    desk.write("two.par", "A { type=mandel colors=000zzz }\nB { type=mandel colors=000z00 }");
+    for from in ["", "--from two.par --entry B"] {
+        desk.run(&format!("init scene.toml --force {from}"));
+        let before = desk.preview("--size 32x18 --time 0");
+        desk.write(
+            "scene.toml",
+            String::from_utf8(desk.read("scene.toml")).unwrap().replace("# palette", "palette"),
+        );
+        assert_ne!(desk.preview("--size 32x18 --time 0"), before);
+    }
+}

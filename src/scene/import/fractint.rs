@@ -4,18 +4,17 @@ use std::ops::Range;
 
 use super::{
     Location,
+    entry::{Named, choose},
     framing::{from_centre, from_corners},
     keys::Keys,
+    steps::julia_set,
 };
 use crate::{
-    engine::{
-        Formula,
-        formula::{DEGREES, LARGEST_JULIA},
-    },
+    engine::{Formula, formula::DEGREES},
     error::Result,
     scene::{
         Decimal, Iterations,
-        source::{Source, excerpt, nearest},
+        source::{Source, excerpt},
     },
 };
 
@@ -40,6 +39,22 @@ const KINDS: [Kind; 6] = [
     Kind { name: "julzpower", power: None, julia: Some(["0.3", "0.6"]), corners: CENTRED },
 ];
 
+/// The keys that change how colours are picked, with the values that do not.
+pub const METHODS: [(&str, &str); 12] = [
+    ("outside", "iter -1"),
+    ("logmap", "0 no n"),
+    ("ranges", ""),
+    ("decomp", "0"),
+    ("potential", "0"),
+    ("distest", "0"),
+    ("biomorph", "-1"),
+    ("fillcolor", "normal"),
+    ("finattract", "0 no n"),
+    ("bailout", "0 4"),
+    ("bailoutest", "mod 0"),
+    ("truecolor", "0 no n"),
+];
+
 struct Entry {
     name: String,
     span: Range<usize>,
@@ -49,7 +64,8 @@ struct Entry {
 
 pub fn read(source: &mut Source, wanted: Option<&str>) -> Result<Location> {
     let entries = entries(source.text());
-    let entry = choose(&entries, wanted).map_err(|cause| source.file_error(cause))?;
+    let entry =
+        choose(&entries, wanted, |entry| entry.kind().is_some()).map_err(|cause| source.file_error(cause))?;
     if !entry.is_closed {
         return Err(
             source.error(entry.span.clone(), "this entry has no closing brace; is the file cut short?")
@@ -74,17 +90,17 @@ pub fn read(source: &mut Source, wanted: Option<&str>) -> Result<Location> {
     if keys.text("passes").is_some_and(|passes| passes.eq_ignore_ascii_case("o")) {
         keys.warn("passes", "the drawing of orbits (passes) is left out");
     }
-    if keys.text("initorbit").is_some_and(|start| !start.eq_ignore_ascii_case("pixel")) {
-        keys.warn("initorbit", "the other start of the orbits (initorbit) is left out");
-    }
-    let mut colourings = ["decomp", "potential", "distest", "biomorph", "outside"].into_iter();
-    if let Some(key) =
-        colourings.find(|key| keys.text(key).is_some_and(|value| !["0", "iter"].contains(&value)))
-    {
-        keys.warn(key, format!("the colouring method ({key}) is left out"));
-    }
+    keys.ignore_all(&[
+        ("initorbit", "pixel", "other start of the orbits"),
+        ("symmetry", "none", "forced symmetry"),
+        ("3d", "0 no n", "view in three dimensions"),
+        ("rds", "0 no n", "stereogram"),
+    ]);
+    let colouring = [&[("colors", ""), ("map", ""), ("inside", "0 1")], &METHODS[..]].concat();
+    let remedy = if keys.text("colors").is_some() { "`init --from` takes its colours along" } else { "" };
+    let dropped_colouring = keys.colouring(&colouring, remedy);
     let iterations = keys.iterations("maxiter")?.unwrap_or(Iterations::Fixed(150));
-    Ok(Location::new(formula, place, Some(iterations), framing.flip))
+    Ok(Location { dropped_colouring, ..Location::new(formula, place, Some(iterations), framing.flip) })
 }
 
 /// The name and the settings of one entry.
@@ -93,7 +109,8 @@ pub fn par_settings<'s, 'a>(
     wanted: Option<&str>,
 ) -> Result<(String, Keys<'s, 'a>)> {
     let entries = entries(source.text());
-    let entry = choose(&entries, wanted).map_err(|cause| source.file_error(cause))?;
+    let entry =
+        choose(&entries, wanted, |entry| entry.kind().is_some()).map_err(|cause| source.file_error(cause))?;
     let mut keys = Keys::new(source);
     entry.add_to(&mut keys);
     Ok((entry.name.clone(), keys))
@@ -107,6 +124,19 @@ pub fn par_colours(text: &str) -> Vec<(String, String)> {
         Some((entry.name, value.to_string()))
     };
     entries(text).into_iter().filter(|entry| entry.is_closed).filter_map(colours).collect()
+}
+
+impl Named for Entry {
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+/// A name, and its colours.
+impl Named for (String, String) {
+    fn name(&self) -> &str {
+        &self.0
+    }
 }
 
 impl Entry {
@@ -127,8 +157,6 @@ impl Entry {
 
 impl Kind {
     fn formula(&self, keys: &Keys) -> Result<Formula> {
-        /// As a scene's constant has.
-        const BITS: u32 = 4096;
         let params = numbers(keys, "params")?;
         let param = |index: usize| params.get(index).map(|number| number.to_float(53).to_f64());
         if numbers(keys, "invert")?.iter().take(2).any(|number| !number.to_float(53).is_zero()) {
@@ -144,11 +172,9 @@ impl Kind {
             // For the other types, these two move the start of the orbits.
             None => formula.filter(|_| is_zero(0) && is_zero(1)),
             Some(defaults) => {
-                let [re, im] = [0, 1].map(|index| {
-                    let part = params.get(index).cloned().or(defaults[index].parse().ok())?.to_float(BITS);
-                    (part.to_f64().abs() <= LARGEST_JULIA).then_some(part)
-                });
-                formula.zip(re.zip(im)).map(|(formula, (re, im))| formula.with_julia(re, im))
+                let [re, im] =
+                    [0, 1].map(|index| params.get(index).cloned().or(defaults[index].parse().ok()));
+                formula.zip(re.zip(im)).and_then(|(formula, constant)| julia_set(&formula, &constant.into()))
             }
         };
         formula.ok_or_else(|| keys.other_formula("params"))
@@ -209,36 +235,6 @@ fn entries(text: &str) -> Vec<Entry> {
         |name: String| name != "comment" && !["frm:", "ifs:", "lsys:"].iter().any(|p| name.starts_with(p));
     entries.retain(|entry| is_picture(entry.name.to_lowercase()));
     entries
-}
-
-fn choose<'e>(entries: &'e [Entry], wanted: Option<&str>) -> Result<&'e Entry, String> {
-    match (entries, wanted) {
-        ([], _) => Err("there is no entry in this file".into()),
-        ([only], None) => Ok(only),
-        (_, Some(wanted)) => {
-            entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(wanted.trim())).ok_or_else(|| {
-                let guess =
-                    nearest(wanted, entries.iter().map(|entry| entry.name.as_str())).unwrap_or_default();
-                format!("there is no entry `{}`; did you mean `{guess}`?", excerpt(wanted))
-            })
-        }
-        (_, None) => {
-            let names: Vec<&str> =
-                entries.iter().filter(|e| e.kind().is_some()).map(|e| e.name.as_str()).collect();
-            Err(match names.len() {
-                0 => format!(
-                    "none of its {} entries has a type that can be drawn, such as mandel or julia",
-                    entries.len()
-                ),
-                count => format!(
-                    "it holds {} entries; pick one with --entry NAME (in a keyframe, `entry`). These can be drawn: {}{}",
-                    entries.len(),
-                    names[..count.min(60)].join(", "),
-                    if count > 60 { ", …" } else { "" },
-                ),
-            })
-        }
-    }
 }
 
 fn numbers(keys: &Keys, key: &str) -> Result<Vec<Decimal>> {

@@ -62,7 +62,7 @@ impl Framing {
     }
 }
 
-fn zoom(log2: Float) -> Result<Decimal, String> {
+pub fn zoom(log2: Float) -> Result<Decimal, String> {
     if !log2.is_finite() {
         return Err("the picture has no size".into());
     }

@@ -61,12 +61,29 @@ const TYPES: [(u32, &str); 36] = [
     (68, "absx absy mul mul mul mul mul"),
 ];
 
+/// The keys of a colouring, with the values that ask for nothing.
+const COLOURING: [(&str, &str); 13] = [
+    ("Colors", ""),
+    ("ColorMethod", "0"),
+    ("InteriorColor", "0,0,0, 0,0,0"),
+    ("MultiColor", "0"),
+    ("Slopes", "0"),
+    ("Flat", "0"),
+    ("ColorPhaseStrength", "0"),
+    ("TriangleInequalityAverage", "0"),
+    ("TextureEnabled", "0"),
+    ("UseOpenGL", "0"),
+    ("BailoutNormPreset", "1"),
+    ("real", "1"),
+    ("imag", "1"),
+];
+
 pub fn read(source: &mut Source) -> Result<Location> {
     let mut keys = Keys::from_lines(source, ':');
     if keys.text("Re").or(keys.text("Im")).is_none() {
-        return Err(
-            keys.error("Re", "this file of Kalles Fraktaler holds no place: `Re` and `Im` are missing")
-        );
+        let what =
+            if keys.text("Colors").is_some() { "it is a palette" } else { "`Re` and `Im` are missing" };
+        return Err(keys.error("Re", format!("this file of Kalles Fraktaler holds no place: {what}")));
     }
     keys.require("SeedR", 0.0)?;
     keys.require("SeedI", 0.0)?;
@@ -80,14 +97,17 @@ pub fn read(source: &mut Source) -> Result<Location> {
         keys.ignore("Ratio", 360.0, "stretch of an old version")?;
     }
     place.stretch = keys.stretch("StretchAmount", 1.0, "StretchAngle")?;
-    keys.ignore("ColorMethod", 0.0, "colouring method")?;
     keys.ignore("ExponentialMap", 0.0, "exponential map")?;
     let points_up = keys.differs("ImagPointsUp", 0.0)?;
     if points_up {
         // It mirrors a pixel's offset last, and `flip` mirrors it first. That reverses both angles.
         place = Place { rotation: 0.0 - place.rotation, stretch: place.stretch.mirrored(), ..place };
     }
-    Ok(Location::new(formula, place, keys.iterations("Iterations")?, !points_up))
+    let dropped_colouring = keys.colouring(&COLOURING, "`init --from` takes it along");
+    Ok(Location {
+        dropped_colouring,
+        ..Location::new(formula, place, keys.iterations("Iterations")?, !points_up)
+    })
 }
 
 fn type_of(keys: &Keys) -> Result<Formula> {

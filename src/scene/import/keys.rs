@@ -93,6 +93,10 @@ impl<'s, 'a> Keys<'s, 'a> {
         self.text(key).map(|text| text.parse().map_err(|cause| self.error(key, cause))).transpose()
     }
 
+    pub fn needed<T: FromStr<Err: Display>>(&self, key: &str) -> Result<T> {
+        self.get(key)?.ok_or_else(|| self.source.file_error(format!("`{key}` is missing")))
+    }
+
     /// A number, where `true` is 1 and `false` is 0.
     pub fn number(&self, key: &str) -> Result<Option<f64>> {
         match self.text(key).map(str::to_lowercase).as_deref() {
@@ -157,6 +161,34 @@ impl<'s, 'a> Keys<'s, 'a> {
         Ok(())
     }
 
+    /// The keys that are there with none of their usual values, which are separated by spaces.
+    pub fn unusual<'k>(&self, usual: &[(&'k str, &str)]) -> Vec<&'k str> {
+        let is_same = |typed: &str, usual: &str| {
+            typed.eq_ignore_ascii_case(usual) || typed.parse::<f64>().is_ok_and(|it| usual.parse() == Ok(it))
+        };
+        let is_unusual = |(key, usual): &&(&str, &str)| {
+            self.text(key).is_some_and(|typed| !usual.split(' ').any(|usual| is_same(typed, usual)))
+        };
+        usual.iter().filter(is_unusual).map(|(key, _)| *key).collect()
+    }
+
+    /// A warning for each of these keys that is [unusual](Self::unusual), that what it does is left out.
+    pub fn ignore_all(&mut self, effects: &[(&str, &str, &str)]) {
+        for &(key, usual, what) in effects {
+            if !self.unusual(&[(key, usual)]).is_empty() {
+                self.warn(key, format!("the {what} ({key}) is left out"));
+            }
+        }
+    }
+
+    /// One warning for all of a colouring's keys that are [unusual](Self::unusual).
+    pub fn colouring(&self, usual: &[(&str, &str)], remedy: &str) -> Option<String> {
+        let keys = self.unusual(usual);
+        let what = format!("the colouring ({}) is left out", keys.join(", "));
+        let what = if remedy.is_empty() { what } else { format!("{what}; {remedy}") };
+        Some(self.source.remark(self.span(keys.first()?), what))
+    }
+
     /// Other programs allow limits that nothing ever reaches.
     pub fn iterations(&mut self, key: &str) -> Result<Option<Iterations>> {
         let most = *limits::ITERATIONS.end();
@@ -169,8 +201,7 @@ impl<'s, 'a> Keys<'s, 'a> {
 
     /// From the keys of the real part, the imaginary part, the zoom and the rotation.
     pub fn place(&self, keys @ [re, im, zoom, rotation]: [&str; 4]) -> Result<Place> {
-        let needed =
-            |key| self.get(key)?.ok_or_else(|| self.source.file_error(format!("`{key}` is missing")));
+        let needed = |key| self.needed(key);
         let rotation = self.number(rotation)?.unwrap_or(0.0);
         self.checked(
             Place { re: needed(re)?, im: needed(im)?, zoom: needed(zoom)?, rotation, ..Place::whole_set() },
@@ -184,7 +215,7 @@ impl<'s, 'a> Keys<'s, 'a> {
             let theirs = [("re", re), ("im", im), ("zoom", zoom)].into_iter().find(|pair| pair.0 == ours);
             self.error(theirs.map_or(rotation, |pair| pair.1), cause)
         })?;
-        Ok(Place { rotation: place.rotation - 360.0 * (place.rotation / 360.0).round(), ..place })
+        Ok(place.with_least_rotation())
     }
 
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
@@ -195,7 +226,10 @@ impl<'s, 'a> Keys<'s, 'a> {
     }
 
     pub fn warn(&mut self, key: &str, what: impl Display) {
-        let span = self.values.get(&key.to_lowercase()).map_or(0..0, |(_, span)| span.clone());
-        self.source.warn(span, what);
+        self.source.warn(self.span(key), what);
+    }
+
+    fn span(&self, key: &str) -> Range<usize> {
+        self.values.get(&key.to_lowercase()).map_or(0..0, |(_, span)| span.clone())
     }
 }

@@ -16,21 +16,35 @@ pub struct Location {
     pub flip: bool,
     /// What the file asks for and cannot have, each with its place.
     pub warnings: Vec<String>,
+    /// One more warning, for where the file stands for a whole picture and not only for its place.
+    pub dropped_colouring: Option<String>,
+    /// The `[[keyframe]]` tables of an animation, which ends at this place.
+    pub keyframes: Option<String>,
 }
 
 impl Location {
-    pub(super) fn new(formula: Formula, place: Place, iterations: Option<Iterations>, flip: bool) -> Self {
+    pub(in crate::scene) fn new(
+        formula: Formula,
+        place: Place,
+        iterations: Option<Iterations>,
+        flip: bool,
+    ) -> Self {
         Self {
             formula,
             place,
             iterations: iterations.unwrap_or(Iterations::Auto),
             flip,
             warnings: Vec::new(),
+            dropped_colouring: None,
+            keyframes: None,
         }
     }
 
-    /// The `[[keyframe]]` tables of a dive from the whole set to here.
+    /// The `[[keyframe]]` tables of the file's own way here, or else of a dive from the whole set.
     pub fn dive(&self) -> String {
+        if let Some(keyframes) = &self.keyframes {
+            return keyframes.clone();
+        }
         let ends = Place::first_view(&self.formula).view().and_then(|start| Ok((start, self.place.view()?)));
         let length = ends.map_or(0.0, |(start, end)| Geodesic::new(&start, &end).length());
         let mut text = format!("[[keyframe]]\n\n[[keyframe]]\n{}", self.place);

@@ -6,6 +6,10 @@ use std::{
     path::Path,
 };
 
+use super::{
+    format::{Medium, READABLE},
+    gif,
+};
 use crate::{
     error::{Error, Result},
     scene::{
@@ -19,25 +23,6 @@ const PICTURE_BYTES: usize = 1 << 30;
 /// Containers keep their tags at the front or at the back.
 const VIDEO_END_BYTES: usize = 64 << 20;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Medium {
-    Png,
-    Jpeg,
-    Video,
-    Text,
-}
-
-impl Medium {
-    fn of(bytes: &[u8]) -> Self {
-        match bytes {
-            [0x89, b'P', b'N', b'G', ..] => Self::Png,
-            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
-            [0, _, _, _, b'f', b't', b'y', b'p', ..] | [0x1a, 0x45, 0xdf, 0xa3, ..] => Self::Video,
-            _ => Self::Text,
-        }
-    }
-}
-
 pub fn is_media(bytes: &[u8]) -> bool {
     Medium::of(bytes) != Medium::Text
 }
@@ -46,15 +31,17 @@ pub fn is_media(bytes: &[u8]) -> bool {
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {
         let (mut file, mut bytes) = (File::open(path)?, Vec::new());
-        (&mut file).take(8).read_to_end(&mut bytes)?;
+        (&mut file).take(Medium::MAGIC_BYTES as u64).read_to_end(&mut bytes)?;
         let kind = Medium::of(&bytes);
         let most = match kind {
-            Medium::Png | Medium::Jpeg => PICTURE_BYTES,
-            Medium::Video => VIDEO_END_BYTES,
-            Medium::Text => limits::FILE_BYTES,
+            Medium::Png | Medium::Jpeg | Medium::Gif => PICTURE_BYTES,
+            Medium::Container => VIDEO_END_BYTES,
+            Medium::Exr | Medium::Text => limits::FILE_BYTES,
+            Medium::Pnm | Medium::Unread(_) => 0,
         };
         (&mut file).take(most as u64).read_to_end(&mut bytes)?;
-        if kind == Medium::Video && bytes.len() > most && file.seek(SeekFrom::End(-(most as i64))).is_ok() {
+        if kind == Medium::Container && bytes.len() > most && file.seek(SeekFrom::End(-(most as i64))).is_ok()
+        {
             file.take(most as u64).read_to_end(&mut bytes)?;
         }
         Ok(bytes)
@@ -70,21 +57,32 @@ pub fn carries_scene(path: &Path) -> bool {
 }
 
 pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
-    let absent = || "there is no scene or location in its metadata".to_string();
-    let text = match Medium::of(bytes) {
-        Medium::Png => png_text(bytes)
-            .map_err(|cause| format!("the PNG is damaged: {cause}"))
-            .and_then(|text| text.ok_or_else(absent)),
-        Medium::Jpeg => jpeg_comment(bytes).ok_or_else(absent),
-        Medium::Video => embedded_scene(bytes).ok_or_else(absent),
-        Medium::Text if bytes.len() > limits::FILE_BYTES => {
-            Err(format!("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20))
+    text_in(bytes).map_err(|cause| Error::input(format!("{name}: {cause}")))
+}
+
+pub fn text_in(bytes: &[u8]) -> Result<String, String> {
+    let carried = match Medium::of(bytes) {
+        Medium::Png => png_text(bytes).map_err(|cause| format!("the PNG is damaged: {cause}"))?,
+        Medium::Jpeg => jpeg_comment(bytes),
+        Medium::Gif => {
+            let metadata = gif::Metadata::read(bytes).ok_or("the GIF is damaged or cut short")?;
+            metadata.fractint_entry().or_else(|| embedded_scene(&metadata.comment))
         }
-        Medium::Text => Some(decode(bytes))
-            .filter(|text| !text.contains('\0'))
-            .ok_or_else(|| "this is not text, nor a PNG, JPEG, MP4, MOV, MKV or WebM file".to_string()),
+        Medium::Exr => exr_location(bytes).or_else(|| embedded_scene(bytes)),
+        Medium::Container => embedded_scene(bytes),
+        Medium::Pnm => None,
+        Medium::Unread(what) => return Err(format!("this is {what}")),
+        Medium::Text if bytes.len() > limits::FILE_BYTES => {
+            return Err(format!("the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20));
+        }
+        Medium::Text => {
+            let text = Some(decode(bytes)).filter(|text| !text.contains('\0'));
+            return text.ok_or_else(|| {
+                format!("this is not text, nor of a known format (these are read: {READABLE})")
+            });
+        }
     };
-    text.map_err(|cause| Error::input(format!("{name}: {cause}")))
+    carried.ok_or_else(|| "there is no scene or location in its metadata".into())
 }
 
 /// Our own chunk, or else the comment that Kalles Fraktaler and Fraktaler 3 write.
@@ -141,11 +139,21 @@ fn jpeg_comment(bytes: &[u8]) -> Option<String> {
     }
 }
 
+/// A text attribute of the header is its name, its type, its length and its contents.
+fn exr_location(bytes: &[u8]) -> Option<String> {
+    ["KallesFraktaler2+\0string\0", "Fraktaler3\0string\0"].into_iter().find_map(|start| {
+        let (&length, rest) = bytes[find(bytes, start)? + start.len()..].split_first_chunk()?;
+        Some(decode(rest.get(..u32::from_le_bytes(length) as usize)?))
+    })
+}
+
 /// Every container stores a tag as plain UTF-8, so no demuxer has to open a stranger's file.
 fn embedded_scene(bytes: &[u8]) -> Option<String> {
-    let find = |bytes: &[u8], mark: &str| {
-        bytes.windows(mark.len()).position(|window| window[0] == b'#' && window == mark.as_bytes())
-    };
     let scene = &bytes[find(bytes, OPENING)?..];
     Some(decode(&scene[..find(scene, CLOSING.trim_end())?]))
+}
+
+fn find(bytes: &[u8], mark: &str) -> Option<usize> {
+    let mark = mark.as_bytes();
+    bytes.windows(mark.len()).position(|window| window[0] == mark[0] && window == mark)
 }

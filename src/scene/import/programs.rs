@@ -31,6 +31,8 @@ pub fn fraktaler_3(source: &mut Source) -> Result<Location> {
     }
     let mut place = keys.place(["location.real", "location.imag", "location.zoom", "transform.rotate"])?;
     keys.ignore("transform.exponential_map", 0.0, "exponential map")?;
+    keys.ignore("transform.vertical_flip", 0.0, "mirroring of the saved picture")?;
+    keys.ignore("render.zoom_out_sequence", 0.0, "sequence of pictures")?;
     let iterations = keys.iterations("bailout.iterations")?.or(Some(Iterations::Fixed(1024)));
     let reflects = keys.differs("transform.reflect", 0.0)?;
     if reflects {
@@ -41,7 +43,17 @@ pub fn fraktaler_3(source: &mut Source) -> Result<Location> {
     if !place.stretch.is_none() {
         place.stretch.degrees = ((place.stretch.degrees + place.rotation) * 1e12).round() / 1e12;
     }
-    Ok(Location::new(formula, place, iterations, reflects))
+    let colouring = [
+        ("colour.shader", ""),
+        ("postprocessing.brightness", "0"),
+        ("postprocessing.contrast", "0"),
+        ("postprocessing.gamma", "1"),
+        ("postprocessing.exposure", "0"),
+    ];
+    Ok(Location {
+        dropped_colouring: keys.colouring(&colouring, ""),
+        ..Location::new(formula, place, iterations, reflects)
+    })
 }
 
 /// One `[[formula]]` table.
@@ -60,6 +72,10 @@ fn fraktaler_line(keys: &Keys, table: &str) -> Result<Line> {
 
 pub fn rust_fractal(source: &mut Source) -> Result<Location> {
     let mut keys = Keys::from_toml(source)?;
+    if keys.text("palette.0").is_some() && keys.text("real").is_none() {
+        return Err(keys.error("real", "this is a palette of rust-fractal, which holds no place"));
+    }
+    keys.ignore("frames", 1.0, "sequence of pictures")?;
     let power = keys.whole("fractal_power", DEGREES)?.unwrap_or(2);
     let formula = match keys.text("fractal_type").unwrap_or("0").to_lowercase().as_str() {
         "0" | "mandelbrot" => Formula::named("mandelbrot", power),
@@ -69,11 +85,37 @@ pub fn rust_fractal(source: &mut Source) -> Result<Location> {
     };
     let formula = formula.ok_or_else(|| keys.other_formula("fractal_type"))?;
     let place = keys.place(["real", "imag", "zoom", "rotate"])?;
-    Ok(Location::new(formula, place, keys.iterations("iterations")?, true))
+    let colouring = [
+        ("palette.0", ""),
+        ("coloring_type", "smooth_iteration"),
+        ("lighting", "false"),
+        ("distance_color", "false"),
+    ];
+    let dropped_colouring = keys.colouring(&colouring, "");
+    Ok(Location { dropped_colouring, ..Location::new(formula, place, keys.iterations("iterations")?, true) })
 }
 
 pub fn deep_drill(source: &mut Source) -> Result<Location> {
     let mut keys = Keys::from_lines(source, '=');
     let place = keys.place(["location.real", "location.imag", "location.zoom", ""])?;
-    Ok(Location::new(Formula::default(), place, keys.iterations("location.depth")?, false))
+    keys.ignore_all(&[
+        ("video.velocity", "1", "pace of its video"),
+        ("video.startframe", "0", "start of its video"),
+    ]);
+    let colouring = [
+        ("palette.image", ""),
+        ("palette.bgcolor", "black"),
+        ("palette.mode", "smooth"),
+        ("palette.scale", "1"),
+        ("palette.offset", "-0.15"),
+        ("texture.image", ""),
+        ("lighting.enable", "no false off"),
+        ("distance.threshold", "0"),
+        ("gpu.colorizer", "gradient.glsl"),
+    ];
+    let dropped_colouring = keys.colouring(&colouring, "");
+    Ok(Location {
+        dropped_colouring,
+        ..Location::new(Formula::default(), place, keys.iterations("location.depth")?, false)
+    })
 }

@@ -1,8 +1,11 @@
 //! Other programs' ways to spell an iteration, as our steps.
 
-use crate::engine::{
-    Formula,
-    formula::{DEGREES, Line, MOST_LINES, Step, raised},
+use crate::{
+    engine::{
+        Formula,
+        formula::{DEGREES, LARGEST_JULIA, Line, MOST_LINES, Step, raised},
+    },
+    scene::Decimal,
 };
 
 /// Whether to take the absolute value of x and of y, and then whether to negate x and y.
@@ -24,4 +27,13 @@ impl Folds {
 pub fn formula_of(lines: &[Line]) -> Result<Formula, String> {
     Formula::new(lines)
         .ok_or_else(|| format!("the formula has {} lines; it must have 1 to {MOST_LINES}", lines.len()))
+}
+
+/// `None` if the constant is too large.
+pub fn julia_set(formula: &Formula, constant: &[Decimal; 2]) -> Option<Formula> {
+    /// As a scene's constant has.
+    const BITS: u32 = 4096;
+    let [re, im] = constant.each_ref().map(|part| part.to_float(BITS));
+    [&re, &im].iter().all(|part| part.to_f64().abs() <= LARGEST_JULIA).then_some(())?;
+    Some(formula.with_julia(re, im))
 }

@@ -2,7 +2,10 @@ use std::fs;
 
 use num_complex::Complex64;
 
-use super::*;
+use super::{
+    program_tests::{ANIMATION, fractint_gif, packed},
+    *,
+};
 use crate::{
     error::Error,
     scene::{Overrides, Scene},
@@ -15,12 +18,16 @@ const F3: &str = "program = \"fraktaler-3\"\nversion = \"3.0\"\nlocation.real = 
                   [[formula]]\npower = 2\nabs_x = false\n";
 const RUST_FRACTAL: &str =
     "real = \"-1.25\"\nimag = \"0.5\"\nzoom = \"3e+50\"\niterations = 70\nrotate = 45.0\n";
-const DEEP_DRILL: &str =
-    "# a spiral\n[location]\nreal = -1.25 # west\nimag = .5\nzoom = 1e500\ndepth = 5000\n";
+const DEEP_DRILL: &str = "# a spiral\n[location]\nreal = -1.25 # west\nimag = .5\nzoom = 1e500\ndepth = 5000\n[video]\nkeyframes = 16\n";
 const PAR: &str = "; two of them\nNear { ; a comment with a }\n reset type=mandel center-mag=-1.2\\\n   5/0.5/100/1/30\n}\n\
                    Turned{type=mandel corners=-1/2/2/-2/2/-2 maxiter=40 params=0/0}\n\
                    Mirror { type=mandel corners=-2/2/1.5/-1.5 }\n\
                    Other { type=newton }\nfrm:Mine { z = 0: z = z*z }\n";
+
+const XPF: &str = "; a (place\n(initstate)\n(defaultpalette 0)\n(formula 'mandel)\n(angle 390) (maxiter 3000)\n\
+                   (filter 'edge #f)\n(view -1.25 .5 1.1E-02 0.01)\n";
+pub const UPR: &str = "Coil {\n; mine\nfractal:\n  title=\"a;b\" width=640 height=360\nlayer:\nmapping:\n  center=-1.2\\\n  5/0.5 \
+                   magn=3E2 angle=30\nformula:\n  maxiter=70 filename=\"Standard.ufm\" entry=\"Mandelbrot\" p_power=2/0\n}\n";
 
 fn read(bytes: impl AsRef<[u8]>, entry: Option<&str>) -> Result<Location> {
     Location::from_bytes(bytes.as_ref(), "file", Path::new("."), entry)
@@ -51,7 +58,9 @@ fn jpeg(text: &str) -> Vec<u8> {
     [0xff, 0xd8].into_iter().chain(segments).chain([0xff, 0xda, 0, 2]).collect()
 }
 
-const CASES: [(&str, Option<&str>, &str); 7] = [
+const CASES: [(&str, Option<&str>, &str); 9] = [
+    (XPF, None, "-1.25 .5 400 -30 3000 true []"),
+    (UPR, Some("coil"), "-1.25 0.5 400 30 70 false []"),
     (KFR, None, "-1.25 0.0201 2.50e010 30 900 true []"),
     (F3, None, "-1.25 0 1e400 -12.5 1024 true []"),
     (RUST_FRACTAL, None, "-1.25 0.5 3e+50 45 70 true []"),
@@ -114,7 +123,7 @@ fn what_cannot_be_honoured_is_named() {
     let refused = [
         (KFR.replace("Zoom", "Zom"), None, "`Zoom` is missing"),
         (KFR.replace("2.50e010", "0"), None, "file:3: zoom is 0"),
-        (KFR.into(), Some("Near"), "only a .par file has entries"),
+        (KFR.into(), Some("Near"), "only .par and .upr files have entries"),
         (PAR.into(), None, "Near, Turned, Mirror"),
         (PAR.into(), Some("Other"), "type is newton"),
         (PAR.into(), Some("Turnd"), "did you mean `Turned`"),
@@ -145,10 +154,7 @@ fn a_keyframe_takes_its_place_from_a_file_and_the_portable_text_needs_none() {
     assert!(Scene::load(&looped, &Overrides::default()).unwrap_err().to_string().contains("`from` in turn"));
 }
 
-#[test]
-fn no_damage_makes_a_reader_panic() {
-    const SCENE: &str = "version = 1\n[video]\nsize = '64x36'\nfps = '30/1'\n[fractal]\niterations = 50\n[[keyframe]]\n\
-                         hold = 1\n[[keyframe]]\nre = -1.5\nzoom = 1e30\nspeed = 2\nease = 1\n[[keyframe]]\ntime = '1:30'\n";
+pub fn damaged(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     let scraps = [
         "e99999",
         "e-99999",
@@ -164,9 +170,30 @@ fn no_damage_makes_a_reader_panic() {
         "inf",
         "\n",
         "[",
+        "(",
+        ")",
+        ";",
         "99999999999",
         ".",
     ];
+    let mut bytes = bytes.to_vec();
+    for _ in 0..random.usize(1..4) {
+        let at = random.usize(..=bytes.len());
+        let range = at..(at + random.usize(..4)).min(bytes.len());
+        match random.u8(..8) {
+            0 => bytes.truncate(at),
+            1 => drop(bytes.splice(range, [random.u8(..)])),
+            2 => bytes.iter_mut().skip(at).take(range.len()).for_each(|byte| *byte = random.u8(..)),
+            _ => drop(bytes.splice(range, random.choice(scraps).unwrap().bytes())),
+        }
+    }
+    bytes
+}
+
+#[test]
+fn no_damage_makes_a_reader_panic() {
+    const SCENE: &str = "version = 1\n[video]\nsize = '64x36'\nfps = '30/1'\n[fractal]\niterations = 50\n[[keyframe]]\n\
+                         hold = 1\n[[keyframe]]\nre = -1.5\nzoom = 1e30\nspeed = 2\nease = 1\n[[keyframe]]\ntime = '1:30'\n";
     let mut samples: Vec<(Vec<u8>, _)> = CASES.iter().map(|&(text, entry, _)| (text.into(), entry)).collect();
     let hybrid = "UseHybridFormula: 1\nHybridFormula: 0/2|1,0,0,0,2,1,0;0,0,0,0,1,1,0;2\nStretchAmount: 2\n";
     let julia = "A { type=julzpower params=0.1/0.2/3 center-mag=0/0/1/2/30/45 }";
@@ -177,27 +204,23 @@ fn no_damage_makes_a_reader_panic() {
     samples.extend(
         [SCENE.into(), SCENE.into(), jpeg(KFR), png("Comment", KFR, true)].map(|bytes| (bytes, None)),
     );
+    samples.extend(
+        [ANIMATION.into(), packed(UPR).into(), fractint_gif(4, false), fractint_gif(4, true)]
+            .map(|bytes| (bytes, None)),
+    );
     let mut random = fastrand::Rng::with_seed(5);
     let mut accepted = 0;
-    for _ in 0..5000 {
-        let (mut bytes, entry) = random.choice(&samples).unwrap().clone();
-        for _ in 0..random.usize(1..4) {
-            let at = random.usize(..=bytes.len());
-            let range = at..(at + random.usize(..4)).min(bytes.len());
-            match random.u8(..8) {
-                0 => bytes.truncate(at),
-                1 => drop(bytes.splice(range, [random.u8(..)])),
-                _ => drop(bytes.splice(range, random.choice(scraps).unwrap().bytes())),
-            }
-        }
+    for _ in 0..8000 {
+        let (bytes, entry) = random.choice(&samples).unwrap();
+        let bytes = damaged(bytes, &mut random);
         let overrides = Overrides { entry: entry.map(String::from), ..Overrides::default() };
         if let Ok(scene) = Scene::from_bytes(&bytes, "file", Path::new("."), &overrides) {
-            assert!(scene.duration().is_finite());
+            assert!(scene.duration().is_finite() && scene.keyframes.len() < 10 && scene.warnings.len() < 10);
             accepted += 1;
         }
     }
     assert!(
-        (200..4800).contains(&accepted),
+        (300..7700).contains(&accepted),
         "{accepted} were accepted, so the damage is too heavy or too light"
     );
 }

@@ -10,7 +10,7 @@ use crate::{
     error::Result,
     scene::{
         field::Field,
-        source::{Source, excerpt, nearest},
+        source::{Source, did_you_mean, excerpt},
     },
 };
 
@@ -24,11 +24,9 @@ pub fn style(typed: &Field<String>, source: &Source) -> Result<&'static str> {
     let wanted = typed.trim().replace([' ', '_'], "-");
     STYLES.iter().find(|style| style.0.eq_ignore_ascii_case(&wanted)).map(|style| style.1).ok_or_else(|| {
         let names = STYLES.map(|style| style.0);
-        let (guess, names) = (nearest(typed, names).unwrap_or_default(), names.join(", "));
-        source.error(
-            typed.span(),
-            format!("there is no style `{}`; did you mean `{guess}`? (built in: {names})", excerpt(typed)),
-        )
+        let (guess, names) = (did_you_mean(typed, names), names.join(", "));
+        source
+            .error(typed.span(), format!("there is no style `{}`{guess} (built in: {names})", excerpt(typed)))
     })
 }
 

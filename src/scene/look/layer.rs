@@ -134,7 +134,7 @@ table_with_numbers! {
         /// A built-in name, a palette file, or a list of colours. A colour may follow its position, as in "0.3 #ff8000".
         #[serde(alias = "gradient")]
         palette: RawPalette,
-        /// Which entry's colours to take, where the palette is a .par file that holds several.
+        /// Which entry's colours to take, where the palette is a file that holds several.
         entry: String,
         /// The colour space in which the palette goes from one colour to the next. The default is "oklab".
         space: Space,

@@ -71,9 +71,9 @@ table_with_numbers! {
         style: String,
         /// A look to start from: a scene, a picture or video that carries one, or a .kfp, .kfr or .par file.
         from: Base<RawLook>,
-        /// The first layer's palette: a built-in name, a list of "#rrggbb" colours, or a .map, .kfp, .kfr or .par file.
+        /// The first layer's palette: a built-in name, a list of "#rrggbb" colours, or a file: a palette, a gradient or a picture.
         palette: RawPalette,
-        /// Which entry to take, where `palette` or `from` is a .par file that holds several.
+        /// Which entry to take, where `palette` or `from` is a file that holds several.
         entry: String,
         /// What the first layer's colour is taken from. The default is "smooth".
         #[serde(alias = "coloring")]
@@ -233,7 +233,8 @@ impl RawLook {
             (Some(style), None) => return Look::of_style(&style, base::style(&style, source)?).map(Some),
             (None, Some((_, Base::Table(table)))) => table.resolve(source)?,
             (None, Some((span, Base::File(name)))) => {
-                let (name, entry) = (Field::new(span, name), self.entry.take_if(|_| self.palette.is_none()));
+                let has_palette_file = self.palette.as_deref().and_then(RawPalette::file).is_some();
+                let (name, entry) = (Field::new(span, name), self.entry.take_if(|_| !has_palette_file));
                 let path = source.path(&name)?;
                 Self::of_file(&name, &path, entry.as_deref().map(String::as_str), source).map_err(
                     |cause| source.error(name.span(), cause.to_string().lines().next().unwrap_or_default()),

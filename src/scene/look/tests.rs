@@ -13,7 +13,7 @@ fn mistakes_are_named() {
         ("[look]\npalette = []", "from 1 to 65536 colours, not 0"),
         ("[look]\npalette = [\n'#000',\n'red']", ":5: `red` is not a colour"),
         ("[look]\npalette = 7", "expected a palette's name"),
-        ("[look]\nentry = 'a'", "entry picks from a .par file"),
+        ("[look]\nentry = 'a'", "entry picks from a .par or .ugr file"),
         ("[look]\npalette = [\n'0.5 #000',\n'0.2 #fff']", ":5: the position 0.2 comes after 0.5"),
         (
             "[look]\noffset = '1 + tmie'",

@@ -1,91 +1,151 @@
 //! Other programs' palette files, told apart by their content.
 
+use super::{gradient, stop::Stop};
 use crate::{
-    picture::Colour,
-    scene::{import::par_colours, source::excerpt},
+    picture::{Colour, middle_line},
+    scene::{
+        import::{Format, Medium, Named, entry, par_colours, text_in, ultra_entries, words},
+        source::excerpt,
+    },
 };
 
 /// Fractint's colour table.
 const MAP_COLOURS: usize = 256;
+const READABLE: &str = "Fractint's .map, .par and GIF, Kalles Fraktaler's .kfp and .kfr, Ultra Fractal's .ugr and \
+                        .upr, GIMP's .gpl and .ggr, rust-fractal's .toml, and PNG, JPEG and PPM pictures";
 
 #[derive(Debug, PartialEq)]
 pub enum Contents {
-    Colours(Vec<Colour>),
+    Stops(Vec<Stop>),
     /// The name of a `.map` file in the same folder.
     InMap(String),
 }
 
-/// `text` has plain line ends. `entry` picks from a `.par` file.
+/// A picture gives the palette that its program saved in it, or else its own colours.
+pub fn read(bytes: &[u8], entry: Option<&str>) -> Result<Contents, String> {
+    let saved = text_in(bytes).and_then(|text| parse(&text, entry));
+    if saved.is_ok() || !matches!(Medium::of(bytes), Medium::Png | Medium::Jpeg | Medium::Pnm) {
+        return saved;
+    }
+    let stop = |[red, green, blue, opacity]: [u8; 4]| Stop { opacity, ..Colour([red, green, blue]).into() };
+    Ok(Contents::Stops(middle_line(bytes)?.into_iter().map(stop).collect()))
+}
+
+/// `text` has plain line ends. `entry` picks from a file that holds several.
 pub fn parse(text: &str, entry: Option<&str>) -> Result<Contents, String> {
-    let lines = || (1..).zip(text.lines().map(str::trim));
-    let kalles = lines().find_map(|(number, line)| {
-        let (key, value) = line.split_once(':')?;
-        key.trim_end().eq_ignore_ascii_case("colors").then_some((number, value))
-    });
-    if let Some((number, triples)) = kalles {
-        return kalles_colours(triples).map(Contents::Colours).map_err(at_line(number));
-    }
-    let entries = par_colours(text);
-    if !entries.is_empty() {
-        return pick(&entries, entry);
-    }
-    let rows = lines().filter(|(_, line)| !line.is_empty() && !line.starts_with([';', '#']));
-    if !rows.clone().any(|(_, line)| map_colour(line).is_ok()) {
-        return Err("it holds no palette: no `R G B` lines, no `Colors:` and no `colors=`".into());
-    }
-    let colours = rows.take(MAP_COLOURS).map(|(number, line)| map_colour(line).map_err(at_line(number)));
-    colours.collect::<Result<_, _>>().map(Contents::Colours)
+    let lines = (1..).zip(text.lines().map(str::trim));
+    let rows = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with([';', '#']));
+    let is_header = |(_, line): &(usize, &str)| line.starts_with(char::is_alphabetic);
+    let colours = match Format::of(text) {
+        Format::Fractint => return fractint(text, entry),
+        Format::UltraFractal => return ultra_fractal(text, entry).map(Contents::Stops),
+        Format::GimpGradient => return gradient::gimp(rows.skip_while(is_header)).map(Contents::Stops),
+        Format::GimpPalette => rows.skip_while(is_header).map(row_colour).collect(),
+        Format::KallesFraktaler => kalles(rows),
+        Format::RustFractal => rust_fractal(text),
+        // A first line with a mistake in it does not hide the others.
+        Format::Map | Format::Unknown if rows.clone().any(|row| row_colour(row).is_ok()) => map(rows),
+        Format::Map => map(rows),
+        Format::Unread(what) => Err(format!("it is {what}")),
+        _ => Err(format!("it holds no palette (these are read: {READABLE})")),
+    };
+    colours.map(evenly)
+}
+
+fn evenly(colours: Vec<Colour>) -> Contents {
+    Contents::Stops(colours.into_iter().map(Stop::from).collect())
 }
 
 fn at_line(number: usize) -> impl Fn(String) -> String {
     move |cause| format!("line {number}: {cause}")
 }
 
+/// Scripts that scale by 256 write that for the brightest level.
 fn level(typed: &str) -> Result<u8, String> {
-    typed.parse().map_err(|_| format!("`{}` is not a whole number from 0 to 255", excerpt(typed)))
-}
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || c == ',' || c == ';').filter(|word| !word.is_empty())
+    let level = typed.parse::<u16>().ok().filter(|&level| level <= 256).map(|level| level.min(255) as u8);
+    level.ok_or_else(|| format!("`{}` is not a whole number from 0 to 255", excerpt(typed)))
 }
 
 /// `R G B`, then any text.
-fn map_colour(line: &str) -> Result<Colour, String> {
-    let levels = words(line).take(3).map(level).collect::<Result<Vec<_>, _>>()?;
-    levels.try_into().map(Colour).map_err(|_| format!("`{}` is not three numbers, R G B", excerpt(line)))
+fn row_colour((number, line): (usize, &str)) -> Result<Colour, String> {
+    let levels = words(line).take(3).map(level).collect::<Result<Vec<_>, _>>().map_err(at_line(number))?;
+    let refusal = |_| format!("line {number}: `{}` is not three numbers, R G B", excerpt(line));
+    levels.try_into().map(Colour).map_err(refusal)
+}
+
+/// Notes may follow a whole table of colours.
+fn map<'a>(rows: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<Colour>, String> {
+    let colours =
+        rows.map(row_colour).enumerate().take_while(|(index, it)| *index < MAP_COLOURS || it.is_ok());
+    colours.map(|(_, colour)| colour).collect()
+}
+
+fn triples(key: &str, levels: &[u8]) -> Result<Vec<Colour>, String> {
+    match levels.as_chunks() {
+        (whole, []) => Ok(whole.iter().copied().map(Colour).collect()),
+        _ => Err(format!("{key} has {} numbers, which is not three for each colour", levels.len())),
+    }
 }
 
 /// Kalles Fraktaler writes blue first.
-fn kalles_colours(triples: &str) -> Result<Vec<Colour>, String> {
-    let levels = words(triples).map(level).collect::<Result<Vec<_>, _>>()?;
-    match levels.as_chunks() {
-        (whole, []) => Ok(whole.iter().map(|&[blue, green, red]| Colour([red, green, blue])).collect()),
-        _ => Err(format!("Colors has {} numbers, which is not three for each colour", levels.len())),
-    }
+fn kalles<'a>(mut rows: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<Colour>, String> {
+    let listed = rows.find_map(|(number, line)| {
+        let (key, value) = line.split_once(':')?;
+        key.trim_end().eq_ignore_ascii_case("colors").then_some((number, value))
+    });
+    let (number, list) = listed.ok_or("it holds no palette, as it has no `Colors:`")?;
+    let levels = words(list).map(level).collect::<Result<Vec<_>, _>>();
+    let mut colours = levels.and_then(|levels| triples("Colors", &levels)).map_err(at_line(number))?;
+    colours.iter_mut().for_each(|colour| colour.0.reverse());
+    Ok(colours)
 }
 
-fn pick(entries: &[(String, String)], wanted: Option<&str>) -> Result<Contents, String> {
-    let names = || entries.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
-    let (name, value) = match (wanted, entries) {
-        (None, [only]) => only,
-        (None, _) => return Err(format!("it holds several palettes; pick one with `entry`: {}", names())),
-        (Some(wanted), _) => entries
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim()))
-            .ok_or_else(|| format!("no entry `{}` has colours; these have: {}", excerpt(wanted), names()))?,
-    };
+fn rust_fractal(text: &str) -> Result<Vec<Colour>, String> {
+    let table: toml::Table = text.parse().map_err(|cause: toml::de::Error| cause.message().to_string())?;
+    let list =
+        table.iter().find(|(key, _)| key.eq_ignore_ascii_case("palette")).and_then(|it| it.1.as_array());
+    let list = list.ok_or("it holds no palette, as it has no list `palette`")?;
+    let mut colours =
+        triples("palette", &list.iter().map(|it| level(&it.to_string())).collect::<Result<Vec<_>, _>>()?)?;
+    // A last colour that repeats the first only closes the cycle.
+    if colours.len() > 1 && colours.first() == colours.last() {
+        colours.pop();
+    }
+    Ok(colours)
+}
+
+fn ultra_fractal(text: &str, wanted: Option<&str>) -> Result<Vec<Stop>, String> {
+    let entries = ultra_entries(text);
+    let entry = pick(&entries, wanted)?;
+    let stops = entry.sections().and_then(|sections| gradient::ultra_fractal(&sections));
+    stops.map_err(|cause| format!("the entry `{}`: {cause}", entry.name()))
+}
+
+fn fractint(text: &str, wanted: Option<&str>) -> Result<Contents, String> {
+    let entries = par_colours(text);
+    let (name, value) = pick(&entries, wanted)?;
     match value.strip_prefix('@') {
         Some(map) if map.contains('.') => Ok(Contents::InMap(map.to_string())),
         Some(map) => Ok(Contents::InMap(format!("{map}.map"))),
-        None => {
-            unpack(value).map(Contents::Colours).map_err(|cause| format!("the colours of `{name}`: {cause}"))
-        }
+        None => unpack(value).map(evenly).map_err(|cause| format!("the colours of `{name}`: {cause}")),
     }
 }
 
-/// Three six-bit characters a colour, and `<n>` for `n` colours between its neighbours.
+fn pick<'e, E: Named>(entries: &'e [E], wanted: Option<&str>) -> Result<&'e E, String> {
+    match (wanted, entries) {
+        (_, []) => Err("it holds no palette, as no entry has colours".into()),
+        (None, [only]) => Ok(only),
+        (None, _) => {
+            Err(format!("it holds several palettes; pick one with `entry`: {}", entry::list(entries)))
+        }
+        (Some(wanted), _) => entry::find(entries, wanted).ok_or_else(|| {
+            format!("no entry `{}` has colours; these have: {}", excerpt(wanted), entry::list(entries))
+        }),
+    }
+}
+
+/// Three six-bit characters or `#rrggbb` a colour, and `<n>` for `n` colours between its neighbours.
 fn unpack(mut packed: &str) -> Result<Vec<Colour>, String> {
-    const DIGITS: &str = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
     let mut colours: Vec<Colour> = Vec::new();
     while !packed.is_empty() {
         let whole = packed;
@@ -95,10 +155,9 @@ fn unpack(mut packed: &str) -> Result<Vec<Colour>, String> {
             between = count.parse::<u8>().ok().filter(|_| !colours.is_empty()).ok_or_else(malformed)?;
             packed = rest;
         }
-        let (digits, rest) = packed.split_at_checked(3).ok_or_else(malformed)?;
-        let widened = digits.chars().map(|digit| DIGITS.find(digit).map(|six| (six << 2 | six >> 4) as u8));
-        let to: [u8; 3] =
-            widened.collect::<Option<Vec<_>>>().and_then(|all| all.try_into().ok()).ok_or_else(malformed)?;
+        let (digits, rest) =
+            packed.split_at_checked(if packed.starts_with('#') { 7 } else { 3 }).ok_or_else(malformed)?;
+        let to = packed_colour(digits).ok_or_else(malformed)?;
         let from = colours.last().map_or(to, |last| last.0).map(f64::from);
         colours.extend((0..=between).map(|step| {
             let share = (f64::from(step) + 1.0) / (f64::from(between) + 1.0);
@@ -114,64 +173,11 @@ fn unpack(mut packed: &str) -> Result<Vec<Colour>, String> {
     Ok(colours)
 }
 
-#[cfg(test)]
-mod tests {
-    use std::fs;
-
-    use super::*;
-    use crate::scene::{Overrides, Scene};
-
-    const PAR: &str = "; colors=zzz\nRamp { ; red\n  reset COLORS=000<\\\n  2>z00_`\\\n a type=mandel\n}\n\
-                       Plain { reset }\nBorrowed { colors=@sea }";
-
-    fn colours(hex: &[u32]) -> Result<Contents, String> {
-        Ok(Contents::Colours(hex.iter().copied().map(Colour::from_hex).collect()))
+fn packed_colour(digits: &str) -> Option<[u8; 3]> {
+    const DIGITS: &str = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
+    if digits.starts_with('#') {
+        return digits.parse().ok().map(|Colour(levels)| levels);
     }
-
-    #[test]
-    fn each_format_is_told_by_its_content() {
-        assert_eq!(
-            parse("; sea\n  1\t2 3 deep {blue}\n\n255 0 16;foam\n", None),
-            colours(&[0x010203, 0xff0010])
-        );
-        assert_eq!(parse(&("0 0 0\n".repeat(256) + "notes"), None), colours(&[0; 256]));
-        assert_eq!(parse("MultiColors: 9\ncolors: 1,2,3,255,0,16,\n", None), colours(&[0x030201, 0x1000ff]));
-        assert_eq!(parse(PAR, Some("ramp")), colours(&[0, 0x550000, 0xaa0000, 0xff0000, 0x92969a]));
-    }
-
-    #[test]
-    fn mistakes_are_named() {
-        for (text, entry, words) in [
-            ("0 0 0\n1 256 3", None, "line 2: `256` is not a whole number from 0 to 255"),
-            ("0 0 0\n1 2", None, "line 2: `1 2` is not three numbers"),
-            ("Re: 0\nColors: 1,2,3,4,", None, "line 2: Colors has 4 numbers"),
-            ("Re: 0", None, "holds no palette"),
-            (PAR, None, "pick one with `entry`: Ramp, Borrowed"),
-            (PAR, Some("Plain"), "no entry `Plain` has colours"),
-            ("A { colors=<3>000 }", None, "cannot read `<3>000`"),
-            ("A { colors=000<3> }", None, "cannot read `<3>`"),
-            ("A { colors=0é0 }", None, "cannot read"),
-            ("A { colors=000<255>zzz }", None, "more than 256"),
-        ] {
-            let message = parse(text, entry).unwrap_err();
-            assert!(message.contains(words), "{message}");
-        }
-    }
-
-    #[test]
-    fn a_par_finds_its_map_and_the_portable_scene_needs_neither() {
-        let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("old")).unwrap();
-        fs::write(folder.path().join("old/some.par"), PAR.replace('\n', "\r\n")).unwrap();
-        fs::write(folder.path().join("old/sea.map"), "\u{feff}0 9 99\r\n1 2 3\r\n\u{1a}").unwrap();
-        let text = "[[keyframe]]\nlook = { palette = 'old/some.par', entry = 'Borrowed' }";
-        let scene = Scene::from_text(text, "a", folder.path(), &Overrides::default()).unwrap();
-        assert_eq!(
-            scene.keyframes[0].look.layers[0].palette.stops(),
-            [Colour([0, 9, 99]).into(), Colour([1, 2, 3]).into()]
-        );
-        assert_eq!(scene.files.len(), 2);
-        let again = crate::scene::tests::read(&scene.portable_text()).unwrap();
-        assert_eq!(again.keyframes[0].look, scene.keyframes[0].look);
-    }
+    let widened = digits.chars().map(|digit| DIGITS.find(digit).map(|six| (six << 2 | six >> 4) as u8));
+    widened.collect::<Option<Vec<_>>>()?.try_into().ok()
 }

@@ -3,6 +3,9 @@
 mod builtin;
 mod colour;
 mod file;
+#[cfg(test)]
+mod file_tests;
+mod gradient;
 mod ramp;
 mod raw;
 mod stop;

@@ -6,7 +6,7 @@ use super::stop::Stop;
 use crate::{
     cubic::{Cubic, passing_slope},
     key::keyed,
-    picture::{Oklab, Rgb, from_hsv, from_srgb},
+    picture::{Oklab, Rgb, from_hsv, from_srgb, to_hsv},
     scene::setting::choice,
 };
 
@@ -74,11 +74,8 @@ impl Space {
             Self::Srgb => encoded,
             Self::Linear => stop.colour.linear().map(f64::from),
             Self::Hsv => {
-                let ([red, green, blue], value) = (encoded, encoded.into_iter().fold(0.0, f64::max));
-                let chroma = value - encoded.into_iter().fold(1.0, f64::min);
-                let sectors = [(red, 0.0, green - blue), (green, 2.0, blue - red), (blue, 4.0, red - green)];
-                let (_, sector, lean) = sectors.into_iter().find(|it| it.0 == value).unwrap_or_default();
-                [value, chroma / value.max(1e-9), (sector + lean / chroma.max(1e-9)) / 6.0]
+                let [hue, saturation, value] = to_hsv(encoded);
+                [value, saturation, hue]
             }
         }
     }

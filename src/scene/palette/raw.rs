@@ -15,7 +15,7 @@ use crate::{
     picture::Colour,
     scene::{
         field::Field,
-        source::{Source, decode, excerpt, nearest},
+        source::{Source, did_you_mean, excerpt},
     },
 };
 
@@ -27,27 +27,31 @@ pub enum RawPalette {
 }
 
 impl RawPalette {
+    pub fn file(&self) -> Option<&str> {
+        match self {
+            Self::Name(name) if builtin::stops(name).is_none() => Some(name),
+            _ => None,
+        }
+    }
+
     pub fn resolve(
         typed: Option<Field<Self>>,
         entry: Option<Field<String>>,
         source: &mut Source,
     ) -> Result<Option<Vec<Stop>>> {
-        let file = match typed.as_deref() {
-            Some(Self::Name(name)) if builtin::stops(name).is_none() => Some(name),
-            _ => None,
-        };
+        let file = typed.as_deref().and_then(Self::file);
         if let Some(entry) = entry.as_ref().filter(|_| file.is_none()) {
-            return Err(
-                source.error(entry.span(), "entry picks from a .par file, so it needs one as its palette")
-            );
+            return Err(source.error(
+                entry.span(),
+                "entry picks from a .par or .ugr file, so it needs one as its palette",
+            ));
         }
         let (Some(typed), entry) = (&typed, entry.as_deref().map(String::as_str)) else { return Ok(None) };
         let stops: Vec<Stop> = match &**typed {
             Self::List(stops) => in_order(stops, source)?,
             Self::Name(name) if file.is_none() => return Ok(builtin::stops(name)),
             Self::Name(name) => {
-                let stops: Vec<Stop> =
-                    read(name, entry, typed.span(), source)?.into_iter().map(Stop::from).collect();
+                let stops = read(name, entry, typed.span(), source)?;
                 source.inline(
                     "palette",
                     name,
@@ -85,18 +89,17 @@ fn in_order(typed: &[Field<String>], source: &Source) -> Result<Vec<Stop>> {
     typed.iter().map(parse).collect()
 }
 
-fn read(name: &str, entry: Option<&str>, span: Range<usize>, source: &mut Source) -> Result<Vec<Colour>> {
+fn read(name: &str, entry: Option<&str>, span: Range<usize>, source: &mut Source) -> Result<Vec<Stop>> {
     let mut contents = |name: &str| {
         let bytes = source.read(&Field::new(span.clone(), name.to_string())).map_err(|unread| {
             if name.contains(['.', '/', '\\']) { unread } else { source.error(span.clone(), unknown(name)) }
         })?;
-        file::parse(&decode(&bytes), entry)
-            .map_err(|cause| source.error(span.clone(), format!("{name}: {cause}")))
+        file::read(&bytes, entry).map_err(|cause| source.error(span.clone(), format!("{name}: {cause}")))
     };
     match contents(name)? {
-        Contents::Colours(stops) => Ok(stops),
+        Contents::Stops(stops) => Ok(stops),
         Contents::InMap(map) => match contents(&Path::new(name).with_file_name(&map).to_string_lossy())? {
-            Contents::Colours(stops) => Ok(stops),
+            Contents::Stops(stops) => Ok(stops),
             Contents::InMap(_) => {
                 Err(source.error(span, format!("{name} names {map}, which is not a .map file")))
             }
@@ -106,24 +109,21 @@ fn read(name: &str, entry: Option<&str>, span: Range<usize>, source: &mut Source
 
 /// The colours of the file that is being read.
 pub fn read_colours(source: &mut Source, entry: Option<&str>) -> Result<Vec<Colour>> {
-    match file::parse(source.text(), entry).map_err(|cause| source.file_error(cause))? {
-        Contents::Colours(colours) if colours.is_empty() => Err(source.file_error("it has no colours")),
-        Contents::Colours(colours) => Ok(colours),
-        Contents::InMap(map) => read(&map, None, 0..0, source),
-    }
+    let stops = match file::parse(source.text(), entry).map_err(|cause| source.file_error(cause))? {
+        Contents::Stops(stops) if stops.is_empty() => return Err(source.file_error("it has no colours")),
+        Contents::Stops(stops) => stops,
+        Contents::InMap(map) => read(&map, None, 0..0, source)?,
+    };
+    Ok(stops.iter().map(|stop| stop.colour).collect())
 }
 
 fn unknown(name: &str) -> String {
     let names: Vec<&str> = BUILT_INS.map(|palette| palette.0).to_vec();
     let guess = match name.parse::<Colour>() {
-        Ok(colour) => format!("[\"{colour}\"]"),
-        Err(_) => nearest(name, names.iter().copied()).unwrap_or_default().to_string(),
+        Ok(colour) => format!("; did you mean `[\"{colour}\"]`?"),
+        Err(_) => did_you_mean(name, names.iter().copied()),
     };
-    format!(
-        "there is no palette or file `{}`; did you mean `{guess}`? (built in: {})",
-        excerpt(name),
-        names.join(", ")
-    )
+    format!("there is no palette or file `{}`{guess} (built in: {})", excerpt(name), names.join(", "))
 }
 
 // Not `untagged`, which would lose the line of a wrong colour.

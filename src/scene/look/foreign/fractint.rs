@@ -4,7 +4,11 @@ use super::colour_list::list;
 use crate::{
     error::Result,
     picture::Colour,
-    scene::{import::par_settings, palette::read_colours, source::Source},
+    scene::{
+        import::{FRACTINT_METHODS, par_settings},
+        palette::read_colours,
+        source::Source,
+    },
 };
 
 const COLOURS: usize = 256;
@@ -17,10 +21,7 @@ pub fn look(source: &mut Source, entry: Option<&str>) -> Result<String> {
     }
     let inside = word("inside")
         .map_or(Some(1), |inside| inside.parse::<usize>().ok().filter(|&index| index < COLOURS));
-    let is_plain =
-        |key: &&str| word(key).is_none_or(|value| ["0", "iter", "no", "n"].contains(&value.as_str()));
-    let methods = ["outside", "logmap", "ranges", "decomp", "potential", "distest", "biomorph", "fillcolor"];
-    let mut dropped: Vec<&str> = methods.into_iter().filter(|key| !is_plain(key)).collect();
+    let mut dropped = keys.unusual(&FRACTINT_METHODS);
     dropped.extend(inside.is_none().then_some("inside"));
     let mut keys = keys;
     dropped.into_iter().for_each(|key| keys.warn(key, format!("the colouring method ({key}) is left out")));

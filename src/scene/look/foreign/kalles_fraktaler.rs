@@ -21,6 +21,7 @@ pub fn look(source: &mut Source) -> Result<String> {
         keys.warn("UseOpenGL", "the shader (GLSL) is left out");
     }
     keys.ignore("TextureEnabled", 0.0, "texture")?;
+    keys.ignore("TriangleInequalityAverage", 0.0, "triangle average")?;
     keys.ignore("InvTransition", 0.0, "inverse transition")?;
     if keys.differs("BailoutNormPreset", 1.0)? || keys.differs("real", 1.0)? || keys.differs("imag", 1.0)? {
         keys.warn("BailoutNormPreset", "the bailout's norm (BailoutNormPreset) is left out");

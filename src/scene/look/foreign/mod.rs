@@ -18,7 +18,10 @@ pub fn look(source: &mut Source, entry: Option<&str>) -> Result<Option<String>> 
         Format::Scene => Ok(None),
         Format::Fractint => fractint::look(source, entry).map(Some),
         _ if has_key_colours => kalles_fraktaler::look(source).map(Some),
-        Format::Palette => Err(source.file_error("this file holds only colours; give it as `palette`")),
+        Format::Map | Format::GimpPalette | Format::GimpGradient | Format::UltraFractal => {
+            Err(source.file_error("only its colours can be read; give it as `palette`"))
+        }
+        Format::Unread(what) => Err(source.file_error(format!("this is {what}"))),
         _ => Err(source
             .file_error("it has no look: it is no scene, and has no `Colors:` as a .kfp or .kfr file would")),
     }
