@@ -24,6 +24,9 @@ pub struct SceneArgs {
     /// Which place to take from a file that holds several
     #[arg(long, value_name = "NAME", help_heading = "Scene")]
     entry: Option<String>,
+    /// Keep the scene and its coordinates out of the file that is made
+    #[arg(long, help_heading = "Scene")]
+    private: bool,
     /// Such as 1920x1080, 720p or 4k
     #[arg(long, help_heading = "Scene")]
     size: Option<Size>,
@@ -56,7 +59,16 @@ impl SceneArgs {
 
     pub fn overrides(&self) -> Overrides {
         let Self { size, fps, quality, iterations, codec, bits, .. } = *self;
-        Overrides { size, fps, quality, iterations, codec, bits, entry: self.entry.clone() }
+        Overrides {
+            size,
+            fps,
+            quality,
+            iterations,
+            codec,
+            bits,
+            private: self.private,
+            entry: self.entry.clone(),
+        }
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. Never the scene's own file.

@@ -44,7 +44,8 @@ pub struct RenderArgs {
 /// What `render` and `submit` have in common.
 #[derive(clap::Args)]
 pub struct VideoArgs {
-    /// A .mp4, .mov, .mkv, .webm or .y4m file, or frames such as DIR/%05d.png [default: the scene's name with .mp4]
+    /// A .mp4, .mov, .mkv, .webm, .y4m, .gif or .webp file; frames such as DIR/%05d.png; or - for Y4M on standard
+    /// output [default: the scene's name with .mp4]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Replace OUT if it exists
@@ -127,13 +128,19 @@ pub fn run(args: RenderArgs) -> Result<()> {
     let started = Instant::now();
     let (scene, options) = args.video.resolve()?;
     let options = RenderOptions { shard: args.shard, ..options };
+    if args.json && render::is_standard_output(&options.output) {
+        return Err(Error::input("--json and -o - cannot both have standard output"));
+    }
     catch_signals(options.cancel.clone());
 
     let scene = args.video.with_kept_colours(scene, &options)?;
     let (outcome, has_parts) =
         progress::show(&scene, &options, |report| render::render(&scene, &options, report));
     let (output, seconds) = (options.output.display(), started.elapsed().as_secs_f64());
-    if has_parts && matches!(outcome, Err(Error::Interrupted | Error::Failed(_))) {
+    if has_parts
+        && !render::is_stream(&options.output)
+        && matches!(outcome, Err(Error::Interrupted | Error::Failed(_)))
+    {
         say(format_args!("The finished parts stay in {output}.parts; the same command goes on from there."));
     }
     let summary = outcome?;

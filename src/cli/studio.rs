@@ -1,6 +1,7 @@
 //! `mandelreel studio`.
 
 use std::{
+    env, fs,
     process::{Command, Stdio},
     sync::{Arc, mpsc},
     thread,
@@ -79,23 +80,37 @@ fn rescue_on_termination(_workspace: Arc<Workspace>) {
     });
 }
 
-fn open_browser(address: &str) {
-    let (program, options): (_, &[&str]) = match std::env::consts::OS {
-        "macos" => ("open", &[]),
-        "windows" => ("rundll32", &["url.dll,FileProtocolHandler"]),
-        _ => ("xdg-open", &[]),
+/// The programs that may open an address, the best first. WSL runs those of Windows, where its user's browser is.
+fn openers() -> &'static [(&'static str, &'static [&'static str])] {
+    const WINDOWS: (&str, &[&str]) = ("rundll32.exe", &["url.dll,FileProtocolHandler"]);
+    let is_wsl = || {
+        env::var_os("WSL_DISTRO_NAME").is_some()
+            || fs::read_to_string("/proc/sys/kernel/osrelease")
+                .is_ok_and(|it| it.to_lowercase().contains("microsoft"))
     };
-    let mut command = Command::new(program);
-    command.args(options).arg(address).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    // Ctrl-C is for us, and must not close a browser that we started.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    match env::consts::OS {
+        "macos" => &[("open", &[])],
+        "windows" => &[WINDOWS],
+        _ if is_wsl() => &[WINDOWS, ("wslview", &[]), ("xdg-open", &[])],
+        _ => &[("xdg-open", &[])],
+    }
+}
+
+fn open_browser(address: &str) {
+    let start = |&(program, options): &(&str, &[&str])| {
+        let mut command = Command::new(program);
+        command.args(options).arg(address).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        // Ctrl-C is for us, and must not close a browser that we started.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        command.spawn().ok()
+    };
     // The browser would inherit held signals.
     hold_termination(false);
-    let opener = command.spawn();
+    let opener = openers().iter().find_map(start);
     hold_termination(true);
     thread::spawn(move || {
-        if !opener.and_then(|mut opener| opener.wait()).is_ok_and(|status| status.success()) {
+        if !opener.and_then(|mut opener| opener.wait().ok()).is_some_and(|status| status.success()) {
             say("No browser could be opened; paste the address into one.");
         }
     });

@@ -2,7 +2,7 @@
 
 use crate::{
     picture::{Picture, Text},
-    scene::TextStyle,
+    scene::{PlacedLogo, Position, TextStyle},
     timeline::{Overlay, Readout, ShownCaption},
 };
 
@@ -10,15 +10,22 @@ use crate::{
 const MARGIN: f32 = 0.05;
 
 pub fn draw(overlay: &Overlay, picture: &mut Picture) {
+    if let Some(PlacedLogo { logo, position, size, opacity }) = &overlay.logo {
+        let [width, height] = room(picture);
+        let height = pixels(picture, *size).min(height).min(width / logo.aspect());
+        let size = [height * logo.aspect(), height];
+        logo.draw(picture, corner(size, *position, picture), size, *opacity as f32);
+    }
     if let Some(Readout { text, widest, style }) = &overlay.readout {
-        let [widest, text] = [widest, text].map(|text| Text::new(text, size_in(picture, style)));
-        text.draw_with_halo(picture, corner(&widest, style, picture), style.colour, 1.0);
+        let [widest, text] = [widest, text].map(|text| styled(text, style, picture).with_even_digits());
+        let corner = corner([widest.width(), widest.height()], style.position, picture);
+        text.draw_with_halo(picture, corner, style.colour, 1.0);
     }
     for ShownCaption { text, style, opacity } in &overlay.captions {
         let [width, height] = room(picture);
-        let text =
-            Text::new(text, size_in(picture, style)).aligned(style.position.0[0]).fitted(width, height);
-        text.draw_with_halo(picture, corner(&text, style, picture), style.colour, *opacity as f32);
+        let text = styled(text, style, picture).aligned(style.position.0[0]).fitted(width, height);
+        let corner = corner([text.width(), text.height()], style.position, picture);
+        text.draw_with_halo(picture, corner, style.colour, *opacity as f32);
     }
     // Scaling the encoded levels, not the light, is what looks like an even fade.
     let factor = (overlay.brightness * 65536.0) as u32;
@@ -29,8 +36,13 @@ pub fn draw(overlay: &Overlay, picture: &mut Picture) {
     }
 }
 
-fn size_in(picture: &Picture, style: &TextStyle) -> f32 {
-    style.size as f32 * picture.width.min(picture.height) as f32 / 1080.0
+fn styled(text: &str, style: &TextStyle, picture: &Picture) -> Text {
+    Text::new(text, pixels(picture, style.size)).in_fonts(&style.fonts)
+}
+
+/// From those of a frame whose shorter side is 1080.
+fn pixels(picture: &Picture, size: f64) -> f32 {
+    size as f32 * picture.width.min(picture.height) as f32 / 1080.0
 }
 
 fn margin(picture: &Picture) -> f32 {
@@ -42,9 +54,8 @@ fn room(picture: &Picture) -> [f32; 2] {
     [picture.width, picture.height].map(|side| side as f32 - 2.0 * margin(picture))
 }
 
-fn corner(text: &Text, style: &TextStyle, picture: &Picture) -> [f32; 2] {
-    let (room, taken) = (room(picture), [text.width(), text.height()]);
-    [0, 1].map(|axis| margin(picture) + (room[axis] - taken[axis]) * style.position.0[axis])
+fn corner(taken: [f32; 2], position: Position, picture: &Picture) -> [f32; 2] {
+    [0, 1].map(|axis| margin(picture) + (room(picture)[axis] - taken[axis]) * position.0[axis])
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod colour;
 mod font;
+mod logo;
 mod map;
 mod oklab;
 mod planes;
@@ -11,7 +12,8 @@ mod texture;
 
 pub use self::{
     colour::{Colour, Rgb, from_hsv, from_srgb, mix_colours, to_hsv},
-    font::FONT,
+    font::{Fonts, Typeface},
+    logo::Logo,
     map::Map,
     oklab::Oklab,
     planes::Picture,

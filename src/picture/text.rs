@@ -1,24 +1,52 @@
 //! Antialiased text on a picture.
 
-use ab_glyph::{Font, Glyph, PxScale, ScaleFont, point};
+use ab_glyph::{Font, point};
 
-use super::{Colour, FONT, Picture};
+use super::{
+    Colour, Picture,
+    font::{Fonts, Setter},
+};
 
 /// The distance between lines, and from a line's top to its baseline, in sizes. Capitals are centred in the line.
 const LEADING: f32 = 1.3;
 const BASELINE: f32 = 1.0;
+/// In sizes. A damaged font must not ask for a picture of any size.
+const LARGEST_GLYPH: f32 = 10.0;
 
 /// Lines of text, ready to draw.
 pub struct Text {
     lines: Vec<String>,
     size: f32,
     alignment: f32,
+    fonts: Fonts,
+    has_even_digits: bool,
 }
 
 impl Text {
     /// `size` is the font's em in pixels. A line ends at `\n`.
     pub fn new(text: &str, size: f32) -> Self {
-        Self { lines: text.lines().map(String::from).collect(), size, alignment: 0.0 }
+        Self {
+            lines: text.lines().map(String::from).collect(),
+            size,
+            alignment: 0.0,
+            fonts: Fonts::default(),
+            has_even_digits: false,
+        }
+    }
+
+    pub fn in_fonts(self, fonts: &Fonts) -> Self {
+        Self { fonts: fonts.clone(), ..self }
+    }
+
+    /// For a number that changes.
+    pub fn with_even_digits(self) -> Self {
+        Self { has_even_digits: true, ..self }
+    }
+
+    fn setter(&self) -> Setter<'_> {
+        let mut setter = self.fonts.open();
+        setter.has_even_digits = self.has_even_digits;
+        setter
     }
 
     /// Sets shorter lines to the left at 0, in the middle at 0.5 and to the right at 1.
@@ -28,10 +56,10 @@ impl Text {
 
     /// Breaks lines at spaces, and shrinks the text only if it still does not fit.
     pub fn fitted(self, width: f32, height: f32) -> Self {
-        let mut size = self.size;
+        let (mut size, setter) = (self.size, self.setter());
         loop {
-            let lines = self.lines.iter().flat_map(|line| wrap(line, size, width)).collect();
-            let fitted = Self { lines, size, ..self };
+            let lines = self.lines.iter().flat_map(|line| wrap(&setter, line, size, width)).collect();
+            let fitted = Self { lines, size, fonts: self.fonts.clone(), ..self };
             if (fitted.width() <= width && fitted.height() <= height) || size < 1.0 {
                 return fitted;
             }
@@ -40,7 +68,8 @@ impl Text {
     }
 
     pub fn width(&self) -> f32 {
-        self.lines.iter().map(|line| set(line, self.size).1).fold(0.0, f32::max)
+        let setter = self.setter();
+        self.lines.iter().map(|line| setter.set(line, self.size).width).fold(0.0, f32::max)
     }
 
     pub fn height(&self) -> f32 {
@@ -72,18 +101,21 @@ impl Text {
         let [columns, rows] = [width, self.height()].map(|side| (side + 2.0 * margin).ceil() as usize);
         let origin = corner.map(|side| (side.round() - margin) as isize);
         let mut cover = Cover { origin, columns, shares: vec![0.0; columns * rows] };
-        for (index, line) in self.lines.iter().enumerate() {
-            let (glyphs, line_width) = set(line, self.size);
+        let setter = self.setter();
+        for (index, line) in self.lines.iter().map(|line| setter.set(line, self.size)).enumerate() {
             // A baseline on a pixel's edge keeps small text crisp.
             let baseline = (margin + (index as f32 * LEADING + BASELINE) * self.size).round();
-            for mut glyph in glyphs {
-                glyph.position += point(margin + (width - line_width) * self.alignment, baseline);
-                let Some(outline) = FONT.outline_glyph(glyph) else { continue };
-                let least = outline.px_bounds().min;
+            for (font, mut glyph) in line.glyphs {
+                glyph.position += point(margin + (width - line.width) * self.alignment, baseline);
+                let Some(outline) = font.outline_glyph(glyph) else { continue };
+                let bounds = outline.px_bounds();
+                if bounds.width().max(bounds.height()) > LARGEST_GLYPH * self.size.max(1.0) {
+                    continue;
+                }
                 outline.draw(|x, y, share| {
-                    let (column, row) = ((least.x + x as f32) as usize, (least.y + y as f32) as usize);
-                    if column < columns && row < rows {
-                        let covered = &mut cover.shares[row * columns + column];
+                    let (column, row) = (bounds.min.x + x as f32, bounds.min.y + y as f32);
+                    if (0.0..columns as f32).contains(&column) && (0.0..rows as f32).contains(&row) {
+                        let covered = &mut cover.shares[row as usize * columns + column as usize];
                         *covered = (*covered + share).min(1.0);
                     }
                 });
@@ -93,25 +125,13 @@ impl Text {
     }
 }
 
-/// A line's glyphs from the origin, and its width.
-fn set(line: &str, size: f32) -> (Vec<Glyph>, f32) {
-    let em = FONT.units_per_em().unwrap_or(1.0);
-    let font = FONT.as_scaled(PxScale::from(size * FONT.height_unscaled() / em));
-    let (mut glyphs, mut pen) = (Vec::<Glyph>::new(), 0.0);
-    for mut glyph in line.chars().map(|character| font.scaled_glyph(character)) {
-        pen += glyphs.last().map_or(0.0, |previous| font.kern(previous.id, glyph.id));
-        glyph.position.x = pen;
-        pen += font.h_advance(glyph.id);
-        glyphs.push(glyph);
-    }
-    (glyphs, pen)
-}
-
-fn wrap(line: &str, size: f32, width: f32) -> Vec<String> {
+fn wrap(setter: &Setter, line: &str, size: f32, width: f32) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in line.split(' ') {
         match lines.last_mut() {
-            Some(last) if set(&format!("{last} {word}"), size).1 <= width => last.extend([" ", word]),
+            Some(last) if setter.set(&format!("{last} {word}"), size).width <= width => {
+                last.extend([" ", word])
+            }
             _ => lines.push(word.to_string()),
         }
     }

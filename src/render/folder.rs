@@ -30,8 +30,9 @@ impl Folder {
     pub fn open(output: &Path, tidy: bool) -> Result<Self> {
         let path = path_for(output);
         let refusal = |cause| Error::input(format!("cannot write in {}: {cause}", path.display()));
-        let folder = Self { marker: open_marker(&path).map_err(refusal)?, path };
-        folder.check_version()?;
+        let (marker, stamped) = open_marker(&path).map_err(refusal)?;
+        let folder = Self { marker, path };
+        folder.check_version(stamped)?;
         if !tidy {
             return Ok(folder);
         }
@@ -49,21 +50,17 @@ impl Folder {
         &self.path
     }
 
-    fn check_version(&self) -> Result<()> {
-        let (mut marker, path) = (&self.marker, self.path.join(MARKER));
-        let mut text = Vec::new();
-        marker.take(64).read_to_end(&mut text).map_err(Error::io("read", &path))?;
-        match String::from_utf8_lossy(&text).trim().parse() {
-            Ok(VERSION) => Ok(()),
-            Ok(later) if later > VERSION => Err(Error::input(format!(
+    /// `stamped` is how the writing of the version went. Another process may have done it in the meantime.
+    fn check_version(&self, stamped: io::Result<()>) -> Result<()> {
+        let path = self.path.join(MARKER);
+        match version_in(&self.marker).map_err(Error::io("read", &path))? {
+            Some(VERSION) => Ok(()),
+            Some(later) if later > VERSION => Err(Error::input(format!(
                 "{} has parts in format {later}, and this mandelreel reads up to format {VERSION}; finish the \
                  video with the mandelreel that began it, or remove the folder",
                 self.path.display()
             ))),
-            _ => marker
-                .rewind()
-                .and_then(|()| marker.write_all(format!("{VERSION}\n").as_bytes()))
-                .map_err(Error::io("write", &path)),
+            _ => stamped.map_err(Error::io("write", &path)),
         }
     }
 
@@ -121,7 +118,26 @@ pub fn remove(files: impl IntoIterator<Item: AsRef<Path>>) {
     files.into_iter().for_each(|file| _ = fs::remove_file(file));
 }
 
-fn open_marker(folder: &Path) -> io::Result<File> {
+fn version_in(mut marker: &File) -> io::Result<Option<u32>> {
+    let mut text = Vec::new();
+    marker.rewind()?;
+    marker.take(64).read_to_end(&mut text)?;
+    Ok(String::from_utf8_lossy(&text).trim().parse().ok())
+}
+
+/// Writes our version, unless the marker has that or a later one.
+fn stamp(mut marker: &File) -> io::Result<()> {
+    if version_in(marker)? < Some(VERSION) {
+        let text = format!("{VERSION}\n");
+        marker.rewind()?;
+        marker.write_all(text.as_bytes())?;
+        marker.set_len(text.len() as u64)?;
+    }
+    Ok(())
+}
+
+/// The marker with its shared lock, and how it went to [`stamp`] it.
+fn open_marker(folder: &Path) -> io::Result<(File, io::Result<()>)> {
     let (path, mut tries) = (folder.join(MARKER), 0..100);
     let open = || File::options().read(true).write(true).create(true).truncate(false).open(&path);
     // Others may remove the folder and make it again at any time until this process holds the lock. A file in the
@@ -132,9 +148,11 @@ fn open_marker(folder: &Path) -> io::Result<File> {
             Err(cause) if is_race(cause.kind()) && tries.next().is_some() => {}
             opened => {
                 let marker = opened?;
+                // Before the lock, since on Windows no one can write to a file that has a shared one.
+                let stamped = stamp(&marker);
                 let _ = marker.lock_shared();
                 if is_at(&marker, &path) {
-                    return Ok(marker);
+                    return Ok((marker, stamped));
                 }
             }
         }

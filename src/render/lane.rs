@@ -14,11 +14,12 @@ use rayon::ThreadPool;
 use super::{job::Job, options::Event, output::Part, split};
 use crate::{
     error::{Error, Result},
+    frame::Renderer,
     picture::Picture,
 };
 
 /// Pictures that wait for the encoder. Few, so that they are still in the cache.
-const QUEUE: usize = 2;
+pub const QUEUE: usize = 2;
 /// The tiles of a lane's first frame cost about one part, so a lane must have several to be worth it.
 const LEAST_PARTS_A_LANE: usize = 2;
 
@@ -62,7 +63,7 @@ impl Lanes<'_> {
         let frames = run[0].frames.start..run[run.len() - 1].frames.end;
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel(QUEUE);
-            scope.spawn(|| self.draw(frames, sender));
+            scope.spawn(|| draw(self.job.renderer, self.pool, frames, sender));
             let mut queue = receiver.into_iter();
             run.iter_mut().try_for_each(|part| {
                 let mut pictures = part.frames.clone().zip(&mut queue).map(|(frame, picture)| {
@@ -98,15 +99,20 @@ impl Lanes<'_> {
             })
         })
     }
+}
 
-    /// Waits for the encoder outside the pool, whose threads other lanes need.
-    fn draw(&self, frames: Range<u64>, encoder: SyncSender<Result<Picture>>) {
-        let mut pictures = self.pool.install(|| self.job.renderer.frames(frames));
-        while let Some(picture) = self.pool.install(|| pictures.next()) {
-            let failed = picture.is_err();
-            if encoder.send(picture).is_err() || failed {
-                break;
-            }
+/// Waits for the encoder outside the pool, whose threads other lanes need.
+pub fn draw(
+    renderer: &Renderer,
+    pool: &ThreadPool,
+    frames: Range<u64>,
+    encoder: SyncSender<Result<Picture>>,
+) {
+    let mut pictures = pool.install(|| renderer.frames(frames));
+    while let Some(picture) = pool.install(|| pictures.next()) {
+        let failed = picture.is_err();
+        if encoder.send(picture).is_err() || failed {
+            break;
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The scheduler: which parts a video has, which are missing, and who makes them.
 
 mod adoption;
+mod animated;
 mod colours;
 mod folder;
 mod job;
@@ -14,6 +15,7 @@ mod plan;
 mod preview;
 mod records;
 mod split;
+mod stream;
 mod threads;
 
 use std::{
@@ -22,13 +24,14 @@ use std::{
     time::{Duration, Instant},
 };
 
-use self::{folder::Folder, job::Job, output::Part, plan::Plan};
+use self::{folder::Folder, job::Job, output::Part, plan::Plan, stream::Stream};
 pub use self::{
     folder::path_for as parts_folder,
     job::OUTPUT_VERSION,
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, exists_already},
     preview::{PreviewOptions, preview, preview_file, preview_time},
+    stream::{is_standard_output, is_stream},
     threads::{MAX_THREADS, thread_pool},
 };
 use crate::{
@@ -39,10 +42,19 @@ use crate::{
 
 /// The whole pipeline behind [`crate::render()`].
 pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
+    if is_stream(&options.output) && options.shard.is_none() {
+        return render_stream(scene, options, report);
+    }
     let (mut watch, note) = (Stopwatch::start(), |note| report(Event::Note(note)));
     let Plan { frames, output, ownership } = Plan::new(scene, options)?;
     if options.shard.is_none() {
         output.warnings()?.iter().for_each(|warning| note(format!("warning: {warning}")));
+        if output.carries_scene() && !scene.video.is_private {
+            note(format!(
+                "{} will carry the scene with its coordinates; --private leaves them out.",
+                options.output.display()
+            ));
+        }
     }
     let pool = thread_pool(options.threads)?;
     let folder = Folder::open(&options.output, options.shard.is_none())?;
@@ -87,15 +99,25 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
         ownership.finish(folder, &files(&parts), options.keep_parts)?.into_iter().for_each(note);
         watch.end("join");
     }
-    let stats = renderer.stats();
-    Ok(Summary {
-        frames: total,
-        frames_rendered: to_render,
-        frames_reused: total - to_render,
-        samples: stats.samples,
-        steps: watch.ended,
-        stages: stats.stages,
-    })
+    Ok(watch.summary(&renderer, total, to_render))
+}
+
+fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
+    let mut watch = Stopwatch::start();
+    options.drawing.check(scene)?;
+    let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
+    let stream = Stream::open(scene, options, |note| report(Event::Note(note)))?;
+    watch.end("prepare");
+
+    let drawing = frame::Options { cancel: options.cancel.clone(), ..options.drawing.clone() };
+    let (renderer, total) = (pool.install(|| Renderer::new(scene, &drawing))?, frames.end - frames.start);
+    report(Event::Started { frames: total, reused: 0 });
+    watch.end("start");
+
+    options.drawing.progress.begin("Drawing the first frames", "tiles");
+    stream.write(&renderer, frames, &pool, report)?;
+    watch.end("frames");
+    Ok(watch.summary(&renderer, total, total))
 }
 
 /// Refuses all that `render` would refuse before it starts work.
@@ -144,5 +166,17 @@ impl Stopwatch {
     fn end(&mut self, name: &'static str) {
         self.ended.push((name, self.since.elapsed()));
         self.since = Instant::now();
+    }
+
+    fn summary(self, renderer: &Renderer, frames: u64, frames_rendered: u64) -> Summary {
+        let stats = renderer.stats();
+        Summary {
+            frames,
+            frames_rendered,
+            frames_reused: frames - frames_rendered,
+            samples: stats.samples,
+            steps: self.ended,
+            stages: stats.stages,
+        }
     }
 }

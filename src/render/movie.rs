@@ -3,14 +3,13 @@
 use std::{env, ops::Range, path::Path, sync::OnceLock};
 
 use super::{
-    folder::{Folder, checksum_of},
+    folder::Folder,
     options::{Event, RenderOptions},
-    output::{Output, Part, Pictures, check_file_name, exists_already},
+    output::{Output, Part, Pictures, check_new_file, publish},
 };
 use crate::{
     error::{Error, Result},
     file::Draft,
-    foreign,
     key::KeyHasher,
     picture::Picture,
     scene::Scene,
@@ -35,15 +34,9 @@ impl<'a> Movie<'a> {
     ) -> Result<Self> {
         let encoding = Encoding::new(container, &scene.video, options.crf, options.preset.as_deref())?;
         let path = &options.output;
-        check_file_name(path)?;
+        check_new_file(path, options.force)?;
         if path.to_str().is_none() {
             return Err(Error::input(format!("{}: the name of a video must be UTF-8", path.display())));
-        }
-        if path.exists() && !options.force {
-            return Err(exists_already(path));
-        }
-        if path.exists() && !path.is_file() {
-            return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
         }
         encoding.try_out()?;
         let movie = Self { scene, options, encoding, frames, header: OnceLock::new() };
@@ -81,6 +74,10 @@ impl Output for Movie<'_> {
         self.encoding.cost()
     }
 
+    fn carries_scene(&self) -> bool {
+        self.encoding.container != Container::Y4m
+    }
+
     fn warnings(&self) -> Result<Vec<String>> {
         let adds_sound = self.encoding.container.holds_sound();
         let Some(audio) = self.scene.audio.as_ref().filter(|_| adds_sound) else { return Ok(Vec::new()) };
@@ -114,18 +111,11 @@ impl Output for Movie<'_> {
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()> {
         let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: part.len() });
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
-        let (draft, path) = (folder.draft(), &self.options.output);
+        let draft = folder.draft();
         let comment = self.scene.portable_text();
         video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, || {
             self.options.go_on()
         })?;
-        // A twin of this process may have finished first. Any other file that has appeared is not ours to replace.
-        if path.exists() && !self.options.force && checksum_of(path).ok() != checksum_of(draft.path()).ok() {
-            return Err(exists_already(path));
-        }
-        if self.options.has_default_name {
-            foreign::set_aside(path, |note| report(Event::Note(note)))?;
-        }
-        draft.publish(path)
+        publish(draft, self.options, report)
     }
 }

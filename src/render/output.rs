@@ -6,10 +6,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{folder::Folder, options::Event};
+use super::{
+    folder::{Folder, checksum_of},
+    options::{Event, RenderOptions},
+};
 use crate::{
     error::{Error, Result},
     file::{Draft, folder_of},
+    foreign,
     key::KeyHasher,
     picture::Picture,
 };
@@ -48,6 +52,11 @@ pub trait Output: Sync {
         false
     }
 
+    /// Whether the finished file holds the scene's text.
+    fn carries_scene(&self) -> bool {
+        false
+    }
+
     /// What the user should know before the first frame.
     fn warnings(&self) -> Result<Vec<String>>;
 
@@ -65,6 +74,19 @@ pub trait Output: Sync {
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()>;
 }
 
+/// Gives the joined file the output's name.
+pub fn publish(draft: Draft, options: &RenderOptions, report: &dyn Fn(Event)) -> Result<()> {
+    let path = &options.output;
+    // A twin of this process may have finished first. Any other file that has appeared is not ours to replace.
+    if path.exists() && !options.force && checksum_of(path).ok() != checksum_of(draft.path()).ok() {
+        return Err(exists_already(path));
+    }
+    if options.has_default_name {
+        foreign::set_aside(path, |note| report(Event::Note(note)))?;
+    }
+    draft.publish(path)
+}
+
 /// Refuses a name under which no file can be made.
 pub fn check_file_name(path: &Path) -> Result<()> {
     let (file, folder) = (path.display(), folder_of(path));
@@ -80,4 +102,16 @@ pub fn check_file_name(path: &Path) -> Result<()> {
 
 pub fn exists_already(path: &Path) -> Error {
     Error::input(format!("{} exists already; --force replaces it", path.display()))
+}
+
+/// Refuses to write `path` over anything but a plain file, and over that without `force`.
+pub fn check_new_file(path: &Path, force: bool) -> Result<()> {
+    check_file_name(path)?;
+    if path.exists() && !force {
+        return Err(exists_already(path));
+    }
+    if path.exists() && !path.is_file() {
+        return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
+    }
+    Ok(())
 }

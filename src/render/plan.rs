@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{movie::Movie, numbered::Numbered, options::RenderOptions, output::Output, records::Ownership};
+use super::{
+    animated::Animated, movie::Movie, numbered::Numbered, options::RenderOptions, output::Output,
+    records::Ownership, stream::is_stream,
+};
 use crate::{
     error::{Error, Result},
     scene::Scene,
@@ -20,14 +23,22 @@ impl<'a> Plan<'a> {
     pub fn new(scene: &'a Scene, options: &'a RenderOptions) -> Result<Self> {
         options.drawing.check(scene)?;
         let (frames, path) = (stretch(scene, options)?, &options.output);
+        if is_stream(path) {
+            return Err(Error::input(format!(
+                "-o {}: a stream keeps no parts, so it cannot be sharded",
+                path.display()
+            )));
+        }
         let ownership = Ownership::new(scene, options, &frames);
         let output: Box<dyn Output> = if let Some(container) = Container::of(path) {
             Box::new(Movie::new(scene, options, container, frames.clone())?)
+        } else if let Some(animated) = Animated::new(scene, options)? {
+            Box::new(animated)
         } else if let Some(numbered) = Numbered::new(scene, options, &frames, ownership.settings())? {
             Box::new(numbered)
         } else {
             return Err(Error::input(format!(
-                "{}: the output must end in .mp4, .mov, .mkv, .webm or .y4m, or name numbered frames, as \
+                "{}: the output must end in .mp4, .mov, .mkv, .webm, .y4m, .gif or .webp, or name numbered frames, as \
                  frames/%05d.png does (also .ppm and .jpg)",
                 path.display()
             )));
@@ -36,7 +47,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
+pub fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
     let (frames, duration) = (scene.frame_count() as u64, scene.duration());
     if frames == 0 {
         return Err(Error::input(format!(

@@ -19,6 +19,8 @@ pub const VERSION: i64 = 1;
 /// The first and the last line of the scene that a picture or video carries, by which it is found again in any container.
 pub const OPENING: &str = "# mandelreel scene\n";
 pub const CLOSING: &str = "# end of the mandelreel scene\n";
+/// All that stands between them in a private file, which is still known as ours by that.
+pub const PRIVATE: &str = "# private\n";
 
 /// Keys whose numbers do not fit `f64`.
 const EXACT: [&str; 6] = ["re", "im", "real", "imag", "zoom", "julia"];

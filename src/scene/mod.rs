@@ -8,6 +8,7 @@ mod buddhabrot;
 mod codec;
 mod document;
 mod field;
+mod fonts;
 mod formula;
 mod formula_text;
 mod fractal;
@@ -19,6 +20,7 @@ mod keyframe;
 mod landscape;
 pub(crate) mod limits;
 mod load;
+mod logo;
 mod look;
 mod number;
 mod overlay;
@@ -51,13 +53,14 @@ pub use self::{
     iterations::Iterations,
     keyframe::Keyframe,
     landscape::Landscape,
+    logo::PlacedLogo,
     look::{
         Blend, Change, Colouring, Compositing, Environment, Lamp, LampNumbers, Layer, LayerNumbers,
         LayerSource, Look, LookNumbers, Mixing, Pattern, Quantity, Reading, STYLES, Transfer, Value,
         Variable,
     },
     number::{Decimal, Seconds},
-    overlay::{Caption, TextStyle},
+    overlay::{Caption, Position, TextStyle},
     palette::Palette,
     place::Place,
     stretching::{Transition, passing_rate},
@@ -78,6 +81,7 @@ pub struct Scene {
     pub look: Look<Value>,
     pub readout: Option<TextStyle>,
     pub captions: Vec<Caption>,
+    pub logo: Option<PlacedLogo>,
     pub kind: Kind,
     /// Pins the survey's result.
     pub survey: Option<Vec<Spread>>,
@@ -136,6 +140,7 @@ struct RawScene {
     look: Option<Field<look::RawLook>>,
     readout: Option<overlay::RawReadout>,
     caption: Option<Vec<overlay::RawCaption>>,
+    logo: Option<logo::RawLogo>,
     buddhabrot: Option<buddhabrot::RawBuddhabrot>,
     landscape: Option<Field<landscape::RawLandscape>>,
     survey: Option<survey::RawSurvey>,
@@ -166,10 +171,11 @@ impl Scene {
             keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, &subject, load, &mut source)?;
         let fractal =
             fractal.resolve(overrides, &mut keyframes, &constants, raw.buddhabrot.is_some(), &source)?;
-        let readout = raw.readout.map(|readout| readout.resolve(&source)).transpose()?;
+        let readout = raw.readout.map(|readout| readout.resolve(&mut source)).transpose()?;
         let captions = overlay::resolve_captions(raw.caption.unwrap_or_default(), &keyframes, &mut source)?;
         let buddhabrot =
             BuddhabrotSettings::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
+        let logo = raw.logo.map(|logo| logo.resolve(&mut source)).transpose()?;
         let survey = raw.survey.map(|survey| survey.resolve(&source)).transpose()?;
         let kind = buddhabrot.map(Kind::Buddhabrot).or(landscapes.map(Kind::Landscape)).unwrap_or(Kind::Flat);
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
@@ -183,6 +189,7 @@ impl Scene {
             look,
             readout,
             captions,
+            logo,
             kind,
             survey,
             keyframes,

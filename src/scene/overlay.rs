@@ -1,14 +1,14 @@
 //! The `[readout]` and `[[caption]]` tables.
 
-use ab_glyph::Font;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::fonts::{FontFiles, RawFont};
 use super::{Keyframe, field::Field, number::Seconds, setting::choice, source::Source};
 use crate::{
     error::Result,
     key::{KeyHasher, Keyed},
-    picture::{Colour, FONT},
+    picture::{Colour, Fonts},
 };
 
 const MOST_CHARACTERS: usize = 1000;
@@ -30,18 +30,19 @@ choice!(Position, "position", {
     "bottom-right" => Self([1.0, 1.0]),
 });
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct TextStyle {
     pub position: Position,
     /// In pixels of a frame whose shorter side is 1080.
     pub size: f64,
     pub colour: Colour,
+    pub fonts: Fonts,
 }
 
 impl Keyed for TextStyle {
     fn add_to(&self, key: &mut KeyHasher) {
-        let Self { position, size, colour } = self;
-        key.add(&position.0).add(size).add(&colour.0);
+        let Self { position, size, colour, fonts } = self;
+        key.add(&position.0).add(size).add(&colour.0).add(fonts);
     }
 }
 
@@ -67,18 +68,22 @@ pub struct RawReadout {
     /// The default is "#ffffff".
     #[serde(alias = "color")]
     colour: Option<Colour>,
+    /// A .ttf or .otf file, or a list of them to fall back on in turn.
+    font: Option<Field<RawFont>>,
 }
 
 impl RawReadout {
-    pub fn resolve(self, source: &Source) -> Result<TextStyle> {
-        self.or(Position([0.0, 0.0]), 40.0, source)
+    pub fn resolve(self, source: &mut Source) -> Result<TextStyle> {
+        let fonts = self.font.as_ref().map(|font| FontFiles::default().resolve(font, source)).transpose()?;
+        self.or(Position([0.0, 0.0]), 40.0, fonts.unwrap_or_default(), source)
     }
 
-    fn or(self, position: Position, size: f64, source: &Source) -> Result<TextStyle> {
+    fn or(self, position: Position, size: f64, fonts: Fonts, source: &Source) -> Result<TextStyle> {
         Ok(TextStyle {
             position: self.position.unwrap_or(position),
             size: source.within("size", &self.size, 8.0..=400.0, size)?,
             colour: self.colour.unwrap_or(Colour::WHITE),
+            fonts,
         })
     }
 }
@@ -88,7 +93,7 @@ impl RawReadout {
 #[serde(deny_unknown_fields, expecting = "a [[caption]] table")]
 #[schemars(rename = "Caption")]
 pub struct RawCaption {
-    /// Latin, Greek or Cyrillic. Long lines are wrapped.
+    /// Long lines are wrapped at their spaces.
     text: Field<String>,
     /// When it starts to appear: seconds, "m:ss.s" or "h:mm:ss". The default is 0.
     time: Option<Seconds>,
@@ -103,6 +108,8 @@ pub struct RawCaption {
     /// The default is "#ffffff".
     #[serde(alias = "color")]
     colour: Option<Colour>,
+    /// A .ttf or .otf file, or a list of them to fall back on in turn. The default is the first caption's.
+    font: Option<Field<RawFont>>,
 }
 
 pub fn resolve_captions(
@@ -115,11 +122,18 @@ pub fn resolve_captions(
         return Err(source.error(excess.text.span(), cause));
     }
     let duration = keyframes.last().map_or(0.0, Keyframe::departure);
-    raw.into_iter().map(|caption| caption.resolve(duration, source)).collect()
+    let (mut files, mut first) = (FontFiles::default(), None);
+    let resolve = |caption: RawCaption| {
+        let own = caption.font.as_ref().map(|font| files.resolve(font, source)).transpose()?;
+        let fonts = own.or_else(|| first.clone()).unwrap_or_default();
+        first.get_or_insert_with(|| fonts.clone());
+        caption.resolve(duration, fonts, source)
+    };
+    raw.into_iter().map(resolve).collect()
 }
 
 impl RawCaption {
-    fn resolve(self, video_duration: f64, source: &mut Source) -> Result<Caption> {
+    fn resolve(self, video_duration: f64, fonts: Fonts, source: &mut Source) -> Result<Caption> {
         let (span, text) = (self.text.span(), self.text.trim().replace('\t', " "));
         let length = text.chars().count();
         if length > MOST_CHARACTERS {
@@ -128,10 +142,10 @@ impl RawCaption {
                 format!("the caption has {length} characters; the limit is {MOST_CHARACTERS}"),
             ));
         }
-        if let Some(missing) = text.chars().find(|&c| c != '\n' && FONT.glyph_id(c).0 == 0) {
+        if let Some(missing) = fonts.open().first_missing(&text).filter(|_| !source.is_nested) {
             source.warn(
                 span.clone(),
-                format!("the font has no {missing:?}, so the caption shows a box in its place"),
+                format!("the font has no {missing:?}, so the caption shows a box in its place; `font` can name one that has it"),
             );
         }
         let seconds = |typed: Option<Seconds>, default: f64| typed.map_or(default, |seconds| seconds.0);
@@ -142,13 +156,13 @@ impl RawCaption {
                 format!("the caption starts after the video's end at {}", Seconds(video_duration)),
             );
         }
-        let style = RawReadout { position: self.position, size: self.size, colour: self.colour };
+        let style = RawReadout { position: self.position, size: self.size, colour: self.colour, font: None };
         Ok(Caption {
             text,
             start,
             end: start + duration,
             fade: seconds(self.fade, 0.5).min(duration / 2.0),
-            style: style.or(Position([0.5, 1.0]), 52.0, source)?,
+            style: style.or(Position([0.5, 1.0]), 52.0, fonts, source)?,
         })
     }
 }

@@ -4,14 +4,18 @@ use toml::{Table, Value};
 
 use super::{
     Iterations, Scene,
-    document::{CLOSING, OPENING, VERSION},
+    document::{CLOSING, OPENING, PRIVATE, VERSION},
     look::inline_files,
 };
 use crate::engine::Stretch;
 
 impl Scene {
-    /// Reads back as the same scene, with the overrides applied and other files' contents in place.
+    /// Reads back as the same scene, with the overrides applied and other files' contents in place. Of a
+    /// private scene, it says only that.
     pub fn portable_text(&self) -> String {
+        if self.video.is_private {
+            return format!("{OPENING}{PRIVATE}{CLOSING}");
+        }
         let mut root = Table::clone(&self.document);
         root.insert("version".into(), VERSION.into());
 
@@ -30,8 +34,10 @@ impl Scene {
         };
         table(&mut root, "fractal").insert("iterations".into(), iterations);
 
-        if let Some(Value::Table(look)) = root.get_mut("look") {
-            inline_files(look, &self.inlined);
+        for name in ["look", "logo"] {
+            if let Some(Value::Table(table)) = root.get_mut(name) {
+                inline_files(table, &self.inlined);
+            }
         }
         let is_stretched = self.keyframes.iter().any(|keyframe| keyframe.place.stretch != Stretch::NONE);
         let tables = root.get_mut("keyframe").and_then(Value::as_array_mut).into_iter().flatten();

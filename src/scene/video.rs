@@ -26,6 +26,8 @@ pub struct Overrides {
     pub iterations: Option<Iterations>,
     /// Which place to take from a file that holds several.
     pub entry: Option<String>,
+    /// Keep the scene out of the files that are made from it.
+    pub private: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,6 +41,8 @@ pub struct Video {
     pub fade_in: f64,
     /// Seconds in which it sinks to black.
     pub fade_out: f64,
+    /// Whether its files leave the scene out.
+    pub is_private: bool,
     /// `None` leaves the choice to the output's ending.
     pub codec: Option<Codec>,
     pub bits: Bits,
@@ -55,6 +59,8 @@ pub struct RawVideo {
     fps: Option<Fps>,
     /// Sample density and encoder effort together. The default is "standard".
     quality: Option<Quality>,
+    /// With true, videos and pictures do not carry the scene and its coordinates. The default is false.
+    private: Option<bool>,
     /// Motion blur as a shutter angle, up to 360 degrees. The default, 0, is off.
     shutter: Option<Field<f64>>,
     /// Seconds in which the picture rises from black at the start.
@@ -73,6 +79,7 @@ impl RawVideo {
             size: overrides.size.or(self.size).unwrap_or(Size { width: 1920, height: 1080 }),
             fps: overrides.fps.or(self.fps).unwrap_or(Fps { numerator: 60, denominator: 1 }),
             quality: overrides.quality.or(self.quality).unwrap_or(Quality::Standard),
+            is_private: overrides.private || self.private.unwrap_or(false),
             shutter: source.within("shutter", &self.shutter, 0.0..=360.0, 0.0)?,
             fade_in: self.fade_in.map_or(0.0, |seconds| seconds.0),
             fade_out: self.fade_out.map_or(0.0, |seconds| seconds.0),

@@ -1,19 +1,27 @@
-//! What is laid over the fractal: the zoom readout, captions, and the fades from and to black.
+//! What is laid over the fractal: the zoom readout, captions, the logo, and the fades from and to black.
 
 use crate::{
     cubic::smoothstep,
-    key::keyed,
-    scene::{Caption, Scene, TextStyle, Zoom},
+    key::{KeyHasher, Keyed, keyed},
+    scene::{Caption, PlacedLogo, Scene, TextStyle, Zoom},
 };
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Overlay {
     pub readout: Option<Readout>,
     pub captions: Vec<ShownCaption>,
+    pub logo: Option<PlacedLogo>,
     /// From 0 to 1.
     pub brightness: f64,
 }
-keyed!(Overlay { readout, captions, brightness });
+
+impl Keyed for Overlay {
+    fn add_to(&self, key: &mut KeyHasher) {
+        let Self { readout, captions, logo, brightness } = self;
+        key.add(readout).add(captions).add(brightness);
+        logo.iter().for_each(|logo| _ = key.add(logo));
+    }
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Readout {
@@ -33,12 +41,12 @@ pub struct ShownCaption {
 keyed!(ShownCaption { text, style, opacity });
 
 impl Overlay {
-    pub const NONE: Self = Self { readout: None, captions: Vec::new(), brightness: 1.0 };
+    pub const NONE: Self = Self { readout: None, captions: Vec::new(), logo: None, brightness: 1.0 };
 
     /// `deepest` is the video's greatest zoom.
     pub(super) fn at(scene: &Scene, time: f64, zoom: Zoom, deepest: Zoom) -> Self {
         let (end, last_frame) = (scene.duration(), scene.time_of(scene.frame_count().saturating_sub(1)));
-        let readout = scene.readout.map(|style| {
+        let readout = scene.readout.clone().map(|style| {
             // All digits have one width, so only their number counts.
             let digits =
                 readout_text(deepest.log10().max(0.0)).chars().count() - readout_text(0.0).chars().count();
@@ -51,13 +59,18 @@ impl Overlay {
         let shown = |caption: &Caption| {
             let fade = if end == 0.0 { 0.0 } else { caption.fade };
             let opacity = ramp((time - caption.start).min(caption.end - time), fade);
-            ShownCaption { text: caption.text.clone(), style: caption.style, opacity }
+            ShownCaption { text: caption.text.clone(), style: caption.style.clone(), opacity }
         };
         let captions =
             scene.captions.iter().filter(|it| (it.start..it.end).contains(&time)).map(shown).collect();
         // The end itself is no frame of the video. It is left unfaded, so that a preview of it shows something.
         let fades = ramp(time, scene.video.fade_in) * ramp(last_frame - time, scene.video.fade_out);
-        Self { readout, captions, brightness: if time >= end { 1.0 } else { fades } }
+        Self {
+            readout,
+            captions,
+            logo: scene.logo.clone(),
+            brightness: if time >= end { 1.0 } else { fades },
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::Write,
+    io::BufWriter,
     path::{Path, PathBuf},
 };
 
@@ -35,19 +35,17 @@ impl Clip {
         encoding: &Encoding,
         pictures: impl Iterator<Item = Result<Picture>>,
     ) -> Result<u64> {
-        let mut yuv = YuvFrame::new(encoding.pixel, encoding.width, encoding.height);
         let Some(compression) = &encoding.compression else {
-            let failure = Error::io("write", path);
-            let mut file = y4m::create(path, encoding).map_err(&failure)?;
-            let mut frames = 0;
-            for picture in pictures {
-                yuv.fill(&picture?);
-                y4m::write_frame(&mut file, &yuv.frame).map_err(&failure)?;
-                frames += 1;
-            }
-            return file.flush().map(|()| frames).map_err(failure);
+            let file = File::create(path).map_err(Error::io("write", path))?;
+            return y4m::write(
+                BufWriter::with_capacity(1 << 18, file),
+                encoding,
+                pictures,
+                Error::io("write", path),
+            );
         };
 
+        let mut yuv = YuvFrame::new(encoding.pixel, encoding.width, encoding.height);
         let failure = ffmpeg_failure("encode", path);
         let mut encoder = encoding.open(compression)?;
         let mut muxer = Muxer::create(path, encoding, (&encoder).into(), None)?;

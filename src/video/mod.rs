@@ -1,5 +1,6 @@
 //! From pixels to files.
 
+mod animation;
 mod clip;
 mod container;
 mod dither;
@@ -14,6 +15,7 @@ mod still;
 mod y4m;
 mod yuv;
 
+pub use animation::Animation;
 pub use clip::{Clip, join};
 pub use container::Container;
 pub use encoding::Encoding;
@@ -22,3 +24,4 @@ pub use libav::ffmpeg_version;
 pub use music::{LENGTH_TOLERANCE, music_warnings, stated_music_seconds};
 pub use sound::Soundtrack;
 pub use still::{StillFormat, counts_as_npy, stills_are_alike};
+pub use y4m::write as write_y4m;

@@ -101,7 +101,7 @@ fn png(
 }
 
 /// Interleaved and dithered.
-fn rgb8(picture: &Picture) -> Vec<u8> {
+pub(super) fn rgb8(picture: &Picture) -> Vec<u8> {
     let width = picture.width;
     let mut pixels = vec![[0; 3]; width * picture.height];
     for (y, row) in pixels.chunks_exact_mut(width).enumerate() {

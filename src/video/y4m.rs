@@ -8,7 +8,11 @@ use std::{
 
 use ffmpeg_next::{format::Pixel, frame::Video};
 
-use super::encoding::Encoding;
+use super::{encoding::Encoding, yuv::YuvFrame};
+use crate::{
+    error::{Error, Result},
+    picture::Picture,
+};
 
 fn header(encoding: &Encoding) -> String {
     let Encoding { width, height, rate, pixel, .. } = encoding;
@@ -23,7 +27,24 @@ pub fn create(path: &Path, encoding: &Encoding) -> io::Result<BufWriter<File>> {
     Ok(file)
 }
 
-pub fn write_frame(file: &mut impl Write, frame: &Video) -> io::Result<()> {
+/// A whole video. Returns how many frames it has.
+pub fn write(
+    mut file: impl Write,
+    encoding: &Encoding,
+    pictures: impl Iterator<Item = Result<Picture>>,
+    failure: impl Fn(io::Error) -> Error,
+) -> Result<u64> {
+    let (mut yuv, mut frames) = (YuvFrame::new(encoding.pixel, encoding.width, encoding.height), 0);
+    file.write_all(header(encoding).as_bytes()).map_err(&failure)?;
+    for picture in pictures {
+        yuv.fill(&picture?);
+        write_frame(&mut file, &yuv.frame).and_then(|()| file.flush()).map_err(&failure)?;
+        frames += 1;
+    }
+    Ok(frames)
+}
+
+fn write_frame(file: &mut impl Write, frame: &Video) -> io::Result<()> {
     let sample_bytes = if frame.format() == Pixel::YUV420P { 1 } else { 2 };
     file.write_all(b"FRAME\n")?;
     for plane in 0..3 {

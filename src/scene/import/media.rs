@@ -13,7 +13,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     scene::{
-        document::{CLOSING, OPENING},
+        document::{CLOSING, OPENING, PRIVATE},
         limits,
         source::{decode, tidy},
     },
@@ -52,12 +52,17 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 /// Whether it is a picture or a video that we wrote. One that cannot be read is not.
 pub fn carries_scene(path: &Path) -> bool {
     let has_scene =
-        |bytes: Vec<u8>| is_media(&bytes) && text_of(&bytes, "").is_ok_and(|text| text.starts_with(OPENING));
+        |bytes: Vec<u8>| is_media(&bytes) && text_in(&bytes).is_ok_and(|text| text.starts_with(OPENING));
     path.is_file() && read_file(path).is_ok_and(has_scene)
 }
 
 pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
-    text_in(bytes).map_err(|cause| Error::input(format!("{name}: {cause}")))
+    let is_private = |text: &str| is_media(bytes) && text.starts_with(&format!("{OPENING}{PRIVATE}"));
+    let text = match text_in(bytes) {
+        Ok(text) if is_private(&text) => Err("it was made with --private, so it carries no scene".into()),
+        text => text,
+    };
+    text.map_err(|cause| Error::input(format!("{name}: {cause}")))
 }
 
 pub fn text_in(bytes: &[u8]) -> Result<String, String> {

@@ -73,7 +73,7 @@ impl State {
             "view" | "morphview" | "animateview" => {
                 (self.centre, self.height) =
                     (command.point()?, command.number(3)?.max(command.number(2)? / ASPECT));
-                self.place()?;
+                self.formula().map_or(Ok(()), |_| self.place().map(drop))?;
             }
             _ => return Ok(false),
         }

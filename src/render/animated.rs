@@ -1,0 +1,102 @@
+//! Output as one GIF or WebP. A part is its frames' bytes, as they will stand in that file.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    ops::Range,
+    path::Path,
+};
+
+use super::{
+    folder::Folder,
+    options::{Event, RenderOptions},
+    output::{Output, Part, Pictures, check_new_file, publish},
+};
+use crate::{
+    error::{Error, Result},
+    key::KeyHasher,
+    scene::Scene,
+    video::Animation,
+};
+
+pub struct Animated<'a> {
+    scene: &'a Scene,
+    options: &'a RenderOptions,
+    animation: Animation,
+}
+
+impl<'a> Animated<'a> {
+    /// `None` if the output is of another kind.
+    pub fn new(scene: &'a Scene, options: &'a RenderOptions) -> Result<Option<Self>> {
+        let Some(animation) = Animation::new(&options.output, &scene.video, options.crf)? else {
+            return Ok(None);
+        };
+        check_new_file(&options.output, options.force)?;
+        Ok(Some(Self { scene, options, animation }))
+    }
+
+    fn encoded(&self, frames: Range<u64>, pictures: Pictures) -> impl Iterator<Item = Result<Vec<u8>>> {
+        frames.zip(pictures).map(|(frame, picture)| self.animation.frame(frame, &picture?))
+    }
+}
+
+impl Output for Animated<'_> {
+    fn add_settings(&self, key: &mut KeyHasher) {
+        key.add(&self.animation);
+    }
+
+    fn part_ending(&self) -> &'static str {
+        "frames"
+    }
+
+    fn threads(&self) -> usize {
+        2
+    }
+
+    fn cost(&self) -> f64 {
+        self.animation.cost()
+    }
+
+    fn carries_scene(&self) -> bool {
+        true
+    }
+
+    fn warnings(&self) -> Result<Vec<String>> {
+        Ok(Vec::from_iter(self.scene.audio.is_some().then(|| "an animation has no soundtrack".into())))
+    }
+
+    fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
+        let failure = Error::io("write", file);
+        let mut part = File::create(file).map_err(&failure)?;
+        self.encoded(frames, pictures)
+            .map(|bytes| part.write_all(&bytes?).map(|()| 1).map_err(&failure))
+            .sum()
+    }
+
+    fn is_whole(&self, _: &Path) -> bool {
+        true
+    }
+
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Pictures) -> Result<bool> {
+        let drawn = self.encoded(frames, pictures).collect::<Result<Vec<_>>>()?;
+        Ok(fs::read(file).is_ok_and(|stored| stored.iter().eq(drawn.iter().flatten())))
+    }
+
+    fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()> {
+        let (draft, failure) = (folder.draft(), Error::io("write", &self.options.output));
+        let files = || parts.iter().filter_map(|part| part.file.as_deref());
+        let length = |file: &Path| file.metadata().map(|it| it.len()).map_err(Error::io("read", file));
+        let bytes = files().map(length).sum::<Result<u64>>()?;
+        let [head, tail] = self.animation.head_and_tail(bytes, &self.scene.portable_text())?;
+        let mut whole = File::create(draft.path()).map_err(&failure)?;
+        whole.write_all(&head).map_err(&failure)?;
+        for file in files() {
+            self.options.go_on()?;
+            let mut part = File::open(file).map_err(Error::io("read", file))?;
+            io::copy(&mut part, &mut whole).map_err(&failure)?;
+        }
+        whole.write_all(&tail).map_err(&failure)?;
+        drop(whole);
+        publish(draft, self.options, report)
+    }
+}

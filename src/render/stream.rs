@@ -1,0 +1,101 @@
+//! Output as Y4M on standard output or to a FIFO. Frames go out as they are drawn, so there are no parts.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, IsTerminal, Write},
+    ops::Range,
+    path::Path,
+    sync::mpsc,
+    thread,
+};
+
+use rayon::ThreadPool;
+
+use super::{
+    lane::{QUEUE, draw},
+    options::{Event, RenderOptions},
+};
+use crate::{
+    error::{Error, Result},
+    file::ending,
+    frame::Renderer,
+    scene::Scene,
+    video::{Container, Encoding, write_y4m},
+};
+
+pub fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn is_stream(path: &Path) -> bool {
+    #[cfg(unix)]
+    let is_fifo = path.metadata().is_ok_and(|it| std::os::unix::fs::FileTypeExt::is_fifo(&it.file_type()));
+    #[cfg(not(unix))]
+    let is_fifo = false;
+    is_standard_output(path) || (is_fifo && ["", "y4m", "fifo", "pipe"].contains(&ending(path).as_str()))
+}
+
+pub struct Stream<'a> {
+    options: &'a RenderOptions,
+    encoding: Encoding,
+    sink: Box<dyn Write>,
+}
+
+impl<'a> Stream<'a> {
+    /// Of a FIFO, this waits for the reader. So a render that fails later still ends that reader's wait.
+    pub fn open(scene: &Scene, options: &'a RenderOptions, note: impl Fn(String)) -> Result<Self> {
+        let path = &options.output;
+        let encoding = Encoding::new(Container::Y4m, &scene.video, options.crf, options.preset.as_deref())?;
+        if is_standard_output(path) && io::stdout().is_terminal() {
+            return Err(Error::input("-o - writes raw video, so it needs a pipe, as in `-o - | ffplay -`"));
+        }
+        note("A stream keeps no parts, so this render cannot be resumed.".into());
+        if scene.audio.is_some() {
+            note("warning: Y4M has no soundtrack".into());
+        }
+        let sink: Box<dyn Write> = match is_standard_output(path) {
+            true => Box::new(io::stdout()),
+            false => Box::new(open_fifo(options)?),
+        };
+        Ok(Self { options, encoding, sink })
+    }
+
+    pub fn write(
+        self,
+        renderer: &Renderer,
+        frames: Range<u64>,
+        pool: &ThreadPool,
+        report: impl Fn(Event),
+    ) -> Result<()> {
+        let Self { options, encoding, sink } = self;
+        let failure = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::BrokenPipe => Error::failed("the program that reads the stream has closed it"),
+            _ => Error::io("write", &options.output)(cause),
+        };
+        thread::scope(|scope| {
+            let (sender, receiver) = mpsc::sync_channel(QUEUE);
+            let wanted = frames.clone();
+            scope.spawn(move || draw(renderer, pool, wanted, sender));
+            let pictures = frames.clone().zip(receiver).map(|(frame, picture)| {
+                options.go_on()?;
+                options.drawing.progress.take_warnings().into_iter().for_each(|it| report(Event::Note(it)));
+                picture.inspect(|_| report(Event::Frame(frame)))
+            });
+            let written = write_y4m(BufWriter::with_capacity(1 << 18, sink), &encoding, pictures, failure)?;
+            if written == frames.end - frames.start { Ok(()) } else { Err(Error::Interrupted) }
+        })
+    }
+}
+
+/// Opening blocks until there is a reader, so it is left to a thread that Ctrl-C need not wait for.
+fn open_fifo(options: &RenderOptions) -> Result<File> {
+    let ((sender, opened), path) = (mpsc::channel(), options.output.clone());
+    options.drawing.progress.begin("Waiting for a program to read the FIFO", "");
+    thread::spawn(move || sender.send(File::options().write(true).open(path)));
+    loop {
+        options.go_on()?;
+        if let Ok(file) = opened.recv_timeout(std::time::Duration::from_millis(100)) {
+            return file.map_err(Error::io("write", &options.output));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Logos, and text in other fonts and scripts.
+
+use std::fs;
+
+use image::{RgbImage, Rgba, RgbaImage};
+
+use crate::common::Desk;
+
+/// A black frame from within the set.
+const BLACK: &str =
+    "[video]\nsize = '432x216'\n[fractal]\niterations = 10\n[[keyframe]]\nre = 0\nzoom = 100\n";
+
+fn caption(desk: &Desk, text: &str, keys: &str) -> RgbImage {
+    desk.write(
+        "scene.toml",
+        format!("{BLACK}[[caption]]\ntext = '{text}'\nsize = 200\nposition = 'left'\n{keys}"),
+    );
+    desk.preview("")
+}
+
+/// The widths of the runs of columns that have ink, from the left.
+fn blots(picture: &RgbImage) -> Vec<usize> {
+    let inked: Vec<bool> =
+        (0..picture.width()).map(|x| (0..picture.height()).any(|y| picture[(x, y)][0] > 100)).collect();
+    inked.split(|is_inked| !is_inked).map(<[_]>::len).filter(|&width| width > 0).collect()
+}
+
+#[test]
+fn accents_symbols_and_joined_scripts_are_shaped() {
+    let desk = Desk::new("");
+    let drawn = |text| caption(&desk, text, "");
+    assert!(drawn("u\u{308}") == drawn("ü"));
+    assert!(drawn("★") != drawn("分"), "a star is no box");
+    // Three Arabic letters that join, and the same kept apart.
+    assert_eq!([blots(&drawn("ببب")).len(), blots(&drawn("ب\u{200c}ب\u{200c}ب")).len()], [1, 3]);
+    // Hebrew runs from the right: the narrow letter comes first, and the wide one second.
+    let widths = blots(&drawn("i וש"));
+    assert!(widths.len() == 3 && widths[1] > 3 * widths[2], "{widths:?}");
+}
+
+#[test]
+fn a_scene_brings_its_fonts_and_falls_back_in_order() {
+    let desk = Desk::new("");
+    desk.write("mono.ttf", dejavu::sans_mono::regular());
+    desk.write("sans.ttf", dejavu::sans::regular());
+    let drawn = |text, font| caption(&desk, text, &format!("font = {font}"));
+    assert!(drawn("iii", "'mono.ttf'") != drawn("iii", "'sans.ttf'"));
+    assert!(drawn("iii", "['mono.ttf', 'sans.ttf']") == drawn("iii", "'mono.ttf'"));
+    // The first has no Hebrew.
+    assert!(drawn("ש", "['mono.ttf', 'sans.ttf']") == drawn("ש", "'sans.ttf'"));
+    assert!(drawn("ש", "'mono.ttf'") == drawn("ש", "[]"));
+
+    for (font, words) in [("Arial", "takes a file"), ("scene.toml", "TrueType"), ("gone.ttf", "cannot read")]
+    {
+        desk.write("scene.toml", format!("{BLACK}[readout]\nfont = '{font}'"));
+        desk.refuses("check scene.toml", &["scene.toml:9", words]);
+    }
+}
+
+#[test]
+fn a_damaged_font_is_drawn_or_refused() {
+    let desk = Desk::new(&format!(
+        "{BLACK}[readout]\nfont = 'a.ttf'\n[[caption]]\ntext = 'fi ü ★ ببب'\nfont = 'a.ttf'"
+    ));
+    let (mut random, mut drawn) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..20 {
+        let mut bytes = dejavu::sans_mono::regular().to_vec();
+        let length = bytes.len();
+        (0..2000).for_each(|_| bytes[random.usize(300..length)] = random.u8(..));
+        desk.write("a.ttf", bytes);
+        let options = mandelreel::PreviewOptions::new(desk.path("a.png"));
+        let outcome = mandelreel::Scene::load(desk.path("scene.toml"))
+            .and_then(|it| mandelreel::preview(&it, &options));
+        assert!(matches!(outcome, Ok(()) | Err(mandelreel::Error::Input(_))), "{outcome:?}");
+        drawn += usize::from(outcome.is_ok());
+    }
+    assert!(drawn > 10);
+}
+
+#[test]
+fn a_logo_lies_in_its_corner_and_travels_with_the_scene() {
+    let desk = Desk::new(&format!("{BLACK}hold = 1\n[logo]\nfile = 'logo.png'\nsize = 200\nopacity = 0.5"));
+    // The left half is clear, and its green must not show.
+    let logo = |red| {
+        RgbaImage::from_fn(200, 100, |x, _| Rgba(if x < 100 { [0, 255, 0, 0] } else { [red, 0, 0, 255] }))
+    };
+    logo(200).save(desk.path("logo.png")).unwrap();
+    let frame = desk.preview("");
+    assert_eq!(frame[(400, 185)].0, [100, 0, 0]);
+    assert!(frame.pixels().all(|pixel| pixel[1] == 0));
+    let inked: Vec<_> = frame.enumerate_pixels().filter(|it| it.2[0] > 50).map(|(x, y, _)| (x, y)).collect();
+    assert_eq!((inked[0], inked[inked.len() - 1], inked.len()), ((381, 165), (420, 204), 40 * 40));
+
+    desk.render("-o a.y4m --fps 2 --keep-parts");
+    logo(250).save(desk.path("logo.png")).unwrap();
+    assert_eq!(desk.render("-o a.y4m --fps 2 --force")["frames_reused"], 0);
+    fs::remove_file(desk.path("logo.png")).unwrap();
+    desk.run("preview frame.png -o again.png");
+    assert!(desk.picture("again.png") == frame);
+}
