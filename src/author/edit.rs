@@ -82,7 +82,7 @@ impl Editor {
         Ok(())
     }
 
-    /// Adds a last keyframe, from its `keys` in TOML and one line of `comment`, which may be empty.
+    /// Adds a last keyframe, from its `keys` in TOML and a `comment` without its first `#`, which may be empty.
     pub fn append_keyframe(&mut self, comment: &str, keys: &str) -> Result<()> {
         let keys: DocumentMut = keys.parse().map_err(Error::failed)?;
         let table = keys.iter().map(|(key, item)| (key, item.clone())).collect();

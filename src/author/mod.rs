@@ -1,8 +1,12 @@
 //! Tools for writing a scene: finding places, editing its text, and seeing what it will give and cost.
 
 pub mod check;
+pub mod compose;
+pub mod dive;
 pub mod edit;
+pub mod endless;
 pub mod find;
+pub mod interest;
 pub mod keys;
 pub mod path;
 pub mod sheet;

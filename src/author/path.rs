@@ -2,16 +2,16 @@
 
 use crate::{
     scene::{Place, Scene},
-    timeline::Camera,
+    timeline::Timeline,
 };
 
 /// The header, then a line for each frame. A still has the one frame that it previews.
 pub fn csv_lines(scene: &Scene) -> impl Iterator<Item = String> {
-    let camera = Camera::new(scene);
+    let timeline = Timeline::new(scene);
     let is_stretched = scene.keyframes.iter().flat_map(|it| &it.stretches).any(|stretch| !stretch.is_none());
     let line = move |frame: usize| {
         let time = scene.time_of(frame);
-        let Place { re, im, zoom, rotation, stretch } = Place::of(&camera.view(time));
+        let Place { re, im, zoom, rotation, stretch } = Place::of(&timeline.view(time));
         let stretch = if is_stretched {
             format!(",{},{}", stretch.factor, stretch.degrees + 0.0)
         } else {

@@ -40,7 +40,7 @@ pub fn palettes(scene: &Scene, time: f64, options: &frame::Options) -> Result<Pi
 pub fn styles(scene: &Scene, time: f64, options: &frame::Options) -> Result<Picture> {
     draw(scene, time, options, |own| {
         let choice = |(name, text)| {
-            let look = Look::of_style(name, text)?.at_rest(time, 0.0);
+            let look = Look::of_style(name, text)?.at_rest(&scene.music.now(time, 0.0));
             let is_own = own.looks[0].0.origin == look.origin;
             Ok((name, Styling { looks: vec![(look, 1.0)], frame: None }, is_own))
         };

@@ -62,6 +62,10 @@ quality = "standard"   # or "draft", "best"
 {formula}iterations = "auto"    # {iterations}
 flip = {flip:<15} # true turns the imaginary axis down
 
+[camera]
+keep_width = 1         # an upright or square frame still shows the subject whole
+# spin = 3             # degrees a second
+
 [look]
 {look}# palette = ["#000080", "#ffffff", "#ffa500"]   # a cycle of colours, a built-in name or a palette file
 

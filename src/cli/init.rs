@@ -4,11 +4,7 @@ use std::path::PathBuf;
 
 use super::console::{say, warn};
 use crate::{
-    author::starter,
-    error::{Error, Result},
-    file::write_atomically,
-    render::{check_file_name, exists_already},
-    scene::Location,
+    author::starter, error::Result, file::write_atomically, render::check_new_file, scene::Location,
 };
 
 /// Write a commented scene that renders as it is
@@ -34,13 +30,7 @@ pub struct InitArgs {
 
 pub fn run(args: InitArgs) -> Result<()> {
     let path = &args.path;
-    check_file_name(path)?;
-    if path.exists() && !args.force {
-        return Err(exists_already(path));
-    }
-    if path.exists() && !path.is_file() {
-        return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
-    }
+    check_new_file(path, args.force)?;
     let location = args.from.as_ref().map(|from| Location::load(from, args.entry.as_deref())).transpose()?;
     let (look, warnings) =
         args.from.and_then(|from| starter::look_from(&from, args.entry.as_deref(), path)).unzip();

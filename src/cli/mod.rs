@@ -1,11 +1,14 @@
 //! The command line. It has a file for each command.
 
+mod candidates;
 mod check;
+mod compose;
 mod console;
 mod editors;
 mod find;
 mod init;
 mod options;
+mod pace;
 mod palettes;
 mod path;
 mod picture;
@@ -30,7 +33,11 @@ use crate::error::Error;
 /// Mandelbrot zoom videos from a keyframe file, right at any depth.
 #[derive(Parser)]
 #[command(name = "mandelreel", version, max_term_width = 110)]
-#[command(after_help = "From nothing to a video:
+#[command(after_help = "From a song to a video:
+  mandelreel compose song.flac
+  mandelreel render song.toml
+
+From nothing to a video:
   mandelreel init dive.toml
   mandelreel find --append dive.toml --depth 1e20
   mandelreel storyboard dive.toml
@@ -43,8 +50,10 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Studio(studio::StudioArgs),
+    Compose(compose::ComposeArgs),
     Init(init::InitArgs),
     Find(find::FindArgs),
+    Pace(pace::PaceArgs),
     Storyboard(storyboard::StoryboardArgs),
     Styles(styles::StylesArgs),
     Palettes(palettes::PalettesArgs),
@@ -65,6 +74,8 @@ pub fn run_cli() -> ExitCode {
         Command::Preview(args) => preview::run(args),
         Command::Submit(args) => submit::run(args, &Cli::command().get_matches()),
         Command::Studio(args) => studio::run(args),
+        Command::Compose(args) => compose::run(args),
+        Command::Pace(args) => pace::run(args),
         Command::Init(args) => init::run(args),
         Command::Find(args) => find::run(args),
         Command::Storyboard(args) => storyboard::run(args),

@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     frame::{self, Arithmetic, Method},
     render::MAX_THREADS,
-    scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size},
+    scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size, Time},
     tiles::CacheOptions,
 };
 
@@ -179,6 +179,11 @@ fn bytes(typed: &str) -> Result<u64, String> {
         number.trim().parse::<f64>().ok().zip(power).map(|(number, (_, power))| number * base.powi(power));
     let bytes = bytes.filter(|bytes| (1e6..=1e15).contains(bytes));
     bytes.map(|bytes| bytes as u64).ok_or("it must be from 1MB to 1000TB, with its unit, such as 20GB".into())
+}
+
+/// The seconds of a `--time`.
+pub fn moment(scene: &Scene, time: Time) -> Result<f64> {
+    scene.music.moment(time).map_err(|cause| Error::input(format!("--time: {cause}")))
 }
 
 pub fn count_up_to(most: usize) -> RangedU64ValueParser<usize> {

@@ -12,7 +12,7 @@ use std::{
 
 use super::{
     console::{INTERRUPTED, say, warn},
-    options::{DrawArgs, SceneArgs},
+    options::{DrawArgs, SceneArgs, moment},
     picture::save_picture,
     spinner::Spinner,
 };
@@ -21,7 +21,7 @@ use crate::{
     error::{Error, Result},
     frame,
     render::{self, PreviewOptions},
-    scene::{Scene, Seconds},
+    scene::{Scene, Time, Zoom},
 };
 
 /// Draw one frame, as the video has it before encoding
@@ -33,9 +33,12 @@ pub struct PreviewArgs {
     /// A .png, .jpg or .ppm file, or .npy for the counts [default: the scene's name with .png]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Seconds, m:ss.s or h:mm:ss [default: the last keyframe]
+    /// Seconds, m:ss.s, h:mm:ss or "bar 9" [default: the last keyframe]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    time: Option<Seconds>,
+    time: Option<Time>,
+    /// The moment at which the camera first reaches this zoom
+    #[arg(long, conflicts_with_all = ["time", "frame"])]
+    zoom: Option<Zoom>,
     /// A frame's number, counted from 0
     #[arg(long, value_name = "N", conflicts_with = "time")]
     frame: Option<usize>,
@@ -103,7 +106,13 @@ fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()
             return Err(Error::input(format!("--frame {frame}: the frames are numbered from 0 to {last}")));
         }
         Some(frame) => Some(scene.time_of(frame)),
-        None => args.time.map(|time| time.0),
+        None => match args.zoom {
+            Some(zoom) => {
+                let missed = || Error::input(format!("--zoom {zoom}: the camera never passes that zoom"));
+                Some(scene.camera().time_of(zoom).ok_or_else(missed)?)
+            }
+            None => args.time.map(|time| moment(scene, time)).transpose()?,
+        },
     };
     let output = args.scene.output(args.output.as_deref(), "png")?;
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };

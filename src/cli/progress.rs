@@ -9,7 +9,6 @@ use crate::{
     render::{Event, RenderOptions},
     scene::{Scene, Seconds},
     sync::lock,
-    timeline::Camera,
 };
 
 /// Shows the events of `render`. Returns its outcome, and whether the frames had begun.
@@ -18,7 +17,7 @@ pub fn show<T>(
     options: &RenderOptions,
     render: impl FnOnce(&(dyn Fn(Event) + Sync)) -> T,
 ) -> (T, bool) {
-    let (camera, progress, latest) = (Camera::new(scene), &options.drawing.progress, Mutex::new(None));
+    let (camera, progress, latest) = (scene.camera(), &options.drawing.progress, Mutex::new(None));
     let latest = || lock(&latest);
     let status = |Spinner { bar, .. }: &Spinner| match *latest() {
         Some(Event::Frame(frame)) => {

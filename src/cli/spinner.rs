@@ -13,7 +13,7 @@ use std::{
 use indicatif::ProgressBar;
 
 use super::console::say;
-use crate::{sync::lock, tiles::Progress};
+use crate::{author::find::OnProgress, sync::lock, tiles::Progress};
 
 const TICK: Duration = Duration::from_millis(100);
 /// Off a terminal: when the first line comes, and the longest gap. The gaps double from one to the other.
@@ -28,6 +28,16 @@ impl Spinner {
     /// `work` may [show](Self::show) how far it is.
     pub fn during<T>(what: &str, work: impl FnOnce(&Self) -> T) -> T {
         Self::watching(what, &Progress::default(), |_| None, work)
+    }
+
+    /// For work that looks for minibrots.
+    pub fn searching<T>(what: &str, work: impl FnOnce(OnProgress) -> T) -> T {
+        Self::during(what, |spinner| {
+            work(&|progress| {
+                spinner.show(progress);
+                Ok(())
+            })
+        })
     }
 
     /// For work that draws, and reports to `progress`.

@@ -4,17 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::{
     options::{SceneArgs, count_up_to},
-    picture::save_picture,
+    picture::{picture_format, save_picture},
     spinner::Spinner,
 };
 use crate::{
     author::storyboard::{self, MOST_THUMBNAILS},
-    error::{Error, Result},
+    error::Result,
     frame,
     picture::Picture,
-    render::check_file_name,
     scene::{Bits, Scene},
-    video::StillFormat,
 };
 
 /// Draw the whole video as one picture: thumbnails, and a plot of depth, pace and iterations
@@ -48,10 +46,7 @@ pub fn write_sheet(
 ) -> Result<()> {
     let scene = args.load()?;
     let output = args.output(given, ending)?;
-    let format = StillFormat::of(&output).ok_or_else(|| {
-        Error::input(format!("{}: the picture must end in .png, .jpg or .ppm", output.display()))
-    })?;
-    check_file_name(&output)?;
+    let format = picture_format(&output)?;
     let options = frame::Options::default();
     let picture = Spinner::drawing("Starting", &options.progress, || draw(&scene, &options))?;
     let bytes = format.encode(&picture, Bits::Eight, Some(&scene.portable_text()))?;

@@ -12,7 +12,7 @@ use super::{neighbourhood::window, waves};
 use crate::{
     engine::{Channel, Matrix, Planes, Stretch, TILE},
     expression::{Expression, Stack, sine_of_turns},
-    scene::{Pattern, Quantity, Reading, Variable},
+    scene::{Now, Pattern, Quantity, Reading, Variable},
     timeline::Framing,
 };
 
@@ -166,8 +166,8 @@ pub struct Samples<'a> {
 pub struct Viewing<'a> {
     pub surface: Option<&'a Surface>,
     pub lens: Lens,
-    /// The values of `time`, `depth` and `aspect`.
-    pub frame: [f64; 3],
+    /// What expressions read of the whole frame, and its aspect.
+    pub frame: (Now, f64),
 }
 
 impl Field {
@@ -293,8 +293,8 @@ impl Field {
             stack,
             #[inline(always)]
             |variable, row| match (variable, viewing.surface) {
-                (Variable::Moment(moment), _) => row.fill(moment.pick(viewing.frame[0], viewing.frame[1])),
-                (Variable::Aspect, _) => row.fill(viewing.frame[2]),
+                (Variable::Moment(moment), _) => row.fill(viewing.frame.0.get(moment)),
+                (Variable::Aspect, _) => row.fill(viewing.frame.1),
                 (Variable::Pixels, Some(surface)) => {
                     for (run, at) in row.chunks_mut(SPARE).zip((from..from + len).step_by(SPARE)) {
                         let [x, y] = surface.outward(simd, viewing.lens, at);

@@ -29,7 +29,7 @@ pub use self::{
     folder::path_for as parts_folder,
     job::OUTPUT_VERSION,
     options::{Event, RenderOptions, Shard, Summary},
-    output::{check_file_name, exists_already},
+    output::{check_file_name, check_new_file},
     preview::{PreviewOptions, preview, preview_file, preview_time},
     stream::{is_standard_output, is_stream},
     threads::{MAX_THREADS, thread_pool},

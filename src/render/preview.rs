@@ -62,11 +62,15 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Vec<u8>> 
 
     thread_pool(options.threads)?.install(|| {
         let renderer = Renderer::new(scene, &options.drawing)?;
+        let carried = || {
+            let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
+            scene.portable_text_showing(&scene.camera().view(time), &formula.unwrap_or_default())
+        };
         match format {
             Some(format) if options.work => {
-                format.encode(&renderer.work(time)?, video.bits, Some(&scene.portable_text()))
+                format.encode(&renderer.work(time)?, video.bits, Some(&carried()))
             }
-            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&scene.portable_text())),
+            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried())),
             None => Ok(counts_as_npy(&renderer.counts(time)?, video.size.width, video.size.height)),
         }
     })

@@ -23,7 +23,7 @@ pub const CLOSING: &str = "# end of the mandelreel scene\n";
 pub const PRIVATE: &str = "# private\n";
 
 /// Keys whose numbers do not fit `f64`.
-const EXACT: [&str; 6] = ["re", "im", "real", "imag", "zoom", "julia"];
+const EXACT: [&str; 7] = ["re", "im", "real", "imag", "zoom", "julia", "paces"];
 
 /// Parses TOML, puts the keys in lower case and turns the numbers of [`EXACT`] keys into strings.
 pub fn parse<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {

@@ -3,7 +3,7 @@
 use std::{
     borrow::Cow,
     fmt::{self, Display},
-    ops::{Deref, Range},
+    ops::{Deref, DerefMut, Range},
     str::FromStr,
 };
 
@@ -29,6 +29,12 @@ impl<T> Field<T> {
 
     pub fn into_inner(self) -> T {
         self.spanned.into_inner()
+    }
+}
+
+impl<T> DerefMut for Field<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.spanned.get_mut()
     }
 }
 

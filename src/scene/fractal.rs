@@ -7,7 +7,8 @@ use super::{
     Decimal, Iterations, Keyframe, Overrides,
     field::Field,
     formula::{self, RawFormula},
-    keyframe::Subject,
+    keyframe::{self, LoadLocation, RawKeyframe, Subject},
+    look::{Look, Value},
     source::Source,
 };
 use crate::{engine::Formula, error::Result};
@@ -66,6 +67,22 @@ impl RawFractal {
         let Some(julia) = julia else { return Ok(formula) };
         let [re, im] = formula::julia_constant(julia, &formula, depth, source)?;
         Ok(formula.with_julia(re, im))
+    }
+
+    /// The `[shown]` table, as a keyframe on its own.
+    pub fn shown(
+        &self,
+        raw: Field<RawKeyframe>,
+        look: &Look<Value>,
+        load: LoadLocation,
+        source: &mut Source,
+    ) -> Result<Keyframe> {
+        let (julia, subject) =
+            (raw.julia.clone(), Subject { has_automatic_stretch: false, ..self.subject(source)? });
+        let shown = keyframe::resolve_all(&[raw], look, (&subject, &None), load, source)?.remove(0);
+        let formula =
+            self.formula(julia.as_ref().or(self.julia.as_ref()), shown.view.zoom.log2().max(0.0), source)?;
+        Ok(Keyframe { formula, ..shown })
     }
 
     /// Also gives each keyframe its formula.

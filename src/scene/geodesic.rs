@@ -1,4 +1,4 @@
-//! The shortest way from one view to another. It lives here because `speed` turns its length into a time.
+//! The shortest way from one view to another.
 //!
 //! Van Wijk and Nuij, "Smooth and efficient zooming and panning" (2003), with ρ² = 2. With `w` the frame's height
 //! and `u` the distance along the line of centres, the way is the half circle `2u = R tanh r`, `w = R / cosh r`,
@@ -97,6 +97,11 @@ impl Geodesic {
             Some(arc) if arc.ends[0] < 0.0 && arc.ends[1] > 0.0 => self.point(-arc.ends[0] / LN_2).zoom,
             _ => Zoom::from_log2(self.depths[0].min(self.depths[1])),
         }
+    }
+
+    /// How far along it the zoom is least.
+    pub fn top(&self) -> f64 {
+        self.arc.map_or(0.0, |arc| (-arc.ends[0] / LN_2).clamp(0.0, self.length()))
     }
 
     pub fn point(&self, travelled: f64) -> Point {

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
+    audio::Fit,
     field::Field,
     formula_text::formula_mismatch,
     geodesic::Geodesic,
@@ -13,10 +14,12 @@ use super::{
     landscape::RawLandscape,
     limits,
     look::{Look, RawLook, Value},
-    number::{Decimal, Number, Seconds},
+    number::{Decimal, Number},
     place::Place,
     source::Source,
     stretching::Unskewing,
+    time::Time,
+    timing::{Arrival, Timing, schedule},
     view::View,
 };
 use crate::{
@@ -40,7 +43,7 @@ pub struct Keyframe {
     pub time: f64,
     pub hold: f64,
     pub ease: f64,
-    /// The scene's look, with the changes of the keyframes up to this one.
+    /// The scene's look, with the changes of the keyframes and the cues up to this one.
     pub look: Look<Value>,
     /// Where its table starts in the scene's text. A location file has none.
     pub line: Option<usize>,
@@ -78,16 +81,16 @@ pub struct RawKeyframe {
     from: Option<Field<String>>,
     /// Which place to take, where the file of `from` holds several.
     entry: Option<Field<String>>,
-    /// When the camera arrives: seconds, "m:ss.s" or "h:mm:ss".
-    time: Option<Field<Seconds>>,
+    /// When the camera arrives: seconds, "m:ss.s", "h:mm:ss" or "bar 9".
+    time: Option<Field<Time>>,
     /// In place of `time`: the pace on the way here, in doublings of zoom a second. The default is 1.
     speed: Option<Field<Number>>,
     /// Seconds at rest after the camera arrives.
-    hold: Option<Field<Seconds>>,
+    hold: Option<Field<Time>>,
     /// Seconds in which speed and heading change on each side of this keyframe. The default is 2; 0 is abrupt.
-    ease: Option<Seconds>,
+    ease: Option<Field<Time>>,
     /// Changes to the look, reached at this keyframe.
-    look: Option<RawLook>,
+    pub(super) look: Option<Field<RawLook>>,
     /// For a Buddhabrot: the `j` and `k` of its starting points, reached at this keyframe.
     slice: Option<Field<RawSlice>>,
     /// For a landscape: changes to it, reached at this keyframe.
@@ -121,10 +124,11 @@ pub struct Subject {
     pub has_automatic_stretch: bool,
 }
 
+/// Each has `look` so far. Its own changes to that come with those of the cues.
 pub fn resolve_all(
-    raw: Vec<Field<RawKeyframe>>,
+    raw: &[Field<RawKeyframe>],
     look: &Look<Value>,
-    subject: &Subject,
+    (subject, fit): (&Subject, &Fit),
     load: LoadLocation,
     source: &mut Source,
 ) -> Result<Vec<Keyframe>> {
@@ -137,15 +141,15 @@ pub fn resolve_all(
         return Err(source.error(excess.span(), cause));
     }
     let mut keyframes: Vec<Keyframe> = Vec::new();
-    let (mut digits, mut unskewed_before) = (0.0, None);
+    let (mut digits, mut unskewed_before, mut timings) = (0.0, None, Vec::new());
     for table in raw {
         let span = table.span();
         let previous = keyframes.last();
-        let base = match imported(&table, subject, load, source)? {
+        let base = match imported(table, subject, load, source)? {
             Some(place) => place,
-            None => previous.map_or_else(|| first_place(&table, subject), |previous| previous.place.clone()),
+            None => previous.map_or_else(|| first_place(table, subject), |previous| previous.place.clone()),
         };
-        let (place, unskewed) = place(&table, base, subject, source)?;
+        let (place, unskewed) = place(table, base, subject, source)?;
         let mut keyframe = resolve(table, place, previous, (look, subject), source)?;
         if let (Some(previous), Some(before), Some(own)) = (previous, &unskewed_before, &unskewed) {
             keyframe.stretches = Unskewing::stops([(&previous.view, before), (&keyframe.view, own)]);
@@ -156,7 +160,12 @@ pub fn resolve_all(
             let cause = format!("the keyframes need more than {} digits together", limits::TOTAL_DIGITS);
             return Err(source.error(span, cause));
         }
+        let length = previous.map_or(0.0, |previous| Geodesic::new(&previous.view, &keyframe.view).length());
+        timings.push(timing(table, length, source)?);
         keyframes.push(keyframe);
+    }
+    for (keyframe, scheduled) in keyframes.iter_mut().zip(schedule(&timings, fit, source)?) {
+        (keyframe.time, keyframe.hold) = scheduled;
     }
     Ok(keyframes)
 }
@@ -242,68 +251,42 @@ fn view(place: &Place, raw: &Field<RawKeyframe>, source: &Source) -> Result<View
     })
 }
 
+/// Its time and its hold are left at 0.
 fn resolve(
-    raw: Field<RawKeyframe>,
+    raw: &Field<RawKeyframe>,
     place: Place,
     previous: Option<&Keyframe>,
     (look, subject): (&Look<Value>, &Subject),
-    source: &mut Source,
+    source: &Source,
 ) -> Result<Keyframe> {
-    let view = view(&place, &raw, source)?;
-    let time = arrival(&raw, &view, previous, source)?;
-    let hold = raw.hold.as_ref().map_or(0.0, |hold| hold.0);
-    if time + hold > limits::SECONDS {
-        let cause =
-            format!("the video's time reaches {:.0} s here; the limit is {} s", time + hold, limits::SECONDS);
-        return Err(source.error(raw.span(), cause));
-    }
-    let line = Some(source.line(&raw.span()));
-    let raw = raw.into_inner();
-    let inherited = previous.map_or(look, |previous| &previous.look);
-    let look = raw.look.map_or_else(|| Ok(inherited.clone()), |changes| changes.change(inherited, source))?;
-    let stretches = vec![previous.map_or(&view, |previous| &previous.view).stretch, view.stretch];
-    let (formula, ease) = (subject.formula.clone(), raw.ease.map_or(DEFAULT_EASE, |ease| ease.0));
-    Ok(Keyframe { view, place, formula, stretches, time, hold, ease, look, line })
+    let view = view(&place, raw, source)?;
+    Ok(Keyframe {
+        stretches: vec![previous.map_or(&view, |previous| &previous.view).stretch, view.stretch],
+        view,
+        place,
+        formula: subject.formula.clone(),
+        time: 0.0,
+        hold: 0.0,
+        ease: source.length(&raw.ease, DEFAULT_EASE)?,
+        look: look.clone(),
+        line: Some(source.line(&raw.span())),
+    })
 }
 
-fn arrival(
-    raw: &Field<RawKeyframe>,
-    view: &View,
-    previous: Option<&Keyframe>,
-    source: &Source,
-) -> Result<f64> {
-    match (previous, &raw.time, &raw.speed) {
-        (_, Some(_), Some(speed)) => Err(source.error(speed.span(), "give `time` or `speed`, not both")),
-        (None, None, Some(speed)) => Err(source
-            .error(speed.span(), "`speed` is the pace on the way to a keyframe; move it to the next one")),
-        (None, Some(time), _) if time.0 != 0.0 => {
-            let cause =
-                format!("time is {} s, but the first keyframe is at time 0; use `hold` to wait", time.0);
-            Err(source.error(time.span(), cause))
-        }
-        (None, ..) => Ok(0.0),
-        (Some(previous), Some(time), _) if time.0 <= previous.departure() + 1e-9 => {
-            let (arrives, leaves) = (time.0, previous.departure() as f32);
-            let cause = format!(
-                "time is {arrives} s; it must be after {leaves} s, when the previous keyframe is left"
-            );
-            Err(source.error(time.span(), cause))
-        }
-        (Some(_), Some(time), _) => Ok(time.0),
-        (Some(_), None, Some(speed)) if !limits::SPEED.contains(&speed.0) => {
+fn timing(raw: &Field<RawKeyframe>, length: f64, source: &Source) -> Result<Timing> {
+    let arrival = match (source.moment(&raw.time)?, &raw.speed) {
+        (Some(_), Some(speed)) => return Err(source.error(speed.span(), "give `time` or `speed`, not both")),
+        (Some(time), None) => Arrival::At(time),
+        (None, Some(speed)) if !limits::SPEED.contains(&speed.0) => {
             let (least, most) = limits::SPEED.into_inner();
             let cause =
                 format!("speed is {:?}; it must be from {least} to {most} doublings a second", speed.0);
-            Err(source.error(speed.span(), cause))
+            return Err(source.error(speed.span(), cause));
         }
-        (Some(previous), None, speed) => {
-            let seconds =
-                Geodesic::new(&previous.view, view).length() / speed.as_ref().map_or(1.0, |speed| speed.0);
-            if seconds < 1e-9 {
-                let cause = "this keyframe has the centre and zoom of the one before, so it needs a `time`";
-                return Err(source.error(raw.span(), cause));
-            }
-            Ok(previous.departure() + seconds)
-        }
-    }
+        (None, Some(speed)) => Arrival::Speed(speed.0),
+        (None, None) => Arrival::Unsaid,
+    };
+    let key = raw.time.as_ref().map(Field::span).or(raw.speed.as_ref().map(Field::span));
+    let hold = source.length(&raw.hold, 0.0)?;
+    Ok(Timing { arrival, length, hold, key: key.unwrap_or(raw.span()), table: raw.span() })
 }

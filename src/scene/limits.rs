@@ -6,6 +6,7 @@ use crate::engine::Stretch;
 
 pub const FILE_BYTES: usize = 16 << 20;
 pub const KEYFRAMES: usize = 10_000;
+pub const CUES: usize = 10_000;
 pub const SIDE: RangeInclusive<usize> = 1..=16_384;
 pub const FPS: RangeInclusive<f64> = 0.1..=1000.0;
 pub const SECONDS: f64 = 24.0 * 3600.0;
@@ -21,3 +22,8 @@ pub const DEGREES: f64 = 1e6;
 pub const STRETCH: RangeInclusive<f64> = 1.0 / Stretch::MOST..=Stretch::MOST;
 /// Doublings a second.
 pub const SPEED: RangeInclusive<f64> = 0.001..=10_000.0;
+/// A factor on the speed.
+pub const PACE: RangeInclusive<f64> = 0.01..=100.0;
+/// Degrees a second.
+pub const SPIN: RangeInclusive<f64> = -3600.0..=3600.0;
+pub const BPM: RangeInclusive<f64> = 10.0..=1000.0;

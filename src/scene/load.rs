@@ -44,7 +44,7 @@ impl Scene {
 }
 
 impl Location {
-    /// Of a scene, or of a picture or video that carries one, this is the last keyframe.
+    /// Of a scene, or of a picture or video that carries one, this is the last keyframe. Of a preview it is what that shows.
     pub fn load(path: &Path, entry: Option<&str>) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
         Self::from_bytes(&import::read_file(path)?, &path.display().to_string(), folder, entry)
@@ -57,9 +57,9 @@ impl Location {
         }
         let mut source = Source::new(&text, name, folder);
         source.is_nested = true;
-        let Scene { mut keyframes, fractal, warnings, .. } =
+        let Scene { mut keyframes, shown, fractal, warnings, .. } =
             Scene::resolve(source, &Overrides::default(), Self::load)?;
-        let Keyframe { formula, place, .. } = keyframes.pop().expect("a scene has a keyframe");
+        let Keyframe { formula, place, .. } = shown.or(keyframes.pop()).expect("a scene has a keyframe");
         Ok(Self { warnings, ..Self::new(formula, place, Some(fractal.iterations), fractal.flip) })
     }
 }

@@ -5,8 +5,12 @@
 
 mod audio;
 mod buddhabrot;
+mod camera;
 mod codec;
+mod cue;
+mod direction;
 mod document;
+mod excerpt;
 mod field;
 mod fonts;
 mod formula;
@@ -22,6 +26,9 @@ pub(crate) mod limits;
 mod load;
 mod logo;
 mod look;
+mod look_stops;
+mod moment;
+mod music;
 mod number;
 mod overlay;
 mod palette;
@@ -33,6 +40,9 @@ mod stretching;
 mod survey;
 #[cfg(test)]
 pub mod tests;
+mod text_or_table;
+mod time;
+mod timing;
 mod video;
 mod view;
 
@@ -44,11 +54,13 @@ use serde::Deserialize;
 pub use self::{
     audio::Audio,
     buddhabrot::{BuddhabrotSettings, DEEPEST_ZOOM as DEEPEST_BUDDHABROT, Formula, OrbitRules, Orbits},
+    camera::{Camera, CameraSettings},
     codec::{Bits, Codec},
+    cue::Cue,
     document::editable_text,
     formula_text::{formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
     fractal::Fractal,
-    geodesic::{Geodesic, Heading},
+    geodesic::Geodesic,
     import::{Location, carries_scene, read_file, text_of},
     iterations::Iterations,
     keyframe::Keyframe,
@@ -57,14 +69,18 @@ pub use self::{
     look::{
         Blend, Change, Colouring, Compositing, Environment, Lamp, LampNumbers, Layer, LayerNumbers,
         LayerSource, Look, LookNumbers, Mixing, Pattern, Quantity, Reading, STYLES, Transfer, Value,
-        Variable,
+        Variable, style_named,
     },
+    look_stops::LookStop,
+    moment::Now,
+    music::Music,
     number::{Decimal, Seconds},
     overlay::{Caption, Position, TextStyle},
     palette::Palette,
     place::Place,
-    stretching::{Transition, passing_rate},
+    stretching::Transition,
     survey::Spread,
+    time::Time,
     video::{Fps, Overrides, Quality, Size, Video},
     view::{View, Zoom},
 };
@@ -76,6 +92,12 @@ use crate::{engine::Stretch, error::Result};
 pub struct Scene {
     pub video: Video,
     pub audio: Option<Audio>,
+    pub music: Music,
+    pub camera_settings: CameraSettings,
+    /// In order of time. What they do is in the other fields.
+    pub cues: Vec<Cue>,
+    /// At least one, in order of time.
+    pub looks: Vec<LookStop>,
     pub fractal: Fractal,
     /// Before any keyframe's changes.
     pub look: Look<Value>,
@@ -93,6 +115,8 @@ pub struct Scene {
     pub warnings: Vec<String>,
     /// The other files that were read for it.
     pub files: Vec<PathBuf>,
+    /// The place of the preview that it came from.
+    shown: Option<Keyframe>,
     document: Arc<toml::Table>,
     inlined: Arc<source::Inlined>,
 }
@@ -135,7 +159,8 @@ struct RawScene {
     #[schemars(with = "Option<u32>", range(min = 1, max = document::VERSION))]
     _version: Option<serde::de::IgnoredAny>,
     video: Option<video::RawVideo>,
-    audio: Option<audio::RawAudio>,
+    audio: Option<Field<audio::RawAudio>>,
+    camera: Option<camera::RawCamera>,
     fractal: Option<fractal::RawFractal>,
     look: Option<Field<look::RawLook>>,
     readout: Option<overlay::RawReadout>,
@@ -146,13 +171,18 @@ struct RawScene {
     survey: Option<survey::RawSurvey>,
     /// The views that the camera passes through, in order.
     keyframe: Option<Vec<Field<keyframe::RawKeyframe>>>,
+    /// What happens on the way, and leaves the way alone.
+    cue: Option<Vec<Field<cue::RawCue>>>,
+    /// In the scene that a preview carries: the place that it shows.
+    shown: Option<Field<keyframe::RawKeyframe>>,
 }
 
 impl Scene {
     fn resolve(mut source: Source, overrides: &Overrides, load: keyframe::LoadLocation) -> Result<Self> {
-        let (raw, document): (RawScene, _) = document::read(&source)?;
+        let (mut raw, mut document): (RawScene, _) = document::read(&source)?;
+        let audio = raw.audio.map(|audio| audio::RawAudio::resolve(audio, &mut source)).transpose()?;
+        let (audio, fit) = audio.unwrap_or_default();
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
-        let audio = raw.audio.map(|audio| audio.resolve(&mut source)).transpose()?;
         let constants: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.julia.clone()).collect();
         let fractal = raw.fractal.unwrap_or_default().starting_with(&constants);
         let subject = fractal.subject(&source)?;
@@ -162,17 +192,25 @@ impl Scene {
                 "[look] has no effect on a Buddhabrot, whose colours come from its limits",
             );
         }
+        let look_span = raw.look.as_ref().map(Field::span).unwrap_or_default();
         let look = raw.look.map(Field::into_inner).unwrap_or_default().resolve(&mut source)?;
+        look_stops::prepare_music(&look, look_span, &source)?;
+        let look_changes = raw.keyframe.iter_mut().flatten().map(|it| it.look.take()).collect();
         let slices: Vec<_> = raw.keyframe.iter().flatten().map(keyframe::typed_slice).collect();
         let spans: Vec<_> = raw.keyframe.iter().flatten().map(Field::span).collect();
         let changes: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.landscape.clone()).collect();
         let landscapes = landscape::resolve(raw.landscape, &changes, raw.buddhabrot.is_some(), &source)?;
-        let mut keyframes =
-            keyframe::resolve_all(raw.keyframe.unwrap_or_default(), &look, &subject, load, &mut source)?;
+        let tables = raw.keyframe.unwrap_or_default();
+        let mut keyframes = keyframe::resolve_all(&tables, &look, (&subject, &fit), load, &mut source)?;
+        let shown = raw.shown.map(|shown| fractal.shown(shown, &look, load, &mut source)).transpose()?;
         let fractal =
             fractal.resolve(overrides, &mut keyframes, &constants, raw.buddhabrot.is_some(), &source)?;
         let readout = raw.readout.map(|readout| readout.resolve(&mut source)).transpose()?;
-        let captions = overlay::resolve_captions(raw.caption.unwrap_or_default(), &keyframes, &mut source)?;
+        let (camera, cues) = (raw.camera.unwrap_or_default(), raw.cue.unwrap_or_default());
+        let direction::Direction { camera_settings, cues, looks, captions } =
+            direction::resolve(camera, cues, (&look, look_changes), &mut keyframes, &mut source)?;
+        let captions = raw.caption.into_iter().flatten().chain(captions).collect();
+        let captions = overlay::resolve_captions(captions, &keyframes, &mut source)?;
         let buddhabrot =
             BuddhabrotSettings::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
         let logo = raw.logo.map(|logo| logo.resolve(&mut source)).transpose()?;
@@ -181,10 +219,16 @@ impl Scene {
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
             return Err(source.error(spans[index].clone(), cause));
         }
-        let Source { name, warnings, files, inlined, .. } = source;
+        let Source { name, warnings, files, inlined, music, .. } = source;
+        audio::replace_file(&mut document, &music);
         Ok(Self {
             video,
             audio,
+            music,
+            camera_settings,
+            cues,
+            looks,
+            shown,
             fractal,
             look,
             readout,
@@ -199,6 +243,10 @@ impl Scene {
             document: document.into(),
             inlined: inlined.into(),
         })
+    }
+
+    pub fn camera(&self) -> Camera {
+        Camera::new(&self.keyframes, &self.camera_settings, &self.music)
     }
 
     /// In seconds: until the last arrival, and its hold.

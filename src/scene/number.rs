@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr, sync::Arc};
 
 use rug::Float;
 
-use super::{field::scalar, limits, source::excerpt};
+use super::{excerpt::excerpt, field::scalar, limits};
 
 /// A decimal number of any length, kept as text so that no digit is lost.
 #[derive(Debug, Clone, PartialEq, Eq)]

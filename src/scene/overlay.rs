@@ -3,8 +3,16 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::fonts::{FontFiles, RawFont};
-use super::{Keyframe, field::Field, number::Seconds, setting::choice, source::Source};
+use super::{
+    Keyframe,
+    field::Field,
+    fonts::{FontFiles, RawFont},
+    number::Seconds,
+    setting::choice,
+    source::Source,
+    text_or_table::TextOrTable,
+    time::Time,
+};
 use crate::{
     error::Result,
     key::{KeyHasher, Keyed},
@@ -95,12 +103,12 @@ impl RawReadout {
 pub struct RawCaption {
     /// Long lines are wrapped at their spaces.
     text: Field<String>,
-    /// When it starts to appear: seconds, "m:ss.s" or "h:mm:ss". The default is 0.
-    time: Option<Seconds>,
+    /// When it starts to appear: seconds, "m:ss.s", "h:mm:ss" or "bar 9". The default is 0.
+    time: Option<Field<Time>>,
     /// Seconds until it is gone. The default is 4.
-    duration: Option<Seconds>,
+    duration: Option<Field<Time>>,
     /// Seconds in which it appears, and in which it goes. The default is 0.5.
-    fade: Option<Seconds>,
+    fade: Option<Field<Time>>,
     /// The default is "bottom".
     position: Option<Position>,
     /// In pixels of a frame whose shorter side is 1080. The default is 52.
@@ -132,7 +140,26 @@ pub fn resolve_captions(
     raw.into_iter().map(resolve).collect()
 }
 
+pub type CueCaption = TextOrTable<RawCaption>;
+
 impl RawCaption {
+    /// That of a cue which happens at `time`.
+    pub fn of_cue(typed: Field<CueCaption>, time: f64, source: &Source) -> Result<Self> {
+        let span = typed.span();
+        let table = match typed.into_inner() {
+            TextOrTable::Table(table) => *table,
+            TextOrTable::Text(text) => {
+                let only_text = toml::Table::from_iter([("text".into(), text.into())]).to_string();
+                toml::from_str::<Self>(&only_text).map_err(|cause| source.error(span.clone(), cause))?
+            }
+        };
+        if let Some(own) = table.time {
+            return Err(source.error(own.span(), "a cue's caption appears with the cue, so it has no `time`"));
+        }
+        let text = Field::new(span.clone(), table.text.into_inner());
+        Ok(Self { text, time: Some(Field::new(span, Time::Seconds(time))), ..table })
+    }
+
     fn resolve(self, video_duration: f64, fonts: Fonts, source: &mut Source) -> Result<Caption> {
         let (span, text) = (self.text.span(), self.text.trim().replace('\t', " "));
         let length = text.chars().count();
@@ -148,8 +175,8 @@ impl RawCaption {
                 format!("the font has no {missing:?}, so the caption shows a box in its place; `font` can name one that has it"),
             );
         }
-        let seconds = |typed: Option<Seconds>, default: f64| typed.map_or(default, |seconds| seconds.0);
-        let (start, duration) = (seconds(self.time, 0.0), seconds(self.duration, 4.0));
+        let (start, duration) =
+            (source.moment(&self.time)?.unwrap_or(0.0), source.length(&self.duration, 4.0)?);
         if start > video_duration {
             source.warn(
                 span,
@@ -161,7 +188,7 @@ impl RawCaption {
             text,
             start,
             end: start + duration,
-            fade: seconds(self.fade, 0.5).min(duration / 2.0),
+            fade: source.length(&self.fade, 0.5)?.min(duration / 2.0),
             style: style.or(Position([0.5, 1.0]), 52.0, fonts, source)?,
         })
     }

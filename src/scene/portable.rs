@@ -1,13 +1,16 @@
 //! A scene as a text that needs no other file, for the metadata of pictures and videos.
 
+use std::f64::consts::LOG10_2;
+
+use rug::Float;
 use toml::{Table, Value};
 
 use super::{
-    Iterations, Scene,
+    Decimal, Iterations, Place, Scene, View,
     document::{CLOSING, OPENING, PRIVATE, VERSION},
     look::inline_files,
 };
-use crate::engine::Stretch;
+use crate::engine::{Formula, Stretch};
 
 impl Scene {
     /// Reads back as the same scene, with the overrides applied and other files' contents in place. Of a
@@ -16,6 +19,28 @@ impl Scene {
         if self.video.is_private {
             return format!("{OPENING}{PRIVATE}{CLOSING}");
         }
+        format!("{OPENING}{}{CLOSING}", self.portable_table())
+    }
+
+    /// For a picture of `view` in `formula`, which then stands for that place and not for the last keyframe's.
+    pub fn portable_text_showing(&self, view: &View, formula: &Formula) -> String {
+        let is_last =
+            self.keyframes.last().is_some_and(|last| last.view == *view && last.formula == *formula);
+        if is_last || self.video.is_private {
+            return self.portable_text();
+        }
+        let exact = |part: &Float| Decimal::round(part, (f64::from(part.prec()) * LOG10_2) as usize);
+        let julia =
+            formula.julia().map(|[re, im]| format!("julia = [\"{}\", \"{}\"]\n", exact(re), exact(im)));
+        format!(
+            "{OPENING}{}\n[shown]\n{}{}{CLOSING}",
+            self.portable_table(),
+            Place::of(view),
+            julia.unwrap_or_default()
+        )
+    }
+
+    fn portable_table(&self) -> Table {
         let mut root = Table::clone(&self.document);
         root.insert("version".into(), VERSION.into());
 
@@ -25,8 +50,7 @@ impl Scene {
         video.insert("quality".into(), self.video.quality.to_string().into());
         video.insert("bits".into(), (self.video.bits as i64).into());
         video.extend(self.video.codec.map(|codec| ("codec".into(), codec.to_string().into())));
-        // A soundtrack cannot be put in a text.
-        root.remove("audio");
+        root.remove("shown");
 
         let iterations = match self.fractal.iterations {
             Iterations::Auto => "auto".into(),
@@ -58,7 +82,11 @@ impl Scene {
                 inline_files(look, &self.inlined);
             }
         }
-        format!("{OPENING}{root}{CLOSING}")
+        let cues = root.get_mut("cue").and_then(Value::as_array_mut).into_iter().flatten();
+        for look in cues.filter_map(|cue| cue.get_mut("look")?.as_table_mut()) {
+            inline_files(look, &self.inlined);
+        }
+        root
     }
 }
 

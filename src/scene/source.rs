@@ -12,7 +12,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{field::Field, limits};
+pub use super::excerpt::excerpt;
+use super::{excerpt::shorten, field::Field, limits, music::Music, time::Time};
 use crate::error::{Error, Result};
 
 pub struct Source<'a> {
@@ -27,6 +28,8 @@ pub struct Source<'a> {
     pub(super) warnings: Vec<String>,
     pub(super) files: Vec<PathBuf>,
     pub(super) inlined: Inlined,
+    /// What `[audio]` has said.
+    pub(super) music: Music,
 }
 
 /// What can stand in the place of a file that a look names, by the key, the file's name and the entry.
@@ -45,6 +48,7 @@ impl<'a> Source<'a> {
             warnings: Vec::new(),
             files: Vec::new(),
             inlined: Inlined::new(),
+            music: Music::default(),
         }
     }
 
@@ -76,6 +80,21 @@ impl<'a> Source<'a> {
         let (line, quoted) = (self.line(&span), self.line_at(&span));
         let cause = shorten(&cause.to_string(), 900);
         Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
+    }
+
+    /// Gives a failure its place.
+    pub fn at<T>(&self, span: Range<usize>, outcome: Result<T, String>) -> Result<T> {
+        outcome.map_err(|cause| self.error(span, cause))
+    }
+
+    /// In seconds of the video.
+    pub fn moment(&self, typed: &Option<Field<Time>>) -> Result<Option<f64>> {
+        typed.as_ref().map(|time| self.at(time.span(), self.music.moment(**time))).transpose()
+    }
+
+    /// In seconds.
+    pub fn length(&self, typed: &Option<Field<Time>>, default: f64) -> Result<f64> {
+        typed.as_ref().map_or(Ok(default), |time| self.at(time.span(), self.music.length(**time)))
     }
 
     /// A mistake that belongs to no one line.
@@ -144,16 +163,6 @@ pub fn decode(bytes: &[u8]) -> String {
 /// Drops a byte-order mark and DOS's end-of-file mark, and ends every line with `\n`.
 pub fn tidy(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
-}
-
-/// A user's text, short and tame enough to quote in a message.
-pub fn excerpt(text: &str) -> String {
-    shorten(text, 80)
-}
-
-fn shorten(text: &str, most: usize) -> String {
-    let tame = text.chars().take(most).map(|c| if c.is_control() { ' ' } else { c });
-    tame.chain(text.chars().nth(most).map(|_| '…')).collect()
 }
 
 /// The end of a message that offers the known word which `typed` most resembles. Empty if none is near.

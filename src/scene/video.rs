@@ -9,8 +9,9 @@ use super::{
     Bits, Codec, Iterations,
     field::{Field, scalar},
     limits,
-    number::{Decimal, Seconds},
+    number::Decimal,
     source::{Source, excerpt},
+    time::Time,
 };
 use crate::{error::Result, key::keyed};
 
@@ -64,9 +65,9 @@ pub struct RawVideo {
     /// Motion blur as a shutter angle, up to 360 degrees. The default, 0, is off.
     shutter: Option<Field<f64>>,
     /// Seconds in which the picture rises from black at the start.
-    fade_in: Option<Seconds>,
+    fade_in: Option<Field<Time>>,
     /// Seconds in which the picture sinks to black at the end.
-    fade_out: Option<Seconds>,
+    fade_out: Option<Field<Time>>,
     /// The default is "h264", and "vp9" for a .webm file.
     codec: Option<Codec>,
     /// The bits of a colour component: 8 (the default) or 10 in a video, 8 or 16 in a PNG or PPM file.
@@ -81,8 +82,8 @@ impl RawVideo {
             quality: overrides.quality.or(self.quality).unwrap_or(Quality::Standard),
             is_private: overrides.private || self.private.unwrap_or(false),
             shutter: source.within("shutter", &self.shutter, 0.0..=360.0, 0.0)?,
-            fade_in: self.fade_in.map_or(0.0, |seconds| seconds.0),
-            fade_out: self.fade_out.map_or(0.0, |seconds| seconds.0),
+            fade_in: source.length(&self.fade_in, 0.0)?,
+            fade_out: source.length(&self.fade_out, 0.0)?,
             codec: overrides.codec.or(self.codec),
             bits: overrides.bits.or(self.bits).unwrap_or(Bits::Eight),
         })

@@ -18,7 +18,6 @@ use crate::{
     frame::explorer::{Pass, Sight},
     picture::Picture,
     scene::{DEEPEST_BUDDHABROT, Place, Size},
-    timeline::Camera,
 };
 
 const LONGEST_SIDE: usize = 8192;
@@ -78,7 +77,7 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
     let (place, limited) = match (&request.place, request.gesture) {
         (Some(place), Some(gesture)) => gesture.apply(&place.view()?, &scene)?,
         (Some(place), None) => (place.place()?, false),
-        (None, _) => (Place::of(&Camera::new(&scene).view(time)), false),
+        (None, _) => (Place::of(&scene.camera().view(time)), false),
     };
     let view = view_of(&place)?;
     if !scene.kind.has_counts() && view.zoom.log2() > DEEPEST_BUDDHABROT.log2() + 1e-9 {

@@ -153,8 +153,8 @@ fn ask(workspace: Arc<Workspace>, Call { body, cancel, .. }: Call) -> Result<Res
             Search::check(&formula, &scene.name)?;
             let view = place.view()?;
             let go_on = |_| if cancel.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) };
-            let search = Search { formula, view: view.clone(), has_zoom: true, depth: None, seed: 0 };
-            let found = search.run(&go_on)?;
+            let search = Search::in_view(formula, view.clone());
+            let found = search.way(&go_on)?.end;
             let place = PlaceText::of(&found.framed(scene.video.size, view.rotation));
             reply::json(&MinibrotAnswer { place, period: found.period, remark: search.remark(&found) })
         }

@@ -112,7 +112,7 @@ fn outline(scene: &Scene) -> SceneOutline {
             zoom,
             time,
             hold,
-            look: controls(&look.at_rest(time, view.zoom.log10()), look.style()),
+            look: controls(&look.at_rest(&scene.music.now(time, view.zoom.log10())), look.style()),
         }
     };
     let caption = |&Caption { ref text, start, end, .. }| CaptionOutline { text: text.clone(), start, end };

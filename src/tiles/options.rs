@@ -31,8 +31,7 @@ impl Options {
     /// Refuses what cannot be done for this scene.
     pub fn check(&self, scene: &Scene) -> Result<()> {
         let Self { method, arithmetic, .. } = *self;
-        let channels =
-            scene.keyframes.iter().fold(Channels::default(), |all, it| all.union(&it.look.channels()));
+        let channels = scene.looks.iter().fold(Channels::default(), |all, it| all.union(&it.look.channels()));
         let sampling =
             Sampling { channels, method, arithmetic, ..Sampling::new(scene.fractal.formula.clone(), 1) };
         sampling.check().map_err(|cause| Error::input(format!("{}: {cause}", scene.name)))?;

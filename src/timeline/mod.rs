@@ -3,7 +3,6 @@
 //! Keys hash these numbers, so they must be the same on every machine. The system's maths library picks its code
 //! by the CPU, and differs in last bits. So whatever leads to a [`Shot`] takes its functions from `libm`.
 
-mod camera;
 mod framing;
 mod julia;
 mod landscape;
@@ -14,14 +13,13 @@ mod shot;
 mod track;
 
 pub use self::{
-    camera::Camera,
     framing::{Framing, Motion, moments},
     lattices::{LATTICE_STEP, Lattices},
     overlay::{Overlay, Readout, ShownCaption},
     shot::{BuddhabrotShot, Content, Flat, Ground, Shot, Styling},
 };
 use self::{look::LookTrack, track::Track};
-use crate::scene::{BuddhabrotSettings, Kind, Landscape, Pattern, Reading, Scene, Zoom};
+use crate::scene::{BuddhabrotSettings, Camera, Kind, Landscape, Pattern, Reading, Scene, View, Zoom};
 
 /// Each moment of a landscape's blur costs a whole frame.
 const MOST_LANDSCAPE_MOMENTS: usize = 8;
@@ -41,8 +39,8 @@ impl Timeline {
             scene.keyframes.iter().map(|keyframe| keyframe.view.zoom.log2()).fold(f64::MIN, f64::max);
         Self {
             scene: scene.clone(),
-            camera: Camera::new(scene),
-            looks: LookTrack::new(&scene.keyframes),
+            camera: scene.camera(),
+            looks: LookTrack::new(&scene.looks),
             deepest: Zoom::from_log2(deepest),
         }
     }
@@ -65,9 +63,17 @@ impl Timeline {
         self.at(self.scene.time_of(frame as usize))
     }
 
+    /// The camera's view, zoomed out as far as the frame's shape needs.
+    pub fn view(&self, time: f64) -> View {
+        let (view, widening) =
+            (self.camera.view(time), self.scene.camera_settings.widening(self.scene.video.size));
+        View { zoom: Zoom::from_log2(view.zoom.log2() - widening), ..view }
+    }
+
     pub fn styling(&self, time: f64) -> Styling {
-        let (looks, size) = (self.looks.at(&self.scene.keyframes, &self.camera, time), self.scene.video.size);
-        let frame = || [time, self.camera.view(time).zoom.log10(), size.width as f64 / size.height as f64];
+        let now = |time: f64| self.scene.music.now(time, self.camera.view(time).zoom.log10());
+        let (looks, size) = (self.looks.at(&self.scene.looks, &now, time), self.scene.video.size);
+        let frame = || (now(time), size.width as f64 / size.height as f64);
         let reads_frame = looks
             .iter()
             .flat_map(|(look, _)| look.patterns())
@@ -76,10 +82,10 @@ impl Timeline {
         Styling { frame: reads_frame.then(frame), looks }
     }
 
-    /// Whether neither a keyframe nor an expression changes the look.
+    /// Whether no keyframe, cue or expression changes the look.
     pub fn has_one_look(&self) -> bool {
-        let keyframes = &self.scene.keyframes;
-        !keyframes[0].look.varies() && keyframes.windows(2).all(|pair| pair[0].look == pair[1].look)
+        let stops = &self.scene.looks;
+        !stops[0].look.varies() && stops.windows(2).all(|pair| pair[0].look == pair[1].look)
     }
 
     /// Whether the Julia constant is moving, so that no two frames share samples.
@@ -94,7 +100,7 @@ impl Timeline {
         let blur =
             (video.shutter > 0.0).then(|| self.motion(time, video.shutter / 360.0).as_blur(video.size));
         Framing {
-            view: self.camera.view(time),
+            view: self.view(time),
             size: video.size,
             flip: self.scene.fractal.flip,
             blur: blur.unwrap_or_default(),
@@ -106,13 +112,12 @@ impl Timeline {
     pub fn motion(&self, time: f64, frames: f64) -> Motion {
         let video = &self.scene.video;
         let half = frames / 2.0 / video.fps.to_f64();
-        let [before, now, after] = [time - half, time, time + half].map(|time| self.camera.view(time));
+        let [before, now, after] = [time - half, time, time + half].map(|time| self.view(time));
         Motion::between(&before, &after, &now, video.size)
     }
 
     fn flat(&self, framing: &Framing, time: f64) -> Flat {
-        let (video, (channels, detail)) =
-            (&self.scene.video, look::channels_near(&self.scene.keyframes, time));
+        let (video, (channels, detail)) = (&self.scene.video, look::channels_near(&self.scene.looks, time));
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
         Flat {
             formula: julia::formula_at(&self.scene.keyframes, time, framing.depth()),
@@ -130,7 +135,7 @@ impl Timeline {
         let ground = |share: f64| {
             let time = (time + share * open).max(0.0);
             Ground {
-                framing: Framing { view: self.camera.view(time), blur: Motion::default(), ..*framing },
+                framing: Framing { view: self.view(time), blur: Motion::default(), ..*framing },
                 styling: self.styling(time),
                 landscape: landscape::landscape_at(keyframes, landscapes, time),
             }

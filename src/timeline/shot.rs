@@ -7,7 +7,7 @@ use super::{
 use crate::{
     engine::{Channels, Formula},
     key::keyed,
-    scene::{Landscape, Look, OrbitRules, Quality},
+    scene::{Landscape, Look, Now, OrbitRules, Quality},
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -71,8 +71,8 @@ impl Content {
 pub struct Styling {
     /// One look, or two with their shares of a fade.
     pub looks: Vec<(Look, f64)>,
-    /// The values of `time`, `depth` and `aspect`, if the expression of a source or a mask reads one.
-    pub frame: Option<[f64; 3]>,
+    /// The time, depth and music, and the frame's aspect, if the expression of a source or a mask reads one.
+    pub frame: Option<(Now, f64)>,
 }
 keyed!(Styling { looks, frame });
 

@@ -1,6 +1,6 @@
 //! The soundtrack: cut, faded and encoded while the video is joined.
 
-use std::ops::Range;
+use std::{ops::Range, time::Instant};
 
 use ffmpeg_next::{
     self as ffmpeg, ChannelLayout, Packet, Rational,
@@ -13,11 +13,12 @@ use ffmpeg_next::{
 use super::{
     container::Container,
     libav::{arrived, ffmpeg_failure},
-    music::{Music, PAIRS, RATE, is_sound, samples_in},
+    music::{RATE, samples_in},
     muxer::Muxer,
 };
 use crate::{
     error::{Error, Result},
+    music::{Decoder, PAIRS, is_sound},
     scene::Audio,
 };
 
@@ -25,7 +26,7 @@ const SAMPLE_TIME: Rational = Rational(1, RATE);
 
 pub struct Soundtrack<'a> {
     audio: &'a Audio,
-    music: Music,
+    music: Decoder,
     encoder: encoder::Audio,
     /// The samples of the whole video that go into this file, and how many the whole video has.
     stretch: Range<i64>,
@@ -38,7 +39,7 @@ pub struct Soundtrack<'a> {
 impl<'a> Soundtrack<'a> {
     /// For the `stretch` of a video that lasts `duration`, both in seconds.
     pub fn open(audio: &'a Audio, container: Container, stretch: Range<f64>, duration: f64) -> Result<Self> {
-        let music = Music::open(&audio.file)?;
+        let music = Decoder::at_rate(&audio.file, RATE as u32)?;
         // Encoders start with some samples from before time 0, which only an edit list could hide. So AAC
         // loses that packet; WebM states Opus's delay in its header, and counts time from the first packet.
         let (name, format, bit_rate, shift) = match container {
@@ -57,6 +58,27 @@ impl<'a> Soundtrack<'a> {
         let encoder = encoder.open().map_err(refusal)?;
         let stretch = samples_in(stretch.start)..samples_in(stretch.end);
         Ok(Self { audio, music, encoder, stretch, whole: samples_in(duration), sent: 0, shift })
+    }
+
+    /// The seconds and the bytes that it adds to a video of `duration` seconds, from a trial in the middle of that.
+    pub fn cost(audio: &'a Audio, container: Container, duration: f64) -> Result<(f64, f64)> {
+        const TRIAL_SECONDS: f64 = 4.0;
+        let (start, seconds) =
+            ((duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0, duration.min(TRIAL_SECONDS));
+        let mut trial = Self::open(audio, container, start..start + seconds, duration)?;
+        let (mut bytes, mut started, mut packet) = (0, None, Packet::empty());
+        while trial.sent < samples_in(seconds) {
+            trial
+                .send(trial.encoder.frame_size() as usize)
+                .map_err(ffmpeg_failure("convert", &audio.file))?;
+            // The first frame has skipped to the middle.
+            started.get_or_insert_with(Instant::now);
+            while trial.encoder.receive_packet(&mut packet).is_ok() {
+                bytes += packet.size();
+            }
+        }
+        let scale = duration / seconds.max(1e-9);
+        Ok((started.map_or(0.0, |started| started.elapsed().as_secs_f64()) * scale, bytes as f64 * scale))
     }
 
     pub(super) fn stream(&self) -> (Parameters, Rational) {

@@ -7,40 +7,33 @@ use std::{
     process::Stdio,
 };
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::common::{Desk, PROGRAM, small_dive, succeed};
-
-fn json_of(desk: &Desk, line: &str) -> Value {
-    serde_json::from_slice(&desk.run(line).stdout).unwrap()
-}
-
-fn picture(desk: &Desk, name: &str) -> image::RgbImage {
-    image::load_from_memory(&desk.read(name)).unwrap().into_rgb8()
-}
 
 /// Runs the `sh` blocks and appends the `toml` blocks. Renders are made small, to save time.
 #[test]
 fn the_tutorial_leads_to_a_video() {
-    let desk = Desk::new("");
+    let desk = Desk::with_song("", 12);
     for block in include_str!("../../docs/tutorial.md").split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
-            ("toml", lines) => desk.write("dive.toml", [desk.read("dive.toml"), lines.into()].concat()),
+            ("toml", lines) => desk.write("song.toml", [desk.read("song.toml"), lines.into()].concat()),
             (_, commands) => {
                 for line in commands.lines().map(|line| line.strip_prefix("mandelreel ").unwrap()) {
-                    let is_large =
-                        !line.contains("--size") && (line.starts_with("render") || line.starts_with("check"));
+                    let is_large = line.starts_with("render") || line.starts_with("check");
+                    let line = line.replace("--size 320x180 --fps 10", "");
                     desk.run(&format!("{line}{}", if is_large { " --size 64x36 --fps 2" } else { "" }));
                 }
             }
         }
     }
-    let report = json_of(&desk, "check dive.toml --json --fps 2");
+    let report = desk.json("check dive.toml --json --fps 2");
     assert_eq!(report["warnings"], json!([]));
     assert!(report["keyframes"][2]["zoom"].as_str().unwrap().parse::<f64>().unwrap() > 0.99e12);
-    let frames = report["frames"].as_u64().unwrap() as usize;
-    assert_eq!(desk.ffmpeg("-i dive.mp4 -f rawvideo -pix_fmt gray -").len(), frames * 64 * 36);
-    assert_eq!(picture(&desk, "dive.png").dimensions(), (640, 360));
+    assert_eq!(desk.json("check song.toml --json")["warnings"], json!([]));
+    assert_eq!(desk.ffmpeg("-i song.mp4 -f rawvideo -pix_fmt gray -").len(), 24 * 64 * 36);
+    assert_eq!(desk.ffprobe("-show_streams song.mp4")["streams"][1]["codec_name"], "aac");
+    assert_eq!(desk.picture("song.png").dimensions(), (640, 360));
     assert!(String::from_utf8(desk.read("dive.toml")).unwrap().contains("# or \"draft\", \"best\""));
 }
 
@@ -70,7 +63,7 @@ fn check_warns_of_pace_digits_and_empty_frames() {
         "[video]\nsize = '64x36'\n[fractal]\niterations = 200\n[[keyframe]]\n\
          [[keyframe]]\nre = -0.123\nzoom = 1e9\ntime = 2\n[[keyframe]]\nre = 1.25\nzoom = 1e5\nrotation = 9000\ntime = 30",
     );
-    let report = json_of(&desk, "check scene.toml --json --measure");
+    let report = desk.json("check scene.toml --json --measure");
     let warnings = report["warnings"].to_string();
     for words in [
         "toml:6: the way here reaches",
@@ -90,7 +83,7 @@ fn check_foresees_the_size_of_a_video() {
     let desk = Desk::new(&small_dive(8.0));
     let options = "scene.toml --size 320x180 --fps 30";
     let foreseen =
-        json_of(&desk, &format!("check {options} --json --measure"))["estimate"]["bytes"].as_f64().unwrap();
+        desk.json(&format!("check {options} --json --measure"))["estimate"]["bytes"].as_f64().unwrap();
     desk.run(&format!("render {options}"));
     let ratio = foreseen / desk.read("scene.mp4").len() as f64;
     assert!((0.5..2.0).contains(&ratio), "{ratio}");
@@ -99,7 +92,7 @@ fn check_foresees_the_size_of_a_video() {
 #[test]
 fn our_pictures_and_videos_open_as_their_scene() {
     let desk = Desk::new(&small_dive(1.0));
-    let original = json_of(&desk, "check scene.toml --json --iterations 77");
+    let original = desk.json("check scene.toml --json --iterations 77");
     for (command, file) in [
         ("preview", "a.png"),
         ("render", "a.mp4"),
@@ -108,7 +101,7 @@ fn our_pictures_and_videos_open_as_their_scene() {
         ("render", "a.webm"),
     ] {
         desk.run(&format!("{command} scene.toml --iterations 77 -o {file}"));
-        assert_eq!(json_of(&desk, &format!("check {file} --json")), original, "{file}");
+        assert_eq!(desk.json(&format!("check {file} --json")), original, "{file}");
     }
 }
 
@@ -119,16 +112,16 @@ fn init_takes_a_location_and_replaces_nothing_unasked() {
     desk.refuses("init scene.toml --from place.kfr", &["--force"]);
     assert_eq!(desk.read("scene.toml"), b"mine");
     desk.run("init scene.toml --from place.kfr --force");
-    let report = json_of(&desk, "check scene.toml --json");
+    let report = desk.json("check scene.toml --json");
     assert_eq!([&report["flip"], &report["keyframes"][1]["re"]], [&json!(true), &json!("-1.25")]);
 }
 
 #[test]
 fn find_prints_a_keyframe_and_appends_it_only_once() {
     let desk = Desk::new("[[keyframe]]\n");
-    assert_eq!(json_of(&desk, "find -1.77,0.01 --json")["period"], 3);
+    assert_eq!(desk.json("find -1.77,0.01 --json")["period"], 3);
     desk.write("found.toml", desk.run("find -1.77,0.01").stdout);
-    assert_eq!(json_of(&desk, "check found.toml --json")["keyframes"][0]["zoom"], "52.53");
+    assert_eq!(desk.json("check found.toml --json")["keyframes"][0]["zoom"], "52.53");
     desk.run("find found.toml --append scene.toml");
     desk.refuses("find --append scene.toml", &["already"]);
     desk.refuses("find -1,77,0,01", &["RE,IM"]);
@@ -138,13 +131,13 @@ fn find_prints_a_keyframe_and_appends_it_only_once() {
 fn a_storyboard_shows_the_frames_of_the_keyframes() {
     let desk = Desk::new(&small_dive(4.0));
     desk.run("storyboard scene.toml --size 320x180 --thumbnails 5");
-    let sheet = picture(&desk, "scene.storyboard.png");
+    let sheet = desk.picture("scene.storyboard.png");
     for (time, left) in [(0, 24), (2, 24 + 2 * 330), (4, 24 + 4 * 330)] {
         desk.run(&format!("preview scene.toml --size 320x180 --time {time}"));
         let close = |(x, y, pixel): (u32, u32, &image::Rgb<u8>)| {
             pixel.0.iter().zip(sheet[(left + x, 68 + y)].0).all(|(a, b)| a.abs_diff(b) <= 1)
         };
-        assert!(picture(&desk, "scene.png").enumerate_pixels().all(close), "at {time} s");
+        assert!(desk.picture("scene.png").enumerate_pixels().all(close), "at {time} s");
     }
 }
 
@@ -156,7 +149,7 @@ fn a_watched_preview_follows_saves_and_outlives_a_mistake() {
     let mut lines = BufReader::new(watcher.stderr.take().unwrap()).lines().map(Result::unwrap);
     let mut width_after = |text: Option<String>, words: &str| {
         text.into_iter().for_each(|text| desk.write("scene.toml", text));
-        lines.find(|line| line.contains(words)).map(|_| picture(&desk, "scene.png").width())
+        lines.find(|line| line.contains(words)).map(|_| desk.picture("scene.png").width())
     };
     let widths = [
         width_after(None, "Wrote"),
@@ -171,11 +164,11 @@ fn a_watched_preview_follows_saves_and_outlives_a_mistake() {
 #[test]
 fn the_schema_describes_every_key_and_the_manual_names_it() {
     let desk = Desk::new("");
-    let schema = json_of(&desk, "schema");
+    let schema = desk.json("schema");
     let pages = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap();
     let manual: String = pages.filter_map(|page| fs::read_to_string(page.unwrap().path()).ok()).collect();
-    for table in
-        ["Video", "Fractal", "Keyframe", "Look", "Layer", "Lamp"].map(|name| &schema["definitions"][name])
+    for table in ["Video", "Fractal", "Keyframe", "Look", "Layer", "Lamp", "Audio", "Camera", "Cue"]
+        .map(|name| &schema["definitions"][name])
     {
         assert_eq!(table["additionalProperties"], false);
         for (key, entry) in table["properties"].as_object().unwrap() {
@@ -189,7 +182,7 @@ fn the_schema_describes_every_key_and_the_manual_names_it() {
 fn find_keeps_to_one_formula_and_writes_its_stretch() {
     let desk = Desk::new("");
     desk.write("ship.toml", desk.run("find --formula burning-ship --depth 1e6 --seed 1").stdout);
-    assert!(json_of(&desk, "find ship.toml --json")["keyframe"]["stretch"].as_f64().unwrap() > 1.0);
+    assert!(desk.json("find ship.toml --json")["keyframe"]["stretch"].as_f64().unwrap() > 1.0);
     desk.refuses("find ship.toml --formula tricorn", &["formulas differ", "tricorn", "burning-ship"]);
     // The whole set has no stretch, and must not inherit one.
     desk.run("find 0,0,1 --append ship.toml");

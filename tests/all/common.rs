@@ -23,6 +23,17 @@ impl Desk {
         desk
     }
 
+    /// Also with `song.flac`: a drum at 120 beats a minute from 0.25 s on, which is louder on the first beat of each bar.
+    pub fn with_song(scene: &str, seconds: u32) -> Self {
+        let desk = Self::new(scene);
+        let beat = "mod(t-0.25\\,0.5)";
+        let drum = format!(
+            "gte(t\\,0.25)*(sin(440*{beat})+random(0)/4)*exp(-25*{beat})*(0.3+0.3*lt(mod(t-0.25\\,2)\\,0.5))"
+        );
+        desk.ffmpeg(&format!("-f lavfi -i aevalsrc={drum}:s=16000:d={seconds} song.flac"));
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -55,9 +66,14 @@ impl Desk {
         succeed(&mut self.command(PROGRAM, line))
     }
 
+    /// Runs mandelreel, and returns the JSON that it prints.
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_slice(&self.run(line).stdout).unwrap()
+    }
+
     /// Renders `scene.toml`, and returns the summary.
     pub fn render(&self, options: &str) -> Value {
-        serde_json::from_slice(&self.run(&format!("render scene.toml --json {options}")).stdout).unwrap()
+        self.json(&format!("render scene.toml --json {options}"))
     }
 
     pub fn picture(&self, name: &str) -> RgbImage {

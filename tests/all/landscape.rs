@@ -4,14 +4,10 @@ use image::RgbImage;
 
 use crate::common::Desk;
 
-fn picture(desk: &Desk, name: &str) -> RgbImage {
-    image::open(desk.path(name)).unwrap().into_rgb8()
-}
-
 fn preview(scene: &str, options: &str) -> RgbImage {
     let desk = Desk::new(scene);
     desk.run(&format!("preview scene.toml -o out.png {options}"));
-    picture(&desk, "out.png")
+    desk.picture("out.png")
 }
 
 fn mean_difference(a: &RgbImage, b: &RgbImage) -> f64 {
@@ -35,7 +31,7 @@ fn shards_and_previews_make_the_frames_of_a_plain_render() {
     desk.render("-o frames/%02d.png --start 2");
     for frame in [33, 42] {
         desk.run(&format!("preview scene.toml --frame {frame} -o still.png"));
-        assert!(picture(&desk, "still.png") == picture(&desk, &format!("frames/{frame}.png")));
+        assert!(desk.picture("still.png") == desk.picture(&format!("frames/{frame}.png")));
     }
 }
 
@@ -47,7 +43,7 @@ fn a_dive_is_steady() {
          [[keyframe]]\nzoom = 2.2e30\ntime = 2\nease = 0\n",
     );
     desk.render("-o frames/%03d.png");
-    let frames: Vec<_> = (0..120).map(|frame| picture(&desk, &format!("frames/{frame:03}.png"))).collect();
+    let frames: Vec<_> = (0..120).map(|frame| desk.picture(&format!("frames/{frame:03}.png"))).collect();
     let mut changes: Vec<f64> = frames.windows(2).map(|pair| mean_difference(&pair[0], &pair[1])).collect();
     changes.sort_by(f64::total_cmp);
     let (typical, worst) = (changes[60], changes[118]);

@@ -1,6 +1,6 @@
 //! Render time and file size, scaled up from trials: a few short runs of frames, really drawn and encoded.
 
-use std::{fmt, fs, ops::Range, time::Instant};
+use std::{fmt, fs, ops::Range, str::FromStr, time::Instant};
 
 use serde::Serialize;
 
@@ -11,7 +11,7 @@ use crate::{
     frame::{self, Renderer},
     picture::Picture,
     scene::{Codec, Scene},
-    video::{Clip, Container, Encoding},
+    video::{Clip, Container, Encoding, Soundtrack},
 };
 
 const TRIALS: u64 = 5;
@@ -34,13 +34,34 @@ pub struct Estimate {
     pub threads: usize,
 }
 
+/// A time that work takes, in seconds. It reads `90min`, `4h` and `30s`.
+#[derive(Debug, Clone, Copy)]
+pub struct CpuTime(pub f64);
+
+impl fmt::Display for CpuTime {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.0 {
+            ..100.0 => write!(f, "{:.0} s", self.0.max(1.0)),
+            ..6000.0 => write!(f, "{:.0} min", self.0 / 60.0),
+            _ => write!(f, "{:.1} h", self.0 / 3600.0),
+        }
+    }
+}
+
+impl FromStr for CpuTime {
+    type Err = &'static str;
+
+    fn from_str(typed: &str) -> Result<Self, Self::Err> {
+        let typed = typed.trim().to_lowercase();
+        let in_unit = |(unit, seconds)| Some(typed.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds);
+        let seconds = [("h", 3600.0), ("min", 60.0), ("m", 60.0), ("s", 1.0)].into_iter().find_map(in_unit);
+        seconds.filter(|&it| it > 0.0).map(Self).ok_or("it must be a time with its unit, such as 90min or 4h")
+    }
+}
+
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let time = match self.seconds {
-            ..100.0 => format!("{:.0} s", self.seconds.max(1.0)),
-            ..6000.0 => format!("{:.0} min", self.seconds / 60.0),
-            _ => format!("{:.1} h", self.seconds / 3600.0),
-        };
+        let time = CpuTime(self.seconds);
         let size = match self.bytes as f64 / 1e6 {
             megabytes @ ..10.0 => format!("{:.1} MB", megabytes.max(0.1)),
             megabytes @ ..1000.0 => format!("{megabytes:.0} MB"),
@@ -56,6 +77,14 @@ impl fmt::Display for Estimate {
 
 pub fn container(scene: &Scene) -> Container {
     if scene.video.codec == Some(Codec::Prores) { Container::Mov } else { Container::Mp4 }
+}
+
+/// The CPU seconds of a render, by the model that shards are split with. It draws no frame, and is the same on
+/// every machine.
+pub fn modelled_seconds(scene: &Scene, options: &frame::Options) -> Result<f64> {
+    let (renderer, frames) = (Renderer::new(scene, options)?, scene.frame_count() as u64);
+    let encoding = Encoding::new(container(scene), &scene.video, None, None)?.cost() * frames as f64;
+    Ok(segments(&renderer, frames, 1).iter().map(|segment| segment.cost).sum::<f64>() + encoding)
 }
 
 #[derive(Default)]
@@ -89,11 +118,15 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     let (scale, threads) = (pixels(scene) / pixels(&small), rayon::current_num_threads());
     // The trial ran one encoder; a render runs as many as fill the cores.
     let encoding_seconds = total.encoding * scale * encoding.threads().min(threads) as f64 / threads as f64;
+    let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, container(scene), scene.duration()));
+    // A file that cannot be read has its warning already.
+    let (sound_seconds, sound_bytes) = sound.and_then(Result::ok).unwrap_or_default();
+    let encoding_seconds = encoding_seconds + sound_seconds;
     let seconds = survey + total.drawing * scale + encoding_seconds;
     Ok(Some(Estimate {
         seconds,
         encoding_seconds,
-        bytes: (total.bytes * scale.powf(BYTES_POWER)) as u64,
+        bytes: (total.bytes * scale.powf(BYTES_POWER) + sound_bytes) as u64,
         threads,
     }))
 }

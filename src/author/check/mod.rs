@@ -1,18 +1,19 @@
 //! What a scene will give and cost, before it is rendered.
 
 mod estimate;
+mod flashes;
 mod warnings;
 
 use std::fmt;
 
 use serde::Serialize;
 
-pub use self::estimate::Estimate;
+pub use self::estimate::{CpuTime, Estimate, modelled_seconds};
 use crate::{
     error::Result,
     frame,
-    scene::{Audio, Iterations, Scene, Seconds, Zoom},
-    timeline::Camera,
+    music::Beats,
+    scene::{Audio, Cue, Iterations, Scene, Seconds, Zoom},
 };
 
 /// Shown, it is a table of the legs; serialised, it is the output of `check --json`.
@@ -26,12 +27,31 @@ pub struct Report {
     /// "auto" or a number.
     pub iterations: serde_json::Value,
     pub flip: bool,
+    /// None without music, and until the music is decoded.
+    pub audio: Option<AudioRow>,
     pub keyframes: Vec<KeyframeRow>,
+    pub cues: Vec<CueRow>,
     pub legs: Vec<LegRow>,
     /// The scene's own come first.
     pub warnings: Vec<String>,
     /// None until [`Report::measure`], and for a scene that gives no video.
     pub estimate: Option<Estimate>,
+}
+
+/// Times are the file's. Without a clear beat, there is no tempo and no first beat.
+#[derive(Debug, Clone, Serialize)]
+pub struct AudioRow {
+    pub bpm: Option<f64>,
+    pub first_beat: Option<f64>,
+    pub beats_per_bar: u32,
+    pub is_steady: Option<bool>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct CueRow {
+    pub time: f64,
+    pub zoom: String,
+    pub changes: Vec<&'static str>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -66,9 +86,17 @@ impl Report {
         Self::build(scene, warnings::of_stated_music)
     }
 
-    /// Also decodes the music, as a render does before its first frame.
+    /// Also decodes the music, as a render does before its first frame, and follows the look through every frame.
     pub fn with_decoded_music(scene: &Scene) -> Self {
-        Self::build(scene, warnings::of_decoded_music)
+        let (mut report, beats) = (Self::build(scene, warnings::of_decoded_music), scene.music.beats().ok());
+        report.audio = (scene.audio.is_some() || beats.is_some()).then(|| AudioRow {
+            bpm: beats.map(Beats::bpm),
+            first_beat: beats.map(|beats| beats.time_of(0.0)),
+            beats_per_bar: scene.music.meter.beats_per_bar,
+            is_steady: beats.map(Beats::is_steady),
+        });
+        report.warnings.extend(warnings::of_flashes(scene));
+        report
     }
 
     fn build(scene: &Scene, check_music: fn(&Audio, f64) -> Result<Vec<String>>) -> Self {
@@ -76,7 +104,7 @@ impl Report {
             check_music(audio, scene.duration()).unwrap_or_else(|cause| vec![cause.to_string()])
         });
         let music = music.map(|what| format!("{}: {what}", scene.name)).collect();
-        let camera = Camera::new(scene);
+        let camera = scene.camera();
         let row = |keyframe: &crate::scene::Keyframe| {
             let place = &keyframe.place;
             let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
@@ -95,6 +123,11 @@ impl Report {
                 hold,
                 ease,
             }
+        };
+        let cue = |Cue { time, changes, .. }: &Cue| CueRow {
+            time: *time,
+            zoom: format!("{:.3}", camera.view(*time).zoom),
+            changes: changes.clone(),
         };
         let legs = camera.legs().iter().zip(scene.keyframes.windows(2)).map(|(leg, ends)| {
             let (seconds, length) = (ends[1].time - ends[0].departure(), leg.way().length());
@@ -125,6 +158,8 @@ impl Report {
             flip: scene.fractal.flip,
             keyframes: scene.keyframes.iter().map(row).collect(),
             legs: legs.collect(),
+            audio: None,
+            cues: scene.cues.iter().map(cue).collect(),
             warnings: [scene.warnings.clone(), warnings::of_settings(scene, &camera), music].concat(),
             estimate: None,
         }
@@ -147,6 +182,19 @@ impl fmt::Display for Report {
             f,
             "{duration} long, {frames} frames of {size} at {fps} fps, {quality} quality, iterations {iterations}\n"
         )?;
+        match self.audio {
+            Some(AudioRow { bpm: Some(bpm), first_beat: Some(first), is_steady, .. }) => {
+                let drift = if is_steady == Some(true) { "" } else { " on average" };
+                writeln!(
+                    f,
+                    "The music has {bpm:.1} beats a minute{drift}, and bar 1 starts at {first:.2} s.\n"
+                )?
+            }
+            Some(_) => {
+                writeln!(f, "The music has no clear beat; to follow one, give `bpm` under [audio].\n")?
+            }
+            None => {}
+        }
         write!(
             f,
             "keyframe    arrives        zoom   hold   by        seconds  doublings   pace   peak    turn"
@@ -161,6 +209,9 @@ impl fmt::Display for Report {
                     "   {kind:<8} {seconds:>8.1} {length:>10.1} {pace:>6.2} {peak_pace:>6.2} {turn:>6.0}°"
                 )?;
             }
+        }
+        for CueRow { time, zoom, changes } in &self.cues {
+            write!(f, "\n     cue {:>10} {zoom:>11}          {}", Seconds(*time), changes.join(", "))?;
         }
         Ok(())
     }

@@ -6,8 +6,7 @@ use crate::{
     author::{Moment, moments, shrunk},
     error::Result,
     frame::{self, Renderer},
-    scene::{Audio, Iterations, Keyframe, Scene, Seconds},
-    timeline::Camera,
+    scene::{Audio, Camera, Geodesic, Iterations, Keyframe, Scene, Seconds},
     video::{self, Encoding, LENGTH_TOLERANCE},
 };
 
@@ -37,6 +36,24 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
             );
         }
     }
+    for (index, three) in scene.keyframes.windows(3).enumerate() {
+        let next = camera.legs()[index + 1].way();
+        trap([&three[0], &three[1], &three[2]], next)
+            .into_iter()
+            .for_each(|what| warn(&three[1], what.into()));
+    }
+    for four in scene.keyframes.windows(4) {
+        let turn = |leg: usize| four[leg + 1].view.rotation - four[leg].view.rotation;
+        if turn(1) == 0.0 && turn(0) * turn(2) > 0.0 && four[1].hold + four[2].hold == 0.0 {
+            let advice = "`spin` under [camera] turns steadily through every keyframe";
+            warn(
+                &four[2],
+                format!(
+                    "the turn stops on the way here, as this keyframe keeps the `rotation` of the last; {advice}"
+                ),
+            );
+        }
+    }
     let mut named = Vec::new();
     for keyframe in &scene.keyframes {
         let (place, zoom) = (&keyframe.place, keyframe.view.zoom);
@@ -51,8 +68,39 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
             warn(keyframe, format!("{cause}, which needs about {needed}; was it cut short?"));
         }
     }
+    let spin = Some(scene.camera_settings.spin.peak()).filter(|&spin| spin > FASTEST_TURN);
+    warnings.extend(
+        spin.map(|spin| format!("{}: a spin of {spin} degrees a second is too fast to watch", scene.name)),
+    );
     warnings.extend(of_output(scene).map(|what| format!("{}: {what}", scene.name)));
     warnings
+}
+
+/// What is wrong with a keyframe that keeps the centre of the one before. `next` is the way on from it.
+fn trap([before, own, after]: [&Keyframe; 3], next: &Geodesic) -> Option<&'static str> {
+    let is_at_rest = own.view == before.view && own.formula == before.formula;
+    let keeps_centre = (&own.place.re, &own.place.im) == (&before.place.re, &before.place.im);
+    let dives_on = before.view.zoom < own.view.zoom && own.view.zoom < after.view.zoom;
+    if is_at_rest && own.look != before.look && next.length() > 0.0 {
+        Some(
+            "this keyframe changes only the look, so the camera stands still until it; a [[cue]] changes the look on the way",
+        )
+    } else if keeps_centre && dives_on && next.widest().log2() < own.view.zoom.log2() - 2.0 {
+        Some(
+            "this keyframe zooms in on the centre of the one before, and the camera must back out to reach the next; \
+             give it the next one's `re` and `im`, or use a [[cue]] with a `zoom`",
+        )
+    } else {
+        None
+    }
+}
+
+pub fn of_flashes(scene: &Scene) -> Option<String> {
+    let (name, time) = (&scene.name, Seconds(super::flashes::first_strobe(scene)?));
+    Some(format!(
+        "{name}: from {time} on, the look flashes more than three times a second, which can bring on seizures; \
+         make it slower or weaker"
+    ))
 }
 
 fn file_and_line(scene: &Scene, keyframe: &Keyframe) -> String {

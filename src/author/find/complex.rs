@@ -99,6 +99,12 @@ impl BigComplex {
         log_length(self.split(), Stretch::NONE)
     }
 
+    /// The natural logarithm.
+    pub fn ln(&self) -> Complex64 {
+        let (mantissa, exponent) = self.split();
+        mantissa.ln() + f64::from(exponent) * std::f64::consts::LN_2
+    }
+
     /// As `mantissa · 2^exponent`.
     pub fn split(&self) -> (Complex64, i32) {
         let exponent = self.re.get_exp().max(self.im.get_exp()).unwrap_or(0);

@@ -35,7 +35,7 @@ fn search(lines: &[&str], place: Place, depth: Option<&str>, seed: u64) -> Minib
     let lines: Vec<String> = lines.iter().map(|line| line.to_string()).collect();
     let (formula, view) = (formula_from_flags(&lines, None).unwrap(), place.view().unwrap());
     let depth = depth.map(|depth| depth.parse().unwrap());
-    Search { formula, view, has_zoom: true, depth, seed }.run(&|_| Ok(())).unwrap()
+    Search { depth, seed, ..Search::in_view(formula, view) }.way(&|_| Ok(())).unwrap().end
 }
 
 fn place(re: &str, im: &str, zoom: &str) -> Place {

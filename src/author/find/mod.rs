@@ -2,28 +2,38 @@
 
 mod complex;
 mod descent;
+mod figure;
 #[cfg(test)]
 mod formula_tests;
 mod general;
+mod landmark;
 mod minibrot;
+mod misiurewicz;
 mod nucleus;
 mod orbit;
 mod period;
 mod plane;
 mod progress;
 mod quadratic;
+mod ring;
 mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use self::minibrot::{Minibrot, WIDE};
 use self::{
     complex::BigComplex,
-    descent::descend,
+    descent::Descent,
     nucleus::refine,
     period::{OrbitStep, periods},
     plane::Plane,
-    progress::{OnProgress, Progress},
+    progress::Progress,
+};
+pub use self::{
+    descent::Way,
+    landmark::{Form, Landmark},
+    minibrot::{Minibrot, WIDE},
+    misiurewicz::Misiurewicz,
+    progress::OnProgress,
 };
 use crate::{
     engine::Formula,
@@ -49,9 +59,26 @@ pub struct Search {
     pub depth: Option<Zoom>,
     /// Chooses among the ways down.
     pub seed: u64,
+    /// What the way must pass, in this order.
+    pub forms: Vec<Form>,
+    /// Beside a minibrot, all counts are multiples of its period. The way goes past none of a higher one than this.
+    pub longest_entered: u64,
 }
 
 impl Search {
+    pub const LONGEST_ENTERED: u64 = 1000;
+
+    /// For the largest minibrot in `view`.
+    pub fn in_view(formula: Formula, view: View) -> Self {
+        let longest_entered = Self::LONGEST_ENTERED;
+        Self { formula, view, has_zoom: true, depth: None, seed: 0, forms: Vec::new(), longest_entered }
+    }
+
+    /// Whether it goes on from the nearest minibrot.
+    pub fn descends(&self) -> bool {
+        self.depth.is_some() || !self.forms.is_empty()
+    }
+
     /// Whether `formula`, which comes from the file `name`, has minibrots.
     pub fn check(formula: &Formula, name: &str) -> Result<()> {
         let cause = "a Julia set has no minibrots; to search the plane of its constant, leave out `julia`";
@@ -59,18 +86,25 @@ impl Search {
     }
 
     /// With a zoom and a depth, the answer is in the view. Otherwise see [`Search::remark`].
-    pub fn run(&self, report: OnProgress) -> Result<Minibrot> {
+    pub fn way(&self, report: OnProgress) -> Result<Way> {
+        if !self.forms.is_empty() && !self.formula.is_quadratic() {
+            return Err(Error::input("shapes can be built only in the Mandelbrot set of power 2"));
+        }
         let plane = Plane { formula: &self.formula, stretch: self.view.stretch };
         let find = if self.has_zoom { largest_in_view } else { around_point };
         let nearest = find(plane, &self.view, report)?;
-        let Some(depth) = self.depth else { return Ok(nearest) };
+        if !self.descends() {
+            return Ok(Way { end: nearest, landmarks: Vec::new() });
+        }
         let bounds = self.has_zoom.then_some(&self.view);
         if bounds.is_some_and(|view| !nearest.is_in(view)) {
             return Err(Error::failed(format!("found no minibrot in this view to go down from; {ADVICE}")));
         }
         let pattern = Zoom::from_log2(nearest.zoom.log2() / plane.depth_ratio());
         let start = if self.has_zoom && self.view.zoom > pattern { self.view.zoom } else { pattern };
-        descend(&self.formula, nearest, start, depth, bounds, self.seed, report)
+        let mut descent = Descent::new(&self.formula, nearest, start, bounds, self.seed, report);
+        self.forms.iter().try_for_each(|&form| descent.build(form))?;
+        descent.descend(self.depth.unwrap_or(start), self.longest_entered)
     }
 
     /// What the user must be told if `found` may not be where they looked.

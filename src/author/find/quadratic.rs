@@ -64,6 +64,19 @@ impl Orbit for QuadraticOrbit<'_> {
     }
 }
 
+/// The natural logarithm of `∂z/∂z₁` at the period.
+pub fn log_multiplier(nucleus: &BigComplex, period: u64) -> Complex64 {
+    let (mut z, [mut product, mut rounded_z]) =
+        (nucleus.clone(), [1, 0].map(|n| BigComplex::real(DERIVATIVE_BITS, n)));
+    for _ in 1..period {
+        rounded_z.set(&z);
+        product.multiply(&rounded_z);
+        product.double();
+        z.iterate(nucleus);
+    }
+    product.ln()
+}
+
 /// None for a disc on some larger component, and for a shorter period.
 pub fn measure(nucleus: BigComplex, period: u64) -> Option<Minibrot> {
     let mut z = nucleus.clone();

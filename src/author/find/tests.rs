@@ -20,20 +20,25 @@ fn view(re: &str, im: &str, zoom: &str) -> View {
 }
 
 fn dive(goal: &str, seed: u64) -> Minibrot {
-    let whole = largest_in_view(plane(), &view("-0.75", "0", "1"), QUIET).unwrap();
-    descend(&MANDELBROT, whole, Zoom::from_log2(0.0), goal.parse().unwrap(), None, seed, QUIET).unwrap()
+    let search = Search::in_view(Formula::default(), view("-0.75", "0", "1"));
+    Search { depth: goal.parse().ok(), seed, ..search }.way(QUIET).unwrap().end
 }
 
 /// Plain iteration of the point that is `(u, v)` quarter heights from the middle of the screen.
-fn escapes(view: &View, (u, v): (f64, f64), limit: u64) -> bool {
+fn count(view: &View, (u, v): (f64, f64), limit: u64) -> u64 {
     let turned = Complex64::new(u, v) * Complex64::cis(view.rotation.to_radians()) / 4.0;
     let part = |centre: &Float, by: f64| centre.clone() + view.zoom.height() * by;
     let (re, im) = (part(&view.re, turned.re), part(&view.im, turned.im));
     let (mut x, mut y) = (re.clone(), im.clone());
-    (0..limit).any(|_| {
+    let has_left = |_: &u64| {
         (x, y) = (x.clone().square() - y.clone().square() + &re, x.clone() * &y * 2 + &im);
         x.to_f64().hypot(y.to_f64()) > 2.0
-    })
+    };
+    (0..limit).find(has_left).unwrap_or(limit)
+}
+
+fn escapes(view: &View, point: (f64, f64), limit: u64) -> bool {
+    count(view, point, limit) < limit
 }
 
 #[test]
@@ -108,9 +113,10 @@ fn going_on_from_a_framed_minibrot_stays_in_view_and_keeps_the_period_low() {
         let first = dive(goal, seed);
         let view = first.framed(WIDE, 0.0).view().unwrap();
         let depth = Some(Zoom::from_log2(first.zoom.log2() + 20.0));
-        let next = Search { formula: Formula::default(), view: view.clone(), has_zoom: true, depth, seed }
-            .run(QUIET)
-            .unwrap();
+        let next = Search { depth, seed, ..Search::in_view(Formula::default(), view.clone()) }
+            .way(QUIET)
+            .unwrap()
+            .end;
         let mut offset = next.nucleus.clone();
         offset.subtract(&BigComplex::new(view.re.prec(), &view.re, &view.im));
         assert!(offset.log2() < 1.0 - view.zoom.log2() && Some(next.zoom) >= depth);
@@ -145,9 +151,8 @@ fn an_answer_is_in_the_view_or_comes_with_a_word() {
         let [re, im] = [-0.76, 0.12].map(|middle| (middle + 0.06 * random.f64()).to_string());
         let view = view(&re, &im, &format!("1e{}", random.u8(2..5)));
         for depth in [None, Some("1e12".parse().unwrap())] {
-            let search =
-                Search { formula: Formula::default(), view: view.clone(), has_zoom: true, depth, seed };
-            match search.run(QUIET) {
+            let search = Search { depth, seed, ..Search::in_view(Formula::default(), view.clone()) };
+            match search.way(QUIET).map(|way| way.end) {
                 Ok(found) => {
                     let (across, up) = offset(&found, &view);
                     let is_inside = across <= 8.0 / 9.0 && up <= 0.5;
@@ -160,6 +165,61 @@ fn an_answer_is_in_the_view_or_comes_with_a_word() {
         }
     }
     assert!(inside >= 10 && outside >= 10, "{inside} inside, {outside} outside");
+}
+
+#[test]
+fn a_dive_from_a_deep_minibrot_lands_near_the_depth_asked() {
+    let first = dive("1e16", 3);
+    let depth = Zoom::from_log2(first.zoom.log2() + 20.0);
+    let search = Search::in_view(Formula::default(), first.framed(WIDE, 0.0).view().unwrap());
+    let next = Search { depth: Some(depth), ..search }.way(QUIET).unwrap().end;
+    assert!(
+        (0.0..12.0).contains(&(next.zoom.log2() - depth.log2())) && next.period.is_multiple_of(first.period)
+    );
+}
+
+#[test]
+fn dives_start_all_over_the_set() {
+    let starts: Vec<Complex64> = (0..24).map(|seed| dive("1e5", seed).nucleus.ln().exp()).collect();
+    let is_apart =
+        |(index, own): &(usize, &Complex64)| starts[..*index].iter().all(|it| (*own - it).norm() > 0.1);
+    assert!(starts.iter().enumerate().filter(is_apart).count() >= 14, "{starts:?}");
+    assert!(starts.iter().any(|start| start.re < -1.4));
+}
+
+/// The arms of a shape are where the counts are highest, so a ring inside it crosses as many ridges as it has arms.
+#[test]
+fn each_shape_is_where_it_is_said_to_be() {
+    let whole = Search::in_view(Formula::default(), view("-0.75", "0", "1"));
+    let way = Search { forms: vec![Form::X], seed: 1, ..whole }.way(QUIET).unwrap();
+    let forms: Vec<Form> = way.landmarks.iter().map(|landmark| landmark.form).collect();
+    assert_eq!(forms, [Form::Minibrot, Form::Julia, Form::X, Form::Star]);
+    for (landmark, arms) in way.landmarks[1..3].iter().zip([2, 4]) {
+        let ring = |radius: f64| -> Vec<u64> {
+            let point =
+                |step: u32| Complex64::from_polar(radius, f64::from(step) * std::f64::consts::TAU / 72.0);
+            (0..72).map(point).map(|at| count(&landmark.view, (at.re, at.im), 20 * way.end.period)).collect()
+        };
+        let (inside, outside) = (ring(1.3), ring(2.6));
+        let (least, most) = (*inside.iter().min().unwrap(), *inside.iter().max().unwrap());
+        let is_ridge = |step: usize| inside[step % 72] > least + (most - least) / 4;
+        let ridges =
+            (0..72).filter(|&step| is_ridge(step + 4) && !(0..4).any(|back| is_ridge(step + back))).count();
+        assert_eq!(ridges, arms, "{inside:?}");
+        assert!(outside.iter().sum::<u64>() < inside.iter().sum::<u64>());
+    }
+}
+
+#[test]
+fn the_known_misiurewicz_points_are_found() {
+    for (re, im, preperiod, period, multiplier) in
+        [("-2", "0", 2, 1, 4.0), ("0.0001", "1", 2, 2, 32f64.sqrt())]
+    {
+        let found = Misiurewicz::near(&view(re, im, "1"), -10.0).unwrap();
+        assert_eq!((found.preperiod, found.period), (preperiod, period));
+        assert!((found.multiplier.norm() - multiplier).abs() < 1e-9);
+    }
+    assert!(Misiurewicz::near(&view("-0.1", "0.1", "1"), -10.0).is_err());
 }
 
 #[test]

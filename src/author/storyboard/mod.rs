@@ -12,7 +12,6 @@ use crate::{
     frame::{self, Renderer},
     picture::Picture,
     scene::{Scene, Seconds},
-    timeline::Camera,
 };
 
 pub const MOST_THUMBNAILS: usize = 400;
@@ -48,7 +47,7 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     canvas.write(scene.name.rsplit(['/', '\\']).next().unwrap_or_default(), 22.0, [MARGIN, MARGIN], 0.0, INK);
     canvas.write(&facts, 15.0, [MARGIN + width, MARGIN + 7], 1.0, FAINT);
 
-    let camera = Camera::new(scene);
+    let camera = scene.camera();
     for (index, (moment, thumbnail)) in moments.iter().zip(&thumbnails).enumerate() {
         let (x, y) = (MARGIN + index % columns * cell_width, MARGIN + TITLE + index / columns * cell_height);
         canvas.paste(thumbnail, x, y);

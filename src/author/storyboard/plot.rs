@@ -6,7 +6,6 @@ use super::canvas::{ACCENT, Area, Canvas, FAINT, INK, PANEL};
 use crate::{
     picture::Colour,
     scene::{Scene, Seconds, Zoom},
-    timeline::Camera,
 };
 
 const STRIP: usize = 76;
@@ -29,7 +28,7 @@ pub struct Curves {
 impl Curves {
     /// `limit` gives the iteration limit at a time.
     pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
-        let (camera, mut curves) = (Camera::new(scene), Self::default());
+        let (camera, mut curves) = (scene.camera(), Self::default());
         for point in 0..points {
             let time = scene.duration() * point as f64 / (points - 1).max(1) as f64;
             curves.depth.push(camera.view(time).zoom.log2());

@@ -103,7 +103,7 @@ fn a_change_of_lattice_shares_samples_and_does_not_pop() {
 #[test]
 fn the_automatic_stretch_follows_a_dive_to_that_of_its_place() {
     let scene = scene(&format!("{HYBRID}\nstretch = 'auto'"), &["", SKEWED]);
-    let camera = crate::timeline::Camera::new(&scene);
+    let camera = scene.camera();
     let stretches: Vec<_> =
         (0..=scene.frame_count()).map(|frame| camera.view(scene.time_of(frame)).stretch).collect();
     let known = crate::engine::Stretch { factor: 23.221, degrees: 110.7926 };

@@ -14,11 +14,12 @@ mod texture;
 mod value;
 
 pub use self::{
+    base::style_named,
     inlined::inline_files,
     lamp::{Environment, Lamp, LampNumbers},
     layer::{Blend, Compositing, Layer, LayerNumbers, Mixing},
     pattern::{Colouring, LayerSource, Pattern, Quantity, Reading, Transfer, Variable},
     styles::STYLES,
     table::{Look, LookNumbers, RawLook},
-    value::{Change, Value},
+    value::{Change, Typed, Value},
 };

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::value::{MOMENTS, Moment};
 use crate::{
     engine::{Channel, Shape, Statistic, Trap},
     expression::Expression,
     key::keyed,
     picture::Texture,
-    scene::setting::choice,
+    scene::{
+        moment::{MOMENTS, Moment},
+        setting::choice,
+    },
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -191,7 +193,15 @@ impl Reading {
         }
     }
 
-    /// Whether it reads the frame's time, depth or shape.
+    pub fn moments(&self) -> Vec<Moment> {
+        let Self::Expression(expression) = self else { return Vec::new() };
+        expression
+            .variables()
+            .filter_map(|it| if let Variable::Moment(moment) = it { Some(moment) } else { None })
+            .collect()
+    }
+
+    /// Whether it reads the frame's time, depth, music or shape.
     pub fn reads_frame(&self) -> bool {
         let of_frame = |variable| matches!(variable, Variable::Moment(_) | Variable::Aspect);
         matches!(self, Self::Expression(expression) if expression.variables().any(of_frame))

@@ -6,8 +6,7 @@ use std::{
 };
 
 use super::{
-    base::{self, Base},
-    foreign,
+    base, foreign,
     inlined::inline_files,
     lamp::{Environment, Lamp, LampNumbers, RawLamp},
     layer::{Blend, Layer, LayerNumbers, RawLayer, or},
@@ -25,8 +24,10 @@ use crate::{
         field::Field,
         import::{read_file, text_of},
         limits,
+        moment::{Moment, Now},
         palette::RawPalette,
         source::Source,
+        text_or_table::TextOrTable,
     },
 };
 
@@ -62,7 +63,7 @@ impl Keyed for Look {
 }
 
 table_with_numbers! {
-    /// How samples become colours. Any number of it may be an expression of `time` and `depth`.
+    /// How samples become colours. Any number of it may be an expression of `time`, `depth` and the music.
     #[serde(deny_unknown_fields, expecting = "a [look] table")]
     #[schemars(rename = "Look")]
     struct RawLook {
@@ -70,7 +71,7 @@ table_with_numbers! {
         #[schemars(schema_with = "base::style_schema", default)]
         style: String,
         /// A look to start from: a scene, a picture or video that carries one, or a .kfp, .kfr or .par file.
-        from: Base<RawLook>,
+        from: TextOrTable<RawLook>,
         /// The first layer's palette: a built-in name, a list of "#rrggbb" colours, or a file: a palette, a gradient or a picture.
         palette: RawPalette,
         /// Which entry to take, where `palette` or `from` is a file that holds several.
@@ -230,9 +231,13 @@ impl RawLook {
         let look = match (self.style.take(), self.from.take().map(|from| (from.span(), from.into_inner()))) {
             (None, None) => return Ok(None),
             (Some(_), Some((span, _))) => return Err(source.error(span, "give `style` or `from`, not both")),
-            (Some(style), None) => return Look::of_style(&style, base::style(&style, source)?).map(Some),
-            (None, Some((_, Base::Table(table)))) => table.resolve(source)?,
-            (None, Some((span, Base::File(name)))) => {
+            (Some(style), None) => {
+                return Look::of_style(&style, source.at(style.span(), base::style_named(&style))?.1)
+                    .map(Some);
+            }
+            // The scene that a video carries has the file's look in the place of its name.
+            (None, Some((_, TextOrTable::Table(table)))) => table.resolve(source)?,
+            (None, Some((span, TextOrTable::Text(name)))) => {
                 let has_palette_file = self.palette.as_deref().and_then(RawPalette::file).is_some();
                 let (name, entry) = (Field::new(span, name), self.entry.take_if(|_| !has_palette_file));
                 let path = source.path(&name)?;
@@ -329,7 +334,10 @@ impl Look<Value> {
 
     /// The key is that of its contents, so that the scene which a video carries fades at the same keyframes.
     fn into_origin(self) -> Self {
-        Self { origin: Some(KeyHasher::new("origin", 1).add(&self.at_rest(0.0, 0.0)).finish()), ..self }
+        Self {
+            origin: Some(KeyHasher::new("origin", 1).add(&self.at_rest(&Now::default())).finish()),
+            ..self
+        }
     }
 
     /// What the engine must find besides counts.
@@ -339,11 +347,20 @@ impl Look<Value> {
         )
     }
 
+    fn values(&self) -> impl Iterator<Item = &Value> {
+        let layers = self.layers.iter().flat_map(|it| it.numbers.all());
+        self.numbers.all().chain(layers).chain(self.lamps.iter().flat_map(|it| it.numbers.all()))
+    }
+
     /// Whether an expression gives any of its numbers.
     pub fn varies(&self) -> bool {
-        self.numbers.vary()
-            || self.layers.iter().any(|it| it.numbers.vary())
-            || self.lamps.iter().any(|it| it.numbers.vary())
+        self.values().any(|value| matches!(value, Value::Varying(..)))
+    }
+
+    /// What its expressions read.
+    pub fn moments(&self) -> Vec<Moment> {
+        let sources = self.patterns().flat_map(Pattern::readings).flat_map(Reading::moments);
+        self.values().flat_map(Value::moments).chain(sources).collect()
     }
 
     /// Whether the two differ only in numbers and colours, so that one can turn into the other without a fade.
@@ -358,9 +375,9 @@ impl Look<Value> {
             && self.layers.iter().zip(&other.layers).all(alike)
     }
 
-    /// With each expression's value at a time and a depth, and no cycling done.
-    pub fn at_rest(&self, time: f64, depth: f64) -> Look {
-        let value = |value: &Value| value.at(|moment| moment.pick(time, depth));
+    /// With each expression's value at one time, and no cycling done.
+    pub fn at_rest(&self, now: &Now) -> Look {
+        let value = |value: &Value| value.at(now);
         let layer = |it: &Layer<Value>| {
             it.with(it.palette.clone(), LayerNumbers::evaluate(&|_, find| value(find(&it.numbers))))
         };

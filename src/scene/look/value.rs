@@ -1,32 +1,19 @@
-//! The numbers of a look. Each is fixed, or an expression of the time and the depth.
+//! The numbers of a look. Each is fixed, or an expression of the time, the depth and the music.
 
-use std::{ops::RangeInclusive, str::FromStr};
+use std::{
+    ops::{Range, RangeInclusive},
+    str::FromStr,
+};
 
 use crate::{
     error::Result,
     expression::{Expression, Mistake},
     scene::{
         field::{Field, scalar},
+        moment::{MOMENTS, Moment, Now},
         source::{Source, excerpt},
     },
 };
-
-/// What is the same for all samples of a frame.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Moment {
-    /// In seconds.
-    Time,
-    /// `log₁₀` of the zoom.
-    Depth,
-}
-
-impl Moment {
-    pub fn pick(self, time: f64, depth: f64) -> f64 {
-        if self == Self::Time { time } else { depth }
-    }
-}
-
-pub const MOMENTS: [(&str, Moment); 2] = [("time", Moment::Time), ("depth", Moment::Depth)];
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
@@ -36,11 +23,18 @@ pub enum Value {
 }
 
 impl Value {
-    pub fn at(&self, moment: impl Fn(Moment) -> f64) -> f64 {
+    pub fn at(&self, now: &Now) -> f64 {
         match self {
             Self::Fixed(value) => *value,
-            Self::Varying(expression, range) => expression.value(moment).clamp(*range.start(), *range.end()),
+            Self::Varying(expression, range) => {
+                expression.value(|moment| now.get(moment)).clamp(*range.start(), *range.end())
+            }
         }
+    }
+
+    /// What it reads.
+    pub fn moments(&self) -> Vec<Moment> {
+        if let Self::Varying(expression, _) = self { expression.variables().collect() } else { Vec::new() }
     }
 }
 
@@ -70,6 +64,17 @@ impl Source<'_> {
                 format!("{key} is \"{}\"; at column {column}: {cause}", excerpt(&typed.0)),
             )
         })
+    }
+
+    /// Finds what an expression at `span` needs of the music in order to read `moment`.
+    pub fn prepare(&self, moment: Moment, span: Range<usize>) -> Result<()> {
+        let name = MOMENTS[moment as usize].0;
+        self.at(
+            span,
+            self.music
+                .prepare(moment)
+                .map_err(|cause| format!("an expression here reads `{name}`, but {cause}")),
+        )
     }
 
     /// What was typed for `key`, or else `inherited`.
@@ -134,8 +139,8 @@ macro_rules! table_with_numbers {
                 $numbers { $($number: number(Change::$change, |table| &table.$number),)* }
             }
 
-            pub fn vary(&self) -> bool {
-                [$(&self.$number),*].iter().any(|value| matches!(value, Value::Varying(..)))
+            pub fn all(&self) -> impl Iterator<Item = &Value> {
+                [$(&self.$number),*].into_iter()
             }
         }
 

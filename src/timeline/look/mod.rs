@@ -1,21 +1,18 @@
-//! The look between keyframes.
+//! The look between its stops, which stops and cues set.
 //!
-//! Neighbouring keyframes whose looks are built alike make a *run*. Within a run, each number and colour goes
-//! smoothly from one keyframe's to the next. From one run to the next, the whole look fades.
+//! Neighbouring stops whose looks are built alike make a *run*. Within a run, each number and colour goes
+//! smoothly from one stop's to the next. From one run to the next, the whole look fades.
 
 use std::{ops::Range, sync::Mutex};
 
 use libm::{exp, log};
 
-use super::{
-    camera::Camera,
-    track::{Track, progress},
-};
+use super::track::{Stop, Track, progress};
 use crate::{
     cubic::smoothstep,
     engine::Channels,
     picture::mix_colours,
-    scene::{Change, Keyframe, LampNumbers, LayerNumbers, Look, LookNumbers, Value},
+    scene::{Change, LampNumbers, LayerNumbers, Look, LookNumbers, LookStop, Now, Value},
     sync::lock,
 };
 
@@ -26,35 +23,33 @@ const NEARBY_SECONDS: f64 = 1.0;
 const CYCLING_STEP: f64 = 1.0 / 32.0;
 
 pub struct LookTrack {
-    /// For each keyframe, the indices of its run.
+    /// For each stop, the indices of its run.
     runs: Vec<Range<usize>>,
     /// For each layer's place in the stack where an expression gives its cycling: the cycles after each step so far.
     cycles: Vec<Option<Mutex<Vec<f64>>>>,
 }
 
 impl LookTrack {
-    pub fn new(keyframes: &[Keyframe]) -> Self {
+    pub fn new(stops: &[LookStop]) -> Self {
         let mut runs = Vec::new();
-        for run in keyframes.chunk_by(|one, next| one.look.is_built_like(&next.look)) {
+        for run in stops.chunk_by(|one, next| one.look.is_built_like(&next.look)) {
             runs.extend(vec![runs.len()..runs.len() + run.len(); run.len()]);
         }
-        let layers = keyframes.iter().map(|keyframe| keyframe.look.layers.len()).max().unwrap_or(0);
-        let varies =
-            |layer| keyframes.iter().any(|keyframe| matches!(cycling(keyframe, layer), Value::Varying(..)));
+        let layers = stops.iter().map(|stop| stop.look.layers.len()).max().unwrap_or(0);
+        let varies = |layer| stops.iter().any(|stop| matches!(cycling(stop, layer), Value::Varying(..)));
         Self { runs, cycles: (0..layers).map(|layer| varies(layer).then(|| Mutex::new(vec![0.0]))).collect() }
     }
 
     /// One look, or two with their shares of a fade. The cycling so far is folded into each `offset`, and two times
-    /// between which nothing changes give equal looks.
-    pub fn at(&self, keyframes: &[Keyframe], camera: &Camera, time: f64) -> Vec<(Look, f64)> {
-        let (index, share) = progress(keyframes, time);
+    /// between which nothing changes give equal looks. `now` gives what expressions read at any time.
+    pub fn at(&self, stops: &[LookStop], now: &impl Fn(f64) -> Now, time: f64) -> Vec<(Look, f64)> {
+        let (index, share) = progress(stops, time);
         let faded = if self.runs[index].end == index + 1 { smoothstep(share) } else { 0.0 };
         let shares = [(index, 1.0 - faded), (index + 1, faded)].into_iter().filter(|(_, share)| *share > 0.0);
         let in_run = |(index, share): (usize, f64)| {
-            let mut look =
-                within_run(&keyframes[self.runs[index].clone()], time, camera.view(time).zoom.log10());
+            let mut look = within_run(&stops[self.runs[index].clone()], time, &now(time));
             for (index, layer) in look.layers.iter_mut().enumerate() {
-                layer.numbers.offset += self.cycles(keyframes, camera, index, time);
+                layer.numbers.offset += self.cycles(stops, now, index, time);
             }
             (look, share)
         };
@@ -62,17 +57,13 @@ impl LookTrack {
     }
 
     /// The integral of a layer's cycling. It goes on through a fade, so a layer that stays keeps its colours.
-    fn cycles(&self, keyframes: &[Keyframe], camera: &Camera, layer: usize, time: f64) -> f64 {
-        let track = |time: f64, depth: f64| {
-            Track::new(keyframes, move |index| {
-                cycling(&keyframes[index], layer).at(|moment| moment.pick(time, depth))
-            })
-        };
-        let Some(sums) = &self.cycles[layer] else { return track(0.0, 0.0).integral(time) };
+    fn cycles(&self, stops: &[LookStop], now: &impl Fn(f64) -> Now, layer: usize, time: f64) -> f64 {
+        let track = |now: Now| Track::new(stops, move |index| cycling(&stops[index], layer).at(&now));
+        let Some(sums) = &self.cycles[layer] else { return track(Now::default()).integral(time) };
         // The midpoint rule.
         let between = |from: f64, to: f64| {
             let middle = f64::midpoint(from, to);
-            track(middle, camera.view(middle).zoom.log10()).at(middle) * (to - from)
+            track(now(middle)).at(middle) * (to - from)
         };
         let (mut sums, steps) = (lock(sums), (time / CYCLING_STEP) as usize);
         for step in sums.len() - 1..steps {
@@ -83,17 +74,17 @@ impl LookTrack {
     }
 }
 
-fn cycling(keyframe: &Keyframe, layer: usize) -> &Value {
-    keyframe.look.layers.get(layer).map_or(&Value::Fixed(0.0), |layer| &layer.numbers.cycling)
+fn cycling(stop: &LookStop, layer: usize) -> &Value {
+    stop.look.layers.get(layer).map_or(&Value::Fixed(0.0), |layer| &layer.numbers.cycling)
 }
 
-fn within_run(run: &[Keyframe], time: f64, depth: f64) -> Look {
+fn within_run(run: &[LookStop], time: f64, now: &Now) -> Look {
     let (index, share) = progress(run, time);
     let (from, to, share) =
         (&run[index].look, &run.get(index + 1).unwrap_or(&run[index]).look, smoothstep(share));
-    // Each keyframe's expression is taken at this same time, so one expression can turn into another.
+    // Each stop's expression is taken at this same time, so one expression can turn into another.
     let number = |change: Change, find: &dyn Fn(&Look<Value>) -> &Value| {
-        let value = |index: usize| find(&run[index].look).at(|moment| moment.pick(time, depth));
+        let value = |index: usize| find(&run[index].look).at(now);
         let ends = [index, (index + 1).min(run.len() - 1)].map(value);
         let between = match change {
             Change::Even => Track::new(run, value).at(time),
@@ -125,15 +116,15 @@ fn within_run(run: &[Keyframe], time: f64, depth: f64) -> Look {
 }
 
 /// The channels that the looks near a time need; and how near the nearest such look is, from 0 to 1.
-pub fn channels_near(keyframes: &[Keyframe], time: f64) -> (Channels, f64) {
-    let (first, _) = progress(keyframes, time - NEARBY_SECONDS);
+pub fn channels_near(stops: &[LookStop], time: f64) -> (Channels, f64) {
+    let (first, _) = progress(stops, time - NEARBY_SECONDS);
     let (mut channels, mut nearness) = (Channels::default(), 0.0_f64);
-    for (index, keyframe) in keyframes.iter().enumerate().skip(first) {
-        // A keyframe's look bears on the legs to it and from it.
-        let from = index.checked_sub(1).map_or(f64::MIN, |before| keyframes[before].departure());
-        let until = keyframes.get(index + 1).map_or(f64::MAX, |next| next.time);
+    for (index, stop) in stops.iter().enumerate().skip(first) {
+        // A stop's look bears on the legs to it and from it.
+        let from = index.checked_sub(1).map_or(f64::MIN, |before| stops[before].departure());
+        let until = stops.get(index + 1).map_or(f64::MAX, |next| next.time);
         let (near, own) =
-            (1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS, keyframe.look.channels());
+            (1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS, stop.look.channels());
         if near <= 0.0 && from > time {
             break;
         } else if near > 0.0 && !own.is_empty() {

@@ -1,10 +1,9 @@
 use super::*;
-use crate::{picture::Colour, scene::tests::read};
+use crate::{picture::Colour, scene::tests::read, timeline::Timeline};
 
 fn looks_at(text: &str) -> impl Fn(f64) -> Vec<(Look, f64)> + use<> {
-    let scene = read(text).unwrap();
-    let (track, camera) = (LookTrack::new(&scene.keyframes), Camera::new(&scene));
-    move |time| track.at(&scene.keyframes, &camera, time)
+    let timeline = Timeline::new(&read(text).unwrap());
+    move |time| timeline.styling(time).looks
 }
 
 fn look_at(text: &str) -> impl Fn(f64) -> Look + use<> {
@@ -21,7 +20,7 @@ const CHANGING: &str = "[look]\npalette = 'ember'\nColoring = 'Level Set'\nrelie
 #[test]
 fn keyframes_are_reached_and_kept() {
     let at = look_at(CHANGING);
-    assert_eq!([at(0.0), at(0.9)], [0; 2].map(|_| read(CHANGING).unwrap().look.at_rest(0.0, 0.0)));
+    assert_eq!([at(0.0), at(0.9)], [0; 2].map(|_| read(CHANGING).unwrap().look.at_rest(&Default::default())));
     let LayerNumbers { offset, cycling, density, .. } = at(3.0).layers[0].numbers;
     assert_eq!([offset, cycling, density], [0.5, 0.5, 4.0]);
     assert!((at(2.0).layers[0].numbers.density - 2.0).abs() < 1e-12);
@@ -88,8 +87,8 @@ fn a_look_that_is_built_otherwise_fades_in() {
 fn channels_are_those_of_the_looks_nearby() {
     let text = "[[keyframe]]\nhold = 5\n[[keyframe]]\ntime = 6\nlook.relief = 1\n\
             [[keyframe]]\ntime = 7\nlook.relief = 0\nhold = 9";
-    let keyframes = read(text).unwrap().keyframes;
-    let near = |time| channels_near(&keyframes, time);
+    let stops = read(text).unwrap().looks;
+    let near = |time| channels_near(&stops, time);
     assert_eq!(
         [0.0, 4.0, 4.5, 5.0, 7.0, 7.25, 8.0].map(|time| near(time).1),
         [0.0, 0.0, 0.5, 1.0, 1.0, 0.75, 0.0]

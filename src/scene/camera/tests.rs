@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rug::Float;
 
 use super::*;
-use crate::scene::{Overrides, Place, Zoom};
+use crate::scene::{Overrides, Place, Scene};
 
 fn read(text: &str) -> Scene {
     Scene::from_text(text, "scene", Path::new("."), &Overrides::default()).unwrap()
@@ -53,7 +53,7 @@ fn random_scenes_meet_their_keyframes_without_a_jolt() {
     for _ in 0..200 {
         let text = random_keyframes(&mut random).concat();
         let scene = read(&text);
-        let camera = Camera::new(&scene);
+        let camera = scene.camera();
         let mut times: Vec<f64> = (0..20).map(|_| random.f64() * scene.duration()).collect();
         for keyframe in &scene.keyframes {
             assert_eq!(camera.view(keyframe.time), keyframe.view);
@@ -76,7 +76,7 @@ fn an_edit_to_the_last_keyframe_leaves_the_earlier_legs_alone() {
         let tables = random_keyframes(&mut random);
         let scene = read(&tables.concat());
         let edited = read(&(tables[..tables.len() - 1].concat() + "[[keyframe]]\nre = 0.3\nzoom = 1e5000"));
-        let (old, new) = (Camera::new(&scene), Camera::new(&edited));
+        let (old, new) = (scene.camera(), edited.camera());
         for _ in 0..20 {
             let time = random.f64() * scene.keyframes[tables.len() - 3].time;
             assert_eq!(old.view(time), new.view(time));
@@ -90,7 +90,7 @@ fn a_fast_dive_keeps_its_target_in_sight_after_a_corner() {
         "[[keyframe]]\nre = -1\n[[keyframe]]\nzoom = 4e20\nspeed = 12\nease = 5\n\
          [[keyframe]]\nim = 0.4e-20\nzoom = 1e10000\nspeed = 12",
     );
-    let (camera, [_, corner, target]) = (Camera::new(&scene), &scene.keyframes[..]) else { unreachable!() };
+    let (camera, [_, corner, target]) = (scene.camera(), &scene.keyframes[..]) else { unreachable!() };
     for step in 0..2000 {
         let time = corner.time + (target.time - corner.time) * (f64::from(step) / 2000.0).powi(4);
         let view = camera.view(time);
@@ -105,7 +105,7 @@ fn a_straight_zoom_keeps_its_centre_and_never_overshoots() {
         "[[keyframe]]\n[[keyframe]]\nre = 0.1\nzoom = 2\ntime = 10\n[[keyframe]]\nzoom = 1e60\ntime = 20\n\
          [[keyframe]]\nzoom = 2e60\ntime = 30\n[[keyframe]]\nzoom = 1e50\ntime = 33",
     );
-    let camera = Camera::new(&scene);
+    let camera = scene.camera();
     for step in 1..2300 {
         let time = 10.0 + f64::from(step) / 100.0;
         assert!(offset(&scene.keyframes[3].view, &camera.view(time)).norm() < 1e-15);
@@ -118,7 +118,7 @@ fn a_straight_zoom_keeps_its_centre_and_never_overshoots() {
 fn a_fly_over_follows_the_half_circle() {
     // Frames 4e-30 tall, 1 apart: the circle's radius in (2u, w) is 1, so the top frame is 1 tall.
     let scene = read("[[keyframe]]\nre = -1\nzoom = 1e30\n[[keyframe]]\nre = 0");
-    let top = Camera::new(&scene).view(scene.duration() / 2.0);
+    let top = scene.camera().view(scene.duration() / 2.0);
     assert!((top.re.to_f64() + 0.5).abs() < 1e-9 && (top.zoom.log2() - 2.0).abs() < 1e-9);
     assert!((scene.duration() - 2.0 * (2.0 / 4e-30_f64).log2()).abs() < 1e-9);
 }

@@ -3,16 +3,32 @@
 use num_complex::Complex64;
 use rug::Float;
 
-use super::ramp::{End, Ramp};
-use crate::scene::{Geodesic, Heading, Keyframe, Transition, View, Zoom, passing_rate};
+use super::{
+    pacing::Warp,
+    ramp::{End, Ramp},
+};
+use crate::scene::{
+    geodesic::{Geodesic, Heading},
+    keyframe::Keyframe,
+    stretching::{Transition, passing_rate},
+    view::{View, Zoom},
+};
 
 /// The doublings within which a pan rejoins its geodesic. Lagging for longer would lose the target.
 const PAN_REACH: f64 = 2.5;
 
+/// The way of a leg, with its length and its time as the changes of pace warp them.
+#[derive(Debug, Clone)]
+pub struct Course {
+    pub way: Geodesic,
+    pub length: Warp,
+    pub time: Warp,
+}
+
 /// How the camera moves at one moment. The default is rest.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Velocity {
-    /// Doublings of length a second.
+    /// Doublings of length a second, both warped.
     speed: f64,
     /// Degrees a second.
     spin: f64,
@@ -23,8 +39,9 @@ pub struct Velocity {
 
 impl Velocity {
     /// At a keyframe that is passed without a hold.
-    pub fn through(before: &Keyframe, passed: &Keyframe, after: &Keyframe) -> Self {
-        let (arriving, leaving) = (Self::even(before, passed, 1), Self::even(passed, after, 0));
+    pub fn through([before, passed, after]: [&Keyframe; 3], courses: [&Course; 2]) -> Self {
+        let (arriving, leaving) =
+            (Self::even(before, passed, courses[0], 1), Self::even(passed, after, courses[1], 0));
         let scalar = |a: f64, b: f64| meet(a.into(), b.into()).re;
         let stretch = passed.view.stretch;
         let [pan_before, pan_after] = [arriving, leaving].map(|it| stretch.inverse().apply(it.heading.pan));
@@ -44,11 +61,10 @@ impl Velocity {
     }
 
     /// At one end of a leg, if it were flown at an even pace.
-    fn even(start: &Keyframe, stop: &Keyframe, end: usize) -> Self {
-        let way = Geodesic::new(&start.view, &stop.view);
+    fn even(start: &Keyframe, stop: &Keyframe, Course { way, length, time }: &Course, end: usize) -> Self {
         let seconds = stop.time - start.departure();
         let spin = (stop.view.rotation - start.view.rotation) / seconds;
-        Self { speed: way.length() / seconds, spin, heading: way.heading(end), ..Self::default() }
+        Self { speed: length.total() / time.total(), spin, heading: way.heading(end), ..Self::default() }
     }
 }
 
@@ -61,7 +77,8 @@ fn meet(a: Complex64, b: Complex64) -> Complex64 {
 
 #[derive(Debug, Clone)]
 pub struct Leg {
-    way: Geodesic,
+    course: Course,
+    seconds: f64,
     travel: Ramp,
     turn: Ramp,
     stretching: Ramp,
@@ -70,9 +87,8 @@ pub struct Leg {
 }
 
 impl Leg {
-    pub fn new(keyframes: [&Keyframe; 2], velocities: [Velocity; 2]) -> Self {
-        let [start, stop] = keyframes;
-        let way = Geodesic::new(&start.view, &stop.view);
+    pub(super) fn new(keyframes: [&Keyframe; 2], course: Course, velocities: [Velocity; 2]) -> Self {
+        let ([start, stop], way) = (keyframes, course.way);
         let seconds = stop.time - start.departure();
         let ends = |rate: fn(Velocity) -> f64| {
             [0, 1].map(|end| End { rate: rate(velocities[end]), ease: keyframes[end].ease })
@@ -85,8 +101,9 @@ impl Leg {
             Heading { pan: wanted.pan - own.pan, zoom: wanted.zoom - own.zoom }
         };
         Self {
-            way,
-            travel: Ramp::new(way.length(), seconds, ends(|velocity| velocity.speed)),
+            travel: Ramp::new(course.length.total(), course.time.total(), ends(|velocity| velocity.speed)),
+            course,
+            seconds,
             turn: Ramp::new(
                 stop.view.rotation - start.view.rotation,
                 seconds,
@@ -102,17 +119,39 @@ impl Leg {
     }
 
     pub fn way(&self) -> &Geodesic {
-        &self.way
+        &self.course.way
     }
 
     /// In doublings a second, `time` seconds after the start.
     pub fn pace(&self, time: f64) -> f64 {
-        self.travel.rate(time)
+        let Course { length, time: warped, .. } = &self.course;
+        self.travel.rate(warped.at(time)) * warped.rate(time) / length.rate(self.travelled(time))
+    }
+
+    /// In doublings, `time` seconds after the start.
+    pub fn travelled(&self, time: f64) -> f64 {
+        self.course.length.undo(self.travel.covered(self.course.time.at(time)))
+    }
+
+    /// The doublings covered while the pace changes at the start (0) or at the end (1).
+    fn reach(&self, end: usize) -> f64 {
+        let (Course { way, length, .. }, warped) = (&self.course, self.travel.reach(end));
+        if end == 0 || length.is_even() {
+            length.undo(warped)
+        } else {
+            way.length() - length.undo(length.total() - warped)
+        }
     }
 
     /// The greatest pace, in doublings a second.
     pub fn peak_speed(&self) -> f64 {
-        self.travel.peak()
+        const SAMPLES: u32 = 2000;
+        if self.course.length.is_even() && self.course.time.is_even() {
+            return self.travel.peak();
+        }
+        (0..SAMPLES)
+            .map(|at| self.pace(self.seconds * f64::from(at) / f64::from(SAMPLES)))
+            .fold(0.0, f64::max)
     }
 
     /// The fastest turn, in degrees a second.
@@ -127,31 +166,31 @@ impl Leg {
 
     /// The stretch `time` seconds after the start, on the way to `stop`.
     pub fn transition(&self, stop: &Keyframe, time: f64) -> Transition {
-        let (ramp, length) = match stop.stretches[..] {
-            [from, to] => (self.stretching, from.doublings_to(to)),
-            _ => (self.travel, self.way.length()),
+        let (covered, length) = match stop.stretches[..] {
+            [from, to] => (self.stretching.covered(time), from.doublings_to(to)),
+            _ => (self.travelled(time), self.way().length()),
         };
-        Transition::among(&stop.stretches, if length > 0.0 { ramp.covered(time) / length } else { 0.0 })
+        Transition::among(&stop.stretches, if length > 0.0 { covered / length } else { 0.0 })
     }
 
     /// The view `time` seconds after leaving the first of `keyframes`.
     pub fn view(&self, keyframes: [&Keyframe; 2], time: f64) -> View {
         let (views, stretch) = (keyframes.map(|it| &it.view), self.transition(keyframes[1], time).stretch());
-        let length = self.way.length();
-        let travelled = self.travel.covered(time).clamp(0.0, length);
-        let point = self.way.point(travelled);
+        let length = self.way().length();
+        let travelled = self.travelled(time).clamp(0.0, length);
+        let point = self.way().point(travelled);
 
         // Corners are rounded in units of the frame, which stay meaningful however fast the scale changes.
         let (mut offset, mut depth) = (point.offset, point.zoom.log2());
         for (end, past) in [(0, travelled), (1, travelled - length)] {
-            let reach = self.travel.reach(end);
+            let reach = self.reach(end);
             offset += self.bends[end].pan * swerve(past, reach.min(PAN_REACH));
             depth += self.bends[end].zoom * swerve(past, reach);
         }
         let zoom = Zoom::from_log2(depth);
 
         let anchor = views[point.anchor];
-        let (re, im) = if self.way.is_straight() {
+        let (re, im) = if self.way().is_straight() {
             (anchor.re.clone(), anchor.im.clone())
         } else {
             let shift =

@@ -1,0 +1,150 @@
+//! Dives to a chosen depth, and the choice among them.
+
+use rayon::prelude::*;
+
+use super::{
+    check::modelled_seconds,
+    find::{OnProgress, Search, WIDE, Way},
+    interest::Novelty,
+    shrunk,
+    storyboard::canvas::{ACCENT, Canvas, FAINT, INK},
+};
+use crate::{
+    error::{Error, Result},
+    frame::{self, Renderer},
+    picture::Picture,
+    scene::{Iterations, Overrides, Place, Scene, Zoom, formula_keys},
+};
+
+/// Each seed tries this many ways, and takes the most interesting.
+const WAYS_A_SEED: u64 = 3;
+/// A way whose period times its doublings is above this takes some ten seconds to find, so it is the only one.
+const MOST_WORK: f64 = 2e7;
+/// The last doublings look alike in all dives, and cost the most to draw.
+const FINALE: f64 = 5.0;
+/// Enough iterations for all but those, in periods of the last minibrot.
+const PERIODS_JUDGED: u64 = 8;
+const THUMBNAILS: usize = 8;
+const THUMBNAIL_PIXELS: usize = 224 * 126;
+
+pub struct Dive {
+    pub seed: u64,
+    pub way: Way,
+    pub novelty: Novelty,
+    /// From the first view straight to the last minibrot, at one doubling a second.
+    pub scene: Scene,
+}
+
+/// The lines of `[fractal]` for a dive in this search's formula.
+pub fn fractal_keys(search: &Search) -> String {
+    formula_keys(&search.formula) + if search.formula.is_holomorphic() { "" } else { "stretch = \"auto\"\n" }
+}
+
+impl Dive {
+    /// The way of the search's seed.
+    pub fn find(search: &Search, options: &frame::Options, report: OnProgress) -> Result<Self> {
+        let attempt = |number: u64| {
+            let seed = search.seed.wrapping_mul(WAYS_A_SEED).wrapping_add(number);
+            Self::judge(search, Search { seed, ..search.clone() }.way(report)?, options)
+        };
+        let first = attempt(0);
+        let work = |dive: &Self| dive.way.end.period as f64 * dive.way.end.zoom.log2();
+        let ways = if first.as_ref().is_ok_and(|first| work(first) > MOST_WORK) { 1 } else { WAYS_A_SEED };
+        let mut all: Vec<Result<Self>> = (1..ways).into_par_iter().map(attempt).collect();
+        all.push(first);
+        // One that overshoots the depth is the last resort.
+        let merit = |dive: &Result<Self>| {
+            dive.as_ref().map_or(f64::MIN, |dive| {
+                let excess = search.depth.map_or(0.0, |depth| dive.way.end.zoom.log2() - depth.log2());
+                dive.novelty.interest() - (excess - 8.0).max(0.0)
+            })
+        };
+        all.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(Err(Error::Interrupted))
+    }
+
+    /// Those of `count` seeds from the search's own on, the most interesting first.
+    pub fn candidates(
+        search: &Search,
+        count: u64,
+        options: &frame::Options,
+        report: OnProgress,
+    ) -> Result<Vec<Self>> {
+        let of_seed = |number: u64| {
+            Self::find(&Search { seed: search.seed.wrapping_add(number), ..search.clone() }, options, report)
+        };
+        let (mut dives, mut failure) = (Vec::new(), None);
+        for outcome in (0..count).into_par_iter().map(of_seed).collect::<Vec<_>>() {
+            match outcome {
+                Ok(dive) => dives.push(dive),
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(cause) => failure = Some(cause),
+            }
+        }
+        dives.sort_by(|a, b| b.novelty.interest().total_cmp(&a.novelty.interest()));
+        failure.filter(|_| dives.is_empty()).map_or(Ok(dives), Err)
+    }
+
+    fn judge(search: &Search, way: Way, options: &frame::Options) -> Result<Self> {
+        let (end, keys) = (way.end.framed(WIDE, 0.0), fractal_keys(search));
+        let seconds = way.end.zoom.log2().clamp(1.0, 40_000.0);
+        let text = format!(
+            "[fractal]\n{keys}[look]\nstyle = \"enamel\"\n[[keyframe]]\n[[keyframe]]\n{}time = {seconds}",
+            Place { rotation: 0.0, ..end }
+        );
+        let scene = Scene::from_text(&text, "the dive", "".as_ref(), &Overrides::default())?;
+        let mut limited = scene.clone();
+        limited.fractal.iterations = Iterations::Fixed(PERIODS_JUDGED * way.end.period + 2000);
+        let start = if search.has_zoom { search.view.zoom.log2().max(0.0) } else { 0.0 };
+        let novelty = Novelty::of(&limited, start..way.end.zoom.log2() - FINALE, options)?;
+        Ok(Self { seed: search.seed, way, novelty, scene })
+    }
+
+    /// CPU seconds for its video at 1080p and 60 frames a second, by the model that shards are split with.
+    pub fn cost(&self, options: &frame::Options) -> Result<f64> {
+        modelled_seconds(&self.scene, options)
+    }
+
+    /// Its landmarks, and where they leave room, frames between them from the zoom `from` on.
+    pub fn thumbnails(
+        &self,
+        from: Zoom,
+        count: usize,
+        options: &frame::Options,
+    ) -> Result<Vec<(Zoom, Picture)>> {
+        let (start, end) = (from.log2().max(0.0), self.way.end.zoom.log2() - FINALE);
+        let step = (end - start).max(0.0) / count as f64;
+        let depth = |index: usize| {
+            let even = start + (index as f64 + 0.5) * step;
+            let landmarks = self.way.landmarks.iter().map(|landmark| landmark.view.zoom.log2());
+            Zoom::from_log2(landmarks.rev().find(|depth| (depth - even).abs() < step / 2.0).unwrap_or(even))
+        };
+        let mut small = shrunk(&self.scene, THUMBNAIL_PIXELS);
+        small.fractal.iterations = Iterations::Fixed(2 * PERIODS_JUDGED * self.way.end.period + 2000);
+        let (renderer, camera) = (Renderer::new(&small, options)?, small.camera());
+        let draw = |zoom: Zoom| Ok((zoom, renderer.still(camera.time_of(zoom).unwrap_or(0.0))?));
+        (0..count).into_par_iter().map(depth).map(draw).collect()
+    }
+}
+
+/// A row for each dive, under its label.
+pub fn sheet(dives: &[(Dive, String)], from: Zoom, options: &frame::Options) -> Result<Picture> {
+    const MARGIN: usize = 20;
+    const GAP: usize = 6;
+    const TITLE: usize = 28;
+    const LABEL: usize = 30;
+    let rows: Vec<_> =
+        dives.iter().map(|(dive, _)| dive.thumbnails(from, THUMBNAILS, options)).collect::<Result<_>>()?;
+    let (width, height) =
+        rows.iter().flatten().next().map_or((0, 0), |(_, it)| (it.width + GAP, TITLE + it.height + LABEL));
+    let mut canvas = Canvas::new(2 * MARGIN + THUMBNAILS * width, 2 * MARGIN + rows.len() * height);
+    for (row, (thumbnails, (_, label))) in rows.iter().zip(dives).enumerate() {
+        let top = MARGIN + row * height;
+        canvas.write(label, 17.0, [MARGIN, top], 0.0, if row == 0 { ACCENT } else { INK });
+        for (column, (zoom, picture)) in thumbnails.iter().enumerate() {
+            let x = MARGIN + column * width;
+            canvas.paste(picture, x, top + TITLE);
+            canvas.write(&format!("×{zoom:.2}"), 13.0, [x, top + TITLE + picture.height + 2], 0.0, FAINT);
+        }
+    }
+    Ok(canvas.0)
+}

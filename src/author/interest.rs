@@ -1,0 +1,152 @@
+//! How new the picture is at each depth of a dive.
+//!
+//! A tiny frame is reduced to a *signature* that a turn does not change: for a few rings around its middle, how
+//! strongly each number of arms shows. A depth's *novelty* is how far its signature is from the nearest of those a
+//! little above it. A spiral that only repeats has next to none, and so have an empty frame and noise.
+
+use std::{fmt::Write, ops::Range};
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::{
+    error::{Error, Result},
+    frame::{self, Renderer},
+    scene::{Scene, Size, Zoom},
+};
+
+const SIDE: usize = 34;
+const RINGS: usize = 3;
+const MOST_ARMS: usize = 8;
+/// Frames are this many doublings apart, or more if there would be too many.
+const SPACING: f64 = 1.5;
+const MOST_FRAMES: usize = 300;
+/// A frame is compared with those that are so many frames above it. Nearer ones show the same thing.
+const EARLIER: Range<usize> = 2..13;
+/// Differences of the count below this are no detail.
+const FLAT: f64 = 0.3;
+/// With more of its pixels rough than the first of these shares, a frame counts for less, and at the second for nothing.
+const NOISY: [f64; 2] = [0.6, 1.0];
+/// `paces` has an entry for so many frames, and its factors stay within these.
+const FRAMES_A_PACE: usize = 4;
+const PACES: [f64; 2] = [0.6, 2.0];
+
+/// The log₂ of each zoom, and the novelty there.
+#[derive(Debug, Clone, Default)]
+pub struct Novelty(Vec<(f64, f64)>);
+
+impl Novelty {
+    /// On the first way of the camera through `depths`, as far as it gets.
+    pub fn of(scene: &Scene, depths: Range<f64>, options: &frame::Options) -> Result<Self> {
+        if !scene.kind.has_counts() {
+            return Err(Error::input(format!(
+                "{}: a Buddhabrot has no counts to judge its pictures by",
+                scene.name
+            )));
+        }
+        let mut tiny = scene.clone();
+        (tiny.video.size, tiny.camera_settings.keep_width) = (Size { width: SIDE, height: SIDE }, 0.0);
+        let (renderer, camera) = (Renderer::new(&tiny, options)?, scene.camera());
+        let spacing = SPACING.max((depths.end - depths.start) / MOST_FRAMES as f64);
+        let all = (0..)
+            .map(|step| depths.start + f64::from(step) * spacing)
+            .take_while(|depth| *depth < depths.end);
+        let (depths, times): (Vec<f64>, Vec<f64>) =
+            all.filter_map(|depth| Some((depth, camera.time_of(Zoom::from_log2(depth))?))).unzip();
+        let signatures: Vec<Signature> = times
+            .par_iter()
+            .map(|&time| Ok(Signature::of(&renderer.counts(time)?)))
+            .collect::<Result<_>>()?;
+        let novelty = |index: usize| {
+            let (own, earlier) = (&signatures[index], EARLIER.filter_map(|back| index.checked_sub(back)));
+            earlier
+                .map(|other| own.distance(&signatures[other]))
+                .reduce(f64::min)
+                .map(|it| it * own.legibility)
+        };
+        Ok(Self(
+            depths
+                .into_iter()
+                .enumerate()
+                .filter_map(|(index, depth)| Some((depth, novelty(index)?)))
+                .collect(),
+        ))
+    }
+
+    /// Of the whole dive. It is a harmonic mean over stretches, so that one dull stretch weighs much.
+    pub fn interest(&self) -> f64 {
+        let stretches: Vec<f64> = self.0.windows(self.0.len().clamp(1, 8)).map(mean).collect();
+        100.0 * stretches.len() as f64
+            / stretches.iter().map(|mean| 1.0 / mean.max(1e-3)).sum::<f64>().max(1e-9)
+    }
+
+    /// The value of `paces` under `[camera]` that lingers where the picture is new. `strength` 0 is an even pace.
+    pub fn paces(&self, strength: f64) -> String {
+        let mut text = String::from("[");
+        for (index, at) in (0..self.0.len()).step_by(FRAMES_A_PACE).enumerate() {
+            let near = &self.0[at.saturating_sub(FRAMES_A_PACE)..self.0.len().min(at + FRAMES_A_PACE + 1)];
+            let factor = (mean(&self.0) / mean(near).max(1e-6)).clamp(PACES[0], PACES[1]).powf(strength);
+            let gap = if index % 5 == 0 { "\n    " } else { " " };
+            _ = write!(text, "{gap}[\"{:.2}\", {factor:.2}],", Zoom::from_log2(self.0[at].0));
+        }
+        text + "\n]"
+    }
+}
+
+fn mean(frames: &[(f64, f64)]) -> f64 {
+    frames.iter().map(|&(_, novelty)| novelty).sum::<f64>() / frames.len().max(1) as f64
+}
+
+struct Signature {
+    strengths: Vec<f64>,
+    /// From 0 for noise to 1.
+    legibility: f64,
+}
+
+impl Signature {
+    fn of(counts: &[f64]) -> Self {
+        let mut sorted = counts.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        // For each ring: its pixels, and the Fourier sums of their roughness and of the rank of their count.
+        let mut rings = [(0.0, [[Complex64::ZERO; MOST_ARMS + 1]; 2]); RINGS];
+        for at in (1..SIDE - 1).flat_map(|y| (1..SIDE - 1).map(move |x| y * SIDE + x)) {
+            let place = Complex64::new((at % SIDE) as f64, (at / SIDE) as f64)
+                - Complex64::new(1.0, 1.0) * (SIDE - 1) as f64 / 2.0;
+            let ring = (place.norm() / (SIDE / 2 - 1) as f64 * (RINGS + 1) as f64) as usize;
+            let Some((pixels, sums)) = ring.checked_sub(1).and_then(|ring| rings.get_mut(ring)) else {
+                continue;
+            };
+            let rank = sorted.partition_point(|&count| count < counts[at]) as f64 / sorted.len() as f64;
+            for (sums, value) in sums.iter_mut().zip([roughness(counts, at), rank]) {
+                (0..).zip(sums).for_each(|(arms, sum)| *sum += value * (place / place.norm()).powi(arms));
+            }
+            *pixels += 1.0;
+        }
+        let strengths = rings
+            .iter()
+            .flat_map(|(pixels, sums)| sums.as_flattened().iter().map(move |it| it.norm() / pixels));
+        let rough = rings.iter().map(|(pixels, sums)| sums[0][0].re / pixels).sum::<f64>() / RINGS as f64;
+        // The ranks of a smooth slope are no picture.
+        let legibility = ((NOISY[1] - rough) / (NOISY[1] - NOISY[0])).min(rough / 0.1).clamp(0.0, 1.0);
+        Self { strengths: strengths.collect(), legibility }
+    }
+
+    fn distance(&self, other: &Self) -> f64 {
+        self.strengths
+            .iter()
+            .zip(&other.strengths)
+            .map(|(own, other)| (own - other).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+}
+
+/// From 0 where the counts run smoothly to 1 beside a filament, however steep they are.
+fn roughness(counts: &[f64], at: usize) -> f64 {
+    let along = |step: usize| {
+        let [before, own, after] = [at - step, at, at + step].map(|at| counts[at].min(1e18));
+        ((before - 2.0 * own + after).abs(), (before - own).abs() + (after - own).abs())
+    };
+    let ((bend_x, slope_x), (bend_y, slope_y)) = (along(1), along(SIDE));
+    (1.3 * (bend_x + bend_y) / (slope_x + slope_y + FLAT)).min(1.0)
+}

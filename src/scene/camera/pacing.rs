@@ -1,0 +1,148 @@
+//! Where the camera lingers and where it rushes, without a change to its arrivals.
+//!
+//! With factors `g` by place and `h` by time, the speed is `g(s)·h(t)` times that of an ordinary ramp. So the ramp
+//! runs on a *warped* length `∫ ds / g` and a warped time `∫ h dt`, and still ends where and when its leg does.
+
+use crate::{
+    cubic::smoothstep,
+    expression::Expression,
+    scene::{geodesic::Geodesic, limits, look::Value, moment::Moment, music::Music},
+};
+
+/// The factors are sampled so many times a second and a doubling, up to so many times a leg.
+const SAMPLES_A_SECOND: f64 = 100.0;
+const SAMPLES_A_DOUBLING: f64 = 16.0;
+const MOST_SAMPLES: usize = 1 << 20;
+
+/// A factor on the speed that is whole at `centre`, and gone at `reach` from it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct PaceChange {
+    /// Whether those are in seconds. Otherwise they are in doublings along the route.
+    pub is_in_time: bool,
+    pub centre: f64,
+    pub reach: f64,
+    pub factor: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Pacing {
+    pub changes: Vec<PaceChange>,
+    pub expression: Option<Expression<Moment>>,
+    /// The log₂ of a zoom and the factor there, by rising zoom.
+    pub by_depth: Vec<(f64, f64)>,
+}
+
+impl Pacing {
+    /// For a leg that starts at the time `start`.
+    pub fn warped_time(&self, start: f64, seconds: f64, music: &Music) -> Warp {
+        let cued = self.cued(true, start, seconds);
+        if cued.is_empty() && self.expression.is_none() {
+            return Warp::even(seconds);
+        }
+        let typed = self.expression.clone().map_or(Value::Fixed(1.0), |it| Value::Varying(it, limits::PACE));
+        Warp::of(seconds, SAMPLES_A_SECOND, |since| {
+            typed.at(&music.now(start + since, 0.0)) * factor(&cued, start + since)
+        })
+    }
+
+    /// For a leg that starts `start` doublings along the route.
+    pub fn warped_length(&self, start: f64, way: &Geodesic) -> Warp {
+        let cued = self.cued(false, start, way.length());
+        if (cued.is_empty() && self.by_depth.is_empty()) || way.length() == 0.0 {
+            return Warp::even(way.length());
+        }
+        Warp::of(way.length(), SAMPLES_A_DOUBLING, |along| {
+            1.0 / (self.at_depth(way.point(along).zoom.log2()) * factor(&cued, start + along))
+        })
+    }
+
+    fn cued(&self, is_in_time: bool, start: f64, length: f64) -> Vec<PaceChange> {
+        let touches = |it: &&PaceChange| (it.centre - start - length / 2.0).abs() < it.reach + length / 2.0;
+        self.changes.iter().filter(|it| it.is_in_time == is_in_time).filter(touches).copied().collect()
+    }
+
+    fn at_depth(&self, depth: f64) -> f64 {
+        let next = self.by_depth.partition_point(|&(own, _)| own < depth);
+        match (next.checked_sub(1).map(|before| self.by_depth[before]), self.by_depth.get(next).copied()) {
+            (Some(from), Some(to)) => {
+                from.1 + (to.1 - from.1) * smoothstep((depth - from.0) / (to.0 - from.0))
+            }
+            (before, after) => before.or(after).map_or(1.0, |(_, factor)| factor),
+        }
+    }
+}
+
+fn factor(changes: &[PaceChange], at: f64) -> f64 {
+    let near = changes.iter().filter(|it| (at - it.centre).abs() < it.reach);
+    let own = |it: &PaceChange| libm::pow(it.factor, smoothstep(1.0 - (at - it.centre).abs() / it.reach));
+    near.map(own).product::<f64>().clamp(*limits::PACE.start(), *limits::PACE.end())
+}
+
+/// The integral of a positive rate from 0, where the rate goes in straight lines between its samples.
+#[derive(Debug, Clone)]
+pub struct Warp {
+    length: f64,
+    /// Each sample's rate and the integral up to it. Without any, the rate is 1.
+    samples: Vec<[f64; 2]>,
+}
+
+impl Warp {
+    fn even(length: f64) -> Self {
+        Self { length, samples: Vec::new() }
+    }
+
+    fn of(length: f64, density: f64, rate: impl Fn(f64) -> f64) -> Self {
+        let steps = ((length * density).ceil() as usize).clamp(1, MOST_SAMPLES);
+        let (step, mut samples) = (length / steps as f64, vec![[rate(0.0), 0.0]]);
+        for index in 0..steps {
+            let ([before, sum], own) = (samples[index], rate((index + 1) as f64 * step));
+            samples.push([own, sum + (before + own) / 2.0 * step]);
+        }
+        Self { length, samples }
+    }
+
+    pub fn is_even(&self) -> bool {
+        self.samples.is_empty()
+    }
+
+    pub fn total(&self) -> f64 {
+        self.samples.last().map_or(self.length, |last| last[1])
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        self.piece_at(x).map_or(x, |Piece { start, sum, rate, slope }| {
+            sum + (x - start) * (rate + slope * (x - start) / 2.0)
+        })
+    }
+
+    pub fn rate(&self, x: f64) -> f64 {
+        self.piece_at(x).map_or(1.0, |piece| piece.rate + piece.slope * (x - piece.start))
+    }
+
+    /// The inverse of [`Warp::at`].
+    pub fn undo(&self, y: f64) -> f64 {
+        let index = self.samples.partition_point(|sample| sample[1] <= y).saturating_sub(1);
+        self.piece(index).map_or(y, |Piece { start, sum, rate, slope }| {
+            start + 2.0 * (y - sum) / (rate + (rate * rate + 2.0 * slope * (y - sum)).max(0.0).sqrt())
+        })
+    }
+
+    fn piece_at(&self, x: f64) -> Option<Piece> {
+        self.piece((x / self.length * self.samples.len().saturating_sub(1) as f64) as usize)
+    }
+
+    fn piece(&self, index: usize) -> Option<Piece> {
+        let steps = self.samples.len().checked_sub(1)?;
+        let (index, step) = (index.min(steps - 1), self.length / steps as f64);
+        let ([rate, sum], [next, _]) = (self.samples[index], self.samples[index + 1]);
+        Some(Piece { start: index as f64 * step, sum, rate, slope: (next - rate) / step })
+    }
+}
+
+/// From one sample of a [`Warp`] to the next.
+struct Piece {
+    start: f64,
+    sum: f64,
+    rate: f64,
+    slope: f64,
+}

@@ -1,0 +1,80 @@
+//! The `[camera]` table.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{pacing::Pacing, spin::Spin};
+use crate::{
+    error::Result,
+    scene::{
+        field::Field,
+        limits,
+        look::{Typed, Value},
+        moment::Moment,
+        number::{Decimal, Number},
+        source::Source,
+        video::Size,
+        view::Zoom,
+    },
+};
+
+/// All that bears on the camera besides the keyframes. Cues add to it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct CameraSettings {
+    pub spin: Spin,
+    pub pacing: Pacing,
+    /// The width, in heights of a keyframe's view, that any frame shows.
+    pub keep_width: f64,
+}
+
+impl CameraSettings {
+    /// The doublings by which a frame of this shape is zoomed out.
+    pub fn widening(&self, size: Size) -> f64 {
+        libm::log2((self.keep_width * size.height as f64 / size.width as f64).max(1.0))
+    }
+}
+
+/// What the camera does all along its way.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [camera] table")]
+#[schemars(rename = "Camera")]
+pub struct RawCamera {
+    /// Degrees a second, added to the keyframes' rotation.
+    spin: Option<Field<f64>>,
+    /// A factor on the speed, as an expression of the time and the music. Arrivals stay when they are.
+    pace: Option<Field<Typed>>,
+    /// Pairs of a zoom and a factor on the speed there, by rising zoom. `mandelreel pace` writes them.
+    paces: Option<Vec<Field<(Field<Decimal>, Number)>>>,
+    /// The width, in heights of the view, that stays in sight: a narrower frame zooms out. 1 keeps a square.
+    keep_width: Option<Field<f64>>,
+}
+
+impl RawCamera {
+    pub fn resolve(self, source: &Source) -> Result<CameraSettings> {
+        let mut pacing = Pacing::default();
+        if let (Some(typed), Value::Varying(expression, _)) =
+            (&self.pace, source.value("pace", &self.pace, limits::PACE, &Value::Fixed(1.0))?)
+        {
+            if expression.variables().any(|moment| moment == Moment::Depth) {
+                let cause =
+                    "`pace` cannot read `depth`; `paces`, or a cue with a `zoom`, sets the pace by depth";
+                return Err(source.error(typed.span(), cause));
+            }
+            expression.variables().try_for_each(|moment| source.prepare(moment, typed.span()))?;
+            pacing.expression = Some(expression);
+        }
+        for pair in self.paces.unwrap_or_default() {
+            let depth = source.at(pair.span(), Zoom::from_decimal(&pair.0))?.log2();
+            if pacing.by_depth.last().is_some_and(|&(before, _)| before >= depth) {
+                return Err(source.error(pair.span(), "each zoom of `paces` must be greater than the last"));
+            }
+            let factor = Some(Field::new(pair.span(), pair.1.0));
+            pacing.by_depth.push((depth, source.within("the pace", &factor, limits::PACE, 1.0)?));
+        }
+        Ok(CameraSettings {
+            spin: Spin::steady(source.within("spin", &self.spin, limits::SPIN, 0.0)?),
+            pacing,
+            keep_width: source.within("keep_width", &self.keep_width, 0.0..=10.0, 0.0)?,
+        })
+    }
+}

@@ -1,0 +1,80 @@
+//! The looks that a video passes through: those of its keyframes and of its cues, in order of time.
+
+use std::ops::Range;
+
+use super::{
+    cue::TimedCue,
+    field::Field,
+    keyframe::Keyframe,
+    look::{Look, RawLook, Value},
+    source::Source,
+};
+use crate::error::Result;
+
+/// The seconds that a cut takes. It is over at its cue's time.
+const CUT: f64 = 1e-6;
+
+/// A look, which is reached at `time` and left `hold` seconds later.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LookStop {
+    pub time: f64,
+    pub hold: f64,
+    pub look: Look<Value>,
+}
+
+/// `changes` has one entry for each keyframe, and `cues` are in order of time. Also gives each keyframe its look.
+pub fn resolve_stops(
+    first: &Look<Value>,
+    keyframes: &mut [Keyframe],
+    changes: Vec<Option<Field<RawLook>>>,
+    cues: &mut [TimedCue],
+    source: &mut Source,
+) -> Result<Vec<LookStop>> {
+    let (mut stops, mut look) = (Vec::new(), first.clone());
+    let mut cues = cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.look.take()?))).peekable();
+    let arrivals: Vec<f64> = keyframes.iter().map(|keyframe| keyframe.time).collect();
+    for (index, (keyframe, change)) in keyframes.iter_mut().zip(changes).enumerate() {
+        let (time, hold) = (keyframe.time, keyframe.hold);
+        let faded = stops.last().map_or(f64::MIN, |last: &LookStop| last.time);
+        if let Some(change) = change {
+            look = changed(&look, change, source)?;
+            push(&mut stops, LookStop { time, hold, look: look.clone() });
+        } else if time + hold > faded {
+            // A keyframe that changes nothing does not cut short the fade of a cue.
+            let time = time.max(faded + CUT);
+            push(&mut stops, LookStop { time, hold: hold - (time - keyframe.time), look: look.clone() });
+        }
+        keyframe.look = look.clone();
+        let next = arrivals.get(index + 1).copied().unwrap_or(f64::INFINITY);
+        while let Some((time, fade, change)) = cues.next_if(|(time, ..)| *time < next) {
+            push(&mut stops, LookStop { time: time - CUT, hold: 0.0, look: look.clone() });
+            look = changed(&look, change, source)?;
+            push(&mut stops, LookStop { time: time + fade, hold: 0.0, look: look.clone() });
+        }
+    }
+    Ok(stops)
+}
+
+/// Stops that are not over by the time of `stop` are brought forward to just before it.
+fn push(stops: &mut Vec<LookStop>, stop: LookStop) {
+    let mut latest = stop.time;
+    for earlier in stops.iter_mut().rev() {
+        if earlier.time + earlier.hold < latest {
+            break;
+        }
+        earlier.time = earlier.time.min(latest - CUT);
+        (earlier.hold, latest) = ((latest - CUT - earlier.time).max(0.0), earlier.time);
+    }
+    stops.push(stop);
+}
+
+fn changed(before: &Look<Value>, change: Field<RawLook>, source: &mut Source) -> Result<Look<Value>> {
+    let span = change.span();
+    let look = change.into_inner().change(before, source)?;
+    prepare_music(&look, span, source).map(|()| look)
+}
+
+/// Finds what the look's expressions need of the music. `span` is that of its table.
+pub fn prepare_music(look: &Look<Value>, span: Range<usize>, source: &Source) -> Result<()> {
+    look.moments().into_iter().try_for_each(|moment| source.prepare(moment, span.clone()))
+}
