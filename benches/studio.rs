@@ -20,6 +20,8 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
 const SIZE: (usize, usize) = (1280, 720);
 const RUNS: usize = 15;
+/// No style has more layers than these. Both have lamps; one has bloom too, and the other lines and an orbit's average.
+const LAYERED: [&str; 2] = ["ember", "verdigris"];
 
 struct Studio {
     server: Child,
@@ -148,5 +150,11 @@ fn main() -> Outcome<()> {
     println!("Medians of {RUNS} runs at {}x{} near {zoom:e}, on {threads} threads\n", SIZE.0, SIZE.1);
     println!("| scene | what | ms | of the preview |\n|---|---|---|---|");
     measure("the place alone", &format!("[fractal]\niterations = {limit}\n{place}"))?;
-    measure("a dive to it", &format!("[[keyframe]]\n{place}"))
+    measure("a dive to it", &format!("[[keyframe]]\n{place}"))?;
+    LAYERED.iter().try_for_each(|style| {
+        measure(
+            &format!("the dive in `{style}`"),
+            &format!("[look]\nstyle = '{style}'\n[[keyframe]]\n{place}"),
+        )
+    })
 }

@@ -56,6 +56,27 @@ pub fn remove_if_bare(table: &mut dyn TableLike, key: &str) -> bool {
     is_bare
 }
 
+/// Removes a key, or a table with all in it. Returns its comments.
+pub fn remove(table: &mut dyn TableLike, key: &str) -> String {
+    let Some((key, item)) = table.get_key_value(key).map(|(key, item)| (key.clone(), item.clone())) else {
+        return String::new();
+    };
+    table.remove(&key);
+    let mut alone = DocumentMut::new();
+    alone.insert_formatted(&key, item);
+    comments_in(&alone.to_string())
+}
+
+/// Puts whole lines of comments above the table's first key. Returns them if it has none.
+pub fn comment_above_first(table: &mut dyn TableLike, comments: String) -> String {
+    let is_plain = |item: &Item| item.is_value() && !item.as_inline_table().is_some_and(|it| it.is_dotted());
+    let Some(first) = table.iter().find(|(_, item)| is_plain(item)).map(|(key, _)| key.to_owned()) else {
+        return comments;
+    };
+    change_prefix(table, &first, |prefix| comments + prefix);
+    String::new()
+}
+
 /// Turns a key into a comment above the key `owner`, which the table must have.
 pub fn disable(table: &mut dyn TableLike, key: &str, owner: &str) {
     if let Some(Line { above, assignment, beside }) = take(table, key) {

@@ -37,6 +37,9 @@ pub struct StudioArgs {
 pub fn run(args: StudioArgs) -> Result<()> {
     // Before there are other threads, which inherit this.
     hold_termination(true);
+    // A write past `ulimit -f` then fails as on a full disk, instead of killing us and the unsaved changes.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     let (interrupt, interrupted) = mpsc::channel();
     ctrlc::set_handler(move || _ = interrupt.send(())).map_err(Error::failed)?;
     let (workspace, address) =

@@ -107,12 +107,16 @@ pub struct RawBuddhabrot {
     /// How many of each orbit's first points are not marked. The default is 2.
     skip: Option<Field<i64>>,
     /// The radius of the disc of starting points. The default suits the formula.
+    #[schemars(range(min = 0.1, max = 16))]
     radius: Option<Field<f64>>,
     /// Starting points for each pixel, at standard quality. The default is 64, or 16 with orbits = "all".
+    #[schemars(range(min = 0.1, max = 4096))]
     samples: Option<Field<f64>>,
     /// Brightens or darkens the picture, in stops.
+    #[schemars(range(min = -10, max = 10))]
     exposure: Option<Field<f64>>,
     /// A factor on the contrast. The default is 1.
+    #[schemars(range(min = 0.1, max = 10))]
     contrast: Option<Field<f64>>,
 }
 

@@ -28,12 +28,16 @@ keyed!(Landscape { tilt, height, sun, haze, sky });
 #[schemars(rename = "Landscape")]
 pub struct RawLandscape {
     /// Degrees from looking straight down, up to 80. The default is 55; from about 70 the sky shows.
+    #[schemars(range(min = 0, max = 80))]
     tilt: Option<Field<f64>>,
     /// How far the set stands above the lowest ground, in heights of the frame, up to 1. The default is 0.25.
+    #[schemars(range(min = 0, max = 1))]
     height: Option<Field<f64>>,
     /// The sun's degrees above the horizon, from 5 to 90. The default is 35. The look's `light` is its direction.
+    #[schemars(range(min = 5, max = 90))]
     sun: Option<Field<f64>>,
     /// How much the distance fades into the sky, from 0 to 10. The default is 1.
+    #[schemars(range(min = 0, max = 10))]
     haze: Option<Field<f64>>,
     /// The colour of the haze, and of the sky at the horizon. The default is "#b9cbe0".
     sky: Option<Colour>,

@@ -7,8 +7,9 @@ use std::{
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
 
-use super::edit::Edit;
+use super::{edit::Edit, tree::table_as_json};
 use crate::{
     author::{
         edit::{Editor, replace_file},
@@ -50,6 +51,8 @@ pub struct Document {
     /// The page's text. It was a valid scene when it was taken.
     text: String,
     scene: Arc<Scene>,
+    /// The text's keys and values.
+    typed: Arc<Json>,
     revision: u64,
     /// The text of a scene that has no file yet. It is nobody's work.
     starter: String,
@@ -76,7 +79,7 @@ impl Document {
         if path.exists() {
             let (name, entry) = (path.display().to_string(), overrides.entry.as_deref());
             if let Some(imported) = Scene::imported_text(&read_file(&path)?, &name, entry)? {
-                (path, starter) = (free_name(&path, ""), imported);
+                (path, starter) = (free_name(&path, ".toml"), imported);
             }
         } else if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
             return Err(Error::input(format!(
@@ -88,6 +91,7 @@ impl Document {
         // `refresh` reports what is wrong with a file.
         let (text, scene) = read_text(&path).and_then(load).or_else(|_| load(starter.clone()))?;
         Ok(Self {
+            typed: typed(&text, &path),
             path,
             overrides,
             starter,
@@ -111,6 +115,28 @@ impl Document {
 
     pub fn scene(&self) -> Arc<Scene> {
         self.scene.clone()
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn typed(&self) -> Arc<Json> {
+        self.typed.clone()
+    }
+
+    /// The keys that the command line has given, and that the file therefore cannot change.
+    pub fn overridden(&self) -> Vec<&'static str> {
+        let Overrides { size, fps, quality, codec, bits, iterations, .. } = &self.overrides;
+        let keys = [
+            size.map(|_| "video.size"),
+            fps.map(|_| "video.fps"),
+            quality.map(|_| "video.quality"),
+            codec.map(|_| "video.codec"),
+            bits.map(|_| "video.bits"),
+            iterations.map(|_| "fractal.iterations"),
+        ];
+        keys.into_iter().flatten().collect()
     }
 
     /// Rises whenever the scene changes.
@@ -174,6 +200,7 @@ impl Document {
 
     fn replace(&mut self, text: String, scene: Scene) -> String {
         self.named_files = Watch::new(scene.files.clone());
+        self.typed = typed(&text, &self.path);
         (self.scene, self.revision) = (Arc::new(scene), self.revision + 1);
         std::mem::replace(&mut self.text, text)
     }
@@ -187,11 +214,19 @@ impl Document {
         self.redos.clear();
     }
 
+    fn text_after(&self, edit: Edit) -> Result<String> {
+        let mut editor = Editor::from_text(&self.text, &self.path)?;
+        edit.apply(&mut editor, &self.scene, &self.typed).map(|()| editor.text())
+    }
+
+    /// The scene that an edit would give.
+    pub fn trial(&self, edit: Edit) -> Result<Scene> {
+        parse(&self.text_after(edit)?, &self.path, &self.overrides)
+    }
+
     /// An edit that would break the scene changes nothing.
     pub fn edit(&mut self, edit: Edit, continues: bool) -> Result<()> {
-        let mut editor = Editor::from_text(&self.text, &self.path)?;
-        edit.apply(&mut editor, &self.scene)?;
-        let text = editor.text();
+        let text = self.text_after(edit)?;
         if text != self.text {
             let scene = parse(&text, &self.path, &self.overrides)?;
             self.advance(text, scene, continues);
@@ -270,16 +305,20 @@ fn parse(text: &str, path: &Path, overrides: &Overrides) -> Result<Scene> {
     Scene::from_text(text, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), overrides)
 }
 
+fn typed(text: &str, path: &Path) -> Arc<Json> {
+    Arc::new(Editor::from_text(text, path).map_or(Json::Null, |it| table_as_json(it.document.as_table())))
+}
+
 fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {
-    let copy = free_name(scene, suffix);
+    let copy = free_name(scene, &format!("{suffix}.toml"));
     replace_file(&copy, text).map(|()| copy)
 }
 
-/// `dive<suffix>.toml` beside `dive.toml`, or else with the first number that no file has.
-fn free_name(path: &Path, suffix: &str) -> PathBuf {
+/// For the `tail` `-copy.png`: `dive-copy.png` beside `dive.toml`, or else with the first number that no file has.
+pub fn free_name(path: &Path, tail: &str) -> PathBuf {
     let named = |number: u32| {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
-        name.push(if number == 1 { format!("{suffix}.toml") } else { format!("{suffix}-{number}.toml") });
+        name.push(if number == 1 { tail.into() } else { tail.replace('.', &format!("-{number}.")) });
         path.with_file_name(name)
     };
     (1..).map(named).find(|name| name.symlink_metadata().is_err()).unwrap_or_default()

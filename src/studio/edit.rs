@@ -4,14 +4,19 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use toml_edit::{TableLike, Value};
 
-use super::{keyframes::Keyframes, places::PlaceText};
+use super::{
+    keyframes::Keyframes,
+    pace::Timing,
+    places::PlaceText,
+    tree::{self, Change},
+};
 use crate::{
     author::{
         edit::Editor,
         keys::{disable, enable, number, set, spelling},
     },
     error::{Error, Result},
-    scene::{Colouring, Scene, Seconds},
+    scene::{Colouring, Scene},
 };
 
 /// Keyframes count from 0, and times are as the user typed them.
@@ -21,6 +26,8 @@ pub enum Edit {
     Add {
         after: usize,
         place: PlaceText,
+        /// That of the playhead. If it is on the leg that leaves `after`, the keyframe is reached then.
+        time: Option<f64>,
     },
     Move {
         index: usize,
@@ -33,6 +40,11 @@ pub enum Edit {
     Hold {
         index: usize,
         time: String,
+    },
+    /// In doublings a second, on the way to it.
+    Pace {
+        index: usize,
+        speed: f64,
     },
     /// With the next one.
     Swap {
@@ -51,6 +63,14 @@ pub enum Edit {
         key: String,
         value: Setting,
     },
+    /// Of any keys, as one step.
+    Set {
+        changes: Vec<Change>,
+    },
+    /// Another scene takes the place of this one.
+    Replace {
+        text: String,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -61,22 +81,24 @@ pub enum Setting {
 }
 
 impl Edit {
-    /// `scene` is what the editor's text gives now.
-    pub fn apply(self, editor: &mut Editor, scene: &Scene) -> Result<()> {
-        let seconds = |typed: &str| typed.parse::<Seconds>().map(|time| time.0).map_err(Error::input);
+    /// `scene` is what the editor's text gives now, and `typed` what it says.
+    pub fn apply(self, editor: &mut Editor, scene: &Scene, typed: &serde_json::Value) -> Result<()> {
         let mut change = |change: &dyn Fn(&mut Keyframes) -> Result<()>| {
-            let mut keyframes = Keyframes::read(editor, scene)?;
+            let mut keyframes = Keyframes::read(editor, scene, Timing::of(typed))?;
             change(&mut keyframes).and_then(|()| keyframes.write())
         };
         match self {
-            Self::Add { after, place } => change(&|list| list.add(after, place.place()?)),
+            Self::Add { after, place, time } => change(&|list| list.add(after, place.place()?, time)),
             Self::Move { index, place } => change(&|list| list.relocate(index, place.place()?)),
-            Self::Retime { index, time } => change(&|list| list.retime(index, seconds(&time)?)),
-            Self::Hold { index, time } => change(&|list| list.hold(index, seconds(&time)?)),
+            Self::Retime { index, time } => change(&|list| list.retime(index, &time)),
+            Self::Hold { index, time } => change(&|list| list.hold(index, &time)),
+            Self::Pace { index, speed } => change(&|list| list.set_speed(index, speed)),
             Self::Swap { index } => change(&|list| list.swap(index)),
             Self::Delete { index } => change(&|list| list.delete(index)),
             Self::Look { at, key, value } => set_look(editor, at, &key, value.into()),
             Self::Video { key, value } => editor.table("video").map(|video| set(video, &key, value.into())),
+            Self::Set { changes } => tree::apply(editor, changes),
+            Self::Replace { text } => text.parse().map(|new| editor.document = new).map_err(Error::input),
         }
     }
 }

@@ -14,15 +14,18 @@ use std::{
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::delivery::{Delivery, Origin, Origins};
 use crate::{
     error::{Error, Result},
     render::{self, Event, RenderOptions},
-    scene::{Codec, Scene},
+    scene::Scene,
     sync::lock,
 };
 
 pub struct RenderJob {
     scene_file: PathBuf,
+    delivery: Mutex<Delivery>,
+    origins: Arc<Origins>,
     progress: Arc<Mutex<Progress>>,
     worker: Mutex<Option<(JoinHandle<()>, Arc<AtomicBool>)>>,
 }
@@ -62,29 +65,62 @@ pub struct RenderStatus {
     /// When the output was written, if it exists.
     written: Option<f64>,
     has_parts: bool,
+    /// Of the output, if it exists.
+    origin: Option<Origin>,
+    delivery: Delivery,
+    /// The one that the output goes to, in full.
+    folder: String,
 }
 
 impl RenderJob {
     pub fn new(scene_file: &Path) -> Self {
-        Self { scene_file: scene_file.into(), progress: Arc::default(), worker: Mutex::default() }
+        let (delivery, origins, progress, worker) = Default::default();
+        Self { scene_file: scene_file.into(), delivery, origins, progress, worker }
     }
 
-    /// That of `mandelreel render`, so that either can go on with what the other began.
+    pub(super) fn deliver(&self, delivery: Delivery) -> Result<()> {
+        if lock(&self.worker).as_ref().is_some_and(|(thread, _)| !thread.is_finished()) {
+            return Err(Error::input("a render is running; stop it first"));
+        }
+        *lock(&self.delivery) = delivery.checked()?;
+        // What became of the last render says nothing of another file.
+        *lock(&self.progress) = Progress::default();
+        Ok(())
+    }
+
     pub fn output(&self, scene: &Scene) -> PathBuf {
-        let ending = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
-        Path::new(self.scene_file.file_name().unwrap_or_default()).with_extension(ending)
+        lock(&self.delivery).output(&self.scene_file, scene)
     }
 
-    pub fn start(&self, scene: Arc<Scene>, replace: bool) -> Result<()> {
-        let output = self.output(&scene);
-        if self.scene_file.extension() == output.extension() {
+    /// The scene's name with another ending, in the output's folder.
+    pub fn file_with(&self, ending: &str) -> PathBuf {
+        lock(&self.delivery).file_with(&self.scene_file, ending)
+    }
+
+    pub fn options(&self, scene: &Scene, force: bool) -> RenderOptions {
+        let Delivery { start, end, keep_parts, .. } = *lock(&self.delivery);
+        RenderOptions {
+            force,
+            has_default_name: true,
+            start,
+            end,
+            keep_parts,
+            ..RenderOptions::new(self.output(scene))
+        }
+    }
+
+    /// `text` is the scene's.
+    pub fn start(&self, scene: Arc<Scene>, text: String, replace: bool) -> Result<()> {
+        let (options, origins) = (self.options(&scene, replace), self.origins.clone());
+        if self.scene_file.extension() == options.output.extension() {
             return Err(Error::input(
                 "the video would take the scene's own name; rename the scene to end in .toml",
             ));
         }
-        let options = RenderOptions { force: replace, has_default_name: true, ..RenderOptions::new(output) };
         render::check(&scene, &options)?;
-        self.spawn(options.cancel.clone(), move |report| render::render(&scene, &options, report).map(drop))
+        self.spawn(options.cancel.clone(), move |report| {
+            render::render(&scene, &options, report).map(|_| origins.note(&options.output, &scene, text))
+        })
     }
 
     pub(super) fn spawn(
@@ -119,12 +155,17 @@ impl RenderJob {
         }
     }
 
-    pub fn status(&self, scene: &Scene) -> RenderStatus {
+    pub fn status(&self, scene: &Scene, text: &str) -> RenderStatus {
         let (output, progress) = (self.output(scene), lock(&self.progress).clone());
         let (drawn, left) = (progress.done - progress.reused, progress.frames.saturating_sub(progress.done));
         let since = progress.drawing_since.filter(|_| progress.stage == Stage::Drawing && drawn > 0);
         let written = output.metadata().and_then(|file| file.modified()).ok();
+        let (named, delivery) = (self.file_with(""), lock(&self.delivery).clone());
+        let folder = crate::file::folder_of(&named);
         RenderStatus {
+            origin: self.origins.of(&output, scene, text),
+            delivery,
+            folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
             seconds_left: since.map(|at| (at.elapsed().as_secs_f64() / drawn as f64 * left as f64).round()),
             output: output.to_string_lossy().into(),

@@ -3,30 +3,19 @@
 
 use toml_edit::{Item, Table, Value};
 
-use super::places::view_of;
+use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, Timing, length};
 use crate::{
     author::{
         edit::Editor,
-        keys::{get, number, remove_if_bare, replace, set},
+        keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
     },
     error::{Error, Result},
-    scene::{Fractal, Geodesic, Place, Scene, Seconds},
+    scene::{Place, Scene, Seconds, Time},
 };
 
-/// For a new leg that would be shorter at the default pace.
-const LEAST_SECONDS: f64 = 2.0;
-const DEGREES_A_SECOND: f64 = 45.0;
-const SHORTEST_LEG: f64 = 0.01;
 const PLACE_KEYS: [&str; 6] = ["re", "im", "zoom", "rotation", "stretch", "stretch_angle"];
 /// The first of those, which are all but the stretch.
 const UNSTRETCHED_KEYS: usize = 4;
-
-/// How the camera gets to a keyframe.
-#[derive(Debug, Clone, Copy)]
-enum Pace {
-    Seconds(f64),
-    Speed(f64),
-}
 
 struct KeyframeTable {
     table: Table,
@@ -44,7 +33,8 @@ struct KeyframeTable {
 pub struct Keyframes<'a> {
     editor: &'a mut Editor,
     entries: Vec<KeyframeTable>,
-    fractal: Fractal,
+    scene: &'a Scene,
+    timing: Timing,
 }
 
 impl KeyframeTable {
@@ -78,17 +68,33 @@ impl KeyframeTable {
     }
 
     /// Writes its pace, for a camera that leaves `from` at `departure`.
-    fn write_pace(&mut self, from: &Place, departure: f64) -> Result<()> {
+    fn write_pace(&mut self, from: &Place, departure: f64, timing: Timing) -> Result<()> {
         let length = length(from, &self.place)?;
-        let seconds = match self.pace {
+        let seconds = match self.pace.clone() {
+            Pace::Pinned(time, typed) => {
+                let bare = |value: &Value| value.clone().decorated("", "").to_string();
+                if get(&self.table, "time").and_then(Item::as_value).map(bare) != Some(bare(&typed)) {
+                    replace(&mut self.table, "speed", "time", typed.decorated(" ", ""));
+                }
+                self.time = time;
+                return Ok(());
+            }
+            Pace::Shared if length >= 1e-9 => {
+                let keys = ["time", "speed"].map(|key| spelling(&self.table, key));
+                let comments = keys.iter().flatten().map(|key| remove(&mut self.table, key)).collect();
+                self.comment += &comment_above_first(&mut self.table, comments);
+                return Ok(());
+            }
             Pace::Speed(speed) if length / speed >= 1e-9 => {
-                if !remove_if_bare(&mut self.table, "time") || speed != speed_of(&self.table) {
+                // With `fit`, no speed is not the same as a speed of 1.
+                let is_unsaid = timing == Timing::Fit && get(&self.table, "speed").is_none();
+                if !remove_if_bare(&mut self.table, "time") || speed != speed_of(&self.table) || is_unsaid {
                     replace(&mut self.table, "time", "speed", number(speed));
                 }
                 self.time = departure + length / speed;
                 return Ok(());
             }
-            Pace::Speed(_) => LEAST_SECONDS,
+            Pace::Speed(_) | Pace::Shared => LEAST_SECONDS,
             Pace::Seconds(seconds) => seconds,
         };
         let typed = get(&self.table, "time");
@@ -118,15 +124,13 @@ fn speed_of(table: &Table) -> f64 {
     typed.and_then(|speed| speed.as_float().or(speed.as_integer().map(|whole| whole as f64))).unwrap_or(1.0)
 }
 
-fn length(from: &Place, to: &Place) -> Result<f64> {
-    Ok(Geodesic::new(&view_of(from)?, &view_of(to)?).length())
-}
-
 impl<'a> Keyframes<'a> {
-    pub fn read(editor: &'a mut Editor, scene: &Scene) -> Result<Self> {
+    pub fn read(editor: &'a mut Editor, scene: &'a Scene, timing: Timing) -> Result<Self> {
         let mut entries: Vec<KeyframeTable> = Vec::new();
         for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
-            let pace = match entries.last().zip(get(table, "time")) {
+            let pace = match entries.last().zip(get(table, "time").and_then(Item::as_value)) {
+                Some((_, typed)) if timing != Timing::Free => Pace::Pinned(keyframe.time, typed.clone()),
+                None if timing == Timing::Fit && get(table, "speed").is_none() => Pace::Shared,
                 Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
                 None => Pace::Speed(speed_of(table)),
             };
@@ -140,7 +144,7 @@ impl<'a> Keyframes<'a> {
                 is_first,
             ));
         }
-        Ok(Self { editor, entries, fractal: scene.fractal.clone() })
+        Ok(Self { editor, entries, scene, timing })
     }
 
     fn entry(&mut self, index: usize) -> Result<&mut KeyframeTable> {
@@ -148,16 +152,24 @@ impl<'a> Keyframes<'a> {
         self.entries.get_mut(index).ok_or_else(missing)
     }
 
-    pub fn add(&mut self, after: usize, place: Place) -> Result<()> {
-        let before = self.entry(after)?.place.clone();
-        let least = LEAST_SECONDS.max(((place.rotation - before.rotation).abs() / DEGREES_A_SECOND).round());
-        let pace = if length(&before, &place)? < least { Pace::Seconds(least) } else { Pace::Speed(1.0) };
+    /// `playhead` is a time. If it is on the leg that is split, the keyframes after it keep theirs.
+    pub fn add(&mut self, after: usize, place: Place, playhead: Option<f64>) -> Result<()> {
+        self.entry(after)?;
+        let (pace, time) = self.timing.new_leg(self.scene, after, &place, playhead)?;
+        if let (Pace::Pinned(..), Some(next)) = (&pace, self.entries.get_mut(after + 1)) {
+            let typed = get(&next.table, "time").and_then(Item::as_value).cloned();
+            next.pace = match (typed, &next.pace) {
+                (Some(typed), _) => Pace::Pinned(next.time, typed),
+                (None, Pace::Shared) => Pace::Shared,
+                (None, _) => Pace::at(next.time),
+            };
+        }
         let mut table = Table::new();
         match self.entries.get_mut(after + 1) {
             Some(next) => table.decor_mut().set_prefix(std::mem::replace(&mut next.gap, "\n".into())),
             None => table = self.editor.at_end(table, ""),
         }
-        self.entries.insert(after + 1, KeyframeTable::new(table, place, 0.0, 0.0, pace, false));
+        self.entries.insert(after + 1, KeyframeTable::new(table, place, time, 0.0, pace, false));
         Ok(())
     }
 
@@ -175,8 +187,10 @@ impl<'a> Keyframes<'a> {
         Ok(())
     }
 
-    /// The later keyframes move with it.
-    pub fn retime(&mut self, index: usize, time: f64) -> Result<()> {
+    /// The later keyframes move with it, unless their times hang on the music.
+    pub fn retime(&mut self, index: usize, typed: &str) -> Result<()> {
+        let wanted: Time = typed.parse().map_err(Error::input)?;
+        let time = self.scene.music.moment(wanted).map_err(Error::input)?;
         let first = || Error::input("the first keyframe is at time 0; give it a hold to wait");
         let before = self.entry(index.checked_sub(1).ok_or_else(first)?)?;
         let departure = before.time + before.hold;
@@ -186,13 +200,28 @@ impl<'a> Keyframes<'a> {
                 "{time} is too early: keyframe {index} is left at {departure}"
             )));
         }
-        self.entry(index)?.pace = Pace::Seconds(time - departure);
+        self.entry(index)?.pace = match (wanted, self.timing) {
+            (Time::Seconds(_), Timing::Free) => Pace::Seconds(time - departure),
+            (Time::Seconds(_), _) => Pace::at(time),
+            _ => Pace::Pinned(time, typed.trim().into()),
+        };
         Ok(())
     }
 
-    pub fn hold(&mut self, index: usize, seconds: f64) -> Result<()> {
-        let entry = self.entry(index)?;
-        set(&mut entry.table, "hold", number(seconds));
+    pub fn set_speed(&mut self, index: usize, speed: f64) -> Result<()> {
+        if index == 0 || speed <= 0.0 {
+            return Err(Error::input(
+                "a pace is above 0, and is that of the way to a keyframe after the first",
+            ));
+        }
+        self.entry(index).map(|entry| entry.pace = Pace::Speed(speed))
+    }
+
+    pub fn hold(&mut self, index: usize, typed: &str) -> Result<()> {
+        let wanted: Time = typed.parse().map_err(Error::input)?;
+        let (seconds, entry) = (self.scene.music.length(wanted).map_err(Error::input)?, self.entry(index)?);
+        let is_seconds = matches!(wanted, Time::Seconds(_));
+        set(&mut entry.table, "hold", if is_seconds { number(seconds) } else { typed.trim().into() });
         entry.hold = seconds;
         Ok(())
     }
@@ -239,17 +268,20 @@ impl<'a> Keyframes<'a> {
     pub fn write(self) -> Result<()> {
         let list = self.editor.keyframes()?;
         list.clear();
-        let (mut before, mut departure) = (Place::first_view(&self.fractal.formula), 0.0);
+        let (mut before, mut departure) = (Place::first_view(&self.scene.fractal.formula), 0.0);
         // An automatic stretch is not inherited, and must not become a typed one.
-        let keys =
-            if self.fractal.has_automatic_stretch { &PLACE_KEYS[..UNSTRETCHED_KEYS] } else { &PLACE_KEYS };
+        let keys = if self.scene.fractal.has_automatic_stretch {
+            &PLACE_KEYS[..UNSTRETCHED_KEYS]
+        } else {
+            &PLACE_KEYS
+        };
         for mut entry in self.entries {
             if list.is_empty() && (entry.place.re != before.re || get(&entry.table, "re").is_some()) {
                 before = before.on_real_axis();
             }
             entry.write_place(keys, &before);
             if !list.is_empty() {
-                entry.write_pace(&before, departure)?;
+                entry.write_pace(&before, departure, self.timing)?;
             } else if entry.time != 0.0 {
                 if !["time", "speed"].iter().all(|key| remove_if_bare(&mut entry.table, key)) {
                     replace(&mut entry.table, "speed", "time", number(0.0));

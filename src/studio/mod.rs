@@ -1,18 +1,29 @@
 //! The studio: a page in the browser, and the server on this machine that does all its work.
 
 mod access;
+mod bookmarks;
+mod composer;
+mod delivery;
 mod document;
+mod dropped;
 mod edit;
 mod job;
 mod keyframes;
+mod pace;
 mod pictures;
 mod places;
+mod plot;
+mod questions;
 mod reply;
 mod routes;
+mod search;
 mod server;
 mod state;
+mod still;
 #[cfg(test)]
 mod tests;
+mod tree;
+mod typed_place;
 mod workspace;
 
 use std::{

@@ -1,7 +1,7 @@
 //! The `draw` route. Its answer is a run of messages, each a little-endian `u32` length and that much JSON. One
 //! with a `width` and a `height` is followed by its pixels as RGBA: over loopback, any coding costs more than it saves.
 
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 
 use axum::response::Response;
 use rayon::prelude::*;
@@ -9,15 +9,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    places::{Gesture, PlaceText, view_of},
+    places::{Gesture, PlaceText, reached, view_of},
     reply::{self, Sink},
+    tree,
     workspace::Workspace,
 };
 use crate::{
+    author::edit::Editor,
     error::{Error, Result},
     frame::explorer::{Pass, Sight},
     picture::Picture,
-    scene::{DEEPEST_BUDDHABROT, Place, Size},
+    scene::{DEEPEST_BUDDHABROT, Kind, Look, LookStop, Overrides, Place, Scene, Size, style_named},
 };
 
 const LONGEST_SIDE: usize = 8192;
@@ -37,6 +39,10 @@ pub struct PictureRequest {
     /// Be ready for lines and relief.
     #[serde(default)]
     details: bool,
+    /// In this style, in place of the scene's look.
+    style: Option<String>,
+    /// In place of the scene's `[fractal]` table. The picture is then a flat one, and knows nothing of the path.
+    fractal: Option<serde_json::Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
@@ -72,36 +78,53 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
             "a picture of {width}x{height}: a side must be from 1 to {LONGEST_SIDE}, and the pixels at most {MOST_PIXELS}"
         )));
     }
-    let scene = workspace.scene();
+    let (mut scene, timing) = workspace.timed_scene();
     let time = request.time.clamp(0.0, scene.duration());
-    let (place, limited) = match (&request.place, request.gesture) {
-        (Some(place), Some(gesture)) => gesture.apply(&place.view()?, &scene)?,
-        (Some(place), None) => (place.place()?, false),
-        (None, _) => (Place::of(&scene.camera().view(time)), false),
-    };
-    let view = view_of(&place)?;
+    let (place, limited) = reached(&scene, time, request.place.as_ref(), request.gesture)?;
+    let (view, after) = (view_of(&place)?, scene.keyframes.partition_point(|it| it.time <= time).max(1) - 1);
+    let is_new = request.place.is_some() && request.fractal.is_none() && view != scene.keyframes[after].view;
+    let arrival = if is_new { timing.new_leg(&scene, after, &place, Some(time))?.1 } else { time };
+    if let Some(fractal) = &request.fractal {
+        scene = Arc::new(with_fractal(&scene, fractal, &place)?);
+    }
+    if let Some(style) = &request.style {
+        let (name, text) = style_named(style).map_err(Error::input)?;
+        Arc::make_mut(&mut scene).looks =
+            vec![LookStop { time: 0.0, hold: 0.0, look: Look::of_style(name, text)? }];
+    }
     if !scene.kind.has_counts() && view.zoom.log2() > DEEPEST_BUDDHABROT.log2() + 1e-9 {
         return Err(Error::input(format!(
             "zoom is {:.3}, but a Buddhabrot's goes to {DEEPEST_BUDDHABROT}",
             view.zoom
         )));
     }
-    let arrival =
+    let first =
         DrawMessage::Arrival { place: PlaceText::of(&place), zoom: format!("{:.3}", view.zoom), limited };
     let widening = request.widening.filter(|_| request.place.is_some()).unwrap_or(1.0).clamp(1.0, 1e4);
     let (visit, keep) = (request.place.map(|_| view), purpose == Purpose::View);
-    let sight = Sight { time, visit, size: Size { width, height }, widening, keep, details };
+    let sight = Sight { time, arrival, visit, size: Size { width, height }, widening, keep, details };
     let passes: &[Pass] = match purpose {
         Purpose::View => &[Pass::Coarse, Pass::Fine, Pass::Smooth],
         Purpose::Draft => &[Pass::Fine],
         Purpose::Thumbnail => &[Pass::Smooth],
     };
     Ok(reply::stream(move |send, cancel| {
-        tell(&arrival, send)?;
-        let drawn =
-            workspace.explorer.draw(&scene, &sight, passes, cancel, |_, picture| show(&picture, send));
+        tell(&first, send)?;
+        let explorer =
+            if request.fractal.is_some() { &workspace.second_explorer } else { &workspace.explorer };
+        let drawn = explorer.draw(&scene, &sight, passes, cancel, |_, picture| show(&picture, send));
         drawn.or_else(|error| tell(&DrawMessage::Failure { error: error.to_string() }, send))
     }))
+}
+
+/// A still of `place` in the scene's looks.
+fn with_fractal(scene: &Scene, fractal: &serde_json::Value, place: &Place) -> Result<Scene> {
+    let mut editor = Editor::from_text("", Path::new(""))?;
+    tree::assign(&mut editor, &serde_json::json!({ "fractal": fractal }));
+    let text = format!("{}\n[[keyframe]]\n{place}", editor.text());
+    let mut still = Scene::from_text(&text, "the fractal", Path::new(""), &Overrides::default())?;
+    (still.looks, still.music, still.kind) = (scene.looks.clone(), scene.music.clone(), Kind::Flat);
+    Ok(still)
 }
 
 fn tell(message: &DrawMessage, send: Sink) -> Result<()> {

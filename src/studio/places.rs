@@ -1,17 +1,15 @@
 //! Places as the page holds them, which is as text, and the ways to get from one to another.
 
-use std::path::Path;
-
 use num_complex::Complex64;
 use rug::Float;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    author::{edit::Editor, keys::spelling},
     engine::Stretch,
     error::{Error, Result},
-    scene::{DEEPEST_BUDDHABROT, Location, Place, Scene, View, Zoom, formula_mismatch, limits, text_of},
+    frame::explorer::Framed,
+    scene::{DEEPEST_BUDDHABROT, Place, Scene, View, Zoom, limits},
 };
 
 /// A gesture cannot lose the set: it keeps the centre within this square, and the zoom above `2^WIDEST`.
@@ -40,20 +38,6 @@ pub struct Gesture {
     pub y: f64,
 }
 
-/// Says what a dropped file is. It stands as one line of JSON before the file's bytes.
-#[derive(Deserialize, JsonSchema)]
-pub struct UploadHeader {
-    /// For messages only.
-    pub name: String,
-    pub entry: Option<String>,
-}
-
-#[derive(Debug, Serialize, JsonSchema)]
-pub struct LocateAnswer {
-    pub place: PlaceText,
-    warnings: Vec<String>,
-}
-
 impl PlaceText {
     pub fn of(place: &Place) -> Self {
         let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
@@ -78,6 +62,13 @@ pub fn view_of(place: &Place) -> Result<View> {
 }
 
 impl Gesture {
+    /// The same gesture on the picture without its spin and its widening.
+    fn unframed(self, Framed { spun, widening }: Framed, flip: bool) -> Self {
+        let turn = Complex64::from_polar(widening.exp2(), if flip { spun } else { -spun }.to_radians());
+        let shift = Complex64::new(self.x, self.y) * turn;
+        Self { x: shift.re, y: shift.im, ..self }
+    }
+
     /// The place whose picture is that of `from` after the gesture, and whether a limit kept it from getting there.
     pub fn apply(self, from: &View, scene: &Scene) -> Result<(Place, bool)> {
         let Self { scale, degrees, x, y } = self;
@@ -110,41 +101,24 @@ impl Gesture {
     }
 }
 
-/// The place in a file of any kind that holds one, or in the bare lines of a keyframe. No other file is read.
-pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<LocateAnswer> {
-    let (name, text) = (&header.name, text_of(bytes, &header.name)?);
-    let foreign = Location::from_foreign(&text, name, header.entry.as_deref())?;
-    let is_foreign = foreign.is_some();
-    let Location { formula, place, flip, mut warnings, .. } = match foreign {
-        Some(location) => location,
-        None => Location::from_bytes(keyframes_only(&text, name)?.as_bytes(), name, Path::new(""), None)?,
-    };
-    // The bare lines of a keyframe name no formula.
-    if is_foreign || !formula.is_mandelbrot() {
-        warnings.extend(
-            formula_mismatch(&formula, &scene.fractal.formula)
-                .map(|words| format!("Another formula: {words}.")),
-        );
-    }
-    if flip && !scene.fractal.flip {
-        warnings
-            .push("This place was saved mirrored; `flip = true` under [fractal] shows it that way.".into());
-    }
-    Ok(LocateAnswer { place: PlaceText::of(&place), warnings })
-}
-
-/// A scene's text without its palettes and its sound, since those files did not come along.
-fn keyframes_only(text: &str, name: &str) -> Result<String> {
-    let mut editor = Editor::from_text(text, Path::new(name))?;
-    if editor.keyframes()?.is_empty() {
-        if spelling(editor.document.as_table(), "re").is_none() {
-            return Err(Error::input(format!("{name}: there is no place in it")));
+/// Where a picture is: at `place` after `gesture`, or without one, where the camera is at `time`. Also says whether
+/// a limit held the gesture back. Like a keyframe's, the place leaves out the spin and the widening.
+pub fn reached(
+    scene: &Scene,
+    time: f64,
+    place: Option<&PlaceText>,
+    gesture: Option<Gesture>,
+) -> Result<(Place, bool)> {
+    let framed = Framed::at(scene, time);
+    match (place, gesture) {
+        (Some(place), Some(gesture)) => {
+            gesture.unframed(framed, scene.fractal.flip).apply(&place.view()?, scene)
         }
-        editor = Editor::from_text(&format!("[[keyframe]]\n{text}"), Path::new(name))?;
+        (Some(place), None) => Ok((place.place()?, false)),
+        (None, _) => {
+            let view = scene.camera().view(time);
+            let rotation = ((view.rotation - framed.spun) * 1e6).round() / 1e6;
+            Ok((Place::of(&View { rotation, ..view }), false))
+        }
     }
-    editor.document.retain(|key, _| ["keyframe", "fractal"].contains(&&*key.to_lowercase()));
-    for table in editor.keyframes()?.iter_mut() {
-        table.retain(|key, _| !["look", "slice"].contains(&&*key.to_lowercase()));
-    }
-    Ok(editor.text())
 }

@@ -66,9 +66,9 @@ pub fn stream(write: impl FnOnce(Sink, &Cancel) -> Result<()> + Send + 'static) 
     ([(header::CONTENT_TYPE, "application/octet-stream")], body).into_response()
 }
 
-/// A video, or the range of its bytes that the request asks for, so that a player can seek.
+/// A file of this media type, or the range of its bytes that the request asks for, so that a player can seek.
 /// `tower-http` could do this, but refuses some ranges that are valid.
-pub fn video(path: &Path, request: &HeaderMap) -> Result<Response> {
+pub fn media(path: &Path, kind: &'static str, request: &HeaderMap) -> Result<Response> {
     let mut file = File::open(path).map_err(Error::io("read", path))?;
     let length = file.metadata().map_err(Error::io("read", path))?.len();
     let content_range = |range: &str| Some([(header::CONTENT_RANGE, format!("bytes {range}/{length}"))]);
@@ -88,7 +88,7 @@ pub fn video(path: &Path, request: &HeaderMap) -> Result<Response> {
             file.read_exact(&mut chunk).map_err(Error::failed).and_then(|()| send(chunk))
         })
     });
-    let headers = [(header::CONTENT_TYPE, "video/mp4"), (header::ACCEPT_RANGES, "bytes")];
+    let headers = [(header::CONTENT_TYPE, kind), (header::ACCEPT_RANGES, "bytes")];
     Ok((status, headers, [(header::CONTENT_LENGTH, end - start)], range, body).into_response())
 }
 

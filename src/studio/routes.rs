@@ -1,6 +1,6 @@
 //! What the page can ask for. `page/api.js` is the other end.
 
-use std::sync::{Arc, atomic::Ordering};
+use std::sync::Arc;
 
 use axum::{
     Router,
@@ -10,22 +10,23 @@ use axum::{
     routing::{get, post},
 };
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::{Deserialize, de::DeserializeOwned};
 
 use super::{
     access::parameter,
+    bookmarks::{Bookmark, Bookmarks},
+    delivery::{Delivery, media_type},
     document::Side,
+    dropped::{self, UploadHeader},
     edit::Edit,
-    pictures,
-    places::{self, PlaceText},
+    pictures, questions,
     reply::{self, Cancel},
-    state,
+    state, still,
     workspace::Workspace,
 };
 use crate::{
-    author::{check::Report, find::Search},
     error::{Error, Result},
-    frame,
+    file::folder_of,
 };
 
 macro_rules! embed {
@@ -33,8 +34,11 @@ macro_rules! embed {
 }
 
 const FILES: &[(&str, &str)] = embed! {
-    "api.js" "dom.js" "explore.js" "gestures.js" "history.js" "look.js" "main.js" "motion.js" "output.js"
-    "store.js" "timeline.js" "track.js" "viewer.js" "controls.css" "layout.css"
+    "api.js" "controls.js" "details.js" "dom.js" "drops.js" "effect.js" "explore.js" "field.js" "finds.js" "form.js"
+    "fractal.js" "gestures.js" "gradient.js" "history.js" "inspector.js" "keys.js" "layers.js" "lights.js" "look.js"
+    "looks.js" "main.js" "motion.js" "output.js" "panels.js" "playback.js" "plot.js" "presets.js" "schema.js"
+    "start.js" "store.js" "styles.js" "timeline.js" "track.js" "viewer.js"
+    "controls.css" "layout.css" "panels.css" "timeline.css"
 };
 
 /// Changes the state, and is answered with the new one.
@@ -57,29 +61,16 @@ pub enum Command {
         replace: bool,
     },
     Stop,
-}
-
-/// Changes nothing, and may take long.
-#[derive(Deserialize, JsonSchema)]
-#[serde(tag = "for", rename_all = "lowercase")]
-pub enum Question {
-    Minibrot { place: PlaceText },
-    Estimate,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct MinibrotAnswer {
-    place: PlaceText,
-    period: u64,
-    /// Says so if it lies outside the view.
-    remark: Option<String>,
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct EstimateAnswer {
-    estimate: Option<String>,
-    /// Those that only drawing shows.
-    warnings: Vec<String>,
+    Deliver {
+        delivery: Delivery,
+    },
+    Bookmark {
+        bookmark: Bookmark,
+    },
+    /// A bookmark.
+    Forget {
+        index: usize,
+    },
 }
 
 struct Call {
@@ -107,9 +98,15 @@ pub fn router(workspace: &Arc<Workspace>, base: &str) -> Router {
         .route(base, get(page))
         .route(&format!("{base}state"), get(handler(describe)).post(handler(obey)))
         .route(&format!("{base}draw"), post(handler(|at, call| pictures::draw(at, parse(&call.body)?))))
-        .route(&format!("{base}ask"), post(handler(ask)))
+        .route(
+            &format!("{base}ask"),
+            post(handler(|at, call| questions::answer(&at, parse(&call.body)?, call.cancel))),
+        )
         .route(&format!("{base}locate"), post(handler(locate)))
         .route(&format!("{base}video"), get(handler(video)))
+        .route(&format!("{base}look"), post(handler(look)))
+        .route(&format!("{base}song"), get(handler(play_song)).post(handler(keep_song)))
+        .route(&format!("{base}still"), post(handler(save_still)))
         .method_not_allowed_fallback(missing)
         .fallback(missing)
 }
@@ -137,45 +134,50 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
         Command::Render { replace } => {
             // The video must be what the file says.
             document.save()?;
-            workspace.job.start(document.scene(), replace)?;
+            workspace.job.start(document.scene(), document.text().into(), replace)?;
         }
         Command::Stop => workspace.job.stop(),
+        Command::Deliver { delivery } => workspace.job.deliver(delivery)?,
+        Command::Bookmark { bookmark } => Bookmarks::of_scene(document.path())?.add(bookmark)?,
+        Command::Forget { index } => Bookmarks::of_scene(document.path())?.forget(index)?,
     }
     drop(document);
     describe(workspace, call)
 }
 
-fn ask(workspace: Arc<Workspace>, Call { body, cancel, .. }: Call) -> Result<Response> {
-    let scene = workspace.scene();
-    match parse(&body)? {
-        Question::Minibrot { place } => {
-            let formula = scene.fractal.formula.clone();
-            Search::check(&formula, &scene.name)?;
-            let view = place.view()?;
-            let go_on = |_| if cancel.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) };
-            let search = Search::in_view(formula, view.clone());
-            let found = search.way(&go_on)?.end;
-            let place = PlaceText::of(&found.framed(scene.video.size, view.rotation));
-            reply::json(&MinibrotAnswer { place, period: found.period, remark: search.remark(&found) })
-        }
-        Question::Estimate => {
-            // On threads of its own, so that pictures need not queue behind it.
-            let pool = rayon::ThreadPoolBuilder::new().build().map_err(Error::failed)?;
-            let mut report = Report::new(&scene);
-            let known = report.warnings.len();
-            pool.install(|| report.measure(&scene, &frame::Options { cancel, ..Default::default() }))?;
-            let estimate = report.estimate.map(|estimate| estimate.to_string());
-            reply::json(&EstimateAnswer { estimate, warnings: report.warnings.split_off(known) })
-        }
-    }
+fn upload(body: &[u8]) -> Result<(UploadHeader, &[u8])> {
+    let mut parts = body.splitn(2, |&byte| byte == b'\n');
+    Ok((parse(parts.next().unwrap_or_default())?, parts.next().unwrap_or_default()))
 }
 
 fn locate(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
-    let mut parts = body.splitn(2, |&byte| byte == b'\n');
-    let header = parse(parts.next().unwrap_or_default())?;
-    reply::json(&places::locate(&header, parts.next().unwrap_or_default(), &workspace.scene())?)
+    let (header, bytes) = upload(&body)?;
+    reply::json(&dropped::locate(&header, bytes, &workspace.scene())?)
+}
+
+fn look(_: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
+    let (header, bytes) = upload(&body)?;
+    reply::json(&dropped::look(&header, bytes)?)
+}
+
+fn keep_song(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
+    let (header, bytes) = upload(&body)?;
+    reply::json(&dropped::song(&header, bytes, folder_of(workspace.path()))?)
+}
+
+/// The scene's music, if it is that. The browser tells the format by the contents.
+fn play_song(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
+    let scene = workspace.scene();
+    let audio = scene.audio.as_ref().ok_or_else(|| Error::input("the scene has no music"))?;
+    scene.music.recording().map_err(Error::input)?;
+    reply::media(&audio.file, "application/octet-stream", &head.headers)
+}
+
+fn save_still(workspace: Arc<Workspace>, Call { body, cancel, .. }: Call) -> Result<Response> {
+    reply::json(&still::save(&workspace, parse(&body)?, cancel)?)
 }
 
 fn video(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
-    reply::video(&workspace.job.output(&workspace.scene()), &head.headers)
+    let output = workspace.job.output(&workspace.scene());
+    reply::media(&output, media_type(&output), &head.headers)
 }

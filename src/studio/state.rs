@@ -1,19 +1,24 @@
 //! All that the page shows besides pictures.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::Path};
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde_json::Value as Json;
 
 use super::{
     document::{Document, FileStatus},
+    dropped::look_from,
     edit::Setting,
     job::{RenderJob, RenderStatus},
+    pace::Timing,
     places::PlaceText,
+    tree::table_as_json,
 };
 use crate::{
-    author::{check::Report, storyboard::plot::Curves},
-    scene::{Caption, Colouring, Keyframe, Layer, Look, Palette, Place, STYLES, Scene, Size},
+    author::{check::Report, edit::Editor, find::Form, storyboard::plot::Curves},
+    file::folder_of,
+    scene::{Caption, Colouring, Cue, Keyframe, Kind, Layer, Look, Palette, Place, STYLES, Scene, Size},
 };
 
 const PLOT_POINTS: usize = 160;
@@ -34,6 +39,13 @@ struct Constants {
     palettes: Vec<NamedPalette>,
     styles: Vec<&'static str>,
     home: PlaceText,
+    /// Of a scene.
+    schema: Json,
+    /// The `[look]` table of each style.
+    looks: BTreeMap<&'static str, Json>,
+    shapes: Vec<&'static str>,
+    /// The keys that the command line has given.
+    overridden: Vec<&'static str>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -59,6 +71,28 @@ struct SceneOutline {
     pace: Vec<f64>,
     keyframes: Vec<KeyframeOutline>,
     captions: Vec<CaptionOutline>,
+    /// In order of time.
+    cues: Vec<CueOutline>,
+    /// The keys and values of its text.
+    typed: Json,
+    /// The `[look]` table of each file that a `from` names.
+    bases: BTreeMap<String, Json>,
+    home: PlaceText,
+    is_landscape: bool,
+    /// Whether a keyframe keeps its time when an earlier one gets another.
+    follows_music: bool,
+    /// The time in the song that plays at time 0, if there is a song.
+    song_start: Option<f64>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct CueOutline {
+    /// Among the cues of the text.
+    index: usize,
+    time: f64,
+    /// When its look has faded in.
+    reached: f64,
+    changes: Vec<&'static str>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -67,6 +101,8 @@ struct KeyframeOutline {
     zoom: String,
     time: f64,
     hold: f64,
+    /// The mean on the way here, in doublings a second.
+    pace: f64,
     /// By the keys of `[look]`.
     look: BTreeMap<&'static str, Option<Setting>>,
 }
@@ -84,13 +120,17 @@ pub fn describe(document: &Document, job: &RenderJob, known: Option<u64>) -> Sta
     State {
         revision,
         file: document.status(),
-        render: job.status(&scene),
-        constants: known.is_none().then(|| constants(&scene)),
-        scene: (known != Some(revision)).then(|| outline(&scene)),
+        render: job.status(&scene, document.text()),
+        constants: known.is_none().then(|| constants(document)),
+        scene: (known != Some(revision)).then(|| outline(document)),
     }
 }
 
-fn constants(scene: &Scene) -> Constants {
+fn constants(document: &Document) -> Constants {
+    let scene = document.scene();
+    let look = |text| {
+        Editor::from_text(text, Path::new("")).map(|it| table_as_json(it.document.as_table())["look"].take())
+    };
     let stops = |palette: Palette| palette.stops().iter().map(ToString::to_string).collect();
     let palettes = Palette::built_in_names()
         .filter_map(|name| Some(NamedPalette { name, stops: stops(Palette::built_in(name)?) }));
@@ -98,20 +138,26 @@ fn constants(scene: &Scene) -> Constants {
         palettes: palettes.collect(),
         styles: STYLES.map(|style| style.0).to_vec(),
         home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),
+        schema: Scene::schema(),
+        looks: STYLES.iter().filter_map(|&(name, text)| Some((name, look(text).ok()?))).collect(),
+        shapes: Form::BUILT.map(Form::name).to_vec(),
+        overridden: document.overridden(),
     }
 }
 
-fn outline(scene: &Scene) -> SceneOutline {
-    let Report { fps, quality, frames, duration, warnings, .. } = Report::new(scene);
+fn outline(document: &Document) -> SceneOutline {
+    let (scene, typed) = (&*document.scene(), document.typed());
+    let Report { fps, quality, frames, duration, warnings, legs, .. } = Report::new(scene);
     let Curves { depth, pace, .. } = Curves::new(scene, PLOT_POINTS, |_| 0);
     let Size { width, height } = scene.video.size;
-    let keyframe = |&Keyframe { ref place, ref view, ref look, time, hold, .. }| {
+    let keyframe = |(index, &Keyframe { ref place, ref view, ref look, time, hold, .. }): (usize, _)| {
         let (place, zoom) = (PlaceText::of(place), format!("{:.3}", view.zoom));
         KeyframeOutline {
             place,
             zoom,
             time,
             hold,
+            pace: index.checked_sub(1).and_then(|leg| legs.get(leg)).map_or(0.0, |leg| leg.pace),
             look: controls(&look.at_rest(&scene.music.now(time, view.zoom.log10())), look.style()),
         }
     };
@@ -127,9 +173,34 @@ fn outline(scene: &Scene) -> SceneOutline {
         has_look: scene.kind.has_counts(),
         depth,
         pace,
-        keyframes: scene.keyframes.iter().map(keyframe).collect(),
+        keyframes: scene.keyframes.iter().enumerate().map(keyframe).collect(),
         captions: scene.captions.iter().map(caption).collect(),
+        cues: scene.cues.iter().map(|cue| cue_outline(cue, scene)).collect(),
+        bases: bases(&typed, folder_of(document.path())),
+        home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),
+        is_landscape: matches!(scene.kind, Kind::Landscape(_)),
+        follows_music: Timing::of(&typed) != Timing::Free,
+        song_start: scene.audio.as_ref().map(|audio| audio.start),
+        typed: Json::clone(&typed),
     }
+}
+
+fn cue_outline(&Cue { time, ref changes, index }: &Cue, scene: &Scene) -> CueOutline {
+    let stop = scene.looks.get(scene.looks.partition_point(|stop| stop.time < time));
+    let reached =
+        stop.filter(|_| changes.contains(&"look")).map_or(time, |stop| stop.time.min(scene.duration()));
+    CueOutline { index, time, reached, changes: changes.clone() }
+}
+
+fn bases(typed: &Json, folder: &Path) -> BTreeMap<String, Json> {
+    let holders = ["keyframe", "cue"].into_iter().filter_map(|list| typed[list].as_array()).flatten();
+    let base = |look: &Json| {
+        let (file, entry) = (look["from"].as_str()?, look["entry"].as_str());
+        // The entry may be that of a palette.
+        let read = |entry| look_from("from", file, entry, folder);
+        Some((file.to_owned(), read(entry).or_else(|_| read(None)).ok()?.0["from"].take()))
+    };
+    holders.chain([typed]).filter_map(|holder| base(&holder["look"])).collect()
 }
 
 fn controls(look: &Look, style: Option<&str>) -> BTreeMap<&'static str, Option<Setting>> {

@@ -1,23 +1,38 @@
 //! What the routes share.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex, MutexGuard},
 };
 
-use super::{document::Document, job::RenderJob};
+use super::{composer::Composer, document::Document, job::RenderJob, pace::Timing};
 use crate::{error::Result, frame::explorer::Explorer, scene::Scene, sync::lock};
 
 pub struct Workspace {
     document: Mutex<Document>,
+    path: PathBuf,
     pub(super) explorer: Explorer,
+    /// For pictures of other fractals, so that the scene's orbits stay.
+    pub(super) second_explorer: Explorer,
+    pub(super) composer: Composer,
     pub job: RenderJob,
 }
 
 impl Workspace {
     pub(super) fn new(document: Document) -> Self {
         let job = RenderJob::new(document.path());
-        Self { document: Mutex::new(document), explorer: Explorer::default(), job }
+        let (path, (explorer, second_explorer, composer)) = (document.path().into(), Default::default());
+        Self { document: Mutex::new(document), path, explorer, second_explorer, composer, job }
+    }
+
+    /// The scene's.
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn timed_scene(&self) -> (Arc<Scene>, Timing) {
+        let document = lock(&self.document);
+        (document.scene(), Timing::of(&document.typed()))
     }
 
     /// With what was saved elsewhere taken in.

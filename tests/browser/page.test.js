@@ -1,25 +1,12 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
-import { difference, launch, open, photograph, place, press, serve, sharp, shows, until } from "./studio.js";
+import {
+  TOUR, control, difference, drop, launch, open, openTab, photograph, place, press, serve, sharp, shows, until,
+} from "./studio.js";
 
 const browser = await launch();
 after(() => browser.close());
-
-const TOUR = `# My tour
-[video]
-size = "320x180"   # small
-fps = 10
-
-[[keyframe]]
-
-# the valley
-[[keyframe]]
-re = -0.7436
-im = 0.1318
-zoom = 100
-time = 6
-`;
 
 const keyframes = (studio) => JSON.parse(studio.mandelreel("check", "scene.toml", "--json", "--quick")).keyframes;
 
@@ -40,14 +27,14 @@ async function screenPoint(page, re, im) {
   return [frame.x + frame.width / 2 + pixels(view.re, re), frame.y + frame.height / 2 - pixels(view.im, im)];
 }
 
-test("from an empty folder to a video that ends on the explored view", async (t) => {
+test("main: from an empty folder to a video that ends on the explored view", async (t) => {
   const studio = await serve(t);
   const page = await open(t, browser, studio);
   assert.deepEqual(studio.list(), []);
 
   // Towards i, which has shapes around it at every depth.
   for (const [index, goal] of [1e6, 1e13, 1e21].entries()) {
-    for (let zoom; (zoom = Number((await place(page)).zoom)) < goal; ) {
+    for (let zoom; (zoom = Number((await place(page)).zoom)) < goal;) {
       await page.mouse.move(...(await screenPoint(page, "0", "1")));
       for (let notch = 0; notch < 3; notch++) await page.mouse.wheel(0, -400);
       await until(async () => Number((await place(page)).zoom) > 60 * zoom);
@@ -65,18 +52,22 @@ test("from an empty folder to a video that ends on the explored view", async (t)
 
   const before = await photograph(page);
   await press(page, "Look");
-  await press(page, "Ember");
-  await page.getByRole("button", { name: "Ember", pressed: true }).waitFor();
+  await openTab(page, "Layers");
+  await press(page, "Palette ember");
+  await page.getByRole("button", { name: "Palette ember", pressed: true }).waitFor();
   const [explored, view] = [await photograph(page), await place(page)];
 
   await page.locator("[data-panel=output]").click();
-  await page.getByLabel("Size").selectOption("640x360");
-  await page.getByLabel("Frames/s").selectOption("24");
-  await page.getByLabel("Quality").selectOption("draft");
+  await control(page, "Size").selectOption("640x360");
+  await control(page, "Frames/s").selectOption("24");
+  await control(page, "Quality").selectOption("draft");
   await shows(page, "#facts", "84 frames");
   await save(page);
   const saved = keyframes(studio);
-  assert.deepEqual(saved.map(({ time }) => time), [0, 1, 2, 3]);
+  assert.deepEqual(
+    saved.map(({ time }) => time),
+    [0, 1, 2, 3],
+  );
   assert.deepEqual([saved[3].re, saved[3].im, saved[3].zoom, saved[3].rotation], [view.re, view.im, view.zoom, 15]);
   assert(Number(view.zoom) > 1e20);
 
@@ -167,22 +158,14 @@ test("dragging, pinching, history, minibrots and dropped files", async (t) => {
   await press(page, "Find minibrot");
   await shows(page, "#toast", "period 3");
 
-  const drop = async (name, text) => {
-    const dataTransfer = await page.evaluateHandle(([name, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], name));
-      return transfer;
-    }, [name, text]);
-    await page.dispatchEvent("#picture", "drop", { dataTransfer });
-  };
   const im = `1.${"0".repeat(400)}123`;
-  await drop("deep.kfr", `Re: 0\r\nIm: ${im}\r\nZoom: 1E400\r\nIterations: 5000\r\n`);
+  await drop(page, "deep.kfr", `Re: 0\r\nIm: ${im}\r\nZoom: 1E400\r\nIterations: 5000\r\n`);
   await until(async () => (await place(page)).im === im);
   page.once("dialog", (dialog) => dialog.accept("Second"));
   const entry = (name, re) => `${name} {\n  reset type=mandel center-mag=${re}/0/8\n}\n`;
-  await drop("two.par", entry("First", -1.5) + entry("Second", -1.25));
+  await drop(page, "two.par", entry("First", -1.5) + entry("Second", -1.25));
   await until(async () => (await place(page)).re === "-1.25");
-  await drop("notes.txt", "Dear diary");
+  await drop(page, "notes.txt", "Dear diary");
   await shows(page, "#toast", "notes.txt:1:");
 });
 
@@ -241,8 +224,9 @@ test("the timeline scrubs, plays, retimes, moves and undoes", async (t) => {
   assert.equal(studio.read("scene.toml"), TOUR.replace(/re = .*/s, moved));
 
   await press(page, "Look");
+  await openTab(page, "Layers");
   const before = await photograph(page);
-  await page.getByLabel("Offset").click();
+  await control(page, "Offset").click();
   await until(async () => difference(before, await photograph(page)) > 20);
   for (let step = 0; step < 3; step++) await page.keyboard.press("Control+z");
   await page.locator("#undo:disabled").waitFor();

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { answer, call, edit, render, request, serve, tokenOf, until } from "./studio.js";
+import { answer, call, edit, render, request, serve, song, tokenOf, until } from "./studio.js";
 
 const CLIP = "[video]\nsize = '64x36'\nfps = 5\nquality = 'draft'\n[[keyframe]]\nhold = 1\n";
 const FASTER = { kind: "video", key: "fps", value: 7 };
@@ -13,6 +13,7 @@ test("nothing is served without the token, under another host name, or to anothe
   const [token, { port, origin }] = [tokenOf(studio), new URL(studio.address)];
   const othersToken = tokenOf(await serve(t));
   const routes = [["main.js"], ["state"], ["video"], ["state", { do: "save" }], ["draw", {}], ["ask", {}]];
+  routes.push(["song"], ...["locate", "look", "song", "still"].map((route) => [route, { name: "a.wav" }]));
   const calls = (key) => [[`/?token=${key}`], ...routes.map(([route, body]) => [`/${key}/${route}`, body])];
 
   const bare = [["/"], ...routes.map(([route, body]) => [`/${route}`, body])];
@@ -45,6 +46,12 @@ test("a wrong request is refused with its reason", async (t) => {
     ["state", { do: "dance" }, /malformed/],
     ["state", { do: "edit", revision: 99, continues: false, edit: { kind: "delete", index: 0 } }, /elsewhere/],
     ["state", { do: "render", replace: false }, /exists already/],
+    ["state", { do: "deliver", delivery: { folder: "", ending: "toml", keepParts: false } }, /no video ends in/],
+    ["draw", { ...order, style: "beige" }, /no style/],
+    ["draw", { ...order, fractal: { power: 99 } }, /power/],
+    ["ask", { for: "way", place, time: 0, shape: "cube", doublings: 0, seed: 0 }, /must be one of/],
+    ["still", { size: "0x0", time: 0 }, /each side/],
+    ["song", undefined, /no music/],
   ]) {
     const { status, text } = await call(studio, route, { body });
     assert.equal(status, 400, text);
@@ -59,7 +66,10 @@ test("work stops when its caller leaves", { skip: process.platform !== "linux" }
   const endless = `[fractal]\niterations = 2e9\n[[keyframe]]\nre = "0.25000000000000001"\nzoom = 1e18\nhold = 9\n`;
   const studio = await serve(t, { "scene.toml": endless });
   const picture = { purpose: "view", width: 1920, height: 1080, time: 0 };
-  for (const [route, body] of [["draw", picture], ["ask", { for: "estimate" }]]) {
+  for (const [route, body] of [
+    ["draw", picture],
+    ["ask", { for: "estimate" }],
+  ]) {
     const control = new AbortController();
     const options = { method: "POST", body: JSON.stringify(body), signal: control.signal };
     const address = new URL(`/${tokenOf(studio)}/${route}`, studio.address);
@@ -73,7 +83,11 @@ test("work stops when its caller leaves", { skip: process.platform !== "linux" }
 });
 
 test("a signal loses no unsaved change, and takes its usual course", async (t) => {
-  for (const [signal, end] of [["SIGINT", [130, null]], ["SIGTERM", [null, "SIGTERM"]], ["SIGHUP", [null, "SIGHUP"]]]) {
+  for (const [signal, end] of [
+    ["SIGINT", [130, null]],
+    ["SIGTERM", [null, "SIGTERM"]],
+    ["SIGHUP", [null, "SIGHUP"]],
+  ]) {
     const studio = await serve(t, { "scene.toml": CLIP });
     await edit(studio, FASTER);
     assert.deepEqual(await studio.signal(signal), end);
@@ -97,4 +111,37 @@ test("a render replaces its own video, and keeps another program's", async (t) =
   assert.equal((await render(studio, true)).stage, "done");
   assert.deepEqual(studio.list(), ["scene.mp4", "scene.old.mp4", "scene.toml"]);
   assert.equal(studio.read("scene.old.mp4"), theirs);
+});
+
+test("a song is kept under a safe name, and never over another file", async (t) => {
+  const studio = await serve(t, { "scene.toml": CLIP, "tune.wav": "mine" });
+  const send = (route, name, bytes) =>
+    call(studio, route, { body: Buffer.concat([Buffer.from(`${JSON.stringify({ name })}\n`), Buffer.from(bytes)]) });
+  const sound = song(1);
+  for (const [given, kept] of [
+    ["tune.wav", "tune-2.wav"],
+    ["tune.wav", "tune-2.wav"],
+    ["../up/.a <b>'c'.WAV", "a-b-c.wav"],
+    ["scene.toml", "scene-song.toml"],
+    ["..", "song.audio"],
+  ]) {
+    assert.equal(JSON.parse((await send("song", given, sound)).text).name, kept);
+  }
+  assert.equal((await send("song", "noise.mp3", "no sound")).status, 400);
+  assert.deepEqual(studio.list(), [
+    "a-b-c.wav",
+    "scene-song.toml",
+    "scene.toml",
+    "song.audio",
+    "tune-2.wav",
+    "tune.wav",
+  ]);
+  assert.equal(studio.read("tune.wav"), "mine");
+
+  const set = (file) => edit(studio, { kind: "set", changes: [{ path: ["audio", "file"], value: file }] });
+  await set("tune-2.wav");
+  assert((await call(studio, "song")).bytes.equals(sound));
+  await set("tune.wav");
+  assert.equal((await call(studio, "song")).status, 400);
+  assert.match((await send("look", "a.toml", "[look]\npalette = 'gone.map'")).text, /^a.toml:2: cannot read/);
 });

@@ -1,4 +1,4 @@
-// Runs `mandelreel studio` in a scratch folder, and Chromium on its page.
+// Runs `mandelreel studio` in a scratch folder, and a browser on its page.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -10,16 +10,47 @@ import path from "node:path";
 import { createInterface } from "node:readline";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 const PROGRAM = path.resolve(process.env.MANDELREEL ?? "target/debug/mandelreel");
-const PATIENCE = 90_000;
+const PATIENCE = Number(process.env.PATIENCE ?? 90_000);
 
+const firstOf = (...names) =>
+  execFileSync("sh", ["-c", names.map((name) => `command -v ${name}`).join(" || ")], { encoding: "utf8" }).trim();
+
+/** Chromium, unless `ENGINE` is `firefox`. */
 export function launch() {
-  const find = "command -v chromium || command -v chromium-browser || command -v google-chrome";
-  const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", find], { encoding: "utf8" }).trim();
+  if (process.env.ENGINE === "firefox") {
+    // This channel speaks WebDriver BiDi, and so needs no Firefox of Playwright's own.
+    const executablePath = process.env.FIREFOX ?? firstOf("firefox-esr", "firefox");
+    return firefox.launch({ channel: "moz-firefox", executablePath });
+  }
+  const executablePath = process.env.CHROMIUM ?? firstOf("chromium", "chromium-browser", "google-chrome");
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** Two keyframes, 6 s apart. */
+export const TOUR = `# My tour
+[video]
+size = "320x180"   # small
+fps = 10
+
+[[keyframe]]
+
+# the valley
+[[keyframe]]
+re = -0.7436
+im = 0.1318
+zoom = 100
+time = 6
+`;
+
+/** A WAV file with a drum at 120 beats a minute. */
+export function song(seconds) {
+  const drum = `aevalsrc='sin(500*t)*exp(-30*mod(t,0.5))*(1-0.5*gt(mod(t,2),0.5))':s=16000:d=${seconds}`;
+  return execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", drum, "-f", "wav", "-"]);
 }
 
 /** `files` are written first, and `wrapper` starts the program. It and the folder go when the test ends. */
@@ -46,6 +77,8 @@ export async function serve(test, files = {}, args = [], wrapper = "env") {
     list: (inner = "") => fs.readdirSync(path.join(folder, inner)).sort(),
     run: (program, ...words) => execFileSync(program, words, { cwd: folder, stdio: "pipe" }),
     mandelreel: (...words) => execFileSync(PROGRAM, words, { cwd: folder, encoding: "utf8", stdio: "pipe" }),
+    /** Lets no file grow past so many bytes, as if the disk were full then. */
+    limitFiles: (bytes) => execFileSync("prlimit", ["--pid", String(server.pid), `--fsize=${bytes}:`]),
     signal: (name) => server.kill(name) && ended,
     /** The processor time that it has used, on Linux. */
     ticks: () => Number(fs.readFileSync(`/proc/${server.pid}/stat`, "utf8").split(" ")[13]),
@@ -104,6 +137,59 @@ export async function open(test, browser, studio, options = {}) {
 export const sharp = (page) => page.locator("#picture[aria-busy=false] canvas").waitFor();
 export const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 export const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).waitFor();
+
+export const openPanel = (page, name) => page.locator(`nav [data-panel=${name}]`).click();
+export const openTab = (page, name) => page.getByRole("tab", { name }).click();
+/** The control with this label that is on screen. */
+export const control = (page, label) => page.getByLabel(label, { exact: true }).filter({ visible: true });
+export const reaches = (page, key, value) => until(async () => (await place(page))[key] === value);
+
+export async function enter(page, label, text) {
+  await control(page, label).fill(text);
+  await page.keyboard.press("Enter");
+}
+
+export async function drag(page, from, to) {
+  await page.mouse.move(...from);
+  await page.mouse.down();
+  await page.mouse.move(...to, { steps: 3 });
+  await page.mouse.up();
+}
+
+/** The point at these shares of an element's width and height. */
+export async function pointIn(locator, across = 0.5, down = 0.5) {
+  const { x, y, width, height } = await locator.boundingBox();
+  return [x + across * width, y + down * height];
+}
+
+export function drop(page, name, contents) {
+  const dispatch = ([name, encoded]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([Uint8Array.from(atob(encoded), (letter) => letter.charCodeAt(0))], name));
+    document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+  };
+  return page.evaluate(dispatch, [name, Buffer.from(contents).toString("base64")]);
+}
+
+/** The scene as the server has it now. */
+export const outline = async (studio) => (await answer(studio, "state")).scene;
+
+/** Waits until `pick` finds this in the keys of the scene's text. */
+export async function becomes(studio, pick, expected) {
+  const now = async () => pick((await outline(studio)).typed);
+  await until(async () => isDeepStrictEqual(await now(), expected)).catch(() => {});
+  assert.deepEqual(await now(), expected);
+}
+
+/** Keeps the page's requests for a route waiting, until what it returns is called. */
+export async function holdBack(page, route) {
+  await page.evaluate((route) => {
+    const [fetch, held] = [window.fetch, new Promise((resolve) => (window.release = resolve))];
+    window.fetch = (address, options) =>
+      (address.endsWith(route) ? held : Promise.resolve()).then(() => fetch(address, options));
+  }, route);
+  return () => page.evaluate(() => window.release());
+}
 
 export async function until(condition) {
   for (const deadline = Date.now() + PATIENCE; !(await condition()); await sleep(30)) {

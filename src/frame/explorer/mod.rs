@@ -5,12 +5,14 @@ mod kept;
 mod memory;
 #[cfg(test)]
 mod tests;
+mod visit;
 
 use std::{
     borrow::Cow,
     sync::{Arc, atomic::AtomicBool},
 };
 
+pub use self::visit::{Framed, standing_at};
 use self::{kept::KeptSamples, memory::Memory};
 use super::{overlay, renderer::Renderer, resources::Resources};
 use crate::{
@@ -18,9 +20,9 @@ use crate::{
     error::Result,
     look::{Effects, Lens},
     picture::Picture,
-    scene::{Keyframe, Scene, Size, View, Zoom},
+    scene::{Keyframe, Kind, Scene, Size, View, Zoom},
     tiles::Options,
-    timeline::{Flat, Framing, Lattices, Motion, Overlay, Shot, Timeline},
+    timeline::{Flat, Framing, Lattices, Motion, Timeline},
 };
 
 /// A coarse picture's pixel is this many pixels wide.
@@ -41,6 +43,8 @@ pub enum Pass {
 pub struct Sight {
     /// Gives the look.
     pub time: f64,
+    /// When the camera would get to the visit. Colours that cycle are shown as they are then.
+    pub arrival: f64,
     /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
     /// video's own frame, with its captions and fades.
     pub visit: Option<View>,
@@ -71,13 +75,16 @@ impl Explorer {
         mut show: impl FnMut(Pass, Picture) -> Result<()>,
     ) -> Result<()> {
         let options = Options { cancel: cancel.clone(), ..Options::default() };
-        let shot = Timeline::new(scene).at(sight.time);
+        let (shown, time) = match &sight.visit {
+            Some(view) => (Cow::Owned(visit::still(scene, view, sight)), sight.arrival),
+            None => (Cow::Borrowed(scene), sight.time),
+        };
+        let shot = Timeline::new(&shown).at(time);
         let Some(flat) = shot.content.flat() else {
-            return draw_buddhabrot(scene, sight, passes, &options, show);
+            return draw_whole((&shown, time), sight, passes, |scene| Renderer::new(scene, &options), show);
         };
         let channels = flat.channels.iter().chain(sight.details.then_some(Channel::Distance)).collect();
-        let flat = Flat { channels, ..flat.clone() };
-        let view = sight.visit.clone().unwrap_or(shot.framing.view);
+        let (flat, view) = (Flat { channels, ..flat.clone() }, shot.framing.view);
         let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
         let framing = |pass| Framing {
             view: View { zoom, ..view.clone() },
@@ -88,6 +95,14 @@ impl Explorer {
         };
         let (path, guest) = with_visit(scene, sight);
         let source = Arc::new(self.memory.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?);
+        if scene.kind != Kind::Flat {
+            let survey = self.memory.survey(&path, None, &source)?;
+            let renderer = |scene: &Scene| {
+                let resources = Resources::new(scene, source.clone(), survey.clone());
+                Ok(Renderer { timeline: Timeline::new(scene), resources })
+            };
+            return draw_whole((&shown, time), sight, passes, renderer, show);
+        }
         let kept = sight.keep.then(|| self.kept.keep(&framing(Pass::Fine)));
         let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, sight.size, &flat.channels));
         let mut own_survey = None;
@@ -111,9 +126,7 @@ impl Explorer {
             let mut picture =
                 self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
             Effects::finish(&flat.styling.looks, &mut picture);
-            if sight.visit.is_none() {
-                overlay::draw(&shot.overlay, &mut picture);
-            }
+            overlay::draw(&shot.overlay, &mut picture);
             show(pass, picture)?;
         }
         Ok(())
@@ -140,31 +153,24 @@ fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<us
     }
 }
 
-/// Its samples belong to the whole frame, so there is nothing to keep and nothing to smooth.
-fn draw_buddhabrot(
-    scene: &Scene,
+/// A Buddhabrot or a landscape, as the video has it. Its samples belong to the whole frame, so there is nothing to
+/// keep and nothing to smooth.
+fn draw_whole(
+    (scene, time): (&Scene, f64),
     sight: &Sight,
     passes: &[Pass],
-    options: &Options,
+    renderer: impl Fn(&Scene) -> Result<Renderer>,
     mut show: impl FnMut(Pass, Picture) -> Result<()>,
 ) -> Result<()> {
     let mut scene = scene.clone();
-    if let Some(view) = &sight.visit {
-        let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
-        scene.keyframes.iter_mut().for_each(|keyframe| keyframe.view = View { zoom, ..view.clone() });
+    scene.video.shutter = 0.0;
+    if sight.visit.is_some() {
+        let view = &mut scene.keyframes[0].view;
+        view.zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
     }
     for &pass in passes.iter().filter(|&&pass| pass != Pass::Fine || !passes.contains(&Pass::Smooth)) {
         scene.video.size = size_of(pass, sight.size);
-        let renderer = Renderer::new(&scene, options)?;
-        let shot = renderer.timeline.at(sight.time);
-        show(
-            pass,
-            renderer.draw(if sight.visit.is_some() {
-                Shot { overlay: Overlay::NONE, ..shot }
-            } else {
-                shot
-            })?,
-        )?;
+        show(pass, renderer(&scene)?.still(time)?)?;
     }
     Ok(())
 }

@@ -15,7 +15,15 @@ fn scene(text: &str) -> Scene {
 
 fn visit(view: &View) -> Sight {
     let size = Size { width: 160, height: 90 };
-    Sight { time: 0.0, visit: Some(view.clone()), size, widening: 1.0, keep: true, details: false }
+    Sight {
+        time: 0.0,
+        arrival: 0.0,
+        visit: Some(view.clone()),
+        size,
+        widening: 1.0,
+        keep: true,
+        details: false,
+    }
 }
 
 fn draw(explorer: &Explorer, scene: &Scene, sight: &Sight) -> Vec<(Pass, Picture)> {

@@ -100,6 +100,7 @@ table_with_numbers! {
         /// If the look has a layer of this name, this table changes that one.
         name: String,
         /// What picks the colour: "count" (the default), "waves", "distance", "stripes" and others, or an expression of them.
+        #[schemars(extend("examples" = ["count"].into_iter().chain(QUANTITIES.map(|it| it.0)).collect::<Vec<_>>()))]
         source: Typed,
         /// In place of `source`: one of the classic colourings.
         #[serde(alias = "coloring")]

@@ -119,7 +119,11 @@ macro_rules! table_with_numbers {
         $(#[$raw_meta])*
         pub struct $raw {
             $($(#[$meta])* pub $key: Option<Field<$type>>,)*
-            $($(#[$doc])* pub $number: Option<Field<Typed>>,)*
+            $(
+                $(#[$doc])*
+                #[schemars(extend("minimum" = *($range).start(), "maximum" = *($range).end(), "default" = $default))]
+                pub $number: Option<Field<Typed>>,
+            )*
         }
 
         #[derive(Debug, Clone, PartialEq)]

@@ -1,5 +1,7 @@
 // The server's routes.
 
+import { paint } from "./dom.js";
+
 /** @import * as Api from "./types.js" */
 
 /** The server was reached, and said no. */
@@ -19,18 +21,39 @@ async function call(route, body, signal) {
 /** @param {number} [known] @param {Api.Command} [command] @returns {Promise<Api.State>} */
 export const exchange = async (known, command) => (await call(`state?known=${known ?? ""}`, command)).json();
 
-/** @param {Api.UploadHeader} header @param {Blob} file @returns {Promise<Api.LocateAnswer>} */
-export const locate = async (header, file) =>
-  (await call("locate", new Blob([JSON.stringify(header), "\n", file]))).json();
+/**
+ * @template {"locate" | "look" | "song"} Route
+ * @param {Route} route @param {Api.UploadHeader} header @param {Blob} file
+ * @returns {Promise<{ locate: Api.LocateAnswer, look: Api.LookAnswer, song: Api.SongAnswer }[Route]>}
+ */
+export const upload = async (route, header, file) =>
+  (await call(route, new Blob([JSON.stringify(header), "\n", file]))).json();
 
-/** @param {Api.Question} question @param {AbortSignal} signal */
-const ask = async (question, signal) => (await call("ask", question, signal)).json();
+/**
+ * @typedef {{
+ *   place: Api.PlaceText, minibrot: Api.MinibrotAnswer, way: Api.WayAnswer, endless: string, unskewed: Api.PlaceText,
+ *   limit: number, dive: Api.DiveAnswer, composition: string, plot: Api.PlotAnswer, bookmarks: Api.Bookmark[],
+ *   colours: object, estimate: Api.EstimateAnswer,
+ * }} Answers
+ */
 
-/** @param {Api.PlaceText} place @param {AbortSignal} signal @returns {Promise<Api.MinibrotAnswer>} */
-export const findMinibrot = (place, signal) => ask({ for: "minibrot", place }, signal);
+/**
+ * @template {Api.Question} Asked
+ * @param {Asked} question @param {AbortSignal} [signal] @returns {Promise<Answers[Asked["for"]]>}
+ */
+export const ask = async (question, signal) => (await call("ask", question, signal)).json();
 
-/** @param {AbortSignal} signal @returns {Promise<Api.EstimateAnswer>} */
-export const estimate = (signal) => ask({ for: "estimate" }, signal);
+/** Gives the file's name. @param {Api.StillRequest} request @param {AbortSignal} signal @returns {Promise<string>} */
+export const saveStill = async (request, signal) => (await call("still", request, signal)).json();
+
+/** Gives a signal for new work at each call, and gives the work before up. */
+export function newestOnly() {
+  let control = new AbortController();
+  return () => {
+    control.abort();
+    return (control = new AbortController()).signal;
+  };
+}
 
 /**
  * Yields where the picture is, and then ever sharper pictures. Aborting stops the server's work too.
@@ -39,7 +62,7 @@ export const estimate = (signal) => ask({ for: "estimate" }, signal);
  */
 export async function* draw(request, signal) {
   const take = byteReader(await call("draw", request, signal));
-  for (let length; (length = await take(4)); ) {
+  for (let length; (length = await take(4));) {
     const text = await take(new DataView(length.buffer).getUint32(0, true));
     /** @type {Api.DrawMessage} */
     const message = JSON.parse(new TextDecoder().decode(text));
@@ -53,13 +76,22 @@ export async function* draw(request, signal) {
   }
 }
 
+/**
+ * @param {HTMLCanvasElement} canvas @param {Omit<Api.PictureRequest, "purpose">} request @param {AbortSignal} signal
+ */
+export async function drawThumbnail(canvas, request, signal) {
+  for await (const message of draw({ ...request, purpose: "thumbnail" }, signal)) {
+    if (message instanceof ImageData) paint(canvas, message);
+  }
+}
+
 /** Reads a body in pieces of given lengths; gives nothing at its end. @param {Response} response */
 function byteReader(response) {
   const reader = response.body?.getReader();
   let rest = new Uint8Array();
   return async (/** @type {number} */ length) => {
     const bytes = new Uint8ClampedArray(length);
-    for (let filled = 0; filled < length; ) {
+    for (let filled = 0; filled < length;) {
       const chunk = rest.length ? rest : (await reader?.read())?.value;
       if (!chunk) return undefined;
       const part = chunk.subarray(0, length - filled);

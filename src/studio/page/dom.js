@@ -42,17 +42,42 @@ export function paint(canvas, pixels) {
 /** @param {string} text */
 export const sentence = (text) => text.replace(/^[a-z](?=[a-z-]*([ ,]|$))/, (first) => first.toUpperCase());
 
+/** @param {string} name Of a path in the page. @param {string} label @param {() => unknown} onclick */
+export function iconButton(name, label, onclick) {
+  const [svg, use] = ["svg", "use"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  use.setAttribute("href", `#i-${name}`);
+  svg.append(use);
+  return make("button", { className: "icon", ariaLabel: label, title: label, onclick }, svg);
+}
+
+/** Whether it is on screen. @param {Element} part */
+export const isShown = (part) => part.getClientRects().length > 0;
+
+/** @param {number} value @param {number} least @param {number} most */
+export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
 /**
- * Adds a labelled list to the fields `parent`. Returns what shows a value in it, also one that is not on offer.
- * @param {string} parent @param {string} key @param {string[]} words @param {(word: string) => void} onChoice
+ * Calls `onPress` when the pointer goes down, and what that returns at each move and once more at the end.
+ * @param {HTMLElement} grip
+ * @param {(press: PointerEvent) => ((event: PointerEvent, isLast: boolean) => unknown) | undefined} onPress
  */
-export function choice(parent, key, words, onChoice) {
-  const option = (/** @type {string} */ word) => new Option(sentence(word).replace("x", " × "), word);
-  const select = make("select", { id: `set-${key}`, onchange: () => onChoice(select.value) }, ...words.map(option));
-  element(parent).append(make("label", { htmlFor: select.id }, key === "fps" ? "Frames/s" : sentence(key)), select);
-  return (/** @type {string} */ word) => {
-    if (![...select.options].some(({ value }) => value === word)) select.append(option(word));
-    select.value = word;
+export function draggable(grip, onPress) {
+  /** Fewer pixels than this are a click. */
+  const SLACK = 4;
+  grip.onpointerdown = (press) => {
+    const onMove = press.button === 0 && onPress(press);
+    if (!onMove) return;
+    /** @type {PointerEvent | undefined} */
+    let last;
+    grip.setPointerCapture(press.pointerId);
+    grip.onpointermove = (event) => {
+      const isFar = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) >= SLACK;
+      if (last || isFar) onMove((last = event), false);
+    };
+    grip.onlostpointercapture = () => {
+      grip.onpointermove = grip.onlostpointercapture = null;
+      if (last) onMove(last, true);
+    };
   };
 }
 

@@ -1,10 +1,13 @@
-// The ways to a place other than gestures: the tool bar, the minibrot search, and location files.
+// The tool bar, the coordinates, the bookmarks and the still.
 
-import { findMinibrot, locate } from "./api.js";
-import { button, complain, element, make, toast, typed } from "./dom.js";
+import { ask, saveStill } from "./api.js";
+import { button, complain, element, iconButton, make, toast, typed } from "./dom.js";
 import { REST } from "./motion.js";
 
 /** @import { PlaceText } from "./types.js" */
+/** @import { Store } from "./store.js" */
+/** @import { Timeline } from "./timeline.js" */
+/** @import { Viewer } from "./viewer.js" */
 
 const TURN_DEGREES = 15;
 
@@ -14,84 +17,73 @@ export const linesOf = ({ re, im, zoom, rotation, stretch }) =>
   (stretch ? `\nstretch = ${stretch[0]}\nstretch_angle = ${stretch[1]}` : "");
 
 /**
- * @param {import("./viewer.js").Viewer} viewer @param {PlaceText} home
- * @param {(place: PlaceText) => void} visit Shows a place that is not a keyframe's.
+ * Lets a button start long work, which a second press gives up. Returns what gives it up too.
+ * @param {HTMLButtonElement} starter @param {(signal: AbortSignal) => Promise<unknown>} work
  */
-export function setUpExploring(viewer, home, visit) {
+export function errand(starter, work) {
+  /** @type {AbortController | undefined} */
+  let running;
+  starter.onclick = async () => {
+    if (running) return running.abort();
+    [running, starter.ariaBusy] = [new AbortController(), "true"];
+    await work(running.signal).catch(complain);
+    [running, starter.ariaBusy] = [undefined, "false"];
+  };
+  return () => running?.abort();
+}
+
+/**
+ * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline @param {import("./panels.js").Panels} panels
+ */
+export function setUpExploring(store, viewer, timeline, panels) {
   const text = typed("place-text", HTMLTextAreaElement);
+  let shown = "";
   viewer.addEventListener("arrival", () => {
     const [digits, power] = viewer.zoom.split("e");
     button("zoom").replaceChildren(...(power ? [`${digits} × 10`, make("sup", {}, power)] : [`${digits} ×`]));
-    if (document.activeElement !== text) text.value = linesOf(viewer.place);
+    // What is being typed stays for as long as the view does.
+    if (linesOf(viewer.place) === shown && document.activeElement === text) return;
+    const isSelected = document.activeElement === text && text.selectionEnd > text.selectionStart;
+    text.value = shown = linesOf(viewer.place);
+    if (isSelected) text.select();
   });
-  button("home").onclick = () => visit(home);
+  button("home").onclick = () => timeline.visit(store.scene.home);
   button("zoom-in").onclick = () => viewer.move({ ...REST, scale: 2 });
   button("zoom-out").onclick = () => viewer.move({ ...REST, scale: 1 / 2 });
   button("turn-left").onclick = () => viewer.move({ ...REST, degrees: -TURN_DEGREES });
   button("turn-right").onclick = () => viewer.move({ ...REST, degrees: TURN_DEGREES });
-  offerMinibrots(viewer, visit);
-  acceptLocations(text, visit);
+
+  const size = typed("still-size", HTMLInputElement);
+  store.follow("scene", () => (size.placeholder = `${store.scene.width}x${store.scene.height}`));
+  errand(button("save-still"), async (signal) => {
+    const [time, place] = [viewer.time, viewer.showsVideo ? undefined : await viewer.placeNow()];
+    toast(`Wrote ${await saveStill({ size: size.value || size.placeholder, time, place }, signal)}.`);
+  });
+  offerBookmarks(store, viewer, timeline, panels);
 }
 
 /**
- * A second click, or a gesture, gives the search up.
- * @param {import("./viewer.js").Viewer} viewer @param {(place: PlaceText) => void} visit
+ * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline @param {import("./panels.js").Panels} panels
  */
-function offerMinibrots(viewer, visit) {
-  /** @type {AbortController | undefined} */
-  let search;
-  viewer.addEventListener("gesture", () => search?.abort());
-  button("minibrot").onclick = async () => {
-    if (search) return search.abort();
-    search = new AbortController();
-    button("minibrot").ariaBusy = "true";
-    try {
-      const from = await viewer.settledPlace();
-      const { place, period, remark } = await findMinibrot(from, search.signal);
-      const isKnown = period === 1 || linesOf(place) === linesOf(from);
-      if (isKnown) return toast("To find a smaller copy, first zoom in near the edge of this one.");
-      visit(place);
-      toast(remark ?? `A minibrot of period ${period}.`);
-    } catch (error) {
-      complain(error);
-    } finally {
-      search = undefined;
-      button("minibrot").ariaBusy = "false";
-    }
-  };
-}
-
-/** @param {HTMLTextAreaElement} text @param {(place: PlaceText) => void} visit */
-function acceptLocations(text, visit) {
-  /** @param {File | undefined} file @param {string} [entry] */
-  async function open(file, entry) {
-    if (!file) return;
-    try {
-      const { place, warnings } = await locate({ name: file.name, entry }, file);
-      visit(place);
-      if (warnings.length) toast(warnings.join("\n"));
-    } catch (error) {
-      // The advice to the command line's users, in a message that goes on to list the entries.
-      const advice = /pick one with --entry[^.]*/;
-      if (!(error instanceof Error && advice.test(error.message))) return complain(error);
-      const picked = prompt(error.message.replace(advice, "type the name of one"));
-      if (picked) await open(file, picked);
-    }
+function offerBookmarks(store, viewer, timeline, panels) {
+  const input = typed("bookmark-name", HTMLInputElement);
+  async function list() {
+    const entries = (await ask({ for: "bookmarks" })).map(({ name, ...place }, index) => {
+      const forget = () => store.send({ do: "forget", index }).then(list).catch(complain);
+      const go = make("button", { onclick: () => timeline.visit(place) }, name);
+      return make("li", {}, go, iconButton("bin", `Forget ${name}`, forget));
+    });
+    element("bookmarks").replaceChildren(...entries);
   }
-  const chosen = typed("chosen", HTMLInputElement);
-  button("go").onclick = () => open(new File([text.value], "Place"));
-  button("choose").onclick = () => chosen.click();
-  chosen.onchange = () => open(chosen.files?.[0]).then(() => (chosen.value = ""));
-
-  const mark = (/** @type {boolean} */ isOver) => element("stage").classList.toggle("dropping", isOver);
-  document.ondragover = (event) => {
-    event.preventDefault();
-    mark(true);
-  };
-  document.ondragleave = () => void mark(false);
-  document.ondrop = (event) => {
-    event.preventDefault();
-    mark(false);
-    open(event.dataTransfer?.files[0]);
-  };
+  async function add() {
+    const place = await viewer.placeNow();
+    const name = input.value.trim() || `Zoom ${place.zoom}`;
+    if (!(await store.send({ do: "bookmark", bookmark: { name, ...place } }))) return;
+    input.value = "";
+    if (panels.open !== "place") toast(`The bookmark “${name}” is under Explore.`);
+    await list();
+  }
+  button("add-bookmark").onclick = () => add().catch(complain);
+  input.onkeydown = (event) => void (event.key === "Enter" && button("add-bookmark").click());
+  panels.addEventListener("change", () => panels.open === "place" && list().catch(complain));
 }

@@ -1,25 +1,54 @@
-// Puts the page together, and looks after the file's status, the panels and the keyboard.
+// Puts the page together, and looks after the file's status.
 
 import { exchange } from "./api.js";
-import { button, element, toast, write } from "./dom.js";
+import { setUpDetails } from "./details.js";
+import { button, element, sentence, toast, write } from "./dom.js";
+import { acceptDrops } from "./drops.js";
 import { setUpExploring } from "./explore.js";
+import { finishTyping } from "./field.js";
+import { setUpFinds } from "./finds.js";
+import { setUpFractal } from "./fractal.js";
 import { listenForGestures } from "./gestures.js";
 import { keepHistory } from "./history.js";
+import { setUpInspector } from "./inspector.js";
+import { listenForKeys } from "./keys.js";
 import { setUpLook } from "./look.js";
-import { REST } from "./motion.js";
 import { Output } from "./output.js";
+import { Panels } from "./panels.js";
+import { setUpPlayback } from "./playback.js";
+import { setUpStart } from "./start.js";
 import { Store } from "./store.js";
 import { Timeline } from "./timeline.js";
+import { Track } from "./track.js";
 import { Viewer } from "./viewer.js";
 
 const store = new Store(await exchange());
-const viewer = new Viewer(store.constants.home);
+const viewer = new Viewer(store.scene.home);
 const timeline = new Timeline(store, viewer);
-const output = new Output(store);
+const panels = new Panels();
+new Track(store, timeline);
+new Output(store, timeline, panels);
 listenForGestures(element("picture"), viewer);
-setUpExploring(viewer, store.constants.home, (place) => timeline.visit(place));
+listenForKeys(viewer, timeline, panels, save);
+setUpInspector(store, viewer, timeline);
+setUpPlayback(store, timeline);
+setUpDetails(store, timeline, panels);
+setUpExploring(store, viewer, timeline, panels);
+setUpFinds(store, viewer, timeline);
+setUpFractal(store, viewer, timeline, panels);
+const [takeLook, takeSong] = [setUpLook(store, viewer, timeline, panels), setUpStart(store, timeline, panels)];
+acceptDrops(viewer, timeline, panels, { takeLook, takeSong });
 keepHistory(viewer, timeline);
-setUpLook(store, timeline);
+
+/** With what is being typed. A failure stays on screen until the scene is saved. */
+async function save() {
+  if (!(await finishTyping())) return;
+  const reason = await store.order({ do: "save" });
+  // These have notices of their own.
+  if (reason && (store.file.conflict || store.file.problem)) return toast(reason, true);
+  write("unsaved-text", sentence(reason ?? ""));
+  element("unsaved").hidden = !reason;
+}
 
 store.follow("status", () => {
   const { name, unsaved, conflict, problem, canUndo, canRedo } = store.file;
@@ -32,85 +61,12 @@ store.follow("status", () => {
   button("redo").disabled = !canRedo;
   element("problem").hidden = !problem;
   element("conflict").hidden = !conflict;
+  element("unsaved").hidden ||= !unsaved;
 });
-for (const action of /** @type {const} */ (["undo", "redo", "save"])) {
-  button(action).onclick = () => store.send({ do: action });
-}
+button("save").onclick = save;
+for (const action of /** @type {const} */ (["undo", "redo"])) button(action).onclick = () => store.send({ do: action });
 for (const keep of /** @type {const} */ (["page", "file"])) {
   button(`keep-${keep}`).onclick = async () => {
     if (await store.send({ do: "resolve", keep })) toast(`The other version is in ${store.file.copy}.`);
   };
 }
-
-const openers = [...document.querySelectorAll("button")].filter((opener) => opener.dataset.panel);
-
-/** Opens a panel, or closes it if it is open. With no name, closes any. @param {string} [name] */
-function togglePanel(name) {
-  const open = name && element(name).hidden ? name : undefined;
-  element("panel").hidden = !open;
-  for (const opener of openers) {
-    const own = opener.dataset.panel ?? "";
-    element(own).hidden = own !== open;
-    opener.ariaExpanded = String(own === open);
-  }
-  // So that lines and relief are ready by the time that their sliders are reached.
-  viewer.details = open === "look";
-  if (viewer.details) viewer.refresh();
-  output.show();
-}
-for (const opener of openers) opener.onclick = () => togglePanel(opener.dataset.panel);
-button("close-panel").onclick = () => togglePanel();
-
-/** An arrow key moves the view by this share of the frame's height. */
-const STEP = 0.1;
-
-/** A button's id, or what to do. @type {Record<string, string | (() => unknown)>} */
-const KEYS = {
-  "ctrl+z": "undo",
-  "ctrl+shift+z": "redo",
-  "ctrl+y": "redo",
-  "ctrl+s": () => store.send({ do: "save" }),
-  "alt+arrowleft": "back",
-  "alt+arrowright": "forward",
-  arrowleft: () => viewer.move({ ...REST, x: STEP }),
-  arrowright: () => viewer.move({ ...REST, x: -STEP }),
-  arrowup: () => viewer.move({ ...REST, y: STEP }),
-  arrowdown: () => viewer.move({ ...REST, y: -STEP }),
-  "+": "zoom-in",
-  "=": "zoom-in",
-  "-": "zoom-out",
-  q: "turn-left",
-  e: "turn-right",
-  home: "home",
-  m: "minibrot",
-  k: "add",
-  delete: "delete",
-  " ": "play",
-  ",": () => timeline.goToKeyframe(timeline.selected - 1),
-  ".": () => timeline.goToKeyframe(timeline.selected + 1),
-  "?": () => togglePanel("help"),
-  escape: () => togglePanel(),
-};
-
-/** Whether the focused control has its own use for a key. @param {EventTarget | null} target @param {string} key */
-function isClaimed(target, key) {
-  if (!(target instanceof Element) || ["ctrl+s", "escape"].includes(key)) return false;
-  if (target.matches("textarea, input:not([type=range])")) return true;
-  if (target.matches("input, select, video")) return !key.startsWith("ctrl+");
-  return key === " " && target.matches("button");
-}
-
-document.onkeydown = (event) => {
-  const control = event.ctrlKey || event.metaKey ? `ctrl+${event.shiftKey ? "shift+" : ""}` : "";
-  const key = `${control}${event.altKey ? "alt+" : ""}${event.key.toLowerCase()}`;
-  const action = KEYS[key];
-  if (!action || event.defaultPrevented || isClaimed(event.target, key)) return;
-  event.preventDefault();
-  if (typeof action === "string") button(action).click();
-  else action();
-};
-
-// After a click with the mouse, Space must play, and not press that button again.
-document.onclick = (event) => {
-  if (event.detail > 0 && document.activeElement instanceof HTMLButtonElement) document.activeElement.blur();
-};

@@ -1,17 +1,32 @@
 // The video: its settings, `check`'s warnings and estimate, the render and the result.
 
-import { address, estimate } from "./api.js";
-import { button, choice, clock, element, make, sentence, typed, write } from "./dom.js";
+import { address, ask } from "./api.js";
+import { button, clock, element, make, sentence, typed, write } from "./dom.js";
+import { finishTyping } from "./field.js";
+import { beginning, except, form, keysIn, only, tableAt } from "./form.js";
+import { FORMAT_KEYS, PRESETS } from "./presets.js";
+import { extraKey } from "./schema.js";
 
-const SIZES = ["640x360", "1280x720", "1920x1080", "2560x1440", "3840x2160", "1080x1920", "1080x1080"];
-const RATES = ["24", "25", "30", "50", "60"];
-const QUALITIES = ["draft", "standard", "best"];
+/** @import { RenderStatus } from "./types.js" */
 
-/** @param {import("./types.js").RenderStatus} render */
+const MAIN_KEYS = "size fps quality";
+/** @type {Record<string, Partial<import("./schema.js").Key>>} */
+const OFFERS = {
+  size: { words: ["640x360", "1280x720", "1920x1080", "2560x1440", "3840x2160", "1080x1920", "1080x1080"], types: [] },
+  fps: { words: [24, 25, 30, 50, 60], types: [], label: "Frames/s" },
+};
+const ORIGINS = {
+  current: "",
+  earlier: "This video is from an earlier version of the scene.",
+  other: "This video is of another scene.",
+  unknown: "This file does not say which scene it is from.",
+};
+
+/** @param {RenderStatus} render */
 const isRunning = ({ stage }) => ["surveying", "drawing", "joining"].includes(stage);
 
-/** @param {import("./types.js").RenderStatus} render */
-function describe({ stage, frames, done, reused, secondsLeft, output }) {
+/** @param {RenderStatus} render */
+function describe({ stage, frames, done, reused, secondsLeft, output, notes }) {
   const left = secondsLeft === null ? "" : `, ${clock(secondsLeft, 0)} left`;
   return {
     idle: "",
@@ -20,60 +35,190 @@ function describe({ stage, frames, done, reused, secondsLeft, output }) {
     joining: "Joining the parts…",
     done: `Wrote ${output}${reused ? `, with ${reused} frames from before` : ""}.`,
     stopped: "Stopped. The finished parts are kept.",
-    failed: "The render failed.",
+    failed: `The render failed: ${notes.at(-1)}`,
   }[stage];
 }
 
 export class Output {
   #store;
+  #timeline;
+  #panels;
+  #forms;
+  /** Why the last render did not start, and the revision that it was for. */
+  #refusal = { revision: 0, reason: "" };
   /** What the estimate was made for, and what it found. */
   #trial = { revision: 0, control: new AbortController(), warnings: /** @type {string[]} */ ([]) };
 
-  /** @param {import("./store.js").Store} store */
-  constructor(store) {
+  /**
+   * @param {import("./store.js").Store} store @param {import("./timeline.js").Timeline} timeline
+   * @param {import("./panels.js").Panels} panels
+   */
+  constructor(store, timeline, panels) {
     this.#store = store;
-    const control = (/** @type {string} */ key, /** @type {string[]} */ words) =>
-      choice("video-controls", key, words, (word) => store.edit({ kind: "video", key, value: Number(word) || word }));
-    const [size, fps, quality] = [control("size", SIZES), control("fps", RATES), control("quality", QUALITIES)];
-    store.follow("scene", () => {
-      const { scene } = store;
-      size(`${scene.width}x${scene.height}`);
-      fps(String(Number(scene.fps.toFixed(3))));
-      quality(scene.quality);
-      const length = `${clock(scene.duration)} long, ${scene.frames} frames`;
-      write("facts", scene.frames ? length : "A video needs a second keyframe, or a hold.");
-    });
-    store.follow("status", () => this.show());
-    button("render").onclick = () => store.send({ do: "render", replace: store.render.written !== null });
+    this.#timeline = timeline;
+    this.#panels = panels;
+    const keys = keysIn(store, "Video").map((key) => ({ ...key, ...OFFERS[key.name] }));
+    const video = { ...tableAt(store, () => ["video"]), values: () => this.#video };
+    const more = beginning(except(keys, MAIN_KEYS), "shutter fade_in fade_out");
+    this.#forms = [
+      this.#presetForm(keys),
+      form("video-keys", video, only(keys, MAIN_KEYS), more),
+      this.#deliveryForm(),
+    ];
+    store.follow("status", () => this.#show());
+    panels.addEventListener("change", () => this.#show());
+    button("render").onclick = async () => {
+      if (!(await finishTyping())) return;
+      // Numbered frames have no one file that would show that they exist.
+      const replace = store.render.written !== null || store.render.output.includes("%05d");
+      this.#refusal = { reason: (await store.order({ do: "render", replace })) ?? "", revision: store.revision };
+      this.#show();
+    };
     button("stop").onclick = () => store.send({ do: "stop" });
   }
 
-  show() {
-    const { render, scene, file } = this.#store;
-    const running = isRunning(render);
-    this.#updateEstimate(!element("output").hidden && !running);
+  /** The keys of `[video]`, with those that the command line has set. @returns {import("./schema.js").Table} */
+  get #video() {
+    const { width, height, fps, quality } = this.#store.scene;
+    return { ...this.#store.get(["video"]), size: `${width}x${height}`, fps: Number(fps.toFixed(3)), quality };
+  }
+
+  /** @param {Partial<import("./types.js").Delivery>} change */
+  #deliver(change) {
+    this.#refusal.reason = "";
+    return this.#store.order({ do: "deliver", delivery: { ...this.#store.render.delivery, ...change } });
+  }
+
+  /** @param {import("./schema.js").Key[]} keys Those of `[video]`. */
+  #presetForm(keys) {
+    const store = this.#store;
+    const offered = PRESETS.filter(({ video }) =>
+      Object.keys(video).every((name) => keys.some((key) => key.name === name)),
+    );
+    /** @param {import("./presets.js").Preset} preset */
+    const settingsOf = ({ video }) =>
+      Object.entries({ ...Object.fromEntries(FORMAT_KEYS.map((name) => [name, null])), ...video });
+    /** @param {import("./presets.js").Preset} preset */
+    const holds = (preset) =>
+      (preset.ending ?? null) === store.render.delivery.ending &&
+      settingsOf(preset).every(([name, value]) => (this.#video[name] ?? null) === value);
+    const aim = () => async (/** @type {unknown} */ name) => {
+      const preset = offered.find((preset) => preset.name === name);
+      if (!preset) return undefined;
+      const free = settingsOf(preset).filter(([name]) => !store.constants.overridden.includes(`video.${name}`));
+      const changes = free.map(([name, value]) => ({ path: ["video", name], value }));
+      return (await this.#deliver({ ending: preset.ending ?? null })) ?? store.attempt({ kind: "set", changes });
+    };
+    const words = offered.map(({ name }) => name);
+    const key = extraKey("preset", "Sets the format, and what goes with it.", { types: [], words, fallback: words[0] });
+    return form("preset-keys", { values: () => ({ preset: offered.find(holds)?.name ?? "Your own" }), aim }, [key]);
+  }
+
+  #deliveryForm() {
+    const [store, timeline] = [this.#store, this.#timeline];
+    const tick = { types: ["boolean"] };
+    const keys = [
+      extraKey("folder", "Where the file goes."),
+      extraKey("stretch", "Renders only the stretch that is looped, into a file of its own.", {
+        ...tick,
+        label: "Only the loop",
+      }),
+      extraKey(
+        "keep_parts",
+        "Keeps the finished parts, so that after an edit only what has changed is rendered.",
+        tick,
+      ),
+      extraKey(
+        "keep_colours",
+        "Writes the automatic colours into the scene, so that no edit of the path changes them.",
+        tick,
+      ),
+    ];
+    /** @param {unknown} isWanted */
+    const stretch = (isWanted) => {
+      const [start, end] = (isWanted ? timeline.stretch : undefined) ?? [null, null];
+      return { start, end };
+    };
+    /** @type {Record<string, import("./field.js").Writer<unknown>>} */
+    const writers = {
+      folder: (folder) => this.#deliver({ folder: String(folder ?? "") }),
+      stretch: (isWanted) => this.#deliver(stretch(isWanted)),
+      keep_parts: (isWanted) => this.#deliver({ keepParts: Boolean(isWanted) }),
+      keep_colours: (isWanted) =>
+        store.attempt(async () => ({
+          kind: "set",
+          changes: [{ path: ["survey"], value: isWanted ? await ask({ for: "colours" }) : null }],
+        })),
+    };
+    // What is rendered follows the loop.
+    let followed = timeline.stretch;
+    timeline.addEventListener("selection", () => {
+      if (followed !== timeline.stretch && store.render.delivery.start !== null) this.#deliver(stretch(true));
+      followed = timeline.stretch;
+    });
+    const values = () => {
+      const { folder, delivery } = store.render;
+      return {
+        folder,
+        stretch: delivery.start !== null,
+        keep_parts: delivery.keepParts,
+        keep_colours: Boolean(store.get(["survey"])),
+      };
+    };
+    const idle = (/** @type {string} */ name) => {
+      if (isRunning(store.render)) return "A render is running.";
+      if (name === "keep_colours" && !store.scene.hasLook) return "A Buddhabrot has no automatic colours.";
+      return name === "stretch" && !timeline.stretch && !values().stretch
+        ? "First mark a loop: drag on the timeline with Shift."
+        : undefined;
+    };
+    return form("delivery-keys", { values, aim: (name) => writers[name], idle }, keys);
+  }
+
+  #show() {
+    const { render, scene, file, revision } = this.#store;
+    const [running, isOpen, hasFailed] = [isRunning(render), this.#panels.open === "output", render.stage === "failed"];
+    this.#updateEstimate(isOpen && !running);
+    this.#forms.forEach((show) => show());
+    const { start, end } = render.delivery;
+    const length = `${clock(scene.duration)} long, ${scene.frames} frames`;
+    const part = start === null || end === null ? "" : `; only ${clock(start)} to ${clock(end)}`;
+    write("facts", scene.frames ? `${length}${part}` : "A video needs a second keyframe, or a hold.");
     // A scene that has only just been begun needs no scolding.
     const found = scene.frames ? [...scene.warnings, ...this.#trial.warnings] : [];
-    const warnings = [...found, ...render.notes].map(sentence);
+    const warnings = [...found, ...render.notes.slice(0, hasFailed ? -1 : undefined)].map(sentence);
     if (element("warnings").textContent !== warnings.join("")) {
       element("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
     }
     const share = render.done / (render.frames || 1);
-    write("badge", running ? `${Math.floor(100 * share)}%` : String(warnings.length));
-    element("badge").hidden = !running && !warnings.length;
+    write("badge", running ? `${Math.floor(100 * share)}%` : hasFailed ? "failed" : String(warnings.length));
+    element("badge").hidden = !running && !hasFailed && !warnings.length;
     Object.assign(typed("progress", HTMLProgressElement), { hidden: !running, value: share });
-    write("render-status", describe(render));
+    const refusal = this.#refusal.revision === revision && this.#refusal.reason;
+    write("render-status", refusal ? `The render cannot start: ${refusal}` : describe(render));
+    element("render-status").classList.toggle("wrong", Boolean(refusal) || hasFailed);
 
-    const verb = `${file.unsaved ? "save and " : ""}${render.hasParts ? "resume" : "render"}`;
+    const resumes = render.hasParts && !render.delivery.keepParts;
+    const verb = `${file.unsaved ? "save and " : ""}${resumes ? "resume" : "render"}`;
     write("render", sentence(`${verb}${render.written === null ? "" : ", replacing"} the video`));
     Object.assign(button("render"), { hidden: running, disabled: !scene.frames, title: render.output });
     button("stop").hidden = !running;
+    this.#showResult(
+      isOpen && !running && render.written !== null,
+      Boolean(refusal) || ["failed", "stopped"].includes(render.stage),
+    );
+  }
 
-    const player = typed("player", HTMLVideoElement);
-    const source = address(`video?written=${render.written}`);
-    player.hidden = render.written === null || running || Boolean(element("output").hidden);
+  /** @param {boolean} isWanted @param {boolean} isFromBefore The last render has not made it. */
+  #showResult(isWanted, isFromBefore) {
+    const { written, output, origin } = this.#store.render;
+    const [player, animation] = [typed("player", HTMLVideoElement), typed("animation", HTMLImageElement)];
+    const [shown, source] = [/\.(gif|webp)$/.test(output) ? animation : player, address(`video?written=${written}`)];
+    for (const part of [player, animation]) part.hidden = !isWanted || part !== shown;
     if (player.hidden) player.pause();
-    else if (player.src !== source) player.src = source;
+    if (isWanted && shown.src !== source) shown.src = source;
+    element("result").hidden = !isWanted;
+    write("origin", isFromBefore ? "This is the video from before, not the result." : ORIGINS[origin ?? "current"]);
   }
 
   /** It draws and encodes for some seconds, so it runs only while someone waits for it. @param {boolean} isWanted */
@@ -85,7 +230,7 @@ export class Output {
     write("estimate", isWanted && scene.frames ? "Estimating the time and the size…" : "");
     if (!isWanted || !scene.frames) return;
     try {
-      const found = await estimate(trial.control.signal);
+      const found = await ask({ for: "estimate" }, trial.control.signal);
       Object.assign(trial, { warnings: found.warnings });
       write("estimate", found.estimate ? `${sentence(found.estimate)}.` : "");
     } catch (error) {

@@ -1,9 +1,17 @@
 // The page's copy of the server's state. Requests go one at a time, so no answer overtakes another.
 
 import { Refusal, exchange } from "./api.js";
-import { complain, element } from "./dom.js";
+import { element, toast } from "./dom.js";
+
+/** @import { Command, Edit, Step } from "./types.js" */
 
 const POLL_MILLISECONDS = 250;
+
+/** Shows the reason for a refusal, and returns whether there was none. @param {string | undefined} reason */
+export function told(reason) {
+  if (reason) toast(reason, true);
+  return !reason;
+}
 
 /** Sends `scene` when the scene has changed, and then `status` after every answer. */
 export class Store extends EventTarget {
@@ -28,14 +36,40 @@ export class Store extends EventTarget {
     listener();
   }
 
-  /** @param {import("./types.js").Command} command */
-  send(command) {
+  /** Whether it was done. If not, the user has been told why. @param {Command} command */
+  async send(command) {
+    return told(await this.order(command));
+  }
+
+  /** Gives the reason if it is refused. @param {Command} command */
+  order(command) {
     return this.#enqueue(() => command);
   }
 
-  /** @param {import("./types.js").Edit} edit @param {boolean} continues Undo it together with the last. */
-  edit(edit, continues = false) {
-    return this.#enqueue(() => ({ do: "edit", revision: this.revision, continues, edit }));
+  /** Whether it was done. If not, the user has been told why. @param {Edit | (() => Edit | Promise<Edit>)} edit */
+  async edit(edit) {
+    return told(await this.attempt(edit));
+  }
+
+  /**
+   * Gives the reason if it is refused. A function is called when all earlier edits have been made.
+   * @param {Edit | (() => Edit | Promise<Edit>)} edit @param {boolean} continues Undo it together with the last.
+   */
+  attempt(edit, continues = false) {
+    return this.#enqueue(async () => {
+      const made = typeof edit === "function" ? await edit() : edit;
+      return { do: "edit", revision: this.revision, continues, edit: made };
+    });
+  }
+
+  /** Null removes the key. @param {Step[]} path @param {unknown} value @param {boolean} [continues] */
+  set(path, value, continues) {
+    return this.attempt({ kind: "set", changes: [{ path, value }] }, continues);
+  }
+
+  /** What the scene's text has there. @param {Step[]} path @returns {any} */
+  get(path) {
+    return path.reduce((holder, step) => holder?.[step], this.scene.typed);
   }
 
   async #poll() {
@@ -46,21 +80,22 @@ export class Store extends EventTarget {
   }
 
   /**
-   * @param {() => import("./types.js").Command | undefined} commandNow
-   * @returns {Promise<boolean>} Whether it was done. If not, the user has been told why.
+   * @param {() => Command | Promise<Command> | undefined} commandNow
+   * @returns {Promise<string | undefined>} Why it was not done.
    */
   #enqueue(commandNow) {
     const done = this.#queue.then(async () => {
-      const command = commandNow();
+      let state;
       try {
-        this.#take(await exchange(this.revision, command));
-        element("offline").hidden = true;
-        return true;
+        state = await exchange(this.revision, await commandNow());
       } catch (error) {
-        if (command && error instanceof Refusal) complain(error);
-        else element("offline").hidden = false;
-        return false;
+        if (error instanceof Refusal) return error.message;
+        element("offline").hidden = false;
+        return "The studio has stopped.";
       }
+      element("offline").hidden = true;
+      this.#take(state);
+      return undefined;
     });
     this.#queue = done;
     return done;

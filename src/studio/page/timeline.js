@@ -1,178 +1,174 @@
-// The playhead, the selected keyframe, and the controls that change keyframes.
+// The playhead, and what is selected on the timeline.
 
-import { button, clock, element, typed, write } from "./dom.js";
+import { clamp } from "./dom.js";
 import { linesOf } from "./explore.js";
-import { Track } from "./track.js";
+import { told } from "./store.js";
 
-/** A draft's height in pixels follows the machine's speed, between these. */
-const DRAFT_HEIGHT = { least: 90, first: 360, most: 720 };
-const DRAFT_MILLISECONDS = 40;
+/** @import { Edit, KeyframeOutline, PlaceText } from "./types.js" */
 
-/** Sends `selection` when another keyframe may have been selected. */
+/** Sends `selection` when any of its fields may have changed. */
 export class Timeline extends EventTarget {
   /** The keyframe that the playhead has last passed. */
   selected = 0;
-  /** Whether the picture is that keyframe's, and so follows its changes. */
-  #isAtKeyframe = true;
+  /** The index in the text of the cue that is selected. @type {number | undefined} */
+  cue;
+  /** The seconds that playing repeats. @type {[number, number] | undefined} */
+  stretch;
   /** Stands for the playback that is running. @type {symbol | undefined} */
-  #playback;
+  playback;
+  /** Whether the picture is the selected keyframe's, and so follows its changes. */
+  #isAtKeyframe = true;
+  /** Those that `selected` counts in. */
+  #keyframes;
+  /** The keyframe to select once the edit that is under way has been made. @type {number | undefined} */
+  #next;
   #store;
   #viewer;
-  #track;
 
   /** @param {import("./store.js").Store} store @param {import("./viewer.js").Viewer} viewer */
   constructor(store, viewer) {
     super();
     this.#store = store;
     this.#viewer = viewer;
-    this.selected = store.scene.keyframes.length - 1;
-    this.#track = new Track({
-      select: (index) => this.goToKeyframe(index),
-      retime: (index, time) => store.edit({ kind: "retime", index, time: time.toFixed(2) }),
-      scrub: (time) => this.#scrub(time),
-    });
+    this.#keyframes = store.scene.keyframes;
+    this.selected = this.#keyframes.length - 1;
+    viewer.time = this.keyframe.time;
     viewer.addEventListener("gesture", () => this.#leave());
-    viewer.addEventListener("arrival", () => this.#show());
+    viewer.addEventListener("arrival", () => this.#announce());
+    viewer.addEventListener("stranded", () => this.#isAtKeyframe || this.goToKeyframe(this.selected));
     store.follow("scene", () => this.#takeScene());
-    this.#connectControls();
-  }
-
-  get #scene() {
-    return this.#store.scene;
   }
 
   get keyframe() {
-    return this.#scene.keyframes[this.selected];
+    return this.#keyframes[this.selected];
+  }
+
+  get time() {
+    return this.#viewer.time;
+  }
+
+  get isPlaying() {
+    return Boolean(this.playback);
   }
 
   /** @param {number} index */
   goToKeyframe(index) {
-    if (!this.#scene.keyframes[index]) return;
+    if (!this.#keyframes[index]) return;
     this.#leave();
-    [this.selected, this.#isAtKeyframe] = [index, true];
-    this.#followKeyframe();
-    this.#show();
+    [this.selected, this.#isAtKeyframe, this.#viewer.time] = [index, true, this.#keyframes[index].time];
+    this.#viewer.goTo(this.keyframe.place);
+    this.#announce();
   }
 
-  /** Shows a place off the path. @param {import("./types.js").PlaceText} place */
+  /** Shows a place off the path. @param {PlaceText} place */
   visit(place) {
     this.#leave();
     this.#viewer.goTo(place);
   }
 
+  /** @param {number} wanted */
+  scrub(wanted) {
+    this.#leave();
+    this.showFrame(clamp(wanted, 0, this.#store.scene.duration));
+  }
+
+  /** Resolves once it is shown. @param {number} time @param {number} [draftHeight] */
+  showFrame(time, draftHeight) {
+    [this.selected, this.#isAtKeyframe] = [this.#lastBefore(time), false];
+    const shown = this.#viewer.showVideo(time, draftHeight);
+    this.#announce();
+    return shown;
+  }
+
+  /** @param {[number, number] | undefined} stretch */
+  setStretch(stretch) {
+    this.stretch = stretch;
+    this.#announce();
+  }
+
+  /** Shows the frame at which it has taken effect. @param {number} index */
+  goToCue(index) {
+    const cue = this.#store.scene.cues.find((cue) => cue.index === index);
+    if (!cue) return;
+    this.scrub(cue.reached);
+    this.cue = index;
+    this.#announce();
+  }
+
+  /** At the playhead. @param {object} keys */
+  async addCue(keys) {
+    const [index, time] = [this.#store.get(["cue"])?.length ?? 0, Math.floor(100 * this.time) / 100];
+    if (told(await this.#store.set(["cue", index], { time, ...keys }))) this.goToCue(index);
+  }
+
+  /** Gives the index that the selected keyframe has later on, when others may have come or gone. */
+  pin() {
+    const [keyframes, index] = [this.#keyframes, this.selected];
+    return () => indexAfter(keyframes, index, this.#keyframes);
+  }
+
+  /**
+   * Makes an edit, and selects the keyframe at the index that goes with it. The picture goes there too, unless the
+   * user has moved on since.
+   * @param {() => [Edit, number] | Promise<[Edit, number]>} plan Called when all earlier edits have been made.
+   */
+  async rearrange(plan) {
+    this.#leave();
+    const departures = this.#viewer.departures;
+    const isDone = await this.#store.edit(async () => {
+      const [edit, next] = await plan();
+      this.#next = next;
+      return edit;
+    });
+    this.#next = undefined;
+    if (isDone && departures === this.#viewer.departures) this.goToKeyframe(this.selected);
+  }
+
   #leave() {
-    [this.#playback, this.#isAtKeyframe] = [undefined, false];
-  }
-
-  #followKeyframe() {
-    this.#viewer.time = this.keyframe.time;
-    if (this.#isAtKeyframe) this.#viewer.goTo(this.keyframe.place);
-  }
-
-  #takeScene() {
-    const [{ scene }, viewer] = [this.#store, this.#viewer];
-    this.#isAtKeyframe &&= this.selected < scene.keyframes.length;
-    this.selected = Math.min(this.selected, scene.keyframes.length - 1);
-    if (viewer.showsVideo) {
-      this.#selectAt((viewer.time = Math.min(viewer.time, scene.duration)));
-    } else {
-      viewer.time = this.keyframe.time;
-      // Going there would cut short the picture that is on its way, so that a slider showed none.
-      if (linesOf(this.keyframe.place) !== linesOf(viewer.place)) this.#followKeyframe();
-    }
-    viewer.refresh(scene.width / scene.height);
-    this.#track.setScene(scene);
-    this.#show();
+    [this.playback, this.cue, this.#isAtKeyframe] = [undefined, undefined, false];
   }
 
   /** @param {number} time */
-  #selectAt(time) {
-    this.selected = this.#scene.keyframes.findLastIndex((keyframe) => keyframe.time <= time);
+  #lastBefore(time) {
+    return this.#keyframes.findLastIndex((keyframe) => keyframe.time <= time);
   }
 
-  /** @param {number} wanted */
-  #scrub(wanted) {
-    const time = Math.max(0, Math.min(wanted, this.#scene.duration));
-    this.#leave();
-    this.#selectAt(time);
-    this.#viewer.showVideo(time);
-    this.#show();
-  }
-
-  /** By the clock: a slow machine shows fewer and smaller frames, but the true pace. */
-  async #play() {
-    const [viewer, store] = [this.#viewer, this.#store];
-    if (this.#playback) return this.#scrub(viewer.time);
-    this.#leave();
-    const playback = (this.#playback = Symbol());
-    const start = performance.now() - (viewer.time < store.scene.duration ? 1000 * viewer.time : 0);
-    for (let height = DRAFT_HEIGHT.first; this.#playback === playback; ) {
-      const now = performance.now();
-      const time = (now - start) / 1000;
-      if (time >= store.scene.duration) return this.#scrub(time);
-      this.#selectAt(time);
-      await viewer.showVideo(time, height);
-      height *= Math.max(0.7, Math.min(1.05, (DRAFT_MILLISECONDS / (performance.now() - now)) ** 0.25));
-      height = Math.max(DRAFT_HEIGHT.least, Math.min(DRAFT_HEIGHT.most, height));
-      await new Promise(requestAnimationFrame);
+  #takeScene() {
+    const [{ scene }, viewer, old] = [this.#store, this.#viewer, this.#keyframes];
+    const since = this.#next === undefined ? viewer.time - this.keyframe.time : 0;
+    this.#keyframes = scene.keyframes;
+    if (viewer.showsVideo && this.#next === undefined) {
+      this.selected = this.#lastBefore((viewer.time = Math.min(viewer.time, scene.duration)));
+    } else {
+      this.selected = this.#next ?? indexAfter(old, this.selected, scene.keyframes);
+      const end = scene.keyframes[this.selected + 1]?.time ?? scene.duration;
+      if (!viewer.showsVideo) viewer.time = this.keyframe.time + (this.keyframe.time + since < end ? since : 0);
+      // Going there would cut short the picture that is on its way, so that a slider showed none.
+      if (this.#isAtKeyframe && linesOf(this.keyframe.place) !== linesOf(viewer.place))
+        viewer.goTo(this.keyframe.place);
     }
+    this.#next = undefined;
+    if (!this.#store.get(["cue", this.cue ?? -1])) this.cue = undefined;
+    if (this.stretch && this.stretch[0] >= scene.duration) this.stretch = undefined;
+    viewer.isCropped = scene.isLandscape;
+    viewer.refresh(scene.width / scene.height);
+    this.#announce();
   }
 
-  #connectControls() {
-    const [store, viewer] = [this.#store, this.#viewer];
-    /** Makes an edit, and then shows a keyframe. @param {import("./types.js").Edit} edit @param {number} index */
-    const editAndShow = async (edit, index) => {
-      this.#leave();
-      // The user may have moved on while the edit was made.
-      let hasMoved = false;
-      viewer.addEventListener("gesture", () => (hasMoved = true), { once: true });
-      if (!(await store.edit(edit))) return;
-      if (!hasMoved) return this.goToKeyframe(index);
-      this.selected = index;
-      this.#takeScene();
-    };
-    button("play").onclick = () => this.#play();
-    button("add").onclick = async () => {
-      const place = await viewer.settledPlace();
-      await editAndShow({ kind: "add", after: this.selected, place }, this.selected + 1);
-    };
-    button("move-here").onclick = async () => {
-      const place = await viewer.settledPlace();
-      await editAndShow({ kind: "move", index: this.selected, place }, this.selected);
-    };
-    button("earlier").onclick = () => editAndShow({ kind: "swap", index: this.selected - 1 }, this.selected - 1);
-    button("later").onclick = () => editAndShow({ kind: "swap", index: this.selected }, this.selected + 1);
-    button("delete").onclick = () =>
-      editAndShow({ kind: "delete", index: this.selected }, Math.max(0, this.selected - 1));
-    for (const [id, kind] of /** @type {const} */ ([["arrives", "retime"], ["holds", "hold"]])) {
-      const input = typed(id, HTMLInputElement);
-      input.onfocus = () => input.select();
-      input.onchange = async () => {
-        const done = store.edit({ kind, index: this.selected, time: input.value });
-        input.blur();
-        await done;
-        this.#show();
-      };
-    }
-  }
-
-  #show() {
-    const [{ keyframes, duration }, { time, hold, place }] = [this.#scene, this.keyframe];
-    write("clock", clock(this.#viewer.time));
-    write("duration", ` / ${clock(duration)}`);
-    write("keyframe-name", `Keyframe ${this.selected + 1}`);
-    const [arrives, holds] = ["arrives", "holds"].map((id) => typed(id, HTMLInputElement));
-    if (document.activeElement !== arrives) arrives.value = clock(time);
-    if (document.activeElement !== holds) holds.value = `${Number(hold.toFixed(3))} s`;
-    arrives.disabled = button("earlier").disabled = this.selected === 0;
-    button("later").disabled = this.selected + 1 === keyframes.length;
-    button("delete").disabled = keyframes.length === 1;
-    button("move-here").disabled = linesOf(place) === linesOf(this.#viewer.place);
-    button("play").disabled = duration === 0;
-    button("play").ariaLabel = this.#playback ? "Pause" : "Play a draft";
-    button("play").querySelector("use")?.setAttribute("href", this.#playback ? "#i-pause" : "#i-play");
-    element("hint").hidden = keyframes.length > 1 || duration > 0;
-    this.#track.mark(this.selected, this.#viewer.time);
+  #announce() {
     this.dispatchEvent(new Event("selection"));
   }
+}
+
+/**
+ * Where a keyframe has gone when others have come or gone. One that is gone itself is stood for by a neighbour.
+ * @param {KeyframeOutline[]} old @param {number} index @param {KeyframeOutline[]} now
+ */
+function indexAfter(old, index, now) {
+  if (old.length === now.length) return index;
+  const [before, after] = [old, now].map((keyframes) => keyframes.map(({ place }) => linesOf(place)));
+  const moved = index + now.length - old.length;
+  const hasSameStart = before.slice(0, index + 1).every((lines, at) => lines === after[at]);
+  const found = hasSameStart ? index : after[moved] === before[index] ? moved : after.indexOf(before[index]);
+  return found < 0 ? Math.min(index, now.length - 1) : found;
 }

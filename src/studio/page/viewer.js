@@ -1,6 +1,6 @@
 // The picture. A gesture moves the old pictures at once; the server then says where that is, and sends new ones.
 
-import { draw } from "./api.js";
+import { Refusal, ask, draw } from "./api.js";
 import { complain, element, make, paint } from "./dom.js";
 import { REST, chain } from "./motion.js";
 
@@ -19,7 +19,11 @@ const GRACE_MILLISECONDS = 300;
 /** Browsers choke on layers that are magnified much further. */
 const MOST_MAGNIFICATION = 1000;
 
-/** Sends `gesture` when the user moves the picture, and `arrival` when `place` and `zoom` are up to date. */
+/**
+ * Sends `gesture` when the user moves the picture, `departure` when it is to show anything else for whatever reason,
+ * `arrival` when `place` and `zoom` are up to date, `rest` when the last picture is there, and `stranded` when the
+ * scene no longer allows the place.
+ */
 export class Viewer extends EventTarget {
   /** The video's frame on screen, in CSS pixels. */
   frame = { width: 1, height: 1 };
@@ -32,6 +36,15 @@ export class Viewer extends EventTarget {
   /** Whether to be ready for lines and relief. */
   details = false;
 
+  /** Whether to show only the video's frame, since more of the scene would change its perspective. */
+  isCropped = false;
+  /** Rises at each departure. */
+  departures = 0;
+
+  /** The last place that the server has taken. */
+  #accepted;
+  /** The gestures that the server has been told of, and has not answered. */
+  #sent = REST;
   #surface = element("picture");
   #shape = 16 / 9;
   /** A draft's height in pixels; zero for a sharp picture. */
@@ -49,7 +62,7 @@ export class Viewer extends EventTarget {
   /** @param {PlaceText} place */
   constructor(place) {
     super();
-    this.place = place;
+    this.place = this.#accepted = place;
     new ResizeObserver(() => this.refresh()).observe(this.#surface);
   }
 
@@ -66,6 +79,7 @@ export class Viewer extends EventTarget {
   /** @param {Gesture} motion */
   move(motion) {
     this.dispatchEvent(new Event("gesture"));
+    this.#depart();
     if (this.showsVideo) this.#transfer?.control.abort();
     this.showsVideo = false;
     this.#pending = chain(this.#pending, motion);
@@ -77,7 +91,8 @@ export class Viewer extends EventTarget {
   /** @param {PlaceText} place */
   goTo(place) {
     this.#transfer?.control.abort();
-    [this.place, this.showsVideo, this.#pending] = [place, false, REST];
+    [this.place, this.showsVideo, this.#pending, this.#sent] = [place, false, REST, REST];
+    this.#depart();
     this.#startAfresh();
   }
 
@@ -85,7 +100,17 @@ export class Viewer extends EventTarget {
   showVideo(time, draftHeight = 0) {
     if (!this.showsVideo) this.#transfer?.control.abort();
     [this.time, this.showsVideo, this.#pending, this.#draftHeight] = [time, true, REST, draftHeight];
+    this.#sent = REST;
+    this.#depart();
     return this.#startAfresh();
+  }
+
+  /** The place that is on screen now, whatever comes before the answer does. */
+  async placeNow() {
+    const { time, place } = this;
+    if (this.showsVideo) return ask({ for: "place", time });
+    if (this.#sent === REST && this.#pending === REST) return place;
+    return ask({ for: "place", time, place, gesture: chain(this.#sent, this.#pending) });
   }
 
   /** The place on screen, once the server has heard of every gesture. */
@@ -94,6 +119,11 @@ export class Viewer extends EventTarget {
       await Promise.race([this.#busy, new Promise((go) => this.addEventListener("arrival", go, { once: true }))]);
     }
     return this.place;
+  }
+
+  #depart() {
+    this.departures++;
+    this.dispatchEvent(new Event("departure"));
   }
 
   #startAfresh() {
@@ -114,16 +144,26 @@ export class Viewer extends EventTarget {
     await Promise.resolve();
     while (this.#isWanted) {
       this.#isWanted = false;
-      await this.#fetchPictures().catch(complain);
+      await this.#fetchPictures().catch((error) => this.#fail(error));
     }
     this.#surface.ariaBusy = "false";
     this.#busy = this.#transfer = undefined;
+    this.dispatchEvent(new Event("rest"));
+  }
+
+  /** A place that is refused is not kept. @param {unknown} error */
+  #fail(error) {
+    complain(error);
+    if (!(error instanceof Refusal) || this.#transfer?.hasArrived || this.showsVideo) return;
+    if (this.place !== this.#accepted) this.goTo(this.#accepted);
+    // The scene has changed, and now refuses the old place too.
+    else this.dispatchEvent(new Event("stranded"));
   }
 
   /** @returns {PictureRequest} */
   #request() {
     const { clientWidth, clientHeight } = this.#surface;
-    const box = this.showsVideo ? this.frame : { width: clientWidth || 1, height: clientHeight || 1 };
+    const box = this.showsVideo || this.isCropped ? this.frame : { width: clientWidth || 1, height: clientHeight || 1 };
     const isDraft = this.showsVideo && this.#draftHeight > 0;
     const wanted = isDraft ? this.#draftHeight / box.height : Infinity;
     const density = Math.min(wanted, devicePixelRatio, Math.sqrt(MOST_PIXELS / (box.width * box.height)));
@@ -142,7 +182,7 @@ export class Viewer extends EventTarget {
       transfer.mayLeave = true;
       if (this.#isWanted) transfer.control.abort();
     };
-    this.#pending = REST;
+    [this.#sent, this.#pending] = [this.#pending, REST];
     for await (const message of draw(request, transfer.control.signal)) {
       transfer.control.signal.throwIfAborted();
       if (message instanceof ImageData) {
@@ -151,6 +191,7 @@ export class Viewer extends EventTarget {
         if (request.purpose !== "draft") release();
       } else {
         [this.place, this.zoom, transfer.hasArrived] = [message.place, message.zoom, true];
+        [this.#accepted, this.#sent] = [message.place, REST];
         for (const layer of this.#layers) layer.isStale ||= message.limited;
         setTimeout(release, GRACE_MILLISECONDS);
         this.dispatchEvent(new Event("arrival"));

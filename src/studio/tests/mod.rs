@@ -1,4 +1,7 @@
 mod comments;
+mod music;
+mod tree;
+mod typed_place;
 mod types;
 
 use std::{fs, path::Path, sync::Arc};
@@ -9,13 +12,15 @@ use tempfile::TempDir;
 
 use super::{
     document::{Document, Side},
+    dropped::{UploadHeader, locate},
     job::RenderJob,
-    places::{Gesture, PlaceText, UploadHeader, locate, view_of},
+    places::{Gesture, PlaceText, reached},
 };
 use crate::{
     engine::{ComplexExp, Stretch},
     render::Event,
     scene::{Overrides, Place, Scene, View},
+    timeline::Timeline,
 };
 
 const TOUR: &str = "# My tour\n\n[[keyframe]]\nhold = 1\n\n# the valley\n[[keyframe]]\nReal  = -0.7436   # careful\n\
@@ -201,10 +206,10 @@ fn a_render_that_panics_has_failed_and_another_can_start() {
     };
     job.spawn(Arc::default(), panics).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene))["stage"], "failed");
+    assert_eq!(json!(job.status(&scene, TOUR))["stage"], "failed");
     job.spawn(Arc::default(), |_| Ok(())).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene))["stage"], "done");
+    assert_eq!(json!(job.status(&scene, TOUR))["stage"], "done");
 }
 
 #[test]
@@ -218,7 +223,8 @@ fn a_location_file_starts_a_new_scene_beside_it() {
 
 #[test]
 fn a_dropped_scene_gives_its_place_and_reads_no_other_file() {
-    let (here, header) = (scene("[[keyframe]]"), UploadHeader { name: "dropped".into(), entry: None });
+    let (here, header) =
+        (scene("[[keyframe]]"), UploadHeader { name: "dropped".into(), ..UploadHeader::default() });
     for text in
         ["[audio]\nfile = 'gone.mp3'\n[[keyframe]]\nre = 0.25\nlook.palette = 'gone.map'", "re = '0.25'"]
     {
@@ -240,9 +246,15 @@ fn a_gesture_carries_every_point_of_the_picture_along_at_any_depth() {
         [("3", false, 1), ("1e20", true, 1), ("1e5000", false, 1), ("1e5000", true, 3)]
     {
         let scene = scene(&format!(
-            "[fractal]\nflip = {flip}\n[[keyframe]]\nzoom = '{zoom}'\nrotation = 25\nstretch = {stretch}"
+            "[camera]\nspin = 20\nkeep_width = 3\n[fractal]\nflip = {flip}\n[[keyframe]]\nzoom = '{zoom}'\nrotation = 25\nstretch = {stretch}"
         ));
-        let from = &scene.keyframes[0].view;
+        let (typed, time) = (PlaceText::of(&scene.keyframes[0].place), 2.0);
+        let on_screen = |place: &PlaceText| {
+            let mut moved = scene.clone();
+            moved.keyframes[0].view = place.view().unwrap();
+            Timeline::new(&moved).view(time)
+        };
+        let from = &on_screen(&typed);
         // From the first centre, in the first frame's heights, by the geometry of docs/scene.md.
         let under = |view: &View, screen: Complex64| {
             let centre = ComplexExp::between(&view.re, &view.im, &from.re, &from.im)
@@ -253,10 +265,13 @@ fn a_gesture_carries_every_point_of_the_picture_along_at_any_depth() {
         };
         let [x, y, scale, turn, u, v] = [(); 6].map(|()| random.f64() - 0.5);
         let gesture = Gesture { scale: (4.0 * scale).exp2(), degrees: 400.0 * turn, x, y };
-        let (place, is_limited) = gesture.apply(from, &scene).unwrap();
+        let (place, is_limited) = reached(&scene, time, Some(&typed), Some(gesture)).unwrap();
         let point = Complex64::new(u, v);
         let moved =
             point * Complex64::from_polar(gesture.scale, gesture.degrees.to_radians()) + Complex64::new(x, y);
-        assert!((under(&view_of(&place).unwrap(), moved) - under(from, point)).norm() < 1e-4 && !is_limited);
+        assert!(
+            (under(&on_screen(&PlaceText::of(&place)), moved) - under(from, point)).norm() < 1e-4
+                && !is_limited
+        );
     }
 }

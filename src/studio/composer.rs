@@ -1,0 +1,110 @@
+//! From a song to a scene: dives to choose among, and the text for the one that is chosen.
+
+use std::{
+    path::Path,
+    sync::{Arc, Mutex},
+};
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::places::PlaceText;
+use crate::{
+    author::{
+        check::CpuTime,
+        compose::{Brief, Score, arrange},
+        dive::Dive,
+        find::{OnProgress, Search},
+    },
+    engine::Formula,
+    error::{Error, Result},
+    frame,
+    picture::Picture,
+    scene::{Bits, Place, Zoom, style_named},
+    sync::lock,
+    video::StillFormat,
+};
+
+const THUMBNAILS: usize = 4;
+/// So many dives are remembered, so that choosing one needs no second search.
+const KEPT: usize = 24;
+
+/// Names one dive.
+#[derive(Clone, PartialEq, Deserialize, JsonSchema)]
+pub struct DiveOrder {
+    /// A file beside the scene.
+    song: String,
+    bpm: Option<f64>,
+    seed: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct DiveAnswer {
+    bpm: f64,
+    zoom: String,
+    cost: String,
+    shapes: Vec<String>,
+    /// On its way, to try styles on.
+    place: PlaceText,
+    /// As `data:` addresses.
+    thumbnails: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Composer(Mutex<Vec<(DiveOrder, Formula, Arc<Dive>)>>);
+
+/// What a search for a dive needs besides its order.
+pub struct Setting<'a> {
+    pub formula: Formula,
+    pub folder: &'a Path,
+    pub options: &'a frame::Options,
+    pub report: OnProgress<'a>,
+}
+
+impl Composer {
+    fn find(&self, order: &DiveOrder, setting: &Setting) -> Result<(Brief, Score, Search, Arc<Dive>)> {
+        let (DiveOrder { song, bpm, seed }, formula) = (order.clone(), setting.formula.clone());
+        let brief = Brief { music: song, bpm, seed, style: None, formula, most_cost: None };
+        let score = Score::of(&brief, setting.folder)?;
+        let search = score.search(&brief)?;
+        let known = lock(&self.0).iter().find(|it| (&it.0, &it.1) == (order, &brief.formula)).cloned();
+        let dive = match known {
+            Some((.., dive)) => dive,
+            None => {
+                let dive = Arc::new(Dive::find(&search, setting.options, setting.report)?);
+                let mut kept = lock(&self.0);
+                kept.insert(0, (order.clone(), brief.formula.clone(), dive.clone()));
+                kept.truncate(KEPT);
+                dive
+            }
+        };
+        Ok((brief, score, search, dive))
+    }
+
+    pub fn candidate(&self, order: &DiveOrder, setting: &Setting) -> Result<DiveAnswer> {
+        let (_, score, _, dive) = self.find(order, setting)?;
+        let thumbnails = dive.thumbnails(Zoom::from_log2(0.0), THUMBNAILS, setting.options)?;
+        let address = |(_, picture): &(Zoom, Picture)| {
+            let file = StillFormat::Jpeg.encode(picture, Bits::Eight, None)?;
+            Ok(format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(file)))
+        };
+        let camera = dive.scene.camera();
+        let shown = camera.view(thumbnails.get(1).and_then(|it| camera.time_of(it.0)).unwrap_or(0.0));
+        Ok(DiveAnswer {
+            bpm: score.beats.bpm(),
+            zoom: format!("{:.2}", dive.way.end.zoom),
+            cost: CpuTime(dive.cost(setting.options)?).to_string(),
+            shapes: dive.way.landmarks.iter().map(|landmark| landmark.form.to_string()).collect(),
+            place: PlaceText::of(&Place::of(&shown)),
+            thumbnails: thumbnails.iter().map(address).collect::<Result<_>>()?,
+        })
+    }
+
+    /// Without a `style`, that changes with the music.
+    pub fn scene_text(&self, order: &DiveOrder, style: Option<&str>, setting: &Setting) -> Result<String> {
+        let style = style.map(style_named).transpose().map_err(Error::input)?.map(|style| style.0);
+        let (brief, score, search, dive) = self.find(order, setting)?;
+        arrange(&Brief { style, ..brief }, &score, &search, &dive, setting.folder).map(|(text, _)| text)
+    }
+}

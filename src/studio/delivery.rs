@@ -1,0 +1,143 @@
+//! Where the video goes, and how the file that is there stands to the scene.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Mutex,
+    time::SystemTime,
+};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    error::{Error, Result},
+    scene::{Codec, Scene, read_file, text_of},
+    sync::lock,
+};
+
+/// The endings of a single file, with the types under which they are served.
+const FILES: [(&str, &str); 7] = [
+    ("mp4", "video/mp4"),
+    ("mov", "video/mp4"),
+    ("mkv", "video/x-matroska"),
+    ("webm", "video/webm"),
+    ("y4m", "application/octet-stream"),
+    ("gif", "image/gif"),
+    ("webp", "image/webp"),
+];
+/// Those of numbered frames.
+const FRAMES: [&str; 3] = ["png", "jpg", "exr"];
+
+/// What `render` takes as options, and so is not in the scene.
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Delivery {
+    /// Empty for the current one.
+    folder: String,
+    /// By default, what suits the codec.
+    ending: Option<String>,
+    pub start: Option<f64>,
+    pub end: Option<f64>,
+    pub keep_parts: bool,
+}
+
+impl Delivery {
+    pub fn checked(self) -> Result<Self> {
+        let is_known = |ending: &str| FRAMES.contains(&ending) || FILES.iter().any(|it| it.0 == ending);
+        if let Some(ending) = self.ending.as_deref().filter(|ending| !is_known(ending)) {
+            return Err(Error::input(format!("no video ends in .{ending}")));
+        }
+        let within_home =
+            self.folder.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/'));
+        let folder = match within_home.zip(std::env::home_dir()) {
+            Some((rest, home)) => format!("{}{rest}", home.display()),
+            None => self.folder.clone(),
+        };
+        if !folder.is_empty() && !Path::new(&folder).is_dir() {
+            return Err(Error::input(format!("there is no folder {folder}")));
+        }
+        Ok(Self { folder, ..self })
+    }
+
+    /// The scene's name with another ending, in the folder.
+    pub fn file_with(&self, scene_file: &Path, ending: &str) -> PathBuf {
+        Path::new(&self.folder).join(scene_file.file_name().unwrap_or_default()).with_extension(ending)
+    }
+
+    /// By default that of `mandelreel render`, so that either can go on with what the other began. A stretch has a
+    /// name of its own, so that it does not replace the whole.
+    pub fn output(&self, scene_file: &Path, scene: &Scene) -> PathBuf {
+        let usual = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
+        let ending = self.ending.as_deref().unwrap_or(usual);
+        match (FRAMES.contains(&ending), self.start.or(self.end)) {
+            (true, _) => self.file_with(scene_file, "frames").join(format!("%05d.{ending}")),
+            (false, Some(_)) => self.file_with(scene_file, &format!("stretch.{ending}")),
+            (false, None) => self.file_with(scene_file, ending),
+        }
+    }
+}
+
+pub fn media_type(video: &Path) -> &'static str {
+    FILES.iter().find(|it| it.0 == crate::file::ending(video)).map_or("application/octet-stream", |it| it.1)
+}
+
+/// What the video that exists was made from.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Origin {
+    /// The scene as it is.
+    Current,
+    /// An earlier version of it.
+    Earlier,
+    /// Another scene.
+    Other,
+    /// The file does not say.
+    Unknown,
+}
+
+/// The scene that the last file asked about carries, since reading it may take long.
+#[derive(Default)]
+pub struct Origins(Mutex<Option<KnownVideo>>);
+
+struct KnownVideo {
+    version: (PathBuf, SystemTime),
+    carried: String,
+    /// This studio made it, from a scene with this text.
+    made_from: Option<String>,
+}
+
+fn version(video: &Path) -> Option<(PathBuf, SystemTime)> {
+    Some((video.into(), video.metadata().ok()?.modified().ok()?))
+}
+
+impl Origins {
+    pub fn note(&self, video: &Path, scene: &Scene, text: String) {
+        let known = |version| KnownVideo { version, carried: scene.portable_text(), made_from: Some(text) };
+        *lock(&self.0) = version(video).map(known);
+    }
+
+    /// None if there is no such file. `text` is the scene's.
+    pub fn of(&self, video: &Path, scene: &Scene, text: &str) -> Option<Origin> {
+        let (version, mut last) = (version(video)?, lock(&self.0));
+        last.take_if(|known| known.version != version);
+        let KnownVideo { carried, made_from, .. } = last.get_or_insert_with(|| {
+            let carried = read_file(video).and_then(|bytes| text_of(&bytes, "")).unwrap_or_default();
+            KnownVideo { version, carried, made_from: None }
+        });
+        let own = scene.portable_text();
+        let (theirs, ours) = (centres(carried), centres(&own));
+        Some(match made_from {
+            // A private video carries nothing to compare.
+            Some(made_from) if !carried.contains("keyframe") && made_from != text => Origin::Earlier,
+            None if !carried.contains("keyframe") => Origin::Unknown,
+            _ if *carried == own => Origin::Current,
+            None if theirs != ours && !theirs.iter().any(|centre| ours.contains(centre)) => Origin::Other,
+            _ => Origin::Earlier,
+        })
+    }
+}
+
+/// The lines of a portable text that give a real part.
+fn centres(text: &str) -> Vec<&str> {
+    text.lines().filter(|line| line.starts_with("re = ") || line.starts_with("real = ")).collect()
+}

@@ -1,0 +1,210 @@
+// The Fractal panel: the formula, Julia sets, the stretch, the iteration limit, landscapes and the Buddhabrot.
+
+import { ask, drawThumbnail, newestOnly } from "./api.js";
+import { button, draggable, element, isShown, typed, write } from "./dom.js";
+import { errand } from "./explore.js";
+import { stream } from "./field.js";
+import { beginning, except, form, keysIn, only, tableAt } from "./form.js";
+import { extraKey } from "./schema.js";
+import { told } from "./store.js";
+
+/** @import { Subject } from "./form.js" */
+/** @import { Store } from "./store.js" */
+/** @import { Timeline } from "./timeline.js" */
+/** @import { Viewer } from "./viewer.js" */
+
+const KINDS = ["flat", "landscape", "buddhabrot"];
+/** The small picture's size, and the view in it. */
+const INSET = { width: 288, height: 162, zoom: 1.4 };
+/** The page speaks up when the iteration limit hides this share of the view. */
+const NOTICEABLE = 0.05;
+
+/** Whether the formula has folds, without which no place is skewed. @param {Store} store */
+const hasFolds = (store) => {
+  const formula = store.get(["fractal", "formula"]) ?? "mandelbrot";
+  return Array.isArray(formula) ? /abs|neg/.test(formula.join()) : formula.toLowerCase() !== "mandelbrot";
+};
+
+/**
+ * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline @param {import("./panels.js").Panels} panels
+ */
+export function setUpFractal(store, viewer, timeline, panels) {
+  const kindNow = () => KINDS.find((kind) => store.get([kind])) ?? "flat";
+  const fractal = tableAt(
+    store,
+    () => ["fractal"],
+    (name) => {
+      if (name !== "flip" && !store.scene.hasLook) return "A Buddhabrot has a formula and limits of its own.";
+      if (name === "power" && Array.isArray(store.get(["fractal", "formula"]))) return "The steps give the power.";
+      return name === "stretch" && !hasFolds(store) ? "Only formulas with folds are ever skewed." : undefined;
+    },
+  );
+  /** Another formula has its set elsewhere. @type {Subject["aim"]} */
+  const aim = (name) => async (value, continues) => {
+    if (name !== "formula" && name !== "power") return fractal.aim(name)(value, continues);
+    const reason = await store.set(["fractal"], {
+      ...fractal.values(),
+      ...(Array.isArray(value) && { power: null }),
+      [name]: value,
+    });
+    if (!reason) timeline.visit(store.scene.home);
+    return reason;
+  };
+  /** @type {Subject} */
+  const kind = {
+    values: () => ({ kind: kindNow() }),
+    aim: () => (chosen) => {
+      const [old, keyframes] = [kindNow(), store.scene.keyframes];
+      const own = { landscape: "landscape", buddhabrot: "slice" }[old];
+      const changes = [
+        ...KINDS.slice(1).map((kind) => ({ path: [kind], value: kind === chosen ? {} : null })),
+        ...(own ? keyframes.map((_, index) => ({ path: ["keyframe", index, own], value: null })) : []),
+      ];
+      return store.attempt({ kind: "set", changes });
+    },
+  };
+  /** The view's own, which a keyframe takes when it is added or moved. @type {Subject} */
+  const stretch = {
+    values: () => ({ stretch: viewer.place.stretch?.[0], stretch_angle: viewer.place.stretch?.[1] }),
+    aim: (name) => async (value) => {
+      const pair = (viewer.place.stretch ?? [1, 0]).with(
+        Number(name !== "stretch"),
+        Number(value ?? name === "stretch"),
+      );
+      if (pair.some(Number.isNaN)) return "This takes a number.";
+      timeline.visit({ ...viewer.place, stretch: pair });
+      return undefined;
+    },
+    idle: (name) =>
+      !store.scene.hasLook
+        ? "A Buddhabrot has no stretch."
+        : name !== "stretch" && !viewer.place.stretch
+          ? "This needs a stretch."
+          : undefined,
+  };
+  const labels = /** @type {Record<string, string>} */ ({ flip: "Mirror", stretch: "Unskew" });
+  const keys = keysIn(store, "Fractal").map((key) => ({ ...key, label: labels[key.name] }));
+  const stretchKeys = only(keysIn(store, "Keyframe"), "stretch stretch_angle").map((key, at) => ({
+    ...key,
+    fallback: ["1", "0"][at],
+  }));
+  const forms = [
+    form("kind-keys", kind, [
+      extraKey("kind", "What the frames show.", { label: "Shown as", types: [], words: KINDS, fallback: "flat" }),
+    ]),
+    form(
+      "landscape-keys",
+      tableAt(store, () => ["landscape"]),
+      beginning(keysIn(store, "Landscape"), "tilt height sun"),
+    ),
+    form(
+      "buddhabrot-keys",
+      tableAt(store, () => ["buddhabrot"]),
+      beginning(keysIn(store, "Buddhabrot"), "formula orbits limits exposure contrast"),
+    ),
+    form("fractal-keys", { ...fractal, aim }, beginning(except(keys, "julia stretch"), "formula power iterations")),
+    form(
+      "julia-keys",
+      fractal,
+      only(keys, "julia").map((key) => ({ ...key, label: "Constant" })),
+    ),
+    form("stretch-keys", stretch, stretchKeys),
+    form("stretch-keys", fractal, only(keys, "stretch")),
+  ];
+  errand(button("unskew"), async (signal) =>
+    timeline.visit(await ask({ for: "unskewed", place: await viewer.placeNow() }, signal)),
+  );
+  const showInset = linkJulia(store, viewer, timeline);
+
+  function show() {
+    for (const kind of KINDS.slice(1)) element(`${kind}-keys`).hidden = kind !== kindNow();
+    element("of-counts").hidden = !store.scene.hasLook;
+    button("unskew").disabled = !hasFolds(store);
+    showInset();
+    forms.forEach((show) => show());
+  }
+  timeline.addEventListener("selection", show);
+  panels.addEventListener("change", show);
+  watchLimit(store, viewer, timeline);
+}
+
+/**
+ * The small picture shows the Julia set of the view's centre; or in a Julia set, where its constant lies.
+ * Returns what brings it up to date.
+ * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline
+ */
+function linkJulia(store, viewer, timeline) {
+  const [canvas, marker, restart] = [typed("inset-picture", HTMLCanvasElement), element("constant"), newestOnly()];
+  const constant = () => store.get(["fractal", "julia"]);
+  const [centre, unit] = [-0.5, (INSET.height * INSET.zoom) / 4];
+  const up = () => (store.get(["fractal", "flip"]) ? -1 : 1);
+  let drawnFor = "";
+
+  button("toggle-julia").onclick = async () => {
+    const [old, { re, im }] = [constant(), await viewer.placeNow()];
+    const moving = store.scene.keyframes.map((_, index) => ({ path: ["keyframe", index, "julia"], value: null }));
+    const changes = [{ path: ["fractal", "julia"], value: old ? null : [re, im] }, ...moving];
+    if (!(await store.edit({ kind: "set", changes }))) return;
+    timeline.visit({ ...store.scene.home, ...(old && { re: old[0], im: old[1] }) });
+  };
+  draggable(element("inset"), (press) => {
+    const drag = stream((value, continues) => store.set(["fractal", "julia"], value, continues), told);
+    /** @param {MouseEvent} event */
+    const move = ({ clientX, clientY }) => {
+      const { left, top, width, height } = canvas.getBoundingClientRect();
+      const [x, y] = [((clientX - left) / width - 0.5) * INSET.width, (0.5 - (clientY - top) / height) * INSET.height];
+      drag.send([centre + x / unit, (up() * y) / unit].map((part) => part.toFixed(4)));
+    };
+    if (!constant()) return undefined;
+    move(press);
+    return move;
+  });
+
+  return () => {
+    const [julia, { re, im }] = [constant(), viewer.place];
+    element("crosshair").hidden = !isShown(canvas) || Boolean(julia);
+    if (!isShown(canvas)) return;
+    marker.hidden = element("julia-keys").hidden = !julia;
+    write(
+      "inset-name",
+      julia ? "Drag the constant on the set that it belongs to" : "The Julia set of the point in the middle",
+    );
+    write("toggle-julia", julia ? "Leave the Julia set" : "Use this Julia set");
+    if (julia) {
+      const [x, y] = [((julia[0] - centre) * unit) / INSET.width, (-up() * julia[1] * unit) / INSET.height];
+      Object.assign(marker.style, { left: `${50 + 100 * x}%`, top: `${50 + 100 * y}%` });
+    }
+    const fractal = { ...store.get(["fractal"]), stretch: null, iterations: null, julia: julia ? null : [re, im] };
+    const wanted = JSON.stringify([fractal, store.get(["look"])]);
+    if (wanted === drawnFor) return;
+    drawnFor = wanted;
+    const place = { re: julia ? String(centre) : "0", im: "0", zoom: String(INSET.zoom), rotation: 0 };
+    const request = { width: INSET.width, height: INSET.height, time: viewer.time, place, fractal };
+    // Far from the set there is no Julia set to show.
+    drawThumbnail(canvas, request, restart()).catch((error) => error.name === "AbortError" || (canvas.width += 0));
+  };
+}
+
+/**
+ * Says so when a fixed iteration limit turns the view black.
+ * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline
+ */
+function watchLimit(store, viewer, timeline) {
+  const [notice, restart] = [element("limit"), newestOnly()];
+  const isOverridden = store.constants.overridden.includes("fractal.iterations");
+  viewer.addEventListener("departure", restart);
+  viewer.addEventListener("rest", async () => {
+    const isFixed = isOverridden || (store.get(["fractal", "iterations"]) ?? "auto") !== "auto";
+    if (!isFixed || timeline.isPlaying) return void (notice.hidden = true);
+    const share = await ask({ for: "limit", place: viewer.place, time: viewer.time }, restart()).catch(() => undefined);
+    if (share === undefined) return;
+    notice.hidden = share < NOTICEABLE;
+    const origin = isOverridden ? "that --iterations has set" : `of ${store.get(["fractal", "iterations"])}`;
+    write(
+      "limit-text",
+      `With the limit ${origin}, ${Math.round(100 * share)}% of this view looks like the set, and is not.`,
+    );
+  });
+  button("lift-limit").hidden = isOverridden;
+  button("lift-limit").onclick = () => store.set(["fractal", "iterations"], "auto").then(told);
+}

@@ -1,0 +1,50 @@
+//! The picture on screen as a file, at any size.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{document::free_name, edit::Edit, places::PlaceText, reply::Cancel, workspace::Workspace};
+use crate::{
+    error::{Error, Result},
+    frame::{self, explorer::Framed},
+    render::{PreviewOptions, preview},
+    scene::Place,
+};
+
+#[derive(Deserialize, JsonSchema)]
+pub struct StillRequest {
+    size: String,
+    time: f64,
+    /// Without it, the video's own frame.
+    place: Option<PlaceText>,
+}
+
+/// Writes a PNG file in the video's folder, under a name that is free, and returns that.
+pub fn save(
+    workspace: &Workspace,
+    StillRequest { size, time, place }: StillRequest,
+    cancel: Cancel,
+) -> Result<String> {
+    let (size, now) = (size.parse().map_err(Error::input)?, workspace.scene());
+    let (mut scene, mut time) = ((*now).clone(), time.clamp(0.0, now.duration()));
+    if let Some(place) = place {
+        let (place, after) = (place.place()?, now.keyframes.partition_point(|it| it.time <= time).max(1) - 1);
+        if place != now.keyframes[after].place || time != now.keyframes[after].time {
+            // As a keyframe it has the colours that are on screen, and the file carries its place.
+            let with = |place: &Place| {
+                workspace.document().trial(Edit::Add { after, place: PlaceText::of(place), time: Some(time) })
+            };
+            let arrival = with(&place)?.keyframes[after + 1].time;
+            let turn = Framed::at(&now, time).spun - Framed::at(&now, arrival).spun;
+            scene = with(&Place { rotation: place.rotation + turn, ..place })?;
+            time = scene.keyframes[after + 1].time;
+        }
+        (scene.video.fade_in, scene.video.fade_out, scene.video.shutter) = (0.0, 0.0, 0.0);
+        (scene.captions, scene.readout) = (Vec::new(), None);
+    }
+    scene.video.size = size;
+    let output = free_name(&workspace.job.file_with("png"), "-still.png");
+    let drawing = frame::Options { cancel, ..Default::default() };
+    preview(&scene, &PreviewOptions { time: Some(time), drawing, ..PreviewOptions::new(&output) })?;
+    Ok(output.to_string_lossy().into())
+}
