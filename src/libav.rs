@@ -1,10 +1,19 @@
 //! What all uses of FFmpeg's libraries share.
 
-use std::{path::Path, sync::Once};
+use std::{
+    env,
+    fs::{self, File},
+    io,
+    path::Path,
+    sync::Once,
+};
 
 use ffmpeg_next as ffmpeg;
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    file::Draft,
+};
 
 /// Readies FFmpeg, and keeps it from printing: its failures reach the user as our errors.
 pub fn start_ffmpeg() {
@@ -14,6 +23,34 @@ pub fn start_ffmpeg() {
         let _ = ffmpeg::init();
         ffmpeg::log::set_level(ffmpeg::log::Level::Quiet);
     });
+}
+
+/// Also returns FFmpeg's errors meanwhile, and all that its encoders print by themselves. SVT-AV1 prints a page as it
+/// opens. Our own messages wait until `work` is done, so it must be short.
+pub fn with_messages<T>(work: impl FnOnce() -> T) -> (T, String) {
+    let (stderr, draft) = (io::stderr().lock(), Draft::inside(&env::temp_dir()));
+    let Some(restore) = File::create(draft.path()).ok().and_then(|file| divert(&stderr, &file)) else {
+        return (work(), String::new());
+    };
+    let level = ffmpeg::log::get_level().unwrap_or(ffmpeg::log::Level::Quiet);
+    ffmpeg::log::set_level(ffmpeg::log::Level::Error);
+    let outcome = work();
+    ffmpeg::log::set_level(level);
+    restore();
+    (outcome, String::from_utf8_lossy(&fs::read(draft.path()).unwrap_or_default()).into())
+}
+
+/// Sends standard error to `file`, and returns what undoes that.
+#[cfg(unix)]
+fn divert(stderr: &io::StderrLock, file: &File) -> Option<impl FnOnce() + use<>> {
+    let before = std::os::fd::AsFd::as_fd(stderr).try_clone_to_owned().ok()?;
+    nix::unistd::dup2_stderr(file).ok()?;
+    Some(move || _ = nix::unistd::dup2_stderr(before))
+}
+
+#[cfg(not(unix))]
+fn divert(_: &io::StderrLock, _: &File) -> Option<fn()> {
+    None
 }
 
 /// A path as FFmpeg takes it. Without the prefix it would read `take:1.mp4` as an address.

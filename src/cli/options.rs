@@ -94,6 +94,9 @@ pub struct DrawArgs {
     /// [default: all cores]
     #[arg(long, value_name = "N", value_parser = count_up_to(MAX_THREADS), help_heading = "Drawing")]
     pub threads: Option<usize>,
+    /// The most memory to use, such as 8GB [default: half of what the machine or the job has]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Drawing")]
+    memory: Option<u64>,
     /// The drawing method; scan computes every sample and guesses none
     #[arg(long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Drawing")]
     engine: Engine,
@@ -123,6 +126,7 @@ impl DrawArgs {
             arithmetic: self.arithmetic.into(),
             direct: self.direct.then_some(self.samples),
             cache: self.cache.clone().map(|folder| CacheOptions { folder, bytes: self.cache_size }),
+            memory: self.memory,
             ..Default::default()
         }
     }

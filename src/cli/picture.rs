@@ -24,6 +24,11 @@ pub fn picture_format(output: &Path) -> Result<StillFormat> {
 pub fn save_picture(path: &Path, bytes: &[u8], has_default_name: bool) -> Result<()> {
     let draft = Draft::inside(folder_of(path));
     fs::write(draft.path(), bytes).map_err(Error::io("write", path))?;
+    publish_picture(draft, path, has_default_name)
+}
+
+/// The same for one that is in a file already.
+pub fn publish_picture(draft: Draft, path: &Path, has_default_name: bool) -> Result<()> {
     if has_default_name {
         foreign::set_aside(path, say)?;
     }

@@ -13,13 +13,13 @@ use std::{
 use super::{
     console::{INTERRUPTED, say, warn},
     options::{DrawArgs, SceneArgs, moment},
-    picture::save_picture,
+    picture::publish_picture,
     spinner::Spinner,
 };
 use crate::{
     author::watch::{self, Watch},
     error::{Error, Result},
-    frame,
+    frame::{self, Poster},
     render::{self, PreviewOptions},
     scene::{Scene, Time, Zoom},
 };
@@ -117,7 +117,12 @@ fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()
     let output = args.scene.output(args.output.as_deref(), "png")?;
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, drawing, work: args.work };
-    let bytes =
+    if Poster::takes_long(scene) {
+        say(
+            "A picture of this size cannot be resumed or sharded; with --cache, a second try has its samples.",
+        );
+    }
+    let draft =
         Spinner::drawing("Starting", &options.drawing.progress, || render::preview_file(scene, &options))?;
-    save_picture(&options.output, &bytes, args.output.is_none())
+    publish_picture(draft, &options.output, args.output.is_none())
 }

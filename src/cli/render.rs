@@ -22,6 +22,7 @@ use crate::{
     error::{Error, Result},
     render::{self, RenderOptions, Shard, Summary},
     scene::{Codec, Scene, Seconds, read_file},
+    video::EncoderSettings,
 };
 
 /// Render the video; run it again, and it resumes
@@ -66,9 +67,18 @@ pub struct VideoArgs {
     /// The encoder's rate factor; lower is better and larger
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     crf: Option<f64>,
-    /// The encoder's effort, from ultrafast to placebo; for ProRes proxy, lt, standard or hq
+    /// The encoder's effort, from ultrafast to placebo; for ProRes proxy, lt, standard, hq, or 4444 with alpha
     #[arg(long, value_name = "NAME")]
     preset: Option<String>,
+    /// One of FFmpeg's encoders, such as h264_nvenc or ffv1
+    #[arg(long, value_name = "NAME")]
+    encoder: Option<String>,
+    /// An option for the encoder, as FFmpeg names it, such as cq=19; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    encoder_option: Vec<(String, String)>,
+    /// Render a straight dive as the exponential maps that zoomasm reads, to frames such as DIR/%05d.exr
+    #[arg(long, requires = "output", conflicts_with = "keep_colours")]
+    zoomasm: bool,
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
@@ -78,7 +88,12 @@ pub struct VideoArgs {
 impl VideoArgs {
     pub fn resolve(&self) -> Result<(Scene, RenderOptions)> {
         let scene = self.scene.load()?;
-        let ending = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
+        let scene = if self.zoomasm { scene.for_zoomasm()? } else { scene };
+        let ending = match &self.encoder {
+            Some(name) if name.starts_with("prores") => "mov",
+            None if scene.video.codec == Some(Codec::Prores) => "mov",
+            _ => "mp4",
+        };
         let options = RenderOptions {
             force: self.force,
             has_default_name: self.output.is_none(),
@@ -87,8 +102,13 @@ impl VideoArgs {
             end: self.end.map(|time| time.0),
             threads: self.draw.threads,
             entry: self.scene.overrides().entry,
-            crf: self.crf,
-            preset: self.preset.clone(),
+            encoder: EncoderSettings {
+                name: self.encoder.clone(),
+                crf: self.crf,
+                preset: self.preset.clone(),
+                options: self.encoder_option.clone(),
+            },
+            is_for_zoomasm: self.zoomasm,
             drawing: self.draw.drawing_options(),
             ..RenderOptions::new(self.scene.output(self.output.as_deref(), ending)?)
         };
@@ -122,6 +142,11 @@ impl VideoArgs {
         say(format_args!("The colours of the parts are now in {}, as its [survey] table.", scene.name));
         self.scene.read()
     }
+}
+
+fn key_and_value(typed: &str) -> Result<(String, String), String> {
+    let pair = typed.split_once('=').filter(|(key, _)| !key.is_empty());
+    pair.map(|(key, value)| (key.into(), value.into())).ok_or("write it as KEY=VALUE, such as cq=19".into())
 }
 
 pub fn run(args: RenderArgs) -> Result<()> {

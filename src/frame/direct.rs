@@ -4,16 +4,14 @@ use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{resources::Resources, sample::Sample};
+use super::{resources::Resources, sample::Sample, window::Window};
 use crate::{
     engine::{ComplexExp, Grid, Matrix, Planes, Sampling, Stretch, TILE},
     error::{Error, Result},
     key::KeyHasher,
     look::{Brush, Effects, Lens, Paint, Shades, octaves},
-    picture::{
-        Picture, Rgb,
-        srgb::{RUN, encode_row},
-    },
+    picture::{Picture, Rgb, srgb::RUN},
+    scene::Size,
     tiles::{Stage, TileSource},
     timeline::{Flat, Framing, Motion, moments},
 };
@@ -21,25 +19,11 @@ use crate::{
 /// Each moment of a blur costs a whole frame here.
 const MOST_MOMENTS: usize = 16;
 
-/// A rectangle of pixels, before any flip.
-#[derive(Debug, Clone, Copy)]
-pub struct Window {
-    pub x: usize,
-    pub y: usize,
-    pub width: usize,
-    pub height: usize,
-}
-
+/// Here a window is given before any flip.
 impl Window {
     /// Covers `width` by `height` pixels with windows whose samples fit a tile.
     pub fn cover(width: usize, height: usize, per_pixel: usize) -> Vec<Self> {
-        let side = TILE / per_pixel;
-        let window = |x, y| Self { x, y, width: side.min(width - x), height: side.min(height - y) };
-        (0..height).step_by(side).flat_map(|y| (0..width).step_by(side).map(move |x| window(x, y))).collect()
-    }
-
-    fn contains(self, x: usize, y: usize) -> bool {
-        (self.x..self.x + self.width).contains(&x) && (self.y..self.y + self.height).contains(&y)
+        Self::whole(Size { width, height }).cut(TILE / per_pixel, TILE / per_pixel).collect()
     }
 
     /// Its part of a frame's grid.
@@ -164,7 +148,13 @@ pub fn add_samples(
     );
 }
 
-pub fn picture(resources: &Resources, framing: &Framing, flat: &Flat, per_pixel: usize) -> Result<Picture> {
+/// `area` is given after any flip.
+pub fn picture(
+    resources: &Resources,
+    (framing, flat): (&Framing, &Flat),
+    per_pixel: usize,
+    area: Window,
+) -> Result<Picture> {
     let (source, paint, lens) =
         (&resources.source, resources.paint(&flat.styling), Lens::new(framing, per_pixel as f64, 0.0));
     let octaves = octaves(per_pixel as f64, per_pixel as f64);
@@ -178,16 +168,33 @@ pub fn picture(resources: &Resources, framing: &Framing, flat: &Flat, per_pixel:
         })
     };
     let (sampling, grids) = (resources.sampling(flat, framing.depth()), blurred_grids(framing, per_pixel));
-    let windows = Windows::new(framing, per_pixel, sampling.may_mirror() && grids.len() == 1);
-    Ok(assemble(framing, &windows.sample(source, &sampling, &grids, finish)?))
+    let is_whole = area == Window::whole(framing.size);
+    let area = if framing.flip { Window { y: framing.size.height - area.rows().end, ..area } } else { area };
+    let windows = match is_whole {
+        true => Windows::new(framing, per_pixel, sampling.may_mirror() && grids.len() == 1),
+        false => Windows {
+            computed: area.cut(TILE / per_pixel, TILE / per_pixel).collect(),
+            per_pixel,
+            mirrored_in: None,
+        },
+    };
+    let mut parts = windows.sample(source, &sampling, &grids, finish)?;
+    parts.iter_mut().for_each(|(window, _)| (window.x, window.y) = (window.x - area.x, window.y - area.y));
+    Ok(assemble(
+        &Framing { size: Size { width: area.width, height: area.height }, ..framing.clone() },
+        &parts,
+    ))
 }
 
 /// The frame that the windows' pictures make together.
 pub fn assemble(framing: &Framing, parts: &[(Window, Picture)]) -> Picture {
-    let mut picture = Picture::black(framing.size.width, framing.size.height);
-    picture.planes.par_iter_mut().enumerate().for_each(|(channel, plane)| {
+    let has_alpha = parts.iter().any(|(_, part)| part.alpha.is_some());
+    let mut picture = Picture::black(framing.size.width, framing.size.height).with_alpha(has_alpha);
+    let planes = Vec::from_iter(picture.planes.iter_mut().chain(&mut picture.alpha));
+    planes.into_par_iter().enumerate().for_each(|(channel, plane)| {
         for (window, part) in parts {
-            window.paste(part.planes[channel].chunks(window.width), framing, plane);
+            let own = part.planes.iter().chain(&part.alpha).nth(channel);
+            window.paste(own.into_iter().flat_map(|own| own.chunks(window.width)), framing, plane);
         }
     });
     picture
@@ -227,7 +234,8 @@ pub fn paint_window(
     paint: &Paint,
     lens: Lens,
 ) -> Picture {
-    let mut picture = Picture::black(window.width, window.height);
+    let mut picture =
+        Picture::black(window.width, window.height).with_alpha(moments.iter().any(Shades::has_alpha));
     dispatch!(Level::new(), simd => average(simd, per_pixel, moments, paint, lens, &mut picture));
     picture
 }
@@ -245,7 +253,7 @@ fn average<S: Simd>(
     let encoding = Effects::encoding(&paint.styling.looks);
     let (width, share) = (out.width, 1.0 / (per_pixel * per_pixel * moments.len()) as f32);
     let mut samples: [Rgb; TILE] = [[0.0; 4]; _];
-    for y in 0..out.height {
+    for (y, mut band) in out.bands(1).enumerate() {
         let mut sums: [Rgb; TILE + RUN] = [[0.0; 4]; _];
         for brush in &mut brushes {
             for row in y * per_pixel..(y + 1) * per_pixel {
@@ -259,11 +267,6 @@ fn average<S: Simd>(
                 }
             }
         }
-        encode_row(
-            simd,
-            &sums,
-            encoding,
-            out.planes.each_mut().map(|plane| &mut plane[y * width..][..width]),
-        );
+        band.store(simd, (0, 0), &mut sums, encoding);
     }
 }

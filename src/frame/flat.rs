@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     key::KeyHasher,
-    scene::{Look, Quality, Size},
+    scene::{Look, Projection, Quality, Size},
+    tiles::Options,
     timeline::{Flat, Framing, LATTICE_STEP, Motion},
 };
 
@@ -26,7 +27,10 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    pub fn of(resources: &Resources, size: Size, flat: &Flat) -> Self {
+    pub fn of(options: &Options, &Framing { size, projection, .. }: &Framing, flat: &Flat) -> Self {
+        if projection != Projection::Flat {
+            return Self::Pyramid;
+        }
         let per_pixel: usize = match flat.quality {
             Quality::Draft => 1,
             Quality::Standard => 2,
@@ -35,7 +39,7 @@ impl Strategy {
         // Resampling costs about as much as half a sample. A direct frame would be computed anew for each
         // moment of a blur.
         let too_fast = |motion| new_samples(size, flat, motion) + 0.5 > per_pixel.pow(2) as f64;
-        let asked = resources.options().direct.map(|samples| samples.isqrt() as usize);
+        let asked = options.direct.map(|samples| samples.isqrt() as usize);
         asked
             .or(flat.sharp_motion.is_some_and(too_fast).then_some(per_pixel))
             .map_or(Self::Pyramid, Self::Direct)
@@ -59,7 +63,7 @@ fn samples_of(size: Size, flat: &Flat, levels: f64) -> f64 {
 
 /// Adds what decides the frame's samples besides its description.
 pub fn add_samples(resources: &Resources, framing: &Framing, flat: &Flat, key: &mut KeyHasher) {
-    match Strategy::of(resources, framing.size, flat) {
+    match Strategy::of(resources.options(), framing, flat) {
         Strategy::Pyramid => pyramid::add_samples(resources, framing, flat, key),
         Strategy::Direct(per_pixel) => direct::add_samples(resources, framing, flat, per_pixel, key),
     }
@@ -68,7 +72,7 @@ pub fn add_samples(resources: &Resources, framing: &Framing, flat: &Flat, key: &
 /// Estimated CPU seconds for a frame that has moved so since the last, or shares nothing with it.
 pub fn cost(
     resources: &Resources,
-    Framing { view, size, .. }: &Framing,
+    framing @ Framing { view, size, .. }: &Framing,
     flat: &Flat,
     motion: Option<Motion>,
 ) -> f64 {
@@ -76,7 +80,7 @@ pub fn cost(
     let sample = resources.survey.seconds_per_sample(view.zoom.log2());
     let sample = sample * if flat.channels.is_empty() { 1.0 } else { 1.5 } + PAINTING;
     let painting = if flat.styling.all(Look::is_steady) { 0.0 } else { 8.0 * PAINTING };
-    let pixel = match Strategy::of(resources, *size, flat) {
+    let pixel = match Strategy::of(resources.options(), framing, flat) {
         Strategy::Direct(per_pixel) => sample * per_pixel.pow(2) as f64,
         Strategy::Pyramid => sample * added + RESAMPLING + painting,
     };

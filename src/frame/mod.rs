@@ -5,7 +5,9 @@ mod direct;
 pub mod explorer;
 mod flat;
 mod landscape;
+mod memory;
 mod overlay;
+mod poster;
 mod pyramid;
 mod renderer;
 mod resources;
@@ -14,12 +16,15 @@ mod sequence;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod window;
 mod work;
 
+pub use memory::{lane_bytes, still_bytes};
+pub use poster::Poster;
 pub use renderer::Renderer;
 pub use verify::{Finding, Trial, verify};
 
 pub use crate::{
     engine::{Arithmetic, Method},
-    tiles::Options,
+    tiles::{Extras, Options},
 };

@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result},
     key::KeyHasher,
     picture::Picture,
-    scene::{Pattern, Scene, Spread},
+    scene::{Pattern, Projection, Scene, Spread},
     tiles::{Options, Stats},
     timeline::{Content, Flat, Framing, Shot, Timeline},
 };
@@ -47,7 +47,7 @@ impl Renderer {
     pub(super) fn flat(&self, time: f64, what: &str) -> Result<(Framing, Flat)> {
         let Shot { framing, content, .. } = self.timeline.at(time);
         let refusal = || Error::input(format!("{}: a Buddhabrot has no {what}", self.timeline.scene.name));
-        Ok((framing, content.flat().ok_or_else(refusal)?.clone()))
+        Ok((Framing { projection: Projection::Flat, ..framing }, content.flat().ok_or_else(refusal)?.clone()))
     }
 
     /// At the pixel centres, in row order.
@@ -88,6 +88,7 @@ impl Renderer {
     /// whether any of them has those.
     pub fn add_frames(&self, frames: Range<u64>, key: &mut KeyHasher) -> bool {
         let mut is_fitted = false;
+        key.add(&(self.resources.highlights as u8)).add(&self.resources.has_alpha);
         for shot in frames.map(|frame| self.timeline.frame(frame)) {
             key.add(&shot).add(&self.resources.options().direct);
             is_fitted |= shot

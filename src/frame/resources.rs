@@ -7,8 +7,8 @@ use super::buddhabrot::Buddhabrot;
 use crate::{
     engine::{Planes, Sampling},
     error::Result,
-    look::{Curves, Paint, Samples, Shades},
-    scene::{Look, Scene},
+    look::{Curves, Highlights, Paint, Samples, Shades},
+    scene::{Kind, Look, Scene},
     sync::lock,
     tiles::{Options, References, Survey, TileSource},
     timeline::{BuddhabrotShot, Flat, Styling},
@@ -18,6 +18,9 @@ pub struct Resources {
     pub source: Arc<TileSource>,
     pub survey: Arc<Survey>,
     pub curves: Curves,
+    pub highlights: Highlights,
+    /// Whether the interior is clear.
+    pub has_alpha: bool,
     last_paint: Mutex<Option<Arc<Paint>>>,
     buddhabrot: OnceLock<Buddhabrot>,
 }
@@ -33,7 +36,21 @@ impl Resources {
 
     pub fn new(scene: &Scene, source: Arc<TileSource>, survey: Arc<Survey>) -> Self {
         let curves = Curves::new(scene.fractal.iterations, &survey.spreads);
-        Self { source, survey, curves, last_paint: Mutex::default(), buddhabrot: OnceLock::new() }
+        let highlights = match scene.video.hdr {
+            None => Highlights::Clipped,
+            Some(_) if source.options.extras.highlights => Highlights::Kept,
+            Some(_) => Highlights::ToneMapped,
+        };
+        let has_alpha = source.options.extras.alpha && scene.kind == Kind::Flat;
+        Self {
+            source,
+            survey,
+            curves,
+            highlights,
+            has_alpha,
+            last_paint: Mutex::default(),
+            buddhabrot: OnceLock::new(),
+        }
     }
 
     pub fn options(&self) -> &Options {
@@ -69,7 +86,8 @@ impl Resources {
         octaves: &RangeInclusive<i32>,
     ) -> Shades {
         let degree = flat.formula.highest_degree().into();
-        Shades::new(&styling.looks, Samples { planes, octaves, degree }, &self.curves)
+        let shades = Shades::new(&styling.looks, Samples { planes, octaves, degree }, &self.curves);
+        if self.has_alpha { shades.with_clear_interior(planes) } else { shades }
     }
 
     pub fn paint(&self, styling: &Styling) -> Arc<Paint> {

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::{direct, flat::Strategy, landscape, overlay, pyramid::Pyramid, resources::Resources};
+use super::{
+    direct, flat::Strategy, landscape, overlay, pyramid::Pyramid, resources::Resources, window::Window,
+};
 use crate::{
     error::Result,
     look::Effects,
@@ -53,9 +55,9 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
                 .is_some_and(|before| (&before.framing, &before.content) == (&shot.framing, &shot.content));
             if let Content::Flat(flat) = &shot.content
                 && !repeats
-                && Strategy::of(self.resources, shot.framing.size, flat) == Strategy::Pyramid
+                && Strategy::of(self.resources.options(), &shot.framing, flat) == Strategy::Pyramid
             {
-                self.pyramid.announce(&shot.framing, flat);
+                self.pyramid.announce(&shot.framing, flat, Window::whole(shot.framing.size));
             }
             self.planned.push_back(Planned { shot, repeats });
         }
@@ -63,8 +65,10 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
 
     fn draw(&mut self, Shot { framing, content, .. }: &Shot) -> Result<Picture> {
         let mut picture = match content {
-            Content::Flat(flat) => match Strategy::of(self.resources, framing.size, flat) {
-                Strategy::Direct(per_pixel) => direct::picture(self.resources, framing, flat, per_pixel),
+            Content::Flat(flat) => match Strategy::of(self.resources.options(), framing, flat) {
+                Strategy::Direct(per_pixel) => {
+                    direct::picture(self.resources, (framing, flat), per_pixel, Window::whole(framing.size))
+                }
                 Strategy::Pyramid => {
                     if self.drawn.is_empty() {
                         self.drawn = self.pyramid.draw()?.into();
@@ -78,7 +82,7 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
             }
         }?;
         if let Some(flat) = content.flat() {
-            Effects::finish(&flat.styling.looks, &mut picture);
+            Effects::finish(&flat.styling.looks, &mut picture, self.resources.highlights);
         }
         Ok(picture)
     }

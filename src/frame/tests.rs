@@ -84,7 +84,7 @@ fn blur_is_the_mean_over_the_time_that_the_shutter_is_open() {
             ((light / 15.0).powf(1.0 / 2.2) * 65535.0) as u16
         };
         let planes = [0, 1, 2].map(|plane| (0..200 * 120).map(|at| mean(plane, at)).collect());
-        let truth = Picture { planes, ..moments[0] };
+        let truth = Picture::new(200, 120, planes);
         for direct in [None, Some(4)] {
             let gain = decibels(&renderer(&blurred, direct).still(0.5).unwrap(), &truth)
                 - decibels(&moments[7], &truth);

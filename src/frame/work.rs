@@ -2,10 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::{
-    direct::{Window, Windows},
-    resources::Resources,
-};
+use super::{direct::Windows, resources::Resources, window::Window};
 use crate::{
     engine::{Job, Log, Mark, TILE},
     error::Result,

@@ -4,9 +4,11 @@ use fearless_simd::{Level, dispatch, f32x4, f32x16, i32x16, prelude::*};
 
 use super::{
     blend::{blend, tilt},
-    field::{DISTANCE_CYCLE, Lens, Row, SPARE, Viewing, load},
+    field::{DISTANCE_CYCLE, Row, Viewing},
+    lens::Lens,
     lighting::Lighting,
     paint::{ENTRIES, Paint, Table, beneath},
+    runs::{SPARE, load},
     shades::{LayerShades, Shades},
 };
 use crate::{
@@ -18,6 +20,7 @@ use crate::{
 
 pub struct Brush<'a> {
     looks: Vec<LookBrush<'a>>,
+    interior: Option<&'a [bool]>,
     scratch: Box<Scratch>,
     level: Level,
 }
@@ -55,7 +58,7 @@ impl<'a> Brush<'a> {
     /// `shades` must have been made for the looks of `paint`.
     pub fn new(paint: &'a Paint, shades: &'a Shades, lens: Lens) -> Self {
         let look = |(index, (look, share)): (usize, &'a (Look, f64))| {
-            let (own, surface) = (&shades.0[index].layers, shades.0[index].surface.as_ref());
+            let (own, surface) = (&shades.looks[index].layers, shades.looks[index].surface.as_ref());
             let layer = |(at, layer): (usize, &'a Layer)| {
                 let in_pixels = layer.pattern.colouring() == Some(Colouring::Distance);
                 let shift = if in_pixels { -lens.spacing.log2() / DISTANCE_CYCLE } else { 0.0 }.into();
@@ -92,6 +95,7 @@ impl<'a> Brush<'a> {
         };
         Self {
             looks: paint.styling.looks.iter().enumerate().map(look).collect(),
+            interior: shades.interior.as_deref(),
             scratch: Box::new(scratch),
             level: Level::new(),
         }
@@ -109,6 +113,9 @@ impl<'a> Brush<'a> {
                 let own = f32x4::load_array_ref(simd, first);
                 *first = (f32x4::load_array_ref(simd, second) - own).mul_add(other.share, own).to_array();
             });
+        }
+        for (colour, &is_inside) in out.iter_mut().zip(self.interior.map_or(&[][..], |it| &it[from..])) {
+            *colour = if is_inside { [0.0; 4] } else { [colour[0], colour[1], colour[2], 1.0] };
         }
     }
 }

@@ -6,24 +6,34 @@
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use rayon::prelude::*;
 
-use super::field::{NOMINAL_HEIGHT, load};
+use super::{
+    bloom::{Bright, Glow},
+    lens::NOMINAL_HEIGHT,
+    runs::load,
+};
 use crate::{
     picture::{
-        Map, Picture,
-        srgb::{self, Encoding, RUN},
+        Picture,
+        srgb::{self, Encoding, PEAK, RUN},
     },
-    scene::{Look, LookNumbers},
+    scene::{Look, LookNumbers, Size},
 };
 
-/// Bloom is found on about this many rows, at any size of frame.
-const BLOOM_ROWS: usize = 135;
-/// Light begins to bloom at this share of white, and does so fully at twice that.
-const BLOOM_FROM: f32 = 0.45;
 /// What contrast turns about, in sRGB: middle grey.
 const PIVOT: f32 = 0.46;
 /// The share of the brightest part's excess that goes to all three, so that a highlight turns white, as on film.
 const SPILL: f32 = 0.3;
 const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
+
+/// What becomes of light above white.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Highlights {
+    Clipped,
+    /// Up to [`PEAK`], in a picture that [has them](Picture::has_highlights).
+    Kept,
+    /// Pressed into the range below white, to show a scene for HDR on any screen.
+    ToneMapped,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Effects {
@@ -34,21 +44,20 @@ pub struct Effects {
     bloom: f32,
     /// In heights of the frame.
     bloom_size: f64,
+    stored: Encoding,
+    highlights: Highlights,
 }
 
 impl Effects {
     /// `None` where the frame is finished as it is drawn.
-    pub fn of(looks: &[(Look, f64)]) -> Option<Self> {
+    pub fn of(looks: &[(Look, f64)], highlights: Highlights) -> Option<Self> {
         let mean = |number: fn(&LookNumbers) -> f64| {
             looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
         };
-        let is_plain = |(look, _): &(Look, f64)| {
-            let it = &look.numbers;
-            look.stays_within_white()
-                && [it.exposure, it.contrast, it.saturation, it.vignette, it.bloom]
-                    == [0.0, 1.0, 1.0, 0.0, 0.0]
-        };
-        (!looks.iter().all(is_plain)).then(|| Self {
+        let stored = Self::encoding(looks);
+        (stored == Encoding::Wide || highlights == Highlights::ToneMapped).then(|| Self {
+            stored,
+            highlights,
             gain: mean(|it| it.exposure).exp2() as f32,
             contrast: mean(|it| it.contrast) as f32,
             saturation: mean(|it| it.saturation) as f32,
@@ -60,78 +69,68 @@ impl Effects {
 
     /// How a frame in these looks is stored until its effects are applied.
     pub fn encoding(looks: &[(Look, f64)]) -> Encoding {
-        if Self::of(looks).is_some() { Encoding::Wide } else { Encoding::Srgb }
+        let is_plain = |(look, _): &(Look, f64)| {
+            let it = &look.numbers;
+            look.stays_within_white()
+                && [it.exposure, it.contrast, it.saturation, it.vignette, it.bloom]
+                    == [0.0, 1.0, 1.0, 0.0, 0.0]
+        };
+        if looks.iter().all(is_plain) { Encoding::Srgb } else { Encoding::Wide }
     }
 
-    /// Turns a frame that was stored so into sRGB.
-    pub fn finish(looks: &[(Look, f64)], picture: &mut Picture) {
-        let Some(effects) = Self::of(looks) else { return };
-        let (width, height) = (picture.width, picture.height);
-        let cell = (height / BLOOM_ROWS).max(1);
-        let glow = (effects.bloom > 0.0)
-            .then(|| picture.planes.each_ref().map(|plane| effects.glow(plane, width, cell)));
+    /// Turns a whole frame that was stored so into sRGB.
+    pub fn finish(looks: &[(Look, f64)], picture: &mut Picture, highlights: Highlights) {
+        let Some(effects) = Self::of(looks, highlights) else { return };
+        let size = Size { width: picture.width, height: picture.height };
+        let glow = effects.bright(size).map(|mut bright| {
+            bright.add(picture, 0);
+            effects.glow(bright)
+        });
+        effects.apply(picture, (0, size.height), glow.as_ref());
+    }
+
+    /// `None` without bloom.
+    pub fn bright(&self, size: Size) -> Option<Bright> {
+        (self.bloom > 0.0).then(|| Bright::new(size, self.gain))
+    }
+
+    pub fn glow(&self, bright: Bright) -> Glow {
+        bright.spread(self.bloom, self.bloom_size)
+    }
+
+    /// Finishes `strip`, which has the rows from `top` on of a frame of that `height`.
+    pub fn apply(&self, strip: &mut Picture, (top, height): (usize, usize), glow: Option<&Glow>) {
+        let width = strip.width;
         let from_centre = |at: usize, side: usize| ((2 * at + 1) as f32 / side as f32 - 1.0).powi(2) / 2.0;
         let across: Vec<f32> = (0..width.next_multiple_of(RUN)).map(|x| from_centre(x, width)).collect();
-        let [red, green, blue] = picture.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
-        (red, green, blue).into_par_iter().enumerate().for_each(|(y, (red, green, blue))| {
-            let row = (y as f32 + 0.5) / cell as f32 - 0.5;
-            let glow = glow.as_ref().map(|maps| {
-                maps.each_ref().map(|map| [0, 1].map(|below| map.row(row.floor() as isize + below)))
-            });
-            let place = (&across[..], from_centre(y, height), row - row.floor());
-            dispatch!(Level::new(), simd => effects.grade(simd, [red, green, blue], glow, place));
+        let [red, green, blue] = strip.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
+        (top..height, red, green, blue).into_par_iter().for_each(|(y, red, green, blue)| {
+            let (glow, place) = (glow.map(|glow| glow.around(y)), (&across[..], from_centre(y, height)));
+            dispatch!(Level::new(), simd => self.grade(simd, [red, green, blue], glow, place));
         });
+        strip.has_highlights = self.highlights == Highlights::Kept;
     }
 
-    /// The bloom of one plane, with a row for every `cell` rows of pixels.
-    fn glow(&self, plane: &[u16], width: usize, cell: usize) -> Map {
-        let height = plane.len() / width;
-        let bright = Map::by_rows(width.div_ceil(cell), height.div_ceil(cell), |row, out| {
-            let (rows, mut sums) = (plane[row * cell * width..].chunks(width).take(cell), vec![0.0; width]);
-            let share = 1.0 / rows.len() as f32;
-            dispatch!(Level::new(), _ => for row in rows {
-                for (sum, &stored) in sums.iter_mut().zip(row) {
-                    let light = srgb::widened(f32::from(stored)) * self.gain;
-                    *sum += light * (light * (1.0 / BLOOM_FROM) - 1.0).clamp(0.0, 1.0) * share;
-                }
-            });
-            out.iter_mut()
-                .zip(sums.chunks(cell))
-                .for_each(|(out, sums)| *out = sums.iter().sum::<f32>() / sums.len() as f32);
-        });
-        // Two bells, one four times as wide as the other, give a bright core and a long skirt.
-        let radius = (self.bloom_size * height as f64 / cell as f64).max(1.0);
-        let (stride, near) = ((radius / 4.0).ceil() as usize, bright.blurred((radius / 2.0).max(1.0), 1));
-        let far = near.blurred(stride as f64, stride).blurred((2.0 * radius / stride as f64).max(1.0), 1);
-        let both = Map::by_rows(near.columns, near.rows, |row, out| {
-            let far = far.along(row as f64 / stride as f64, 0.0, 1.0 / stride as f64);
-            out.iter_mut()
-                .zip(near.row(row as isize))
-                .zip(far)
-                .for_each(|((out, near), far)| *out = 0.5 * self.bloom * (near + far));
-        });
-        Map::by_rows(width.next_multiple_of(RUN), both.rows, |row, out| {
-            let wide = both.along(row as f64, 0.5 / cell as f64 - 0.5, 1.0 / cell as f64);
-            out.iter_mut().zip(wide).for_each(|(out, glow)| *out = glow);
-        })
-    }
-
-    /// One row. `glow` has the rows of bloom above and below it, and `share` says how near the lower one is.
+    /// One row.
     #[inline(always)]
     fn grade<S: Simd>(
         &self,
         simd: S,
         mut planes: [&mut [u16]; 3],
-        glow: Option<[[&[f32]; 2]; 3]>,
-        (across, down, share): (&[f32], f32, f32),
+        glow: Option<([[&[f32]; 2]; 3], f32)>,
+        (across, down): (&[f32], f32),
     ) {
         for at in (0..planes[0].len()).step_by(RUN) {
             let from_centre = load(simd, across, at) + down;
             let shade = (from_centre * (2.0 - from_centre)).mul_add(-self.vignette, 1.0);
             let (mut light, shade) = ([shade; 3], shade * shade);
             for (part, light) in light.iter_mut().enumerate() {
-                *light = srgb::widened(srgb::load_run(simd, &planes[part][at..])) * self.gain;
-                if let Some([above, below]) = glow.as_ref().map(|glow| glow[part]) {
+                let level = srgb::load_run(simd, &planes[part][at..]);
+                *light = match self.stored {
+                    Encoding::Wide => srgb::widened(level) * self.gain,
+                    Encoding::Srgb => srgb::decode(level * (1.0 / f32::from(u16::MAX))),
+                };
+                if let Some(([above, below], share)) = glow.map(|(rows, share)| (rows[part], share)) {
                     let above = load(simd, above, at);
                     *light += (load(simd, below, at) - above).mul_add(share, above);
                 }
@@ -139,13 +138,21 @@ impl Effects {
             }
             let grey =
                 light[0].mul_add(LUMINANCE[0], light[1].mul_add(LUMINANCE[1], light[2] * LUMINANCE[2]));
-            let spill = (light[0].max(light[1]).max(light[2]) - 1.0).max(0.0) * SPILL;
+            let brightest = light[0].max(light[1]).max(light[2]);
+            let (gain, spill) = match self.highlights {
+                Highlights::Clipped => (f32x16::splat(simd, 1.0), (brightest - 1.0).max(0.0) * SPILL),
+                Highlights::Kept => shoulder(brightest, 2.0, PEAK),
+                Highlights::ToneMapped => shoulder(brightest, 0.6, 1.0),
+            };
             for (plane, light) in planes.iter_mut().zip(light) {
-                let encoded = srgb::encode(((light - grey).mul_add(self.saturation, grey) + spill).min(1.0));
-                srgb::store_run(
-                    if self.contrast == 1.0 { encoded } else { self.with_contrast(encoded) },
-                    &mut plane[at..],
-                );
+                let light = (light - grey).mul_add(self.saturation, grey).mul_add(gain, spill);
+                let level = if self.highlights == Highlights::Kept {
+                    let encoded = srgb::encode_highlights(light);
+                    (self.with_contrast(encoded.min(1.0)) + (encoded - 1.0).max(0.0)) * 0.5
+                } else {
+                    self.with_contrast(srgb::encode(light.min(1.0)))
+                };
+                srgb::store_run(level, &mut plane[at..]);
             }
         }
     }
@@ -154,8 +161,22 @@ impl Effects {
     /// Schlick's gain function (1994).
     #[inline(always)]
     fn with_contrast<S: Simd>(&self, encoded: f32x16<S>) -> f32x16<S> {
+        if self.contrast == 1.0 {
+            return encoded;
+        }
         let off = encoded - PIVOT;
         let share = (off * (1.0 / (1.0 - PIVOT))).max(off * (-1.0 / PIVOT));
         off * self.contrast / share.mul_add(self.contrast - 1.0, 1.0) + PIVOT
     }
+}
+
+/// A factor on a colour, and the white to add, that bend its `brightest` part from `knee` on towards `peak`. The more
+/// it loses, the whiter it gets.
+#[inline(always)]
+fn shoulder<S: Simd>(brightest: f32x16<S>, knee: f32, peak: f32) -> (f32x16<S>, f32x16<S>) {
+    let (brightest, excess) = (brightest.max(knee), (brightest - knee).max(0.0));
+    let shown = excess / excess.mul_add(1.0 / (peak - knee), 1.0) + knee;
+    let kept = shown / brightest;
+    let whiteness = (1.0 - kept) * (1.0 - kept);
+    (kept * (1.0 - whiteness), shown * whiteness)
 }

@@ -1,25 +1,21 @@
 //! One number for each sample of a tile, kept so that a frame gets it with little work.
 
-use std::{
-    f32::consts::{LN_2, TAU},
-    ops::RangeInclusive,
+use std::{f32::consts::TAU, ops::RangeInclusive};
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::{
+    lens::Lens,
+    runs::{SPARE, direction, load, log2, padded, turns_of},
+    surface::{Surface, visibility},
+    waves,
 };
-
-use fearless_simd::{f32x16, i32x16, prelude::*};
-use num_complex::Complex32;
-
-use super::{neighbourhood::window, waves};
 use crate::{
-    engine::{Channel, Matrix, Planes, Stretch, TILE},
+    engine::{Planes, TILE},
     expression::{Expression, Stack, sine_of_turns},
     scene::{Now, Pattern, Quantity, Reading, Variable},
-    timeline::Framing,
 };
 
-/// Planes are read this many at a time, so their end may be overrun by less than this.
-pub const SPARE: usize = 16;
-/// Widths and distances on screen are in pixels of a frame this high.
-pub const NOMINAL_HEIGHT: f32 = 1080.0;
 /// As a source, a distance goes from 0 to 1 in this many doublings of 1 plus its pixels.
 const DISTANCE_DOUBLINGS: f32 = 8.0;
 
@@ -27,101 +23,6 @@ const DISTANCE_DOUBLINGS: f32 = 8.0;
 pub const DISTANCE_CYCLE: f32 = 14.0;
 
 pub type Row = [f32; TILE];
-
-/// How a grid of samples lies on screen.
-#[derive(Debug, Clone, Copy)]
-pub struct Lens {
-    /// The distance between samples, in pixels of a frame of the nominal height.
-    pub spacing: f32,
-    /// Samples along the side of one of the picture's own pixels.
-    pub per_pixel: f32,
-    /// Turns a direction on screen into one on the grid, after the flip.
-    pub turn: Complex32,
-    pub flip: bool,
-    /// The stretch that follows the turn, where the screen's squares are not squares on the grid: its two columns.
-    pub skew: Option<[Complex32; 2]>,
-}
-
-impl Lens {
-    /// For a grid with `per_pixel` samples along a pixel's side, against which the screen is turned by `degrees`.
-    pub fn new(framing: &Framing, per_pixel: f64, degrees: f64) -> Self {
-        let turn = Complex32::from_polar(1.0, (degrees % 360.0).to_radians() as f32);
-        let spacing = (1.0 / (per_pixel * framing.size.height as f64)) as f32 * NOMINAL_HEIGHT;
-        Self { spacing, per_pixel: per_pixel as f32, turn, flip: framing.flip, skew: None }
-    }
-
-    /// With a map that keeps areas between the turned screen and the grid.
-    pub fn skewed(self, skew: Matrix) -> Self {
-        let (turn, Matrix { x, y }) =
-            (Complex32::cis(skew.parts()[0].arg() as f32), Stretch::of(skew).matrix());
-        let columns = [x, y].map(|column| Complex32::new(column.re as f32, column.im as f32));
-        Self { turn: self.turn * turn, skew: Some(columns), ..self }
-    }
-}
-
-/// The ground's slope. All lengths are in steps of the grid.
-pub struct Surface {
-    /// The two parts of a vector away from the set's edge, as long as the distance to it.
-    pub outward: [Vec<f32>; 2],
-    /// The mean distance of the samples around. It is tiny only where all is filaments. Negative inside the set.
-    pub openness: Vec<f32>,
-}
-
-impl Surface {
-    /// `None` without the channel.
-    pub fn new(planes: &Planes) -> Option<Self> {
-        const TAPS: usize = 7;
-        /// One sample far out in the open must not count for all its neighbours.
-        const FARTHEST: f32 = 8.0;
-        let (outside, inside) = (planes.of(Channel::Distance), planes.of(Channel::InteriorDistance));
-        let part = |part: usize| {
-            let mut values = padded(outside.get(part)?.iter().copied());
-            values
-                .iter_mut()
-                .zip(inside.get(part).into_iter().flatten())
-                .for_each(|(value, inside)| *value += inside);
-            Some(values)
-        };
-        let outward = [part(0)?, part(1)?];
-        let distances: Vec<f32> =
-            outward[0].iter().zip(&outward[1]).map(|(x, y)| (x * x + y * y).sqrt().min(FARTHEST)).collect();
-        let sums = window::<_, TAPS>(&distances, (planes.width, planes.height), 1, |a, b| a + b);
-        let signed = |(sum, count): (&f32, &f64)| {
-            (sum / (TAPS * TAPS) as f32 + 1e-20) * if count.is_finite() { 1.0 } else { -1.0 }
-        };
-        Some(Self { outward, openness: padded(sums.iter().zip(&planes.counts).map(signed)) })
-    }
-
-    /// With the distance to the nearest edge of a band in place of that to the set. The count changes by
-    /// `1 / (distance · ln 2)` a step, and a band ends at each whole number.
-    pub fn of_bands(mut self, counts: &[f64]) -> Self {
-        for part in &mut self.outward {
-            for (value, count) in part.iter_mut().zip(counts).filter(|(_, count)| count.is_finite()) {
-                *value = *value * LN_2 * (count - count.round()).abs() as f32;
-            }
-        }
-        self
-    }
-
-    /// The outward vectors from index `at`, as they would be on a grid without the lens's skew.
-    #[inline(always)]
-    pub fn outward<S: Simd>(&self, simd: S, lens: Lens, at: usize) -> [f32x16<S>; 2] {
-        let (x, y) = (load(simd, &self.outward[0], at), load(simd, &self.outward[1], at));
-        let Some([right, up]) = lens.skew else { return [x, y] };
-        // It is the count's gradient that the skew maps, and the vector is that divided by its squared length.
-        let (u, v) = (x.mul_add(right.re, y * up.re), x.mul_add(right.im, y * up.im));
-        let gain = x.mul_add(x, y.mul_add(y, 1e-30)) / u.mul_add(u, v.mul_add(v, 1e-30));
-        [u * gain, v * gain]
-    }
-}
-
-/// From 0, where the mean distance around a sample is far below `size`, to 1, where it reaches that.
-#[inline(always)]
-pub fn visibility<S: Simd>(openness: f32x16<S>, size: f32) -> f32x16<S> {
-    const GONE: f32 = 0.15;
-    let share = openness.abs().mul_add(1.0 / ((1.0 - GONE) * size), -GONE / (1.0 - GONE)).max(0.0).min(1.0);
-    share * (2.0 - share)
-}
 
 /// It is NaN for the samples that it does not apply to.
 pub enum Field {
@@ -173,9 +74,7 @@ pub struct Viewing<'a> {
 impl Field {
     /// The distance colouring's place on the palette, from `log₂` of each sample's distance.
     pub fn halvings(planes: &Planes, logs: &[f32]) -> Self {
-        let position =
-            |(log, count): (&f32, &f64)| if count.is_finite() { -log / DISTANCE_CYCLE } else { f32::NAN };
-        Self::Halvings(padded(logs.iter().zip(&planes.counts).map(position)))
+        Self::Halvings(masked(planes, false, |_, at| -logs[at] / DISTANCE_CYCLE))
     }
 
     pub fn new(reading: &Reading, pattern: &Pattern, samples: Samples) -> Self {
@@ -228,10 +127,7 @@ impl Field {
     /// Maps the count and index of each sample inside the set, or of each outside.
     #[inline(always)]
     pub fn steady(planes: &Planes, is_interior: bool, base: f64, value: impl Fn(f64, usize) -> f32) -> Self {
-        let each = |(at, &count): (usize, &f64)| {
-            if (count == f64::INFINITY) == is_interior { value(count, at) } else { f32::NAN }
-        };
-        Self::Steady { base, values: padded(planes.counts.iter().enumerate().map(each)) }
+        Self::Steady { base, values: masked(planes, is_interior, value) }
     }
 
     pub fn of_quantity(
@@ -252,13 +148,7 @@ impl Field {
                 Self::Distance { is_interior: quantity.is_interior() }
             }
             Quantity::Detail => Self::Detail,
-            Quantity::Slope => Self::Slope(padded(
-                planes
-                    .counts
-                    .iter()
-                    .enumerate()
-                    .map(|(at, count)| if count.is_finite() { turns(at) } else { f32::NAN }),
-            )),
+            Quantity::Slope => Self::Slope(masked(planes, false, |_, at| turns(at))),
             Quantity::Angle | Quantity::MultiplierAngle => steady(&|_, at| turns(at)),
             Quantity::FieldLines => {
                 steady(&|count, at| field_lines(turns(at).into(), count.ceil() - count, degree))
@@ -356,9 +246,8 @@ impl Field {
                 for (run, at) in runs {
                     let mut turns = load(simd, turns, at);
                     if let Some([right, up]) = lens.skew {
-                        let skewed =
-                            |turns: f32| (right * (TAU * turns).cos() + up * (TAU * turns).sin()).arg() / TAU;
-                        turns = f32x16::simd_from(simd, turns.to_array().map(skewed));
+                        let [x, y] = direction(turns);
+                        turns = turns_of([x.mul_add(right.re, y * up.re), x.mul_add(right.im, y * up.im)]);
                     }
                     let turned = (turns - screen) * sign;
                     *run = (turned - turned.floor()).to_array();
@@ -388,6 +277,16 @@ impl Field {
     }
 }
 
+/// The values for [`Field::steady`], and NaN for the other samples.
+#[inline(always)]
+fn masked(planes: &Planes, is_interior: bool, value: impl Fn(f64, usize) -> f32) -> Vec<f32> {
+    let mut values = vec![0.0; planes.counts.len() + SPARE];
+    for (at, (out, &count)) in values.iter_mut().zip(&planes.counts).enumerate() {
+        *out = if (count == f64::INFINITY) == is_interior { value(count, at) } else { f32::NAN };
+    }
+    values
+}
+
 /// A sum of sines of the final angle and its multiples, as in the stripe colouring of Fraktaler 3. A sample that
 /// escapes one step later has `degree` times the angle, so the weights slide along with the count's `fraction`.
 fn field_lines(turns: f64, fraction: f64, degree: f64) -> f32 {
@@ -397,23 +296,4 @@ fn field_lines(turns: f64, fraction: f64, degree: f64) -> f32 {
         place * (1.0 - place).powi(2) * sine_of_turns(turns * degree.powi(term))
     };
     (0.5 + 1.5 * (0..TERMS).map(term).sum::<f64>()) as f32
-}
-
-#[inline(always)]
-fn padded(values: impl Iterator<Item = f32>) -> Vec<f32> {
-    values.chain([0.0; SPARE]).collect()
-}
-
-#[inline(always)]
-pub fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
-    f32x16::from_slice(simd, &values[at..at + SPARE])
-}
-
-/// To within 0.001, with a continuous slope: the bits of a float, and a cubic for the mantissa.
-#[inline(always)]
-fn log2<S: Simd>(positive: f32x16<S>) -> f32x16<S> {
-    let rough =
-        positive.bitcast::<i32x16<S>>().to_float::<f32x16<S>>().mul_add(1.0 / (1 << 23) as f32, -127.0);
-    let fraction = rough - rough.floor();
-    (fraction * (1.0 - fraction)).mul_add(fraction.mul_add(-0.1564, 0.4229), rough)
 }

@@ -6,8 +6,11 @@ use fearless_simd::{f32x4, f32x16, i32x16, prelude::*};
 use num_complex::Complex32;
 
 use super::{
-    field::{Lens, Row, SPARE, Surface, load, visibility},
+    field::Row,
+    lens::Lens,
     reflectance::{Reflectance, SIDE},
+    runs::{SPARE, load},
+    surface::{Surface, visibility},
 };
 use crate::{
     engine::TILE,

@@ -7,22 +7,27 @@
 //! are samples averaged into pixels, and the [`Effects`] act on the whole frame.
 
 mod blend;
+mod bloom;
 mod brush;
 mod curve;
 mod effects;
 mod field;
+mod lens;
 mod lighting;
 mod neighbourhood;
 mod paint;
 mod reflectance;
+mod runs;
 mod shades;
+mod surface;
 mod waves;
 
 pub use self::{
     brush::Brush,
     curve::Curves,
-    effects::Effects,
-    field::{Lens, Samples},
+    effects::{Effects, Highlights},
+    field::Samples,
+    lens::Lens,
     paint::Paint,
     shades::{Shades, shades_key},
     waves::octaves,

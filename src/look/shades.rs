@@ -1,22 +1,27 @@
 //! A tile's samples as the looks of a frame see them.
 
-use std::{f32::consts::TAU, sync::Arc};
+use std::{f32::consts::TAU, ops::RangeInclusive, sync::Arc};
 
 use num_complex::Complex32;
 
 use super::{
     curve::Curves,
-    field::{Field, Samples, Surface},
+    field::{Field, Samples},
     neighbourhood::window,
+    surface::Surface,
 };
 use crate::{
-    engine::{Channel, Planes, whole_count},
+    engine::{Channel, Channels, Planes, TILE, whole_count},
     key::KeyHasher,
-    scene::{Colouring, LayerSource, Look, Pattern, Quantity},
+    scene::{Colouring, LayerSource, Look, Pattern, Quantity, Reading},
 };
 
-/// For one look, or for each of the two in a fade.
-pub struct Shades(pub(super) Vec<LookShades>);
+pub struct Shades {
+    /// For one look, or for each of the two in a fade.
+    pub(super) looks: Vec<LookShades>,
+    /// Whether each sample is inside the set, if that is to be clear.
+    pub(super) interior: Option<Vec<bool>>,
+}
 
 pub struct LookShades {
     pub layers: Vec<LayerShades>,
@@ -57,7 +62,44 @@ impl Shades {
                 .map(|it| if has_edges { it.of_bands(&samples.planes.counts) } else { it });
             LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
         };
-        Self(looks.iter().map(of_look).collect())
+        Self { looks: looks.iter().map(of_look).collect(), interior: None }
+    }
+
+    /// With these, a colour's fourth value is 1 outside the set, and all four are 0 inside.
+    pub fn with_clear_interior(self, planes: &Planes) -> Self {
+        Self { interior: Some(planes.counts.iter().map(|count| count.is_infinite()).collect()), ..self }
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.interior.is_some()
+    }
+
+    /// About the bytes that those of a whole tile take.
+    pub fn bytes(looks: &[(Look, f64)], channels: &Channels, octaves: &RangeInclusive<i32>) -> usize {
+        let planes_of = |reading: &Reading| {
+            let kept = |quantity| match quantity {
+                Quantity::Waves => octaves.clone().count(),
+                Quantity::Distance | Quantity::InteriorDistance | Quantity::Detail => 0,
+                _ => 1,
+            };
+            reading.quantities().into_iter().map(kept).sum::<usize>() + 2 * usize::from(reading.reads_frame())
+        };
+        let (mut planes, mut sources) = (0, Vec::new());
+        for pattern in looks.iter().flat_map(|(look, _)| look.patterns()) {
+            planes += pattern.mask.iter().map(planes_of).sum::<usize>();
+            if !sources.contains(&&pattern.source) {
+                sources.push(&pattern.source);
+                planes += match &pattern.source {
+                    LayerSource::Colouring(_) => 1,
+                    LayerSource::Reading(reading) => planes_of(reading),
+                    LayerSource::Components { parts, .. } => parts.iter().map(planes_of).sum(),
+                    LayerSource::Picture(_) => 2,
+                };
+            }
+        }
+        let surfaces = if channels.iter().any(|it| it == Channel::Distance) { 3 * looks.len() } else { 0 };
+        // The allocator rounds a plane with its spare values up by a quarter.
+        (planes + surfaces) * TILE * TILE * size_of::<f32>() * 5 / 4
     }
 }
 

@@ -46,12 +46,12 @@ impl Logo {
         let [left, top] = corner.map(|side| side.round() as usize);
         for (x, y, pixel) in self.scaled(size.map(|side| (side.round() as u32).max(1))).enumerate_pixels() {
             let (x, y, [colour @ .., cover]) = (left + x as usize, top + y as usize, pixel.0);
-            if x < picture.width && y < picture.height {
-                for (plane, level) in picture.planes.iter_mut().zip(colour) {
-                    let under = &mut plane[y * picture.width + x];
-                    *under = (f32::from(*under) * (1.0 - cover * opacity) + 65535.0 * level * opacity + 0.5)
-                        as u16;
-                }
+            if x < picture.width && y < picture.height && cover > 0.0 {
+                picture.cover(
+                    y * picture.width + x,
+                    colour.map(|part| part / cover),
+                    cover.min(1.0) * opacity,
+                );
             }
         }
     }

@@ -16,7 +16,7 @@ pub use self::{
     logo::Logo,
     map::Map,
     oklab::Oklab,
-    planes::Picture,
+    planes::{Band, Picture},
     text::Text,
     texture::{Texture, middle_line},
 };

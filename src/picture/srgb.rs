@@ -2,12 +2,14 @@
 
 use std::ops::Mul;
 
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
 use super::Rgb;
 
 pub const RUN: usize = 16;
 
+/// The brightest highlight in units of white: 1000 cd/m² over the 203 that BT.2408 gives white.
+pub const PEAK: f32 = 1000.0 / 203.0;
 /// The most light that a [wide](Encoding::Wide) picture holds, in units of white.
 const WIDEST: f32 = 16.0;
 
@@ -41,8 +43,9 @@ pub fn encode_row<S: Simd>(simd: S, pixels: &[Rgb], encoding: Encoding, mut plan
 /// Stores values from 0 to 1 at the start of `plane`, as many as it has room for.
 #[inline(always)]
 pub fn store_run<S: Simd>(values: f32x16<S>, plane: &mut [u16]) {
-    let whole: i32x16<S> = values.mul_add(65535.0, 0.9).min(65535.0).to_int();
-    let (levels, len) = (whole.to_array().map(|value| value as u16), plane.len());
+    let whole: i32x16<S> = values.mul_add(65535.0, 0.9).max(0.0).min(65535.0).to_int();
+    let (low, high) = whole.bitcast::<u32x16<S>>().split();
+    let (levels, len) = (low.relaxed_narrow(high).to_array(), plane.len());
     match plane.first_chunk_mut() {
         Some(run) => *run = levels,
         None => plane.copy_from_slice(&levels[..len]),
@@ -73,6 +76,15 @@ pub fn encode<S: Simd, F: SimdFloat<S, Element = f32>>(linear: F) -> F {
         [-0.065_382_02, 0.280_976_6, -0.567_395_9, 1.249_785_6, 0.163_493_7, -0.061_483_12];
     let linear = linear.max(0.0);
     linear.simd_lt(0.003_130_8).select(linear * 12.92, polynomial(CURVE, linear.sqrt().sqrt()))
+}
+
+/// The same for light up to [`PEAK`].
+#[inline(always)]
+pub fn encode_highlights<S: Simd>(linear: f32x16<S>) -> f32x16<S> {
+    /// `PEAK^(1/2.4)`.
+    const FACTOR: f32 = 1.943_315_5;
+    let above = (encode(linear.min(PEAK) * (1.0 / PEAK)) + 0.055).mul_add(FACTOR, -0.055);
+    linear.simd_gt(1.0).select(above, encode(linear.min(1.0)))
 }
 
 /// The inverse of [`encode`], fitted to within 2e-4.

@@ -171,15 +171,13 @@ impl Cover {
         let within = |start: isize, length: usize, side: usize| {
             start.clamp(0, side as isize) as usize..(start + length as isize).clamp(0, side as isize) as usize
         };
+        let colour = colour.0.map(|level| f32::from(level) / 255.0);
         let columns = within(self.origin[0], self.columns, picture.width);
         let first = (columns.start as isize - self.origin[0]).clamp(0, self.columns as isize) as usize;
         for row in within(self.origin[1], self.shares.len() / self.columns, picture.height) {
             let shares = &self.shares[(row as isize - self.origin[1]) as usize * self.columns..][first..];
-            for (plane, level) in picture.planes.iter_mut().zip(colour.0) {
-                for (pixel, share) in plane[row * picture.width..][columns.clone()].iter_mut().zip(shares) {
-                    let under = f32::from(*pixel);
-                    *pixel = (under + (f32::from(level) * 257.0 - under) * share * opacity + 0.5) as u16;
-                }
+            for (column, share) in columns.clone().zip(shares) {
+                picture.cover(row * picture.width + column, colour, share * opacity);
             }
         }
     }

@@ -28,7 +28,7 @@ pub struct Animated<'a> {
 impl<'a> Animated<'a> {
     /// `None` if the output is of another kind.
     pub fn new(scene: &'a Scene, options: &'a RenderOptions) -> Result<Option<Self>> {
-        let Some(animation) = Animation::new(&options.output, &scene.video, options.crf)? else {
+        let Some(animation) = Animation::new(&options.output, &scene.video, options.encoder.crf)? else {
             return Ok(None);
         };
         check_new_file(&options.output, options.force)?;

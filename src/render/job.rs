@@ -14,12 +14,13 @@ use super::{
     names::{Entry, PartName, long_key, short_key},
     options::RenderOptions,
     output::{Output, Part},
+    plan::Plan,
     records,
 };
 use crate::{error::Result, frame::Renderer, key::KeyHasher, video};
 
 /// Raise this with any change that makes the same scene give other pixels or packets. A test sees to it.
-pub const OUTPUT_VERSION: u32 = 3;
+pub const OUTPUT_VERSION: u32 = 4;
 
 /// What the steps of one render share.
 #[derive(Clone, Copy)]
@@ -32,7 +33,16 @@ pub struct Job<'a> {
     pub settings: u32,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        renderer: &'a Renderer,
+        folder: &'a Folder,
+        options: &'a RenderOptions,
+    ) -> Self {
+        Self { renderer, output: &*plan.output, folder, options, settings: plan.ownership.settings() }
+    }
+
     /// As in a [`PartName`].
     pub fn release(&self) -> u32 {
         short_key(KeyHasher::new("release", OUTPUT_VERSION).add(&video::ffmpeg_version()).finish())

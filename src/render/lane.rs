@@ -20,12 +20,16 @@ use crate::{
 
 /// Pictures that wait for the encoder. Few, so that they are still in the cache.
 pub const QUEUE: usize = 2;
+/// Those, and one at each end of the queue.
+pub const WAITING: usize = QUEUE + 2;
 /// The tiles of a lane's first frame cost about one part, so a lane must have several to be worth it.
 const LEAST_PARTS_A_LANE: usize = 2;
 
 pub struct Lanes<'a> {
     pub job: Job<'a>,
     pub pool: &'a ThreadPool,
+    /// How many the memory holds.
+    pub most: usize,
     pub report: &'a (dyn Fn(Event) + Sync),
 }
 
@@ -36,7 +40,8 @@ impl Lanes<'_> {
             .pool
             .current_num_threads()
             .div_ceil(self.job.output.threads())
-            .min(parts.len() / LEAST_PARTS_A_LANE);
+            .min(parts.len() / LEAST_PARTS_A_LANE)
+            .min(self.most);
         let lengths = if lanes > 1 {
             let cuts: Vec<_> = parts.iter().map(|part| part.frames.clone()).collect();
             let costs = self.pool.install(|| self.job.costs(&cuts));

@@ -6,6 +6,7 @@ mod colours;
 mod folder;
 mod job;
 mod lane;
+mod memory;
 mod movie;
 mod names;
 mod numbered;
@@ -24,7 +25,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use self::{folder::Folder, job::Job, output::Part, plan::Plan, stream::Stream};
+use rayon::ThreadPool;
+
+use self::{folder::Folder, job::Job, memory::Budget, output::Part, plan::Plan, stream::Stream};
 pub use self::{
     folder::path_for as parts_folder,
     job::OUTPUT_VERSION,
@@ -46,7 +49,7 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
         return render_stream(scene, options, report);
     }
     let (mut watch, note) = (Stopwatch::start(), |note| report(Event::Note(note)));
-    let Plan { frames, output, ownership } = Plan::new(scene, options)?;
+    let plan @ Plan { frames, output, ownership } = &Plan::new(scene, options)?;
     if options.shard.is_none() {
         output.warnings()?.iter().for_each(|warning| note(format!("warning: {warning}")));
         if output.carries_scene() && !scene.video.is_private {
@@ -57,22 +60,17 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
         }
     }
     let pool = thread_pool(options.threads)?;
+    let most_lanes = lanes_that_fit(scene, &plan.drawing(options), output.bytes(), &pool)?;
     let folder = Folder::open(&options.output, options.shard.is_none())?;
     ownership.begin(&folder)?;
     watch.end("prepare");
 
-    let renderer = pool.install(|| survey(scene, options, &folder))?;
-    let job = Job {
-        renderer: &renderer,
-        output: &*output,
-        folder: &folder,
-        options,
-        settings: ownership.settings(),
-    };
+    let renderer = pool.install(|| survey(scene, plan.drawing(options), &folder))?;
+    let job = Job::new(plan, &renderer, &folder, options);
     colours::store(job)?;
     watch.end("start");
 
-    let mut cuts = split::parts(frames, scene.video.fps.to_f64());
+    let mut cuts = split::parts(frames.clone(), scene.video.fps.to_f64());
     if let Some(Shard { number, of }) = options.shard {
         cuts = cuts[split::balance(&pool.install(|| job.costs(&cuts)), of).swap_remove(number - 1)].to_vec();
     }
@@ -90,7 +88,7 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
     watch.end("verify");
 
     options.drawing.progress.begin("Drawing the first frames", "tiles");
-    lane::Lanes { job, pool: &pool, report: &report }.render(&mut missing)?;
+    lane::Lanes { job, pool: &pool, most: most_lanes, report: &report }.render(&mut missing)?;
     watch.end("frames");
 
     if options.shard.is_none() {
@@ -106,10 +104,12 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
     let mut watch = Stopwatch::start();
     options.drawing.check(scene)?;
     let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
+    let extras = frame::Extras { highlights: true, alpha: false };
+    let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let stream = Stream::open(scene, options, |note| report(Event::Note(note)))?;
+    lanes_that_fit(scene, &drawing, 0, &pool)?;
     watch.end("prepare");
 
-    let drawing = frame::Options { cancel: options.cancel.clone(), ..options.drawing.clone() };
     let (renderer, total) = (pool.install(|| Renderer::new(scene, &drawing))?, frames.end - frames.start);
     report(Event::Started { frames: total, reused: 0 });
     watch.end("start");
@@ -127,25 +127,25 @@ pub fn check(scene: &Scene, options: &RenderOptions) -> Result<()> {
 
 /// The `[survey]` table that gives `scene` the automatic colours of the parts that exist. `None` if it has them.
 pub fn colours_of_parts(scene: &Scene, options: &RenderOptions) -> Result<Option<String>> {
-    let Plan { frames, output, ownership } = Plan::new(scene, options)?;
+    let plan = Plan::new(scene, options)?;
     let folder = Folder::open(&options.output, false)?;
     thread_pool(options.threads)?.install(|| {
-        let (renderer, listing) = (survey(scene, options, &folder)?, folder.list());
-        let job = Job {
-            renderer: &renderer,
-            output: &*output,
-            folder: &folder,
-            options,
-            settings: ownership.settings(),
-        };
-        let found = job.find(split::parts(frames, scene.video.fps.to_f64()), &listing)?;
+        let (renderer, listing) = (survey(scene, plan.drawing(options), &folder)?, folder.list());
+        let job = Job::new(&plan, &renderer, &folder, options);
+        let found = job.find(split::parts(plan.frames.clone(), scene.video.fps.to_f64()), &listing)?;
         Ok(colours::of_parts(job, &found, &listing))
     })
 }
 
-fn survey(scene: &Scene, options: &RenderOptions, folder: &Folder) -> Result<Renderer> {
-    let (orbit_folder, cancel) = (Some(folder.path().to_owned()), options.cancel.clone());
-    Renderer::new(scene, &frame::Options { orbit_folder, cancel, ..options.drawing.clone() })
+/// Refuses a render that does not fit the memory with one lane. `writing` is what the output needs for each.
+fn lanes_that_fit(scene: &Scene, drawing: &frame::Options, writing: u64, pool: &ThreadPool) -> Result<usize> {
+    let bytes = pool.install(|| frame::lane_bytes(scene, drawing, lane::WAITING)) + writing;
+    Budget::new(drawing.memory, pool.current_num_threads())
+        .fit(bytes, &format!("a video of {}", scene.video.size))
+}
+
+fn survey(scene: &Scene, drawing: frame::Options, folder: &Folder) -> Result<Renderer> {
+    Renderer::new(scene, &frame::Options { orbit_folder: Some(folder.path().to_owned()), ..drawing })
 }
 
 fn files(parts: &[Part]) -> HashSet<&Path> {

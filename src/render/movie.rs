@@ -1,17 +1,18 @@
 //! Output as one video file.
 
-use std::{env, ops::Range, path::Path, sync::OnceLock};
+use std::{ops::Range, path::Path, sync::OnceLock};
 
 use super::{
-    folder::Folder,
+    folder::{self, Folder},
+    names::Entry,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, check_new_file, publish},
 };
 use crate::{
     error::{Error, Result},
-    file::Draft,
+    file::folder_of,
+    frame::Extras,
     key::KeyHasher,
-    picture::Picture,
     scene::Scene,
     video::{self, Clip, Container, Encoding, Header, Soundtrack},
 };
@@ -31,14 +32,15 @@ impl<'a> Movie<'a> {
         options: &'a RenderOptions,
         container: Container,
         frames: Range<u64>,
+        settings: u32,
     ) -> Result<Self> {
-        let encoding = Encoding::new(container, &scene.video, options.crf, options.preset.as_deref())?;
+        let encodings = Encoding::all(container, &scene.video, &options.encoder)?;
         let path = &options.output;
         check_new_file(path, options.force)?;
         if path.to_str().is_none() {
             return Err(Error::input(format!("{}: the name of a video must be UTF-8", path.display())));
         }
-        encoding.try_out()?;
+        let encoding = choose(encodings, path, settings)?;
         let movie = Self { scene, options, encoding, frames, header: OnceLock::new() };
         movie.soundtrack()?;
         Ok(movie)
@@ -51,6 +53,36 @@ impl<'a> Movie<'a> {
         let audio = self.scene.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
         audio.map(|audio| Soundtrack::open(audio, self.encoding.container, stretch, duration)).transpose()
     }
+}
+
+/// A render goes on with the encoding that it was begun with, since no other's parts could be joined to those.
+/// A new one takes the first that works. `settings` is the key of the render's.
+fn choose(encodings: Vec<Encoding>, output: &Path, settings: u32) -> Result<Encoding> {
+    let (listing, folder) = (folder::list(&folder::path_for(output)), folder_of(output));
+    let own = listing.iter().filter(|(_, entry)| match entry {
+        Entry::Part(name) => name.settings == settings,
+        other => matches!(other, Entry::OldPart { .. }),
+    });
+    if let Some(begun) = own.filter(|_| encodings.len() > 1).find_map(|(file, _)| header_of(file)) {
+        let fits = |encoding: &&Encoding| {
+            Clip::trial(encoding, folder).is_ok_and(|own| own.as_ref() == Some(&begun))
+        };
+        if let Some(encoding) = encodings.iter().find(fits) {
+            return Ok(encoding.clone());
+        }
+    }
+    let mut refusal = None;
+    for encoding in encodings {
+        match Clip::try_out(&encoding, folder) {
+            Ok(()) => return Ok(encoding),
+            Err(error) => refusal = refusal.or(Some(error)),
+        }
+    }
+    Err(refusal.unwrap_or_else(|| Error::failed("there is no encoder")))
+}
+
+fn header_of(file: &Path) -> Option<Header> {
+    Clip { path: file.into(), frames: 0 }.header()
 }
 
 impl Output for Movie<'_> {
@@ -78,10 +110,20 @@ impl Output for Movie<'_> {
         self.encoding.container != Container::Y4m
     }
 
+    fn bytes(&self) -> u64 {
+        self.encoding.bytes()
+    }
+
+    fn extras(&self) -> Extras {
+        Extras { highlights: true, alpha: self.encoding.has_alpha() }
+    }
+
     fn warnings(&self) -> Result<Vec<String>> {
-        let adds_sound = self.encoding.container.holds_sound();
-        let Some(audio) = self.scene.audio.as_ref().filter(|_| adds_sound) else { return Ok(Vec::new()) };
-        video::music_warnings(audio, self.scene.duration(), || self.options.go_on())
+        let (mut warnings, adds_sound) = (self.encoding.warnings(), self.encoding.container.holds_sound());
+        if let Some(audio) = self.scene.audio.as_ref().filter(|_| adds_sound) {
+            warnings.extend(video::music_warnings(audio, self.scene.duration(), || self.options.go_on())?);
+        }
+        Ok(warnings)
     }
 
     fn write_part(&self, file: &Path, _: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
@@ -90,17 +132,8 @@ impl Output for Movie<'_> {
 
     /// Another build of the encoder may have written other headers, and its parts cannot be joined with ours.
     fn is_whole(&self, file: &Path) -> bool {
-        let header_of = |file: &Path| Clip { path: file.into(), frames: 0 }.header();
-        let own = self.header.get_or_init(|| {
-            let (trial, size) = (Draft::inside(&env::temp_dir()), self.scene.video.size);
-            Clip::write(
-                trial.path(),
-                &self.encoding,
-                [Ok(Picture::black(size.width, size.height))].into_iter(),
-            )
-            .ok()?;
-            header_of(trial.path())
-        });
+        let own =
+            self.header.get_or_init(|| Clip::trial(&self.encoding, folder_of(&self.options.output)).ok()?);
         own.is_none() || *own == header_of(file)
     }
 

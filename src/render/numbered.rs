@@ -183,6 +183,10 @@ impl Output for Numbered<'_> {
         10e-9 * self.scene.video.size.width as f64 * self.scene.video.size.height as f64
     }
 
+    fn bytes(&self) -> u64 {
+        16 * (WRITERS * self.scene.video.size.width * self.scene.video.size.height) as u64
+    }
+
     fn warnings(&self) -> Result<Vec<String>> {
         let silent = self.scene.audio.is_some().then(|| "numbered frames have no soundtrack".into());
         Ok(self

@@ -13,6 +13,7 @@ use std::{
 use crate::{
     error::{Error, Result},
     frame,
+    video::EncoderSettings,
 };
 
 /// How to render. Start from [`RenderOptions::new`] and set the fields.
@@ -37,8 +38,9 @@ pub struct RenderOptions {
     pub(crate) has_default_name: bool,
     /// The place that was taken from a file that holds several.
     pub(crate) entry: Option<String>,
-    pub(crate) crf: Option<f64>,
-    pub(crate) preset: Option<String>,
+    pub(crate) encoder: EncoderSettings,
+    /// The scene is one that `--zoomasm` has made.
+    pub(crate) is_for_zoomasm: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) drawing: frame::Options,
 }
@@ -56,8 +58,8 @@ impl RenderOptions {
             cancel: Arc::default(),
             has_default_name: false,
             entry: None,
-            crf: None,
-            preset: None,
+            encoder: EncoderSettings::default(),
+            is_for_zoomasm: false,
             shard: None,
             drawing: frame::Options::default(),
         }

@@ -14,6 +14,7 @@ use crate::{
     error::{Error, Result},
     file::{Draft, folder_of},
     foreign,
+    frame::Extras,
     key::KeyHasher,
     picture::Picture,
 };
@@ -46,6 +47,15 @@ pub trait Output: Sync {
 
     /// Estimated CPU seconds to write one frame.
     fn cost(&self) -> f64;
+
+    /// About the memory that the writing of one part takes.
+    fn bytes(&self) -> u64 {
+        0
+    }
+
+    fn extras(&self) -> Extras {
+        Extras::default()
+    }
 
     /// Whether settings that a picture does not show decide how well it is kept.
     fn is_lossy(&self) -> bool {

@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    scene::Scene,
+    frame,
+    scene::{Scene, limits},
     video::Container,
 };
 
@@ -31,7 +32,7 @@ impl<'a> Plan<'a> {
         }
         let ownership = Ownership::new(scene, options, &frames);
         let output: Box<dyn Output> = if let Some(container) = Container::of(path) {
-            Box::new(Movie::new(scene, options, container, frames.clone())?)
+            Box::new(Movie::new(scene, options, container, frames.clone(), ownership.settings())?)
         } else if let Some(animated) = Animated::new(scene, options)? {
             Box::new(animated)
         } else if let Some(numbered) = Numbered::new(scene, options, &frames, ownership.settings())? {
@@ -43,11 +44,34 @@ impl<'a> Plan<'a> {
                 path.display()
             )));
         };
+        if Container::of(path).is_none()
+            && (options.encoder.name.is_some() || !options.encoder.options.is_empty())
+        {
+            return Err(Error::input(format!(
+                "{}: --encoder and its options are for a video file",
+                path.display()
+            )));
+        }
         Ok(Self { frames, output, ownership })
+    }
+
+    /// How the frames for this output are drawn.
+    pub fn drawing(&self, options: &RenderOptions) -> frame::Options {
+        frame::Options {
+            cancel: options.cancel.clone(),
+            extras: self.output.extras(),
+            ..options.drawing.clone()
+        }
     }
 }
 
 pub fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
+    let (size, most) = (scene.video.size, limits::WHOLE_SIDE);
+    if size.width.max(size.height) > most {
+        return Err(Error::input(format!(
+            "size {size}: a video's sides are at most {most}; `preview` draws larger stills"
+        )));
+    }
     let (frames, duration) = (scene.frame_count() as u64, scene.duration());
     if frames == 0 {
         return Err(Error::input(format!(

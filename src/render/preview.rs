@@ -1,15 +1,22 @@
 //! One frame as a file.
 
-use std::path::PathBuf;
+use std::{
+    fs::{self, File},
+    io::BufWriter,
+    path::PathBuf,
+};
 
-use super::{output::check_file_name, threads::thread_pool};
+use super::{memory::Budget, output::check_file_name, threads::thread_pool};
 use crate::{
     error::{Error, Result},
-    file::write_atomically,
-    frame::{self, Renderer},
-    scene::Scene,
+    file::{Draft, folder_of},
+    frame::{self, Poster, Renderer},
+    scene::{Projection, Scene, limits},
     video::{StillFormat, counts_as_npy},
 };
+
+/// For each pixel: its count in a tile, in the frame and in the file.
+const COUNT_BYTES: u64 = 24;
 
 /// Which frame to preview, and where to. Start from [`PreviewOptions::new`] and set the fields.
 #[derive(Debug, Clone)]
@@ -41,11 +48,11 @@ impl PreviewOptions {
 
 /// Writes one frame, as the video has it before encoding.
 pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
-    write_atomically(&options.output, &preview_file(scene, options)?)
+    preview_file(scene, options)?.publish(&options.output)
 }
 
-/// The bytes that [`preview`] writes.
-pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Vec<u8>> {
+/// What [`preview`] writes, under another name.
+pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     let (path, video) = (&options.output, &scene.video);
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
@@ -59,20 +66,47 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Vec<u8>> 
     }
     check_file_name(path)?;
     let time = preview_time(scene, options.time)?;
+    let (pool, size) = (thread_pool(options.threads)?, video.size);
+    let shows_frame = format.is_some() && !options.work;
+    let poster_format = format.filter(|_| shows_frame && Poster::is_wanted(scene));
+    if !shows_frame && video.projection != Projection::Flat {
+        return Err(Error::input(format!(
+            "{}: counts and --work need a scene without a `projection`",
+            scene.name
+        )));
+    } else if poster_format.is_none() && size.width.max(size.height) > limits::WHOLE_SIDE {
+        let most = limits::WHOLE_SIDE;
+        return Err(Error::input(format!(
+            "size {size}: counts, --work, a landscape and a Buddhabrot have sides of at most {most}"
+        )));
+    }
 
-    thread_pool(options.threads)?.install(|| {
+    pool.install(|| {
+        let bytes = match shows_frame {
+            true => frame::still_bytes(scene, &options.drawing, time),
+            false => COUNT_BYTES * (size.width * size.height) as u64,
+        };
+        Budget::new(options.drawing.memory, pool.current_num_threads())
+            .fit(bytes, &format!("a picture of {size}"))?;
         let renderer = Renderer::new(scene, &options.drawing)?;
         let carried = || {
             let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
             scene.portable_text_showing(&scene.camera().view(time), &formula.unwrap_or_default())
         };
-        match format {
-            Some(format) if options.work => {
-                format.encode(&renderer.work(time)?, video.bits, Some(&carried()))
-            }
-            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried())),
-            None => Ok(counts_as_npy(&renderer.counts(time)?, video.size.width, video.size.height)),
+        let (draft, failure) = (Draft::inside(folder_of(path)), Error::io("write", path));
+        if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
+            let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
+            format.write_strips((file, failure), (size, video.bits), Some(&carried()), poster.strips()?)?;
+            return Ok(draft);
         }
+        let bytes = match format {
+            Some(format) if options.work => {
+                format.encode(&renderer.work(time)?, video.bits, Some(&carried()))?
+            }
+            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried()))?,
+            None => counts_as_npy(&renderer.counts(time)?, size.width, size.height),
+        };
+        fs::write(draft.path(), bytes).map(|()| draft).map_err(failure)
     })
 }
 

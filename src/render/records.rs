@@ -36,11 +36,16 @@ impl Ownership {
         let optional = [
             options.entry.as_ref().map(|entry| format!(" --entry {}", entry.trim().to_lowercase())),
             video.codec.map(|codec| format!(" --codec {codec}")),
-            options.crf.map(|crf| format!(" --crf {crf}")),
-            options.preset.as_ref().map(|preset| format!(" --preset {}", preset.to_lowercase())),
+            options.encoder.crf.map(|crf| format!(" --crf {crf}")),
+            options.encoder.preset.as_ref().map(|preset| format!(" --preset {}", preset.to_lowercase())),
+            options.encoder.name.as_ref().map(|name| format!(" --encoder {name}")),
+            options.is_for_zoomasm.then(|| " --zoomasm".into()),
             drawing.direct.map(|samples| format!(" --direct --samples {samples}")),
         ];
         flags.extend(optional.into_iter().flatten());
+        flags.extend(
+            options.encoder.options.iter().map(|(key, value)| format!(" --encoder-option {key}={value}")),
+        );
         // Scenes in two folders may have one name. A folder that is moved with its scene and its parts stays the same.
         let scene_file = relative(Path::new(&scene.name), folder_of(&options.output));
         let mut command = format!("{}{flags}", scene.name);

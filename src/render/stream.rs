@@ -45,7 +45,7 @@ impl<'a> Stream<'a> {
     /// Of a FIFO, this waits for the reader. So a render that fails later still ends that reader's wait.
     pub fn open(scene: &Scene, options: &'a RenderOptions, note: impl Fn(String)) -> Result<Self> {
         let path = &options.output;
-        let encoding = Encoding::new(Container::Y4m, &scene.video, options.crf, options.preset.as_deref())?;
+        let encoding = Encoding::all(Container::Y4m, &scene.video, &options.encoder)?.swap_remove(0);
         if is_standard_output(path) && io::stdout().is_terminal() {
             return Err(Error::input("-o - writes raw video, so it needs a pipe, as in `-o - | ffplay -`"));
         }

@@ -64,3 +64,25 @@ impl FromStr for Bits {
         }
     }
 }
+
+/// The curve of a video with light above white.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Hdr {
+    /// That of HDR10.
+    Pq,
+    Hlg,
+}
+
+scalar!(Hdr, { "enum": ["pq", "hlg"] });
+
+impl FromStr for Hdr {
+    type Err = String;
+
+    fn from_str(typed: &str) -> Result<Self, String> {
+        match typed.trim().to_lowercase().as_str() {
+            "pq" | "hdr10" => Ok(Self::Pq),
+            "hlg" => Ok(Self::Hlg),
+            _ => Err(format!("hdr is `{}`; it must be pq, for HDR10, or hlg", excerpt(typed))),
+        }
+    }
+}

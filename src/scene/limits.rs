@@ -7,7 +7,9 @@ use crate::engine::Stretch;
 pub const FILE_BYTES: usize = 16 << 20;
 pub const KEYFRAMES: usize = 10_000;
 pub const CUES: usize = 10_000;
-pub const SIDE: RangeInclusive<usize> = 1..=16_384;
+pub const SIDE: RangeInclusive<usize> = 1..=65_535;
+/// Of a frame that is held whole, as in a video.
+pub const WHOLE_SIDE: usize = 16_384;
 pub const FPS: RangeInclusive<f64> = 0.1..=1000.0;
 pub const SECONDS: f64 = 24.0 * 3600.0;
 pub const ITERATIONS: RangeInclusive<u64> = 1..=2_000_000_000;

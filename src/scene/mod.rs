@@ -34,6 +34,7 @@ mod overlay;
 mod palette;
 mod place;
 mod portable;
+mod projection;
 mod setting;
 mod source;
 mod stretching;
@@ -55,7 +56,7 @@ pub use self::{
     audio::Audio,
     buddhabrot::{BuddhabrotSettings, DEEPEST_ZOOM as DEEPEST_BUDDHABROT, Formula, OrbitRules, Orbits},
     camera::{Camera, CameraSettings},
-    codec::{Bits, Codec},
+    codec::{Bits, Codec, Hdr},
     cue::Cue,
     document::editable_text,
     formula_text::{formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
@@ -78,6 +79,7 @@ pub use self::{
     overlay::{Caption, Position, TextStyle},
     palette::Palette,
     place::Place,
+    projection::Projection,
     stretching::Transition,
     survey::Spread,
     time::Time,
@@ -85,7 +87,10 @@ pub use self::{
     view::{View, Zoom},
 };
 use self::{field::Field, source::Source};
-use crate::{engine::Stretch, error::Result};
+use crate::{
+    engine::Stretch,
+    error::{Error, Result},
+};
 
 /// Everything that decides a video, checked, with no default left to fill in.
 #[derive(Debug, Clone)]
@@ -216,6 +221,12 @@ impl Scene {
         let logo = raw.logo.map(|logo| logo.resolve(&mut source)).transpose()?;
         let survey = raw.survey.map(|survey| survey.resolve(&source)).transpose()?;
         let kind = buddhabrot.map(Kind::Buddhabrot).or(landscapes.map(Kind::Landscape)).unwrap_or(Kind::Flat);
+        if kind != Kind::Flat && video.projection != Projection::Flat {
+            let name = source.name;
+            return Err(Error::input(format!(
+                "{name}: a landscape or a Buddhabrot cannot have a `projection`"
+            )));
+        }
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
             return Err(source.error(spans[index].clone(), cause));
         }

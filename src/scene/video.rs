@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    Bits, Codec, Iterations,
+    Bits, Codec, Hdr, Iterations, Projection,
     field::{Field, scalar},
     limits,
     number::Decimal,
@@ -47,6 +47,8 @@ pub struct Video {
     /// `None` leaves the choice to the output's ending.
     pub codec: Option<Codec>,
     pub bits: Bits,
+    pub hdr: Option<Hdr>,
+    pub projection: Projection,
 }
 
 /// The shape of the output.
@@ -72,6 +74,10 @@ pub struct RawVideo {
     codec: Option<Codec>,
     /// The bits of a colour component: 8 (the default) or 10 in a video, 8 or 16 in a PNG or PPM file.
     bits: Option<Bits>,
+    /// Keeps the light above white: "pq" for HDR10, or "hlg". The video then has 10 bits, and is H.265 by default.
+    hdr: Option<Hdr>,
+    /// "flat" (the default), "equirectangular" for 360 degrees, "dome" or "exponential".
+    projection: Option<Projection>,
 }
 
 impl RawVideo {
@@ -86,6 +92,8 @@ impl RawVideo {
             fade_out: source.length(&self.fade_out, 0.0)?,
             codec: overrides.codec.or(self.codec),
             bits: overrides.bits.or(self.bits).unwrap_or(Bits::Eight),
+            hdr: self.hdr,
+            projection: self.projection.unwrap_or(Projection::Flat),
         })
     }
 }

@@ -14,7 +14,7 @@ mod survey;
 pub use self::{
     cache::CacheOptions,
     lattice::{Extent, Lattice, TileId, TileKey},
-    options::Options,
+    options::{Extras, Options},
     progress::Progress,
     references::References,
     site::Site,

@@ -9,10 +9,19 @@ use super::{cache::CacheOptions, progress::Progress};
 use crate::{
     engine::{Arithmetic, Channels, Method, Sampling},
     error::{Error, Result},
-    scene::Scene,
+    scene::{Projection, Scene},
 };
 
-/// None of it is meant to change what they show.
+/// What an output keeps of a frame, besides its colours up to white.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Extras {
+    /// The light above white, where the scene is for HDR.
+    pub highlights: bool,
+    /// The interior as clear pixels.
+    pub alpha: bool,
+}
+
+/// But for the extras, none of it is meant to change what they show.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub method: Method,
@@ -23,6 +32,9 @@ pub struct Options {
     pub direct: Option<u32>,
     /// Where slow reference orbits are kept, as files that end in `.orbit`.
     pub orbit_folder: Option<PathBuf>,
+    /// The bytes that may be used. `None` is half of what there is.
+    pub memory: Option<u64>,
+    pub extras: Extras,
     pub cancel: Arc<AtomicBool>,
     pub progress: Arc<Progress>,
 }
@@ -35,6 +47,9 @@ impl Options {
         let sampling =
             Sampling { channels, method, arithmetic, ..Sampling::new(scene.fractal.formula.clone(), 1) };
         sampling.check().map_err(|cause| Error::input(format!("{}: {cause}", scene.name)))?;
+        if self.direct.is_some() && scene.video.projection != Projection::Flat {
+            return Err(Error::input(format!("{}: --direct does not work with a projection", scene.name)));
+        }
         if self.arithmetic == Arithmetic::Auto {
             return Ok(());
         }

@@ -6,7 +6,7 @@ use super::lattices::Lattices;
 use crate::{
     engine::{ComplexExp, Grid},
     key::keyed,
-    scene::{Size, View},
+    scene::{Projection, Size, View},
 };
 
 /// Blur is cut to this share of the frame's height; that bounds the tiles which a frame reads.
@@ -84,12 +84,13 @@ pub struct Framing {
     pub view: View,
     pub size: Size,
     pub flip: bool,
+    pub projection: Projection,
     /// What happens while the shutter is open.
     pub blur: Motion,
     pub lattices: Lattices,
 }
 
-keyed!(Framing { view, size, flip, blur, lattices });
+keyed!(Framing { view, size, flip, projection, blur, lattices });
 
 impl Framing {
     /// `log₂` of the zoom.

@@ -103,6 +103,7 @@ impl Timeline {
             view: self.view(time),
             size: video.size,
             flip: self.scene.fractal.flip,
+            projection: video.projection,
             blur: blur.unwrap_or_default(),
             lattices: Lattices::of(self.camera.transition(time)),
         }

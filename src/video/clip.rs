@@ -9,16 +9,18 @@ use std::{
 use ffmpeg_next::{Dictionary, Packet, Rescale, codec::Context, encoder, format, frame::Video};
 
 use super::{
+    compression::Family,
     encoding::Encoding,
     header::Header,
-    libav::{arrived, ffmpeg_failure, file_url},
+    libav::{arrived, ffmpeg_failure, file_url, with_messages},
     muxer::{Finish, Muxer},
     sound::Soundtrack,
-    y4m,
+    track, y4m,
     yuv::{YuvFrame, levels},
 };
 use crate::{
     error::{Error, Result},
+    file::Draft,
     picture::Picture,
 };
 
@@ -45,9 +47,18 @@ impl Clip {
             );
         };
 
-        let mut yuv = YuvFrame::new(encoding.pixel, encoding.width, encoding.height);
+        let blank = || YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr);
+        let mut yuv = blank();
         let failure = ffmpeg_failure("encode", path);
-        let mut encoder = encoding.open(compression)?;
+        let (family, mut pictures) = (compression.family, pictures.peekable());
+        // SVT-AV1 can hang if it is closed without a frame, or without an end.
+        if let Some(Err(error)) = pictures.peek() {
+            return Err(error.clone());
+        }
+        let open = || encoding.open(compression);
+        let encoder =
+            if matches!(family, Family::Svt | Family::Other) { with_messages(open).0 } else { open() };
+        let mut encoder = encoder.map_err(failure)?;
         let mut muxer = Muxer::create(path, encoding, (&encoder).into(), None)?;
         let mut drain = |encoder: &mut encoder::Video| loop {
             let mut packet = Packet::empty();
@@ -57,16 +68,51 @@ impl Clip {
             let frame = packet.pts().unwrap_or_default();
             muxer.write_video(packet, frame)?;
         };
-        for (frame, picture) in (0..).zip(pictures) {
+        let sent = (0..).zip(pictures).try_for_each(|(frame, picture)| {
+            // An encoder that we do not know may still be reading the last frame.
+            if family == Family::Other {
+                yuv = blank();
+            }
             yuv.fill(&picture?);
             yuv.frame.set_pts(Some(frame));
             encoder.send_frame(&yuv.frame).map_err(failure)?;
-            drain(&mut encoder)?;
-        }
-        encoder.send_eof().map_err(failure)?;
-        drain(&mut encoder)?;
+            drain(&mut encoder)
+        });
+        let mut end = || encoder.send_eof().map_err(failure).and_then(|()| drain(&mut encoder));
+        let ended = if sent.is_ok() || family == Family::Svt { end() } else { Ok(()) };
+        sent.and(ended)?;
         let frames = muxer.frames;
         muxer.close().map(|()| frames)
+    }
+
+    /// The header of a clip of one black frame, which is made in `folder`.
+    pub fn trial(encoding: &Encoding, folder: &Path) -> Result<Option<Header>> {
+        let (draft, size) = (Draft::inside(folder), encoding.video.size);
+        let frames =
+            Self::write(draft.path(), encoding, [Ok(Picture::black(size.width, size.height))].into_iter())?;
+        Ok(Self { path: draft.path().into(), frames }.header())
+    }
+
+    /// Refuses an encoder that cannot open, or whose frames the file cannot hold. A trial is made in `folder`.
+    pub fn try_out(encoding: &Encoding, folder: &Path) -> Result<()> {
+        let Some(compression) = &encoding.compression else { return Ok(()) };
+        let (outcome, said) = with_messages(|| match compression.family {
+            Family::Svt | Family::Other => Self::trial(encoding, folder).map(drop).map_err(|error| {
+                // The trial's own name says nothing.
+                error.to_string().rsplit(": ").next().unwrap_or_default().to_owned()
+            }),
+            _ => encoding.open(compression).map(drop).map_err(|cause| cause.to_string()),
+        });
+        outcome.map_err(|cause| {
+            let (name, size, pixels) = (&compression.encoder, encoding.video.size, encoding.layout.name());
+            let lines = said.lines().filter(|line| !line.starts_with("Svt[info]"));
+            let reasons: String =
+                lines.map(|line| format!("\n  {}", line.split_once("] ").map_or(line, |it| it.1))).collect();
+            let ending = encoding.container.ending();
+            Error::input(format!(
+                "FFmpeg's {name} cannot encode {size} as {pixels} for a .{ending} file: {cause}{reasons}"
+            ))
+        })
     }
 
     /// `None` if it cannot be read.
@@ -81,12 +127,12 @@ impl Clip {
         pictures: impl Iterator<Item = Result<Picture>>,
     ) -> Result<bool> {
         let Some(mut decoded) = self.decode() else { return Ok(false) };
-        let mut drawn = YuvFrame::new(encoding.pixel, encoding.width, encoding.height);
+        let mut drawn = YuvFrame::new(encoding.layout.planar(), encoding.video.size, encoding.video.hdr);
         for picture in pictures {
             drawn.fill(&picture?);
             let is_alike = |frame: Video| {
-                frame.format() == encoding.pixel
-                    && (0..3).all(|plane| {
+                frame.format() == drawn.frame.format()
+                    && (0..frame.planes()).all(|plane| {
                         levels(&frame, plane).is_like(&levels(&drawn.frame, plane), encoding.is_lossy())
                     })
             };
@@ -177,5 +223,7 @@ pub fn join(
     if let Some(sound) = sound {
         sound.finish(&mut muxer)?;
     }
-    muxer.close()
+    muxer.close()?;
+    track::placeholder(encoding)
+        .map_or(Ok(()), |_| track::describe(path, encoding).map_err(Error::io("write", path)))
 }

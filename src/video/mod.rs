@@ -2,20 +2,26 @@
 
 mod animation;
 mod clip;
+mod compression;
 mod container;
 mod dither;
 mod encoding;
+mod hdr;
 mod header;
+mod layout;
 mod likeness;
 mod music;
 mod muxer;
 mod sound;
 mod still;
+mod strips;
+mod track;
 mod y4m;
 mod yuv;
 
 pub use animation::Animation;
 pub use clip::{Clip, join};
+pub use compression::EncoderSettings;
 pub use container::Container;
 pub use encoding::Encoding;
 pub use header::Header;

@@ -8,6 +8,7 @@ use super::{
     container::Container,
     encoding::Encoding,
     libav::{ffmpeg_failure, file_url},
+    track,
 };
 use crate::error::Result;
 
@@ -46,12 +47,17 @@ impl<'a> Muxer<'a> {
         stream.set_time_base(frame_time);
         stream.set_rate(encoding.rate);
         stream.set_avg_frame_rate(encoding.rate);
+        let title = track::placeholder(encoding).filter(|_| finish.is_some());
+        stream.set_metadata(Dictionary::from_iter(title.as_deref().map(|title| ("title", title))));
 
         // Together these start the first frame at time 0 with no edit list, which some sites mishandle.
         let mut flags = String::from("+negative_cts_offsets+write_colr");
         let mut options = Dictionary::from_iter([("use_editlist", "0"), ("avoid_negative_ts", "disabled")]);
         // No random identifiers: equal frames give equal files.
         options.set("fflags", "+bitexact");
+        if title.is_some() {
+            options.set("write_crc32", "0");
+        }
         if let Some(Finish { comment, sound }) = finish {
             flags += "+faststart";
             file.set_metadata(Dictionary::from_iter([("comment", comment.replace('\0', "").as_str())]));

@@ -1,6 +1,6 @@
 //! Single pictures as the bytes of a file.
 
-use std::path::Path;
+use std::{io::Write, path::Path};
 
 use image::{ExtendedColorType, codecs::jpeg::JpegEncoder};
 
@@ -10,10 +10,10 @@ use crate::{
     file::ending,
     key::keyed,
     picture::Picture,
-    scene::Bits,
+    scene::{Bits, Size},
 };
 
-const JPEG_QUALITY: u8 = 95;
+pub(super) const JPEG_QUALITY: u8 = 95;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StillFormat {
@@ -40,17 +40,17 @@ impl StillFormat {
         }
     }
 
+    pub(super) fn is_deep(self, bits: Bits) -> bool {
+        bits != Bits::Eight && self != Self::Jpeg
+    }
+
     /// More than 8 `bits` give a PNG or PPM of 16. A PNG carries `scene_text`, if there is one.
     pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
-        let deep = bits != Bits::Eight && self != Self::Jpeg;
-        let pixels = if deep { rgb16(picture) } else { rgb8(picture) };
-        let (width, height) = (picture.width as u32, picture.height as u32);
+        let (deep, size) = (self.is_deep(bits), Size { width: picture.width, height: picture.height });
+        let (pixels, width, height) = (interleaved(picture, 0, deep), size.width as u32, size.height as u32);
         match self {
-            Self::Png => png(&pixels, width, height, deep, scene_text).map_err(Error::failed),
-            Self::Ppm => {
-                let white = if deep { 65535 } else { 255 };
-                Ok([format!("P6\n{width} {height}\n{white}\n").as_bytes(), &pixels].concat())
-            }
+            Self::Png => png(&pixels, size, deep, scene_text).map_err(Error::failed),
+            Self::Ppm => Ok([ppm_header(size, deep).as_bytes(), &pixels].concat()),
             Self::Jpeg => {
                 let mut file = Vec::new();
                 JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY)
@@ -77,15 +77,30 @@ pub fn stills_are_alike(first: &[u8], second: &[u8]) -> bool {
     same_kind && (0..3).all(channel_is_alike)
 }
 
+pub(super) fn ppm_header(Size { width, height }: Size, deep: bool) -> String {
+    format!("P6\n{width} {height}\n{}\n", if deep { 65535 } else { 255 })
+}
+
 fn png(
     pixels: &[u8],
-    width: u32,
-    height: u32,
+    size: Size,
     deep: bool,
     scene_text: Option<&str>,
 ) -> Result<Vec<u8>, png::EncodingError> {
     let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
+    let mut writer = png_encoder(&mut file, size, deep, scene_text)?.write_header()?;
+    writer.write_image_data(pixels)?;
+    writer.finish()?;
+    Ok(file)
+}
+
+pub(super) fn png_encoder<W: Write>(
+    file: W,
+    size: Size,
+    deep: bool,
+    scene_text: Option<&str>,
+) -> Result<png::Encoder<'static, W>, png::EncodingError> {
+    let mut encoder = png::Encoder::new(file, size.width as u32, size.height as u32);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_depth(if deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
@@ -94,20 +109,22 @@ fn png(
     if let Some(text) = scene_text {
         encoder.add_itxt_chunk("mandelreel".into(), text.into())?;
     }
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(pixels)?;
-    writer.finish()?;
-    Ok(file)
+    Ok(encoder)
+}
+
+/// For a picture that has the rows from `top` on of a larger one.
+pub(super) fn interleaved(picture: &Picture, top: usize, deep: bool) -> Vec<u8> {
+    if deep { rgb16(picture) } else { rgb8(picture, top) }
 }
 
 /// Interleaved and dithered.
-pub(super) fn rgb8(picture: &Picture) -> Vec<u8> {
+fn rgb8(picture: &Picture, top: usize) -> Vec<u8> {
     let width = picture.width;
     let mut pixels = vec![[0; 3]; width * picture.height];
     for (y, row) in pixels.chunks_exact_mut(width).enumerate() {
         let [red, green, blue] = picture.planes.each_ref().map(|plane| &plane[y * width..][..width]);
         for ((((pixel, &r), &g), &b), threshold) in
-            row.iter_mut().zip(red).zip(green).zip(blue).zip(thresholds(y))
+            row.iter_mut().zip(red).zip(green).zip(blue).zip(thresholds(top + y))
         {
             *pixel = [r, g, b].map(|value| ((value - (value >> 8) + threshold) >> 8) as u8);
         }
@@ -139,18 +156,18 @@ mod tests {
 
     fn ramp(value: impl Fn(usize) -> u16) -> Picture {
         let plane: Vec<u16> = (0..256 * 256).map(|at| value(at % 256)).collect();
-        Picture { width: 256, height: 256, planes: [plane.clone(), plane.clone(), plane] }
+        Picture::new(256, 256, [plane.clone(), plane.clone(), plane])
     }
 
     #[test]
     fn colours_of_8_bits_come_back_exactly() {
-        let pixels = rgb8(&ramp(|x| x as u16 * 257));
+        let pixels = rgb8(&ramp(|x| x as u16 * 257), 0);
         assert!(pixels.iter().enumerate().all(|(at, &value)| usize::from(value) == at / 3 % 256));
     }
 
     #[test]
     fn a_gradient_of_one_level_has_no_band() {
-        let pixels = rgb8(&ramp(|x| 100 * 257 + x as u16));
+        let pixels = rgb8(&ramp(|x| 100 * 257 + x as u16), 0);
         for x in 0..256 {
             let column = (0..256).map(|y| f64::from(pixels[(y * 256 + x) * 3])).sum::<f64>() / 256.0;
             assert!((column - 100.0 - x as f64 / 257.0).abs() < 0.08, "column {x} averages {column}");

@@ -12,11 +12,12 @@ use super::{encoding::Encoding, yuv::YuvFrame};
 use crate::{
     error::{Error, Result},
     picture::Picture,
+    scene::Size,
 };
 
 fn header(encoding: &Encoding) -> String {
-    let Encoding { width, height, rate, pixel, .. } = encoding;
-    let layout = if *pixel == Pixel::YUV420P { "420jpeg" } else { "420p10" };
+    let (Size { width, height }, rate) = (encoding.video.size, encoding.rate);
+    let layout = if encoding.layout.is_deep { "420p10" } else { "420jpeg" };
     let (frames, seconds) = (rate.numerator(), rate.denominator());
     format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{layout} XCOLORRANGE=LIMITED\n")
 }
@@ -34,7 +35,7 @@ pub fn write(
     pictures: impl Iterator<Item = Result<Picture>>,
     failure: impl Fn(io::Error) -> Error,
 ) -> Result<u64> {
-    let (mut yuv, mut frames) = (YuvFrame::new(encoding.pixel, encoding.width, encoding.height), 0);
+    let (mut yuv, mut frames) = (YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr), 0);
     file.write_all(header(encoding).as_bytes()).map_err(&failure)?;
     for picture in pictures {
         yuv.fill(&picture?);

@@ -1,42 +1,70 @@
-//! RGB to BT.709 Y′CbCr in the limited range. The transfer curve is left alone.
+//! RGB to Y′CbCr in the limited range: BT.709 with the transfer curve left alone, or BT.2100.
 //!
 //! All sums are in `u16` with 256 to an 8-bit level, which the compiler turns into the widest vectors that
 //! the CPU has. They wrap only so that no overflow check stands in its way.
 
 use fearless_simd::{Level, dispatch};
-use ffmpeg_next::{color, format::Pixel, frame::Video};
+use ffmpeg_next::frame::Video;
 
 use super::{
     dither::{scale, thresholds},
+    hdr,
+    layout::{Layout, tags},
     likeness::Levels,
 };
-use crate::picture::Picture;
+use crate::{
+    picture::Picture,
+    scene::{Hdr, Size},
+};
 
-/// 219 · 256 · (0.2126, 0.7152, 0.0722), rounded up to make good what `scale` cuts off.
-const LUMA: [u16; 3] = [11_920, 40_098, 4_049];
 const BLACK: u16 = 16 << 8;
 const GREY: u16 = 128 << 8;
-/// 112 · 256 times the shares of red and green that Cb takes from blue.
-const BLUE_LESS: [u16; 2] = [6_570, 22_102];
-/// 112 · 256 times the shares of green and blue that Cr takes from red.
-const RED_LESS: [u16; 2] = [26_043, 2_629];
+
+/// Its numbers are constants, since only then does the compiler find the instruction for `scale`.
+trait Matrix {
+    /// 219 · 256 times the shares of red, green and blue, rounded up to make good what `scale` cuts off.
+    const LUMA: [u16; 3];
+    /// 112 · 256 times the shares of red and green that Cb takes from blue.
+    const BLUE_LESS: [u16; 2];
+    /// 112 · 256 times the shares of green and blue that Cr takes from red.
+    const RED_LESS: [u16; 2];
+}
+
+struct Bt709;
+impl Matrix for Bt709 {
+    const LUMA: [u16; 3] = [11_920, 40_098, 4_049];
+    const BLUE_LESS: [u16; 2] = [6_570, 22_102];
+    const RED_LESS: [u16; 2] = [26_043, 2_629];
+}
+
+struct Bt2020;
+impl Matrix for Bt2020 {
+    const LUMA: [u16; 3] = [14_729, 38_012, 3_326];
+    const BLUE_LESS: [u16; 2] = [8_007, 20_665];
+    const RED_LESS: [u16; 2] = [26_366, 2_306];
+}
 
 /// One frame in the encoder's own memory, filled anew for each picture.
 pub struct YuvFrame {
     pub frame: Video,
+    layout: Layout,
+    hdr: Option<Hdr>,
     /// Cb and Cr of one row at full width.
     wide_chroma: [Vec<u16>; 2],
+    /// The picture as HDR has it.
+    signals: [Vec<u16>; 3],
 }
 
 impl YuvFrame {
-    /// `format` is `YUV420P`, `YUV420P10LE` or `YUV422P10LE`.
-    pub fn new(format: Pixel, width: u32, height: u32) -> Self {
-        let mut frame = Video::new(format, width, height);
-        frame.set_color_space(color::Space::BT709);
-        frame.set_color_range(color::Range::MPEG);
-        frame.set_color_primaries(color::Primaries::BT709);
-        frame.set_color_transfer_characteristic(color::TransferCharacteristic::BT709);
-        Self { frame, wide_chroma: std::array::from_fn(|_| vec![0; width as usize]) }
+    pub fn new(layout: Layout, size: Size, hdr: Option<Hdr>) -> Self {
+        let mut frame = Video::new(layout.pixel, size.width as u32, size.height as u32);
+        let (space, range, primaries, curve) = tags(hdr);
+        frame.set_color_space(space);
+        frame.set_color_range(range);
+        frame.set_color_primaries(primaries);
+        frame.set_color_transfer_characteristic(curve);
+        let wide_chroma = std::array::from_fn(|_| vec![0; size.width]);
+        Self { frame, layout, hdr, wide_chroma, signals: Default::default() }
     }
 
     pub fn fill(&mut self, picture: &Picture) {
@@ -44,42 +72,73 @@ impl YuvFrame {
     }
 
     fn fill_at(&mut self, level: Level, picture: &Picture) {
-        match self.frame.format() {
-            Pixel::YUV420P => dispatch!(level, _ => self.convert::<u8>(picture, 2)),
-            Pixel::YUV420P10LE => dispatch!(level, _ => self.convert::<u16>(picture, 2)),
-            _ => dispatch!(level, _ => self.convert::<u16>(picture, 1)),
+        let mut signals = std::mem::take(&mut self.signals);
+        match self.hdr {
+            Some(hdr) => {
+                hdr::signals(picture, hdr, &mut signals);
+                dispatch!(level, _ => self.convert::<u16, Bt2020>(&signals));
+            }
+            None if self.layout.is_deep => dispatch!(level, _ => self.convert::<u16, Bt709>(&picture.planes)),
+            None => dispatch!(level, _ => self.convert::<u8, Bt709>(&picture.planes)),
+        }
+        self.signals = signals;
+        for y in (0..picture.height).filter(|_| self.layout.has_alpha) {
+            for (x, level) in samples::<u16>(&mut self.frame, 3, y)[..picture.width].iter_mut().enumerate() {
+                *level = (picture.alpha.as_ref().map_or(u16::MAX, |alpha| alpha[y * picture.width + x]) >> 6)
+                    .to_le();
+            }
         }
     }
 
     #[inline(always)]
-    fn convert<S: Sample>(&mut self, picture: &Picture, rows_per_chroma: usize) {
-        let width = picture.width;
-        let row = |y: usize| picture.planes.each_ref().map(|plane| &plane[y * width..][..width]);
-        for chroma_y in 0..picture.height / rows_per_chroma {
-            let top = chroma_y * rows_per_chroma;
+    fn convert<S: Sample, M: Matrix>(&mut self, planes: &[Vec<u16>; 3]) {
+        let (width, height) = (self.frame.width() as usize, self.frame.height() as usize);
+        let (Layout { chroma: [across, down], is_interleaved, .. }, mut narrow) = (self.layout, Vec::new());
+        let row = |y: usize| planes.each_ref().map(|plane| &plane[y * width..][..width]);
+        for (chroma_y, top) in (0..height).step_by(down).enumerate() {
             // Chroma first: the time goes to waiting for memory, and it asks for six rows at once.
             let [cb, cr] = &mut self.wide_chroma;
-            chroma(row(top), row(top + rows_per_chroma - 1), cb, cr);
-            for (plane, wide) in [(1, cb), (2, cr)] {
-                halve(wide, chroma_y, &mut samples::<S>(&mut self.frame, plane, chroma_y)[..width / 2]);
+            chroma::<M>(row(top), row(top + down - 1), cb, cr);
+            for (index, wide) in [cb, cr].into_iter().enumerate() {
+                if is_interleaved {
+                    narrow.resize(width / 2, S::zeroed());
+                    halve(wide, chroma_y, &mut narrow);
+                    let slots = samples::<S>(&mut self.frame, 1, chroma_y)[index..].iter_mut().step_by(2);
+                    slots.zip(&narrow).for_each(|(slot, value)| *slot = value.in_high_bits());
+                } else if across == 2 {
+                    halve(
+                        wide,
+                        chroma_y,
+                        &mut samples::<S>(&mut self.frame, index + 1, chroma_y)[..width / 2],
+                    );
+                } else {
+                    let slots = samples::<S>(&mut self.frame, index + 1, chroma_y).iter_mut().zip(&*wide);
+                    slots
+                        .zip(thresholds(top))
+                        .for_each(|((slot, &value), threshold)| *slot = S::round(value, threshold));
+                }
             }
-            for y in top..top + rows_per_chroma {
-                luma(row(y), y, &mut samples::<S>(&mut self.frame, 0, y)[..width]);
+            for y in top..top + down {
+                let out = &mut samples::<S>(&mut self.frame, 0, y)[..width];
+                luma::<S, M>(row(y), y, out);
+                if is_interleaved {
+                    out.iter_mut().for_each(|value| *value = value.in_high_bits());
+                }
             }
         }
     }
 }
 
-/// One plane of a frame in any of those formats.
+/// One plane of a frame in a planar layout.
 pub fn levels(frame: &Video, plane: usize) -> Levels {
     let (width, height) = (frame.plane_width(plane) as usize, frame.plane_height(plane) as usize);
     let rows = frame.data(plane).chunks(frame.stride(plane)).take(height);
-    let values = match frame.format() {
-        Pixel::YUV420P => rows.flat_map(|row| &row[..width]).map(|&level| level.into()).collect(),
-        _ => rows
-            .flat_map(|row| &row.as_chunks().0[..width])
+    let values = if Layout::of(frame.format()).is_some_and(|layout| layout.is_deep) {
+        rows.flat_map(|row| &row.as_chunks().0[..width])
             .map(|&pair| f32::from(u16::from_le_bytes(pair)) / 4.0)
-            .collect(),
+            .collect()
+    } else {
+        rows.flat_map(|row| &row[..width]).map(|&level| level.into()).collect()
     };
     Levels { width, values }
 }
@@ -87,6 +146,11 @@ pub fn levels(frame: &Video, plane: usize) -> Levels {
 /// What the encoder stores for one value: `u8` for 8 bits, `u16` for 10.
 trait Sample: bytemuck::Pod {
     fn round(value: u16, threshold: u16) -> Self;
+
+    /// As an interleaved layout has it.
+    fn in_high_bits(self) -> Self {
+        self
+    }
 }
 
 impl Sample for u8 {
@@ -101,6 +165,10 @@ impl Sample for u16 {
     fn round(value: u16, threshold: u16) -> Self {
         (value.wrapping_add(threshold >> 2) >> 6).to_le()
     }
+
+    fn in_high_bits(self) -> Self {
+        (u16::from_le(self) << 6).to_le()
+    }
 }
 
 #[inline(always)]
@@ -110,21 +178,21 @@ fn samples<S: Sample>(frame: &mut Video, plane: usize, y: usize) -> &mut [S] {
 }
 
 #[inline(always)]
-fn luma<S: Sample>([red, green, blue]: [&[u16]; 3], y: usize, out: &mut [S]) {
+fn luma<S: Sample, M: Matrix>([red, green, blue]: [&[u16]; 3], y: usize, out: &mut [S]) {
     for ((((out, &r), &g), &b), threshold) in out.iter_mut().zip(red).zip(green).zip(blue).zip(thresholds(y))
     {
-        let sum = scale(r, LUMA[0]).wrapping_add(scale(g, LUMA[1])).wrapping_add(scale(b, LUMA[2]));
+        let sum = scale(r, M::LUMA[0]).wrapping_add(scale(g, M::LUMA[1])).wrapping_add(scale(b, M::LUMA[2]));
         *out = S::round(sum.wrapping_add(BLACK), threshold);
     }
 }
 
 /// Cb and Cr of the mean of two rows.
 #[inline(always)]
-fn chroma(upper: [&[u16]; 3], lower: [&[u16]; 3], cb: &mut [u16], cr: &mut [u16]) {
+fn chroma<M: Matrix>(upper: [&[u16]; 3], lower: [&[u16]; 3], cb: &mut [u16], cr: &mut [u16]) {
     let means = |plane: usize| upper[plane].iter().zip(lower[plane]).map(|(&a, &b)| mean(a, b));
     for ((((cb, cr), r), g), b) in cb.iter_mut().zip(cr).zip(means(0)).zip(means(1)).zip(means(2)) {
-        *cb = difference(b, [r, g], BLUE_LESS);
-        *cr = difference(r, [g, b], RED_LESS);
+        *cb = difference(b, [r, g], M::BLUE_LESS);
+        *cr = difference(r, [g, b], M::RED_LESS);
     }
 }
 
@@ -150,19 +218,27 @@ fn mean(a: u16, b: u16) -> u16 {
 
 #[cfg(test)]
 mod tests {
+    use ffmpeg_next::format::Pixel;
+
     use super::*;
 
-    const FORMATS: [Pixel; 3] = [Pixel::YUV420P, Pixel::YUV420P10LE, Pixel::YUV422P10LE];
+    const FORMATS: [Pixel; 4] = [Pixel::YUV420P, Pixel::YUV420P10LE, Pixel::YUV422P10LE, Pixel::YUVA444P10LE];
 
     fn picture(width: usize, height: usize, mut colour: impl FnMut(usize) -> u16) -> Picture {
         let planes = std::array::from_fn(|plane| (0..width * height).map(|_| colour(plane)).collect());
-        Picture { width, height, planes }
+        Picture::new(width, height, planes)
+    }
+
+    fn filled(level: Level, format: Pixel, picture: &Picture) -> YuvFrame {
+        let size = Size { width: picture.width, height: picture.height };
+        let mut yuv = YuvFrame::new(Layout::of(format).unwrap(), size, None);
+        yuv.fill_at(level, picture);
+        yuv
     }
 
     /// The three planes, in 8-bit levels.
     fn convert(level: Level, format: Pixel, picture: &Picture) -> [Vec<f64>; 3] {
-        let mut yuv = YuvFrame::new(format, picture.width as u32, picture.height as u32);
-        yuv.fill_at(level, picture);
+        let mut yuv = filled(level, format, picture);
         std::array::from_fn(|plane| {
             let (width, height) = (yuv.frame.plane_width(plane) as usize, yuv.frame.plane_height(plane));
             let mut value = |x: usize, y| match format {
@@ -184,7 +260,7 @@ mod tests {
             let y = 0.2126 * r + 0.7152 * g + 0.0722 * b;
             let wanted =
                 [16.0 + 219.0 * y, 128.0 + 224.0 * (b - y) / 1.8556, 128.0 + 224.0 * (r - y) / 1.5748];
-            let planes = convert(Level::new(), FORMATS[round % 3], &picture(70, 32, |plane| colour[plane]));
+            let planes = convert(Level::new(), FORMATS[round % 4], &picture(70, 32, |plane| colour[plane]));
             for (plane, wanted) in planes.iter().zip(wanted) {
                 let average = plane.iter().sum::<f64>() / plane.len() as f64;
                 assert!((average - wanted).abs() < 0.09, "{colour:?}: {average}, wanted {wanted}");
@@ -208,6 +284,21 @@ mod tests {
         let mut line = Picture::black(8, 2);
         (line.planes[2][4], line.planes[2][13]) = (u16::MAX, u16::MAX);
         assert_eq!(convert(Level::new(), Pixel::YUV420P, &line)[1], [128.0, 128.0, 184.0, 128.0]);
+    }
+
+    #[test]
+    fn interleaved_layouts_have_the_values_of_the_planar_ones() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let noise = picture(6, 2, |_| random.u16(..));
+        let [y, cb, cr] = convert(Level::new(), Pixel::YUV420P10LE, &noise);
+        let mut deep = filled(Level::new(), Pixel::P010LE, &noise).frame;
+        let mut row = |plane| {
+            Vec::from_iter(samples::<u16>(&mut deep, plane, 0)[..6].iter().map(|&it| f64::from(it) / 256.0))
+        };
+        assert_eq!([row(0), row(1)], [&y[..6], &[cb[0], cr[0], cb[1], cr[1], cb[2], cr[2]]]);
+        let [_, cb, cr] = convert(Level::new(), Pixel::YUV420P, &noise);
+        let shallow = filled(Level::new(), Pixel::NV12, &noise).frame;
+        assert_eq!(shallow.data(1)[2..4], [cb[1] as u8, cr[1] as u8]);
     }
 
     #[test]

@@ -83,7 +83,7 @@ pub fn container(scene: &Scene) -> Container {
 /// every machine.
 pub fn modelled_seconds(scene: &Scene, options: &frame::Options) -> Result<f64> {
     let (renderer, frames) = (Renderer::new(scene, options)?, scene.frame_count() as u64);
-    let encoding = Encoding::new(container(scene), &scene.video, None, None)?.cost() * frames as f64;
+    let encoding = Encoding::new(container(scene), &scene.video)?.cost() * frames as f64;
     Ok(segments(&renderer, frames, 1).iter().map(|segment| segment.cost).sum::<f64>() + encoding)
 }
 
@@ -97,7 +97,7 @@ struct Costs {
 /// None for a scene that gives no video.
 pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estimate>> {
     let (small, frames) = (shrunk(scene, TRIAL_PIXELS), scene.frame_count() as u64);
-    let encoding = |scene: &Scene| Encoding::new(container(scene), &scene.video, None, None);
+    let encoding = |scene: &Scene| Encoding::new(container(scene), &scene.video);
     let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
     let started = Instant::now();
     let renderer = Renderer::new(&small, options)?;

@@ -8,8 +8,9 @@ use crate::{
     engine::{Channels, Planes, Sampling},
     error::Result,
     frame::{
-        direct::{Window, assemble, paint_window},
+        direct::{assemble, paint_window},
         resources::Resources,
+        window::Window,
     },
     look::{Lens, Shades, octaves, shades_key},
     picture::Picture,

@@ -20,7 +20,7 @@ use crate::{
     error::Result,
     look::{Effects, Lens},
     picture::Picture,
-    scene::{Keyframe, Kind, Scene, Size, View, Zoom},
+    scene::{Keyframe, Kind, Projection, Scene, Size, View, Zoom},
     tiles::Options,
     timeline::{Flat, Framing, Lattices, Motion, Timeline},
 };
@@ -90,6 +90,7 @@ impl Explorer {
             view: View { zoom, ..view.clone() },
             size: size_of(pass, sight.size),
             flip: scene.fractal.flip,
+            projection: Projection::Flat,
             blur: Motion::default(),
             lattices: Lattices::one(view.stretch),
         };
@@ -125,7 +126,7 @@ impl Explorer {
             };
             let mut picture =
                 self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
-            Effects::finish(&flat.styling.looks, &mut picture);
+            Effects::finish(&flat.styling.looks, &mut picture, resources.highlights);
             overlay::draw(&shot.overlay, &mut picture);
             show(pass, picture)?;
         }

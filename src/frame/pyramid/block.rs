@@ -1,4 +1,4 @@
-//! Filters one level's patch into a block of pixels: with the engine's tail, the hottest loop of a render.
+//! Filters one level's patch into a block of pixels, at any angle and for any range of light.
 
 use fearless_simd::{f32x4, f32x16, i32x16, prelude::*};
 use num_complex::c64;
@@ -13,13 +13,15 @@ use crate::{
     timeline::Framing,
 };
 
-/// The upright filter holds a column in a `u8`. Only a long blur makes a patch wider than this.
+pub const MOST_MOMENTS: usize = 24;
+/// The upright filter holds a column in a `u8`. A block is narrower.
 const WIDEST_UPRIGHT: usize = 1 << u8::BITS;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[repr(align(64))]
 pub struct Sums(pub [[Rgb; BLOCK]; BLOCK]);
 
+#[derive(Clone, Copy)]
 pub struct Block<'a> {
     pub x: usize,
     pub y: usize,
@@ -45,7 +47,7 @@ impl Block<'_> {
         let [start, right, down] =
             [first - corner - c64(1.5, 1.5), locate(1.5, 0.5) - first, locate(0.5, 1.5) - first]
                 .map(|texels| [texels.re, texels.im].map(|part| (part * PHASES as f64) as f32));
-        if right[1].abs().max(down[0].abs()) < 1e-4 && patch.extent.columns.len() <= WIDEST_UPRIGHT {
+        if right[1].abs().max(down[0].abs()) < 1e-4 {
             self.add_upright(simd, patch, Taps { start, right, down }, sums);
         } else {
             self.add_turned(simd, patch, Taps { start, right, down }, sums);
@@ -98,11 +100,16 @@ impl Block<'_> {
         Taps { start, right, down }: Taps,
         sums: &mut Sums,
     ) {
-        let len = patch.extent.columns.len();
+        // The patch may serve other blocks too.
+        let last = start[0] + right[0] * (BLOCK - 1).min(self.framing.size.width - 1 - self.x) as f32;
+        let [left, end] = [start[0].min(last) - 1.0, start[0].max(last) + 1.0].map(|at| at as usize / PHASES);
+        let (stride, left) = (patch.extent.columns.len(), left & !3);
+        let (len, start) =
+            ((end + 4 - left).next_multiple_of(4), [start[0] - (left * PHASES) as f32, start[1]]);
         let (rows, lines) = patch.spans();
         for (row, line) in lines.chunks_exact_mut(len).take(self.height()).enumerate() {
             let along = (start[1] + row as f32 * down[1]) as usize;
-            let (first, weights) = (along / PHASES * len, *self.filter.down(along as u8));
+            let (first, weights) = (along / PHASES * stride + left, *self.filter.down(along as u8));
             for (four, at) in line.as_flattened_mut().as_chunks_mut().0.iter_mut().zip((first..).step_by(4)) {
                 *four = filter_down(simd, &rows, at as u16, &weights).to_array();
             }
@@ -157,7 +164,7 @@ impl Block<'_> {
 
 /// Four texels side by side, each the weighted sum of its column.
 #[inline(always)]
-fn filter_down<S: Simd>(simd: S, rows: &[&Span; 4], first: u16, weights: &[f32; 4]) -> f32x16<S> {
+pub fn filter_down<S: Simd>(simd: S, rows: &[&Span; 4], first: u16, weights: &[f32; 4]) -> f32x16<S> {
     let row = |row: usize| rows[row][usize::from(first)..][..4].as_flattened();
     let mut sum = f32x16::from_slice(simd, row(0)) * weights[0];
     for (index, &weight) in weights.iter().enumerate().skip(1) {
@@ -192,7 +199,7 @@ fn fold<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
 }
 
 #[inline(always)]
-fn quarters<S: Simd>(values: f32x16<S>) -> [f32x4<S>; 4] {
+pub fn quarters<S: Simd>(values: f32x16<S>) -> [f32x4<S>; 4] {
     let (low, high) = values.split();
     let ((a, b), (c, d)) = (low.split(), high.split());
     [a, b, c, d]

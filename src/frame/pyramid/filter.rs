@@ -11,7 +11,8 @@ pub const PHASES: usize = 64;
 struct Across([f32; 16]);
 
 pub struct Filter {
-    down: [[f32; 4]; PHASES],
+    /// Across and down.
+    pub phases: [[[f32; 4]; PHASES]; 2],
     /// Each is repeated for the four values of a texel.
     across: [Across; PHASES],
 }
@@ -20,7 +21,7 @@ impl Filter {
     /// For a pixel that spans this many texels across and down: each texel weighs by how much of it the pixel covers.
     /// Weights with negative lobes look crisper, but measured 0.5 to 1 dB further from the truth.
     pub fn new(footprint: [f64; 2]) -> Self {
-        let [across, down] = footprint.map(|width| {
+        let phases: [[[f32; 4]; PHASES]; 2] = footprint.map(|width| {
             std::array::from_fn(|phase| {
                 let width = width.max(1.0);
                 let centre = 1.0 + (phase as f64 + 0.5) / PHASES as f64;
@@ -30,14 +31,14 @@ impl Filter {
             })
         });
         Self {
-            down,
-            across: across.map(|weights: [f32; 4]| Across(std::array::from_fn(|lane| weights[lane / 4]))),
+            phases,
+            across: phases[0].map(|weights| Across(std::array::from_fn(|lane| weights[lane / 4]))),
         }
     }
 
     #[inline(always)]
     pub fn down(&self, phase: u8) -> &[f32; 4] {
-        &self.down[usize::from(phase) % PHASES]
+        &self.phases[1][usize::from(phase) % PHASES]
     }
 
     #[inline(always)]

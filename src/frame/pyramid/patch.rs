@@ -5,11 +5,11 @@ use std::sync::Arc;
 use fearless_simd::Simd;
 
 use super::{
-    layout::LevelLayout,
+    placement::Placement,
     tile::{Part, Tile},
 };
 use crate::{
-    error::Result,
+    error::{Error, Result},
     look::{Lens, Paint},
     picture::Rgb,
     tiles::{Extent, missing_tile},
@@ -18,8 +18,25 @@ use crate::{
 /// Any `u16` is an index into a patch, so the filter's reads need no checks of their bounds.
 const CAPACITY: usize = 1 << u16::BITS;
 
-/// A tile with its column and row in a lattice.
-pub type Placed = ((i32, i32), Arc<Tile>);
+/// All the tiles of one level that a frame reads, and how it paints them.
+pub struct LevelTiles {
+    /// Sorted by their column and row.
+    pub tiles: Vec<((i32, i32), Arc<Tile>)>,
+    pub paint: Arc<Paint>,
+    pub lens: Lens,
+}
+
+impl LevelTiles {
+    pub fn at(&self, place: (i32, i32)) -> Result<&Tile> {
+        let found = self.tiles.binary_search_by_key(&place, |placed| placed.0).map_err(|_| missing_tile())?;
+        Ok(&self.tiles[found].1)
+    }
+
+    /// All are, or none.
+    pub fn are_painted(&self) -> bool {
+        self.tiles.first().is_some_and(|(_, tile)| matches!(**tile, Tile::Painted(_)))
+    }
+}
 
 /// Texels from which four can be read at any `u16`.
 pub type Span = [Rgb; CAPACITY + 4];
@@ -36,10 +53,15 @@ impl Default for Patch {
     }
 }
 
-/// Texels from the start of a cache line.
+/// The values before the start of a cache line.
+#[inline(always)]
+fn skipped(values: &[f32]) -> usize {
+    values.as_ptr().align_offset(64).min(16)
+}
+
 #[inline(always)]
 fn aligned(values: &mut [f32]) -> &mut [Rgb] {
-    let skipped = values.as_ptr().align_offset(64).min(16);
+    let skipped = skipped(values);
     values[skipped..].as_chunks_mut().0
 }
 
@@ -49,28 +71,36 @@ impl Patch {
         extent.columns.len() * extent.rows.len() <= CAPACITY
     }
 
-    /// `tiles` are sorted.
     #[inline(always)]
     pub fn gather<S: Simd>(
         &mut self,
         simd: S,
         extent: Extent,
-        layout: &LevelLayout,
-        tiles: &[Placed],
-        paint: (&Paint, Lens),
+        placement: &Placement,
+        tiles: &LevelTiles,
     ) -> Result<()> {
-        let (side, stride, texels) = (layout.tile_side(), extent.columns.len(), aligned(&mut self.values));
+        if !Self::holds(&extent) {
+            return Err(Error::failed("a block covers too many samples; this is a fault in mandelreel"));
+        }
+        let (side, stride, texels) = (placement.tile_side(), extent.columns.len(), aligned(&mut self.values));
         for (tile, Extent { columns, rows }) in extent.parts(side) {
-            let found = tiles.binary_search_by_key(&tile, |placed| placed.0).map_err(|_| missing_tile())?;
             let at = (rows.start - extent.rows.start) as usize * stride
                 + (columns.start - extent.columns.start) as usize;
             let [columns, rows] = [(columns, tile.0), (rows, tile.1)]
                 .map(|(it, tile)| it.start - tile * side..it.end - tile * side);
-            let part = Part { texels: Extent { columns, rows }, halvings: layout.halvings };
-            tiles[found].1.read(simd, part, paint, &mut texels[at..], stride);
+            let part = Part { texels: Extent { columns, rows }, halvings: placement.halvings };
+            tiles.at(tile)?.read(simd, part, (&tiles.paint, tiles.lens), &mut texels[at..], stride);
         }
         self.extent = extent;
         Ok(())
+    }
+
+    /// A row of the lattice, or else the nearest that it has.
+    #[inline(always)]
+    pub fn row(&self, row: i32) -> &[Rgb] {
+        let Extent { columns, rows } = &self.extent;
+        let first = (row.clamp(rows.start, rows.end - 1) - rows.start) as usize * columns.len();
+        &self.values[skipped(&self.values)..].as_chunks().0[first..][..columns.len()]
     }
 
     /// The texels as seen from each of the first four rows, and the scratch.

@@ -1,127 +1,181 @@
-//! From tiles to pixels, block by block. Several frames take each block in turn, while its tiles are in
+//! From tiles to pixels, a few blocks at a time. Several frames take those in turn, while their tiles are in
 //! the cache.
 
-use std::{cell::Cell, sync::Arc};
+use std::{cell::Cell, ops::Range, sync::Arc};
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::{
-    block::{Block, Sums},
+    block::{Block, MOST_MOMENTS, Sums},
+    chart::{Chart, Spot},
     filter::Filter,
     layout::{BLOCK, LevelLayout},
-    patch::{Patch, Placed},
+    patch::{LevelTiles, Patch},
+    ring::Ring,
+    separable::{self, Filtered, SPAN, Separable},
 };
 use crate::{
     error::Result,
-    look::{Lens, Paint},
-    picture::{
-        Picture,
-        srgb::{Encoding, encode_row},
-    },
+    frame::window::Window,
+    picture::{Band, Picture, srgb::Encoding},
     tiles::{Stage, TileSource},
     timeline::{Framing, moments},
 };
 
-const MOST_MOMENTS: usize = 24;
-
 thread_local! {
-    static PATCH: Cell<Option<Patch>> = const { Cell::new(None) };
+    static SCRATCH: Cell<Option<Scratch>> = const { Cell::new(None) };
 }
 
-/// A level, with all the tiles of it that a frame reads.
-pub struct LevelTiles {
-    layout: LevelLayout,
-    tiles: Vec<Placed>,
-    filter: Box<Filter>,
-    lens: Lens,
+/// A frame's levels, each with what its kind of filter needs.
+pub enum Levels {
+    Separable(Vec<LevelLayout>, Vec<Separable>),
+    /// With whether it [is straight](LevelLayout::is_straight).
+    Flat(Vec<LevelLayout>, Vec<Filter>, bool),
+    Curved(Vec<Ring>, Arc<Chart>),
 }
 
-impl LevelTiles {
-    pub fn new(layout: LevelLayout, tiles: Vec<Placed>, framing: &Framing) -> Self {
-        let width = layout.pixel.norm();
-        let lens = Lens::new(framing, width * f64::from(1 << layout.halvings), framing.view.rotation);
-        let lens = layout.skew.map_or(lens, |skew| lens.skewed(skew));
-        Self { filter: Box::new(Filter::new(layout.footprint())), layout, tiles, lens }
+impl Levels {
+    /// `fits_texels` says that all colours are opaque and within white.
+    pub fn flat(layouts: Vec<LevelLayout>, framing: &Framing, window: Window, fits_texels: bool) -> Self {
+        let filters: Vec<_> =
+            layouts.iter().map(|layout| Filter::new(layout.placement.footprint())).collect();
+        let is_straight = layouts.iter().all(|layout| layout.is_straight(framing));
+        if !fits_texels || !is_straight {
+            return Self::Flat(layouts, filters, is_straight);
+        }
+        let separable = |(layout, filter)| Separable::new(layout, framing, window, filter);
+        let filters = layouts.iter().zip(&filters).map(separable).collect();
+        Self::Separable(layouts, filters)
     }
+
+    /// The pixels of a row that are best drawn together.
+    fn span(&self) -> usize {
+        if matches!(self, Self::Separable(..) | Self::Flat(.., true)) { SPAN } else { BLOCK }
+    }
+}
+
+#[derive(Default)]
+struct Scratch {
+    patch: Patch,
+    /// For each level.
+    filtered: Vec<Filtered>,
+    /// For each block of a span.
+    sums: Vec<Sums>,
+    /// Those of the block in hand, once a frame has needed them.
+    spots: Option<Vec<Option<Spot>>>,
 }
 
 pub struct Frame {
     pub framing: Framing,
-    pub paint: Arc<Paint>,
     pub encoding: Encoding,
-    pub levels: Vec<LevelTiles>,
+    pub levels: Levels,
+    /// For each level.
+    pub tiles: Vec<LevelTiles>,
 }
 
-/// The frames must have one size.
-pub fn pictures(frames: &[Frame], source: &TileSource) -> Result<Vec<Picture>> {
-    let Some(size) = frames.first().map(|frame| frame.framing.size) else { return Ok(Vec::new()) };
-    let mut pictures: Vec<_> = frames.iter().map(|_| Picture::black(size.width, size.height)).collect();
-    let mut bands: Vec<Vec<[&mut [u16]; 3]>> = (0..size.height).step_by(BLOCK).map(|_| Vec::new()).collect();
+/// One window of frames that have one size and projection. It starts on a whole block.
+pub fn pictures(
+    frames: &[Frame],
+    window: Window,
+    has_alpha: bool,
+    source: &TileSource,
+) -> Result<Vec<Picture>> {
+    let blank = |_| Picture::black(window.width, window.height).with_alpha(has_alpha);
+    let mut pictures: Vec<_> = frames.iter().map(blank).collect();
+    let mut bands: Vec<Vec<Band>> = window.rows().step_by(BLOCK).map(|_| Vec::new()).collect();
     for picture in &mut pictures {
-        let [red, green, blue] = picture.planes.each_mut().map(|plane| plane.chunks_mut(BLOCK * size.width));
-        for (band, ((red, green), blue)) in bands.iter_mut().zip(red.zip(green).zip(blue)) {
-            band.push([red, green, blue]);
-        }
+        bands.iter_mut().zip(picture.bands(BLOCK)).for_each(|(bands, band)| bands.push(band));
     }
-    bands.into_par_iter().enumerate().with_max_len(1).try_for_each(|(band, mut planes)| {
+    bands.into_par_iter().enumerate().with_max_len(1).try_for_each(|(index, mut bands)| {
         source.timed(Stage::Resample, || {
-            let mut patch = PATCH.take().unwrap_or_default();
-            for x in (0..size.width).step_by(BLOCK) {
-                for (frame, planes) in frames.iter().zip(&mut planes) {
-                    draw_block(frame, (x, band * BLOCK), &mut patch, planes)?;
+            let (mut scratch, y) = (SCRATCH.take().unwrap_or_default(), window.y + index * BLOCK);
+            let step = frames.iter().map(|frame| frame.levels.span()).max().unwrap_or(BLOCK);
+            for x in window.columns().step_by(step) {
+                scratch.spots = None;
+                for (frame, band) in frames.iter().zip(&mut bands) {
+                    scratch.draw(frame, (x..window.columns().end.min(x + step), y), band, x - window.x)?;
                 }
             }
-            PATCH.set(Some(patch));
+            SCRATCH.set(Some(scratch));
             Ok(())
         })
     })?;
     Ok(pictures)
 }
 
-fn draw_block(
-    frame: &Frame,
-    (x, y): (usize, usize),
-    patch: &mut Patch,
-    planes: &mut [&mut [u16]; 3],
-) -> Result<()> {
-    let (framing, level) = (&frame.framing, Level::new());
-    let middle = framing.point((x + BLOCK / 2) as f64, (y + BLOCK / 2) as f64);
-    let moments = moments(framing.blur.at(middle).norm(), MOST_MOMENTS);
-    let mut sums = Sums::default();
-    for LevelTiles { layout, tiles, filter, lens } in &frame.levels {
-        let Some(whole) = layout.extent(framing, x, y) else { continue };
-        let block = Block { x, y, layout, framing, filter, share: 1.0 / moments.len() as f32 };
-        let (at_once, paint) = (Patch::holds(&whole), (&*frame.paint, *lens));
-        for (index, moment) in moments.clone().enumerate() {
-            if index == 0 || !at_once {
-                let extent = if at_once { whole.clone() } else { layout.swept(framing, x, y, &[moment]) };
-                dispatch!(level, simd => patch.gather(simd, extent, layout, tiles, paint))?;
+impl Scratch {
+    /// Draws a span of the row of blocks at `y` into `band`, from its column `left` on.
+    fn draw(
+        &mut self,
+        frame: &Frame,
+        (span, y): (Range<usize>, usize),
+        band: &mut Band,
+        left: usize,
+    ) -> Result<()> {
+        let (Frame { framing, levels, tiles, encoding }, Self { patch, filtered, sums, spots }) =
+            (frame, self);
+        let (x, blocks) = (span.start, span.len().div_ceil(BLOCK));
+        sums.clear();
+        match levels {
+            Levels::Separable(layouts, filters) => {
+                filtered.resize_with(filtered.len().max(layouts.len()), Filtered::default);
+                for ((level, filter), out) in layouts.iter().zip(tiles).zip(filters).zip(&mut *filtered) {
+                    filter.across(level, framing, (span.clone(), y), patch, out)?;
+                }
+                let levels = (&layouts[..], &filters[..], &filtered[..]);
+                dispatch!(Level::new(), simd => separable::finish(simd, levels, (x, y), (band, left)));
+                return Ok(());
             }
-            dispatch!(level, simd => block.add_to(simd, patch, moment, &mut sums));
+            Levels::Flat(layouts, filters, is_straight) => {
+                sums.resize_with(blocks, Sums::default);
+                for ((layout, filter), tiles) in layouts.iter().zip(filters).zip(tiles) {
+                    for run in layout.runs(span.clone(), y) {
+                        // Painting is faster in long rows.
+                        if *is_straight {
+                            let extent = layout.swept(framing, run.clone(), y);
+                            dispatch!(Level::new(), simd => patch.gather(simd, extent, &layout.placement, tiles))?;
+                        }
+                        for (x, sums) in run.clone().step_by(BLOCK).zip(&mut sums[(run.start - x) / BLOCK..])
+                        {
+                            let block = Block { x, y, layout, framing, filter, share: 1.0 };
+                            add_moments(block, Some(tiles).filter(|_| !is_straight), patch, sums)?;
+                        }
+                    }
+                }
+            }
+            Levels::Curved(rings, chart) => {
+                sums.resize_with(blocks, Sums::default);
+                let spots = spots.get_or_insert_with(|| chart.shape.spots((x, y)));
+                for (ring, tiles) in rings.iter().zip(tiles) {
+                    ring.add_to((framing, tiles), (chart, (x, y), spots), patch, &mut sums[0])?;
+                }
+            }
         }
+        dispatch!(Level::new(), simd => for (x, Sums(rows)) in (left..).step_by(BLOCK).zip(sums) {
+            for (row, pixels) in rows[..band.height()].iter_mut().enumerate() {
+                band.store(simd, (x, row), pixels, *encoding);
+            }
+        });
+        Ok(())
     }
-    dispatch!(level, simd => store(simd, &sums, frame.encoding, x, framing.size.width, planes));
-    Ok(())
 }
 
-#[inline(always)]
-fn store<S: Simd>(
-    simd: S,
-    sums: &Sums,
-    encoding: Encoding,
-    x: usize,
-    width: usize,
-    planes: &mut [&mut [u16]; 3],
-) {
-    let len = BLOCK.min(width - x);
-    for (at, row) in (x..planes[0].len()).step_by(width).zip(&sums.0) {
-        let [red, green, blue] = planes;
-        encode_row(
-            simd,
-            row,
-            encoding,
-            [&mut red[at..at + len], &mut green[at..at + len], &mut blue[at..at + len]],
-        );
+/// Adds a block at each moment of the blur. Without `tiles`, the patch has its texels already.
+fn add_moments(block: Block, tiles: Option<&LevelTiles>, patch: &mut Patch, sums: &mut Sums) -> Result<()> {
+    let (Block { x, y, layout, framing, .. }, level) = (block, Level::new());
+    let middle = framing.point((x + BLOCK / 2) as f64, (y + BLOCK / 2) as f64);
+    let moments = moments(framing.blur.at(middle).norm(), MOST_MOMENTS);
+    let (block, whole) =
+        (Block { share: 1.0 / moments.len() as f32, ..block }, layout.swept(framing, x..x + BLOCK, y));
+    let at_once = Patch::holds(&whole);
+    for (index, moment) in moments.enumerate() {
+        if let Some(tiles) = tiles.filter(|_| index == 0 || !at_once) {
+            let extent =
+                if at_once { whole.clone() } else { layout.under(framing, x..x + BLOCK, y, &[moment]) };
+            dispatch!(level, simd => patch.gather(simd, extent, &layout.placement, tiles))?;
+        }
+        dispatch!(level, simd => block.add_to(simd, patch, moment, sums));
     }
+    Ok(())
 }

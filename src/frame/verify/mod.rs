@@ -105,7 +105,7 @@ fn judge_frames(
         let judged = |seed| {
             let mut random = fastrand::Rng::with_seed(seed);
             let (x, y) = (random.usize(..size.width), random.usize(..size.height));
-            let sample = match Strategy::of(resources, size, &flat) {
+            let sample = match Strategy::of(resources.options(), &framing, &flat) {
                 Strategy::Pyramid => pyramid::sample(resources, (&framing, &flat), (x, y), &mut random),
                 Strategy::Direct(per_pixel) => {
                     direct::sample(resources, (&framing, &flat), per_pixel, (x, y), &mut random)

@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result},
     picture::Picture,
     scene::{Quality, Size},
-    video::{libav::start_ffmpeg, still::rgb8},
+    video::{libav::start_ffmpeg, still::interleaved},
 };
 
 const ENCODER: &str = "libwebp";
@@ -42,7 +42,8 @@ impl Compression {
 
 pub fn frame(picture: &Picture, milliseconds: u16, compression: Compression) -> Result<Vec<u8>> {
     const REPLACES_THE_LAST: u8 = 2;
-    let (pixels, width, height) = (rgb8(picture), picture.width as u32, picture.height as u32);
+    let (pixels, width, height) =
+        (interleaved(picture, 0, false), picture.width as u32, picture.height as u32);
     let mut still = Vec::new();
     match compression {
         Compression::Lossy(quality) => {

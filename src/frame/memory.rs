@@ -1,0 +1,63 @@
+//! About how many bytes the drawing needs, without the reference orbits.
+
+use super::{
+    flat::Strategy,
+    poster::{OVERLAY_PIXELS, Poster, STRIP_PIXELS, WINDOW},
+    pyramid,
+    window::Window,
+};
+use crate::{
+    scene::Scene,
+    tiles::Options,
+    timeline::{Content, Shot, Timeline},
+};
+
+/// For each pixel: a picture, and all else that a landscape and a Buddhabrot need.
+const PICTURE: u64 = 6;
+const LANDSCAPE: u64 = 330;
+const BUDDHABROT: u64 = 16;
+/// The frames that are looked at, besides the last.
+const PROBES: u32 = 8;
+
+/// For a run of frames, of which `waiting` are held elsewhere.
+pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
+    let (timeline, window) = (Timeline::new(scene), Window::whole(scene.video.size));
+    let at = |probe| {
+        let shot = timeline.at(scene.duration() * f64::from(probe) / f64::from(PROBES));
+        working_bytes(&shot, window, timeline.has_one_look(), options)
+    };
+    let picture = (PICTURE + 2 * u64::from(options.extras.alpha)) * pixels(window);
+    (0..=PROBES).map(at).max().unwrap_or(0) + (pyramid::batch_len(window) + waiting) as u64 * picture
+}
+
+/// For the picture at a time, and its file.
+pub fn still_bytes(scene: &Scene, options: &Options, time: f64) -> u64 {
+    let (shot, whole) = (Timeline::new(scene).at(time), Window::whole(scene.video.size));
+    if !Poster::is_wanted(scene) {
+        return working_bytes(&shot, whole, true, options) + 3 * PICTURE * pixels(whole);
+    }
+    let middle =
+        whole.cut(WINDOW.width, WINDOW.height).find(|it| it.contains(whole.width / 2, whole.height / 2));
+    let held = pixels(whole).min((STRIP_PIXELS + 2 * OVERLAY_PIXELS) as u64);
+    working_bytes(&shot, middle.unwrap_or(whole), true, options) + 2 * PICTURE * held
+}
+
+fn working_bytes(
+    Shot { framing, content, .. }: &Shot,
+    window: Window,
+    has_one_look: bool,
+    options: &Options,
+) -> u64 {
+    match content {
+        Content::Flat(flat) if Strategy::of(options, framing, flat) == Strategy::Pyramid => {
+            pyramid::tile_bytes(framing, flat, window, has_one_look, options.extras.alpha)
+        }
+        Content::Flat(_) => PICTURE * pixels(window),
+        Content::Landscape(..) => LANDSCAPE * pixels(window),
+        Content::Buddhabrot(_) => BUDDHABROT * pixels(window),
+    }
+}
+
+fn pixels(window: Window) -> u64 {
+    window.width as u64 * window.height as u64
+}
