@@ -30,7 +30,7 @@ impl Desk {
         let drum = format!(
             "gte(t\\,0.25)*(sin(440*{beat})+random(0)/4)*exp(-25*{beat})*(0.3+0.3*lt(mod(t-0.25\\,2)\\,0.5))"
         );
-        desk.ffmpeg(&format!("-f lavfi -i aevalsrc={drum}:s=16000:d={seconds} song.flac"));
+        desk.ffmpeg(&format!("-f lavfi -i aevalsrc={drum}:s=16000:d={seconds} -sample_fmt s16 song.flac"));
         desk
     }
 

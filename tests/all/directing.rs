@@ -94,7 +94,7 @@ fn check_warns_of_the_traps_and_of_a_strobe() {
     for (middle, words) in [
         ("time = 5\nlook.palette = 'ember'", "stands still"),
         ("zoom = 1e3", "back out"),
-        ("re = -0.7\nrotation = 10\n[[keyframe]]\nim = 0.1", "the turn stops"),
+        ("zoom = 2\nrotation = 10\n[[keyframe]]\nzoom = 3", "the turn stops"),
     ] {
         let scene = DIVE.replacen("[[keyframe]]\n", &format!("[[keyframe]]\n[[keyframe]]\n{middle}\n"), 1)
             + "rotation = 90";

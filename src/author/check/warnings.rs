@@ -44,7 +44,8 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
     }
     for four in scene.keyframes.windows(4) {
         let turn = |leg: usize| four[leg + 1].view.rotation - four[leg].view.rotation;
-        if turn(1) == 0.0 && turn(0) * turn(2) > 0.0 && four[1].hold + four[2].hold == 0.0 {
+        let dives = four.is_sorted_by(|upper, lower| upper.view.zoom < lower.view.zoom);
+        if dives && turn(1) == 0.0 && turn(0) * turn(2) > 0.0 && four[1].hold + four[2].hold == 0.0 {
             let advice = "`spin` under [camera] turns steadily through every keyframe";
             warn(
                 &four[2],
