@@ -57,6 +57,8 @@ pub struct Descent<'a> {
     /// What lies on the way to the current minibrot, and the morphs that have made it.
     figure: Option<(Figure, Vec<f64>)>,
     landmarks: Vec<Landmark>,
+    /// The form that the last landmark was to be followed by, had the way not turned off before it.
+    put_off: Option<Form>,
 }
 
 impl<'a> Descent<'a> {
@@ -80,6 +82,7 @@ impl<'a> Descent<'a> {
             host: Host::WHOLE_SET,
             figure: None,
             landmarks: Vec::new(),
+put_off: None,
         }
     }
 
@@ -130,13 +133,11 @@ impl<'a> Descent<'a> {
                 self.turn(goal, built)?;
             }
         }
-        // Whatever came last comes once more, doubled; and where the way went through its middle, fourfold.
-        let (depth, centre) = (self.depth(), &self.current.nucleus);
-        if let Some(last) = self.landmarks.last().filter(|last| last.form != Form::Minibrot) {
-            let (form, halfway) = (Form::Star, f64::midpoint(last.view.zoom.log2(), depth) + 0.4);
-            let is_centred = last.view.zoom.log2() + 3.0 < self.left_at || self.figure.is_some();
-            self.landmarks
-                .extend(is_centred.then(|| Landmark::new(form, centre, halfway, self.current.stretch)));
+        // Whatever came last comes once more, doubled.
+        let (depth, Minibrot { nucleus, stretch, .. }) = (self.depth(), &self.current);
+        if let Some(last) = self.landmarks.last().filter(|_| self.formula.is_quadratic()) {
+            let halfway = f64::midpoint(last.view.zoom.log2(), depth) + 0.2;
+            self.landmarks.push(Landmark::new(self.put_off.unwrap_or(Form::Star), nucleus, halfway, *stretch));
         }
         Ok(Way { end: self.current, landmarks: self.landmarks })
     }
@@ -167,7 +168,8 @@ impl<'a> Descent<'a> {
 
     /// What lay deeper than `left_at` is then no longer on the way.
     fn go_to(&mut self, next: Minibrot, left_at: f64, figure: Option<(Figure, Vec<f64>)>) {
-        self.landmarks.retain(|landmark| landmark.view.zoom.log2() < left_at + 1.0);
+        let passed = self.landmarks.partition_point(|landmark| landmark.view.zoom.log2() < left_at + 1.0);
+        self.put_off = self.landmarks.drain(passed..).next().map(|it| it.form).or(self.put_off).filter(|_| figure.is_none());
         if let Some((figure, morphs)) = &figure {
             let form = match morphs[..] {
                 [] => Form::Julia,
