@@ -83,7 +83,10 @@ fn mistakes_are_named_with_their_line() {
         (format!("{DIVE}[camera]\npaces = [[1e400, 1], [5, 1]]"), "scene.toml:6: each zoom"),
         (format!("{DIVE}[[cue]]\npace = 2"), "scene.toml:5: a cue needs a `time` or a `zoom`"),
         (format!("{DIVE}[[cue]]\nzoom = 5\npace = 0"), "scene.toml:7: pace is 0; it must be from 0.01"),
-        (format!("{DIVE}[[cue]]\ntime = 0\ncaption = {{ text = 'a', time = 1 }}"), "scene.toml:7: a cue's caption"),
+        (
+            format!("{DIVE}[[cue]]\ntime = 0\ncaption = {{ text = 'a', time = 1 }}"),
+            "scene.toml:7: a cue's caption",
+        ),
         (format!("version = 99\nnew = 1\n{DIVE}"), "scene.toml:1: version 99 needs a newer"),
         ("[keyframe]\nzoom = 2".into(), "double brackets"),
         ("[[keyframe]]\n".repeat(limits::KEYFRAMES + 1), "the limit is 10000"),

@@ -22,10 +22,12 @@ const MOST_FRAMES: usize = 250_000;
 pub fn first_strobe(scene: &Scene) -> Option<f64> {
     let (timeline, rate) = (Timeline::new(scene), scene.video.fps.to_f64().min(FASTEST));
     let ends = scene.looks.iter().map(|stop| stop.time).skip(1).chain([f64::MAX]);
-    let lively = ends.enumerate().filter(|&(index, _)| scene.kind.has_counts() && !is_calm(&scene.looks[index..]));
+    let lively =
+        ends.enumerate().filter(|&(index, _)| scene.kind.has_counts() && !is_calm(&scene.looks[index..]));
     let frame = |time: f64| (time.min(scene.duration()) * rate).ceil() as usize;
     let frames = lively.flat_map(|(index, end)| frame(scene.looks[index].time)..frame(end));
-    let (mut times, mut places) = (frames.take(MOST_FRAMES).map(|it| it as f64 / rate), <[Changes; PLACES]>::default());
+    let (mut times, mut places) =
+        (frames.take(MOST_FRAMES).map(|it| it as f64 / rate), <[Changes; PLACES]>::default());
     times.find_map(|time| {
         let looks = timeline.styling(time).looks;
         for (index, changes) in places.iter_mut().enumerate() {
@@ -42,7 +44,8 @@ fn is_calm(stops: &[LookStop]) -> bool {
     let ends = [&stops[0], stops.get(1).unwrap_or(&stops[0])];
     let seconds = stops.get(1).map_or(f64::MAX, |next| next.time - ends[0].time - ends[0].hold);
     let [from, to] = ends.map(|stop| stop.look.at_rest(&Default::default()).layers.swap_remove(0).numbers);
-    let cycles_a_second = from.cycling.abs().max(to.cycling.abs()) + (to.offset - from.offset).abs() / seconds;
+    let cycles_a_second =
+        from.cycling.abs().max(to.cycling.abs()) + (to.offset - from.offset).abs() / seconds;
     seconds > 2.0 && cycles_a_second < 0.25 && !ends.iter().any(|stop| stop.look.varies())
 }
 
@@ -51,7 +54,11 @@ fn luminance(look: &Look, place: f64) -> f64 {
     const WEIGHTS: [f64; 3] = [0.2126, 0.7152, 0.0722];
     let (first, numbers) = (&look.layers[0], &look.numbers);
     let position = place + first.numbers.offset;
-    let colour = first.palette.at(if first.palette.shape().repeats { position.rem_euclid(1.0) } else { position.clamp(0.0, 1.0) });
+    let colour = first.palette.at(if first.palette.shape().repeats {
+        position.rem_euclid(1.0)
+    } else {
+        position.clamp(0.0, 1.0)
+    });
     let own: f64 = WEIGHTS.iter().zip(colour).map(|(weight, part)| weight * f64::from(part)).sum();
     let lamps = look.lamps.iter().map(|it| it.numbers.strength * it.numbers.elevation.to_radians().sin());
     let light = if look.lamps.is_empty() { 1.0 } else { numbers.ambient + lamps.sum::<f64>() };

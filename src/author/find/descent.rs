@@ -82,7 +82,7 @@ impl<'a> Descent<'a> {
             host: Host::WHOLE_SET,
             figure: None,
             landmarks: Vec::new(),
-put_off: None,
+            put_off: None,
         }
     }
 
@@ -137,7 +137,12 @@ put_off: None,
         let (depth, Minibrot { nucleus, stretch, .. }) = (self.depth(), &self.current);
         if let Some(last) = self.landmarks.last().filter(|_| self.formula.is_quadratic()) {
             let halfway = f64::midpoint(last.view.zoom.log2(), depth) + 0.2;
-            self.landmarks.push(Landmark::new(self.put_off.unwrap_or(Form::Star), nucleus, halfway, *stretch));
+            self.landmarks.push(Landmark::new(
+                self.put_off.unwrap_or(Form::Star),
+                nucleus,
+                halfway,
+                *stretch,
+            ));
         }
         Ok(Way { end: self.current, landmarks: self.landmarks })
     }
@@ -169,7 +174,13 @@ put_off: None,
     /// What lay deeper than `left_at` is then no longer on the way.
     fn go_to(&mut self, next: Minibrot, left_at: f64, figure: Option<(Figure, Vec<f64>)>) {
         let passed = self.landmarks.partition_point(|landmark| landmark.view.zoom.log2() < left_at + 1.0);
-        self.put_off = self.landmarks.drain(passed..).next().map(|it| it.form).or(self.put_off).filter(|_| figure.is_none());
+        self.put_off = self
+            .landmarks
+            .drain(passed..)
+            .next()
+            .map(|it| it.form)
+            .or(self.put_off)
+            .filter(|_| figure.is_none());
         if let Some((figure, morphs)) = &figure {
             let form = match morphs[..] {
                 [] => Form::Julia,
@@ -257,7 +268,7 @@ put_off: None,
             // One that falls just short would need one more turn, and a higher period with it.
             let miss = |found: &Minibrot| match found.zoom.log2() - goal {
                 excess @ 0.0.. => excess,
-                short if is_last || short > -2.0 * MOST_OVERSHOOT => 2.0 * MOST_OVERSHOOT,
+                short if is_last || short > -MOST_OVERSHOOT => 2.0 * MOST_OVERSHOOT,
                 _ => 0.0,
             };
             let is_good = miss(&next) < MOST_OVERSHOOT;

@@ -17,7 +17,7 @@ const VALLEY_STEPS: std::ops::Range<usize> = 24..64;
 
 /// The log₂ of the distance to the set that such a point is taken to have.
 const VALLEY_LOG_DISTANCE: f64 = -7.0;
-const TRIES: usize = 50_000;
+const TRIES: usize = 200_000;
 
 /// A kind of place at the edge of the Mandelbrot set.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,7 +88,7 @@ fn mandelbrot_edge(kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
     let count = fewest * (most / fewest).powf(random.f64());
     let mut point =
         || Complex64::new(-2.0 + (rightmost + 2.0) * random.f64(), height * (2.0 * random.f64() - 1.0));
-    let edge = |at: Complex64| {
+    let edge = |at: Complex64, count: f64| {
         let (mut z, mut dz) = (at, Complex64::ONE);
         let steps = (1..(1.2 * count) as usize + 4).find(|_| {
             (z, dz) = (z * z + at, 2.0 * z * dz + 1.0);
@@ -98,9 +98,10 @@ fn mandelbrot_edge(kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
         (steps as f64 >= count && (farthest - 2.5..farthest).contains(&log_distance))
             .then_some(EdgePoint { at, log_distance })
     };
-    (0..TRIES)
-        .find_map(|_| edge(point()))
-        .unwrap_or(EdgePoint { at: Complex64::new(-0.77, 0.12), log_distance: farthest })
+    // High counts are rare so far from the edge, so the count is lowered as the tries go on.
+    let found =
+        (0..TRIES).find_map(|tried| edge(point(), count + (fewest - count) * tried as f64 / TRIES as f64));
+    found.unwrap_or(EdgePoint { at: Complex64::new(-0.77, 0.12), log_distance: farthest })
 }
 
 /// How many iterations `c` lasts, up to `limit`.

@@ -144,13 +144,22 @@ fn changes_of_pace_keep_every_arrival_and_make_no_jolt() {
         for _ in 0..3 {
             let time = random.f64() * plain.duration();
             let (pace, zoom) = (0.2 + 3.0 * random.f64(), plain.camera().view(time).zoom);
-            writeln!(text, "[[cue]]\ntime = {time}\npace = {pace}\n[[cue]]\nzoom = '{zoom}'\npace = {}", 1.0 / pace).unwrap();
+            writeln!(
+                text,
+                "[[cue]]\ntime = {time}\npace = {pace}\n[[cue]]\nzoom = '{zoom}'\npace = {}",
+                1.0 / pace
+            )
+            .unwrap();
         }
         let scene = read(&text);
         let camera = scene.camera();
         for keyframe in &scene.keyframes[1..] {
             let (time, arriving) = (keyframe.time, camera.view(keyframe.time - 1e-9));
-            assert!(offset(&keyframe.view, &arriving).norm() + (arriving.zoom.log2() - keyframe.view.zoom.log2()).abs() < 1e-5);
+            assert!(
+                offset(&keyframe.view, &arriving).norm()
+                    + (arriving.zoom.log2() - keyframe.view.zoom.log2()).abs()
+                    < 1e-5
+            );
             let [before, after] = [time - STEP, time + STEP].map(|time| camera.pace(time));
             assert!((before - after).abs() < 0.05 + 0.02 * before, "{before} and {after}\n{text}");
         }

@@ -103,9 +103,19 @@ fn cues_and_keyframes_change_the_look_in_the_order_of_time() {
          [[cue]]\ntime = 3\nfade = 2\nlook.exposure = 3\n[[cue]]\ntime = 0\nfade = 0\nlook.exposure = 1\n\
          [[cue]]\ntime = 6\nfade = 9\nlook.bloom = 1\n[[cue]]\ntime = 8\nfade = 0\nlook.vignette = 1",
     );
-    for (time, exposure, bloom) in [(0.0, 1.0, 0.0), (3.0, 1.0, 0.0), (4.0, 2.0, 0.0), (7.0, 3.0, 0.5), (9.0, 4.0, 1.0), (10.0, 5.0, 1.0)] {
+    for (time, exposure, bloom) in [
+        (0.0, 1.0, 0.0),
+        (3.0, 1.0, 0.0),
+        (4.0, 2.0, 0.0),
+        (7.0, 3.0, 0.5),
+        (9.0, 4.0, 1.0),
+        (10.0, 5.0, 1.0),
+    ] {
         let numbers = at(time).numbers;
-        assert!((numbers.exposure - exposure).abs() + (numbers.bloom - bloom).abs() < 1e-4, "{time}: {numbers:?}");
+        assert!(
+            (numbers.exposure - exposure).abs() + (numbers.bloom - bloom).abs() < 1e-4,
+            "{time}: {numbers:?}"
+        );
         assert_eq!(numbers.vignette, f64::from(time >= 8.0));
     }
 }
