@@ -58,7 +58,7 @@ fn a_video_carries_what_it_heard_and_other_music_makes_other_parts() {
     desk.run("preview scene.mp4 --time 4.3 -o again.png");
     assert_eq!(desk.picture("again.png"), frame);
 
-    desk.ffmpeg("-i gone.flac -af volume=0:enable=gt(t\\,9) song.flac");
+    desk.ffmpeg("-i gone.flac -af volume=0:enable=gt(t\\,9) -sample_fmt s16 song.flac");
     assert!(desk.render(&format!("{options} --force"))["frames_rendered"].as_u64().unwrap() > 0);
 }
 

@@ -29,7 +29,8 @@ pub fn compose(brief: &Brief, folder: &Path, options: &frame::Options, report: O
     let (whole, mut cheapest) = (score.search(brief)?, f64::MAX);
     for (share, longest_entered) in ECONOMIES {
         let depth = whole.depth.map(|depth| Zoom::from_log2(DEPTHS[0].max(share * depth.log2())));
-        let search = Search { depth, longest_entered, ..whole.clone() };
+        let forms = if share < 1.0 { Vec::new() } else { whole.forms.clone() };
+        let search = Search { depth, longest_entered, forms, ..whole.clone() };
         let (text, scene) = arrange(brief, &score, &search, &Dive::find(&search, options, report)?, folder)?;
         let Some(most) = brief.most_cost else { return Ok(text) };
         cheapest = cheapest.min(modelled_seconds(&scene, options)?);

@@ -1,9 +1,9 @@
 //! What a scene is composed from: the user's choices, and the music.
 
-use std::{fmt::Write, path::Path};
+use std::{fmt::Write, ops::Range, path::Path};
 
 use crate::{
-    author::find::Search,
+    author::find::{Form, Search},
     engine::Formula,
     error::{Error, Result},
     music::{Beats, Section},
@@ -14,6 +14,8 @@ use crate::{
 const PACE: (f64, f64) = (0.9, 0.004);
 /// In doublings.
 pub const DEPTHS: [f64; 2] = [8.0, 900.0];
+/// A dive to these depths has room for one shape only if it ends where that leads it, some 50 doublings down.
+const ONE_SHAPE: Range<f64> = 34.0..72.0;
 /// The last minibrot is seen for at least these seconds.
 const LEAST_HOLD: f64 = 1.5;
 const SHORTEST_MUSIC: f64 = 5.0;
@@ -83,11 +85,11 @@ impl Score {
         let depth =
             ((PACE.0 + PACE.1 * self.beats.bpm().min(180.0)) * self.finale).clamp(DEPTHS[0], DEPTHS[1]);
         let view = Place::first_view(&brief.formula).view().map_err(|(_, cause)| Error::input(cause))?;
-        Ok(Search {
-            depth: Some(Zoom::from_log2(depth)),
-            seed: brief.seed,
-            ..Search::in_view(brief.formula.clone(), view)
-        })
+        let is_short = brief.formula.is_quadratic() && ONE_SHAPE.contains(&depth);
+        let (depth, forms) =
+            if is_short { (ONE_SHAPE.start, vec![Form::Julia]) } else { (depth, Vec::new()) };
+        let search = Search::in_view(brief.formula.clone(), view);
+        Ok(Search { depth: Some(Zoom::from_log2(depth)), seed: brief.seed, forms, ..search })
     }
 
     /// Bars count from 1.

@@ -193,8 +193,8 @@ fn each_shape_is_where_it_is_said_to_be() {
                 .sum::<Complex64>()
                 .norm()
         };
-        assert_eq!((1..8).max_by(|&a, &b| harmonic(1.2, a).total_cmp(&harmonic(1.2, b))), Some(arms));
-        assert!(harmonic(2.6, 0) < harmonic(1.2, 0));
+        assert_eq!((1..8).max_by(|&a, &b| harmonic(0.7, a).total_cmp(&harmonic(0.7, b))), Some(arms));
+        assert!(harmonic(2.6, 0) < harmonic(0.7, 0));
     }
 }
 
