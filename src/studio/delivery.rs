@@ -39,6 +39,8 @@ pub struct Delivery {
     pub start: Option<f64>,
     pub end: Option<f64>,
     pub keep_parts: bool,
+    /// The encoder's.
+    pub preset: Option<String>,
 }
 
 impl Delivery {

@@ -20,6 +20,7 @@ use crate::{
     render::{self, Event, RenderOptions},
     scene::Scene,
     sync::lock,
+    video::EncoderSettings,
 };
 
 pub struct RenderJob {
@@ -98,13 +99,14 @@ impl RenderJob {
     }
 
     pub fn options(&self, scene: &Scene, force: bool) -> RenderOptions {
-        let Delivery { start, end, keep_parts, .. } = *lock(&self.delivery);
+        let Delivery { start, end, keep_parts, preset, .. } = lock(&self.delivery).clone();
         RenderOptions {
             force,
             has_default_name: true,
             start,
             end,
             keep_parts,
+            encoder: EncoderSettings { preset, ..EncoderSettings::default() },
             ..RenderOptions::new(self.output(scene))
         }
     }

@@ -21,7 +21,6 @@ use crate::{
     author::{check::Report, edit::Editor},
     engine::Formula,
     error::{Error, Result},
-    file::folder_of,
     frame::{self, Renderer},
     render,
     scene::Scene,
@@ -93,7 +92,7 @@ pub fn answer(workspace: &Workspace, question: Question, cancel: Cancel) -> Resu
     // A Julia set has no minibrots to dive to.
     let formula = Some(&scene.fractal.formula).filter(|formula| formula.julia().is_none());
     let formula = formula.map_or_else(Formula::default, Formula::clone);
-    let setting = Setting { formula, folder: folder_of(path), options: &options, report: &report };
+    let setting = Setting { formula, folder: workspace.folder(), options: &options, report: &report };
     match question {
         Question::Place { time, place, gesture } => {
             reply::json(&PlaceText::of(&places::reached(&scene, time, place.as_ref(), gesture)?.0))

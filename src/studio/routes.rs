@@ -24,10 +24,7 @@ use super::{
     state, still,
     workspace::Workspace,
 };
-use crate::{
-    error::{Error, Result},
-    file::folder_of,
-};
+use crate::error::{Error, Result};
 
 macro_rules! embed {
     ($($name:literal)+) => { &[$(($name, include_str!(concat!("page/", $name)))),+] };
@@ -162,7 +159,7 @@ fn look(_: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
 
 fn keep_song(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
     let (header, bytes) = upload(&body)?;
-    reply::json(&dropped::song(&header, bytes, folder_of(workspace.path()))?)
+    reply::json(&dropped::song(&header, bytes, workspace.folder())?)
 }
 
 /// The scene's music, if it is that. The browser tells the format by the contents.

@@ -8,7 +8,7 @@ use crate::{
     error::{Error, Result},
     frame::{self, explorer::Framed},
     render::{PreviewOptions, preview},
-    scene::Place,
+    scene::{Place, Projection},
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -40,7 +40,7 @@ pub fn save(
             time = scene.keyframes[after + 1].time;
         }
         (scene.video.fade_in, scene.video.fade_out, scene.video.shutter) = (0.0, 0.0, 0.0);
-        (scene.captions, scene.readout) = (Vec::new(), None);
+        (scene.captions, scene.readout, scene.video.projection) = (Vec::new(), None, Projection::Flat);
     }
     scene.video.size = size;
     let output = free_name(&workspace.job.file_with("png"), "-still.png");

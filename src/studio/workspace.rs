@@ -30,6 +30,11 @@ impl Workspace {
         &self.path
     }
 
+    /// Where the files that the scene names are looked for.
+    pub(super) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
     pub(super) fn timed_scene(&self) -> (Arc<Scene>, Timing) {
         let document = lock(&self.document);
         (document.scene(), Timing::of(&document.typed()))

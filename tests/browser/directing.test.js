@@ -162,14 +162,18 @@ test("each preset renders a stretch into the chosen folder", async (t) => {
   await control(page, "Keep colours").check();
   await becomes(studio, ({ survey }) => Boolean(survey), true);
 
-  const probe = "-v error -count_frames -show_entries stream=codec_name,color_transfer,nb_read_frames -of csv=p=0";
+  const probe =
+    "-v error -count_frames -show_entries stream=codec_name,pix_fmt,color_transfer,nb_read_frames -of csv=p=0";
   for (const [preset, file, facts] of [
     ["ProRes, for editors", "scene.stretch.mov", /^prores,.*,2/],
+    ["ProRes 4444, with alpha", "scene.stretch.mov", /^prores,yuva.*,2/],
+    ["HDR10", "scene.stretch.mp4", /^hevc,.*smpte2084,2/],
     ["AV1, the smallest file", "scene.stretch.webm", /^av1,.*,2/],
     ["GIF", "scene.stretch.gif", /^gif,.*,2/],
     ["PNG frames", "scene.frames/%05d.png", /^png,.*,2/],
   ]) {
     await control(page, "Preset").selectOption(preset);
+    await page.locator("#render-status:empty").waitFor({ state: "attached" });
     await page.locator(`#render[title="out/${file}"]`).click();
     await shows(page, "#render-status", `Wrote out/${file}`);
     assert.match(String(studio.run("ffprobe", ...probe.split(" "), `out/${file}`)), facts);

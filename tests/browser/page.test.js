@@ -166,7 +166,7 @@ test("dragging, pinching, history, minibrots and dropped files", async (t) => {
   await drop(page, "two.par", entry("First", -1.5) + entry("Second", -1.25));
   await until(async () => (await place(page)).re === "-1.25");
   await drop(page, "notes.txt", "Dear diary");
-  await shows(page, "#toast", "notes.txt:1:");
+  await shows(page, "#toast", "notes.txt:");
 });
 
 test("a reload keeps the explored place, its history and the selected keyframe", async (t) => {

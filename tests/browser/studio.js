@@ -123,7 +123,7 @@ export async function render(studio, replace) {
 
 /** The page, once its first picture is sharp. An exception in it fails the test. */
 export async function open(test, browser, studio, options = {}) {
-  const page = await browser.newPage({ viewport: { width: 640, height: 560 }, ...options });
+  const page = await browser.newPage({ viewport: { width: 640, height: 610 }, ...options });
   studio.pages.push(page);
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
@@ -158,6 +158,7 @@ export async function drag(page, from, to) {
 
 /** The point at these shares of an element's width and height. */
 export async function pointIn(locator, across = 0.5, down = 0.5) {
+  await locator.scrollIntoViewIfNeeded();
   const { x, y, width, height } = await locator.boundingBox();
   return [x + across * width, y + down * height];
 }

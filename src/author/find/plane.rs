@@ -51,10 +51,11 @@ impl<'a> Plane<'a> {
 
     /// None for a disc on some larger component, and for a shorter period.
     pub fn measure(self, nucleus: BigComplex, period: u64) -> Option<Minibrot> {
-        if self.formula.is_quadratic() {
-            quadratic::measure(nucleus, period)
-        } else {
-            general::measure(self.formula, nucleus, period)
-        }
+        let found = match self.formula.is_quadratic() {
+            true => quadratic::measure(nucleus, period),
+            false => general::measure(self.formula, nucleus, period),
+        };
+        // Beside the nucleus of a shorter period the derivatives vanish, and the size comes out above the whole set's.
+        found.filter(|it| period == 1 || it.zoom.log2() > -2.0)
     }
 }

@@ -96,7 +96,7 @@ impl Explorer {
         };
         let (path, guest) = with_visit(scene, sight);
         let source = Arc::new(self.memory.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?);
-        if scene.kind != Kind::Flat {
+        if scene.kind != Kind::Flat || shown.video.projection != Projection::Flat {
             let survey = self.memory.survey(&path, None, &source)?;
             let renderer = |scene: &Scene| {
                 let resources = Resources::new(scene, source.clone(), survey.clone());
@@ -154,8 +154,8 @@ fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<us
     }
 }
 
-/// A Buddhabrot or a landscape, as the video has it. Its samples belong to the whole frame, so there is nothing to
-/// keep and nothing to smooth.
+/// A Buddhabrot, a landscape or a projection, as the video has it. Its samples belong to the whole frame, so there is
+/// nothing to keep and nothing to smooth.
 fn draw_whole(
     (scene, time): (&Scene, f64),
     sight: &Sight,

@@ -2,7 +2,7 @@
 
 use super::Sight;
 use crate::{
-    scene::{CameraSettings, Keyframe, Kind, Scene, View, Zoom},
+    scene::{CameraSettings, Keyframe, Kind, Projection, Scene, View, Zoom},
     timeline::{Content, Timeline},
 };
 
@@ -23,7 +23,7 @@ impl Framed {
 }
 
 /// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the Julia constant,
-/// the landscape or the slice of that time, and no overlay.
+/// the landscape or the slice of that time, and no overlay or projection.
 pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     let Framed { spun, widening } = Framed::at(scene, time);
     let (zoom, rotation) = (Zoom::from_log2(view.zoom.log2() - widening), view.rotation + spun);
@@ -41,7 +41,7 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     }
     (still.keyframes, still.camera_settings) = (vec![keyframe], CameraSettings::default());
     (still.captions, still.readout) = (Vec::new(), None);
-    (still.video.fade_in, still.video.fade_out) = (0.0, 0.0);
+    (still.video.fade_in, still.video.fade_out, still.video.projection) = (0.0, 0.0, Projection::Flat);
     still
 }
 

@@ -192,19 +192,22 @@ function linkJulia(store, viewer, timeline) {
 function watchLimit(store, viewer, timeline) {
   const [notice, restart] = [element("limit"), newestOnly()];
   const isOverridden = store.constants.overridden.includes("fractal.iterations");
+  /** The limit that the user has chosen to keep. @type {unknown} */
+  let kept;
+  const limit = () => (isOverridden ? "overridden" : (store.get(["fractal", "iterations"]) ?? "auto"));
   viewer.addEventListener("departure", restart);
   viewer.addEventListener("rest", async () => {
-    const isFixed = isOverridden || (store.get(["fractal", "iterations"]) ?? "auto") !== "auto";
-    if (!isFixed || timeline.isPlaying) return void (notice.hidden = true);
+    if (limit() === "auto" || limit() === kept || timeline.isPlaying) return void (notice.hidden = true);
     const share = await ask({ for: "limit", place: viewer.place, time: viewer.time }, restart()).catch(() => undefined);
     if (share === undefined) return;
     notice.hidden = share < NOTICEABLE;
-    const origin = isOverridden ? "that --iterations has set" : `of ${store.get(["fractal", "iterations"])}`;
+    const origin = isOverridden ? "that --iterations has set" : `of ${limit()}`;
     write(
       "limit-text",
       `With the limit ${origin}, ${Math.round(100 * share)}% of this view looks like the set, and is not.`,
     );
   });
+  button("keep-limit").onclick = () => ([kept, notice.hidden] = [limit(), true]);
   button("lift-limit").hidden = isOverridden;
   button("lift-limit").onclick = () => store.set(["fractal", "iterations"], "auto").then(told);
 }

@@ -60,11 +60,7 @@ export class Output {
     const keys = keysIn(store, "Video").map((key) => ({ ...key, ...OFFERS[key.name] }));
     const video = { ...tableAt(store, () => ["video"]), values: () => this.#video };
     const more = beginning(except(keys, MAIN_KEYS), "shutter fade_in fade_out");
-    this.#forms = [
-      this.#presetForm(keys),
-      form("video-keys", video, only(keys, MAIN_KEYS), more),
-      this.#deliveryForm(),
-    ];
+    this.#forms = [this.#presetForm(), form("video-keys", video, only(keys, MAIN_KEYS), more), this.#deliveryForm()];
     store.follow("status", () => this.#show());
     panels.addEventListener("change", () => this.#show());
     button("render").onclick = async () => {
@@ -89,29 +85,29 @@ export class Output {
     return this.#store.order({ do: "deliver", delivery: { ...this.#store.render.delivery, ...change } });
   }
 
-  /** @param {import("./schema.js").Key[]} keys Those of `[video]`. */
-  #presetForm(keys) {
+  #presetForm() {
     const store = this.#store;
-    const offered = PRESETS.filter(({ video }) =>
-      Object.keys(video).every((name) => keys.some((key) => key.name === name)),
-    );
     /** @param {import("./presets.js").Preset} preset */
     const settingsOf = ({ video }) =>
       Object.entries({ ...Object.fromEntries(FORMAT_KEYS.map((name) => [name, null])), ...video });
     /** @param {import("./presets.js").Preset} preset */
     const holds = (preset) =>
       (preset.ending ?? null) === store.render.delivery.ending &&
+      (preset.profile ?? null) === store.render.delivery.preset &&
       settingsOf(preset).every(([name, value]) => (this.#video[name] ?? null) === value);
     const aim = () => async (/** @type {unknown} */ name) => {
-      const preset = offered.find((preset) => preset.name === name);
+      const preset = PRESETS.find((preset) => preset.name === name);
       if (!preset) return undefined;
       const free = settingsOf(preset).filter(([name]) => !store.constants.overridden.includes(`video.${name}`));
       const changes = free.map(([name, value]) => ({ path: ["video", name], value }));
-      return (await this.#deliver({ ending: preset.ending ?? null })) ?? store.attempt({ kind: "set", changes });
+      return (
+        (await this.#deliver({ ending: preset.ending ?? null, preset: preset.profile ?? null })) ??
+        store.attempt({ kind: "set", changes })
+      );
     };
-    const words = offered.map(({ name }) => name);
+    const words = PRESETS.map(({ name }) => name);
     const key = extraKey("preset", "Sets the format, and what goes with it.", { types: [], words, fallback: words[0] });
-    return form("preset-keys", { values: () => ({ preset: offered.find(holds)?.name ?? "Your own" }), aim }, [key]);
+    return form("preset-keys", { values: () => ({ preset: PRESETS.find(holds)?.name ?? "Your own" }), aim }, [key]);
   }
 
   #deliveryForm() {

@@ -1,9 +1,9 @@
 // The usual things to deliver, each as keys of `[video]` and the ending of its file.
 
-/** @typedef {{ name: string, ending?: string, video: Record<string, unknown> }} Preset */
+/** @typedef {{ name: string, ending?: string, profile?: string, video: Record<string, unknown> }} Preset */
 
 /** The keys that make a video one thing or another. A preset removes those that it does not set. */
-export const FORMAT_KEYS = ["codec", "bits", "hdr", "projection", "alpha"];
+export const FORMAT_KEYS = ["codec", "bits", "hdr", "projection"];
 
 /** @type {Preset[]} */
 export const PRESETS = [
@@ -15,6 +15,7 @@ export const PRESETS = [
   { name: "HDR10", video: { hdr: "pq" } },
   { name: "HLG", video: { hdr: "hlg" } },
   { name: "ProRes, for editors", video: { codec: "prores" } },
+  { name: "ProRes 4444, with alpha", profile: "4444", video: { codec: "prores" } },
   { name: "GIF", ending: "gif", video: { size: "640x360", fps: 25 } },
   { name: "Animated WebP", ending: "webp", video: { size: "640x360", fps: 30 } },
   { name: "PNG frames", ending: "png", video: {} },

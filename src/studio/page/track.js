@@ -68,7 +68,8 @@ export class Track {
 
   /** @param {MouseEvent} event */
   #timeAt({ clientX }) {
-    return this.#window.start + (clientX - this.#scrubber.getBoundingClientRect().left) / this.#pixelsASecond;
+    const { left, width } = this.#scrubber.getBoundingClientRect();
+    return this.#window.start + clamp(clientX - left, 0, width - 1) / this.#pixelsASecond;
   }
 
   /** Alt keeps it off the beats. @param {number} time @param {MouseEvent} event */

@@ -16,7 +16,7 @@ export type Command = { continues: boolean, do: "edit", edit: Edit, revision: nu
   | { do: "forget", index: number };
 export type Constants = { home: PlaceText, looks: Record<string, any>, overridden: Array<string>, palettes: Array<NamedPalette>, schema: any, shapes: Array<string>, styles: Array<string> };
 export type CueOutline = { changes: Array<string>, index: number, reached: number, time: number };
-export type Delivery = { end: number | null, ending: string | null, folder: string, keepParts: boolean, start: number | null };
+export type Delivery = { end: number | null, ending: string | null, folder: string, keepParts: boolean, preset: string | null, start: number | null };
 export type DiveAnswer = { bpm: number, cost: string, place: PlaceText, shapes: Array<string>, thumbnails: Array<string>, zoom: string };
 export type DiveOrder = { bpm?: number | null, seed: number, song: string };
 export type DrawMessage = { limited: boolean, place: PlaceText, zoom: string }
