@@ -30,7 +30,7 @@ use crate::{
   mandelreel preview dive.toml --time 0:30 -o frame.jpg
   mandelreel preview dive.toml --size 720p --watch")]
 pub struct PreviewArgs {
-    /// A .png, .jpg or .ppm file, or .npy for the counts [default: the scene's name with .png]
+    /// A .png, .jpg, .ppm or .exr file, or .npy for the counts [default: the scene's name with .png]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Seconds, m:ss.s, h:mm:ss or "bar 9" [default: the last keyframe]

@@ -94,14 +94,21 @@ impl Windows {
     }
 }
 
+/// One sample for each pixel. Where two windows overlap, the later holds.
+pub fn at_centres(
+    resources: &Resources,
+    framing: &Framing,
+    sampling: &Sampling,
+) -> Result<Vec<(Window, Planes)>> {
+    let windows = Windows::new(framing, 1, sampling.may_mirror());
+    windows.sample(&resources.source, sampling, &[framing.grid(1)], |_, all| all[0].clone())
+}
+
 /// At the pixel centres, in row order.
 pub fn counts(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<Vec<f64>> {
     let sampling = resources.smooth_sampling(flat, framing.depth());
-    let windows = Windows::new(framing, 1, sampling.may_mirror());
     let mut counts = vec![0.0; framing.size.width * framing.size.height];
-    for (window, planes) in
-        windows.sample(&resources.source, &sampling, &[framing.grid(1)], |_, all| all[0].clone())?
-    {
+    for (window, planes) in at_centres(resources, framing, &sampling)? {
         window.paste(planes.count_rows(), framing, &mut counts);
     }
     Ok(counts)

@@ -1,6 +1,7 @@
 //! About how many bytes the drawing needs, without the reference orbits.
 
 use super::{
+    data::MOST_PLANES,
     flat::Strategy,
     poster::{OVERLAY_PIXELS, Poster, STRIP_PIXELS, WINDOW},
     pyramid,
@@ -26,20 +27,27 @@ pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
         let shot = timeline.at(scene.duration() * f64::from(probe) / f64::from(PROBES));
         working_bytes(&shot, window, timeline.has_one_look(), options)
     };
-    let picture = (PICTURE + 2 * u64::from(options.extras.alpha)) * pixels(window);
+    let picture =
+        (PICTURE + 2 * u64::from(options.extras.alpha) + data_bytes(scene, options)) * pixels(window);
     (0..=PROBES).map(at).max().unwrap_or(0) + (pyramid::batch_len(window) + waiting) as u64 * picture
 }
 
 /// For the picture at a time, and its file.
 pub fn still_bytes(scene: &Scene, options: &Options, time: f64) -> u64 {
     let (shot, whole) = (Timeline::new(scene).at(time), Window::whole(scene.video.size));
-    if !Poster::is_wanted(scene) {
-        return working_bytes(&shot, whole, true, options) + 3 * PICTURE * pixels(whole);
+    if !Poster::is_wanted(scene) || options.extras.data {
+        return working_bytes(&shot, whole, true, options)
+            + 3 * (PICTURE + data_bytes(scene, options)) * pixels(whole);
     }
     let middle =
         whole.cut(WINDOW.width, WINDOW.height).find(|it| it.contains(whole.width / 2, whole.height / 2));
     let held = pixels(whole).min((STRIP_PIXELS + 2 * OVERLAY_PIXELS) as u64);
     working_bytes(&shot, middle.unwrap_or(whole), true, options) + 2 * PICTURE * held
+}
+
+/// For each pixel.
+fn data_bytes(scene: &Scene, options: &Options) -> u64 {
+    if options.extras.data && !scene.video.channels.is_empty() { 4 * MOST_PLANES as u64 } else { 0 }
 }
 
 fn working_bytes(

@@ -1,6 +1,7 @@
 //! From a frame's description to its picture: flat, a landscape or a Buddhabrot.
 
 mod buddhabrot;
+mod data;
 mod direct;
 pub mod explorer;
 mod flat;

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{buddhabrot::Trace, direct, flat, landscape, resources::Resources, sequence::Sequence, work};
+use super::{
+    buddhabrot::Trace, data::Data, direct, flat, landscape, resources::Resources, sequence::Sequence, work,
+};
 use crate::{
     error::{Error, Result},
     key::KeyHasher,
@@ -27,7 +29,12 @@ impl Renderer {
 
     /// The picture at a time in seconds. At the time of a frame, it is that frame bit for bit.
     pub fn still(&self, time: f64) -> Result<Picture> {
-        self.draw(self.timeline.at(time))
+        self.with_data(self.draw(self.timeline.at(time))?, time)
+    }
+
+    fn with_data(&self, picture: Picture, time: f64) -> Result<Picture> {
+        let data = Data::at(&self.resources, &self.timeline, time).map(|data| data.planes()).transpose()?;
+        Ok(Picture { data: data.unwrap_or_default(), ..picture })
     }
 
     pub fn draw(&self, shot: Shot) -> Result<Picture> {
@@ -36,11 +43,10 @@ impl Renderer {
 
     /// Consecutive frames, which share their samples. Starting costs about as much as two doublings of zoom.
     pub fn frames(&self, frames: Range<u64>) -> impl Iterator<Item = Result<Picture>> + Send {
-        Sequence::new(
-            &self.resources,
-            frames.map(|frame| self.timeline.frame(frame)),
-            self.timeline.has_one_look(),
-        )
+        let shots = frames.clone().map(|frame| self.timeline.frame(frame));
+        Sequence::new(&self.resources, shots, self.timeline.has_one_look())
+            .zip(frames)
+            .map(|(picture, frame)| self.with_data(picture?, self.timeline.scene.time_of(frame as usize)))
     }
 
     /// The frame at a time as a flat one. A Buddhabrot is refused, for having no `what`.
@@ -89,7 +95,9 @@ impl Renderer {
     pub fn add_frames(&self, frames: Range<u64>, key: &mut KeyHasher) -> bool {
         let mut is_fitted = false;
         key.add(&(self.resources.highlights as u8)).add(&self.resources.has_alpha);
-        for shot in frames.map(|frame| self.timeline.frame(frame)) {
+        for time in frames.map(|frame| self.timeline.scene.time_of(frame as usize)) {
+            let shot = self.timeline.at(time);
+            Data::at(&self.resources, &self.timeline, time).inspect(|data| data.add_to(key));
             key.add(&shot).add(&self.resources.options().direct);
             is_fitted |= shot
                 .content

@@ -49,7 +49,7 @@ impl Logo {
             if x < picture.width && y < picture.height && cover > 0.0 {
                 picture.cover(
                     y * picture.width + x,
-                    colour.map(|part| part / cover),
+                    colour.map(|part| (part / cover).min(1.0)),
                     cover.min(1.0) * opacity,
                 );
             }

@@ -8,7 +8,7 @@ use super::{
 };
 
 /// Red, green and blue planes in row order, sRGB-encoded over the whole range of `u16`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Picture {
     pub width: usize,
     pub height: usize,
@@ -17,6 +17,8 @@ pub struct Picture {
     pub alpha: Option<Vec<u16>>,
     /// For an output that asks for it: white is at half the range, and the sRGB curve goes on above.
     pub has_highlights: bool,
+    /// For an output that asks for them: further planes of numbers, each with its name.
+    pub data: Vec<(&'static str, Vec<f32>)>,
 }
 
 /// Whole rows of a picture, for one thread to fill.
@@ -28,7 +30,7 @@ pub struct Band<'a> {
 
 impl Picture {
     pub fn new(width: usize, height: usize, planes: [Vec<u16>; 3]) -> Self {
-        Self { width, height, planes, alpha: None, has_highlights: false }
+        Self { width, height, planes, alpha: None, has_highlights: false, data: Vec::new() }
     }
 
     pub fn black(width: usize, height: usize) -> Self {

@@ -104,7 +104,7 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
     let mut watch = Stopwatch::start();
     options.drawing.check(scene)?;
     let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
-    let extras = frame::Extras { highlights: true, alpha: false };
+    let extras = frame::Extras { highlights: true, ..Default::default() };
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let stream = Stream::open(scene, options, |note| report(Event::Note(note)))?;
     lanes_that_fit(scene, &drawing, 0, &pool)?;

@@ -115,7 +115,7 @@ impl Output for Movie<'_> {
     }
 
     fn extras(&self) -> Extras {
-        Extras { highlights: true, alpha: self.encoding.has_alpha() }
+        Extras { highlights: true, alpha: self.encoding.has_alpha(), data: false }
     }
 
     fn warnings(&self) -> Result<Vec<String>> {

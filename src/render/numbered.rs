@@ -21,9 +21,10 @@ use super::{
 use crate::{
     error::{Error, Result},
     file::folder_of,
+    frame::Extras,
     key::KeyHasher,
     picture::Picture,
-    scene::{Scene, Size},
+    scene::Scene,
     video::{StillFormat, stills_are_alike},
 };
 
@@ -87,10 +88,7 @@ impl<'a> Numbered<'a> {
         // In this order, since another process leaves its record before its first frame.
         let (existing, listing) = (pattern.existing(), folder::list(&folder::path_for(&options.output)));
         let size = scene.video.size;
-        let other_size = |frame: u64| {
-            let (width, height) = image::image_dimensions(pattern.file(frame)).ok()?;
-            Some(Size { width: width as usize, height: height as usize }).filter(|other| *other != size)
-        };
+        let other_size = |frame: u64| format.size_of(&pattern.file(frame)).filter(|other| *other != size);
         let unfinished = |frame: u64| {
             records::records(&listing)
                 .filter(move |(_, record)| record.is_unfinished && record.frames.contains(&frame))
@@ -184,7 +182,13 @@ impl Output for Numbered<'_> {
     }
 
     fn bytes(&self) -> u64 {
-        16 * (WRITERS * self.scene.video.size.width * self.scene.video.size.height) as u64
+        let a_pixel =
+            if self.format == StillFormat::Exr { 32 + 24 * self.scene.video.channels.len() } else { 16 };
+        (a_pixel * WRITERS * self.scene.video.size.width * self.scene.video.size.height) as u64
+    }
+
+    fn extras(&self) -> Extras {
+        self.format.extras(&self.scene.video)
     }
 
     fn warnings(&self) -> Result<Vec<String>> {

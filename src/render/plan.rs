@@ -40,7 +40,7 @@ impl<'a> Plan<'a> {
         } else {
             return Err(Error::input(format!(
                 "{}: the output must end in .mp4, .mov, .mkv, .webm, .y4m, .gif or .webp, or name numbered frames, as \
-                 frames/%05d.png does (also .ppm and .jpg)",
+                 frames/%05d.png does (also .exr, .ppm and .jpg)",
                 path.display()
             )));
         };

@@ -22,7 +22,7 @@ const COUNT_BYTES: u64 = 24;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct PreviewOptions {
-    /// A `.png`, `.jpg` or `.ppm` file; or `.npy` for the counts at the pixel centres. It is replaced.
+    /// A `.png`, `.jpg`, `.ppm` or `.exr` file; or `.npy` for the counts at the pixel centres. It is replaced.
     pub output: PathBuf,
     /// In seconds. `None` is the last keyframe.
     pub time: Option<f64>,
@@ -57,7 +57,7 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
         return Err(Error::input(format!(
-            "{}: a preview must end in .png, .jpg, .ppm or .npy",
+            "{}: a preview must end in .png, .jpg, .ppm, .exr or .npy",
             path.display()
         )));
     }
@@ -68,7 +68,8 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     let time = preview_time(scene, options.time)?;
     let (pool, size) = (thread_pool(options.threads)?, video.size);
     let shows_frame = format.is_some() && !options.work;
-    let poster_format = format.filter(|_| shows_frame && Poster::is_wanted(scene));
+    let poster_format =
+        format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(scene));
     if !shows_frame && video.projection != Projection::Flat {
         return Err(Error::input(format!(
             "{}: counts and --work need a scene without a `projection`",
@@ -77,18 +78,20 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     } else if poster_format.is_none() && size.width.max(size.height) > limits::WHOLE_SIDE {
         let most = limits::WHOLE_SIDE;
         return Err(Error::input(format!(
-            "size {size}: counts, --work, a landscape and a Buddhabrot have sides of at most {most}"
+            "size {size}: counts, --work, EXR, a landscape and a Buddhabrot have sides of at most {most}"
         )));
     }
 
+    let extras = format.filter(|_| shows_frame).map(|format| format.extras(video)).unwrap_or_default();
+    let drawing = frame::Options { extras, ..options.drawing.clone() };
     pool.install(|| {
         let bytes = match shows_frame {
-            true => frame::still_bytes(scene, &options.drawing, time),
+            true => frame::still_bytes(scene, &drawing, time),
             false => COUNT_BYTES * (size.width * size.height) as u64,
         };
         Budget::new(options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
-        let renderer = Renderer::new(scene, &options.drawing)?;
+        let renderer = Renderer::new(scene, &drawing)?;
         let carried = || {
             let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
             scene.portable_text_showing(&scene.camera().view(time), &formula.unwrap_or_default())

@@ -11,6 +11,7 @@ mod cue;
 mod direction;
 mod document;
 mod excerpt;
+mod extra_channel;
 mod field;
 mod fonts;
 mod formula;
@@ -59,6 +60,7 @@ pub use self::{
     codec::{Bits, Codec, Hdr},
     cue::Cue,
     document::editable_text,
+    extra_channel::ExtraChannel,
     formula_text::{formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
     fractal::Fractal,
     geodesic::Geodesic,
@@ -221,6 +223,11 @@ impl Scene {
         let logo = raw.logo.map(|logo| logo.resolve(&mut source)).transpose()?;
         let survey = raw.survey.map(|survey| survey.resolve(&source)).transpose()?;
         let kind = buddhabrot.map(Kind::Buddhabrot).or(landscapes.map(Kind::Landscape)).unwrap_or(Kind::Flat);
+        if !video.channels.is_empty() && (kind != Kind::Flat || video.projection != Projection::Flat) {
+            return Err(
+                source.file_error("a landscape, a Buddhabrot or a `projection` cannot have `channels`")
+            );
+        }
         if kind != Kind::Flat && video.projection != Projection::Flat {
             let name = source.name;
             return Err(Error::input(format!(

@@ -1,12 +1,12 @@
 //! The `[video]` table.
 
-use std::{fmt, str::FromStr};
+use std::{collections::BTreeSet, fmt, str::FromStr};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    Bits, Codec, Hdr, Iterations, Projection,
+    Bits, Codec, ExtraChannel, Hdr, Iterations, Projection,
     field::{Field, scalar},
     limits,
     number::Decimal,
@@ -49,6 +49,15 @@ pub struct Video {
     pub bits: Bits,
     pub hdr: Option<Hdr>,
     pub projection: Projection,
+    /// For EXR frames.
+    pub channels: BTreeSet<ExtraChannel>,
+}
+
+impl Video {
+    /// Whether its `channels` need the engine's distance.
+    pub fn needs_distance(&self) -> bool {
+        self.channels.contains(&ExtraChannel::Distance) || self.channels.contains(&ExtraChannel::Normal)
+    }
 }
 
 /// The shape of the output.
@@ -78,6 +87,8 @@ pub struct RawVideo {
     hdr: Option<Hdr>,
     /// "flat" (the default), "equirectangular" for 360 degrees, "dome" or "exponential".
     projection: Option<Projection>,
+    /// What EXR frames hold besides their colours: any of "alpha", "count", "distance", "normal" and "motion".
+    channels: Option<Vec<ExtraChannel>>,
 }
 
 impl RawVideo {
@@ -92,6 +103,7 @@ impl RawVideo {
             fade_out: source.length(&self.fade_out, 0.0)?,
             codec: overrides.codec.or(self.codec),
             bits: overrides.bits.or(self.bits).unwrap_or(Bits::Eight),
+            channels: self.channels.into_iter().flatten().collect(),
             hdr: self.hdr,
             projection: self.projection.unwrap_or(Projection::Flat),
         })

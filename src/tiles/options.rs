@@ -7,7 +7,7 @@ use std::{
 
 use super::{cache::CacheOptions, progress::Progress};
 use crate::{
-    engine::{Arithmetic, Channels, Method, Sampling},
+    engine::{Arithmetic, Channel, Channels, Method, Sampling},
     error::{Error, Result},
     scene::{Projection, Scene},
 };
@@ -19,6 +19,8 @@ pub struct Extras {
     pub highlights: bool,
     /// The interior as clear pixels.
     pub alpha: bool,
+    /// The numbers that the scene's `channels` ask for.
+    pub data: bool,
 }
 
 /// But for the extras, none of it is meant to change what they show.
@@ -44,6 +46,8 @@ impl Options {
     pub fn check(&self, scene: &Scene) -> Result<()> {
         let Self { method, arithmetic, .. } = *self;
         let channels = scene.looks.iter().fold(Channels::default(), |all, it| all.union(&it.look.channels()));
+        let has_distance = self.extras.data && scene.video.needs_distance();
+        let channels = channels.union(&has_distance.then_some(Channel::Distance).into_iter().collect());
         let sampling =
             Sampling { channels, method, arithmetic, ..Sampling::new(scene.fractal.formula.clone(), 1) };
         sampling.check().map_err(|cause| Error::input(format!("{}: {cause}", scene.name)))?;

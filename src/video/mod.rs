@@ -6,6 +6,7 @@ mod compression;
 mod container;
 mod dither;
 mod encoding;
+mod exr;
 mod hdr;
 mod header;
 mod layout;

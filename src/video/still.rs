@@ -4,13 +4,14 @@ use std::{io::Write, path::Path};
 
 use image::{ExtendedColorType, codecs::jpeg::JpegEncoder};
 
-use super::{dither::thresholds, likeness::Levels};
+use super::{dither::thresholds, exr, likeness::Levels};
 use crate::{
     error::{Error, Result},
     file::ending,
+    frame::Extras,
     key::keyed,
     picture::Picture,
-    scene::{Bits, Size},
+    scene::{Bits, ExtraChannel, Size, Video},
 };
 
 pub(super) const JPEG_QUALITY: u8 = 95;
@@ -20,6 +21,7 @@ pub enum StillFormat {
     Png,
     Jpeg,
     Ppm,
+    Exr,
 }
 
 keyed!(
@@ -27,6 +29,7 @@ keyed!(
         Png = 0,
         Jpeg = 1,
         Ppm = 2,
+        Exr = 3,
     }
 );
 
@@ -36,25 +39,46 @@ impl StillFormat {
             "png" => Some(Self::Png),
             "jpg" | "jpeg" => Some(Self::Jpeg),
             "ppm" => Some(Self::Ppm),
+            "exr" => Some(Self::Exr),
             _ => None,
         }
+    }
+
+    pub fn extras(self, video: &Video) -> Extras {
+        let is_exr = self == Self::Exr;
+        Extras {
+            highlights: is_exr,
+            alpha: is_exr && video.channels.contains(&ExtraChannel::Alpha),
+            data: is_exr,
+        }
+    }
+
+    /// `None` if it cannot be read.
+    pub fn size_of(self, file: &Path) -> Option<Size> {
+        if self == Self::Exr {
+            return exr::size_of(file);
+        }
+        let (width, height) = image::image_dimensions(file).ok()?;
+        Some(Size { width: width as usize, height: height as usize })
     }
 
     pub(super) fn is_deep(self, bits: Bits) -> bool {
         bits != Bits::Eight && self != Self::Jpeg
     }
 
-    /// More than 8 `bits` give a PNG or PPM of 16. A PNG carries `scene_text`, if there is one.
+    /// More than 8 `bits` give a PNG or PPM of 16. A PNG or EXR carries `scene_text`, if there is one.
     pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
         let (deep, size) = (self.is_deep(bits), Size { width: picture.width, height: picture.height });
-        let (pixels, width, height) = (interleaved(picture, 0, deep), size.width as u32, size.height as u32);
+        let (pixels, width, height) =
+            (|| interleaved(picture, 0, deep), size.width as u32, size.height as u32);
         match self {
-            Self::Png => png(&pixels, size, deep, scene_text).map_err(Error::failed),
-            Self::Ppm => Ok([ppm_header(size, deep).as_bytes(), &pixels].concat()),
+            Self::Png => png(&pixels(), size, deep, scene_text).map_err(Error::failed),
+            Self::Ppm => Ok([ppm_header(size, deep).as_bytes(), &pixels()].concat()),
+            Self::Exr => exr::encode(picture, scene_text).map_err(Error::failed),
             Self::Jpeg => {
                 let mut file = Vec::new();
                 JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY)
-                    .encode(&pixels, width, height, ExtendedColorType::Rgb8)
+                    .encode(&pixels(), width, height, ExtendedColorType::Rgb8)
                     .map_err(Error::failed)?;
                 Ok(file)
             }
@@ -64,7 +88,9 @@ impl StillFormat {
 
 /// Whether two files have pixels of one kind, and show the same.
 pub fn stills_are_alike(first: &[u8], second: &[u8]) -> bool {
-    let [Ok(first), Ok(second)] = [first, second].map(image::load_from_memory) else { return false };
+    let [Ok(first), Ok(second)] = [first, second].map(image::load_from_memory) else {
+        return first == second;
+    };
     let same_kind = first.color() == second.color();
     let images = [first, second].map(image::DynamicImage::into_rgb8);
     let channel_is_alike = |channel: usize| {

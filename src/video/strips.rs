@@ -37,6 +37,7 @@ impl StillFormat {
             strips.try_for_each(|bytes: Result<Vec<u8>>| to.write_all(&bytes?).map_err(&failure))
         };
         match self {
+            Self::Exr => return Err(Error::input("an EXR file cannot be written in strips")),
             Self::Ppm => {
                 file.write_all(ppm_header(size, deep).as_bytes()).map_err(&failure)?;
                 copy(&mut file)?;
