@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// A video takes a few of each kind, so that it hangs together.
-const QUIET_STYLES: [&str; 6] = ["glacier", "pearl", "nebula", "silk", "neon", "verdigris"];
+const QUIET_STYLES: [&str; 5] = ["glacier", "nebula", "silk", "neon", "verdigris"];
 const LOUD_STYLES: [&str; 7] = ["enamel", "lacquer", "candy", "stained-glass", "ember", "oil", "chrome"];
 const STYLES_A_VIDEO: [usize; 2] = [2, 4];
 /// The energy from which on a section is loud.

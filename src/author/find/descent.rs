@@ -88,6 +88,9 @@ impl<'a> Descent<'a> {
 
     /// Goes on until the way has passed `form`.
     pub fn build(&mut self, form: Form) -> Result<()> {
+        if form == Form::Star {
+            return self.build_star();
+        }
         let morphs: &[f64] = match form {
             Form::Minibrot | Form::Julia | Form::Star => &[],
             Form::Doubling => &[TIP],
@@ -107,6 +110,26 @@ impl<'a> Descent<'a> {
             self.morph(share)?.ok_or_else(|| self.stuck())?;
         }
         Ok(())
+    }
+
+    /// Straight through the middle of the last figure, or else of a new one.
+    fn build_star(&mut self) -> Result<()> {
+        if self.figure.is_none() {
+            self.build(Form::Julia)?;
+        }
+        let above = self.figure.take().map_or(self.left_at, |(figure, _)| figure.depth());
+        self.landmarks.push(self.doubling_of(above, Form::Star));
+        Ok(())
+    }
+
+    /// What is passed at `depth` comes once more, doubled, halfway from there to the current minibrot.
+    fn doubling_of(&self, depth: f64, form: Form) -> Landmark {
+        Landmark::new(
+            form,
+            &self.current.nucleus,
+            f64::midpoint(depth, self.depth()) + 0.2,
+            self.current.stretch,
+        )
     }
 
     /// Goes on to a minibrot at least as deep as `goal`, and enters none of a higher period than `longest_entered`.
@@ -133,17 +156,11 @@ impl<'a> Descent<'a> {
                 self.turn(goal, built)?;
             }
         }
-        // Whatever came last comes once more, doubled.
-        let (depth, Minibrot { nucleus, stretch, .. }) = (self.depth(), &self.current);
-        if let Some(last) = self.landmarks.last().filter(|_| self.formula.is_quadratic()) {
-            let halfway = f64::midpoint(last.view.zoom.log2(), depth) + 0.2;
-            self.landmarks.push(Landmark::new(
-                self.put_off.unwrap_or(Form::Star),
-                nucleus,
-                halfway,
-                *stretch,
-            ));
-        }
+        let last =
+            self.landmarks.last().filter(|last| self.formula.is_quadratic() && last.form != Form::Star);
+        self.landmarks.extend(
+            last.map(|last| self.doubling_of(last.view.zoom.log2(), self.put_off.unwrap_or(Form::Star))),
+        );
         Ok(Way { end: self.current, landmarks: self.landmarks })
     }
 
