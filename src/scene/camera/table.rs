@@ -44,7 +44,7 @@ pub struct RawCamera {
     /// A factor on the speed, as an expression of the time and the music. Arrivals stay when they are.
     pace: Option<Field<Typed>>,
     /// Pairs of a zoom and a factor on the speed there, by rising zoom. `mandelreel pace` writes them.
-    paces: Option<Vec<Field<(Field<Decimal>, Number)>>>,
+    paces: Option<Vec<Field<(Decimal, Number)>>>,
     /// The width, in heights of the view, that stays in sight: a narrower frame zooms out. 1 keeps a square.
     keep_width: Option<Field<f64>>,
 }
