@@ -45,7 +45,8 @@ test("main: a typed value goes to its own keyframe, is saved by Ctrl+S, and is d
   assert.equal(await page.locator("#save").textContent(), "Save");
 });
 
-test("main: a double-click is one press, and quick keys add the views that they were pressed on", async (t) => {
+// Not for Firefox, whose driver sends a double-click as two single ones.
+test("a double-click is one press, and quick keys add the views that they were pressed on", async (t) => {
   const studio = await serve(t, { "scene.toml": THREE });
   const page = await open(t, browser, studio);
   await page.locator("#delete").dblclick();
