@@ -37,6 +37,7 @@ test("main: a look is built from a style, layers, a gradient, a lamp and an expr
   await enter(page, "Mask", "1 - distance");
   await becomes(studio, ({ look }) => look, { style: "lacquer", layer: [{ name: "gold", mask: "1 - distance" }] });
 
+  await page.locator("#ramp").evaluate((ramp) => ramp.scrollIntoView({ block: "center" }));
   await drag(page, await pointIn(control(page, "Colour 2")), await pointIn(page.locator("#ramp"), 0.625));
   await becomes(studio, ({ look }) => look.layer[0].palette?.map((stop) => stop.slice(-7)), [
     "#ffd25e",

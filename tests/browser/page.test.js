@@ -27,7 +27,7 @@ async function screenPoint(page, re, im) {
   return [frame.x + frame.width / 2 + pixels(view.re, re), frame.y + frame.height / 2 - pixels(view.im, im)];
 }
 
-test("main: from an empty folder to a video that ends on the explored view", async (t) => {
+test("from an empty folder to a video that ends on the explored view", async (t) => {
   const studio = await serve(t);
   const page = await open(t, browser, studio);
   assert.deepEqual(studio.list(), []);
