@@ -158,7 +158,6 @@ export async function drag(page, from, to) {
 
 /** The point at these shares of an element's width and height. */
 export async function pointIn(locator, across = 0.5, down = 0.5) {
-  await locator.scrollIntoViewIfNeeded();
   const { x, y, width, height } = await locator.boundingBox();
   return [x + across * width, y + down * height];
 }
