@@ -22,7 +22,7 @@ pub struct Scalar {
 
 impl Scalar {
     pub fn new(grid: &Grid, orbit: &Orbit) -> Self {
-        let points: Vec<_> = orbit.branches[0].points.doubled.iter().map(|doubled| doubled / 2.0).collect();
+        let points = orbit.branches[0].points.unrolled();
         let origin = grid.offset_from(&orbit.re, &orbit.im).in_units_of(0);
         let single =
             |z: &Complex64| BlaStep { a: 2.0 * z, b: Complex64::ONE, radius: EPSILON * 2.0 * z.norm() };

@@ -7,7 +7,7 @@ use exr::prelude::{FlatSamples, read_first_flat_layer_from_file};
 use crate::{Outcome, place::Size};
 
 /// A peer's whole count is the step that passed its escape radius: 3 to 4 above our smooth count at 256,
-/// and 5 to 6 above at rust-fractal's 1e8.
+/// and 5 to 6 above at rust-fractal's 1e8. Imagina's smooth count is 2.585 above.
 const SLACK: std::ops::RangeInclusive<f64> = 2.0..=6.0;
 
 /// Row by row from the top, with the imaginary axis pointing up; infinite where a point did not escape.
@@ -18,9 +18,10 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub fn from_npy(path: &Path, size: Size) -> Outcome<Self> {
+    /// From the `f64` that a file ends with, as a `.npy` does.
+    pub fn from_floats(path: &Path, size: Size) -> Outcome<Self> {
         let bytes = fs::read(path)?;
-        let header = bytes.len().checked_sub(8 * size.width * size.height).ok_or("the .npy is too short")?;
+        let header = bytes.len().checked_sub(8 * size.width * size.height).ok_or("the counts are too few")?;
         let values = bytes[header..].as_chunks().0.iter().map(|&count| f64::from_le_bytes(count)).collect();
         Ok(Self { values, size })
     }

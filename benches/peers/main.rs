@@ -1,4 +1,4 @@
-//! mandelreel beside Fraktaler 3 and rust-fractal, as whole processes that draw the same frames. Run
+//! mandelreel beside Fraktaler 3, rust-fractal and Imagina, as whole processes that draw the same frames. Run
 //! `cargo bench --bench peers` for the usage.
 
 mod counts;
@@ -12,13 +12,14 @@ use std::{
     path::{self, Path, PathBuf},
     process::ExitCode,
     thread,
+    time::Instant,
 };
 
 use clap::{CommandFactory, Parser};
 
 use counts::Counts;
 use place::{Place, Size};
-use programs::{Drawing, Product, Programs};
+use programs::{Drawing, Peer, Product, Programs};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -29,10 +30,8 @@ const FRAKTALER_BIAS: u32 = 1024;
 const MOST_RUNS: usize = 5;
 /// No further run starts once a program has had this long on a place.
 const ENOUGH_SECONDS: f64 = 10.0;
-/// The share of our time from which the table also gives the time without the reference orbit.
-const NOTABLE_ORBIT: f64 = 0.2;
 
-/// Time mandelreel, Fraktaler 3 and rust-fractal on the same frames, on all cores
+/// Time mandelreel and other renderers on the same frames, on all cores
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --bench peers --")]
 struct Arguments {
@@ -42,10 +41,14 @@ struct Arguments {
     scenes: Vec<PathBuf>,
     /// Fraktaler 3's binary
     #[arg(long, value_name = "PATH")]
-    fraktaler: PathBuf,
+    fraktaler: Option<PathBuf>,
     /// rust-fractal's binary; it draws only the upright views of the Mandelbrot set
     #[arg(long, value_name = "PATH")]
     rust_fractal: Option<PathBuf>,
+    /// Imagina's evaluators as a program that takes `RE IM ZOOM LIMIT WIDTH HEIGHT FILE`, and writes the counts as
+    /// `f64`; it draws the same views as rust-fractal
+    #[arg(long, value_name = "PATH")]
+    imagina: Option<PathBuf>,
     /// mandelreel's binary
     #[arg(long, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_mandelreel"))]
     mandelreel: PathBuf,
@@ -55,6 +58,9 @@ struct Arguments {
     /// The size of the timed frames
     #[arg(long, default_value = "1920x1080")]
     size: Size,
+    /// Give the mean CPU time in place of the best wall time, as a busy machine needs (Linux only)
+    #[arg(long)]
+    cpu: bool,
     /// Leave every program's input and picture in this folder
     #[arg(long, value_name = "FOLDER")]
     keep: Option<PathBuf>,
@@ -63,17 +69,17 @@ struct Arguments {
 /// Fails unless each peer draws what we draw, at a small size.
 fn confirm(programs: &Programs, place: &Place, folder: &Path) -> Outcome<()> {
     let size = COMPARED_SIZE;
-    let (_, ours) = programs.mandelreel(place, size, &folder.join("mandelreel"), Product::Counts)?.draw()?;
-    let ours = Counts::from_npy(&ours, size)?;
-    let counts = |mut drawing: Drawing, bias| Counts::from_exr(&drawing.draw()?.1, size, place.limit, bias);
-    let fraktaler = counts(programs.fraktaler(place, size, &folder.join("fraktaler"))?, FRAKTALER_BIAS)?;
-    let mut peers = vec![("Fraktaler 3", fraktaler)];
-    if let Some(drawing) =
-        programs.rust_fractal(place, size, &folder.join("rust-fractal"), Product::Counts)?
-    {
-        peers.push(("rust-fractal", counts(drawing, 0)?.flipped()));
-    }
-    for (peer, counts) in peers {
+    let ours = programs.mandelreel(place, size, &folder.join("mandelreel"), Product::Counts)?.draw()?;
+    let ours = Counts::from_floats(&ours, size)?;
+    for peer in &programs.peers {
+        let Some(mut drawing) = programs.peer(peer, place, size, folder, Product::Counts)? else { continue };
+        let (picture, peer) = (drawing.draw()?, peer.0);
+        let counts = match peer {
+            Peer::Fraktaler => Counts::from_exr(&picture, size, place.limit, FRAKTALER_BIAS)?,
+            Peer::RustFractal => Counts::from_exr(&picture, size, place.limit, 0)?.flipped(),
+            Peer::Imagina => Counts::from_floats(&picture, size)?,
+        };
+        let peer = peer.name();
         let (matched, by_chance) = (ours.share_matched_by(&counts), ours.share_matched_by(&counts.flipped()));
         eprintln!(
             "{}: {:.1}% of {peer}'s counts match ours; upside down, {:.1}%",
@@ -89,54 +95,54 @@ fn confirm(programs: &Programs, place: &Place, folder: &Path) -> Outcome<()> {
     Ok(())
 }
 
-fn best_seconds(mut run: impl FnMut() -> Outcome<f64>) -> Outcome<f64> {
-    let mut runs = Vec::new();
-    while runs.len() < MOST_RUNS && runs.iter().sum::<f64>() < ENOUGH_SECONDS {
-        runs.push(run()?);
-    }
-    Ok(runs.into_iter().fold(f64::INFINITY, f64::min))
+/// The CPU seconds of all children that have ended, in Linux's hundredths.
+fn cpu_seconds() -> Outcome<f64> {
+    let status = fs::read_to_string("/proc/self/stat")?;
+    let fields = status.rsplit(')').next().unwrap_or_default().split_whitespace();
+    Ok(fields.skip(13).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
 }
 
-const HEADINGS: [&str; 8] = [
-    "place",
-    "Fraktaler 3",
-    "rust-fractal",
-    "mandelreel",
-    "with distances",
-    "Fraktaler 3 ÷ mandelreel",
-    "Fraktaler 3 ÷ with distances",
-    "rust-fractal ÷ mandelreel",
-];
+fn seconds(mut drawing: Drawing, by_cpu: bool) -> Outcome<f64> {
+    let (mut runs, before) = (Vec::new(), if by_cpu { cpu_seconds()? } else { 0.0 });
+    while runs.len() < MOST_RUNS && runs.iter().sum::<f64>() < ENOUGH_SECONDS {
+        let start = Instant::now();
+        drawing.draw()?;
+        runs.push(start.elapsed().as_secs_f64());
+    }
+    Ok(match by_cpu {
+        true => (cpu_seconds()? - before) / runs.len() as f64,
+        false => runs.into_iter().fold(f64::INFINITY, f64::min),
+    })
+}
 
-fn timed_row(programs: &Programs, place: &Place, size: Size, folder: &Path) -> Outcome<[String; 8]> {
-    let best = |mut drawing: Drawing| best_seconds(|| Ok(drawing.draw()?.0));
-    let fraktaler = best(programs.fraktaler(place, size, &folder.join("fraktaler"))?)?;
-    let rust_fractal = programs
-        .rust_fractal(place, size, &folder.join("rust-fractal"), Product::Picture)?
-        .map(best)
-        .transpose()?;
-    let plain = best(programs.mandelreel(place, size, &folder.join("mandelreel"), Product::Picture)?)?;
-    let lined = best(programs.mandelreel(place, size, &folder.join("lined"), Product::LinedPicture)?)?;
-    let orbit = best_seconds(|| programs.orbit_seconds(place, size, &folder.join("orbit")))?;
-
-    let with_and_without_orbit = |ours: f64, show: &dyn Fn(f64) -> String| match orbit / ours {
-        ..=NOTABLE_ORBIT => show(ours),
-        ..1.0 => format!("{} ({})", show(ours), show(ours - orbit)),
-        // The orbit is timed in other runs, and noise can make it the longer.
-        _ => format!("{} (?)", show(ours)),
+/// Our three times, each peer's, and its ratio to ours for the same product.
+fn timed_row(
+    programs: &Programs,
+    place: &Place,
+    arguments: &Arguments,
+    folder: &Path,
+) -> Outcome<Vec<String>> {
+    let ours = |name, product| {
+        seconds(programs.mandelreel(place, arguments.size, &folder.join(name), product)?, arguments.cpu)
     };
-    let seconds = |ours| with_and_without_orbit(ours, &|ours| format!("{ours:.3}"));
-    let ratio = |peer: f64, ours| with_and_without_orbit(ours, &|ours| format!("{:.1}", peer / ours));
-    Ok([
-        place.name.clone(),
-        format!("{fraktaler:.2}"),
-        rust_fractal.map(|seconds| format!("{seconds:.2}")).unwrap_or_default(),
-        seconds(plain),
-        seconds(lined),
-        ratio(fraktaler, plain),
-        ratio(fraktaler, lined),
-        rust_fractal.map(|seconds| ratio(seconds, plain)).unwrap_or_default(),
-    ])
+    let [counts, plain, lined] = [
+        ours("counts", Product::Counts)?,
+        ours("plain", Product::Picture)?,
+        ours("lined", Product::LinedPicture)?,
+    ];
+    let mut row = vec![place.name.clone()];
+    row.extend([counts, plain, lined].map(|seconds| format!("{seconds:.3}")));
+    for peer in &programs.peers {
+        let drawing = programs.peer(peer, place, arguments.size, folder, Product::Picture)?;
+        let own = match peer.0 {
+            Peer::Fraktaler => lined,
+            Peer::RustFractal => plain,
+            Peer::Imagina => counts,
+        };
+        let seconds = drawing.map(|drawing| seconds(drawing, arguments.cpu)).transpose()?;
+        row.extend(seconds.map(|it| [format!("{it:.2}"), format!("{:.1}", it / own)]).unwrap_or_default());
+    }
+    Ok(row)
 }
 
 fn compare(arguments: Arguments) -> Outcome<()> {
@@ -145,28 +151,39 @@ fn compare(arguments: Arguments) -> Outcome<()> {
     let root = arguments.keep.as_deref().unwrap_or(temporary.path());
     // Absolute, because each program runs in a folder of its own.
     let binary = |path: &Path| fs::canonicalize(path).map_err(|cause| format!("{}: {cause}", path.display()));
+    let given = [
+        (Peer::Fraktaler, &arguments.fraktaler),
+        (Peer::RustFractal, &arguments.rust_fractal),
+        (Peer::Imagina, &arguments.imagina),
+    ];
+    let peers =
+        given.into_iter().filter_map(|(peer, path)| Some(binary(path.as_ref()?).map(|path| (peer, path))));
     let programs = Programs {
         mandelreel: binary(&arguments.mandelreel)?,
-        fraktaler: binary(&arguments.fraktaler)?,
-        rust_fractal: arguments.rust_fractal.as_deref().map(binary).transpose()?,
-        wisdom: path::absolute(arguments.wisdom.unwrap_or_else(|| temporary.path().join("wisdom.toml")))?,
+        peers: peers.collect::<Result<_, _>>()?,
+        wisdom: path::absolute(
+            arguments.wisdom.clone().unwrap_or_else(|| temporary.path().join("wisdom.toml")),
+        )?,
         threads: thread::available_parallelism()?.get(),
     };
-    if !programs.wisdom.exists() {
+    if let Some((_, fraktaler)) = programs.peers.iter().find(|peer| peer.0 == Peer::Fraktaler)
+        && !programs.wisdom.exists()
+    {
         eprintln!("Making Fraktaler 3's wisdom");
-        programs.make_wisdom()?;
+        programs.make_wisdom(fraktaler)?;
     }
     for place in &places {
         confirm(&programs, place, &root.join(&place.name).join("compared"))?;
     }
 
-    println!(
-        "Wall seconds for a {} frame on {} threads. In brackets: without our reference orbit.\n",
-        arguments.size, programs.threads
-    );
-    println!("| {} |\n|{}", HEADINGS.join(" | "), "---|".repeat(HEADINGS.len()));
+    let clock = if arguments.cpu { "CPU" } else { "Wall" };
+    println!("{clock} seconds for a {} frame on {} threads.\n", arguments.size, programs.threads);
+    let of_peers = programs.peers.iter().flat_map(|peer| [peer.0.name(), "ratio"]);
+    let headings: Vec<_> =
+        ["place", "counts", "picture", "with distances"].into_iter().chain(of_peers).collect();
+    println!("| {} |\n|{}", headings.join(" | "), "---|".repeat(headings.len()));
     for place in &places {
-        let row = timed_row(&programs, place, arguments.size, &root.join(&place.name).join("timed"))?;
+        let row = timed_row(&programs, place, &arguments, &root.join(&place.name).join("timed"))?;
         println!("| {} |", row.join(" | "));
     }
     Ok(())

@@ -97,7 +97,7 @@ pub struct Place {
 }
 
 impl Place {
-    /// Whether it is an upright view of the Mandelbrot set, which is all that rust-fractal is told of.
+    /// Whether it is an upright view of the Mandelbrot set, which is all that rust-fractal and Imagina are told of.
     pub fn is_plain(&self) -> bool {
         self.formula == [MANDELBROT] && self.rotation == 0.0 && self.stretch == 1.0
     }

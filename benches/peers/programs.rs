@@ -5,7 +5,6 @@ use std::{
     fs,
     path::{Path, PathBuf},
     process::Command,
-    time::Instant,
 };
 
 use toml::toml;
@@ -44,15 +43,13 @@ impl Drawing {
         Ok(Self { command, output })
     }
 
-    /// The wall seconds of the whole process, and the picture that it wrote.
-    pub fn draw(&mut self) -> Outcome<(f64, PathBuf)> {
+    /// Returns the picture that it wrote.
+    pub fn draw(&mut self) -> Outcome<PathBuf> {
         fs::remove_dir_all(&self.output)?;
         fs::create_dir(&self.output)?;
-        let start = Instant::now();
         run(&mut self.command)?;
-        let seconds = start.elapsed().as_secs_f64();
         let picture = fs::read_dir(&self.output)?.next();
-        Ok((seconds, picture.ok_or_else(|| format!("{:?} wrote no picture", self.command))??.path()))
+        Ok(picture.ok_or_else(|| format!("{:?} wrote no picture", self.command))??.path())
     }
 }
 
@@ -64,45 +61,80 @@ pub enum Product {
     LinedPicture,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Peer {
+    Fraktaler,
+    RustFractal,
+    Imagina,
+}
+
+impl Peer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fraktaler => "Fraktaler 3",
+            Self::RustFractal => "rust-fractal",
+            Self::Imagina => "Imagina",
+        }
+    }
+}
+
 pub struct Programs {
     pub mandelreel: PathBuf,
-    pub fraktaler: PathBuf,
+    /// Each with its binary.
+    pub peers: Vec<(Peer, PathBuf)>,
     pub wisdom: PathBuf,
-    pub rust_fractal: Option<PathBuf>,
     pub threads: usize,
 }
 
 impl Programs {
     pub fn mandelreel(&self, place: &Place, size: Size, folder: &Path, product: Product) -> Outcome<Drawing> {
         let lines = u8::from(product == Product::LinedPicture);
-        let mut drawing = Drawing::new(&self.mandelreel, folder, &scene(place, lines, 0))?;
+        let mut drawing = Drawing::new(&self.mandelreel, folder, &scene(place, lines))?;
         let output = if product == Product::Counts { "output/frame.npy" } else { "output/frame.png" };
         drawing.command.args(["preview", "-o", output]).args(frame_arguments(size, self.threads));
         Ok(drawing)
     }
 
-    /// The reference orbit's time, from the summary of a video of one frame. That runs on one thread, because
-    /// the summary adds up the time of all that wait for the orbit.
-    pub fn orbit_seconds(&self, place: &Place, size: Size, folder: &Path) -> Outcome<f64> {
-        let mut command = Drawing::new(&self.mandelreel, folder, &scene(place, 0, 1))?.command;
-        command.args(["render", "--json", "--force", "--fps", "1", "-o", "output/frame.y4m"]);
-        let summary: serde_json::Value =
-            serde_json::from_slice(&run(command.args(frame_arguments(size, 1)))?)?;
-        Ok(summary["stages"]["orbit"].as_f64().ok_or("mandelreel's summary has no stages.orbit")?)
+    /// Nothing if the peer cannot draw the place.
+    pub fn peer(
+        &self,
+        (peer, binary): &(Peer, PathBuf),
+        place: &Place,
+        size: Size,
+        folder: &Path,
+        product: Product,
+    ) -> Outcome<Option<Drawing>> {
+        let folder = &folder.join(peer.name());
+        match peer {
+            Peer::Fraktaler => self.fraktaler(binary, place, size, folder).map(Some),
+            _ if !place.is_plain() => Ok(None),
+            Peer::RustFractal => self.rust_fractal(binary, place, size, folder, product).map(Some),
+            Peer::Imagina => {
+                let mut drawing = Drawing::new(binary, folder, &toml::Table::new())?;
+                let numbers =
+                    [place.limit as usize, size.width, size.height].map(|number| number.to_string());
+                drawing
+                    .command
+                    .args([&place.re, &place.im, &place.zoom.to_string()])
+                    .args(numbers)
+                    .arg("output/frame");
+                Ok(Some(drawing))
+            }
+        }
     }
 
     /// Lets Fraktaler 3 measure its number types, so that it picks the fastest at each depth.
-    pub fn make_wisdom(&self) -> Outcome<()> {
+    pub fn make_wisdom(&self, fraktaler: &Path) -> Outcome<()> {
         // Under another name until it is whole, so that an interrupted run is not taken for a measurement.
         let unmeasured = self.wisdom.with_extension("unmeasured");
         for step in ["--generate-wisdom", "--benchmark-wisdom"] {
-            run(Command::new(&self.fraktaler).args([step, "--wisdom"]).arg(&unmeasured))?;
+            run(Command::new(fraktaler).args([step, "--wisdom"]).arg(&unmeasured))?;
         }
         Ok(fs::rename(unmeasured, &self.wisdom)?)
     }
 
     /// It writes EXR only, always with a distance estimate.
-    pub fn fraktaler(&self, place: &Place, size: Size, folder: &Path) -> Outcome<Drawing> {
+    fn fraktaler(&self, binary: &Path, place: &Place, size: Size, folder: &Path) -> Outcome<Drawing> {
         let lines: Vec<_> = place.formula.iter().map(|line| toml! { opcodes = (line.as_str()) }).collect();
         let input = toml! {
             formula = lines
@@ -136,7 +168,7 @@ impl Programs {
             save_exr = true
             exr_channels = ["N0", "NF", "DEX", "DEY"]
         };
-        let mut drawing = Drawing::new(&self.fraktaler, folder, &input)?;
+        let mut drawing = Drawing::new(binary, folder, &input)?;
         drawing.command.args(["--batch", "--quiet", "--no-persistence", "--wisdom"]);
         drawing.command.arg(&self.wisdom).arg(Drawing::INPUT);
         Ok(drawing)
@@ -144,14 +176,14 @@ impl Programs {
 
     /// With the settings of its own benchmarks, under which it makes no distance estimate. It writes PNG a
     /// little faster than EXR.
-    pub fn rust_fractal(
+    fn rust_fractal(
         &self,
+        binary: &Path,
         place: &Place,
         size: Size,
         folder: &Path,
         product: Product,
-    ) -> Outcome<Option<Drawing>> {
-        let Some(binary) = self.rust_fractal.as_ref().filter(|_| place.is_plain()) else { return Ok(None) };
+    ) -> Outcome<Drawing> {
         // Its frame is 4 / zoom tall between the centres of the outer rows, not between their edges.
         let zoom = place.zoom.times(size.height as f64 / (size.height - 1) as f64);
         let input = toml! {
@@ -173,11 +205,11 @@ impl Programs {
         };
         let mut drawing = Drawing::new(binary, folder, &input)?;
         drawing.command.arg(Drawing::INPUT).env("RAYON_NUM_THREADS", self.threads.to_string());
-        Ok(Some(drawing))
+        Ok(drawing)
     }
 }
 
-fn scene(place: &Place, lines: u8, hold: u8) -> toml::Table {
+fn scene(place: &Place, lines: u8) -> toml::Table {
     toml! {
         [fractal]
         iterations = (place.limit)
@@ -193,7 +225,6 @@ fn scene(place: &Place, lines: u8, hold: u8) -> toml::Table {
         rotation = (place.rotation)
         stretch = (place.stretch)
         stretch_angle = (place.stretch_angle)
-        hold = hold
     }
 }
 

@@ -12,7 +12,7 @@ pub const SIDE: RangeInclusive<usize> = 1..=65_535;
 pub const WHOLE_SIDE: usize = 16_384;
 pub const FPS: RangeInclusive<f64> = 0.1..=1000.0;
 pub const SECONDS: f64 = 24.0 * 3600.0;
-pub const ITERATIONS: RangeInclusive<u64> = 1..=2_000_000_000;
+pub const ITERATIONS: RangeInclusive<u64> = 1..=100_000_000_000;
 /// Powers of ten.
 pub const ZOOM: RangeInclusive<i32> = -3..=100_000;
 pub const COORDINATE: f64 = 1000.0;

@@ -22,7 +22,7 @@ use crate::{
 
 /// Raise this with any change to the files, or to the samples that a sampling gives; a test sees to the second.
 /// A file of another version has another name. It is never read, and goes when it is the oldest.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 const PREFIX: &str = "mandelreel-";
 const DIGITS: usize = 32;
 const ENDINGS: [&str; 2] = ["tile", "draft"];

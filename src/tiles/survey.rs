@@ -37,6 +37,8 @@ const SAMPLE_SECONDS: (f64, f64) = (14e-9, 0.011e-9);
 /// are the factors for a limit that is near the station's high count, and far above it.
 const BESIDE_INTERIOR: (f64, f64) = (2.5, 5.0);
 const LEAST_LIMIT: f64 = 2000.0;
+/// Past this, the headroom is only that of a station.
+const AMPLE_LIMIT: f64 = 2e9;
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
 
@@ -84,7 +86,8 @@ impl Survey {
     pub fn limit(&self, depth: f64) -> u64 {
         let Iterations::Fixed(limit) = self.iterations else {
             let high = self.near(depth, NEAR).iter().map(|station| station.high).fold(0.0, f64::max);
-            return ((HEADROOM * high).max(LEAST_LIMIT) as u64).min(*limits::ITERATIONS.end());
+            let limit = (HEADROOM * high).clamp(LEAST_LIMIT, AMPLE_LIMIT).max(RISE as f64 * high);
+            return (limit as u64).min(*limits::ITERATIONS.end());
         };
         limit
     }
@@ -142,6 +145,7 @@ impl Station {
             }
             let enough = match high(&counts) {
                 Some(high) => counts.len() == COLUMNS * ROWS || high * RISE as f64 <= limit as f64,
+                None if !field.reached_limit => true,
                 None if limit < PATIENCE => false,
                 None => iterations != Iterations::Auto || !is_worth_more(&field, &sampling, &grid, source)?,
             };
@@ -186,7 +190,6 @@ fn high(ascending: &[f64]) -> Option<f64> {
 /// Whether a higher limit may find counts in a field that has none, and would be cheap. An orbit that has not
 /// ended would grow to gigabytes.
 fn is_worth_more(field: &Planes, sampling: &Sampling, grid: &Grid, source: &TileSource) -> Result<bool> {
-    Ok(field.reached_limit
-        && field.effort + field.probe_effort < AFFORDABLE_EFFORT
+    Ok(field.effort + field.probe_effort < AFFORDABLE_EFFORT
         && source.orbit(sampling, grid)?.is_none_or(|orbit| orbit.has_ended()))
 }

@@ -54,8 +54,7 @@ impl Job<'_> {
         grid: &Grid,
         orbit: Option<&Orbit>,
     ) -> Planes {
-        let shares =
-            matches!(self.sampling.method, Method::Auto | Method::Soi) && self.sampling.formula.allows_soi();
+        let shares = matches!(self.sampling.method, Method::Auto | Method::Soi);
         let mut pipeline = Pipeline::<R, D>::new(*self, recurrence, grid, orbit, shares);
         if shares {
             let cells = method::soi::draw(&mut pipeline, Cell::of(grid));

@@ -77,6 +77,12 @@ impl<S: Simd> Lanes<S> {
         Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
     }
 
+    /// The same with a factor for each lane.
+    #[inline(always)]
+    pub fn stretch_add(self, factors: f64x8<S>, addend: Self) -> Self {
+        Self { re: self.re.mul_add(factors, addend.re), im: self.im.mul_add(factors, addend.im) }
+    }
+
     #[inline(always)]
     pub fn mul(self, other: Self) -> Self {
         Self {
@@ -87,8 +93,13 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn div(self, divisor: Self) -> Self {
-        let (product, size) = (self.mul(divisor.conj()), divisor.norm_sqr());
-        Self { re: product.re / size, im: product.im / size }
+        self.mul(divisor.recip())
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        let share = self.norm_sqr().recip();
+        Self { re: self.re * share, im: -self.im * share }
     }
 
     #[inline(always)]
@@ -194,17 +205,23 @@ pub fn to_float<S: Simd>(whole: u64x8<S>) -> f64x8<S> {
     f64x8::from_bits(whole | INTEGER_BIAS.to_bits()) - INTEGER_BIAS
 }
 
+/// Positive, normal numbers as a mantissa within a factor of `√2` of 1, and the exponent.
+#[inline(always)]
+pub fn split_exponent<S: Simd>(value: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
+    let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let shifted = value.to_bits() + (1f64.to_bits() - lowest);
+    (f64x8::from_bits((shifted & ((1 << 52) - 1)) + lowest), to_float(shifted >> 52) - 1023.0)
+}
+
 /// `log₂` of positive, normal numbers to 2e-9, by the series of `atanh`.
 #[inline(always)]
 pub fn log2<S: Simd>(value: f64x8<S>) -> f64x8<S> {
-    let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let shifted = value.to_bits() + (1f64.to_bits() - lowest);
-    let mantissa = f64x8::from_bits((shifted & ((1 << 52) - 1)) + lowest);
+    let (mantissa, exponent) = split_exponent(value);
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     let square = ratio * ratio;
     let mut series = square.mul_add(1.0 / 9.0, 1.0 / 7.0);
     for coefficient in [1.0 / 5.0, 1.0 / 3.0, 1.0] {
         series = series.mul_add(square, coefficient);
     }
-    (series * ratio).mul_add(2.0 * std::f64::consts::LOG2_E, to_float(shifted >> 52) - 1023.0)
+    (series * ratio).mul_add(2.0 * std::f64::consts::LOG2_E, exponent)
 }

@@ -10,6 +10,7 @@ mod float_exp;
 pub mod formula;
 mod grid;
 mod interior;
+mod jet;
 mod job;
 pub mod judge;
 mod kernel;

@@ -10,7 +10,7 @@ use super::{
 pub enum Mark {
     /// From its neighbours, or with its whole SOI cell.
     Filled,
-    /// It is in the cardioid or one of the largest discs.
+    /// It is in the cardioid or one of the largest discs, or beside a valley in either of its components.
     Formula,
     Computed,
 }

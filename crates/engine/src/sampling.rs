@@ -72,7 +72,7 @@ impl Sampling {
 /// A drawing method.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Method {
-    /// SOI where the formula allows it, and else scan
+    /// The quickest that guesses no sample, which is SOI
     #[default]
     Auto,
     /// Neighbouring samples share their iterations

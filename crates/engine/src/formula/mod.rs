@@ -84,7 +84,7 @@ impl Formula {
         self.is_quadratic() && self.julia.is_none()
     }
 
-    /// Whether `zₙ` is a complex polynomial in the sample. Whatever fits or fills between samples rests on that.
+    /// Whether `zₙ` is a complex polynomial in the sample. Whatever fills between samples rests on that.
     pub fn is_holomorphic(&self) -> bool {
         self.steps().all(|step| !step.is_fold())
     }
@@ -95,15 +95,12 @@ impl Formula {
             && self.julia().is_none_or(|[_, im]| im.is_zero())
     }
 
-    /// Whether SOI can fit its cells. Their tests fall between iterations of any line, so there must be only one.
-    pub fn allows_soi(&self) -> bool {
-        self.is_holomorphic() && self.lines.len() == 1
-    }
-
     /// Whether it is `zⁿ + c` with `c` the sample. Such a set is connected, has minibrots with return maps, and
     /// its interior is where a cycle attracts.
     pub fn is_multibrot(&self) -> bool {
-        self.allows_soi() && self.julia.is_none() && self.steps().all(|step| !matches!(step, Step::Rotate(_)))
+        self.lines.len() == 1
+            && self.julia.is_none()
+            && self.steps().all(|step| !step.is_fold() && !matches!(step, Step::Rotate(_)))
     }
 
     pub fn highest_degree(&self) -> u32 {

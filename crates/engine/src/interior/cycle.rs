@@ -5,10 +5,8 @@
 
 use num_complex::Complex64;
 
-use super::{
-    dynamics::{Stepper, Walk},
-    jet::{Jet, Scalar},
-};
+use super::dynamics::{Stepper, Walk};
+use crate::jet::{Jet, Scalar};
 
 /// Where components touch, Newton's method only halves its error in a round.
 const ROUNDS: usize = 24;

@@ -2,14 +2,12 @@
 
 use num_complex::Complex64;
 
-use super::jet::{Jet, Scalar};
 use crate::{
     float_exp::ComplexExp,
+    jet::{Jet, Scalar},
     kernel::{
-        layout::Layout,
-        perturbation::Perturbation,
-        recurrence::Recurrence,
-        return_map::{MOST_TERMS, ReturnMap},
+        perturbation::Perturbation, plain_map::PlainMap, recurrence::Recurrence, return_map::ReturnMap,
+        seed::Polynomial,
     },
 };
 
@@ -37,48 +35,30 @@ pub trait Stepper {
     fn advance(&self, walk: &mut Walk<Self::Scalar>, end: u64, pass_zero: bool) -> bool;
 }
 
-/// A polynomial in `z^degree`.
-pub struct PlainMap {
-    /// The coefficients, and their derivatives by the position.
-    terms: [(Complex64, Complex64); MOST_TERMS],
-    len: usize,
-    degree: u32,
+pub struct Plain {
+    map: PlainMap,
     /// The iterations that it stands for, and the `|z|²` up to which it does.
     steps: u64,
     domain: f64,
 }
 
-impl PlainMap {
-    pub fn plain(layout: &Layout, degree: u32, position: Complex64) -> Self {
-        let mut terms = [(Complex64::ONE, Complex64::ZERO); MOST_TERMS];
-        terms[0] = (layout.sample(position), layout.plain_step);
-        Self { terms, len: 2, degree, steps: 1, domain: 16.0 }
+impl Plain {
+    pub fn new(terms: &[Polynomial], degree: u32, position: Complex64) -> Self {
+        Self { map: PlainMap::new(terms, degree, position), steps: 1, domain: 16.0 }
     }
 
     pub fn of_map(map: &ReturnMap, position: Complex64) -> Self {
-        let terms =
-            std::array::from_fn(|k| map.terms.get(k).map(|term| term.at(position)).unwrap_or_default());
-        Self { terms, len: map.terms.len(), degree: map.degree, steps: map.period, domain: 1.0 }
+        Self { map: PlainMap::new(&map.terms, map.degree, position), steps: map.period, domain: 1.0 }
     }
 }
 
-impl Stepper for PlainMap {
+impl Stepper for Plain {
     type Scalar = Complex64;
 
     #[inline]
     fn advance(&self, walk: &mut Walk<Complex64>, _: u64, _: bool) -> bool {
-        let (power, zero) = (Jet::power(walk.jet.value, self.degree), Complex64::ZERO);
-        let (&(value, by_c), u) = (&self.terms[self.len - 1], power.value);
-        let last = Jet { value, by_z: zero, by_c, by_zz: zero, by_zc: zero };
-        let sum = self.terms[..self.len - 1].iter().rfold(last, |sum, &(term, by_c)| Jet {
-            value: sum.value * u + term,
-            by_z: sum.by_z * u + sum.value,
-            by_c: sum.by_c * u + by_c,
-            by_zz: sum.by_zz * u + 2.0 * sum.by_z,
-            by_zc: sum.by_zc * u + sum.by_c,
-        });
-        (walk.jet, walk.steps) = (walk.jet.then(power.then(sum)), walk.steps + self.steps);
-        sum.value.norm_sqr() < self.domain
+        (walk.jet, walk.steps) = (self.map.step(walk.jet), walk.steps + self.steps);
+        walk.jet.value.norm_sqr() < self.domain
     }
 }
 
@@ -121,35 +101,41 @@ impl<R: Recurrence> Stepper for Perturbed<'_, R> {
     fn advance(&self, walk: &mut Walk<ComplexExp>, end: u64, pass_zero: bool) -> bool {
         let Perturbation { layout, tolerances, .. } = self.perturbation;
         let (branch, last) = (self.perturbation.branch(0), self.perturbation.end(0));
-        if walk.index == last || walk.jet.value.size() < walk.w.size() {
+        // A repeat holds only for a `w` that is no larger than the reference before it.
+        let margin = if branch.points.repeat_at(walk.index + 1).is_some() { 2.0 } else { 0.0 };
+        if walk.index == last || walk.jet.value.size() < walk.w.size() + margin {
             (walk.w, walk.index) = (walk.jet.value, 0);
         }
         let Walk { jet, w, index, .. } = *walk;
         let minimum = self.minima.get(self.minima.partition_point(|&at| at <= index)).filter(|_| !pass_zero);
-        let room = (*minimum.unwrap_or(&last) - index).min((end - walk.steps) as usize);
+        let (room, left) = (*minimum.unwrap_or(&last) - index, end - walk.steps);
         let epsilon = tolerances.epsilon - tolerances.valley;
         let sizes = (w.size() as f32 - epsilon, self.delta.size() as f32 - epsilon);
         let skips = R::table(branch).starting_at(index);
-        let (next, steps) =
-            match skips.take_while(|it| it.steps as usize <= room && it.holds(sizes.0, sizes.1)).last() {
-                Some(skip) => {
-                    let (a, b) = (skip.a.as_complex(), skip.b.as_complex());
-                    walk.w = a * w + b * self.delta;
-                    (Jet { by_z: a, by_c: b * layout.step, ..Jet::at(w) }, skip.steps as usize)
-                }
-                None => {
-                    // `zⁿ − Zⁿ = w·(zⁿ⁻¹ + zⁿ⁻²·Z + … + Zⁿ⁻¹)`.
-                    let (degree, reference, one) =
-                        (self.recurrence.degree(0), branch.points.at(index), ComplexExp::ONE);
-                    let (sum, _) = (1..degree).fold((one, reference), |(sum, power), _| {
-                        (sum * jet.value + power, power * reference)
-                    });
-                    walk.w = sum * w + self.delta;
-                    (Jet { by_c: layout.step, ..Jet::power(jet.value, degree) }, 1)
-                }
-            };
-        (walk.index, walk.steps) = (index + steps, walk.steps + steps as u64);
+        let skips = skips.take_while(|it| {
+            it.steps as usize <= room && it.iterations <= left && it.holds(sizes.0, sizes.1)
+        });
+        let (next, steps, iterations) = match skips
+            .last()
+            .or(R::table(branch).repeat_at(&branch.points, index))
+        {
+            Some(skip) => {
+                let (a, b) = (skip.a.as_complex(), skip.b.as_complex());
+                walk.w = a * w + b * self.delta;
+                (Jet { by_z: a, by_c: b * layout.step, ..Jet::at(w) }, skip.steps as usize, skip.iterations)
+            }
+            None => {
+                // `zⁿ − Zⁿ = w·(zⁿ⁻¹ + zⁿ⁻²·Z + … + Zⁿ⁻¹)`.
+                let (degree, reference, one) =
+                    (self.recurrence.degree(0), branch.points.at(index), ComplexExp::ONE);
+                let (sum, _) = (1..degree)
+                    .fold((one, reference), |(sum, power), _| (sum * jet.value + power, power * reference));
+                walk.w = sum * w + self.delta;
+                (Jet { by_c: layout.step, ..Jet::power(jet.value, degree) }, 1, 1)
+            }
+        };
+        (walk.index, walk.steps) = (index + steps, walk.steps + iterations);
         walk.jet = jet.then(Jet { value: branch.points.at(walk.index) + walk.w, ..next });
-        walk.jet.value.exponent < 2
+        walk.jet.value.exponent < 2 && walk.steps <= end
     }
 }

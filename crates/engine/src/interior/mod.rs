@@ -4,7 +4,6 @@
 
 mod cycle;
 mod dynamics;
-mod jet;
 
 use num_complex::Complex64;
 
@@ -15,6 +14,7 @@ use super::{
     kernel::{
         layout::Layout,
         perturbation::Perturbation,
+        plain_map::plain_terms,
         recurrence::{General, Quadratic, Recurrence},
         return_map::ReturnMap,
     },
@@ -23,7 +23,7 @@ use super::{
 };
 use crate::error::Result;
 use cycle::{Cycle, Finder, Search};
-use dynamics::{Perturbed, PlainMap};
+use dynamics::{Perturbed, Plain};
 
 /// Fills the interior channels that `planes` have, once their counts are known.
 pub fn describe(job: &Job, grid: &Grid, orbit: Option<&Orbit>, planes: &mut Planes) -> Result<()> {
@@ -58,6 +58,7 @@ fn find_cycles<R: Recurrence>(
     let perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, limit));
     let maps = ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), 1..=limit);
     let map = maps.first().filter(|map| map.resolves_grid());
+    let terms = plain_terms(&layout);
     let minima = perturbation.as_ref().map(dynamics::minima).unwrap_or_default();
     let (mut near, mut deep, mut shallow) =
         (Finder::new(limit, degree), Finder::new(limit, degree), Finder::new(limit, degree));
@@ -68,13 +69,12 @@ fn find_cycles<R: Recurrence>(
                 continue;
             }
             let position = layout.position(at);
-            let on_map =
-                map.map_or(Search::Left, |map| near.find(&PlainMap::of_map(map, position), position));
+            let on_map = map.map_or(Search::Left, |map| near.find(&Plain::of_map(map, position), position));
             let search = match (on_map, &perturbation) {
                 (Search::Left, Some(perturbation)) => {
                     deep.find(&Perturbed::new(recurrence, perturbation, &minima, position), position)
                 }
-                (Search::Left, None) => shallow.find(&PlainMap::plain(&layout, degree, position), position),
+                (Search::Left, None) => shallow.find(&Plain::new(&terms, degree, position), position),
                 _ => on_map,
             };
             if let Search::Found(Cycle { period, multiplier, distance }) = search {

@@ -43,6 +43,15 @@ pub struct Bounds {
     pub iterations: u32,
     /// `log₂` of the `|w|` at which there is none.
     pub handover: f64,
+    /// The same of `|w / Z|`.
+    pub near_zero: f64,
+}
+
+impl Bounds {
+    #[inline(always)]
+    pub fn new(iterations: u32, handover: f64) -> Self {
+        Self { iterations, handover, near_zero: NEAR_ZERO }
+    }
 }
 
 impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
@@ -71,6 +80,9 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         let (w, c) = (size as f32, self.delta_size as f32);
         let epsilon = perturbation.tolerances.epsilon - perturbation.tolerances.valley;
         let (mut linear, mut steps) = (None, 0);
+        if R::IS_QUADRATIC {
+            linear = R::table(branch).repeat_at(&branch.points, index);
+        }
         for skip in R::table(branch).starting_at(index) {
             if index + skip.steps as usize > end {
                 break;
@@ -89,7 +101,7 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         }
         if let Some(skip) = linear {
             self.skip(simd, perturbation, skip, size);
-            self.count(skip.steps);
+            self.count(skip.steps, skip.iterations);
             return Move::Skipped;
         }
         if steps == 0 {
@@ -97,12 +109,12 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         }
         if steps == 0 {
             let reference = branch.points.at(index).size();
-            if index > 0 && size > reference + NEAR_ZERO {
+            if index > 0 && size > reference + bounds.near_zero {
                 return Move::NearZero(reference);
             }
         }
         recurrence.perturb(simd, self, perturbation, steps, size);
-        self.count(steps.max(1));
+        self.count(steps.max(1), steps.max(1).into());
         Move::Iterated(steps.max(1))
     }
 
@@ -132,9 +144,9 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
     }
 
     #[inline(always)]
-    fn count(&mut self, steps: u32) {
+    fn count(&mut self, steps: u32, iterations: u64) {
         self.at.index += steps as usize;
-        self.steps += u64::from(steps);
+        self.steps += iterations;
     }
 
     /// `w ← A·w + B·δc`, for coefficients of any size.

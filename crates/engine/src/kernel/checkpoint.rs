@@ -103,9 +103,11 @@ impl Checkpoints {
                 // A replay has no BLA and no exponent, so it cannot take on a long skip.
                 while earlier.steps + self.reach < steps || (earlier.steps < steps && earlier.size() < SMALL)
                 {
-                    let horizon =
-                        perturbation.horizon.min(earlier.at.index + (steps - earlier.steps) as usize);
-                    let bounds = Bounds { iterations: u32::MAX, handover: f64::INFINITY };
+                    let points = &perturbation.branch(earlier.at.branch).points;
+                    let end =
+                        points.index_reaching(points.iteration(earlier.at.index) + steps - earlier.steps);
+                    let horizon = perturbation.horizon.min(end);
+                    let bounds = Bounds::new(u32::MAX, f64::INFINITY);
                     match earlier.advance(
                         simd,
                         recurrence,

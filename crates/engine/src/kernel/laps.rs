@@ -13,6 +13,7 @@ use super::{
     return_map::{MOST_VISITS, ReturnMap},
     tag::{self, Tags},
     terms::Terms,
+    valley::Traffic,
 };
 use crate::{
     grid::TILE,
@@ -31,11 +32,14 @@ const CAPACITY: usize = TILE * TILE + SPARE;
 /// A tile's return maps, and the samples that wait for each. Those have their positions in place of `c`.
 pub struct Laps<const D: usize> {
     pub maps: Vec<ReturnMap>,
+    /// For each map, if the tile is in one of its valleys.
+    pub traffic: Vec<Option<Traffic>>,
     running: Vec<Queue<D, CAPACITY>>,
     /// The samples that have left the map that ran last.
     pub leaving: Queue<D, CAPACITY>,
-    /// How often a map has run since the queues were last all empty.
+    /// How often samples have come back to the maps since the queues were last all empty, and the map that ran last.
     visits: usize,
+    last: Option<usize>,
     pub reached_limit: bool,
     /// Whether samples leave before their last lap, so that they still have their window before them.
     leaves_early: bool,
@@ -44,11 +48,22 @@ pub struct Laps<const D: usize> {
 }
 
 impl<const D: usize> Laps<D> {
-    pub fn new(maps: Vec<ReturnMap>, job: Job) -> Self {
+    pub fn new(maps: Vec<ReturnMap>, traffic: Vec<Option<Traffic>>, job: Job) -> Self {
         let (limit, level, leaves_early) = (job.sampling.limit, job.level, job.sampling.channels.reach() > 0);
         let running = maps.iter().map(|_| Queue::new()).collect();
         let leaving = if maps.is_empty() { Queue::default() } else { Queue::new() };
-        Self { maps, running, leaving, visits: 0, reached_limit: false, leaves_early, limit, level }
+        Self {
+            maps,
+            traffic,
+            running,
+            leaving,
+            visits: 0,
+            last: None,
+            reached_limit: false,
+            leaves_early,
+            limit,
+            level,
+        }
     }
 
     #[inline(always)]
@@ -90,22 +105,28 @@ impl<const D: usize> Laps<D> {
     /// The first map that samples wait for.
     pub fn next_busy(&mut self) -> Option<usize> {
         let busy = self.running.iter().position(|queue| queue.len > 0);
-        self.visits = busy.map_or(0, |_| self.visits + 1);
+        let goes_on = self.last.is_some_and(|last| self.maps[last].next.is_some());
+        (self.visits, self.last) = (busy.map_or(0, |_| self.visits + usize::from(!goes_on)), busy);
         busy
     }
 
     /// Goes on until every sample of a map has ended or is leaving, and returns the effort.
     #[inline(never)]
     pub fn finish(&mut self, which: usize, cancel: &AtomicBool) -> u64 {
-        let (mut pass, mut steps, mut turn) = (SHORTEST_PASS, 0, 0);
+        let (mut pass, mut steps, mut jumps, mut turn) = (SHORTEST_PASS, 0, 0, 0);
         while self.running[which].len > 0 {
+            if let Some(traffic) = &mut self.traffic[which] {
+                jumps += traffic.carry(&mut self.running[which], None);
+                pass = traffic.gate.between_tests(traffic.gate.pass());
+            }
             let before = self.running[which].len;
             steps +=
                 dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * (V * LANES) as u64;
             let (map, queue) = (&self.maps[which], &mut self.running[which]);
             let is_slow = 4 * queue.len > 3 * before;
             turn += 1;
-            if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() {
+            if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() && self.traffic[which].is_none()
+            {
                 steps += dispatch!(self.level, simd => {
                     drop_attracted(simd, &mut Terms::<_, 2, 0>::new(simd, map), queue, None, turn, pass / 2)
                 });
@@ -114,7 +135,7 @@ impl<const D: usize> Laps<D> {
                 pass = LONGEST_PASS.min(pass + pass / 2);
             }
         }
-        steps * self.maps[which].effort()
+        steps * self.maps[which].effort() + jumps
     }
 
     /// Returns the laps, summed over the groups of `V` vectors.

@@ -27,7 +27,7 @@ pub struct Disc {
 pub struct Layout {
     pub step: ComplexExp,
     /// From `x − i·y` to the position.
-    shape: Matrix,
+    pub shape: Matrix,
     /// The greatest distance between the positions of neighbours.
     pub spread: f64,
     /// The first sample and the step, as far as `f64` can tell them.

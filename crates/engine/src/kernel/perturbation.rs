@@ -55,11 +55,21 @@ impl<'a> Perturbation<'a> {
         const NUDGE: f64 = 1.0 / (1u64 << 30) as f64;
         let offset = grid.offset_from(&orbit.re, &orbit.im).ratio_to(layout.step) + NUDGE;
         let epsilon = BLA_SHIFT - rough_log2(offset.l1_norm() + LEAST_DISTANCE * layout.spread) as f32;
-        let (valley, horizon) =
-            (valley(orbit, limit as usize), limit as usize + usize::from(layout.julia.is_some()));
+        let last = orbit.branches[0].points.index_reaching(limit);
+        let (valley, horizon) = (valley(orbit, last), last + usize::from(layout.julia.is_some()));
         let handover = HANDOVER + f64::from(VALLEY_POWER) * f64::from(valley - HANDOVER_SLACK);
         let tolerances = Tolerances { epsilon, valley, handover: handover.clamp(HANDOVER, LATEST_HANDOVER) };
         Self { orbit, layout, offset, tolerances, horizon }
+    }
+
+    /// Hands samples over sooner, since a gate takes them through a valley of `2^passage` iterations. It keeps
+    /// neighbours apart once they are so by `2^parted`.
+    pub fn allow_for_gate(&mut self, passage: f64, parted: f64) {
+        let handover = parted + f64::from(BLA_SHIFT - self.tolerances.epsilon);
+        // A valley's slowness counts steps of eight iterations, and so is less than this unless there is another.
+        if f64::from(self.tolerances.valley + HARMLESS_SLOWNESS) < passage {
+            self.tolerances.handover = handover.clamp(HANDOVER, LATEST_HANDOVER);
+        }
     }
 
     #[inline(always)]
@@ -80,7 +90,7 @@ impl<'a> Perturbation<'a> {
         if points.last_index() <= self.horizon { points.ending } else { Ending::Cut }
     }
 
-    /// The same for one period, with no greater an `epsilon`.
+    /// The same up to the index of a period, with no greater an `epsilon`.
     pub fn lap(&self, period: usize, epsilon: f32) -> Self {
         let (epsilon, valley) = (self.tolerances.epsilon.min(epsilon), valley(self.orbit, period));
         Self { horizon: period, tolerances: Tolerances { epsilon, valley, ..self.tolerances }, ..*self }

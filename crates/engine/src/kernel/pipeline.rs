@@ -7,6 +7,8 @@ use super::{
     bundle::Cursor,
     checkpoint::Trailing,
     dual::Dual,
+    fit::Outline,
+    gates::Gates,
     laps::Laps,
     layout::Layout,
     perturbation::Perturbation,
@@ -19,6 +21,7 @@ use super::{
     seed::{Basis, Seed},
     tag,
     tail::Tail,
+    valley::Traffic,
 };
 use crate::{
     bulbs,
@@ -45,7 +48,7 @@ pub struct Pipeline<'a, R, const D: usize> {
 impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     pub fn new(job: Job<'a>, recurrence: R, grid: &Grid, orbit: Option<&'a Orbit>, uses_maps: bool) -> Self {
         let (sampling, layout) = (job.sampling, Layout::new(grid, &job.sampling.formula));
-        let perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, sampling.limit));
+        let mut perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, sampling.limit));
         let mut spots =
             (0..25).map(|k| place((grid.width - 1) * (k % 5) / 4, (grid.height - 1) * (k / 5) / 4));
         let meets_bulbs = orbit.is_none()
@@ -62,6 +65,15 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
             ),
             false => Vec::new(),
         };
+        let gates =
+            Gates { job, layout, tile: Cell::of(grid), perturbation: perturbation.as_ref(), maps: &maps };
+        let gates = sampling.formula.is_mandelbrot().then_some(&gates);
+        let on_maps = (0..maps.len()).map(|which| gates?.of_map(which)).collect();
+        let mut tail = Tail::new(job, recurrence, grid, layout, orbit.is_some());
+        tail.traffic = gates.and_then(Gates::of_plain);
+        if let Some((perturbation, Traffic { gate, .. })) = perturbation.as_mut().zip(tail.traffic.as_ref()) {
+            perturbation.allow_for_gate(gate.passage, gate.parted);
+        }
         let scheduler = perturbation.map(|perturbation| Scheduler {
             perturbation: Perturbation {
                 tolerances: ReturnMap::tolerances(&maps, perturbation.tolerances),
@@ -71,8 +83,12 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
             recurrence,
             job,
         });
-        let tail = Tail::new(job, recurrence, grid, layout, orbit.is_some());
-        Self { job, recurrence, layout, laps: Laps::new(maps, job), scheduler, tail, meets_bulbs }
+        Self { job, recurrence, layout, laps: Laps::new(maps, on_maps, job), scheduler, tail, meets_bulbs }
+    }
+
+    /// The gate of the smallest component that has one and reaches into the tile.
+    fn innermost_traffic(&self) -> Option<&Traffic> {
+        self.laps.traffic.iter().chain([&self.tail.traffic]).flatten().find(|traffic| traffic.meets_interior)
     }
 
     /// Adds the statistics of the orbit, once all counts are known.
@@ -120,6 +136,9 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
         cell: Cell,
         trailing: Option<&mut Trailing<Seed>>,
     ) -> Option<Seed> {
+        if self.innermost_traffic().is_some_and(|traffic| traffic.is_all_interior(cell)) {
+            return None;
+        }
         let Self { job, recurrence, ref layout, .. } = *self;
         let perturbation = self.scheduler.as_ref().map(|scheduler| &scheduler.perturbation);
         let circle = ProbeCircle {
@@ -128,9 +147,11 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
             layout,
             perturbation,
             maps: &self.laps.maps,
-            disc: layout.disc(cell),
+            on_maps: &self.laps.traffic,
+            traffic: self.tail.traffic.as_ref(),
+            outline: Outline::new(layout, cell, &job.sampling.formula),
         };
-        match dispatch!(job.level, simd => circle.iterate(simd, parent, trailing)) {
+        match circle.run(parent, trailing) {
             Outcome::FitFailed(seed) => return Some(seed),
             Outcome::Interior => {}
             Outcome::AtLimit(effort) => {
@@ -145,10 +166,14 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     pub fn request_from(&mut self, seed: &Seed, places: &[Place]) {
         let outside: Vec<Place>;
         let mut places = places;
-        if self.meets_bulbs {
+        let traffic = self.innermost_traffic();
+        if self.meets_bulbs || traffic.is_some() {
             self.job.record(|log| log.mark(places, Mark::Formula));
-            let c = |place: Place| self.layout.sample(self.layout.position(place.into()));
-            outside = places.iter().copied().filter(|&place| !bulbs::contains(c(place))).collect();
+            let is_interior = |place: Place| {
+                (self.meets_bulbs && bulbs::contains(self.layout.sample(self.layout.position(place.into()))))
+                    || traffic.is_some_and(|traffic| traffic.is_interior(place))
+            };
+            outside = places.iter().copied().filter(|&place| !is_interior(place)).collect();
             places = &outside;
         }
         self.job.record(|log| log.mark(places, Mark::Computed));
@@ -166,7 +191,7 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
                     tag::of_places(simd, &places[(v * LANES).min(places.len() - 1)..], seed.steps);
                 positions[v] = self.layout.positions(simd, group[v].tags, Complex64::ZERO);
             }
-            let z = seed.polynomial.evaluate(simd, positions);
+            let z = seed.evaluate::<S, R, V, D>(simd, positions);
             for v in 0..V {
                 (group[v].z, group[v].c) = (z[v], positions[v]);
             }
@@ -208,7 +233,7 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     /// Takes on the samples that have left one of the return maps.
     #[inline(always)]
     fn take_leaving<S: Simd>(&mut self, simd: S, which: usize) {
-        let (basis, unit) = self.laps.maps[which].exit(self.scheduler.is_some());
+        let (basis, unit) = self.laps.maps[which].exit(which, self.scheduler.is_some());
         let (unit, end) = (Lanes::splat(simd, unit), std::mem::take(&mut self.laps.leaving.len));
         for at in (0..end).step_by(BUNDLE) {
             let mut group = self.laps.leaving.group::<S, V>(simd, at);

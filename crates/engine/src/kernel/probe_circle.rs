@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, prelude::*};
 
 use super::{
     advance::{Bounds, Move},
@@ -11,14 +11,15 @@ use super::{
     bundle::{Bundle, Cursor},
     checkpoint::Trailing,
     cycle::{Schedule, Visits, plain_tolerance},
-    fit::Fit,
-    layout::{Disc, Layout},
+    fit::{Fit, Outline},
+    layout::Layout,
     perturbation::Perturbation,
     probes::{self, PROBES, Probes, V, are_alike, are_within, times},
     recurrence::Recurrence,
     return_map::{MOST_VISITS, ReturnMap},
     seed::{Basis, Seed},
     terms::Terms,
+    valley::{Crossing, Traffic},
 };
 use crate::{float_exp::rough_log2, job::Job, lanes::Lanes, orbit::Ending};
 
@@ -50,7 +51,10 @@ pub struct ProbeCircle<'a, R> {
     pub layout: &'a Layout,
     pub perturbation: Option<&'a Perturbation<'a>>,
     pub maps: &'a [ReturnMap],
-    pub disc: Disc,
+    /// The gates of the maps, and of the plain iteration.
+    pub on_maps: &'a [Option<Traffic>],
+    pub traffic: Option<&'a Traffic>,
+    pub outline: Outline,
 }
 
 /// The probes on their way.
@@ -71,13 +75,15 @@ struct Progress<'a, S: Simd> {
 type Next = ControlFlow<Outcome, Basis>;
 
 impl<R: Recurrence> ProbeCircle<'_, R> {
+    #[inline(never)]
+    pub fn run(&self, parent: &Seed, trailing: Option<&mut Trailing<Seed>>) -> Outcome {
+        dispatch!(self.job.level, simd => self.iterate(simd, parent, trailing))
+    }
+
     #[inline(always)]
-    pub fn iterate<S: Simd>(&self, simd: S, parent: &Seed, trailing: Option<&mut Trailing<Seed>>) -> Outcome {
-        let mut positions = probes::roots(simd);
-        for position in &mut positions {
-            *position = position.scale_add(self.disc.radius, Lanes::splat(simd, self.disc.centre));
-        }
-        let probes = probes::of::<S, 0>(&parent.polynomial.evaluate(simd, positions));
+    fn iterate<S: Simd>(&self, simd: S, parent: &Seed, trailing: Option<&mut Trailing<Seed>>) -> Outcome {
+        let positions = self.outline.positions(simd);
+        let probes = probes::of(&parent.evaluate::<S, R, V, 0>(simd, positions));
         let (steps, mut basis) = (parent.steps, parent.basis);
         let mut progress =
             Progress { positions, probes, steps, good: None, parent, trailing, visits: 0, moves: 0 };
@@ -93,7 +99,10 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
                 Break(outcome) => return outcome,
                 Continue(next) => basis = next,
             }
-            if let Some(fit) = Fit::of(simd, self.disc, &progress.probes, basis, progress.steps) {
+            // The tail takes samples only before the first line.
+            if progress.steps.is_multiple_of(self.recurrence.lines() as u64)
+                && let Some(fit) = self.outline.fit::<S, R>(simd, &progress.probes, basis, progress.steps)
+            {
                 progress.accept(fit);
             }
         }
@@ -107,27 +116,34 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         terms.move_to(simd, progress.positions);
         let (mut probes, tolerance) = (progress.probes, map.cycle_tolerance());
         let (mut earlier, mut schedule) = (probes, Schedule::default());
-        let mut strides = 0;
+        let (mut strides, mut crossing) = (0, Crossing::new(self.on_maps[which].as_ref(), LAP_STRIDE));
         loop {
             let (mut laps, mut cyclic) = (0, false);
-            while laps < LAP_STRIDE && are_within(&probes, 1.0) {
+            while laps < crossing.stride && are_within(&probes, 1.0) {
                 (probes, laps) =
                     (probes::of::<S, 0>(&terms.lap(simd, &probes::to_duals(simd, probes))), laps + 1);
                 cyclic |= are_alike(&probes, &earlier, tolerance);
             }
             progress.steps += u64::from(laps) * map.period;
-            let Some(fit) = Fit::of(simd, self.disc, &probes, Basis::Lapping(which), progress.steps) else {
+            if R::IS_QUADRATIC && laps == crossing.stride {
+                let Some(jumped) = crossing.carry(simd, &mut probes, &progress.positions) else {
+                    return Break(progress.failed());
+                };
+                progress.steps += jumped;
+            }
+            let Some(fit) = self.outline.fit::<S, R>(simd, &probes, Basis::Lapping(which), progress.steps)
+            else {
                 return Break(progress.failed());
             };
             progress.accept(fit);
-            if laps < LAP_STRIDE {
+            if laps < crossing.stride {
                 // Samples that may yet stay with the minibrot must not lose the map.
                 let [middle, others @ ..] =
                     probes::to_array(&fit.coefficients).map(|term| term.norm_sqr().sqrt());
                 if middle - others.iter().sum::<f64>() < map.julia_radius() {
                     return Break(progress.failed());
                 }
-                let (exit, unit) = map.exit(self.perturbation.is_some());
+                let (exit, unit) = map.exit(which, self.perturbation.is_some());
                 progress.probes = times(simd, probes, unit);
                 return Continue(exit);
             }
@@ -168,8 +184,7 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
             let mut plain = false;
             let before = bundle;
             progress.moves += 1;
-            let made =
-                bundle.advance(simd, self.recurrence, perturbation, Bounds { iterations: STRIDE, handover });
+            let made = bundle.advance(simd, self.recurrence, perturbation, Bounds::new(STRIDE, handover));
             match made {
                 Move::Skipped => {}
                 Move::Iterated(steps) => untested += steps,
@@ -184,14 +199,14 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
             let fitted = progress.good.as_ref().map_or(progress.parent.steps, |fit| fit.steps);
             if made == Move::Iterated(untested)
                 && before.steps > fitted
-                && let Some(fit) = Fit::of_bundle(simd, self.disc, &before)
+                && let Some(fit) = self.outline.fit_bundle::<S, R>(simd, &before)
             {
                 progress.accept(fit);
             }
             if !plain && untested < STRIDE && bundle.steps < self.job.sampling.limit {
                 continue;
             }
-            let Some(fit) = Fit::of_bundle(simd, self.disc, &bundle) else {
+            let Some(fit) = self.outline.fit_bundle::<S, R>(simd, &bundle) else {
                 return Break(progress.failed());
             };
             progress.accept(fit);
@@ -237,15 +252,25 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         }
         let (mut earlier, mut schedule) = (z, Schedule::default());
         let seeks_cycles = self.perturbation.is_none() && self.job.sampling.formula.is_multibrot();
-        let mut strides = 0;
+        let (mut strides, mut crossing) = (0, Crossing::new(self.traffic, STRIDE));
         loop {
             let mut later = probes::to_duals(simd, z);
-            for _ in 0..STRIDE {
-                self.recurrence.iterate(simd, 0, &mut later, &c, &[]);
+            let lines = self.recurrence.lines() as u64;
+            let (mut line, end) =
+                ((progress.steps % lines) as usize, progress.steps + u64::from(crossing.stride));
+            for _ in progress.steps..end.next_multiple_of(lines) {
+                self.recurrence.iterate(simd, line, &mut later, &c, &[]);
+                line = self.recurrence.line_after(line);
             }
             z = probes::of(&later);
-            progress.steps += u64::from(STRIDE);
-            match Fit::of(simd, self.disc, &z, Basis::Plain, progress.steps) {
+            progress.steps = end.next_multiple_of(lines);
+            if R::IS_QUADRATIC {
+                let Some(jumped) = crossing.carry(simd, &mut z, &progress.positions) else {
+                    return progress.failed();
+                };
+                progress.steps += jumped;
+            }
+            match self.outline.fit::<S, R>(simd, &z, Basis::Plain, progress.steps) {
                 Some(fit) if are_within(&z, LARGEST_NORM_SQR) => progress.accept(fit),
                 _ => return progress.failed(),
             }

@@ -10,6 +10,8 @@ use crate::lanes::{LANES, Lanes, lanes_before};
 
 /// Probe points on a circle, and so terms of a polynomial.
 pub const PROBES: usize = 16;
+/// The last two terms of a fit only vouch for the others.
+pub const MOST_TERMS: usize = PROBES - 2;
 pub const V: usize = PROBES / LANES;
 /// The error allowed in a fit, as a share of the distance between neighbouring samples.
 pub const TOLERANCE: f64 = 1e-3;
@@ -50,6 +52,11 @@ pub fn to_duals<S: Simd, const D: usize>(simd: S, probes: Probes<S>) -> [Dual<S,
 #[inline(always)]
 pub fn to_array<S: Simd>(probes: &Probes<S>) -> [Complex64; PROBES] {
     std::array::from_fn(|k| probes[k / LANES].get(k % LANES))
+}
+
+#[inline(always)]
+pub fn from_array<S: Simd>(simd: S, values: &[Complex64; PROBES]) -> Probes<S> {
+    [Lanes::gather(simd, |lane| values[lane]), Lanes::gather(simd, |lane| values[LANES + lane])]
 }
 
 /// Each probe's successor on the circle.

@@ -85,6 +85,10 @@ impl<const D: usize, const CAPACITY: usize> Queue<D, CAPACITY> {
         group
     }
 
+    pub fn columns(&mut self) -> Columns<'_> {
+        Columns { values: self.columns.as_flattened_mut(), capacity: CAPACITY, len: self.len }
+    }
+
     /// Overwrites `z` and the tags of a vector.
     #[inline(always)]
     pub fn set<S: Simd>(&mut self, at: usize, z: Lanes<S>, tags: Tags<S>) {
@@ -106,6 +110,53 @@ impl<const D: usize, const CAPACITY: usize> Queue<D, CAPACITY> {
             z.dz[d].im.compress(mask).store_slice(&mut columns[6 + 2 * d][lanes.clone()]);
         }
         self.len += mask.to_bitmask().count_ones() as usize;
+    }
+}
+
+/// A queue of any kind, one sample at a time.
+pub struct Columns<'a> {
+    values: &'a mut [f64],
+    capacity: usize,
+    pub len: usize,
+}
+
+impl Columns<'_> {
+    #[inline]
+    fn pair(&self, column: usize, at: usize) -> Option<Complex64> {
+        let part = |column: usize| self.values.get(column * self.capacity + at).copied();
+        Some(Complex64::new(part(column)?, part(column + 1)?))
+    }
+
+    #[inline]
+    pub fn z(&self, at: usize) -> Complex64 {
+        self.pair(0, at).unwrap_or_default()
+    }
+
+    /// Each `z` and tag.
+    #[inline]
+    pub fn samples(&self) -> impl Iterator<Item = (Complex64, f64)> {
+        let column = |column: usize| self.values[column * self.capacity..][..self.len].iter().copied();
+        column(0).zip(column(1)).map(|(re, im)| Complex64::new(re, im)).zip(column(4))
+    }
+
+    /// The first derivative, if there is any.
+    #[inline]
+    pub fn dz(&self, at: usize) -> Option<Complex64> {
+        self.pair(5, at)
+    }
+
+    #[inline]
+    pub fn tag(&self, at: usize) -> f64 {
+        self.values[4 * self.capacity + at]
+    }
+
+    #[inline]
+    pub fn set(&mut self, at: usize, z: Complex64, dz: Complex64, tag: f64) {
+        for (column, value) in [(0, z.re), (1, z.im), (4, tag), (5, dz.re), (6, dz.im)] {
+            if let Some(own) = self.values.get_mut(column * self.capacity + at) {
+                *own = value;
+            }
+        }
     }
 }
 

@@ -225,7 +225,10 @@ impl<R: Recurrence> Replay<'_, R> {
                 z[v].z = doubled.scale_add(0.5, w[v]);
                 let mut rebased = z[v].z.extent().simd_lt(w[v].extent()).to_bitmask();
                 for lane in 0..LANES {
-                    rebased |= u64::from(at[lane].1 == at[lane].0.last_index()) << lane;
+                    let (points, index) = at[lane];
+                    rebased |=
+                        u64::from(index == points.last_index() || points.repeat_at(index + 1).is_some())
+                            << lane;
                 }
                 if rebased != 0 {
                     for (_, lane) in each_lane(rebased) {

@@ -1,23 +1,23 @@
 //! Near a minibrot, one polynomial stands for a whole period of steps: a lap.
 //!
-//! `z` comes back to near zero after each period, as a function of `z^degree` and `c` alone. That is fitted to probes
-//! on a circle in each of the two. The variable `v = z / unit` is such that the map holds for `|v| < 1`.
+//! `z` comes back to near zero after each period, as a function of `z^degree` and `c` alone. The variable `v = z / unit` is such that the map holds for `|v| < 1`.
 
 use std::ops::RangeInclusive;
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
 use super::{
-    advance::{Bounds, Move},
     bundle::{Bundle, Cursor},
     cycle::plain_tolerance,
     dual::Dual,
+    lap_fit::fit,
     layout::{Disc, Layout},
     perturbation::{BLA_SHIFT, LATEST_HANDOVER, Perturbation, Tolerances, VALLEY_POWER},
-    probes::{self, PROBES, Probes, TOLERANCE, V, transform},
-    recurrence::Recurrence,
-    seed::{Basis, Polynomial, is_negligible},
+    probes::{PROBES, TOLERANCE},
+    recurrence::{Quadratic, Recurrence},
+    seed::{Basis, Polynomial},
+    tail::FINEST_SAMPLE_STEP,
 };
 use crate::{
     cell::Cell,
@@ -31,9 +31,15 @@ use crate::{
 /// The map holds up to this `|ζ^degree|`, on the scale where it is `ζ^degree + c` and the minibrot has the size
 /// of the whole set.
 const DOMAIN: f64 = 9.0;
-/// In bits below the distance between samples: the error of BLA in the lap that a map is fitted to. Samples make
-/// the same error in each of thousands of laps.
-const LAP_SHIFT: f32 = -18.0;
+/// The same for a period of `z² + c` that doubles a shorter one, or is otherwise too near it for that. The map of the
+/// shorter one takes over from there.
+const NARROW_DOMAIN: f64 = 3.0;
+/// In bits: how much a narrow map's series was found to converge beyond its room.
+const NARROW_ALLOWANCE: f64 = 1.0;
+/// Samples go from a map straight to the next, if its unit is at most this many bits greater.
+const NEAREST_UNIT: f64 = 3.0;
+/// An iteration by perturbation, with its rebases, takes at least as long as this many plain ones.
+const PERTURBED_EFFORT: u64 = 4;
 /// In bits above a map's unit: how large a `w` may still lead to it.
 const APPROACH: f64 = 3.0;
 /// On that scale, rounding blurs the probes of a grid whose step is a smaller power of two.
@@ -50,8 +56,6 @@ pub const FEWEST_LAPS: u64 = 16;
 const WORTHWHILE: usize = 512;
 /// How often samples may come back to the maps. A cycle that runs through a map and out again is found only without it.
 pub const MOST_VISITS: usize = 16;
-/// The last two terms of a fit only vouch for the others.
-pub const MOST_TERMS: usize = PROBES - 2;
 
 pub struct ReturnMap {
     pub period: u64,
@@ -61,6 +65,11 @@ pub struct ReturnMap {
     pub unit: ComplexExp,
     /// The grid's step, on the minibrot's scale.
     pub step: ComplexExp,
+    /// This unit over that of the tile's next map, if samples go straight on to that.
+    pub next: Option<Complex64>,
+    found: Return,
+    /// The `|ζ|` up to which it holds.
+    radius: f64,
 }
 
 impl ReturnMap {
@@ -75,61 +84,78 @@ impl ReturnMap {
     ) -> Vec<Self> {
         let layout = Layout::new(grid, &job.sampling.formula);
         let tile = layout.disc(Cell::of(grid));
-        match perturbation {
-            Some(perturbation) => Self::all(job, recurrence, perturbation, tile, periods).collect(),
-            None if job.sampling.formula.is_mandelbrot() => {
-                let orbit =
-                    Orbit::of_returns(layout.sample(tile.centre), layout.plain_step.l1_norm() * tile.radius);
-                // Only a rebase leads from one map to the next.
-                let first = |orbit: Orbit| {
-                    let perturbation = Perturbation::new(grid, layout, &orbit, job.sampling.limit);
-                    Self::all(job, recurrence, &perturbation, tile, periods).next()
-                };
-                orbit.and_then(first).into_iter().collect()
+        let own = (perturbation.is_none() && job.sampling.formula.is_mandelbrot())
+            .then(|| Orbit::of_returns(layout.sample(tile.centre), layout.plain_step.l1_norm() * tile.radius))
+            .flatten();
+        let along = own.as_ref().map(|orbit| Perturbation::new(grid, layout, orbit, job.sampling.limit));
+        let Some(perturbation) = perturbation.or(along.as_ref()) else { return Vec::new() };
+        let Tolerances { epsilon, valley, .. } = perturbation.tolerances;
+        let (mut parted, mut maps) =
+            (f64::from(epsilon - VALLEY_POWER * valley).max(FINEST_FIT), Vec::<Self>::new());
+        for &found in perturbation.orbit.returns.iter().rev().filter(|found| periods.contains(&found.period))
+        {
+            let follows =
+                maps.last().is_some_and(|last| last.found.scale.size() < found.scale.size() + NEAREST_UNIT);
+            // Only a rebase leads to a map that is further off.
+            if own.is_some() && !maps.is_empty() && !follows {
+                break;
             }
-            None => Vec::new(),
+            let Some(map) = Self::new(job, recurrence, perturbation, tile, found, parted) else { continue };
+            if map.resolves_grid() {
+                parted = parted.min(map.step.size());
+                if let Some(last) = maps.last_mut().filter(|_| follows) {
+                    last.next = Some(last.unit.ratio_to(map.unit));
+                }
+            }
+            maps.push(map);
         }
+        maps
     }
 
-    fn all<R: Recurrence>(
+    /// Samples that the map does not tell apart have `parted` by this power of two, on its scale.
+    fn new<R: Recurrence>(
         job: Job,
         recurrence: R,
         perturbation: &Perturbation,
         tile: Disc,
-        periods: RangeInclusive<u64>,
-    ) -> impl Iterator<Item = Self> {
-        let Tolerances { epsilon, valley, .. } = perturbation.tolerances;
-        let mut parted = f64::from(epsilon - VALLEY_POWER * valley).max(FINEST_FIT);
-        let returns = perturbation.orbit.returns.iter().rev();
-        returns.filter(move |found| periods.contains(&(found.period as u64))).filter_map(move |found| {
-            let step = found.scale * found.by_c * perturbation.layout.step;
-            let c = (found.scale * found.z + step * ComplexExp::from(perturbation.offset + tile.centre))
-                .in_units_of(0);
-            let reach = step.in_units_of(0).norm_sqr().sqrt() * tile.radius;
-            let (fineness, is_near) = match step.size() > FINEST_RESOLVED_STEP {
-                true => (step.size(), reach < WIDEST_TILE && c.norm_sqr().sqrt() < 2.0 + reach),
-                // With a higher degree, laps near zero would blur samples that `c` does not tell apart.
-                false => (parted, R::IS_QUADRATIC && stays_long(c, found)),
-            };
-            // Each term is smaller than the one before by about this many bits.
-            let decay = found.room - rough_log2(DOMAIN + reach);
-            let may_fit = decay > 0.0 && -fineness - rough_log2(TOLERANCE) < PROBES as f64 * decay;
-            let lap =
-                (is_near && may_fit).then(|| perturbation.lap(found.period, fineness as f32 + LAP_SHIFT))?;
-            let degree = recurrence.degree(0);
-            let unit = ComplexExp::new(radius(degree) / found.scale.mantissa, -found.scale.exponent);
-            let rows = dispatch!(job.level, simd => coefficients(simd, recurrence, &lap, tile, unit))?;
-            let map = Self {
-                period: found.period as u64,
-                degree,
-                terms: terms(&rows, tile, fineness)?,
-                unit,
-                step,
-            };
-            let saves_time = 2 * map.effort() <= map.period;
-            parted = if saves_time { parted.min(fineness) } else { parted };
-            saves_time.then_some(map)
-        })
+        found: Return,
+        parted: f64,
+    ) -> Option<Self> {
+        let (step, degree) = (found.scale * found.by_c * perturbation.layout.step, recurrence.degree(0));
+        let c = (found.scale * found.z + step * ComplexExp::from(perturbation.offset + tile.centre))
+            .in_units_of(0);
+        let (size, reach) = (c.norm_sqr().sqrt(), step.in_units_of(0).norm_sqr().sqrt() * tile.radius);
+        let is_resolved = step.size() > FINEST_RESOLVED_STEP;
+        let (fineness, is_near) = match is_resolved {
+            true => (step.size(), reach < WIDEST_TILE && size < 2.0 + reach),
+            // With a higher degree, laps near zero would blur samples that `c` does not tell apart.
+            false => (parted, R::IS_QUADRATIC && stays_long(c, &found)),
+        };
+        // Each term is smaller than the one before by about `decay` bits.
+        let may_fit = |decay: f64| decay > 0.0 && -fineness - rough_log2(TOLERANCE) < PROBES as f64 * decay;
+        let may_be_narrow = R::IS_QUADRATIC && is_resolved && reach < 1.0 && size * size < NARROW_DOMAIN;
+        let domains = [
+            (DOMAIN, may_fit(found.room - rough_log2(DOMAIN + reach))),
+            (
+                NARROW_DOMAIN,
+                may_be_narrow && may_fit(found.room + NARROW_ALLOWANCE - rough_log2(NARROW_DOMAIN)),
+            ),
+        ];
+        let map = domains.into_iter().filter(|domain| is_near && domain.1).find_map(|(domain, _)| {
+            let radius = domain.powf(f64::from(degree).recip());
+            let unit = ComplexExp::new(radius / found.scale.mantissa, -found.scale.exponent);
+            let terms = fit(job, recurrence, perturbation, found.index, (tile, unit), fineness)?;
+            Some(Self { period: found.period, degree, terms, unit, step, next: None, found, radius })
+        })?;
+        // In a small minibrot, samples that `f64` does not tell apart never get to the tail.
+        let is_perturbed = perturbation.layout.step.exponent < FINEST_SAMPLE_STEP
+            && map.unit.size() < perturbation.tolerances.handover + APPROACH;
+        (2 * map.effort() <= map.period * if is_perturbed { PERTURBED_EFFORT } else { 1 }).then_some(map)
+    }
+
+    /// The terms of a map of `z² + c` for a wider disc, as exact as they can be.
+    pub fn terms_on(&self, job: Job, perturbation: &Perturbation, disc: Disc) -> Option<Vec<Polynomial>> {
+        fit(job, Quadratic, perturbation, self.found.index, (disc, self.unit), FINEST_FIT)
     }
 
     /// What perturbation must keep to in a tile with these maps.
@@ -147,7 +173,7 @@ impl ReturnMap {
     pub fn julia_radius(&self) -> f64 {
         /// For what the further terms change.
         const MARGIN: f64 = 1.05;
-        MARGIN * f64::from(self.degree - 1).recip().exp2() / radius(self.degree)
+        MARGIN * f64::from(self.degree - 1).recip().exp2() / self.radius
     }
 
     /// Whether it tells neighbouring samples apart from their first step. Others take only samples that have parted.
@@ -183,8 +209,11 @@ impl ReturnMap {
         Some((admitted, lanes))
     }
 
-    /// What the samples go on as when they leave, and `z / v` in those terms.
-    pub fn exit(&self, perturbed: bool) -> (Basis, Complex64) {
+    /// What the samples go on as when they leave, and `z / v` in those terms. `which` is the map's own index.
+    pub fn exit(&self, which: usize, perturbed: bool) -> (Basis, Complex64) {
+        if let Some(unit) = self.next {
+            return (Basis::Lapping(which + 1), unit);
+        }
         match perturbed {
             true => {
                 (Basis::Perturbed { at: Cursor::start(0), exponent: self.unit.exponent }, self.unit.mantissa)
@@ -199,88 +228,10 @@ impl ReturnMap {
     }
 }
 
-/// The `|ζ|` up to which a map holds.
-fn radius(degree: u32) -> f64 {
-    DOMAIN.powf(f64::from(degree).recip())
-}
-
-/// The terms that matter, if the fit holds. `fineness` is `log₂` of the least distance between neighbouring
-/// samples, on the minibrot's scale; it is up to three times less in `v`.
-fn terms(rows: &[[Complex64; PROBES]; PROBES], tile: Disc, fineness: f64) -> Option<Vec<Polynomial>> {
-    let separation = power_of_two(fineness as i32 - 2);
-    let count = 1 + rows.iter().rposition(|row| row.iter().any(|&term| !is_negligible(term, separation)))?;
-    let terms: Vec<_> = rows[..count].iter().map(|&row| Polynomial::new(tile, row, separation)).collect();
-    (count <= MOST_TERMS && terms.iter().all(|term| term.terms <= MOST_TERMS)).then_some(terms)
-}
-
 /// Whether the orbits stay with a minibrot for long enough to pay for a map.
 fn stays_long(c: Complex64, found: &Return) -> bool {
     // With that much room, a lap is one BLA step and a rebase.
-    let lap_effort = if found.room > 32.0 { found.period.min(32) } else { found.period };
+    let lap_effort = if found.room > 32.0 { found.period.min(32) } else { found.period } as usize;
     let laps = WORTHWHILE.div_ceil(lap_effort).max(3);
     std::iter::successors(Some(c), |z| Some(z * z + c)).take(laps).all(|z| z.norm_sqr() < DOMAIN)
-}
-
-/// Row `k` holds the polynomial in the position that multiplies the `k`-th power of `v^degree`.
-#[inline(always)]
-fn coefficients<S: Simd>(
-    simd: S,
-    recurrence: impl Recurrence,
-    perturbation: &Perturbation,
-    tile: Disc,
-    unit: ComplexExp,
-) -> Option<[[Complex64; PROBES]; PROBES]> {
-    let mut parts = [[[0.0; PROBES]; 2]; PROBES];
-    for (j, root) in probes::to_array(&probes::roots(simd)).into_iter().enumerate() {
-        let ends = lap_of_probes(simd, recurrence, perturbation, tile.centre + root * tile.radius, unit)?;
-        for ([re, im], term) in parts.iter_mut().zip(probes::to_array(&transform(simd, &ends))) {
-            (re[j], im[j]) = (term.re, term.im);
-        }
-    }
-    let mut rows = [[Complex64::ZERO; PROBES]; PROBES];
-    for (row, [re, im]) in rows.iter_mut().zip(&parts) {
-        let mut values = [Lanes::zero(simd); V];
-        for v in 0..V {
-            values[v] = Lanes::load(simd, re, im, v * LANES);
-        }
-        *row = probes::to_array(&transform(simd, &values));
-    }
-    Some(rows)
-}
-
-/// Where the probes on the circle `|v^degree| = 1` are after one period; nothing if they part from the reference.
-#[inline(always)]
-fn lap_of_probes<S: Simd>(
-    simd: S,
-    recurrence: impl Recurrence,
-    perturbation: &Perturbation,
-    position: Complex64,
-    unit: ComplexExp,
-) -> Option<Probes<S>> {
-    let positions = [Lanes::splat(simd, perturbation.offset + position); V];
-    let power = (1..recurrence.degree(0)).fold(unit, |power, _| power * unit);
-    let (step, mut first) = (perturbation.layout.step, probes::roots(simd));
-    let delta = positions[0]
-        .mul(Lanes::splat(simd, step.mantissa))
-        .scale(power_of_two(step.exponent - power.exponent));
-    for w in &mut first {
-        *w = w.mul_add(Lanes::splat(simd, power.mantissa), delta);
-    }
-    let (first, at) =
-        ((probes::to_duals::<S, 0>(simd, first), power.exponent), Cursor { branch: 0, index: 1 });
-    let mut bundle = Bundle::new(simd, perturbation, positions, first, at, 0);
-    while bundle.at.index < perturbation.horizon {
-        let made = bundle.advance(
-            simd,
-            recurrence,
-            perturbation,
-            Bounds { iterations: 64, handover: f64::INFINITY },
-        );
-        if !matches!(made, Move::Skipped | Move::Iterated(_)) {
-            return None;
-        }
-    }
-    bundle.rebase(simd, perturbation);
-    bundle.rescale(unit.exponent);
-    Some(probes::times(simd, probes::of(&bundle.w), unit.mantissa.inv()))
 }

@@ -125,8 +125,7 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
         bundle.keep(simd, live);
         let (layout, handover) = (&perturbation.layout, perturbation.tolerances.handover);
         let is_resolved = layout.step.exponent >= FINEST_SAMPLE_STEP && layout.julia.is_none();
-        let bounds =
-            Bounds { iterations: LONGEST_RUN, handover: if is_resolved { AT_ONCE } else { handover } };
+        let bounds = Bounds::new(LONGEST_RUN, if is_resolved { AT_ONCE } else { handover });
         let (mut visits, mut trailing) = (Visits::new(), None);
         if let Some(trail) = &tail.trail {
             trailing = Some(Trailing::new(bundle.values(), 0, trail.checkpoints.reach));

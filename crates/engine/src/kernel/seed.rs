@@ -8,6 +8,8 @@ use super::{
     dual::Dual,
     layout::Disc,
     probes::{PROBES, TOLERANCE},
+    recurrence::Recurrence,
+    surface::Surface,
 };
 use crate::lanes::Lanes;
 
@@ -29,15 +31,40 @@ pub enum Basis {
 pub struct Seed {
     pub basis: Basis,
     pub steps: u64,
-    pub polynomial: Polynomial,
+    pub values: Values,
+}
+
+// A box would cost an allocation for each cell.
+#[allow(clippy::large_enum_variant)]
+#[derive(Debug, Clone)]
+pub enum Values {
+    Holomorphic(Polynomial),
+    Real(Surface),
 }
 
 impl Seed {
     /// The start of the orbits, with the coefficients of 1 and of the position.
     pub fn linear(basis: Basis, first: [Complex64; 2]) -> Self {
-        let disc = Disc { centre: Complex64::ZERO, radius: 1.0 };
-        let coefficients = std::array::from_fn(|k| first.get(k).copied().unwrap_or_default());
-        Self { basis, steps: 0, polynomial: Polynomial::new(disc, coefficients, 0.0) }
+        Self { basis, steps: 0, values: Values::Holomorphic(Polynomial::linear(first)) }
+    }
+
+    #[inline(always)]
+    pub fn evaluate<S: Simd, R: Recurrence, const V: usize, const D: usize>(
+        &self,
+        simd: S,
+        positions: [Lanes<S>; V],
+    ) -> [Dual<S, D>; V] {
+        let mut values = [Dual::zero(simd); V];
+        match &self.values {
+            Values::Holomorphic(polynomial) => values = polynomial.evaluate(simd, positions),
+            Values::Real(_) if R::IS_QUADRATIC => {}
+            Values::Real(surface) => {
+                for v in 0..V {
+                    values[v] = surface.evaluate(simd, positions[v]);
+                }
+            }
+        }
+        values
     }
 }
 
@@ -55,6 +82,16 @@ impl Polynomial {
     pub fn new(disc: Disc, coefficients: [Complex64; PROBES], separation: f64) -> Self {
         let last = coefficients.iter().rposition(|term| !is_negligible(*term, separation));
         Self { disc, coefficients, terms: last.map_or(1, |k| k + 1) }
+    }
+
+    /// With the coefficients of 1 and of the position.
+    pub fn linear(first: [Complex64; 2]) -> Self {
+        let disc = Disc { centre: Complex64::ZERO, radius: 1.0 };
+        Self::new(disc, std::array::from_fn(|k| first.get(k).copied().unwrap_or_default()), 0.0)
+    }
+
+    pub fn is_negligible(&self, separation: f64) -> bool {
+        self.coefficients.iter().all(|&term| is_negligible(term, separation))
     }
 
     /// The values at `V` vectors of positions.

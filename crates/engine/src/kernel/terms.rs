@@ -5,8 +5,8 @@ use fearless_simd::Simd;
 use super::{
     attractor::Dynamics,
     dual::Dual,
-    probes::{Probes, V},
-    return_map::{MOST_TERMS, ReturnMap},
+    probes::{MOST_TERMS, Probes, V},
+    return_map::ReturnMap,
 };
 use crate::lanes::Lanes;
 

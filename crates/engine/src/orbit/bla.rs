@@ -1,5 +1,7 @@
 //! Bivariate linear approximation (BLA): a binary tree of spans of the orbit over which `w ← A·w + B·δc`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use num_complex::Complex64;
 
 use super::points::Points;
@@ -28,7 +30,9 @@ pub struct BlaStep<M> {
     c_radius: f32,
     /// The sum of `log₂|2Z|` over the steps that shrink `w`.
     dip: f32,
+    /// The points that it spans. With a [repeat](super::points::Repeat) among them, the iterations are more.
     pub steps: u32,
+    pub iterations: u64,
 }
 
 impl BlaStep<Matrix> {
@@ -37,7 +41,15 @@ impl BlaStep<Matrix> {
         // The first term that is dropped is `(degree − 1)·w / 2Z` of the one that is kept.
         let linear = z.doubled().size() - rough_log2(f64::from(degree - 1));
         let radius = linear.min(fold_distance - FOLD_MARGIN - LARGEST_EPSILON) as f32;
-        Self { a: matrix, b: FloatExp::ONE, radius, c_radius: f32::INFINITY, dip: 0.0, steps: 1 }
+        Self {
+            a: matrix,
+            b: FloatExp::ONE,
+            radius,
+            c_radius: f32::INFINITY,
+            dip: 0.0,
+            steps: 1,
+            iterations: 1,
+        }
     }
 }
 
@@ -46,7 +58,15 @@ impl BlaStep<Complex64> {
     pub fn of_square(z: ComplexExp) -> Self {
         let a = z.doubled();
         let radius = a.size() as f32;
-        Self { a, b: ComplexExp::ONE, radius, c_radius: f32::INFINITY, dip: radius.min(0.0), steps: 1 }
+        Self {
+            a,
+            b: ComplexExp::ONE,
+            radius,
+            c_radius: f32::INFINITY,
+            dip: radius.min(0.0),
+            steps: 1,
+            iterations: 1,
+        }
     }
 
     /// What joining single steps gives, but quicker; nothing if the product of their `2Z` may not fit `f64`.
@@ -62,7 +82,7 @@ impl BlaStep<Complex64> {
             (a, b) = (factor * a, factor * b + 1.0);
         }
         let (a, b, steps) = (ComplexExp::new(a, 0), ComplexExp::new(b, 0), doubled.len() as u32);
-        Some(Self { a, b, radius, c_radius, dip, steps }).filter(Self::fits_f64)
+        Some(Self { a, b, radius, c_radius, dip, steps, iterations: steps.into() }).filter(Self::fits_f64)
     }
 }
 
@@ -76,6 +96,7 @@ impl<M: Mantissa> BlaStep<M> {
             c_radius: self.c_radius.min(next.c_radius).min(next.radius - self.b.size() as f32),
             dip: self.dip + next.dip,
             steps: self.steps + next.steps,
+            iterations: self.iterations + next.iterations,
         }
     }
 
@@ -98,11 +119,13 @@ pub struct Table<M> {
     levels: Vec<Vec<BlaStep<M>>>,
     /// Entry `k` is the index by which the orbit has a [slowness](Self::slowness) of more than `k`.
     slow_by: Vec<usize>,
+    /// What the repeats stand for, by their source.
+    repeated: BTreeMap<usize, BlaStep<M>>,
 }
 
 impl<M> Default for Table<M> {
     fn default() -> Self {
-        Self { levels: Vec::new(), slow_by: Vec::new() }
+        Self { levels: Vec::new(), slow_by: Vec::new(), repeated: BTreeMap::new() }
     }
 }
 
@@ -113,20 +136,39 @@ impl<M: Mantissa> Table<M> {
         several: impl Fn(&[Complex64]) -> Option<BlaStep<M>>,
         single: impl Fn(usize) -> BlaStep<M> + Copy,
     ) -> Self {
-        let end = points.last_index();
-        let shortest = |position: usize| {
-            let start = 1 + position * SHORTEST;
+        let (end, mut table) = (points.last_index(), Self::default());
+        let mut sources: BTreeSet<_> = points.repeats.iter().map(|repeat| repeat.source).collect();
+        let (mut shortest, mut so_far) = (Vec::with_capacity(end.div_ceil(SHORTEST)), None);
+        for start in (1..end).step_by(SHORTEST) {
             let end = end.min(start + SHORTEST);
-            several(&points.doubled[start..end])
-                .unwrap_or_else(|| (start + 1..end).map(single).fold(single(start), BlaStep::then))
-        };
-        let positions = 0..end.saturating_sub(1).div_ceil(SHORTEST);
-        let mut levels: Vec<Vec<BlaStep<M>>> = vec![positions.map(shortest).collect()];
+            let span = |table: &Self, end: usize| {
+                let one =
+                    |index: usize| table.repeat_at(points, index).copied().unwrap_or_else(|| single(index));
+                several(&points.doubled[start..end])
+                    .unwrap_or_else(|| (start + 1..end).map(one).fold(one(start), BlaStep::then))
+            };
+            let from_first = |last: BlaStep<M>| so_far.map_or(last, |before: BlaStep<M>| before.then(last));
+            while let Some(source) = sources.first().copied().filter(|&source| source <= end) {
+                let whole = BlaStep { steps: 1, dip: f32::NEG_INFINITY, ..from_first(span(&table, source)) };
+                table.repeated.insert(source, whole);
+                sources.remove(&source);
+            }
+            let own = span(&table, end);
+            so_far = (!sources.is_empty()).then(|| from_first(own));
+            shortest.push(own);
+        }
+        let mut levels = vec![shortest];
         while let Some(below) = levels.last().filter(|level| level.len() > 1) {
             let joined = below.chunks(2).map(|pair| pair.get(1).map_or(pair[0], |next| pair[0].then(*next)));
             levels.push(joined.collect());
         }
-        Self { slow_by: slow_by(&levels), levels }
+        Self { slow_by: slow_by(&levels), levels, ..table }
+    }
+
+    /// The BLA step that stands for a repeat. It holds for every sample that gets there.
+    #[inline]
+    pub fn repeat_at(&self, points: &Points, index: usize) -> Option<&BlaStep<M>> {
+        self.repeated.get(&points.repeat_at(index)?.source)
     }
 
     /// `log₂` of the most shortest BLA steps in a row, up to `index`, at which `w / Z` is about equally large.
@@ -136,10 +178,10 @@ impl<M: Mantissa> Table<M> {
     }
 
     /// The BLA step from index 1 to a later one.
-    pub fn up_to(&self, end: usize, single: impl Fn(usize) -> BlaStep<M>) -> BlaStep<M> {
+    pub fn up_to(&self, points: &Points, end: usize, single: impl Fn(usize) -> BlaStep<M>) -> BlaStep<M> {
         let longest = |index: usize| {
             let within = self.starting_at(index).take_while(|skip| index + skip.steps as usize <= end);
-            within.last().copied().unwrap_or_else(|| single(index))
+            within.last().or(self.repeat_at(points, index)).copied().unwrap_or_else(|| single(index))
         };
         let mut whole = longest(1);
         while 1 + (whole.steps as usize) < end {

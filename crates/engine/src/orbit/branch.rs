@@ -47,9 +47,11 @@ impl Orbit {
                 false => matrix_table = Table::new(&points, |_| None, single),
             }
             if formula.is_mandelbrot() {
-                returns = returns::list(&points, degree, |period| complex_table.up_to(period, square));
+                returns =
+                    returns::list(&points, degree, |period| complex_table.up_to(&points, period, square));
             } else if formula.is_multibrot() {
-                returns = returns::list(&points, degree, |period| matrix_table.up_to(period, single));
+                returns =
+                    returns::list(&points, degree, |period| matrix_table.up_to(&points, period, single));
             }
             Branch { points, complex_table, matrix_table }
         };

@@ -1,25 +1,32 @@
-//! An orbit that took long, on disk: a line that names the format, the tracer's state, the ending, the points, and
-//! a checksum. A file that does not fit is ignored, and the orbit is computed again.
+//! An orbit that took long, on disk: a line that names the format, the ending, the repeats, the tracer's state if
+//! there are none, the points outside the repeats, and a checksum. A file that does not fit is ignored, and the orbit
+//! is computed again.
 
 use std::path::Path;
 
 use super::{
     bytes::{read_complex, take, write_complex},
-    points::{Ending, Points},
+    points::{Ending, Points, SPELLED_OUT},
     tracer::Tracer,
 };
 use crate::{error::Result, file::write_atomically};
 
-const FORMAT: &[u8] = b"mandelreel orbit 2\n";
-/// The same without the tracer's state.
-const POINTS_ONLY: &[u8] = b"mandelreel orbit 1\n";
+const FORMAT: &[u8] = b"mandelreel orbit 3\n";
 const ENDINGS: [Ending; 3] = [Ending::Cut, Ending::Restart, Ending::Captured];
 
 pub fn save(points: &Points, tracer: &Tracer, path: &Path) -> Result<()> {
     let mut bytes = FORMAT.to_vec();
-    tracer.write_state(&mut bytes);
     bytes.extend(ENDINGS.iter().position(|&ending| ending == points.ending).map(|index| index as u8));
-    (1..=points.last_index()).for_each(|index| write_complex(points.at(index), &mut bytes));
+    let numbers = points.repeats.iter().flat_map(|repeat| [repeat.index, repeat.source]);
+    bytes.extend([points.repeats.len()].into_iter().chain(numbers).flat_map(|it| (it as u32).to_le_bytes()));
+    if points.repeats.is_empty() {
+        tracer.write_state(&mut bytes);
+    }
+    let mut first = 1;
+    for end in points.repeats.iter().map(|repeat| repeat.index).chain([points.last_index() + 1]) {
+        (first..end).for_each(|index| write_complex(points.at(index), &mut bytes));
+        first = end + 1 + SPELLED_OUT;
+    }
     bytes.extend(blake3::hash(&bytes).as_bytes());
     write_atomically(path, &bytes)
 }
@@ -28,14 +35,19 @@ pub fn save(points: &Points, tracer: &Tracer, path: &Path) -> Result<()> {
 pub fn load(path: &Path, tracer: Tracer) -> Option<(Points, Option<Tracer>)> {
     let bytes = std::fs::read(path).ok()?;
     let (contents, _) = bytes.split_last_chunk().filter(|(contents, sum)| blake3::hash(contents) == **sum)?;
-    let (format, mut rest) = contents.split_at_checked(FORMAT.len())?;
-    let tracer = match format {
-        FORMAT => Some(tracer.with_state(&mut rest)?),
-        POINTS_ONLY => None,
-        _ => return None,
-    };
+    let mut rest = contents.strip_prefix(FORMAT)?;
     let [ending] = take(&mut rest)?;
+    let mut number = || take(&mut rest).map(|bytes| u32::from_le_bytes(bytes) as usize);
+    let repeats: Vec<_> = (0..number()?).map(|_| number().zip(number())).collect::<Option<_>>()?;
+    let tracer = if repeats.is_empty() { Some(tracer.with_state(&mut rest)?) } else { None };
     let mut points = Points::default();
+    for (index, source) in repeats {
+        while points.last_index() + 1 < index {
+            points.push(read_complex(&mut rest)?);
+        }
+        let period = source + SPELLED_OUT;
+        (source > 1 && period <= points.last_index()).then(|| points.repeat(period))?;
+    }
     while !rest.is_empty() {
         points.push(read_complex(&mut rest)?);
     }

@@ -66,7 +66,7 @@ pub fn trace(
             if cancel.load(Ordering::Relaxed) {
                 return Err(Error::Interrupted);
             }
-            room = room.checked_sub(1 + formula.most_operands()).ok_or_else(|| too_long(index))?;
+            room = room.checked_sub(1 + formula.most_operands()).ok_or_else(|| too_long(index as u64))?;
             let (line, mut operands) = (&lines[points.line_at(index)], Vec::new());
             points.push(orbit.iterate(line, &mut operands));
             let jacobian = Jacobian::of(line, &operands).matrix;

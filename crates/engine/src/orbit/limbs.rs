@@ -4,7 +4,7 @@
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use rug::Integer;
 
-use super::bytes::take;
+use super::{bytes::take, fixed_point::FixedPoint};
 use crate::{
     float_exp::ComplexExp,
     lanes::{LANES, load},
@@ -25,6 +25,7 @@ const PAD: usize = (BLOCK + 1) * LANES;
 type Number = Vec<f64>;
 
 /// A point `z` on the orbit of `c`.
+#[derive(Clone)]
 pub struct Limbs {
     c: [Number; 2],
     z: [Number; 2],
@@ -39,24 +40,44 @@ fn len_for(bits: i32) -> usize {
     ((bits as u32).div_ceil(LIMB_BITS as u32) as usize + SPARE_LIMBS).next_multiple_of(LANES)
 }
 
+/// Writes a number in units of `2^-bits` into as many limbs as there are.
+fn split(number: &Integer, bits: i32, limbs: &mut [f64]) {
+    let mut rest = Integer::from(number << ((limbs.len() as i32 - 1) * LIMB_BITS - bits));
+    for limb in limbs.iter_mut().rev() {
+        let low = rest.to_i32_wrapping() << (32 - LIMB_BITS) >> (32 - LIMB_BITS);
+        rest = (rest - low) >> LIMB_BITS;
+        *limb = low.into();
+    }
+}
+
 impl Limbs {
-    /// For `c` in units of `2^-bits`. Nothing if that is too many bits, where GMP is as quick, or if `c` is so
-    /// far out that it needs none.
-    pub fn new(c: &[Integer; 2], bits: i32, level: Level) -> Option<Self> {
-        let len = len_for(bits);
-        let limbs = |part: &Integer| {
-            let mut rest = Integer::from(part << ((len as i32 - 1) * LIMB_BITS - bits));
-            let mut number = vec![0.0; PAD + len];
-            for limb in number[PAD..].iter_mut().rev() {
-                let low = rest.clone().keep_signed_bits(LIMB_BITS as u32);
-                rest = (rest - &low) >> LIMB_BITS;
-                *limb = low.to_f64();
-            }
-            number
-        };
+    /// At `z = 0`. Nothing if `c` has too many bits, where GMP is as quick, or is so far out that it needs none.
+    pub fn new(c: &FixedPoint, level: Level) -> Option<Self> {
+        let len = len_for(c.bits);
         let zeros = || [0; 2].map(|_| vec![0.0; PAD + len]);
-        let fits = len <= MOST_LIMBS && c.iter().all(|part| part.significant_bits() as i32 <= bits + 8);
-        fits.then(|| Self { c: c.each_ref().map(limbs), z: zeros(), sums: zeros(), len: 0, level })
+        let fits =
+            len <= MOST_LIMBS && c.parts.iter().all(|part| part.significant_bits() as i32 <= c.bits + 8);
+        let mut limbs = fits.then(|| Self { c: zeros(), z: zeros(), sums: zeros(), len: 0, level })?;
+        limbs.c.iter_mut().zip(&c.parts).for_each(|(own, part)| split(part, c.bits, &mut own[PAD..]));
+        Some(limbs)
+    }
+
+    pub fn z(&self) -> FixedPoint {
+        let joined = |part: &Number| {
+            part[PAD..PAD + self.len]
+                .iter()
+                .fold(Integer::new(), |sum, &limb| (sum << LIMB_BITS) + limb as i32)
+        };
+        FixedPoint { parts: self.z.each_ref().map(joined), bits: (self.len as i32 - 1) * LIMB_BITS }
+    }
+
+    /// `z` may have no more bits than `c`.
+    pub fn move_to(&mut self, z: &FixedPoint) {
+        self.len = len_for(z.bits);
+        for (own, part) in self.z.iter_mut().zip(&z.parts) {
+            own.fill(0.0);
+            split(part, z.bits, &mut own[PAD..PAD + self.len]);
+        }
     }
 
     /// The very limbs of `z`: others of the same sum would round differently.
@@ -147,7 +168,9 @@ fn products<S: Simd, const V: usize>(simd: S, a: &[f64], b: &[f64], start: usize
     let mut sums = [[f64x8::splat(simd, 0.0); V]; 2];
     let mut terms = windows.zip(factors);
     while let (Some(even), Some(odd)) = (terms.next(), terms.next()) {
-        for (sums, (window, factors)) in sums.iter_mut().zip([even, odd]) {
+        for (set, (window, factors)) in [even, odd].into_iter().enumerate() {
+            // Eight chains of sums hide the latency, and more would not fit the registers.
+            let sums = &mut sums[if const { V * LANES / S::f64s::LEN < 8 } { set } else { 0 }];
             let window = f64x8::from_slice(simd, window);
             for (v, sum) in sums.iter_mut().enumerate() {
                 *sum = window.mul_add(factors[v * LANES], *sum);

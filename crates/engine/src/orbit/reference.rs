@@ -48,7 +48,7 @@ pub struct Reference {
 
 struct Known {
     orbit: Arc<Orbit>,
-    /// Only the Mandelbrot set has one, unless its orbit came from a file that has only the points.
+    /// Only the Mandelbrot set has one, unless its orbit came from a file and has repeats.
     tracer: Option<Tracer>,
 }
 
@@ -95,11 +95,16 @@ impl Reference {
         }
     }
 
+    #[cfg(test)]
+    pub fn keeping_all(self) -> Self {
+        Self { worth_keeping: Duration::ZERO, ..self }
+    }
+
     /// The orbit. Unless it ends, it is longer than `limit`, so that no BLA step within that is cut short.
     pub fn orbit(&self, limit: u64, cancel: &AtomicBool) -> Result<Arc<Orbit>> {
         // A Julia set's samples start at index 1.
         let limit = limit + u64::from(self.formula.julia().is_some());
-        let suffices = |points: &Points| points.ending != Ending::Cut || points.last_index() as u64 > limit;
+        let suffices = |points: &Points| points.ending != Ending::Cut || points.iterations() > limit;
         let serves = |known: &&Known| known.orbit.branches.iter().all(|branch| suffices(&branch.points));
         let mut state = lock(&self.state);
         if let Some(known) = state.as_ref().filter(serves) {
@@ -149,7 +154,7 @@ impl Reference {
             self.tracer()
         });
         // Growing by half at least keeps the rebuilding of the table linear in the final length.
-        let (length, start) = ((limit as usize + 1).max(points.last_index() / 2 * 3), Instant::now());
+        let (length, start) = ((limit + 1).max(points.iterations() / 2 * 3), Instant::now());
         let outcome = tracer.extend(points, length, cancel, &self.traced);
         if let (Some(path), Ok(()) | Err(Error::Interrupted)) = (&self.file, &outcome)
             && start.elapsed() >= self.worth_keeping

@@ -9,7 +9,9 @@ const SHORTEST_PERIOD: usize = 8;
 /// In `ζ = scale·z`, one period is about `ζ ← ζ^degree + scale·(z + by_c·δc)`.
 #[derive(Debug, Clone, Copy)]
 pub struct Return {
-    pub period: usize,
+    pub period: u64,
+    /// That of its point.
+    pub index: usize,
     pub z: ComplexExp,
     pub scale: ComplexExp,
     pub by_c: ComplexExp,
@@ -30,11 +32,18 @@ pub fn periods(points: &Points) -> impl Iterator<Item = usize> {
 
 /// `up_to` gives the BLA step from index 1 to a period.
 pub fn list<M: Mantissa>(points: &Points, degree: u32, up_to: impl Fn(usize) -> BlaStep<M>) -> Vec<Return> {
-    let found = |period: usize| {
-        let BlaStep { a, b, radius, .. } = up_to(period);
+    let found = |index: usize| {
+        let BlaStep { a, b, radius, .. } = up_to(index);
         let scale = a.as_complex().root(degree - 1);
         let room = f64::from(radius) + f64::from(degree) * scale.size();
-        Return { period, z: points.at(period), scale, by_c: (a + b).as_complex(), room }
+        Return {
+            period: points.iteration(index),
+            index,
+            z: points.at(index),
+            scale,
+            by_c: (a + b).as_complex(),
+            room,
+        }
     };
     periods(points).map(found).collect()
 }

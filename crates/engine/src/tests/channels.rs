@@ -67,7 +67,7 @@ fn by_definition(channel: Channel, z: &[Complex64], c: Complex64, count: f64) ->
 }
 
 /// Returns how many samples were far enough from the set to be compared.
-fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
+pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
     let (channels, mut random) = (statistics(window), fastrand::Rng::with_seed(9));
     let all = [Method::Scan, Method::Auto].map(|method| (method, spot.sample(method, channels.clone())));
     let is_compared = |_: &usize| {

@@ -254,3 +254,14 @@ fn what_a_formula_cannot_have_is_refused_by_name() {
         assert!(sampling.check().unwrap_err().contains(name));
     }
 }
+
+#[test]
+fn cells_share_their_steps_between_folds() {
+    let mut efforts = [0; 2];
+    Spot::whole(formula(&["sqr add", "absy sqr add"])).dive(2, 120, |spot| {
+        for (effort, method) in efforts.iter_mut().zip([Method::Auto, Method::Scan]) {
+            *effort += spot.sample(method, Channels::default()).effort;
+        }
+    });
+    assert!(2 * efforts[0] < efforts[1], "{efforts:?}");
+}

@@ -3,7 +3,9 @@
 mod channels;
 mod formulas;
 mod minibrots;
+mod repeats;
 pub mod spot;
+mod valleys;
 
 use fearless_simd::Level;
 use rug::Float;

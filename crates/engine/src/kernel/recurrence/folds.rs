@@ -1,11 +1,11 @@
 //! The steps that mirror the plane or half of it, plainly and as differences.
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
 use crate::{
     formula::{Line, Step},
     kernel::dual::Dual,
-    lanes::with_sign_of,
+    lanes::{Lanes, with_sign_of},
 };
 
 /// Negates the real part, or the imaginary if `Y`, where `sign` is negative.
@@ -66,4 +66,43 @@ impl Folds {
             mirror::<S, D, true>(w, f64x8::splat(simd, -0.0));
         }
     }
+}
+
+/// A square with folds around it, for plain iteration. The folds only change the signs of its two parts.
+#[derive(Clone, Copy)]
+pub struct FoldedSquare {
+    /// Each is a sign bit or nothing. The real part's sign changes with its own, and in any case.
+    real: [u64; 2],
+    /// The imaginary part's changes with that of `x`, with that of `y`, and in any case.
+    imaginary: [u64; 3],
+}
+
+impl FoldedSquare {
+    pub fn new([before, after]: [Folds; 2]) -> Self {
+        let imaginary = match after.abs[1] {
+            true => [true, true, after.negate[1]],
+            false => [before.abs[0], before.abs[1], before.negate[0] ^ before.negate[1] ^ after.negate[1]],
+        };
+        let bit = |is_set: bool| u64::from(is_set) << 63;
+        Self { real: [after.abs[0], after.negate[0]].map(bit), imaginary: imaginary.map(bit) }
+    }
+
+    /// `z ← f(z) + c`, where `dc` are the derivatives of `c`.
+    #[inline(always)]
+    pub fn iterate<S: Simd, const D: usize>(&self, z: &mut Dual<S, D>, c: Lanes<S>, dc: &[Lanes<S>; D]) {
+        let (Lanes { re: x, im: y }, square, doubled) = (z.z, z.z.square(), z.z.add(z.z));
+        let signs = [
+            (square.re.to_bits() & self.real[0]) ^ self.real[1],
+            (x.to_bits() & self.imaginary[0]) ^ (y.to_bits() & self.imaginary[1]) ^ self.imaginary[2],
+        ];
+        for d in 0..D {
+            z.dz[d] = flipped(z.dz[d].mul(doubled), signs).add(dc[d]);
+        }
+        z.z = flipped(square, signs).add(c);
+    }
+}
+
+#[inline(always)]
+fn flipped<S: Simd>(z: Lanes<S>, [re, im]: [u64x8<S>; 2]) -> Lanes<S> {
+    Lanes { re: f64x8::from_bits(z.re.to_bits() ^ re), im: f64x8::from_bits(z.im.to_bits() ^ im) }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::{
-    folds::Folds,
+    folds::{FoldedSquare, Folds},
     interface::Recurrence,
     quadratic::square,
     steps::{apply, differences},
@@ -22,13 +22,16 @@ const LEAST_PLAIN_POWER: f64 = -20.0;
 
 pub struct General {
     lines: Vec<(Line, Option<[Folds; 2]>)>,
+    /// The lines again, if they all are such.
+    squares: Option<Vec<FoldedSquare>>,
     highest_degree: u32,
 }
 
 impl General {
     pub fn new(formula: &Formula) -> Self {
         let lines = formula.lines().iter().map(|line| (line.clone(), Folds::around_square(line)));
-        Self { lines: lines.collect(), highest_degree: formula.highest_degree() }
+        let squares = lines.clone().map(|(_, folds)| folds.map(FoldedSquare::new)).collect();
+        Self { lines: lines.collect(), squares, highest_degree: formula.highest_degree() }
     }
 }
 
@@ -83,6 +86,25 @@ impl Recurrence for &General {
                 z[v].dz[d] = z[v].dz[d].add(dc[d]);
             }
         }
+    }
+
+    #[inline(always)]
+    fn iterate_quickly<S: Simd, const V: usize, const D: usize>(
+        self,
+        _: S,
+        z: &mut [Dual<S, D>; V],
+        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        steps: u64,
+    ) -> bool {
+        let Some(squares) = &self.squares else { return false };
+        let mut line = 0;
+        for _ in 0..steps {
+            for v in 0..V {
+                squares[line].iterate(&mut z[v], c[v], dc);
+            }
+            line = self.line_after(line);
+        }
+        true
     }
 
     #[inline(always)]

@@ -42,6 +42,15 @@ pub trait Recurrence: Copy {
         dc: &[Lanes<S>; D],
     );
 
+    /// Iterates from the first line on, in a loop that stays in the registers. False if the formula has none.
+    fn iterate_quickly<S: Simd, const V: usize, const D: usize>(
+        self,
+        simd: S,
+        z: &mut [Dual<S, D>; V],
+        c_and_dc: (&[Lanes<S>; V], &[Lanes<S>; D]),
+        steps: u64,
+    ) -> bool;
+
     /// `w ← f(Z + w) − f(Z) + δc`, for a bundle of this size: `steps` times while `w` is small beside `Z`, or with
     /// no `steps` once for any `w` and `Z`. It leaves the bundle's cursor alone.
     fn perturb<S: Simd, const V: usize, const D: usize>(

@@ -69,6 +69,25 @@ impl Recurrence for Quadratic {
     }
 
     #[inline(always)]
+    fn iterate_quickly<S: Simd, const V: usize, const D: usize>(
+        self,
+        simd: S,
+        z: &mut [Dual<S, D>; V],
+        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        steps: u64,
+    ) -> bool {
+        // Two at a time, since the parts of `z` swap registers at each.
+        for _ in 0..steps / 2 {
+            self.iterate(simd, 0, z, c, dc);
+            self.iterate(simd, 0, z, c, dc);
+        }
+        if steps % 2 == 1 {
+            self.iterate(simd, 0, z, c, dc);
+        }
+        true
+    }
+
+    #[inline(always)]
     fn perturb<S: Simd, const V: usize, const D: usize>(
         self,
         simd: S,

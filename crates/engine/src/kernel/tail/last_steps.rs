@@ -74,7 +74,16 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
     /// each. Those that neither escape nor come near zero run on.
     #[inline(always)]
     pub(super) fn step_singly<S: Simd>(&mut self, simd: S, first_line: usize, steps: u64) {
-        const V: usize = 3;
+        // Values that do not fit the registers would be selected by masked stores, which are slow.
+        if const { D > 0 && S::f64s::LEN < LANES } {
+            self.step_vectors::<S, 1>(simd, first_line, steps);
+        } else {
+            self.step_vectors::<S, 2>(simd, first_line, steps);
+        }
+    }
+
+    #[inline(always)]
+    fn step_vectors<S: Simd, const V: usize>(&mut self, simd: S, first_line: usize, steps: u64) {
         let (end, dc, recurrence) = (std::mem::take(&mut self.escaping.len), self.dc(simd), self.recurrence);
         let mut per_log_degree = [0.0; MOST_LINES];
         for line in 0..recurrence.lines() {

@@ -68,15 +68,21 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
     fn work_down_to(&mut self, len: usize) {
         let (level, sampling, recurrence) = (self.job.level, self.job.sampling, self.recurrence);
         let seeks_cycles = self.layout.plain_step.l1_norm() > power_of_two(FINEST_SAMPLE_STEP)
-            && sampling.formula.is_multibrot();
+            && sampling.formula.is_multibrot()
+            && self.traffic.is_none();
         while self.running.len > len {
             if self.job.is_cancelled() {
                 self.running.len = 0;
             }
+            if let Some(traffic) = &mut self.traffic {
+                let trail = self.trail.as_mut().map(|trail| &mut trail.older);
+                self.planes.effort += traffic.carry(&mut self.running, trail);
+                self.pass = traffic.gate.pass().next_multiple_of(BLOCK);
+            }
             let before = self.running.len;
             self.planes.effort += before as u64 * self.pass * recurrence.effort();
             dispatch!(level, simd => self.run_pass(simd));
-            self.resolve(0, self.blocks_between_escape_tests() * self.block());
+            self.resolve(0, self.blocks_between_tests() * self.block());
             if let Some(trail) = &mut self.trail {
                 dispatch!(level, simd => trail.settle(simd, &self.planes.counts));
             }
@@ -90,10 +96,11 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                     drop_attracted(simd, &mut dynamics, queue, trail, turn, budget)
                 });
             }
-            // Packing costs about one block, and a lane that ends idles for half a pass on average.
-            let idle_steps = ended * self.pass / (2 * before.max(1) as u64);
+            // Packing costs about one block of `z² + c`, and a lane that ends idles for half a pass on average.
+            let step_effort = if R::IS_QUADRATIC { 1 } else { recurrence.effort() * (2 + D as u64) };
+            let idle_steps = step_effort * ended * self.pass / (2 * before.max(1) as u64);
             if idle_steps > 2 * BLOCK && ended * 4 > before as u64 {
-                self.pass /= 2;
+                self.pass = BLOCK.max(self.pass / 2);
             } else if idle_steps < BLOCK / 2 || ended * 16 < before as u64 {
                 // A cycle is found against the start of a pass, so long passes grow gently.
                 let longer = self.pass + (self.pass / 4).max(self.pass.min(LONG_PASS));
@@ -104,7 +111,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     /// A sample that escapes takes as many iterations again, which only a long pass makes up for.
     #[inline(always)]
-    fn blocks_between_escape_tests(&self) -> u64 {
+    fn blocks_between_tests(&self) -> u64 {
         if self.pass < LONG_PASS { 1 } else { 4 }
     }
 
@@ -142,21 +149,19 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         let mut kept = self.running.group::<S, V>(simd, at);
         let ((start, c), dc, limit) = (unzip(&kept), self.dc(simd), self.job.sampling.limit);
         let (mut now, tolerance) = (start, plain_tolerance(self.layout.plain_step));
-        let (block, tested) = (self.block(), self.blocks_between_escape_tests());
-        let (gap, mut blocks) = (tested * block, self.pass.div_ceil(tested * BLOCK) * tested);
-        // In blocks: from one note of the trail to the next, and until that one.
+        let gap = self.blocks_between_tests() * self.block();
+        let mut gaps = self.pass.div_ceil(self.blocks_between_tests() * BLOCK);
+        // In gaps: from one note of the trail to the next, and until that one.
         let (mut between_notes, mut next_note) = (0, 0);
         if let Some(trail) = &mut self.trail {
-            between_notes = trail.checkpoints.reach.div_ceil(gap) * tested;
-            (next_note, blocks) = (between_notes, blocks.next_multiple_of(between_notes));
+            between_notes = trail.checkpoints.reach.div_ceil(gap);
+            (next_note, gaps) = (between_notes, gaps.next_multiple_of(between_notes));
             trail.note(simd, at, &in_memory(kept), None);
         }
-        for done in 1..=blocks {
-            self.advance(simd, &mut now, (&c, &dc), block);
-            if done & (tested - 1) == 0 {
-                for v in 0..V {
-                    kept[v].accept(now[v], gap);
-                }
+        for done in 1..=gaps {
+            self.advance(simd, &mut now, (&c, &dc), gap);
+            for v in 0..V {
+                kept[v].accept(now[v], gap);
             }
             if let Some(trail) = self.trail.as_mut().filter(|_| done == next_note) {
                 next_note += between_notes;
@@ -170,7 +175,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             for v in 0..V {
                 nearest = nearest.min_precise((now[v].z.re - start[v].z.re).abs());
             }
-            if nearest.simd_lt(tolerance).any_true() || done % 16 == 0 {
+            if nearest.simd_lt(tolerance).any_true() || done % 8 == 0 {
                 let mut any_running = false;
                 for v in 0..V {
                     let moved = now[v].z.sub(start[v].z);
@@ -181,6 +186,14 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                 }
                 if !any_running {
                     break;
+                }
+            }
+        }
+        if let Some(traffic) = self.traffic.as_ref().filter(|_| R::IS_QUADRATIC) {
+            for _ in gaps * gap..traffic.gate.between_tests(gaps * gap) {
+                self.advance(simd, &mut now, (&c, &dc), 1);
+                for v in 0..V {
+                    kept[v].accept(now[v], 1);
                 }
             }
         }

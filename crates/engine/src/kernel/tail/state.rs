@@ -11,6 +11,7 @@ use crate::{
         layout::Layout,
         queue::{Queue, Rebased, SPARE, Samples},
         recurrence::Recurrence,
+        valley::Traffic,
     },
     lanes::Lanes,
     planes::Planes,
@@ -19,7 +20,7 @@ use crate::{
 /// On a grid of this step, as a power of two, plain `f64` misplaces a sample by about a thousandth of a step.
 /// That is too much for the probes of a cell, but not for samples.
 pub const FINEST_SAMPLE_STEP: i32 = -42;
-/// Iterations between two tests for a cycle, and in short passes for escape.
+/// In short passes, the iterations between two tests for escape and for a cycle.
 pub const BLOCK: u64 = 16;
 /// A queue this full is worked down to half. It then stays in the cache.
 pub const FULL: usize = 1536;
@@ -34,6 +35,8 @@ pub struct Tail<'a, R, const D: usize> {
     pub near_zero: Vec<Rebased<D>>,
     /// Only for statistics of the orbit.
     pub trail: Option<TailTrail<{ FULL + SPARE }>>,
+    /// Only in a valley.
+    pub traffic: Option<Traffic>,
     pub(super) running: Queue<D, { FULL + SPARE }>,
     /// Samples at their last test before they escaped.
     pub(super) escaping: Queue<D, { FULL + SPARE }>,
@@ -56,6 +59,7 @@ impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
             trail: (reach > 0).then(|| TailTrail::new(reach, planes.counts.len())),
             planes,
             near_zero: Vec::new(),
+            traffic: None,
             running: Queue::new(),
             escaping: Queue::new(),
             pass: 2 * BLOCK,
@@ -97,15 +101,7 @@ impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
         (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
         steps: u64,
     ) {
-        if R::IS_QUADRATIC {
-            // Two at a time, since the parts of `z` swap registers at each.
-            for _ in 0..steps / 2 {
-                self.recurrence.iterate(simd, 0, z, c, dc);
-                self.recurrence.iterate(simd, 0, z, c, dc);
-            }
-            if steps % 2 == 1 {
-                self.recurrence.iterate(simd, 0, z, c, dc);
-            }
+        if self.recurrence.iterate_quickly(simd, z, (c, dc), steps) {
             return;
         }
         let mut line = 0;

@@ -12,10 +12,7 @@ static GO_ON: AtomicBool = AtomicBool::new(false);
 /// A chaotic orbit, in which any lost bit soon shows.
 fn reference(radius: i32, folder: Option<&Path>) -> Reference {
     let [re, im] = [-1.9, 0.0].map(|part| Float::with_val(53, part));
-    Reference {
-        worth_keeping: Duration::ZERO,
-        ..Reference::new(&Formula::default(), re, im, radius).kept_in(folder)
-    }
+    Reference::new(&Formula::default(), re, im, radius).kept_in(folder).keeping_all()
 }
 
 fn points(reference: &Reference, limit: u64) -> Points {
@@ -43,17 +40,14 @@ fn a_kept_orbit_goes_on_from_where_it_ended() {
 }
 
 #[test]
-fn a_file_of_the_first_format_serves_as_far_as_it_goes() {
+fn a_file_of_an_earlier_format_is_ignored() {
     let folder = tempfile::tempdir().unwrap();
     let kept = || reference(-3000, Some(folder.path()));
-    let short = points(&reference(-3000, None), 100);
     let mut bytes = b"mandelreel orbit 1\n\0".to_vec();
-    (1..=101).for_each(|index| write_complex(short.at(index), &mut bytes));
+    (1..=101).for_each(|_| write_complex(ComplexExp::ONE, &mut bytes));
     bytes.extend(blake3::hash(&bytes).as_bytes());
     fs::write(kept().file.unwrap(), bytes).unwrap();
-    let old = kept();
-    assert_eq!(points(&old, 10), short);
-    assert_eq!(points(&old, 500), points(&reference(-3000, None), 500));
+    assert_eq!(points(&kept(), 10), points(&reference(-3000, None), 10));
 }
 
 #[test]
