@@ -71,7 +71,7 @@ fn mistakes_are_named_with_their_line() {
         (DIVE.replace("100", "1e999999999999"), "scene.toml:3: the exponent"),
         (format!("[video]\nsize = '900000x2'\n{DIVE}"), "scene.toml:2: the size is 900000x2"),
         (format!("[video]\nfps = '0/0'\n{DIVE}"), "scene.toml:2: fps is 0/0"),
-        (format!("[fractal]\niterations = 3e9\n{DIVE}"), "scene.toml:2: iterations is 3000000000"),
+        (format!("[fractal]\niterations = 3e11\n{DIVE}"), "scene.toml:2: iterations is 300000000000"),
         (format!("{DIVE}hold = '2 bars'"), "scene.toml:5: this needs a beat"),
         (format!("{DIVE}hold = 'bar 0'"), "scene.toml:5: `bar 0` is not a time in the music"),
         (format!("{DIVE}hold = 'bar 2'\n[audio]\nbpm = 90"), "scene.toml:5: this is a moment"),

@@ -237,7 +237,7 @@ mod tests {
         }
         assert_eq!(
             (VERSION, &key.finish().to_hex()[..16]),
-            (2, "ee77273420752ca3"),
+            (3, "ee77273420752ca3"),
             "raise VERSION, and note both here"
         );
     }
