@@ -33,8 +33,8 @@ pub use self::{
     job::OUTPUT_VERSION,
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, check_new_file},
+    output::{is_standard_output, is_stream},
     preview::{PreviewOptions, preview, preview_file, preview_time},
-    stream::{is_standard_output, is_stream},
     threads::{MAX_THREADS, thread_pool},
 };
 use crate::{

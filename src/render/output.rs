@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    file::{Draft, folder_of},
+    file::{Draft, ending, folder_of},
     foreign,
     frame::Extras,
     key::KeyHasher,
@@ -124,4 +124,16 @@ pub fn check_new_file(path: &Path, force: bool) -> Result<()> {
         return Err(Error::input(format!("cannot replace {}: it is not a plain file", path.display())));
     }
     Ok(())
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn is_stream(path: &Path) -> bool {
+    #[cfg(unix)]
+    let is_fifo = path.metadata().is_ok_and(|it| std::os::unix::fs::FileTypeExt::is_fifo(&it.file_type()));
+    #[cfg(not(unix))]
+    let is_fifo = false;
+    is_standard_output(path) || (is_fifo && ["", "y4m", "fifo", "pipe"].contains(&ending(path).as_str()))
 }

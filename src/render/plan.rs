@@ -3,8 +3,12 @@
 use std::ops::Range;
 
 use super::{
-    animated::Animated, movie::Movie, numbered::Numbered, options::RenderOptions, output::Output,
-    records::Ownership, stream::is_stream,
+    animated::Animated,
+    movie::Movie,
+    numbered::Numbered,
+    options::RenderOptions,
+    output::{Output, is_stream},
+    records::Ownership,
 };
 use crate::{
     error::{Error, Result},

@@ -4,7 +4,6 @@ use std::{
     fs::File,
     io::{self, BufWriter, IsTerminal, Write},
     ops::Range,
-    path::Path,
     sync::mpsc,
     thread,
 };
@@ -14,26 +13,14 @@ use rayon::ThreadPool;
 use super::{
     lane::{QUEUE, draw},
     options::{Event, RenderOptions},
+    output::is_standard_output,
 };
 use crate::{
     error::{Error, Result},
-    file::ending,
     frame::Renderer,
     scene::Scene,
     video::{Container, Encoding, write_y4m},
 };
-
-pub fn is_standard_output(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
-pub fn is_stream(path: &Path) -> bool {
-    #[cfg(unix)]
-    let is_fifo = path.metadata().is_ok_and(|it| std::os::unix::fs::FileTypeExt::is_fifo(&it.file_type()));
-    #[cfg(not(unix))]
-    let is_fifo = false;
-    is_standard_output(path) || (is_fifo && ["", "y4m", "fifo", "pipe"].contains(&ending(path).as_str()))
-}
 
 pub struct Stream<'a> {
     options: &'a RenderOptions,

@@ -47,6 +47,7 @@ mod time;
 mod timing;
 mod video;
 mod view;
+mod zoomasm;
 
 use std::{path::PathBuf, sync::Arc};
 

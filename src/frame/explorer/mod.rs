@@ -12,7 +12,7 @@ use std::{
     sync::{Arc, atomic::AtomicBool},
 };
 
-pub use self::visit::{Framed, standing_at};
+pub use self::visit::{Framed, Sight, standing_at};
 use self::{kept::KeptSamples, memory::Memory};
 use super::{overlay, renderer::Renderer, resources::Resources};
 use crate::{
@@ -36,25 +36,6 @@ pub enum Pass {
     Fine,
     /// Four samples a pixel.
     Smooth,
-}
-
-/// What to show.
-#[derive(Debug, Clone)]
-pub struct Sight {
-    /// Gives the look.
-    pub time: f64,
-    /// When the camera would get to the visit. Colours that cycle are shown as they are then.
-    pub arrival: f64,
-    /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
-    /// video's own frame, with its captions and fades.
-    pub visit: Option<View>,
-    pub size: Size,
-    /// The picture's height over that of the video's frame, for a visit that also shows its surroundings.
-    pub widening: f64,
-    /// Keep the samples, so that the same view in another look only has to be painted.
-    pub keep: bool,
-    /// Also compute what lines and relief need, though the look has neither yet.
-    pub details: bool,
 }
 
 /// Remembers reference orbits, the survey's stations and the last view's samples. Works on the current thread pool.

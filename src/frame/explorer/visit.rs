@@ -1,10 +1,28 @@
 //! A view off the path, as a scene of its own.
 
-use super::Sight;
 use crate::{
-    scene::{CameraSettings, Keyframe, Kind, Projection, Scene, View, Zoom},
+    scene::{CameraSettings, Keyframe, Kind, Projection, Scene, Size, View, Zoom},
     timeline::{Content, Timeline},
 };
+
+/// What to show.
+#[derive(Debug, Clone)]
+pub struct Sight {
+    /// Gives the look.
+    pub time: f64,
+    /// When the camera would get to the visit. Colours that cycle are shown as they are then.
+    pub arrival: f64,
+    /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
+    /// video's own frame, with its captions and fades.
+    pub visit: Option<View>,
+    pub size: Size,
+    /// The picture's height over that of the video's frame, for a visit that also shows its surroundings.
+    pub widening: f64,
+    /// Keep the samples, so that the same view in another look only has to be painted.
+    pub keep: bool,
+    /// Also compute what lines and relief need, though the look has neither yet.
+    pub details: bool,
+}
 
 /// What a frame adds to the view of a keyframe.
 #[derive(Debug, Clone, Copy)]
