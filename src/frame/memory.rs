@@ -15,7 +15,7 @@ use crate::{
 
 /// For each pixel: a picture, and all else that a landscape and a Buddhabrot need.
 const PICTURE: u64 = 6;
-const LANDSCAPE: u64 = 330;
+const LANDSCAPE: u64 = 130;
 const BUDDHABROT: u64 = 16;
 /// The frames that are looked at, besides the last.
 const PROBES: u32 = 8;
