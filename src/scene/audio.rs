@@ -101,7 +101,9 @@ impl RawAnalysis {
         if self.seconds.is_some() {
             music.length = source.within("seconds", &self.seconds, 0.0..=1e9, 0.0)?.into();
         }
-        if let Some(times) = self.beats {
+        // A tempo and a first beat that are typed say all.
+        let is_typed = music.meter.bpm.is_some() && music.meter.first_beat.is_some();
+        if let Some(times) = self.beats.filter(|_| !is_typed) {
             let cause = "`beats` needs two or more times, each later than the last";
             music.beats = Beats::new(&times).ok_or_else(|| source.error(times.span(), cause))?.into();
         }

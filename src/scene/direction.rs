@@ -33,6 +33,10 @@ pub fn resolve(
     let looks = resolve_stops(look, keyframes, changes, &mut timed, source)?;
     let (mut cues, mut captions) = (Vec::new(), Vec::new());
     for TimedCue { cue, spin, caption, .. } in timed {
+        // A fade that is not over when the next begins is shortened.
+        if let (Some(last), Some(next)) = (camera_settings.spin.changes.last_mut(), &spin) {
+            last.seconds = last.seconds.min(next.time - last.time);
+        }
         camera_settings.spin.changes.extend(spin);
         captions.extend(caption.map(|caption| RawCaption::of_cue(caption, cue.time, source)).transpose()?);
         cues.push(cue);

@@ -49,7 +49,8 @@ pub fn resolve_stops(
         while let Some((time, fade, change)) = cues.next_if(|(time, ..)| *time < next) {
             push(&mut stops, LookStop { time: time - CUT, hold: 0.0, look: look.clone() });
             look = changed(&look, change, source)?;
-            push(&mut stops, LookStop { time: time + fade, hold: 0.0, look: look.clone() });
+            let hold = (keyframe.departure() - time - fade).max(0.0);
+            push(&mut stops, LookStop { time: time + fade, hold, look: look.clone() });
         }
     }
     Ok(stops)

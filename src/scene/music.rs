@@ -104,7 +104,9 @@ impl Music {
         };
         let beats = (bar - 1.0) * f64::from(self.meter.beats_per_bar) + beat - 1.0;
         match self.beats()?.time_of(beats) - self.start {
-            ..-0.05 => Err(format!("bar {bar} is before the `start` of the music, {}", Seconds(self.start))),
+            ..-0.05 if self.start > 0.0 => {
+                Err(format!("bar {bar} is before the `start` of the music, {}", Seconds(self.start)))
+            }
             seconds => within_limit(seconds.max(0.0)),
         }
     }

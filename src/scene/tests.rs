@@ -87,6 +87,10 @@ fn mistakes_are_named_with_their_line() {
             format!("{DIVE}[[cue]]\ntime = 0\ncaption = {{ text = 'a', time = 1 }}"),
             "scene.toml:7: a cue's caption",
         ),
+        (
+            format!("{DIVE}[audio]\nfit = true\nanalysis.seconds = 1e6"),
+            "scene.toml:6: the music lasts 1000000 s",
+        ),
         (format!("version = 99\nnew = 1\n{DIVE}"), "scene.toml:1: version 99 needs a newer"),
         ("[keyframe]\nzoom = 2".into(), "double brackets"),
         ("[[keyframe]]\n".repeat(limits::KEYFRAMES + 1), "the limit is 10000"),

@@ -83,18 +83,24 @@ pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f
                 format!("the music ends at {end}, but the last keyframe is at {last}"),
             ));
         }
+        if *end > limits::SECONDS {
+            let cause = format!("the music lasts {end:.0} s; the limit is {} s", limits::SECONDS);
+            return Err(source.error(span.clone(), cause));
+        }
         *hold = (end - *last).max(0.0);
     }
     Ok(times)
 }
 
 /// Of the keyframes up to the next `time`, or else up to `end`: that time, less what their holds and speeds take
-/// before it; and the length of their other legs.
+/// before it; and the length of their other legs. A turn on the spot counts as a doubling.
 fn to_share(timings: &[Timing], end: f64) -> (f64, f64) {
     let (mut taken, mut shared) = (0.0, 0.0);
     for &Timing { arrival, length, hold, .. } in timings {
         match arrival {
-            Arrival::At(time) => return (time - taken, if shared > 0.0 { shared + length } else { 0.0 }),
+            Arrival::At(time) => {
+                return (time - taken, if shared > 0.0 { shared + length.max(1.0) } else { 0.0 });
+            }
             Arrival::Speed(speed) => taken += length / speed,
             Arrival::Unsaid => shared += length,
         }

@@ -126,7 +126,8 @@ export async function open(test, browser, studio, options = {}) {
   const page = await browser.newPage({ viewport: { width: 640, height: 610 }, ...options });
   studio.pages.push(page);
   const faults = [];
-  page.on("pageerror", (error) => faults.push(error.stack));
+  // A screenshot adds a style to the page, and Firefox reports it as an error that the page's policy blocks that.
+  page.on("pageerror", (error) => /blocked an inline style/.test(error.message + error.stack) || faults.push(error.stack));
   test.after(() => assert.deepEqual(faults, []));
   page.setDefaultTimeout(PATIENCE);
   await page.goto(studio.address);

@@ -19,8 +19,15 @@ pub fn on_bars(way: &Way, score: &Score) -> Vec<(Landmark, usize)> {
             (landmarks.last().map_or(0.0, |last| last.view.zoom.log2()), landmark.view.zoom.log2());
         landmarks.extend((depth - before >= LEAST_GAP && end - depth >= LEAST_GAP).then_some(landmark));
     }
-    let depths: Vec<f64> = landmarks.iter().map(|landmark| landmark.view.zoom.log2()).collect();
-    let bars = cheapest(&depths, end, score).unwrap_or_default();
+    let bars = loop {
+        let depths: Vec<f64> = landmarks.iter().map(|landmark| landmark.view.zoom.log2()).collect();
+        match cheapest(&depths, end, score) {
+            Some(bars) => break bars,
+            // The first ones lie closest together.
+            None if !landmarks.is_empty() => _ = landmarks.remove(0),
+            None => break Vec::new(),
+        }
+    };
     landmarks.into_iter().cloned().zip(bars).collect()
 }
 

@@ -43,7 +43,7 @@ impl Camera {
         let course = |(ends, &(distance, way)): (&[Keyframe], _)| {
             let (start, stop) = (ends[0].departure(), ends[1].time);
             let time = pacing.warped_time(start, stop - start, music);
-            Course { way, length: pacing.warped_length(distance, &way), time }
+            Course { way, length: pacing.warped_length(distance, &way, route.ways.len()), time }
         };
         let courses: Vec<Course> = keyframes.windows(2).zip(&route.ways).map(course).collect();
         let mut velocities = vec![Velocity::default(); keyframes.len()];

@@ -45,13 +45,15 @@ impl Pacing {
         })
     }
 
-    /// For a leg that starts `start` doublings along the route.
-    pub fn warped_length(&self, start: f64, way: &Geodesic) -> Warp {
+    /// For one of `legs` that starts `start` doublings along the route.
+    pub fn warped_length(&self, start: f64, way: &Geodesic, legs: usize) -> Warp {
         let cued = self.cued(false, start, way.length());
         if (cued.is_empty() && self.by_depth.is_empty()) || way.length() == 0.0 {
             return Warp::even(way.length());
         }
-        Warp::of(way.length(), SAMPLES_A_DOUBLING, |along| {
+        // No limit bounds the length of all legs together, as one does their time.
+        let density = SAMPLES_A_DOUBLING.min((4 * MOST_SAMPLES / legs) as f64 / way.length());
+        Warp::of(way.length(), density, |along| {
             1.0 / (self.at_depth(way.point(along).zoom.log2()) * factor(&cued, start + along))
         })
     }

@@ -165,3 +165,10 @@ fn changes_of_pace_keep_every_arrival_and_make_no_jolt() {
         }
     }
 }
+
+#[test]
+fn a_new_spin_cuts_short_the_fade_to_the_last() {
+    let cues = "[[cue]]\ntime = 1\nspin = 100\nfade = 20\n[[cue]]\ntime = 2\nspin = 0\nfade = 0";
+    let camera = read(&format!("[[keyframe]]\nhold = 30\n{cues}")).camera();
+    assert_eq!([2.0, 3.0, 25.0].map(|time| camera.view(time).rotation), [50.0; 3]);
+}
