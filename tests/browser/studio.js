@@ -127,7 +127,8 @@ export async function open(test, browser, studio, options = {}) {
   studio.pages.push(page);
   const faults = [];
   // A screenshot adds a style to the page, and Firefox reports it as an error that the page's policy blocks that.
-  page.on("pageerror", (error) => /blocked an inline style/.test(error.message + error.stack) || faults.push(error.stack));
+  const isOfScreenshot = (error) => /blocked an inline style/.test(error.message + error.stack);
+  page.on("pageerror", (error) => isOfScreenshot(error) || faults.push(error.stack));
   test.after(() => assert.deepEqual(faults, []));
   page.setDefaultTimeout(PATIENCE);
   await page.goto(studio.address);
