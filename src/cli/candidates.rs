@@ -1,12 +1,12 @@
 //! `mandelreel find --candidates`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::{
     console::print,
-    picture::{picture_format, save_picture},
+    picture::{picture_format, save_picture, warn_if_not_carried},
     spinner::Spinner,
 };
 use crate::{
@@ -16,16 +16,27 @@ use crate::{
         find::Search,
     },
     error::Result,
-    frame,
+    frame, inputs,
     scene::{Bits, Zoom},
 };
 
 pub const MOST: usize = 40;
 const THUMBNAILS: usize = 8;
 
-pub fn run(search: &Search, count: usize, given: Option<&Path>, as_json: bool) -> Result<()> {
-    let (output, options) = (given.unwrap_or("candidates.png".as_ref()), frame::Options::default());
-    let format = picture_format(output)?;
+/// The picture of the candidates.
+pub struct Sheet<'a> {
+    pub given_name: Option<&'a Path>,
+    /// The files that the search's place was read from.
+    pub inputs: &'a [PathBuf],
+    /// Whether it carries the scene of the best dive.
+    pub carries_scene: bool,
+}
+
+pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result<()> {
+    let default_name = inputs::avoid(sheet.inputs, "candidates.png".into());
+    let output = sheet.given_name.unwrap_or(&default_name);
+    let format = picture_format(output, sheet.inputs)?;
+    let options = frame::Options::default();
     let dives =
         Spinner::searching("Searching", |report| Dive::candidates(search, count as u64, &options, report))?;
     let (mut rows, mut facts) = (Vec::new(), Vec::new());
@@ -43,9 +54,18 @@ pub fn run(search: &Search, count: usize, given: Option<&Path>, as_json: bool) -
         }
         Ok(dive::sheet(&rows))
     })?;
-    // It carries the best dive, so that it is known as ours, and opens as that.
-    let best = dives.first().map(|dive| dive.scene.portable_text());
-    save_picture(output, &format.encode(&picture, Bits::Eight, best.as_deref())?, given.is_none())?;
+    let metadata = |best: &Dive| {
+        let mut scene = best.scene.clone();
+        scene.video.carries_scene = sheet.carries_scene;
+        warn_if_not_carried(&scene, output);
+        scene.metadata()
+    };
+    let metadata = dives.first().map(metadata).transpose()?;
+    save_picture(
+        output,
+        &format.encode(&picture, Bits::Eight, metadata.as_deref())?,
+        sheet.given_name.is_none(),
+    )?;
     if as_json {
         print(format_args!("{:#}", json!(facts)))
     } else {

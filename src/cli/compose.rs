@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf, absolute};
 
-use super::{console::say, find::FormulaArgs, spinner::Spinner};
+use super::{console::say_scene_written, find::FormulaArgs, spinner::Spinner};
 use crate::{
     author::{
         check::CpuTime,
@@ -11,7 +11,7 @@ use crate::{
     },
     error::{Error, Result},
     file::{folder_of, write_atomically},
-    frame,
+    frame, inputs,
     render::check_new_file,
     scene::{limits, style_named},
 };
@@ -52,9 +52,7 @@ pub fn run(args: ComposeArgs) -> Result<()> {
     check_new_file(&path, args.force)?;
     let music =
         args.music.canonicalize().map_err(|cause| Error::input(Error::io("read", &args.music)(cause)))?;
-    if path.canonicalize().is_ok_and(|scene| scene == music) {
-        return Err(Error::input(format!("{} is the music itself; name the scene with -o", path.display())));
-    }
+    inputs::protect(std::slice::from_ref(&music), &path)?;
     let (music, folder) =
         (absolute(&args.music).unwrap_or(music), absolute(folder_of(&path)).unwrap_or_default());
     let named = music.strip_prefix(&folder).unwrap_or(&music).to_str();
@@ -68,10 +66,7 @@ pub fn run(args: ComposeArgs) -> Result<()> {
         compose(&brief, &folder, &frame::Options::default(), report)
     })?;
     write_atomically(&path, text.as_bytes())?;
-    say(format_args!(
-        "Wrote {0}; `mandelreel storyboard {0}` shows it, and `render` makes the video.",
-        path.display()
-    ));
+    say_scene_written(&path);
     Ok(())
 }
 

@@ -3,13 +3,17 @@
 use std::{
     fmt::Display,
     io::{self, Write},
+    path::Path,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
     },
 };
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    shell::quote_path,
+};
 
 /// The exit status after Ctrl-C.
 pub const INTERRUPTED: u8 = 130;
@@ -17,6 +21,12 @@ pub const INTERRUPTED: u8 = 130;
 /// A line on standard error. Unlike `eprintln!` it does not panic when the terminal is gone or the log is full.
 pub fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// Tells what to do with a new scene.
+pub fn say_scene_written(path: &Path) {
+    let command = format!("mandelreel storyboard {}", quote_path(path));
+    say(format_args!("Wrote {}; `{command}` shows it, and `render` makes the video.", path.display()));
 }
 
 pub fn warn(warnings: impl IntoIterator<Item: Display>) {

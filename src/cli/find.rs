@@ -8,7 +8,7 @@ use std::{
 use serde_json::json;
 
 use super::{
-    candidates,
+    candidates::{self, Sheet},
     console::{print, say, warn},
     options::count_up_to,
     spinner::Spinner,
@@ -72,6 +72,9 @@ pub struct FindArgs {
     /// That sheet: a .png, .jpg or .ppm file [default: candidates.png]
     #[arg(short, long, value_name = "OUT", requires = "candidates")]
     output: Option<PathBuf>,
+    /// Put the scene of the best dive into that sheet
+    #[arg(long, requires = "candidates")]
+    with_scene: bool,
     /// Print a scene that zooms without end, at the self-similar point nearest to PLACE
     #[arg(long = "loop", requires = "place", conflicts_with_all = ["descent", "append", "json"])]
     is_loop: bool,
@@ -105,9 +108,9 @@ impl FormulaArgs {
 pub fn run(args: FindArgs) -> Result<()> {
     let scene = args.append.as_deref().map(|path| Editor::open(path)?.scene()).transpose()?;
     let last = scene.as_ref().and_then(|scene| scene.keyframes.last()).map(|keyframe| keyframe.place.clone());
-    let (start, has_zoom, place_formula) = match &args.place {
+    let Outset { place: start, has_zoom, formula: place_formula, files } = match &args.place {
         Some(typed) => read_place(typed, args.entry.as_deref())?,
-        None => (last.clone().unwrap_or_else(Place::whole_set), true, None),
+        None => Outset::at(last.clone().unwrap_or_else(Place::whole_set), true),
     };
     let formula = agreed_formula(&args, scene.as_ref(), place_formula)?;
     let view = start.view().map_err(|(_, cause)| Error::input(cause))?;
@@ -119,7 +122,9 @@ pub fn run(args: FindArgs) -> Result<()> {
     let search =
         Search { has_zoom, depth: args.depth, seed: args.seed, forms, ..Search::in_view(formula, view) };
     if let Some(count) = args.candidates {
-        return candidates::run(&search, count, args.output.as_deref(), args.json);
+        let sheet =
+            Sheet { given_name: args.output.as_deref(), inputs: &files, carries_scene: args.with_scene };
+        return candidates::run(&search, count, sheet, args.json);
     }
     let Way { end: found, landmarks } = Spinner::searching("Searching", |report| match search.descends() {
         true => Dive::find(&search, &frame::Options::default(), report).map(|dive| dive.way),
@@ -194,15 +199,31 @@ fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formu
     Ok(given.pop().map(|(_, formula)| formula).unwrap_or_default())
 }
 
-/// The place, whether it came with a zoom, and the formula of its file.
-fn read_place(typed: &str, entry: Option<&str>) -> Result<(Place, bool, Option<Formula>)> {
+/// Where the search begins.
+struct Outset {
+    place: Place,
+    has_zoom: bool,
+    /// That of the place's file, if it has one.
+    formula: Option<Formula>,
+    /// Those that were read for it.
+    files: Vec<PathBuf>,
+}
+
+impl Outset {
+    fn at(place: Place, has_zoom: bool) -> Self {
+        Self { place, has_zoom, formula: None, files: Vec::new() }
+    }
+}
+
+fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
     let is_number = typed.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c));
     if Path::new(typed).exists() || !(is_number && typed.contains(',')) {
         let hint = if is_number { "; coordinates are written RE,IM or RE,IM,ZOOM" } else { "" };
         let location = Location::load(Path::new(typed), entry)
             .map_err(|cause| Error::input(format!("{cause}{hint}")))?;
         warn(&location.warnings);
-        return Ok((location.place, true, Some(location.formula)));
+        let Location { place, formula, files, .. } = location;
+        return Ok(Outset { place, has_zoom: true, formula: Some(formula), files });
     }
     let parts: Vec<&str> = typed.split(',').collect();
     let (re, im, zoom) = match parts[..] {
@@ -215,7 +236,7 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<(Place, bool, Option<F
         }
     };
     let [re, im, zoom] = [re, im, zoom].map(|part| part.parse().map_err(Error::input));
-    Ok((Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3, None))
+    Ok(Outset::at(Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3))
 }
 
 fn low_limit(scene: &Scene, found: &Minibrot) -> Option<String> {

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::console::{say, warn};
+use super::console::{say_scene_written, warn};
 use crate::{
-    author::starter, error::Result, file::write_atomically, render::check_new_file, scene::Location,
+    author::starter, error::Result, file::write_atomically, inputs, render::check_new_file, scene::Location,
 };
 
 /// Write a commented scene that renders as it is
@@ -32,14 +32,12 @@ pub fn run(args: InitArgs) -> Result<()> {
     let path = &args.path;
     check_new_file(path, args.force)?;
     let location = args.from.as_ref().map(|from| Location::load(from, args.entry.as_deref())).transpose()?;
+    location.iter().try_for_each(|location| inputs::protect(&location.files, path))?;
     let (look, warnings) =
         args.from.and_then(|from| starter::look_from(&from, args.entry.as_deref(), path)).unzip();
     warn(location.iter().flat_map(|location| &location.warnings).chain(warnings.iter().flatten()));
     warn(location.iter().flat_map(|location| &location.dropped_colouring).filter(|_| look.is_none()));
     write_atomically(path, starter::text(location.as_ref(), look.as_deref()).as_bytes())?;
-    say(format_args!(
-        "Wrote {0}; `mandelreel storyboard {0}` shows it, and `render` makes the video.",
-        path.display()
-    ));
+    say_scene_written(path);
     Ok(())
 }

@@ -8,6 +8,7 @@ use super::console::warn;
 use crate::{
     error::{Error, Result},
     frame::{self, Arithmetic, Method},
+    inputs,
     render::MAX_THREADS,
     scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size, Time},
     tiles::CacheOptions,
@@ -24,7 +25,10 @@ pub struct SceneArgs {
     /// Which place to take from a file that holds several
     #[arg(long, value_name = "NAME", help_heading = "Scene")]
     entry: Option<String>,
-    /// Keep the scene and its coordinates out of the file that is made
+    /// Put the scene, with its coordinates, into the file that is made, so that it opens again
+    #[arg(long, help_heading = "Scene")]
+    with_scene: bool,
+    /// Keep the scene out of that file, even if it says `private = false`
     #[arg(long, help_heading = "Scene")]
     private: bool,
     /// Such as 1920x1080, 720p or 4k
@@ -66,25 +70,15 @@ impl SceneArgs {
             iterations,
             codec,
             bits,
-            private: self.private,
+            carries_scene: (self.private || self.with_scene).then_some(!self.private),
             entry: self.entry.clone(),
         }
     }
 
-    /// `given`, or else the scene's name with `ending`, in the current folder. Never the scene's own file.
-    pub fn output(&self, given: Option<&Path>, ending: &str) -> Result<PathBuf> {
+    /// `given`, or else the scene's name with `ending`, in the current folder. That is never a file that it reads.
+    pub fn output(&self, scene: &Scene, given: Option<&Path>, ending: &str) -> PathBuf {
         let name = Path::new(self.path.file_name().unwrap_or_default());
-        let output = given.map_or_else(|| name.with_extension(ending), Path::to_owned);
-        if output
-            .canonicalize()
-            .is_ok_and(|output| self.path.canonicalize().is_ok_and(|scene| scene == output))
-        {
-            return Err(Error::input(format!(
-                "{} is the scene itself; name another output with -o",
-                output.display()
-            )));
-        }
-        Ok(output)
+        given.map_or_else(|| inputs::avoid(&scene.files, name.with_extension(ending)), Path::to_owned)
     }
 }
 
@@ -185,9 +179,11 @@ fn bytes(typed: &str) -> Result<u64, String> {
     bytes.map(|bytes| bytes as u64).ok_or("it must be from 1MB to 1000TB, with its unit, such as 20GB".into())
 }
 
-/// The seconds of a `--time`.
-pub fn moment(scene: &Scene, time: Time) -> Result<f64> {
-    scene.music.moment(time).map_err(|cause| Error::input(format!("--time: {cause}")))
+/// The seconds of the `time` that was given with `flag`.
+pub fn moment(scene: &Scene, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
+    // What is heard for a flag must not reach the scene, whose frames and carried text would then depend on the flag.
+    let seconds = time.map(|time| scene.music.clone().moment(time)).transpose();
+    seconds.map_err(|cause| Error::input(format!("{flag}: {cause}")))
 }
 
 pub fn count_up_to(most: usize) -> RangedU64ValueParser<usize> {

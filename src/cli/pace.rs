@@ -7,6 +7,7 @@ use crate::{
     author::{edit::Editor, interest::Novelty, keys},
     error::{Error, Result},
     frame,
+    shell::quote_path,
 };
 
 /// Make a dive slow down where its picture is new, and hurry where it repeats
@@ -32,8 +33,9 @@ pub fn run(args: PaceArgs) -> Result<()> {
     keys::set(editor.table("camera")?, "paces", novelty.paces(args.strength).parse().map_err(Error::failed)?);
     editor.save()?;
     say(format_args!(
-        "Wrote `paces` into {0}; `mandelreel storyboard {0}` plots the pace.",
-        args.path.display()
+        "Wrote `paces` into {}; `mandelreel storyboard {}` plots the pace.",
+        args.path.display(),
+        quote_path(&args.path)
     ));
     Ok(())
 }

@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{options::SceneArgs, storyboard::write_sheet};
-use crate::{author::sheet, error::Result, render::preview_time, scene::Seconds};
+use super::{
+    options::{SceneArgs, moment},
+    storyboard::write_sheet,
+};
+use crate::{author::sheet, error::Result, render::preview_time, scene::Time};
 
 /// Draw every built-in palette on one frame of a scene, as a labelled sheet
 #[derive(clap::Args)]
@@ -14,16 +17,16 @@ pub struct PalettesArgs {
     /// A .png, .jpg or .ppm file [default: the scene's name with .palettes.png]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Seconds, m:ss.s or h:mm:ss [default: the last keyframe]
+    /// Seconds, m:ss.s, h:mm:ss or "bar 9" [default: the last keyframe]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    time: Option<Seconds>,
+    time: Option<Time>,
     #[command(flatten)]
     scene: SceneArgs,
 }
 
 pub fn run(args: PalettesArgs) -> Result<()> {
     write_sheet(&args.scene, args.output.as_deref(), "palettes.png", |scene, options| {
-        let time = preview_time(scene, args.time.map(|time| time.0))?;
+        let time = preview_time(scene, moment(scene, "--time", args.time)?)?;
         sheet::palettes(scene, time, options)
     })
 }

@@ -13,7 +13,7 @@ use std::{
 use super::{
     console::{INTERRUPTED, catch_signals, say, warn},
     options::{DrawArgs, SceneArgs, moment},
-    picture::publish_picture,
+    picture::{publish_picture, warn_if_not_carried},
     spinner::Spinner,
 };
 use crate::{
@@ -119,10 +119,11 @@ fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()
                 let missed = || Error::input(format!("--zoom {zoom}: the camera never passes that zoom"));
                 Some(scene.camera().time_of(zoom).ok_or_else(missed)?)
             }
-            None => args.time.map(|time| moment(scene, time)).transpose()?,
+            None => moment(scene, "--time", args.time)?,
         },
     };
-    let output = args.scene.output(args.output.as_deref(), "png")?;
+    let output = args.scene.output(scene, args.output.as_deref(), "png");
+    warn_if_not_carried(scene, &output);
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, drawing, work: args.work };
     if Poster::takes_long(scene) {

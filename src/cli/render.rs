@@ -9,15 +9,16 @@ use serde_json::{Map, Value, json};
 
 use super::{
     console::{catch_signals, print, say},
-    options::{DrawArgs, SceneArgs},
+    options::{DrawArgs, SceneArgs, moment},
     progress,
     spinner::Spinner,
 };
 use crate::{
     author::edit::Editor,
     error::{Error, Result},
+    foreign::Keep,
     render::{self, RenderOptions, Shard, Summary},
-    scene::{Codec, Scene, Seconds, read_file},
+    scene::{Codec, Scene, Seconds, Time},
     video::EncoderSettings,
 };
 
@@ -54,12 +55,12 @@ pub struct VideoArgs {
     /// After an edit, keep the automatic colours of the parts that exist, by writing them into the scene
     #[arg(long, alias = "keep-colors")]
     keep_colours: bool,
-    /// Start at this time: seconds, m:ss.s or h:mm:ss
+    /// Start at this time: seconds, m:ss.s, h:mm:ss or "bar 9"
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    start: Option<Seconds>,
+    start: Option<Time>,
     /// End at this time
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    end: Option<Seconds>,
+    end: Option<Time>,
     /// The encoder's rate factor; lower is better and larger
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     crf: Option<f64>,
@@ -92,10 +93,10 @@ impl VideoArgs {
         };
         let options = RenderOptions {
             force: self.force,
-            has_default_name: self.output.is_none(),
+            keep: Keep::for_name(self.output.is_none()),
             keep_parts: self.keep_parts,
-            start: self.start.map(|time| time.0),
-            end: self.end.map(|time| time.0),
+            start: moment(&scene, "--start", self.start)?,
+            end: moment(&scene, "--end", self.end)?,
             threads: self.draw.threads,
             entry: self.scene.overrides().entry,
             encoder: EncoderSettings {
@@ -106,7 +107,7 @@ impl VideoArgs {
             },
             is_for_zoomasm: self.zoomasm,
             drawing: self.draw.drawing_options(),
-            ..RenderOptions::new(self.scene.output(self.output.as_deref(), ending)?)
+            ..RenderOptions::new(self.scene.output(&scene, self.output.as_deref(), ending))
         };
         Ok((scene, options))
     }
@@ -126,7 +127,7 @@ impl VideoArgs {
             say("No parts have other colours to keep, so the scene stays as it is.");
             return Ok(scene);
         };
-        if Scene::imported_text(&read_file(path)?, &scene.name, options.entry.as_deref())?.is_some() {
+        if Scene::imported_text(path, options.entry.as_deref())?.is_some() {
             let name = &scene.name;
             return Err(Error::input(format!(
                 "{name}: --keep-colours needs a scene file; `init --from` writes one"

@@ -7,7 +7,10 @@ use std::{
 };
 
 use super::console::say;
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    shell::quote,
+};
 
 /// What an option does that `submit` must know of.
 #[derive(Clone, Copy)]
@@ -181,11 +184,6 @@ case $shards in *';'*) cluster=${{shards#*;}} ;; *) cluster= ;; esac
             self.script
         )
     }
-}
-
-/// One word for the shell, whatever it holds.
-pub fn quote(word: &str) -> String {
-    format!("'{}'", word.replace('\'', r"'\''"))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{
     options::{SceneArgs, count_up_to},
-    picture::{picture_format, save_picture},
+    picture::{picture_format, save_picture, warn_if_not_carried},
     spinner::Spinner,
 };
 use crate::{
@@ -45,10 +45,12 @@ pub fn write_sheet(
     draw: impl Fn(&Scene, &frame::Options) -> Result<Picture>,
 ) -> Result<()> {
     let scene = args.load()?;
-    let output = args.output(given, ending)?;
-    let format = picture_format(&output)?;
+    let output = args.output(&scene, given, ending);
+    let format = picture_format(&output, &scene.files)?;
+    let metadata = scene.metadata()?;
+    warn_if_not_carried(&scene, &output);
     let options = frame::Options::default();
     let picture = Spinner::drawing("Starting", &options.progress, || draw(&scene, &options))?;
-    let bytes = format.encode(&picture, Bits::Eight, Some(&scene.portable_text()))?;
+    let bytes = format.encode(&picture, Bits::Eight, Some(&metadata))?;
     save_picture(&output, &bytes, given.is_none())
 }

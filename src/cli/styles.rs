@@ -4,12 +4,16 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
-use super::{console::print, options::SceneArgs, storyboard::write_sheet};
+use super::{
+    console::print,
+    options::{SceneArgs, moment},
+    storyboard::write_sheet,
+};
 use crate::{
     author::sheet,
     error::Result,
     render::preview_time,
-    scene::{STYLES, Seconds},
+    scene::{STYLES, Time},
 };
 
 /// List the built-in looks, print one to edit, or draw them all on one frame of a scene
@@ -23,9 +27,9 @@ pub struct StylesArgs {
     /// A .png, .jpg or .ppm file [default: the scene's name with .styles.png]
     #[arg(short, long, value_name = "OUT", requires = "path")]
     output: Option<PathBuf>,
-    /// Seconds, m:ss.s or h:mm:ss [default: the last keyframe]
+    /// Seconds, m:ss.s, h:mm:ss or "bar 9" [default: the last keyframe]
     #[arg(long, value_name = "T", allow_negative_numbers = true, requires = "path")]
-    time: Option<Seconds>,
+    time: Option<Time>,
     /// Print the names as a JSON array
     #[arg(long, conflicts_with = "path")]
     json: bool,
@@ -40,7 +44,7 @@ pub struct StylesArgs {
 pub fn run(args: StylesArgs) -> Result<()> {
     if let Some(scene) = &args.scene {
         return write_sheet(scene, args.output.as_deref(), "styles.png", |scene, options| {
-            sheet::styles(scene, preview_time(scene, args.time.map(|time| time.0))?, options)
+            sheet::styles(scene, preview_time(scene, moment(scene, "--time", args.time)?)?, options)
         });
     }
     if args.json {

@@ -8,11 +8,13 @@ use super::{
     console::{print, say, warn},
     options::count_up_to,
     render::VideoArgs,
-    sbatch::{Job, UserOptions, quote},
+    sbatch::{Job, UserOptions},
 };
 use crate::{
     error::{Error, Result},
+    lint,
     render::{self, Shard},
+    shell::quote,
     video::{self, Container},
 };
 
@@ -39,7 +41,8 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
     render::check(&scene, &options)?;
     let UserOptions { words, waits } = UserOptions::read(&args.sbatch)?;
     let scene = if args.dry_run { scene } else { args.video.with_kept_colours(scene, &options)? };
-    // The shards leave the music alone, and the join comes too late to warn of it.
+    // The shards give no warnings, and the join comes too late for them.
+    warn(lint::of_scene(&scene));
     let has_sound = Container::of(&options.output).is_some_and(Container::holds_sound);
     if let Some(audio) = scene.audio.as_ref().filter(|_| has_sound) {
         warn(video::music_warnings(audio, scene.duration(), || Ok(()))?);

@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     key::KeyHasher,
     picture::Picture,
-    scene::{Pattern, Projection, Scene, Spread},
+    scene::{Pattern, Projection, Scene, Size, Spread},
     tiles::{Options, Stats},
     timeline::{Content, Flat, Framing, Shot, Timeline},
 };
@@ -58,8 +58,13 @@ impl Renderer {
 
     /// At the pixel centres, in row order.
     pub fn counts(&self, time: f64) -> Result<Vec<f64>> {
+        self.counts_at_size(time, self.timeline.scene.video.size)
+    }
+
+    /// The same in another number of pixels.
+    pub fn counts_at_size(&self, time: f64, size: Size) -> Result<Vec<f64>> {
         let (framing, flat) = self.flat(time, "counts to save")?;
-        direct::counts(&self.resources, &framing, &flat)
+        direct::counts(&self.resources, &Framing { size, ..framing }, &flat)
     }
 
     /// Which samples of a frame the method computes, and which it gets otherwise.

@@ -6,11 +6,14 @@ use std::{
 };
 
 use image::{
-    Rgba32FImage, RgbaImage,
+    ImageResult, Rgba32FImage, RgbaImage,
     imageops::{FilterType, resize},
 };
 
-use super::{Picture, texture::decode};
+use super::{
+    Picture,
+    texture::{decode, plain_png},
+};
 use crate::{
     key::{KeyHasher, Keyed},
     sync::lock,
@@ -18,6 +21,8 @@ use crate::{
 
 /// A larger picture is scaled down to this when it is read.
 const LONGEST_SIDE: u32 = 4096;
+/// So that it fits in the text of a scene.
+const LARGEST_PNG: usize = 8 << 20;
 
 pub struct Logo {
     pixels: RgbaImage,
@@ -34,6 +39,28 @@ impl Logo {
             image = image.resize(LONGEST_SIDE, LONGEST_SIDE, FilterType::Triangle);
         }
         Ok(Self { pixels: image.into_rgba8(), key: blake3::hash(bytes), scaled: Mutex::default() })
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> u64 {
+        self.pixels.len() as u64
+    }
+
+    /// A file with its pixels. Those of a large photograph are halved until they fit.
+    pub fn png(&self) -> ImageResult<Vec<u8>> {
+        let mut pixels = self.pixels.clone();
+        loop {
+            let file = plain_png(pixels.clone())?;
+            if file.len() <= LARGEST_PNG {
+                return Ok(file);
+            }
+            pixels = resize(
+                &pixels,
+                pixels.width().div_ceil(2),
+                pixels.height().div_ceil(2),
+                FilterType::CatmullRom,
+            );
+        }
     }
 
     /// Its width over its height.

@@ -2,7 +2,10 @@
 
 use std::{fmt, io::Cursor};
 
-use image::{DynamicImage, ImageDecoder, ImageReader, Limits, imageops::FilterType};
+use image::{
+    DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits, RgbaImage,
+    imageops::FilterType,
+};
 
 use super::colour::{Colour, Rgb};
 use crate::key::{KeyHasher, Keyed};
@@ -27,16 +30,29 @@ impl Texture {
         if image.width().max(image.height()) > LONGEST_KEPT_SIDE {
             image = image.resize(LONGEST_KEPT_SIDE, LONGEST_KEPT_SIDE, FilterType::Triangle);
         }
-        let (image, linear) = (
-            image.into_rgba8(),
-            std::array::from_fn::<_, 256, _>(|level| Colour([level as u8; 3]).linear()[0]),
-        );
+        let image = image.into_rgba8();
+        let linear = linear_levels();
         let texel = |&image::Rgba([red, green, blue, alpha]): &image::Rgba<u8>| {
             let [red, green, blue] = [red, green, blue].map(|level| linear[usize::from(level)]);
             [red, green, blue, f32::from(alpha) / 255.0]
         };
         let (width, height) = (image.width() as usize, image.height() as usize);
         Ok(Self { width, height, texels: image.pixels().map(texel).collect(), key: blake3::hash(bytes) })
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> u64 {
+        size_of_val(self.texels.as_slice()) as u64
+    }
+
+    /// A file that decodes to the same texels.
+    pub fn png(&self) -> ImageResult<Vec<u8>> {
+        let linear = linear_levels();
+        let level = |light: f32| linear.partition_point(|&known| known < light) as u8;
+        plain_png(RgbaImage::from_fn(self.width as u32, self.height as u32, |x, y| {
+            let [red, green, blue, alpha] = self.texels[y as usize * self.width + x as usize];
+            [level(red), level(green), level(blue), (alpha * 255.0).round() as u8].into()
+        }))
     }
 
     /// The picture spans 0 to 1 to the right and downward, and repeats beyond that.
@@ -59,6 +75,19 @@ impl Texture {
             .map(|row| mix(self.texels[row * self.width + left], self.texels[row * self.width + right], x));
         mix(upper, lower, y)
     }
+}
+
+fn linear_levels() -> [f32; 256] {
+    std::array::from_fn(|level| Colour([level as u8; 3]).linear()[0])
+}
+
+/// A PNG file without any metadata.
+pub(super) fn plain_png(pixels: RgbaImage) -> ImageResult<Vec<u8>> {
+    let is_opaque = pixels.pixels().all(|pixel| pixel[3] == u8::MAX);
+    let image = DynamicImage::from(pixels);
+    let image = if is_opaque { image.into_rgb8().into() } else { image };
+    let mut file = Cursor::new(Vec::new());
+    image.write_to(&mut file, ImageFormat::Png).map(|()| file.into_inner())
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {

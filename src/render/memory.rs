@@ -2,7 +2,10 @@
 
 use std::{fs, path::Path};
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    scene::Scene,
+};
 
 /// The program, FFmpeg's libraries and the survey.
 const BASE: u64 = 100_000_000;
@@ -15,18 +18,20 @@ pub struct Budget {
     asked: Option<u64>,
     /// What the machine or its control group has, if that is known.
     present: Option<u64>,
-    threads: usize,
+    /// What is needed however much work runs at once.
+    fixed: u64,
 }
 
 impl Budget {
-    pub fn new(asked: Option<u64>, threads: usize) -> Self {
-        Self { asked, present: present(Path::new("/")), threads }
+    pub fn new(scene: &Scene, asked: Option<u64>, threads: usize) -> Self {
+        let fixed = BASE + THREAD * threads as u64 + scene.picture_bytes();
+        Self { asked, present: present(Path::new("/")), fixed }
     }
 
     /// How many pieces of work may run at once, if each needs `bytes`. One may pass the default budget, for as long
     /// as the machine can hold it. `what` names it in a refusal.
     pub fn fit(self, bytes: u64, what: &str) -> Result<usize> {
-        let fixed = BASE + THREAD * self.threads as u64;
+        let fixed = self.fixed;
         if let Some(most) = self.asked.or(self.present).filter(|&most| fixed + bytes > most) {
             let (limit, cure) = match self.asked {
                 Some(_) => ("--memory allows", "allow more"),
@@ -94,7 +99,9 @@ mod tests {
     #[test]
     fn lanes_fill_half_the_machine_and_one_may_take_all() {
         const GB: u64 = 1_000_000_000;
-        let fit = |asked, lane| Budget { asked, present: Some(16 * GB), threads: 64 }.fit(lane, "it").ok();
+        let fit = |asked, lane| {
+            Budget { asked, present: Some(16 * GB), fixed: BASE + 64 * THREAD }.fit(lane, "it").ok()
+        };
         assert_eq!([GB, 10 * GB, 16 * GB].map(|lane| fit(None, lane)), [Some(7), Some(1), None]);
         assert_eq!([GB, 3 * GB].map(|lane| fit(Some(3 * GB), lane)), [Some(2), None]);
         assert_eq!(fit(Some(20 * GB), 16 * GB), Some(1));

@@ -21,6 +21,7 @@ mod threads;
 
 use std::{
     collections::HashSet,
+    ops::Range,
     path::Path,
     time::{Duration, Instant},
 };
@@ -40,6 +41,7 @@ pub use self::{
 use crate::{
     error::Result,
     frame::{self, Renderer},
+    lint,
     scene::Scene,
 };
 
@@ -51,13 +53,8 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
     let (mut watch, note) = (Stopwatch::start(), |note| report(Event::Note(note)));
     let plan @ Plan { frames, output, ownership } = &Plan::new(scene, options)?;
     if options.shard.is_none() {
-        output.warnings()?.iter().for_each(|warning| note(format!("warning: {warning}")));
-        if output.carries_scene() && !scene.video.is_private {
-            note(format!(
-                "{} will carry the scene with its coordinates; --private leaves them out.",
-                options.output.display()
-            ));
-        }
+        lint::of_scene(scene).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
+        note_on_carrying(scene, &options.output, output.carries_scene()).into_iter().for_each(note);
     }
     let pool = thread_pool(options.threads)?;
     let most_lanes = lanes_that_fit(scene, &plan.drawing(options), output.bytes(), &pool)?;
@@ -68,6 +65,9 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
     let renderer = pool.install(|| survey(scene, plan.drawing(options), &folder))?;
     let job = Job::new(plan, &renderer, &folder, options);
     colours::store(job)?;
+    if options.shard.is_none() {
+        empty_frames(&renderer, frames, &pool)?.into_iter().map(as_warning).for_each(note);
+    }
     watch.end("start");
 
     let mut cuts = split::parts(frames.clone(), scene.video.fps.to_f64());
@@ -106,11 +106,15 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
     let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
     let extras = frame::Extras { highlights: true, ..Default::default() };
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
-    let stream = Stream::open(scene, options, |note| report(Event::Note(note)))?;
+    let note = |note| report(Event::Note(note));
+    lint::of_scene(scene).into_iter().map(as_warning).for_each(note);
+    note_on_carrying(scene, &options.output, false).into_iter().for_each(note);
+    let stream = Stream::open(scene, options, note)?;
     lanes_that_fit(scene, &drawing, 0, &pool)?;
     watch.end("prepare");
 
     let (renderer, total) = (pool.install(|| Renderer::new(scene, &drawing))?, frames.end - frames.start);
+    empty_frames(&renderer, &frames, &pool)?.into_iter().map(as_warning).for_each(note);
     report(Event::Started { frames: total, reused: 0 });
     watch.end("start");
 
@@ -118,6 +122,22 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
     stream.write(&renderer, frames, &pool, report)?;
     watch.end("frames");
     Ok(watch.summary(&renderer, total, total))
+}
+
+fn as_warning(what: String) -> String {
+    format!("warning: {what}")
+}
+
+fn note_on_carrying(scene: &Scene, output: &Path, can_carry: bool) -> Option<String> {
+    scene.video.carries_scene.then(|| match can_carry {
+        true => format!("{} will carry the scene, so anyone can read its coordinates.", output.display()),
+        false => as_warning("Y4M and numbered frames cannot carry their scene".into()),
+    })
+}
+
+fn empty_frames(renderer: &Renderer, frames: &Range<u64>, pool: &ThreadPool) -> Result<Vec<String>> {
+    let time = |frame: u64| renderer.timeline.scene.time_of(frame as usize);
+    pool.install(|| lint::of_pictures(renderer, time(frames.start)..=time(frames.end)))
 }
 
 /// Refuses all that `render` would refuse before it starts work.
@@ -140,7 +160,7 @@ pub fn colours_of_parts(scene: &Scene, options: &RenderOptions) -> Result<Option
 /// Refuses a render that does not fit the memory with one lane. `writing` is what the output needs for each.
 fn lanes_that_fit(scene: &Scene, drawing: &frame::Options, writing: u64, pool: &ThreadPool) -> Result<usize> {
     let bytes = pool.install(|| frame::lane_bytes(scene, drawing, lane::WAITING)) + writing;
-    Budget::new(drawing.memory, pool.current_num_threads())
+    Budget::new(scene, drawing.memory, pool.current_num_threads())
         .fit(bytes, &format!("a video of {}", scene.video.size))
 }
 

@@ -145,7 +145,7 @@ impl Output for Movie<'_> {
         let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: part.len() });
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
         let draft = folder.draft();
-        let comment = self.scene.portable_text();
+        let comment = self.scene.metadata()?;
         video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, || {
             self.options.go_on()
         })?;

@@ -13,7 +13,7 @@ use std::{
 
 use super::{
     folder::{self, Folder, checksum, checksum_of},
-    names::Entry,
+    names::{Entry, Record},
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, exists_already},
     records, threads,
@@ -21,7 +21,9 @@ use super::{
 use crate::{
     error::{Error, Result},
     file::folder_of,
+    foreign::Keep,
     frame::Extras,
+    inputs,
     key::KeyHasher,
     picture::Picture,
     scene::Scene,
@@ -52,12 +54,22 @@ impl Pattern {
         folder.join(format!("{before}{frame:0digits$}{after}"))
     }
 
+    /// The number in the name of a file, whatever its folder.
+    fn number_in(&self, file: &Path) -> Option<u64> {
+        file.file_name()?.to_str()?.strip_prefix(&self.before)?.strip_suffix(&self.after)?.parse().ok()
+    }
+
+    /// Refuses a pattern that would give any frame the name of one of the `inputs`.
+    fn protect(&self, inputs: &[PathBuf]) -> Result<()> {
+        let linked = inputs.iter().filter_map(|input| input.canonicalize().ok());
+        let mut frames = inputs.iter().cloned().chain(linked).filter_map(|input| self.number_in(&input));
+        frames.try_for_each(|frame| inputs::protect(inputs, &self.file(frame)))
+    }
+
     /// The numbers under which there are files.
     fn existing(&self) -> BTreeSet<u64> {
         let number = |entry: fs::DirEntry| {
-            let name = entry.file_name().into_string().ok()?;
-            let frame = name.strip_prefix(&self.before)?.strip_suffix(&self.after)?.parse().ok()?;
-            (self.file(frame) == entry.path()).then_some(frame)
+            self.number_in(&entry.path()).filter(|&frame| self.file(frame) == entry.path())
         };
         fs::read_dir(&self.folder).into_iter().flatten().flatten().filter_map(number).collect()
     }
@@ -85,6 +97,7 @@ impl<'a> Numbered<'a> {
         else {
             return Ok(None);
         };
+        pattern.protect(&scene.files)?;
         // In this order, since another process leaves its record before its first frame.
         let (existing, listing) = (pattern.existing(), folder::list(&folder::path_for(&options.output)));
         let size = scene.video.size;
@@ -96,7 +109,11 @@ impl<'a> Numbered<'a> {
         let is_own = |frame: u64| {
             let claimed =
                 |(_, entry): &(_, Entry)| matches!(entry, Entry::OldClaim(frames) if frames.contains(&frame));
-            unfinished(frame).any(|(_, record)| record.settings == settings)
+            let is_continued = |(_, record): (_, &Record)| {
+                let may_go_on = record.is_unfinished || matches!(options.keep, Keep::AllBut(_));
+                may_go_on && record.settings == settings && record.frames.contains(&frame)
+            };
+            records::records(&listing).any(is_continued)
                 || (listing.iter().any(claimed) && other_size(frame).is_none())
         };
         if let Some(&frame) = existing.range(frames.clone()).find(|&&frame| !options.force && !is_own(frame))

@@ -12,6 +12,7 @@ use std::{
 
 use crate::{
     error::{Error, Result},
+    foreign::Keep,
     frame,
     video::EncoderSettings,
 };
@@ -34,8 +35,8 @@ pub struct RenderOptions {
     pub threads: Option<usize>,
     /// Set it from any thread, and the render soon ends with [`Error::Interrupted`].
     pub cancel: Arc<AtomicBool>,
-    /// The user did not name `output`, so `force` keeps another program's file under another name.
-    pub(crate) has_default_name: bool,
+    /// What `force` moves to another name, and does not replace.
+    pub(crate) keep: Keep,
     /// The place that was taken from a file that holds several.
     pub(crate) entry: Option<String>,
     pub(crate) encoder: EncoderSettings,
@@ -56,7 +57,7 @@ impl RenderOptions {
             end: None,
             threads: None,
             cancel: Arc::default(),
-            has_default_name: false,
+            keep: Keep::Nothing,
             entry: None,
             encoder: EncoderSettings::default(),
             is_for_zoomasm: false,

@@ -13,7 +13,6 @@ use super::{
 use crate::{
     error::{Error, Result},
     file::{Draft, ending, folder_of},
-    foreign,
     frame::Extras,
     key::KeyHasher,
     picture::Picture,
@@ -62,7 +61,7 @@ pub trait Output: Sync {
         false
     }
 
-    /// Whether the finished file holds the scene's text.
+    /// Whether the finished file has metadata, in which it can carry its scene.
     fn carries_scene(&self) -> bool {
         false
     }
@@ -91,9 +90,7 @@ pub fn publish(draft: Draft, options: &RenderOptions, report: &dyn Fn(Event)) ->
     if path.exists() && !options.force && checksum_of(path).ok() != checksum_of(draft.path()).ok() {
         return Err(exists_already(path));
     }
-    if options.has_default_name {
-        foreign::set_aside(path, |note| report(Event::Note(note)))?;
-    }
+    options.keep.make_room(path, |note| report(Event::Note(note)))?;
     draft.publish(path)
 }
 

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    frame,
+    frame, inputs,
     scene::{Scene, limits},
     video::Container,
 };
@@ -34,6 +34,7 @@ impl<'a> Plan<'a> {
                 path.display()
             )));
         }
+        inputs::protect(&scene.files, path)?;
         let ownership = Ownership::new(scene, options, &frames);
         let output: Box<dyn Output> = if let Some(container) = Container::of(path) {
             Box::new(Movie::new(scene, options, container, frames.clone(), ownership.settings())?)
@@ -55,6 +56,9 @@ impl<'a> Plan<'a> {
                 "{}: --encoder and its options are for a video file",
                 path.display()
             )));
+        }
+        if output.carries_scene() {
+            scene.metadata()?;
         }
         Ok(Self { frames, output, ownership })
     }

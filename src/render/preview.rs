@@ -11,6 +11,7 @@ use crate::{
     error::{Error, Result},
     file::{Draft, folder_of},
     frame::{self, Poster, Renderer},
+    inputs,
     scene::{Projection, Scene, limits},
     video::{StillFormat, write_npy},
 };
@@ -54,6 +55,7 @@ pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
 /// What [`preview`] writes, under another name.
 pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     let (path, video) = (&options.output, &scene.video);
+    inputs::protect(&scene.files, path)?;
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
         return Err(Error::input(format!(
@@ -65,6 +67,9 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
         return Err(Error::input(format!("{}: --work makes a picture, not counts", path.display())));
     }
     check_file_name(path)?;
+    format.map(|format| format.check_size(video.size)).transpose()?;
+    // A scene that is too large to be carried is refused before the work.
+    scene.metadata()?;
     let time = preview_time(scene, options.time)?;
     let (pool, size) = (thread_pool(options.threads)?, video.size);
     let shows_frame = format.is_some() && !options.work;
@@ -89,24 +94,24 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
             true => frame::still_bytes(scene, &drawing, time),
             false => COUNT_BYTES * (size.width * size.height) as u64,
         };
-        Budget::new(options.drawing.memory, pool.current_num_threads())
+        Budget::new(scene, options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
         let renderer = Renderer::new(scene, &drawing)?;
         let carried = || {
             let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
-            scene.portable_text_showing(&scene.camera().view(time), &formula.unwrap_or_default())
+            scene.metadata_showing(&scene.camera().view(time), &formula.unwrap_or_default())
         };
         let (draft, failure) = (Draft::inside(folder_of(path)), Error::io("write", path));
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
             let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
-            format.write_strips((file, failure), (size, video.bits), Some(&carried()), poster.strips()?)?;
+            format.write_strips((file, failure), (size, video.bits), Some(&carried()?), poster.strips()?)?;
             return Ok(draft);
         }
         let bytes = match format {
             Some(format) if options.work => {
-                format.encode(&renderer.work(time)?, video.bits, Some(&carried()))?
+                format.encode(&renderer.work(time)?, video.bits, Some(&carried()?))?
             }
-            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried()))?,
+            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried()?))?,
             None => {
                 let counts = renderer.counts(time)?;
                 File::create(draft.path())

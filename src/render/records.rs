@@ -15,7 +15,13 @@ use super::{
     names::{Entry, PartName, Record, short_key},
     options::RenderOptions,
 };
-use crate::{error::Result, file::folder_of, key::KeyHasher, scene::Scene};
+use crate::{
+    error::Result,
+    file::folder_of,
+    key::KeyHasher,
+    scene::Scene,
+    shell::{quote, quote_path},
+};
 
 /// One render's share of a folder.
 pub struct Ownership {
@@ -28,40 +34,19 @@ pub struct Ownership {
 
 impl Ownership {
     pub fn new(scene: &Scene, options: &RenderOptions, frames: &Range<u64>) -> Self {
-        let (video, drawing) = (&scene.video, &options.drawing);
-        let mut flags = format!(
-            " --size {} --fps {} --quality {} --iterations {} --bits {}",
-            video.size, video.fps, video.quality, scene.fractal.iterations, video.bits as u8
-        );
-        let optional = [
-            options.entry.as_ref().map(|entry| format!(" --entry {}", entry.trim().to_lowercase())),
-            video.codec.map(|codec| format!(" --codec {codec}")),
-            options.encoder.crf.map(|crf| format!(" --crf {crf}")),
-            options.encoder.preset.as_ref().map(|preset| format!(" --preset {}", preset.to_lowercase())),
-            options.encoder.name.as_ref().map(|name| format!(" --encoder {name}")),
-            options.is_for_zoomasm.then(|| " --zoomasm".into()),
-            drawing.direct.map(|samples| format!(" --direct --samples {samples}")),
-        ];
-        flags.extend(optional.into_iter().flatten());
-        flags.extend(
-            options.encoder.options.iter().map(|(key, value)| format!(" --encoder-option {key}={value}")),
-        );
+        let drawing = &options.drawing;
+        let settings = setting_words(scene, options);
         // Scenes in two folders may have one name. A folder that is moved with its scene and its parts stays the same.
         let scene_file = relative(Path::new(&scene.name), folder_of(&options.output));
-        let mut command = format!("{}{flags}", scene.name);
         let key = KeyHasher::new("settings", 1)
-            .add(&format!("{}{flags}", scene_file.display()))
+            .add(&format!("{} {}", scene_file.display(), settings.join(" ")))
             .add(&drawing.method)
             .add(&drawing.arithmetic)
             .finish();
-        for (flag, word) in
-            [("engine", format!("{:?}", drawing.method)), ("arithmetic", format!("{:?}", drawing.arithmetic))]
-        {
-            command.extend((word != "Auto").then(|| format!(" --{flag} {}", word.to_lowercase())));
-        }
-        for (flag, time) in [("start", options.start), ("end", options.end)] {
-            command.extend(time.map(|time| format!(" --{flag} {time}")));
-        }
+        let flags =
+            settings.iter().chain(&other_words(scene, options)).map(|word| quote(word)).collect::<Vec<_>>();
+        let [scene_file, output] = [Path::new(&scene.name), &options.output].map(quote_path);
+        let command = format!("{scene_file} -o {output} {}", flags.join(" "));
         let end = if frames.end == scene.frame_count() as u64 { u64::MAX } else { frames.end };
         let record = Record { is_unfinished: true, settings: short_key(key), frames: frames.clone() };
         Self { record, covered: frames.start..end, command }
@@ -155,6 +140,52 @@ impl Ownership {
             bytes.div_ceil(1_000_000)
         )))
     }
+}
+
+/// The flags that make up a render's settings. Their text is in the key of those, so it must never change.
+fn setting_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
+    let video = &scene.video;
+    let encoder = &options.encoder;
+    let with_values = [
+        ("--size", Some(video.size.to_string())),
+        ("--fps", Some(video.fps.to_string())),
+        ("--quality", Some(video.quality.to_string())),
+        ("--iterations", Some(scene.fractal.iterations.to_string())),
+        ("--bits", Some((video.bits as u8).to_string())),
+        ("--entry", options.entry.as_ref().map(|entry| entry.trim().to_lowercase())),
+        ("--codec", video.codec.map(|codec| codec.to_string())),
+        ("--crf", encoder.crf.map(|crf| crf.to_string())),
+        ("--preset", encoder.preset.as_ref().map(|preset| preset.to_lowercase())),
+        ("--encoder", encoder.name.clone()),
+    ];
+    let mut words = given(with_values);
+    words.extend(options.is_for_zoomasm.then(|| "--zoomasm".into()));
+    if let Some(samples) = options.drawing.direct {
+        words.extend(["--direct".into(), "--samples".into(), samples.to_string()]);
+    }
+    words.extend(given(
+        encoder.options.iter().map(|(key, value)| ("--encoder-option", Some(format!("{key}={value}")))),
+    ));
+    words
+}
+
+/// The further flags with which a render ends as it was meant to.
+fn other_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
+    let unless_auto = |word: String| Some(word.to_lowercase()).filter(|word| word != "auto");
+    let mut words = given([
+        ("--engine", unless_auto(format!("{:?}", options.drawing.method))),
+        ("--arithmetic", unless_auto(format!("{:?}", options.drawing.arithmetic))),
+        ("--start", options.start.map(|time| time.to_string())),
+        ("--end", options.end.map(|time| time.to_string())),
+    ]);
+    words.extend(options.keep_parts.then(|| "--keep-parts".into()));
+    words.push(if scene.video.carries_scene { "--with-scene" } else { "--private" }.into());
+    words
+}
+
+/// Each flag that has a value, followed by that.
+fn given(flags: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Vec<String> {
+    flags.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
 }
 
 /// The way from `folder` to `file`, by their names alone: the folder may not exist yet.

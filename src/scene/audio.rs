@@ -25,6 +25,13 @@ pub struct Audio {
     pub fade_out: f64,
 }
 
+impl Audio {
+    /// Sound that is cut and faded already.
+    pub(super) fn finished(file: PathBuf) -> Self {
+        Self { file, start: 0.0, fade_in: 0.0, fade_out: 0.0 }
+    }
+}
+
 /// The music: a soundtrack, and the beat that times and expressions can follow.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an [audio] table")]
@@ -32,6 +39,8 @@ pub struct Audio {
 pub struct RawAudio {
     /// Any file with sound that FFmpeg reads.
     file: Option<Field<String>>,
+    /// Where there is no `file`: a finished video, whose sound plays as it is, with no `start` or fades.
+    soundtrack: Option<Field<String>>,
     /// The time in the file at which the video starts. The default is 0.
     start: Option<Field<Time>>,
     /// How long the sound rises at the video's start. The default is 0.
@@ -46,7 +55,7 @@ pub struct RawAudio {
     first_beat: Option<Field<Time>>,
     /// The default is 4.
     beats_per_bar: Option<Field<u32>>,
-    /// What was heard in the music. The scene that a video carries has this in place of the file.
+    /// What was heard in the music. With it, the scene that a video carries gives the same frames without the file.
     analysis: Option<RawAnalysis>,
 }
 
@@ -69,7 +78,7 @@ impl RawAudio {
     /// Also gives `source` its music.
     pub fn resolve(raw: Field<Self>, source: &mut Source) -> Result<(Option<Audio>, Fit)> {
         let (span, raw) = (raw.span(), raw.into_inner());
-        if raw.file.is_none() && raw.bpm.is_none() && raw.analysis.is_none() {
+        if raw.file.is_none() && raw.soundtrack.is_none() && raw.bpm.is_none() && raw.analysis.is_none() {
             return Err(source.error(span, "[audio] needs a `file`, or at least a `bpm`"));
         }
         let file = raw.file.map(|name| source.path(&name)).transpose()?;
@@ -92,7 +101,11 @@ impl RawAudio {
         let fit = raw.fit.filter(|fit| **fit).map(end).transpose()?;
         let (start, fade_in) = (source.music.start, source.length(&raw.fade_in, 0.0)?);
         let fade_out = source.length(&raw.fade_out, if fit.is_some() { 0.0 } else { DEFAULT_FADE_OUT })?;
-        Ok((file.map(|file| Audio { file, start, fade_in, fade_out }), fit))
+        let audio = match file {
+            Some(file) => Some(Audio { file, start, fade_in, fade_out }),
+            None => raw.soundtrack.map(|name| source.path(&name).map(Audio::finished)).transpose()?,
+        };
+        Ok((audio, fit))
     }
 }
 
@@ -117,16 +130,12 @@ impl RawAnalysis {
     }
 }
 
-/// A soundtrack cannot be put in a text. So in a scene's `root`, what has been heard of it takes its place.
-pub fn replace_file(root: &mut Table, music: &Music) {
+/// What has been heard of the music so far, as an `[audio.analysis]` table.
+pub fn analysis(music: &Music) -> Table {
     let mut analysis = Table::new();
     analysis.extend(music.length.get().map(|&seconds| ("seconds".into(), seconds.into())));
     analysis.extend(music.beats.get().map(|beats| ("beats".into(), beats.times().to_vec().into())));
     let encoded = |loudness: &Arc<Loudness>| BASE64_STANDARD.encode(loudness.0.as_flattened());
     analysis.extend(music.loudness.get().map(|loudness| ("loudness".into(), encoded(loudness).into())));
-    if let Some(toml::Value::Table(mut audio)) = root.remove("audio").filter(|_| !analysis.is_empty()) {
-        audio.remove("file");
-        audio.insert("analysis".into(), analysis.into());
-        root.insert("audio".into(), audio.into());
-    }
+    analysis
 }

@@ -16,11 +16,6 @@ use crate::error::{Error, Result};
 
 /// The scene format that this program writes, and the highest that it reads.
 pub const VERSION: i64 = 1;
-/// The first and the last line of the scene that a picture or video carries, by which it is found again in any container.
-pub const OPENING: &str = "# mandelreel scene\n";
-pub const CLOSING: &str = "# end of the mandelreel scene\n";
-/// All that stands between them in a private file, which is still known as ours by that.
-pub const PRIVATE: &str = "# private\n";
 
 /// Keys whose numbers do not fit `f64`.
 const EXACT: [&str; 7] = ["re", "im", "real", "imag", "zoom", "julia", "paces"];
@@ -52,6 +47,16 @@ pub fn read<T: DeserializeOwned>(source: &Source) -> Result<(T, toml::Table)> {
     let located = |error: toml::de::Error| locate(&error, hint::for_type(error.message()), source);
     let raw = T::deserialize(Deserializer::from(root.clone())).map_err(located)?;
     Ok((raw, toml::Table::deserialize(Deserializer::from(root)).map_err(located)?))
+}
+
+/// A table at the top of a document, which is added if it is missing.
+pub fn table<'a>(root: &'a mut toml::Table, name: &str) -> &'a mut toml::Table {
+    let entry = root.entry(name).or_insert(toml::Table::new().into());
+    // Serde also fills a struct from a list.
+    if !entry.is_table() {
+        *entry = toml::Table::new().into();
+    }
+    entry.as_table_mut().expect("made a table above")
 }
 
 /// The text with plain line ends, and with quotes around each number that `toml_edit` would refuse as too large.

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::{
     audio::Fit,
     field::Field,
+    file_keys::Mention,
     formula_text::formula_mismatch,
     geodesic::Geodesic,
     import::Location,
@@ -116,7 +117,7 @@ pub fn typed_slice(raw: &Field<RawKeyframe>) -> TypedKeyframe {
 }
 
 /// Reads the file and the entry that `from` names. That may be a scene in turn, so the caller brings the reader.
-pub type LoadLocation = fn(&Path, Option<&str>) -> Result<Location>;
+pub type LoadLocation = fn(&Path, entry: Option<&str>, is_confined: bool) -> Result<Location>;
 
 /// What the keyframes need to know of `[fractal]`.
 pub struct Subject {
@@ -189,9 +190,15 @@ fn imported(
             source.error(from.span(), "a scene that gives its place to another cannot use `from` in turn")
         );
     }
-    let location = load(&source.path(from)?, raw.entry.as_ref().map(|entry| entry.as_str()))
+    let entry = raw.entry.as_ref().map(|entry| entry.as_str());
+    let mention = Mention::new("from", from, entry);
+    if let Some(known) = source.known.places.get(&mention) {
+        return Ok(Some(known.clone()));
+    }
+    let location = load(&source.path(from)?, entry, source.is_confined)
         .map_err(|cause| source.error(from.span(), cause.to_string().lines().next().unwrap_or_default()))?;
     source.warnings.extend(location.warnings);
+    source.files.extend(location.files);
     if let Some(mismatch) = formula_mismatch(&location.formula, &subject.formula) {
         source.warn(from.span(), mismatch);
     }
@@ -201,6 +208,7 @@ fn imported(
             "this place is seen mirrored; `flip = true` under [fractal] shows it as it was saved",
         );
     }
+    source.known.places.insert(mention, location.place.clone());
     Ok(Some(location.place))
 }
 

@@ -98,7 +98,7 @@ mod tests {
             (60.0, 0.25),
             (60.0, 0.75)
         ]));
-        assert_eq!(read(&scene.portable_text()).unwrap().kind, scene.kind);
+        assert_eq!(read(&scene.portable_text().unwrap()).unwrap().kind, scene.kind);
     }
 
     #[test]

@@ -46,7 +46,7 @@ pub struct RawLogo {
 impl RawLogo {
     pub fn resolve(self, source: &mut Source) -> Result<PlacedLogo> {
         Ok(PlacedLogo {
-            logo: source.picture("file", &self.file, Logo::decode)?,
+            logo: source.logo(&self.file)?,
             position: self.position.unwrap_or(Position([1.0, 1.0])),
             size: source.within("size", &self.size, 8.0..=1080.0, 100.0)?,
             opacity: source.within("opacity", &self.opacity, 0.0..=1.0, 1.0)?,

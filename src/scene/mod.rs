@@ -6,6 +6,7 @@
 mod audio;
 mod buddhabrot;
 mod camera;
+mod carried;
 mod codec;
 mod cue;
 mod direction;
@@ -13,6 +14,7 @@ mod document;
 mod excerpt;
 mod extra_channel;
 mod field;
+mod file_keys;
 mod fonts;
 mod formula;
 mod formula_text;
@@ -28,11 +30,13 @@ mod load;
 mod logo;
 mod look;
 mod look_stops;
+mod mark;
 mod moment;
 mod music;
 mod number;
 mod overlay;
 mod palette;
+mod pictures;
 mod place;
 mod portable;
 mod projection;
@@ -65,7 +69,7 @@ pub use self::{
     formula_text::{dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
     fractal::Fractal,
     geodesic::Geodesic,
-    import::{Location, carries_scene, read_file, text_of},
+    import::{Location, own_metadata, read_file, text_of},
     iterations::Iterations,
     keyframe::Keyframe,
     landscape::Landscape,
@@ -76,6 +80,7 @@ pub use self::{
         Variable, style_named,
     },
     look_stops::LookStop,
+    mark::Mark,
     moment::Now,
     music::Music,
     number::{Decimal, Seconds},
@@ -121,12 +126,11 @@ pub struct Scene {
     pub name: String,
     /// What was read but cannot be honoured, each with its place. The caller shows them.
     pub warnings: Vec<String>,
-    /// The other files that were read for it.
+    /// The files that were read for it.
     pub files: Vec<PathBuf>,
     /// The place of the preview that it came from.
     shown: Option<Keyframe>,
-    document: Arc<toml::Table>,
-    inlined: Arc<source::Inlined>,
+    manuscript: Arc<portable::Manuscript>,
 }
 
 /// What the frames show.
@@ -183,11 +187,16 @@ struct RawScene {
     cue: Option<Vec<Field<cue::RawCue>>>,
     /// In the scene that a preview carries: the place that it shows.
     shown: Option<Field<keyframe::RawKeyframe>>,
+    /// Pictures that the scene holds itself, as `data:` texts, by the names that its other keys use.
+    #[serde(default)]
+    #[schemars(with = "Option<std::collections::BTreeMap<String, String>>")]
+    pictures: pictures::HeldPictures,
 }
 
 impl Scene {
     fn resolve(mut source: Source, overrides: &Overrides, load: keyframe::LoadLocation) -> Result<Self> {
-        let (mut raw, mut document): (RawScene, _) = document::read(&source)?;
+        let (mut raw, document): (RawScene, _) = document::read(&source)?;
+        source.held_pictures = raw.pictures;
         let audio = raw.audio.map(|audio| audio::RawAudio::resolve(audio, &mut source)).transpose()?;
         let (audio, fit) = audio.unwrap_or_default();
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
@@ -238,8 +247,9 @@ impl Scene {
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
             return Err(source.error(spans[index].clone(), cause));
         }
-        let Source { name, warnings, files, inlined, music, .. } = source;
-        audio::replace_file(&mut document, &music);
+        let Source { name, warnings, files, inlined, pictures, music, .. } = source;
+        let manuscript =
+            portable::Manuscript { document, inlined, pictures, analysis: audio::analysis(&music) };
         Ok(Self {
             video,
             audio,
@@ -259,8 +269,7 @@ impl Scene {
             name: name.into(),
             warnings,
             files,
-            document: document.into(),
-            inlined: inlined.into(),
+            manuscript: manuscript.into(),
         })
     }
 

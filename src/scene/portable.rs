@@ -1,47 +1,112 @@
-//! A scene as a text that needs no other file, for the metadata of pictures and videos.
+//! What the pictures and videos of a scene say of it: a mark, or the scene as a text that needs few other files.
 
-use std::f64::consts::LOG10_2;
+use std::{collections::HashSet, f64::consts::LOG10_2};
 
 use rug::Float;
 use toml::{Table, Value};
 
 use super::{
     Decimal, Iterations, Place, Scene, View,
-    document::{CLOSING, OPENING, PRIVATE, VERSION},
-    look::inline_files,
+    carried::song_checksum,
+    document::{VERSION, table},
+    file_keys::{Inlined, bare, inline_files, rename_files, too_large},
+    limits,
+    mark::{CLOSING, OPENING, PRIVATE},
+    pictures::Pictures,
 };
-use crate::engine::{Formula, Stretch};
+use crate::{
+    engine::{Formula, Stretch},
+    error::{Error, Result},
+};
+
+/// What a scene was read from, so that it can be written again.
+#[derive(Debug, Clone)]
+pub struct Manuscript {
+    pub document: Table,
+    pub inlined: Inlined,
+    pub pictures: Pictures,
+    /// What the scene needed to hear of its music, as an `[audio.analysis]` table.
+    pub analysis: Table,
+}
 
 impl Scene {
-    /// Reads back as the same scene, with the overrides applied and other files' contents in place. Of a
-    /// private scene, it says only that.
-    pub fn portable_text(&self) -> String {
-        if self.video.is_private {
-            return format!("{OPENING}{PRIVATE}{CLOSING}");
-        }
-        format!("{OPENING}{}{CLOSING}", self.portable_table())
+    /// The text for the metadata of a file that is made from it.
+    pub fn metadata(&self) -> Result<String> {
+        self.metadata_with("")
     }
 
     /// For a picture of `view` in `formula`, which then stands for that place and not for the last keyframe's.
-    pub fn portable_text_showing(&self, view: &View, formula: &Formula) -> String {
-        let is_last =
-            self.keyframes.last().is_some_and(|last| last.view == *view && last.formula == *formula);
-        if is_last || self.video.is_private {
-            return self.portable_text();
+    pub fn metadata_showing(&self, view: &View, formula: &Formula) -> Result<String> {
+        if self.keyframes.last().is_some_and(|last| last.view == *view && last.formula == *formula) {
+            return self.metadata();
         }
         let exact = |part: &Float| Decimal::round(part, (f64::from(part.prec()) * LOG10_2) as usize);
         let julia =
             formula.julia().map(|[re, im]| format!("julia = [\"{}\", \"{}\"]\n", exact(re), exact(im)));
-        format!(
-            "{OPENING}{}\n[shown]\n{}{}{CLOSING}",
-            self.portable_table(),
-            Place::of(view),
-            julia.unwrap_or_default()
-        )
+        self.metadata_with(&format!("\n[shown]\n{}{}", Place::of(view), julia.unwrap_or_default()))
     }
 
-    fn portable_table(&self) -> Table {
-        let mut root = Table::clone(&self.document);
+    fn metadata_with(&self, last_table: &str) -> Result<String> {
+        if !self.video.carries_scene {
+            return Ok(format!("{OPENING}{PRIVATE}{}{CLOSING}", self.mark()));
+        }
+        let checksum = |file| song_checksum(file).map_err(Error::io("read", file));
+        let song = self.music.file.as_deref().map(checksum).transpose()?;
+        let song = song.map(|checksum| format!("# song {checksum}\n")).unwrap_or_default();
+        let text = format!("{OPENING}{}{song}{}{last_table}{CLOSING}", self.mark(), self.portable_text()?);
+        if text.len() > limits::FILE_BYTES { Err(self.cannot_be_carried(too_large())) } else { Ok(text) }
+    }
+
+    fn cannot_be_carried(&self, cause: String) -> Error {
+        Error::input(format!("{}: a file cannot carry this scene: {cause}; add --private", self.name))
+    }
+
+    /// Reads back as the same scene, with the overrides applied. Fonts and the music keep their files, under bare
+    /// names. Other files' contents are in it.
+    pub(super) fn portable_text(&self) -> Result<String> {
+        let Manuscript { inlined, pictures, analysis, .. } = &*self.manuscript;
+        let mut root = self.settled_document();
+        root.remove("pictures");
+        inline_files(&mut root, inlined).map_err(|cause| self.cannot_be_carried(cause))?;
+        rename_files(&mut root, bare);
+        if !analysis.is_empty() {
+            table(&mut root, "audio").insert("analysis".into(), analysis.clone().into());
+        }
+        let pictures = pictures.table()?;
+        root.extend((!pictures.is_empty()).then(|| ("pictures".into(), pictures.into())));
+        Ok(root.to_string())
+    }
+
+    /// Its `[look]` table, which needs no other file and no other table.
+    pub fn portable_look(&self) -> Result<Table> {
+        let Manuscript { document, inlined, pictures, .. } = &*self.manuscript;
+        let mut look = document.get("look").and_then(Value::as_table).cloned().unwrap_or_default();
+        inline_files(&mut look, inlined).map_err(Error::input)?;
+        let pictures = pictures.table()?;
+        rename_files(&mut look, |name| pictures.get(name).and_then(Value::as_str).unwrap_or(name).into());
+        Ok(look)
+    }
+
+    /// The memory that its pictures take.
+    pub fn picture_bytes(&self) -> u64 {
+        self.manuscript.pictures.bytes()
+    }
+
+    /// As it was typed, but without the cues that never happen, whose files no one has read or checked.
+    pub(super) fn live_document(&self) -> Table {
+        let mut root = self.manuscript.document.clone();
+        let happening: HashSet<usize> = self.cues.iter().map(|cue| cue.index).collect();
+        if let Some(Value::Array(cues)) = root.get_mut("cue") {
+            let mut indices = 0..;
+            cues.retain(|_| indices.next().is_some_and(|index| happening.contains(&index)));
+        }
+        root.remove("shown");
+        root
+    }
+
+    /// The same with the command line's overrides, and with the places that keyframes take from files.
+    pub(super) fn settled_document(&self) -> Table {
+        let mut root = self.live_document();
         root.insert("version".into(), VERSION.into());
 
         let video = table(&mut root, "video");
@@ -50,7 +115,7 @@ impl Scene {
         video.insert("quality".into(), self.video.quality.to_string().into());
         video.insert("bits".into(), (self.video.bits as i64).into());
         video.extend(self.video.codec.map(|codec| ("codec".into(), codec.to_string().into())));
-        root.remove("shown");
+        video.remove("private");
 
         let iterations = match self.fractal.iterations {
             Iterations::Auto => "auto".into(),
@@ -58,11 +123,6 @@ impl Scene {
         };
         table(&mut root, "fractal").insert("iterations".into(), iterations);
 
-        for name in ["look", "logo"] {
-            if let Some(Value::Table(table)) = root.get_mut(name) {
-                inline_files(table, &self.inlined);
-            }
-        }
         let is_stretched = self.keyframes.iter().any(|keyframe| keyframe.place.stretch != Stretch::NONE);
         let tables = root.get_mut("keyframe").and_then(Value::as_array_mut).into_iter().flatten();
         for (typed, keyframe) in tables.filter_map(Value::as_table_mut).zip(&self.keyframes) {
@@ -78,23 +138,7 @@ impl Scene {
                     typed.insert("stretch_angle".into(), place.stretch.degrees.into());
                 }
             }
-            if let Some(Value::Table(look)) = typed.get_mut("look") {
-                inline_files(look, &self.inlined);
-            }
-        }
-        let cues = root.get_mut("cue").and_then(Value::as_array_mut).into_iter().flatten();
-        for look in cues.filter_map(|cue| cue.get_mut("look")?.as_table_mut()) {
-            inline_files(look, &self.inlined);
         }
         root
     }
-}
-
-fn table<'a>(root: &'a mut Table, name: &str) -> &'a mut Table {
-    let entry = root.entry(name).or_insert(Table::new().into());
-    // Serde also fills a struct from a list.
-    if !entry.is_table() {
-        *entry = Table::new().into();
-    }
-    entry.as_table_mut().expect("made a table above")
 }

@@ -13,7 +13,17 @@ use std::{
 };
 
 pub use super::excerpt::excerpt;
-use super::{excerpt::shorten, field::Field, limits, music::Music, time::Time};
+use super::{
+    Look, Place, Value,
+    excerpt::shorten,
+    field::Field,
+    file_keys::{Inlined, Mention},
+    limits,
+    music::Music,
+    palette::Stop,
+    pictures::{HeldPictures, Pictures},
+    time::Time,
+};
 use crate::error::{Error, Result};
 
 pub struct Source<'a> {
@@ -23,17 +33,27 @@ pub struct Source<'a> {
     line_starts: Vec<usize>,
     /// Whether this scene is read only for its last place. It may then name no further place, so no chain loops.
     pub(super) is_nested: bool,
+    /// Whether it may read only files within `folder`.
+    pub(super) is_confined: bool,
     /// How many files take their look from this one, each through the next.
     pub(super) looks_above: usize,
     pub(super) warnings: Vec<String>,
     pub(super) files: Vec<PathBuf>,
     pub(super) inlined: Inlined,
+    pub(super) known: KnownFiles,
+    pub(super) held_pictures: HeldPictures,
+    pub(super) pictures: Pictures,
     /// What `[audio]` has said.
     pub(super) music: Music,
 }
 
-/// What can stand in the place of a file that a look names, by the key, the file's name and the entry.
-pub type Inlined = HashMap<(String, String, Option<String>), toml::Value>;
+/// What files have given, so that one which is named many times is read once.
+#[derive(Default)]
+pub struct KnownFiles {
+    pub looks: HashMap<Mention, Look<Value>>,
+    pub palettes: HashMap<Mention, Vec<Stop>>,
+    pub places: HashMap<Mention, Place>,
+}
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str, name: &'a str, folder: &'a Path) -> Self {
@@ -44,16 +64,21 @@ impl<'a> Source<'a> {
             folder,
             line_starts,
             is_nested: false,
+            is_confined: false,
             looks_above: 0,
             warnings: Vec::new(),
             files: Vec::new(),
             inlined: Inlined::new(),
+            known: KnownFiles::default(),
+            held_pictures: HeldPictures::new(),
+            pictures: Pictures::default(),
             music: Music::default(),
         }
     }
 
-    pub fn inline(&mut self, key: &str, name: &str, entry: Option<&str>, contents: toml::Value) {
-        self.inlined.insert((key.into(), name.into(), entry.map(String::from)), contents);
+    /// For the scene that a picture or video carries. A stranger may have written it, and no one sees its text.
+    pub fn confined(self) -> Self {
+        Self { is_confined: true, ..self }
     }
 
     pub fn text(&self) -> &'a str {
@@ -115,14 +140,26 @@ impl<'a> Source<'a> {
     pub fn path(&mut self, name: &Field<String>) -> Result<PathBuf> {
         let path = self.folder.join(&**name);
         let cause = match path.metadata() {
+            Ok(_) if self.is_confined && !self.is_within_folder(&path) => {
+                "the scene of a picture or video may read only files in its own folder".to_string()
+            }
             Ok(found) if found.is_file() => {
                 self.files.push(path.clone());
                 return Ok(path);
             }
             Ok(_) => "it is not a file".to_string(),
+            Err(cause) if self.is_confined => {
+                format!("{cause}; the scene of a picture or video needs its files in its own folder")
+            }
             Err(cause) => cause.to_string(),
         };
         Err(self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// Also after following every link.
+    fn is_within_folder(&self, file: &Path) -> bool {
+        let folder = self.folder.join(".").canonicalize();
+        folder.is_ok_and(|folder| file.canonicalize().is_ok_and(|file| file.starts_with(folder)))
     }
 
     /// The contents of a file that the scene names.

@@ -27,8 +27,8 @@ pub struct Overrides {
     pub iterations: Option<Iterations>,
     /// Which place to take from a file that holds several.
     pub entry: Option<String>,
-    /// Keep the scene out of the files that are made from it.
-    pub private: bool,
+    /// Whether the files that are made from the scene carry it.
+    pub carries_scene: Option<bool>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -42,8 +42,8 @@ pub struct Video {
     pub fade_in: f64,
     /// Seconds in which it sinks to black.
     pub fade_out: f64,
-    /// Whether its files leave the scene out.
-    pub is_private: bool,
+    /// Whether its files have the scene in their metadata.
+    pub carries_scene: bool,
     /// `None` leaves the choice to the output's ending.
     pub codec: Option<Codec>,
     pub bits: Bits,
@@ -71,7 +71,7 @@ pub struct RawVideo {
     fps: Option<Fps>,
     /// Sample density and encoder effort together. The default is "standard".
     quality: Option<Quality>,
-    /// With true, videos and pictures do not carry the scene and its coordinates. The default is false.
+    /// With false, videos and pictures carry the scene, and anyone can read its coordinates. The default is true.
     private: Option<bool>,
     /// Motion blur as a shutter angle, up to 360 degrees. The default, 0, is off.
     shutter: Option<Field<f64>>,
@@ -97,7 +97,7 @@ impl RawVideo {
             size: overrides.size.or(self.size).unwrap_or(Size { width: 1920, height: 1080 }),
             fps: overrides.fps.or(self.fps).unwrap_or(Fps { numerator: 60, denominator: 1 }),
             quality: overrides.quality.or(self.quality).unwrap_or(Quality::Standard),
-            is_private: overrides.private || self.private.unwrap_or(false),
+            carries_scene: overrides.carries_scene.unwrap_or(self.private == Some(false)),
             shutter: source.within("shutter", &self.shutter, 0.0..=360.0, 0.0)?,
             fade_in: source.length(&self.fade_in, 0.0)?,
             fade_out: source.length(&self.fade_out, 0.0)?,
@@ -119,6 +119,15 @@ pub struct Size {
 
 keyed!(Size { width, height });
 scalar!(Size, { "type": "string", "examples": ["1920x1080", "1080x1920", "720p", "1080p", "4k"] });
+
+impl Size {
+    /// The same shape in at most about `pixels`, with even sides.
+    pub fn shrunk(self, pixels: usize) -> Self {
+        let scale = (pixels as f64 / (self.width * self.height) as f64).sqrt().min(1.0);
+        let side = |side: usize| ((side as f64 * scale / 2.0).round() as usize * 2).max(16);
+        Self { width: side(self.width), height: side(self.height) }
+    }
+}
 
 impl FromStr for Size {
     type Err = String;

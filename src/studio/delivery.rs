@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::{Error, Result},
-    scene::{Codec, Scene, read_file, text_of},
+    inputs,
+    scene::{Codec, Mark, Scene, own_metadata},
     sync::lock,
 };
 
@@ -71,11 +72,16 @@ impl Delivery {
     pub fn output(&self, scene_file: &Path, scene: &Scene) -> PathBuf {
         let usual = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
         let ending = self.ending.as_deref().unwrap_or(usual);
-        match (FRAMES.contains(&ending), self.start.or(self.end)) {
+        let output = match (self.is_numbered(), self.start.or(self.end)) {
             (true, _) => self.file_with(scene_file, "frames").join(format!("%05d.{ending}")),
             (false, Some(_)) => self.file_with(scene_file, &format!("stretch.{ending}")),
             (false, None) => self.file_with(scene_file, ending),
-        }
+        };
+        inputs::avoid(&scene.files, output)
+    }
+
+    pub fn is_numbered(&self) -> bool {
+        self.ending.as_deref().is_some_and(|ending| FRAMES.contains(&ending))
     }
 }
 
@@ -91,55 +97,41 @@ pub enum Origin {
     Current,
     /// An earlier version of it.
     Earlier,
+    /// This scene, at another size, rate or quality, or in another format.
+    Unlike,
     /// Another scene.
     Other,
     /// The file does not say.
     Unknown,
 }
 
-/// The scene that the last file asked about carries, since reading it may take long.
+/// The mark of the last file that was asked about, since reading it may take long.
 #[derive(Default)]
 pub struct Origins(Mutex<Option<KnownVideo>>);
 
 struct KnownVideo {
-    version: (PathBuf, SystemTime),
-    carried: String,
-    /// This studio made it, from a scene with this text.
-    made_from: Option<String>,
-}
-
-fn version(video: &Path) -> Option<(PathBuf, SystemTime)> {
-    Some((video.into(), video.metadata().ok()?.modified().ok()?))
+    path: PathBuf,
+    modified: SystemTime,
+    mark: Option<Mark>,
 }
 
 impl Origins {
-    pub fn note(&self, video: &Path, scene: &Scene, text: String) {
-        let known = |version| KnownVideo { version, carried: scene.portable_text(), made_from: Some(text) };
-        *lock(&self.0) = version(video).map(known);
-    }
-
-    /// None if there is no such file. `text` is the scene's.
-    pub fn of(&self, video: &Path, scene: &Scene, text: &str) -> Option<Origin> {
-        let (version, mut last) = (version(video)?, lock(&self.0));
-        last.take_if(|known| known.version != version);
-        let KnownVideo { carried, made_from, .. } = last.get_or_insert_with(|| {
-            let carried = read_file(video).and_then(|bytes| text_of(&bytes, "")).unwrap_or_default();
-            KnownVideo { version, carried, made_from: None }
+    /// None if there is no such file.
+    pub fn of(&self, video: &Path, scene: &Scene) -> Option<Origin> {
+        let modified = video.metadata().ok()?.modified().ok()?;
+        let mut last = lock(&self.0);
+        last.take_if(|known| known.path != video || known.modified != modified);
+        let known = last.get_or_insert_with(|| {
+            let mark = own_metadata(video).and_then(|text| Mark::in_text(&text));
+            KnownVideo { path: video.into(), modified, mark }
         });
-        let own = scene.portable_text();
-        let (theirs, ours) = (centres(carried), centres(&own));
-        Some(match made_from {
-            // A private video carries nothing to compare.
-            Some(made_from) if !carried.contains("keyframe") && made_from != text => Origin::Earlier,
-            None if !carried.contains("keyframe") => Origin::Unknown,
-            _ if *carried == own => Origin::Current,
-            None if theirs != ours && !theirs.iter().any(|centre| ours.contains(centre)) => Origin::Other,
-            _ => Origin::Earlier,
+        let own = scene.mark();
+        Some(match known.mark {
+            None => Origin::Unknown,
+            Some(mark) if mark.name != own.name => Origin::Other,
+            Some(mark) if mark.format != own.format => Origin::Unlike,
+            Some(mark) if mark.contents != own.contents => Origin::Earlier,
+            Some(_) => Origin::Current,
         })
     }
-}
-
-/// The lines of a portable text that give a real part.
-fn centres(text: &str) -> Vec<&str> {
-    text.lines().filter(|line| line.starts_with("re = ") || line.starts_with("real = ")).collect()
 }

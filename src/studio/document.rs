@@ -77,8 +77,7 @@ impl Document {
         check_file_name(path)?;
         let (mut path, mut starter) = (path.to_owned(), NEW_SCENE.to_owned());
         if path.exists() {
-            let (name, entry) = (path.display().to_string(), overrides.entry.as_deref());
-            if let Some(imported) = Scene::imported_text(&read_file(&path)?, &name, entry)? {
+            if let Some(imported) = Scene::imported_text(&path, overrides.entry.as_deref())? {
                 (path, starter) = (free_name(&path, ".toml"), imported);
             }
         } else if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
@@ -117,23 +116,20 @@ impl Document {
         self.scene.clone()
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
     pub fn typed(&self) -> Arc<Json> {
         self.typed.clone()
     }
 
     /// The keys that the command line has given, and that the file therefore cannot change.
     pub fn overridden(&self) -> Vec<&'static str> {
-        let Overrides { size, fps, quality, codec, bits, iterations, .. } = &self.overrides;
+        let Overrides { size, fps, quality, codec, bits, iterations, carries_scene, .. } = &self.overrides;
         let keys = [
             size.map(|_| "video.size"),
             fps.map(|_| "video.fps"),
             quality.map(|_| "video.quality"),
             codec.map(|_| "video.codec"),
             bits.map(|_| "video.bits"),
+            carries_scene.map(|_| "video.private"),
             iterations.map(|_| "fractal.iterations"),
         ];
         keys.into_iter().flatten().collect()

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::{places::PlaceText, tree::table_as_json, typed_place};
+use super::{places::PlaceText, typed_place};
 use crate::{
     author::{edit::Editor, keys::spelling},
     error::{Error, Result},
@@ -65,7 +65,7 @@ pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<Loca
         Some(location) => location,
         None => {
             let kept = keyframes_only(&text, name)?;
-            let location = Location::from_bytes(kept.as_bytes(), name, Path::new(""), None);
+            let location = Location::from_bytes(kept.as_bytes(), Path::new(name), None);
             location.map_err(|error| with_line_in(&text, error, name, &kept))?
         }
     };
@@ -142,8 +142,7 @@ pub fn look_from(key: &str, file: &str, entry: Option<&str>, folder: &Path) -> R
     let entry = entry.map(|entry| format!("entry = {}\n", toml::Value::from(entry))).unwrap_or_default();
     let text = format!("[look]\n{key} = {}\n{entry}[[keyframe]]\n", toml::Value::from(file));
     let scene = Scene::from_text(&text, "the look", folder, &Overrides::default())?;
-    let portable = Editor::from_text(&scene.portable_text(), Path::new(file))?;
-    Ok((table_as_json(portable.document.as_table()).get_mut("look").map_or(json!({}), Json::take), scene))
+    Ok((json!(scene.portable_look()?), scene))
 }
 
 /// Saves it in `folder`, unless it is there already. It replaces no file, and one that has no sound is not kept.

@@ -1,6 +1,7 @@
 //! The render that the page has started.
 
 use std::{
+    fs,
     panic::{AssertUnwindSafe, catch_unwind},
     path::{Path, PathBuf},
     sync::{
@@ -14,9 +15,14 @@ use std::{
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::delivery::{Delivery, Origin, Origins};
+use super::{
+    delivery::{Delivery, Origin, Origins},
+    document::free_name,
+};
 use crate::{
     error::{Error, Result},
+    file::folder_of,
+    foreign::Keep,
     render::{self, Event, RenderOptions},
     scene::Scene,
     sync::lock,
@@ -26,7 +32,7 @@ use crate::{
 pub struct RenderJob {
     scene_file: PathBuf,
     delivery: Mutex<Delivery>,
-    origins: Arc<Origins>,
+    origins: Origins,
     progress: Arc<Mutex<Progress>>,
     worker: Mutex<Option<(JoinHandle<()>, Arc<AtomicBool>)>>,
 }
@@ -102,7 +108,7 @@ impl RenderJob {
         let Delivery { start, end, keep_parts, preset, .. } = lock(&self.delivery).clone();
         RenderOptions {
             force,
-            has_default_name: true,
+            keep: Keep::AllBut(scene.mark()),
             start,
             end,
             keep_parts,
@@ -111,9 +117,10 @@ impl RenderJob {
         }
     }
 
-    /// `text` is the scene's.
-    pub fn start(&self, scene: Arc<Scene>, text: String, replace: bool) -> Result<()> {
-        let (options, origins) = (self.options(&scene, replace), self.origins.clone());
+    /// Without `replace`, a video that exists is a reason to refuse.
+    pub fn start(&self, scene: Arc<Scene>, replace: bool) -> Result<()> {
+        let is_numbered = lock(&self.delivery).is_numbered();
+        let options = self.options(&scene, replace || is_numbered);
         if self.scene_file.extension() == options.output.extension() {
             return Err(Error::input(
                 "the video would take the scene's own name; rename the scene to end in .toml",
@@ -121,7 +128,11 @@ impl RenderJob {
         }
         render::check(&scene, &options)?;
         self.spawn(options.cancel.clone(), move |report| {
-            render::render(&scene, &options, report).map(|_| origins.note(&options.output, &scene, text))
+            let options = RenderOptions { force: options.force && !is_numbered, ..options };
+            if is_numbered && render::check(&scene, &options).is_err() {
+                report(Event::Note(set_frames_aside(folder_of(&options.output), &scene)?));
+            }
+            render::render(&scene, &options, report).map(drop)
         })
     }
 
@@ -157,15 +168,15 @@ impl RenderJob {
         }
     }
 
-    pub fn status(&self, scene: &Scene, text: &str) -> RenderStatus {
+    pub fn status(&self, scene: &Scene) -> RenderStatus {
         let (output, progress) = (self.output(scene), lock(&self.progress).clone());
         let (drawn, left) = (progress.done - progress.reused, progress.frames.saturating_sub(progress.done));
         let since = progress.drawing_since.filter(|_| progress.stage == Stage::Drawing && drawn > 0);
         let written = output.metadata().and_then(|file| file.modified()).ok();
         let (named, delivery) = (self.file_with(""), lock(&self.delivery).clone());
-        let folder = crate::file::folder_of(&named);
+        let folder = folder_of(&named);
         RenderStatus {
-            origin: self.origins.of(&output, scene, text),
+            origin: self.origins.of(&output, scene),
             delivery,
             folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
@@ -175,6 +186,23 @@ impl RenderJob {
             has_parts: render::parts_folder(&output).is_dir(),
         }
     }
+}
+
+/// For a folder with pictures that are not this render's to replace. Returns a note on where it went.
+fn set_frames_aside(folder: &Path, scene: &Scene) -> Result<String> {
+    let whole_name = folder.canonicalize().map_err(Error::io("read", folder))?;
+    let is_within = |file: &&PathBuf| file.canonicalize().is_ok_and(|file| file.starts_with(&whole_name));
+    if let Some(input) = scene.files.iter().find(is_within) {
+        let cause = "and the scene reads one of its files";
+        return Err(Error::input(format!(
+            "{} has other frames, {cause}: {}",
+            folder.display(),
+            input.display()
+        )));
+    }
+    let kept = free_name(folder, "-old.frames");
+    fs::rename(folder, &kept).map_err(Error::io("find another name for", folder))?;
+    Ok(format!("{} had other frames, so it is kept as {}.", folder.display(), kept.display()))
 }
 
 impl Progress {

@@ -22,7 +22,7 @@ use crate::{
     engine::Formula,
     error::{Error, Result},
     frame::{self, Renderer},
-    render,
+    lint, render,
     scene::Scene,
 };
 
@@ -125,6 +125,7 @@ pub fn aside<T: Serialize + Send>(work: impl FnOnce() -> Result<T> + Send) -> Re
 fn estimate(scene: &Scene, options: &frame::Options) -> Result<EstimateAnswer> {
     let mut report = Report::new(scene);
     let known = report.warnings.len();
+    report.warnings.extend(lint::of_flashes(scene));
     report.measure(scene, options)?;
     let estimate = report.estimate.map(|estimate| estimate.to_string());
     Ok(EstimateAnswer { estimate, warnings: report.warnings.split_off(known) })

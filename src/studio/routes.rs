@@ -131,7 +131,7 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
         Command::Render { replace } => {
             // The video must be what the file says.
             document.save()?;
-            workspace.job.start(document.scene(), document.text().into(), replace)?;
+            workspace.job.start(document.scene(), replace)?;
         }
         Command::Stop => workspace.job.stop(),
         Command::Deliver { delivery } => workspace.job.deliver(delivery)?,

@@ -120,7 +120,7 @@ pub fn describe(document: &Document, job: &RenderJob, known: Option<u64>) -> Sta
     State {
         revision,
         file: document.status(),
-        render: job.status(&scene, document.text()),
+        render: job.status(&scene),
         constants: known.is_none().then(|| constants(document)),
         scene: (known != Some(revision)).then(|| outline(document)),
     }

@@ -30,7 +30,7 @@ pub fn save(
     if let Some(place) = place {
         let (place, after) = (place.place()?, now.keyframes.partition_point(|it| it.time <= time).max(1) - 1);
         if place != now.keyframes[after].place || time != now.keyframes[after].time {
-            // As a keyframe it has the colours that are on screen, and the file carries its place.
+            // As a keyframe it has the colours that are on screen, and a file that carries its scene has its place.
             let with = |place: &Place| {
                 workspace.document().trial(Edit::Add { after, place: PlaceText::of(place), time: Some(time) })
             };

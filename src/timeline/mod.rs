@@ -10,6 +10,7 @@ mod lattices;
 mod look;
 mod overlay;
 mod shot;
+mod telling;
 mod track;
 
 pub use self::{
@@ -17,6 +18,7 @@ pub use self::{
     lattices::{LATTICE_STEP, Lattices},
     overlay::{Overlay, Readout, ShownCaption},
     shot::{BuddhabrotShot, Content, Flat, Ground, Shot, Styling},
+    telling::telling_times,
 };
 use self::{look::LookTrack, track::Track};
 use crate::scene::{BuddhabrotSettings, Camera, Kind, Landscape, Pattern, Reading, Scene, View, Zoom};

@@ -9,6 +9,7 @@ mod encoding;
 mod exr;
 mod ffi;
 mod hdr;
+mod jpeg;
 mod layout;
 mod light_levels;
 mod likeness;

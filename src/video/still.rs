@@ -5,9 +5,9 @@ use std::{
     path::Path,
 };
 
-use image::{ExtendedColorType, codecs::jpeg::JpegEncoder};
+use image::ExtendedColorType;
 
-use super::{dither::thresholds, exr, likeness::Levels};
+use super::{dither::thresholds, exr, jpeg, likeness::Levels};
 use crate::{
     error::{Error, Result},
     file::ending,
@@ -17,7 +17,8 @@ use crate::{
     scene::{Bits, ExtraChannel, Size, Video},
 };
 
-pub(super) const JPEG_QUALITY: u8 = 95;
+/// libjpeg's limit.
+const LONGEST_JPEG_SIDE: usize = 65_500;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StillFormat {
@@ -65,11 +66,21 @@ impl StillFormat {
         Some(Size { width: width as usize, height: height as usize })
     }
 
+    /// Refuses a size that other programs could not open.
+    pub fn check_size(self, size: Size) -> Result<()> {
+        if self == Self::Jpeg && size.width.max(size.height) > LONGEST_JPEG_SIDE {
+            return Err(Error::input(format!(
+                "size {size}: most programs open no JPEG with a side above {LONGEST_JPEG_SIDE}; a PNG may be larger"
+            )));
+        }
+        Ok(())
+    }
+
     pub(super) fn is_deep(self, bits: Bits) -> bool {
         bits != Bits::Eight && self != Self::Jpeg
     }
 
-    /// More than 8 `bits` give a PNG or PPM of 16. A PNG or EXR carries `scene_text`, if there is one.
+    /// More than 8 `bits` give a PNG or PPM of 16. All but a PPM carry `scene_text`, if there is one.
     pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
         let (deep, size) = (self.is_deep(bits), Size { width: picture.width, height: picture.height });
         let (pixels, width, height) =
@@ -80,7 +91,7 @@ impl StillFormat {
             Self::Exr => exr::encode(picture, scene_text).map_err(Error::failed),
             Self::Jpeg => {
                 let mut file = Vec::new();
-                JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY)
+                jpeg::encoder(&mut file, scene_text)
                     .encode(&pixels(), width, height, ExtendedColorType::Rgb8)
                     .map_err(Error::failed)?;
                 Ok(file)

@@ -5,9 +5,12 @@ use std::{
     io::{self, Write},
 };
 
-use image::{GenericImageView, Rgb, codecs::jpeg::JpegEncoder};
+use image::{GenericImageView, Rgb};
 
-use super::still::{JPEG_QUALITY, StillFormat, interleaved, png_encoder, ppm_header};
+use super::{
+    jpeg,
+    still::{StillFormat, interleaved, png_encoder, ppm_header},
+};
 use crate::{
     error::{Error, Result},
     picture::Picture,
@@ -52,8 +55,7 @@ impl StillFormat {
             }
             Self::Jpeg => {
                 let view = View { size, state: RefCell::new((strips, 0, Ok(Vec::new()))) };
-                let written = JpegEncoder::new_with_quality(Failing(&mut file, &view), JPEG_QUALITY)
-                    .encode_image(&view);
+                let written = jpeg::encoder(Failing(&mut file, &view), scene_text).encode_image(&view);
                 view.state.into_inner().2?;
                 written.map_err(|cause| failure(io::Error::other(cause)))?;
             }

@@ -100,7 +100,7 @@ fn our_pictures_and_videos_open_as_their_scene() {
         ("render", "a.mkv"),
         ("render", "a.webm"),
     ] {
-        desk.run(&format!("{command} scene.toml --iterations 77 -o {file}"));
+        desk.run(&format!("{command} scene.toml --iterations 77 --with-scene -o {file}"));
         assert_eq!(desk.json(&format!("check {file} --json")), original, "{file}");
     }
 }

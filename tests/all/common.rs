@@ -39,6 +39,7 @@ impl Desk {
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
     }
 
@@ -64,6 +65,11 @@ impl Desk {
     /// Runs mandelreel, which must succeed.
     pub fn run(&self, line: &str) -> Output {
         succeed(&mut self.command(PROGRAM, line))
+    }
+
+    /// Runs mandelreel, and returns what it says on standard error.
+    pub fn said(&self, line: &str) -> String {
+        String::from_utf8(self.run(line).stderr).unwrap()
     }
 
     /// Runs mandelreel, and returns the JSON that it prints.
@@ -113,6 +119,19 @@ impl Desk {
         let done = succeed(&mut self.command("ffprobe", &format!("-v error -of json {line}")));
         serde_json::from_slice(&done.stdout).unwrap()
     }
+}
+
+/// A PNG of seeded noise, with `text` in a chunk called `keyword`.
+pub fn noise_png(side: u32, keyword: &str, text: &str) -> Vec<u8> {
+    let mut pixels = vec![0; 3 * (side * side) as usize];
+    fastrand::Rng::with_seed(side.into()).fill(&mut pixels);
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, side, side);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.add_itxt_chunk(keyword.into(), text.into()).unwrap();
+    encoder.write_header().unwrap().write_image_data(&pixels).unwrap();
+    file
 }
 
 /// In 8-bit levels.

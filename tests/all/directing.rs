@@ -48,7 +48,7 @@ fn a_video_carries_what_it_heard_and_other_music_makes_other_parts() {
     let look = "[look]\nexposure = 'bass - pulse'\noffset = 'beat / 8'\n[camera]\npace = '1 + bass'\n";
     let desk = Desk::with_song(&format!("[audio]\nfile = 'song.flac'\nfit = true\n{look}{DIVE}"), 12);
     let options = "--fps 2 --iterations 300";
-    desk.render(&format!("{options} --keep-parts"));
+    desk.render(&format!("{options} --keep-parts --with-scene"));
     let frame = desk.preview(&format!("{options} --time 4.3"));
     std::fs::rename(desk.path("song.flac"), desk.path("gone.flac")).unwrap();
     desk.run("preview scene.mp4 --time 4.3 -o again.png");
@@ -110,7 +110,7 @@ fn an_upright_frame_keeps_the_subject_and_a_preview_is_its_place() {
     let (square, upright) = (desk.counts("--size 32x32 --time 0"), desk.counts("--size 32x64 --time 0"));
     assert!(square.iter().zip(&upright[16 * 32..]).all(|(a, b)| a == b || (a - b).abs() < 1e-3));
 
-    desk.preview("--size 32x32 --zoom 4");
+    desk.preview("--size 32x32 --zoom 4 --with-scene");
     desk.run("init there.toml --from frame.png");
     let zoom = &desk.json("check there.toml --json")["keyframes"][1]["zoom"];
     assert!((zoom.as_str().unwrap().parse::<f64>().unwrap() - 4.0).abs() < 1e-6, "{zoom}");

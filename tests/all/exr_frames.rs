@@ -38,7 +38,7 @@ fn the_frames_are_the_previews_in_linear_light_and_are_joined_from_shards() {
     let decoded = desk.ffmpeg("-i f/13.exr -f rawvideo -pix_fmt rgb24 -");
     assert_eq!((decoded.len(), planes["R"].len(), planes.len()), (96 * 64 * 3, 96 * 64, 3));
 
-    desk.run("preview scene.toml --frame 13 -o still.exr");
+    desk.run("preview scene.toml --frame 13 -o still.exr --with-scene");
     assert!(channels(&desk, "still.exr") == channels(&desk, "f/13.exr"));
     assert_eq!(desk.run("path still.exr").stdout, desk.run("path scene.toml").stdout);
 }

@@ -34,7 +34,7 @@ fn it_is_kept_under_a_free_name_and_our_own_file_is_replaced() {
         let said = String::from_utf8(desk.run(line).stderr).unwrap();
         assert!(said.contains(&format!("kept as {free}")), "{line}: {said}");
         desk.run(line);
-        desk.run(&format!("check --quick {name}"));
+        desk.refuses(&format!("check --quick {name}"), &["--with-scene"]);
         assert_eq!([desk.read(&free), desk.read(&taken)], [theirs, b"older still".to_vec()], "{line}");
         assert_eq!(desk.list(".", "").len(), 4, "{line}");
     }

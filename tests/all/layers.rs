@@ -157,7 +157,7 @@ fn a_picture_carries_the_files_of_its_look() {
     RgbImage::from_fn(8, 4, |x, y| Rgb([32 * x as u8, 64 * y as u8, 90]))
         .save(desk.path("cloth.png"))
         .unwrap();
-    let picture = desk.preview("");
+    let picture = desk.preview("--with-scene");
 
     let elsewhere = Desk::new(&format!("{VALLEY}[look]\nfrom = 'sent.png'"));
     elsewhere.write("sent.png", desk.read("frame.png"));

@@ -6,10 +6,6 @@ use crate::common::{Desk, PROGRAM, small_dive, succeed};
 
 const PARTS: &str = "scene.mp4.parts";
 
-fn said(desk: &Desk, line: &str) -> String {
-    String::from_utf8_lossy(&desk.run(line).stderr).into()
-}
-
 #[test]
 fn a_trial_leaves_an_unfinished_render_whole_and_says_so() {
     let trials =
@@ -20,10 +16,10 @@ fn a_trial_leaves_an_unfinished_render_whole_and_says_so() {
         let desk = Desk::new(&small_dive(8.0));
         desk.write("other.toml", small_dive(7.0));
         let begun = desk.render("--shard 1/2")["frames"].as_u64();
-        let said = said(&desk, &format!("render {trial} -o scene.mp4"));
+        let said = desk.said(&format!("render {trial} -o scene.mp4"));
         let notes = [
             "also holds an unfinished render",
-            "of 40 frames of `render scene.toml --size 96x64",
+            "of 40 frames of `render scene.toml -o scene.mp4 --size 96x64",
             "Remove the folder",
         ];
         assert!(notes.iter().all(|note| said.contains(note)), "{trial}: {said}");
@@ -40,7 +36,7 @@ fn another_folder_s_scene_or_another_entry_is_another_render() {
         fs::create_dir(desk.path("x")).unwrap();
         desk.write("x/scene.toml", small_dive(7.0));
         desk.write("two.par", entry("a", "-0.75/0.1") + &entry("b", "-1.25/0.1"));
-        let render = |line: &str| said(&desk, &format!("render {line} -o a.mp4 --size 32x32 --fps 2"));
+        let render = |line: &str| desk.said(&format!("render {line} -o a.mp4 --size 32x32 --fps 2"));
         render(&format!("{first} --shard 1/1"));
         assert!(render(second).contains("also holds an unfinished render"), "{first}");
         assert!(render(&format!("{first} --force")).contains("frames are there already"), "{first}");
@@ -87,7 +83,7 @@ fn numbered_frames_of_two_sizes_are_not_mixed_unasked() {
     desk.refuses("render scene.toml -o f/%d.png --size 64x64", &["unfinished", "--size 96x64"]);
     let later = "render scene.toml -o f/%d.png --size 64x64 --start 7";
     desk.refuses(later, &["0.png is 96x64", "--force"]);
-    assert!(said(&desk, &format!("{later} --force")).contains("sizes will be mixed"));
+    assert!(desk.said(&format!("{later} --force")).contains("sizes will be mixed"));
 }
 
 fn three_legs(last: &str) -> String {
@@ -128,7 +124,7 @@ fn the_colours_can_still_be_kept_after_a_start_with_the_new_ones() {
     let desk = Desk::new(&three_legs("zoom = 1e6"));
     desk.render("--keep-parts");
     desk.write("scene.toml", three_legs("zoom = 1e9"));
-    assert!(said(&desk, "render scene.toml --force --shard 1/6").contains("--keep-colours"));
+    assert!(desk.said("render scene.toml --force --shard 1/6").contains("--keep-colours"));
     assert!(desk.render("--force --keep-colours")["frames_reused"].as_u64() >= Some(20));
 }
 
@@ -197,7 +193,7 @@ fn uncompressed_frames_of_another_quality_are_not_adopted_and_that_is_said() {
     let desk = Desk::new(&three_legs("zoom = 1e6"));
     desk.render("-o a.y4m --size 320x180 --end 2 --shard 1/1");
     rename_parts(&desk, "a.y4m.parts", ".y4m", as_format_1);
-    let said = said(&desk, "render scene.toml -o a.y4m --size 320x180 --end 2 --quality best");
+    let said = desk.said("render scene.toml -o a.y4m --size 320x180 --end 2 --quality best");
     assert!(said.contains("cannot use: 1") && said.contains("0 of them reused"), "{said}");
 }
 
@@ -210,7 +206,7 @@ fn the_colours_of_another_release_can_be_kept_after_a_start_with_new_ones() {
     fs::rename(desk.path(&survey), desk.path(PARTS).join("survey-0123456789abcdef.toml")).unwrap();
     desk.write("scene.toml", three_legs("zoom = 1e9"));
     desk.render("--shard 6/6");
-    assert!(said(&desk, "render scene.toml --keep-colours").contains("[survey] table"));
+    assert!(desk.said("render scene.toml --keep-colours").contains("[survey] table"));
 }
 
 /// `tests/released/` was made by the release of format 1, with `render scene.toml -o scene.y4m --shard 1/2`.

@@ -177,8 +177,8 @@ fn previews_come_as_jpeg_and_as_counts() {
 #[test]
 fn pictures_and_videos_carry_their_scene() {
     let desk = Desk::new(&small_dive(0.4));
-    desk.run("preview scene.toml");
-    desk.render("");
+    desk.run("preview scene.toml --with-scene");
+    desk.render("--with-scene");
     let png = png::Decoder::new(std::io::Cursor::new(desk.read("scene.png"))).read_info().unwrap();
     let chunk = &png.info().utf8_text[0];
     assert_eq!(chunk.keyword, "mandelreel");
@@ -218,7 +218,7 @@ fn a_mistake_is_refused_before_any_file_is_made() {
         ("preview scene.toml --frame 20", &["20", "19"]),
         ("preview scene.toml --time 4.1", &["4.1", "4.000"]),
         ("preview scene.toml -o a.gif", &["a.gif", ".png"]),
-        ("preview scene.toml -o ./scene.toml", &["scene itself"]),
+        ("preview scene.toml -o ./scene.toml", &["cannot be the output too"]),
         ("submit scene.toml --jobs 2 -o mine.mp4", &["--force"]),
         ("submit scene.toml --jobs 2 -- --array=1-3", &["--array"]),
     ] {

@@ -133,7 +133,7 @@ fn a_logo_lies_in_its_corner_and_travels_with_the_scene() {
         RgbaImage::from_fn(200, 100, |x, _| Rgba(if x < 100 { [0, 255, 0, 0] } else { [red, 0, 0, 255] }))
     };
     logo(200).save(desk.path("logo.png")).unwrap();
-    let frame = desk.preview("");
+    let frame = desk.preview("--with-scene");
     assert_eq!(frame[(400, 185)].0, [100, 0, 0]);
     assert!(frame.pixels().all(|pixel| pixel[1] == 0));
     let inked: Vec<_> = frame.enumerate_pixels().filter(|it| it.2[0] > 50).map(|(x, y, _)| (x, y)).collect();

@@ -1,4 +1,4 @@
-//! Streams, animations, and files that keep their coordinates to themselves.
+//! Streams and animations.
 
 use std::{fs, process::Stdio};
 
@@ -77,38 +77,10 @@ fn a_webp_shows_the_frames_at_their_pace_and_loops() {
 fn animations_are_joined_from_shards_and_carry_their_scene() {
     let desk = Desk::new(&small_dive(4.0));
     for ending in ["gif", "webp"] {
-        desk.render(&format!("-o whole.{ending}"));
+        desk.render(&format!("-o whole.{ending} --with-scene"));
         desk.render(&format!("-o joined.{ending} --shard 2/2"));
-        assert_eq!(desk.render(&format!("-o joined.{ending}"))["frames_reused"], 10);
+        assert_eq!(desk.render(&format!("-o joined.{ending} --with-scene"))["frames_reused"], 10);
         assert!(desk.read(&format!("joined.{ending}")) == desk.read(&format!("whole.{ending}")));
         assert_eq!(desk.run(&format!("path whole.{ending}")).stdout, desk.run("path scene.toml").stdout);
     }
-}
-
-#[test]
-fn a_private_file_has_no_coordinates_and_any_other_says_that_it_has() {
-    let scene = small_dive(1.0).replace("-0.75", "-0.7512345");
-    let desk = Desk::new(&scene);
-    desk.write("key.toml", scene.replace("[video]", "[video]\nprivate = true"));
-    let has_them = |file: &str| desk.read(file).windows(7).any(|bytes| bytes == b"7512345");
-    let jobs = [
-        ("render", "a.mp4"),
-        ("render", "a.gif"),
-        ("render", "a.webp"),
-        ("preview --time 0.5", "a.png"),
-        ("storyboard", "b.png"),
-    ];
-    for (command, file) in jobs {
-        for (scene, is_private) in [("scene.toml", false), ("scene.toml --private", true), ("key.toml", true)]
-        {
-            let _ = fs::remove_file(desk.path(file));
-            let said = String::from_utf8(desk.run(&format!("{command} {scene} -o {file}")).stderr).unwrap();
-            assert_eq!(has_them(file), !is_private, "{command} {scene} -o {file}");
-            assert_eq!(said.matches("--private").count(), usize::from(command == "render" && !is_private));
-        }
-        desk.refuses(&format!("check {file}"), &["made with --private"]);
-    }
-    // A private picture is still known as ours, so the next one replaces it.
-    (0..2).for_each(|_| _ = desk.run("preview key.toml"));
-    assert_eq!(desk.list(".", "old.png"), [""; 0]);
 }

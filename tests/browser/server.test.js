@@ -113,6 +113,30 @@ test("a render replaces its own video, and keeps another program's", async (t) =
   assert.equal(studio.read("scene.old.mp4"), theirs);
 });
 
+test("a render never replaces a video of another size, other frames, or the song", async (t) => {
+  const studio = await serve(t, { "scene.toml": CLIP });
+  const set = (path, value) => edit(studio, { kind: "set", changes: [{ path, value }] });
+  await render(studio, true);
+  const finished = studio.read("scene.mp4");
+  await set(["video", "size"], "32x18");
+  assert.match((await render(studio, true)).notes.join(), /kept as scene.old.mp4/);
+  assert.equal(studio.read("scene.old.mp4"), finished);
+
+  studio.run("ffmpeg", ..."-y -f lavfi -i sine=d=1 scene.mp4".split(" "));
+  const song = studio.read("scene.mp4");
+  await set(["audio", "file"], "scene.mp4");
+  assert.equal((await render(studio, true)).output, "scene.out.mp4");
+  assert.equal(studio.read("scene.mp4"), song);
+
+  await answer(studio, "state", { do: "deliver", delivery: { folder: "", ending: "png", keepParts: true } });
+  studio.run("mkdir", "scene.frames");
+  studio.write("scene.frames/00000.png", "mine");
+  assert.match((await render(studio, true)).notes.join(), /kept as scene-old.frames/);
+  assert.equal(studio.read("scene-old.frames/00000.png"), "mine");
+  const again = await render(studio, true);
+  assert.deepEqual([again.stage, again.reused], ["done", again.frames]);
+});
+
 test("a song is kept under a safe name, and never over another file", async (t) => {
   const studio = await serve(t, { "scene.toml": CLIP, "tune.wav": "mine" });
   const send = (route, name, bytes) =>

@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
 import {
-  TOUR, becomes, control, difference, drop, enter, holdBack, launch, open, openPanel, openTab, outline, photograph,
-  place, pointIn, press, reaches, serve, sharp, shows, until,
+  TOUR, becomes, control, difference, drop, edit, enter, holdBack, launch, open, openPanel, openTab, outline,
+  photograph, place, pointIn, press, reaches, serve, sharp, shows, until,
 } from "./studio.js";
 
 const browser = await launch();
@@ -174,7 +174,7 @@ test(
     await shows(page, "#unsaved", /cannot write .*scene.toml/i);
     assert.deepEqual([studio.read("scene.toml"), studio.list()], [clip, ["other.toml", "scene.mp4", "scene.toml"]]);
     studio.limitFiles(1000);
-    await press(page, "Save and render, replacing the video");
+    await press(page, "Save and render the video");
     await shows(page, "#render-status", /The render failed: .*too large/);
     await shows(page, "#origin", "not the result");
     assert(await page.locator("#unsaved").isHidden());
@@ -189,7 +189,11 @@ test(
     await shows(page, "#render-status", "Wrote scene.mp4");
     assert.equal(await page.locator("#origin").textContent(), "");
     await control(page, "Frames/s").selectOption("24");
+    await shows(page, "#origin", "another size, rate");
+    await control(page, "Frames/s").selectOption("30");
+    await edit(studio, { kind: "set", changes: [{ path: ["look", "density"], value: 2 }] });
     await shows(page, "#origin", "earlier version");
+    await shows(page, "#render", "replacing the video");
     await enter(page, "Folder", "nowhere");
     await shows(page, ".mistake", "no folder nowhere");
     assert.equal((await outline(studio)).width, 64);

@@ -1,7 +1,6 @@
 //! What a scene will give and cost, before it is rendered.
 
 mod estimate;
-mod flashes;
 mod warnings;
 
 use std::fmt;
@@ -9,9 +8,11 @@ use std::fmt;
 use serde::Serialize;
 
 pub use self::estimate::{CpuTime, Estimate, modelled_seconds};
+use super::shrunk;
 use crate::{
     error::Result,
-    frame,
+    frame::{self, Renderer},
+    lint,
     music::Beats,
     scene::{Audio, Cue, Iterations, Scene, Seconds, Zoom},
 };
@@ -95,7 +96,7 @@ impl Report {
             beats_per_bar: scene.music.meter.beats_per_bar,
             is_steady: beats.map(Beats::is_steady),
         });
-        report.warnings.extend(warnings::of_flashes(scene));
+        report.warnings.extend(lint::of_flashes(scene));
         report
     }
 
@@ -103,7 +104,8 @@ impl Report {
         let music = scene.audio.iter().flat_map(|audio| {
             check_music(audio, scene.duration()).unwrap_or_else(|cause| vec![cause.to_string()])
         });
-        let music = music.map(|what| format!("{}: {what}", scene.name)).collect();
+        let of_files = warnings::of_output(scene).into_iter().chain(music);
+        let of_files = of_files.map(|what| format!("{}: {what}", scene.name)).collect();
         let camera = scene.camera();
         let row = |keyframe: &crate::scene::Keyframe| {
             let place = &keyframe.place;
@@ -160,7 +162,7 @@ impl Report {
             legs: legs.collect(),
             audio: None,
             cues: scene.cues.iter().map(cue).collect(),
-            warnings: [scene.warnings.clone(), warnings::of_settings(scene, &camera), music].concat(),
+            warnings: [scene.warnings.clone(), lint::of_settings(scene, &camera), of_files].concat(),
             estimate: None,
         }
     }
@@ -168,7 +170,10 @@ impl Report {
     /// Draws and encodes samples of the video, for the estimate and for warnings about the pictures.
     pub fn measure(&mut self, scene: &Scene, options: &frame::Options) -> Result<()> {
         self.estimate = estimate::estimate(scene, options)?;
-        self.warnings.extend(warnings::of_pictures(scene, options)?);
+        if scene.kind.has_counts() {
+            let renderer = Renderer::new(&shrunk(scene, 64 * 36), options)?;
+            self.warnings.extend(lint::of_pictures(&renderer, 0.0..=scene.duration())?);
+        }
         Ok(())
     }
 }

@@ -6,12 +6,13 @@ pub mod plot;
 use rayon::prelude::*;
 
 use self::canvas::{ACCENT, Area, Canvas, FAINT, INK};
-use super::{moments, shrunk};
+use super::shrunk;
 use crate::{
     error::Result,
     frame::{self, Renderer},
     picture::Picture,
     scene::{Scene, Seconds},
+    timeline::telling_times,
 };
 
 pub const MOST_THUMBNAILS: usize = 400;
@@ -32,7 +33,7 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
         (small.video.size.width.max(150) + GAP, small.video.size.height + LABEL + GAP);
     let columns = (WIDTH / cell_width).max(1);
     let count = count.unwrap_or((2 * scene.keyframes.len()).clamp(20, 100).next_multiple_of(columns));
-    let moments = moments(scene, count);
+    let moments = telling_times(scene, count);
     let renderer = Renderer::new(&small, options)?;
     let thumbnails: Vec<Picture> =
         moments.par_iter().map(|moment| renderer.still(moment.time)).collect::<Result<_>>()?;

@@ -13,6 +13,8 @@ pub enum Medium {
     Exr,
     /// A video or a WebP, whose tags are plain text.
     Container,
+    /// A `.ufr` file: a fractal with its pixels.
+    UltraFractal,
     /// A picture without any metadata.
     Pnm,
     /// What it is, as the end of "this is …".
@@ -22,7 +24,7 @@ pub enum Medium {
 
 impl Medium {
     /// As many bytes as tell any medium.
-    pub const MAGIC_BYTES: usize = 12;
+    pub const MAGIC_BYTES: usize = 16;
 
     pub fn of(bytes: &[u8]) -> Self {
         match bytes {
@@ -33,6 +35,8 @@ impl Medium {
             [0, _, _, _, b'f', b't', b'y', b'p', ..]
             | [0x1a, 0x45, 0xdf, 0xa3, ..]
             | [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::Container,
+            // A text may begin with this word too, but has no version after it.
+            _ if matches!(bytes.strip_prefix(b"UltraFractal"), Some([_, 0, 0, 0, ..])) => Self::UltraFractal,
             [b'P', b'1'..=b'7', b' ' | b'\n' | b'\r', ..] => Self::Pnm,
             _ => {
                 let unread = UNREAD_MEDIA.iter().find(|(magic, _)| bytes.starts_with(magic));

@@ -10,7 +10,7 @@ use crate::{
 };
 
 fn scene(text: &str, folder: &Path) -> Result<Scene, String> {
-    Scene::from_bytes(text.as_bytes(), "file", folder, &Overrides::default())
+    Scene::from_bytes(text.as_bytes(), &folder.join("file"), &Overrides::default())
         .map_err(|error| error.to_string())
 }
 
@@ -154,5 +154,5 @@ fn a_keyframe_from_another_formula_is_warned_of() {
     assert_eq!(warnings("burning-ship"), "");
     let expected =
         "file:5: this place is one of `formula = \"burning-ship\"`, but [fractal] has the Mandelbrot set";
-    assert_eq!(warnings("mandelbrot"), expected);
+    assert_eq!(warnings("mandelbrot"), folder.path().join(expected).to_string_lossy());
 }

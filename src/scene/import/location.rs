@@ -1,6 +1,6 @@
 //! What a location file of any program comes to.
 
-use std::fmt::Write;
+use std::{fmt::Write, path::PathBuf};
 
 use crate::{
     engine::Formula,
@@ -20,6 +20,8 @@ pub struct Location {
     pub dropped_colouring: Option<String>,
     /// The `[[keyframe]]` tables of an animation, which ends at this place.
     pub keyframes: Option<String>,
+    /// The files that were read for it.
+    pub files: Vec<PathBuf>,
 }
 
 impl Location {
@@ -37,6 +39,7 @@ impl Location {
             warnings: Vec::new(),
             dropped_colouring: None,
             keyframes: None,
+            files: Vec::new(),
         }
     }
 

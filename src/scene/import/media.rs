@@ -7,14 +7,14 @@ use std::{
 };
 
 use super::{
-    format::{Medium, READABLE},
+    format::{Format, Medium, READABLE},
     gif,
 };
 use crate::{
     error::{Error, Result},
     scene::{
-        document::{CLOSING, OPENING, PRIVATE},
         limits,
+        mark::{self, OPENING, PRIVATE},
         source::{decode, tidy},
     },
 };
@@ -36,7 +36,8 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
         let most = match kind {
             Medium::Png | Medium::Jpeg | Medium::Gif => PICTURE_BYTES,
             Medium::Container => VIDEO_END_BYTES,
-            Medium::Exr | Medium::Text => limits::FILE_BYTES,
+            Medium::Exr => 2 * limits::FILE_BYTES,
+            Medium::UltraFractal | Medium::Text => limits::FILE_BYTES,
             Medium::Pnm | Medium::Unread(_) => 0,
         };
         (&mut file).take(most as u64).read_to_end(&mut bytes)?;
@@ -49,17 +50,18 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     read().map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))
 }
 
-/// Whether it is a picture or a video that we wrote. One that cannot be read is not.
-pub fn carries_scene(path: &Path) -> bool {
-    let has_scene =
-        |bytes: Vec<u8>| is_media(&bytes) && text_in(&bytes).is_ok_and(|text| text.starts_with(OPENING));
-    path.is_file() && read_file(path).is_ok_and(has_scene)
+/// The text that we wrote into a picture or a video. `None` for any other file, and for one that cannot be read.
+pub fn own_metadata(path: &Path) -> Option<String> {
+    let bytes = path.is_file().then(|| read_file(path).ok())?.filter(|bytes| is_media(bytes))?;
+    text_in(&bytes).ok().filter(|text| text.starts_with(OPENING))
 }
 
 pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
     let is_private = |text: &str| is_media(bytes) && text.starts_with(&format!("{OPENING}{PRIVATE}"));
     let text = match text_in(bytes) {
-        Ok(text) if is_private(&text) => Err("it was made with --private, so it carries no scene".into()),
+        Ok(text) if is_private(&text) => {
+            Err("it carries no scene; a picture or video does if it is made with --with-scene".into())
+        }
         text => text,
     };
     text.map_err(|cause| Error::input(format!("{name}: {cause}")))
@@ -75,6 +77,9 @@ pub fn text_in(bytes: &[u8]) -> Result<String, String> {
         }
         Medium::Exr => exr_location(bytes).or_else(|| embedded_scene(bytes)),
         Medium::Container => embedded_scene(bytes),
+        Medium::UltraFractal => {
+            Some(ultra_fractal_entry(bytes).ok_or("the .ufr file is damaged or cut short")?)
+        }
         Medium::Pnm => None,
         Medium::Unread(what) => return Err(format!("this is {what}")),
         Medium::Text if bytes.len() > limits::FILE_BYTES => {
@@ -90,7 +95,7 @@ pub fn text_in(bytes: &[u8]) -> Result<String, String> {
     carried.ok_or_else(|| "there is no scene or location in its metadata".into())
 }
 
-/// Our own chunk, or else the comment that Kalles Fraktaler and Fraktaler 3 write.
+/// Our own chunk; or else that of XaoS, or the comment that Kalles Fraktaler and Fraktaler 3 write.
 fn png_text(bytes: &[u8]) -> Result<Option<String>, png::DecodingError> {
     let mut reader = png::Decoder::new(Cursor::new(bytes)).read_info()?;
     if let Some(text) = png_chunk(reader.info(), "mandelreel")? {
@@ -98,7 +103,8 @@ fn png_text(bytes: &[u8]) -> Result<Option<String>, png::DecodingError> {
     }
     // Text may also follow the pixels.
     let finished = reader.finish();
-    match png_chunk(reader.info(), "mandelreel")?.or(png_chunk(reader.info(), "comment")?) {
+    let of_xaos = png_chunk(reader.info(), "metadata")?.filter(|text| Format::of(text) == Format::Xaos);
+    match png_chunk(reader.info(), "mandelreel")?.or(of_xaos).or(png_chunk(reader.info(), "comment")?) {
         None => finished.map(|()| None),
         text => Ok(text),
     }
@@ -152,10 +158,15 @@ fn exr_location(bytes: &[u8]) -> Option<String> {
     })
 }
 
-/// Every container stores a tag as plain UTF-8, so no demuxer has to open a stranger's file.
+/// The header gives the start and the length of an entry, as a `.upr` file would have it. The pixels follow that.
+fn ultra_fractal_entry(bytes: &[u8]) -> Option<String> {
+    let number = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    Some(decode(bytes.get(number(16)?..)?.get(..number(20)?)?))
+}
+
+/// Every container stores a tag as plain UTF-8, so no demuxer is needed to find it.
 fn embedded_scene(bytes: &[u8]) -> Option<String> {
-    let scene = &bytes[find(bytes, OPENING)?..];
-    Some(decode(&scene[..find(scene, CLOSING.trim_end())?]))
+    mark::text_at(&bytes[find(bytes, OPENING)?..]).map(tidy)
 }
 
 fn find(bytes: &[u8], mark: &str) -> Option<usize> {

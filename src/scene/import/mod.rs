@@ -30,7 +30,7 @@ pub use self::{
     fractint::{METHODS as FRACTINT_METHODS, par_colours, par_settings},
     keys::Keys,
     location::Location,
-    media::{carries_scene, is_media, read_file, text_in, text_of},
+    media::{is_media, own_metadata, read_file, text_in, text_of},
     ultra_entries::{Section, entries as ultra_entries},
 };
 use super::source::{Source, excerpt};

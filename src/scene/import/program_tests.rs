@@ -6,8 +6,7 @@ use super::tests::UPR;
 use crate::scene::{Overrides, Scene, formula_keys};
 
 fn scene(bytes: impl AsRef<[u8]>) -> Result<Scene, String> {
-    Scene::from_bytes(bytes.as_ref(), "file", Path::new(""), &Overrides::default())
-        .map_err(|it| it.to_string())
+    Scene::from_bytes(bytes.as_ref(), Path::new("file"), &Overrides::default()).map_err(|it| it.to_string())
 }
 
 fn last_place(bytes: impl AsRef<[u8]>) -> String {

@@ -30,7 +30,7 @@ pub const UPR: &str = "Coil {\n; mine\nfractal:\n  title=\"a;b\" width=640 heigh
                    magn=3E2 angle=30\nformula:\n  maxiter=70 filename=\"Standard.ufm\" entry=\"Mandelbrot\" p_power=2/0\n}\n";
 
 fn read(bytes: impl AsRef<[u8]>, entry: Option<&str>) -> Result<Location> {
-    Location::from_bytes(bytes.as_ref(), "file", Path::new("."), entry)
+    Location::from_bytes(bytes.as_ref(), Path::new("file"), entry)
 }
 
 fn summary(bytes: impl AsRef<[u8]>, entry: Option<&str>) -> String {
@@ -115,7 +115,8 @@ fn a_turned_and_mirrored_place_shows_the_points_that_its_program_shows() {
             format!("[fractal]\nflip = {}\n[[keyframe]]\nfrom = 'place'", read(&text, None).unwrap().flip);
         for scene in [&text, &from] {
             let scene =
-                Scene::from_bytes(scene.as_bytes(), "file", folder.path(), &Overrides::default()).unwrap();
+                Scene::from_bytes(scene.as_bytes(), &folder.path().join("file"), &Overrides::default())
+                    .unwrap();
             let rotation = scene.keyframes.last().unwrap().view.rotation.to_radians();
             let ours = Complex64::cis(rotation) * if scene.fractal.flip { pixel.conj() } else { pixel };
             assert!((ours - expected).norm() < 1e-6, "{text}: {ours}, not {expected}");
@@ -140,7 +141,7 @@ fn what_cannot_be_honoured_is_named() {
         let Err(Error::Input(message)) = read(&text, entry) else { panic!("not refused: {words}") };
         assert!(message.contains(words), "{message}");
     }
-    let unknown = Location::from_bytes(b"width=640", "a.MMF", Path::new("."), None);
+    let unknown = Location::from_bytes(b"width=640", Path::new("a.MMF"), None);
     assert!(unknown.unwrap_err().to_string().contains("Mandel Machine"));
     assert!(read(png("Title", "x", false), None).unwrap_err().to_string().contains("no scene or location"));
 }
@@ -149,16 +150,32 @@ fn what_cannot_be_honoured_is_named() {
 fn a_keyframe_takes_its_place_from_a_file_and_the_portable_text_needs_none() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.par"), PAR).unwrap();
-    let text = "[[keyframe]]\n[[keyframe]]\nfrom = 'a.par'\nentry = 'Near'\nzoom = 50\n";
+    let text =
+        "video.private = false\n[[keyframe]]\n[[keyframe]]\nfrom = 'a.par'\nentry = 'Near'\nzoom = 50\n";
     let scene = Scene::from_text(text, "scene", folder.path(), &Overrides::default()).unwrap();
-    let video = [b"\0\0\0\x18ftypisom#", scene.portable_text().as_bytes(), b"\0\xff"].concat();
-    for bytes in [png("mandelreel", &scene.portable_text(), false), video] {
+    let video = [b"\0\0\0\x18ftypisom#", scene.metadata().unwrap().as_bytes(), b"\0\xff"].concat();
+    for bytes in [png("mandelreel", &scene.metadata().unwrap(), false), video] {
         assert_eq!(summary(bytes, None), "-1.25 0.5 50 -30 auto false []");
     }
 
     let looped = folder.path().join("loop.toml");
     fs::write(&looped, "[[keyframe]]\nfrom = 'loop.toml'").unwrap();
     assert!(Scene::load(&looped, &Overrides::default()).unwrap_err().to_string().contains("`from` in turn"));
+}
+
+/// An Ultra Fractal file with `entry`, and some bytes for its pixels.
+fn ufr(entry: &str) -> Vec<u8> {
+    let numbers = [1, 64, entry.len() as u32].map(u32::to_le_bytes);
+    [b"UltraFractal", numbers.as_flattened(), &[0; 40], entry.as_bytes(), b"\0\x01\xff"].concat()
+}
+
+#[test]
+fn the_pictures_of_xaos_and_ultra_fractal_have_the_place_of_their_text() {
+    assert_eq!(summary(png("Metadata", XPF, true), None), summary(XPF, None));
+    assert_eq!(summary(ufr(UPR), None), summary(UPR, None));
+    let refusal = |bytes: &[u8]| read(bytes, None).unwrap_err().to_string();
+    assert!(refusal(&png("Metadata", "a holiday", false)).contains("no scene or location"));
+    assert!(refusal(&ufr(UPR)[..100]).contains("cut short"));
 }
 
 pub fn damaged(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
@@ -213,7 +230,7 @@ fn no_damage_makes_a_reader_panic() {
             .map(|bytes| (bytes, None)),
     );
     samples.extend(
-        [ANIMATION.into(), packed(UPR).into(), fractint_gif(4, false), fractint_gif(4, true)]
+        [ANIMATION.into(), packed(UPR).into(), ufr(UPR), fractint_gif(4, false), fractint_gif(4, true)]
             .map(|bytes| (bytes, None)),
     );
     let mut random = fastrand::Rng::with_seed(5);
@@ -222,7 +239,7 @@ fn no_damage_makes_a_reader_panic() {
         let (bytes, entry) = random.choice(&samples).unwrap();
         let bytes = damaged(bytes, &mut random);
         let overrides = Overrides { entry: entry.map(String::from), ..Overrides::default() };
-        if let Ok(scene) = Scene::from_bytes(&bytes, "file", Path::new("."), &overrides) {
+        if let Ok(scene) = Scene::from_bytes(&bytes, Path::new("file"), &overrides) {
             assert!(scene.duration().is_finite() && scene.keyframes.len() < 10 && scene.warnings.len() < 10);
             accepted += 1;
         }

@@ -2,7 +2,6 @@
 
 mod base;
 mod foreign;
-mod inlined;
 mod lamp;
 mod layer;
 mod pattern;
@@ -10,12 +9,10 @@ mod styles;
 mod table;
 #[cfg(test)]
 mod tests;
-mod texture;
 mod value;
 
 pub use self::{
     base::style_named,
-    inlined::inline_files,
     lamp::{Environment, Lamp, LampNumbers},
     layer::{Blend, Compositing, Layer, LayerNumbers, Mixing},
     pattern::{Colouring, LayerSource, Pattern, Quantity, Reading, Transfer, Variable},

@@ -7,7 +7,6 @@ use std::{
 
 use super::{
     base, foreign,
-    inlined::inline_files,
     lamp::{Environment, Lamp, LampNumbers, RawLamp},
     layer::{Blend, Layer, LayerNumbers, RawLayer, or},
     pattern::{Colouring, Pattern, Reading, Transfer},
@@ -20,12 +19,15 @@ use crate::{
     key::{KeyHasher, Keyed},
     picture::Colour,
     scene::{
+        carried::CarriedScene,
         document,
         field::Field,
-        import::{read_file, text_of},
+        file_keys::{Mention, inline_files},
+        import::{is_media, read_file, text_of},
         limits,
         moment::{Moment, Now},
         palette::RawPalette,
+        pictures::HeldPictures,
         source::Source,
         text_or_table::TextOrTable,
     },
@@ -240,32 +242,59 @@ impl RawLook {
             (None, Some((span, TextOrTable::Text(name)))) => {
                 let has_palette_file = self.palette.as_deref().and_then(RawPalette::file).is_some();
                 let (name, entry) = (Field::new(span, name), self.entry.take_if(|_| !has_palette_file));
-                let path = source.path(&name)?;
-                Self::of_file(&name, &path, entry.as_deref().map(String::as_str), source).map_err(
-                    |cause| source.error(name.span(), cause.to_string().lines().next().unwrap_or_default()),
-                )?
+                return Self::of_file(&name, entry.as_deref().map(String::as_str), source).map(Some);
             }
         };
         Ok(Some(look.into_origin()))
     }
 
-    fn of_file(name: &str, path: &Path, entry: Option<&str>, outer: &mut Source) -> Result<Look<Value>> {
+    fn of_file(name: &Field<String>, entry: Option<&str>, source: &mut Source) -> Result<Look<Value>> {
+        let mention = Mention::new("from", name, entry);
+        if let Some(known) = source.known.looks.get(&mention) {
+            return Ok(known.clone());
+        }
+        let path = source.path(name)?;
+        let (look, table) = Self::read_file(name, &path, entry, source).map_err(|cause| {
+            source.error(name.span(), cause.to_string().lines().next().unwrap_or_default())
+        })?;
+        source.inlined.insert(mention.clone(), table.into());
+        Ok(source.known.looks.entry(mention).or_insert(look.into_origin()).clone())
+    }
+
+    /// A file's look, resolved and as a table that names no further file.
+    fn read_file(
+        name: &str,
+        path: &Path,
+        entry: Option<&str>,
+        outer: &mut Source,
+    ) -> Result<(Look<Value>, toml::Table)> {
         if outer.looks_above == LONGEST_CHAIN {
             return Err(Error::input(format!(
                 "more than {LONGEST_CHAIN} files take their look from each other"
             )));
         }
-        let (text, folder) = (text_of(&read_file(path)?, name)?, path.parent().unwrap_or(Path::new("")));
-        let mut file = Source::new(&text, name, folder);
-        let translated = foreign::look(&mut file, entry)?;
-        let mut source = Source::new(translated.as_ref().unwrap_or(&text), name, folder);
+        let bytes = read_file(path)?;
+        let text = text_of(&bytes, name)?;
+        let is_confined = outer.is_confined || is_media(&bytes);
+        let source_of = |text| {
+            let source = Source::new(text, name, path.parent().unwrap_or(Path::new("")));
+            if is_confined { source.confined() } else { source }
+        };
+        let mut file = source_of(&text);
+        let own_text = match foreign::look(&mut file, entry)? {
+            Some(translated) => translated,
+            None if is_media(&bytes) => CarriedScene::read(&text, name)?.text(),
+            None => text.clone(),
+        };
+        let mut source = source_of(&own_text);
         source.looks_above = outer.looks_above + 1;
+        source.pictures = std::mem::take(&mut outer.pictures);
         let (look, mut table) = Self::read(&mut source)?;
-        inline_files(&mut table, &source.inlined);
-        outer.inline("from", name, entry, table.into());
+        inline_files(&mut table, &source.inlined).map_err(|cause| source.file_error(cause))?;
+        outer.pictures = source.pictures;
         outer.warnings.extend([file.warnings, source.warnings].concat());
         outer.files.extend([file.files, source.files].concat());
-        Ok(look)
+        Ok((look, table))
     }
 
     /// The `[look]` table of a text, resolved and as it was typed.
@@ -274,8 +303,11 @@ impl RawLook {
         struct Holder {
             #[serde(default)]
             look: RawLook,
+            #[serde(default)]
+            pictures: HeldPictures,
         }
-        let (Holder { look }, root) = document::read(source)?;
+        let (Holder { look, pictures }, root) = document::read(source)?;
+        source.held_pictures = pictures;
         Ok((
             look.resolve(source)?,
             root.get("look").and_then(toml::Value::as_table).cloned().unwrap_or_default(),

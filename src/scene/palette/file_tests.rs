@@ -56,7 +56,7 @@ fn a_par_finds_its_map_and_the_portable_scene_needs_neither() {
         [Colour([0, 9, 99]).into(), Colour([1, 2, 3]).into()]
     );
     assert_eq!(scene.files.len(), 2);
-    let again = crate::scene::tests::read(&scene.portable_text()).unwrap();
+    let again = crate::scene::tests::read(&scene.portable_text().unwrap()).unwrap();
     assert_eq!(again.keyframes[0].look, scene.keyframes[0].look);
 }
 

@@ -15,6 +15,7 @@ use crate::{
     picture::Colour,
     scene::{
         field::Field,
+        file_keys::{Mention, bare},
         source::{Source, did_you_mean, excerpt},
     },
 };
@@ -51,14 +52,15 @@ impl RawPalette {
             Self::List(stops) => in_order(stops, source)?,
             Self::Name(name) if file.is_none() => return Ok(builtin::stops(name)),
             Self::Name(name) => {
-                let stops = read(name, entry, typed.span(), source)?;
-                source.inline(
-                    "palette",
-                    name,
-                    entry,
-                    stops.iter().map(Stop::to_string).collect::<Vec<_>>().into(),
-                );
-                stops
+                let mention = Mention::new("palette", name, entry);
+                if !source.known.palettes.contains_key(&mention) {
+                    let stops = read(name, entry, typed.span(), source)?;
+                    source
+                        .inlined
+                        .insert(mention.clone(), Vec::from_iter(stops.iter().map(Stop::to_string)).into());
+                    source.known.palettes.insert(mention.clone(), stops);
+                }
+                source.known.palettes[&mention].clone()
             }
         };
         if !(1..=MOST_STOPS).contains(&stops.len()) {
@@ -98,12 +100,14 @@ fn read(name: &str, entry: Option<&str>, span: Range<usize>, source: &mut Source
     };
     match contents(name)? {
         Contents::Stops(stops) => Ok(stops),
-        Contents::InMap(map) => match contents(&Path::new(name).with_file_name(&map).to_string_lossy())? {
-            Contents::Stops(stops) => Ok(stops),
-            Contents::InMap(_) => {
-                Err(source.error(span, format!("{name} names {map}, which is not a .map file")))
+        Contents::InMap(map) => {
+            match contents(&Path::new(name).with_file_name(bare(&map)).to_string_lossy())? {
+                Contents::Stops(stops) => Ok(stops),
+                Contents::InMap(_) => {
+                    Err(source.error(span, format!("{name} names {map}, which is not a .map file")))
+                }
             }
-        },
+        }
     }
 }
 

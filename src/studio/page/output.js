@@ -18,8 +18,9 @@ const OFFERS = {
 const ORIGINS = {
   current: "",
   earlier: "This video is from an earlier version of the scene.",
-  other: "This video is of another scene.",
-  unknown: "This file does not say which scene it is from.",
+  unlike: "This video has another size, rate, quality or format. A render keeps it under another name.",
+  other: "This video is of another scene. A render keeps it under another name.",
+  unknown: "This file does not say which scene it is from. A render keeps it under another name.",
 };
 
 /** @param {RenderStatus} render */
@@ -65,8 +66,7 @@ export class Output {
     panels.addEventListener("change", () => this.#show());
     button("render").onclick = async () => {
       if (!(await finishTyping())) return;
-      // Numbered frames have no one file that would show that they exist.
-      const replace = store.render.written !== null || store.render.output.includes("%05d");
+      const replace = store.render.written !== null;
       this.#refusal = { reason: (await store.order({ do: "render", replace })) ?? "", revision: store.revision };
       this.#show();
     };
@@ -182,7 +182,9 @@ export class Output {
     write("facts", scene.frames ? `${length}${part}` : "A video needs a second keyframe, or a hold.");
     // A scene that has only just been begun needs no scolding.
     const found = scene.frames ? [...scene.warnings, ...this.#trial.warnings] : [];
-    const warnings = [...found, ...render.notes.slice(0, hasFailed ? -1 : undefined)].map(sentence);
+    // A render warns again of what the estimate has found.
+    const notes = render.notes.slice(0, hasFailed ? -1 : undefined).map((note) => note.replace(/^warning: /, ""));
+    const warnings = [...new Set([...found, ...notes])].map(sentence);
     if (element("warnings").textContent !== warnings.join("")) {
       element("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
     }
@@ -196,7 +198,8 @@ export class Output {
 
     const resumes = render.hasParts && !render.delivery.keepParts;
     const verb = `${file.unsaved ? "save and " : ""}${resumes ? "resume" : "render"}`;
-    write("render", sentence(`${verb}${render.written === null ? "" : ", replacing"} the video`));
+    const replaces = render.origin === "current" || render.origin === "earlier";
+    write("render", sentence(`${verb}${replaces ? ", replacing" : ""} the video`));
     Object.assign(button("render"), { hidden: running, disabled: !scene.frames, title: render.output });
     button("stop").hidden = !running;
     this.#showResult(

@@ -206,10 +206,10 @@ fn a_render_that_panics_has_failed_and_another_can_start() {
     };
     job.spawn(Arc::default(), panics).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene, TOUR))["stage"], "failed");
+    assert_eq!(json!(job.status(&scene))["stage"], "failed");
     job.spawn(Arc::default(), |_| Ok(())).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene, TOUR))["stage"], "done");
+    assert_eq!(json!(job.status(&scene))["stage"], "done");
 }
 
 #[test]
