@@ -9,8 +9,8 @@ use std::{
 
 use crate::{
     error::{Error, Result},
-    file::ending,
-    scene::{Mark, own_metadata},
+    file::{Draft, ending},
+    scene::{Mark, has_scene, own_metadata},
 };
 
 /// Which of the files that may have an output's name must not be lost.
@@ -18,10 +18,10 @@ use crate::{
 pub enum Keep {
     /// The user has chosen the name.
     Nothing,
-    /// Those of other programs.
+    /// Those of other programs, and those whose scene would be lost.
     Foreign,
-    /// All but an earlier version of the video with this mark.
-    AllBut(Mark),
+    /// Also any of ours but an earlier version of the same video.
+    Unlike,
 }
 
 impl Keep {
@@ -29,25 +29,27 @@ impl Keep {
         if is_default { Self::Foreign } else { Self::Nothing }
     }
 
-    /// Why the file at `path` is one of those.
-    fn reason(self, path: &Path) -> Option<&'static str> {
+    /// Why the file at `path` must not be replaced by the file `new`.
+    fn reason(self, path: &Path, new: &Path) -> Option<&'static str> {
         if self == Self::Nothing || path.symlink_metadata().is_err() {
             return None;
         }
-        match (own_metadata(path), self) {
-            (None, _) => Some("was not made by mandelreel"),
-            (Some(text), Self::AllBut(own))
-                if !Mark::in_text(&text).is_some_and(|it| it.is_version_of(own)) =>
-            {
-                Some("is of another scene, size, quality or release")
-            }
-            _ => None,
+        let Some(old) = own_metadata(path) else { return Some("was not made by mandelreel") };
+        let new = own_metadata(new).unwrap_or_default();
+        let marks = Mark::in_text(&old).zip(Mark::in_text(&new));
+        if has_scene(&old) && !has_scene(&new) {
+            Some("carries its scene")
+        } else if self == Self::Unlike && !marks.is_some_and(|(old, new)| old.is_version_of(new)) {
+            Some("is not an earlier version of this video")
+        } else {
+            None
         }
     }
 
-    /// Renames `path` if it is to be kept, and tells of it. Call it when the new file is ready.
-    pub fn make_room(self, path: &Path, tell: impl FnOnce(String)) -> Result<()> {
-        self.reason(path).map_or(Ok(()), |reason| set_aside(path, reason, tell))
+    /// Gives `draft` the name `path`. A file there that is to be kept is renamed first, and that is told.
+    pub fn publish(self, draft: Draft, path: &Path, tell: impl FnOnce(String)) -> Result<()> {
+        self.reason(path, draft.path()).map(|reason| set_aside(path, reason, tell)).transpose()?;
+        draft.publish(path)
     }
 }
 
@@ -74,4 +76,14 @@ fn reserve_name(path: &Path) -> io::Result<PathBuf> {
             outcome => return outcome.map(|_| name),
         }
     }
+}
+
+/// For the `tail` `-copy.png`: `dive-copy.png` beside `dive.toml`, or else with the first number that no file has.
+pub fn free_name(path: &Path, tail: &str) -> PathBuf {
+    let named = |number: u32| {
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(if number == 1 { tail.into() } else { tail.replace('.', &format!("-{number}.")) });
+        path.with_file_name(name)
+    };
+    (1..).map(named).find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{
     console::print,
-    picture::{picture_format, save_picture, warn_if_not_carried},
+    picture::{picture_format, save_picture, tell_of_carrying},
     spinner::Spinner,
 };
 use crate::{
@@ -57,8 +57,8 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
     let metadata = |best: &Dive| {
         let mut scene = best.scene.clone();
         scene.video.carries_scene = sheet.carries_scene;
-        warn_if_not_carried(&scene, output);
-        scene.metadata()
+        tell_of_carrying(&scene, output);
+        scene.metadata(scene.mark())
     };
     let metadata = dives.first().map(metadata).transpose()?;
     save_picture(

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::console::{say, warn};
+use super::console::say;
 use crate::{
     error::{Error, Result},
     file::{Draft, folder_of},
@@ -26,11 +26,10 @@ pub fn picture_format(output: &Path, inputs: &[PathBuf]) -> Result<StillFormat> 
     Ok(format)
 }
 
-/// Warns if `scene` was to be carried by a file that has no metadata.
-pub fn warn_if_not_carried(scene: &Scene, output: &Path) {
-    if scene.video.carries_scene && StillFormat::of(output).is_none_or(|format| format == StillFormat::Ppm) {
-        warn([format!("{} cannot carry its scene; a .png, .jpg or .exr file can", output.display())]);
-    }
+/// Says what a picture called `output` will tell of its scene.
+pub fn tell_of_carrying(scene: &Scene, output: &Path) {
+    let has_metadata = StillFormat::of(output).is_some_and(|format| format != StillFormat::Ppm);
+    scene.note_on_carrying(output, has_metadata).into_iter().for_each(say);
 }
 
 /// Replaces `path`. If the user did not choose that name, another program's file there is kept.
@@ -42,8 +41,7 @@ pub fn save_picture(path: &Path, bytes: &[u8], has_default_name: bool) -> Result
 
 /// The same for one that is in a file already.
 pub fn publish_picture(draft: Draft, path: &Path, has_default_name: bool) -> Result<()> {
-    Keep::for_name(has_default_name).make_room(path, say)?;
-    draft.publish(path)?;
+    Keep::for_name(has_default_name).publish(draft, path, say)?;
     say(format_args!("Wrote {}", path.display()));
     Ok(())
 }

@@ -13,7 +13,7 @@ use std::{
 use super::{
     console::{INTERRUPTED, catch_signals, say, warn},
     options::{DrawArgs, SceneArgs, moment},
-    picture::{publish_picture, warn_if_not_carried},
+    picture::{publish_picture, tell_of_carrying},
     spinner::Spinner,
 };
 use crate::{
@@ -123,7 +123,7 @@ fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()
         },
     };
     let output = args.scene.output(scene, args.output.as_deref(), "png");
-    warn_if_not_carried(scene, &output);
+    tell_of_carrying(scene, &output);
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, drawing, work: args.work };
     if Poster::takes_long(scene) {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{
     options::{SceneArgs, count_up_to},
-    picture::{picture_format, save_picture, warn_if_not_carried},
+    picture::{picture_format, save_picture, tell_of_carrying},
     spinner::Spinner,
 };
 use crate::{
@@ -47,8 +47,8 @@ pub fn write_sheet(
     let scene = args.load()?;
     let output = args.output(&scene, given, ending);
     let format = picture_format(&output, &scene.files)?;
-    let metadata = scene.metadata()?;
-    warn_if_not_carried(&scene, &output);
+    let metadata = scene.metadata(scene.mark())?;
+    tell_of_carrying(&scene, &output);
     let options = frame::Options::default();
     let picture = Spinner::drawing("Starting", &options.progress, || draw(&scene, &options))?;
     let bytes = format.encode(&picture, Bits::Eight, Some(&metadata))?;

@@ -11,6 +11,7 @@ use super::{
     folder::Folder,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, check_new_file, publish},
+    records::mark,
 };
 use crate::{
     error::{Error, Result},
@@ -87,7 +88,8 @@ impl Output for Animated<'_> {
         let files = || parts.iter().filter_map(|part| part.file.as_deref());
         let length = |file: &Path| file.metadata().map(|it| it.len()).map_err(Error::io("read", file));
         let bytes = files().map(length).sum::<Result<u64>>()?;
-        let [head, tail] = self.animation.head_and_tail(bytes, &self.scene.metadata()?)?;
+        let [head, tail] =
+            self.animation.head_and_tail(bytes, &self.scene.metadata(mark(self.scene, self.options))?)?;
         let mut whole = File::create(draft.path()).map_err(&failure)?;
         whole.write_all(&head).map_err(&failure)?;
         for file in files() {

@@ -36,6 +36,7 @@ pub use self::{
     output::{check_file_name, check_new_file},
     output::{is_standard_output, is_stream},
     preview::{PreviewOptions, preview, preview_file, preview_time},
+    records::mark,
     threads::{MAX_THREADS, thread_pool},
 };
 use crate::{
@@ -54,10 +55,11 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
     let plan @ Plan { frames, output, ownership } = &Plan::new(scene, options)?;
     if options.shard.is_none() {
         lint::of_scene(scene).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
-        note_on_carrying(scene, &options.output, output.carries_scene()).into_iter().for_each(note);
+        scene.note_on_carrying(&options.output, output.carries_scene()).into_iter().for_each(note);
     }
     let pool = thread_pool(options.threads)?;
     let most_lanes = lanes_that_fit(scene, &plan.drawing(options), output.bytes(), &pool)?;
+    output.make_room()?.into_iter().for_each(note);
     let folder = Folder::open(&options.output, options.shard.is_none())?;
     ownership.begin(&folder)?;
     watch.end("prepare");
@@ -108,7 +110,7 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let note = |note| report(Event::Note(note));
     lint::of_scene(scene).into_iter().map(as_warning).for_each(note);
-    note_on_carrying(scene, &options.output, false).into_iter().for_each(note);
+    scene.note_on_carrying(&options.output, false).into_iter().for_each(note);
     let stream = Stream::open(scene, options, note)?;
     lanes_that_fit(scene, &drawing, 0, &pool)?;
     watch.end("prepare");
@@ -126,13 +128,6 @@ fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event))
 
 fn as_warning(what: String) -> String {
     format!("warning: {what}")
-}
-
-fn note_on_carrying(scene: &Scene, output: &Path, can_carry: bool) -> Option<String> {
-    scene.video.carries_scene.then(|| match can_carry {
-        true => format!("{} will carry the scene, so anyone can read its coordinates.", output.display()),
-        false => as_warning("Y4M and numbered frames cannot carry their scene".into()),
-    })
 }
 
 fn empty_frames(renderer: &Renderer, frames: &Range<u64>, pool: &ThreadPool) -> Result<Vec<String>> {

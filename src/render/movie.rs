@@ -7,6 +7,7 @@ use super::{
     names::Entry,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, check_new_file, publish},
+    records::mark,
 };
 use crate::{
     error::{Error, Result},
@@ -145,7 +146,7 @@ impl Output for Movie<'_> {
         let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: part.len() });
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
         let draft = folder.draft();
-        let comment = self.scene.metadata()?;
+        let comment = self.scene.metadata(mark(self.scene, self.options))?;
         video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, || {
             self.options.go_on()
         })?;

@@ -21,7 +21,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     file::folder_of,
-    foreign::Keep,
+    foreign::{Keep, free_name},
     frame::Extras,
     inputs,
     key::KeyHasher,
@@ -83,6 +83,8 @@ pub struct Numbered<'a> {
     settings: u32,
     /// Why the folder will hold frames of two sizes, if it will.
     mixture: Option<String>,
+    /// The pictures that are moved to another folder before the first new one.
+    in_the_way: Vec<PathBuf>,
 }
 
 impl<'a> Numbered<'a> {
@@ -110,12 +112,22 @@ impl<'a> Numbered<'a> {
             let claimed =
                 |(_, entry): &(_, Entry)| matches!(entry, Entry::OldClaim(frames) if frames.contains(&frame));
             let is_continued = |(_, record): (_, &Record)| {
-                let may_go_on = record.is_unfinished || matches!(options.keep, Keep::AllBut(_));
+                let may_go_on = record.is_unfinished || options.keep == Keep::Unlike;
                 may_go_on && record.settings == settings && record.frames.contains(&frame)
             };
             records::records(&listing).any(is_continued)
                 || (listing.iter().any(claimed) && other_size(frame).is_none())
         };
+        if options.keep == Keep::Unlike {
+            let is_in_the_way = |&frame: &u64| match frames.contains(&frame) {
+                true => !is_own(frame),
+                false => other_size(frame).is_some(),
+            };
+            let in_the_way =
+                existing.into_iter().filter(is_in_the_way).map(|frame| pattern.file(frame)).collect();
+            let frames = frames.clone();
+            return Ok(Some(Self { scene, pattern, format, frames, settings, mixture: None, in_the_way }));
+        }
         if let Some(&frame) = existing.range(frames.clone()).find(|&&frame| !options.force && !is_own(frame))
         {
             let owner = unfinished(frame).next().map(|(record, _)| records::command_of(record));
@@ -139,7 +151,15 @@ impl<'a> Numbered<'a> {
             Some(mixture) if !options.force && !resumes => {
                 Err(Error::input(format!("{mixture}; name another folder, or mix the sizes with --force")))
             }
-            mixture => Ok(Some(Self { scene, pattern, format, frames: frames.clone(), settings, mixture })),
+            mixture => Ok(Some(Self {
+                scene,
+                pattern,
+                format,
+                frames: frames.clone(),
+                settings,
+                mixture,
+                in_the_way: Vec::new(),
+            })),
         }
     }
 
@@ -216,6 +236,19 @@ impl Output for Numbered<'_> {
             .map(|mixture| format!("the sizes will be mixed: {mixture}"))
             .chain(silent)
             .collect())
+    }
+
+    fn make_room(&self) -> Result<Option<String>> {
+        if self.in_the_way.is_empty() {
+            return Ok(None);
+        }
+        let kept = free_name(&self.pattern.folder, "-old.frames");
+        fs::create_dir(&kept).map_err(Error::io("make", &kept))?;
+        for file in &self.in_the_way {
+            fs::rename(file, kept.join(file.file_name().unwrap_or_default()))
+                .map_err(Error::io("move", file))?;
+        }
+        Ok(Some(format!("The frames that were in the way are kept in {}.", kept.display())))
     }
 
     fn write_part(

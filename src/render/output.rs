@@ -69,6 +69,11 @@ pub trait Output: Sync {
     /// What the user should know before the first frame.
     fn warnings(&self) -> Result<Vec<String>>;
 
+    /// Moves away what must not be replaced as the parts are written, and returns a note on that.
+    fn make_room(&self) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// Writes the part for `frames` to `file`, and returns how many frames it holds.
     fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Pictures, folder: &Folder)
     -> Result<u64>;
@@ -90,8 +95,7 @@ pub fn publish(draft: Draft, options: &RenderOptions, report: &dyn Fn(Event)) ->
     if path.exists() && !options.force && checksum_of(path).ok() != checksum_of(draft.path()).ok() {
         return Err(exists_already(path));
     }
-    options.keep.make_room(path, |note| report(Event::Note(note)))?;
-    draft.publish(path)
+    options.keep.publish(draft, path, |note| report(Event::Note(note)))
 }
 
 /// Refuses a name under which no file can be made.

@@ -8,7 +8,7 @@ use super::{
     numbered::Numbered,
     options::RenderOptions,
     output::{Output, is_stream},
-    records::Ownership,
+    records::{Ownership, mark},
 };
 use crate::{
     error::{Error, Result},
@@ -58,7 +58,7 @@ impl<'a> Plan<'a> {
             )));
         }
         if output.carries_scene() {
-            scene.metadata()?;
+            scene.metadata(mark(scene, options))?;
         }
         Ok(Self { frames, output, ownership })
     }

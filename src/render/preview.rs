@@ -68,8 +68,6 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
     }
     check_file_name(path)?;
     format.map(|format| format.check_size(video.size)).transpose()?;
-    // A scene that is too large to be carried is refused before the work.
-    scene.metadata()?;
     let time = preview_time(scene, options.time)?;
     let (pool, size) = (thread_pool(options.threads)?, video.size);
     let shows_frame = format.is_some() && !options.work;
@@ -97,21 +95,19 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
         Budget::new(scene, options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
         let renderer = Renderer::new(scene, &drawing)?;
-        let carried = || {
-            let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
-            scene.metadata_showing(&scene.camera().view(time), &formula.unwrap_or_default())
-        };
+        let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
+        let metadata = scene.metadata_showing(&scene.camera().view(time), &formula.unwrap_or_default())?;
         let (draft, failure) = (Draft::inside(folder_of(path)), Error::io("write", path));
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
             let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
-            format.write_strips((file, failure), (size, video.bits), Some(&carried()?), poster.strips()?)?;
+            format.write_strips((file, failure), (size, video.bits), Some(&metadata), poster.strips()?)?;
             return Ok(draft);
         }
         let bytes = match format {
             Some(format) if options.work => {
-                format.encode(&renderer.work(time)?, video.bits, Some(&carried()?))?
+                format.encode(&renderer.work(time)?, video.bits, Some(&metadata))?
             }
-            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&carried()?))?,
+            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&metadata))?,
             None => {
                 let counts = renderer.counts(time)?;
                 File::create(draft.path())

@@ -19,8 +19,9 @@ use crate::{
     error::Result,
     file::folder_of,
     key::KeyHasher,
-    scene::Scene,
+    scene::{Mark, Scene},
     shell::{quote, quote_path},
+    video::EncoderSettings,
 };
 
 /// One render's share of a folder.
@@ -140,6 +141,14 @@ impl Ownership {
             bytes.div_ceil(1_000_000)
         )))
     }
+}
+
+/// What a video that is rendered so says of itself.
+pub fn mark(scene: &Scene, options: &RenderOptions) -> Mark {
+    let EncoderSettings { name, crf, preset, options: encoder_options } = &options.encoder;
+    let mut flags = KeyHasher::new("flags", 1);
+    flags.add(name).add(crf).add(preset).add(encoder_options).add(&options.start).add(&options.end);
+    scene.mark_with(&relative(Path::new(&scene.name), folder_of(&options.output)), flags.finish())
 }
 
 /// The flags that make up a render's settings. Their text is in the key of those, so it must never change.

@@ -20,6 +20,10 @@ pub const VERSION: i64 = 1;
 /// Keys whose numbers do not fit `f64`.
 const EXACT: [&str; 7] = ["re", "im", "real", "imag", "zoom", "julia", "paces"];
 
+/// The tables that can hold a file's name, or say whether the scene is carried.
+const TABLES: [&str; 6] = ["video", "audio", "look", "readout", "logo", "shown"];
+const LISTS_OF_TABLES: [&str; 4] = ["keyframe", "cue", "caption", "layer"];
+
 /// Parses TOML, puts the keys in lower case and turns the numbers of [`EXACT`] keys into strings.
 pub fn parse<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {
     let root = syntax(source)?;
@@ -44,15 +48,36 @@ pub fn read<T: DeserializeOwned>(source: &Source) -> Result<(T, toml::Table)> {
             }
         }
     }
+    refuse_lists_for_tables(root.get_ref(), source)?;
     let located = |error: toml::de::Error| locate(&error, hint::for_type(error.message()), source);
     let raw = T::deserialize(Deserializer::from(root.clone())).map_err(located)?;
     Ok((raw, toml::Table::deserialize(Deserializer::from(root)).map_err(located)?))
 }
 
+/// Serde would fill a table's keys from a list, one after another. No check that goes by the keys could see those.
+fn refuse_lists_for_tables(table: &DeTable, source: &Source) -> Result<()> {
+    for (key, value) in table {
+        let name = &**key.get_ref();
+        let items = value.get_ref().as_array().map(|items| &items[..]);
+        let has_list = |items: &[Spanned<DeValue>]| items.iter().any(|item| item.get_ref().is_array());
+        if items.is_some_and(|items| {
+            TABLES.contains(&name) || (LISTS_OF_TABLES.contains(&name) && has_list(items))
+        }) {
+            return Err(
+                source.error(key.span(), format!("`{name}` has a list where a table with keys must stand"))
+            );
+        }
+        let inner = items.unwrap_or(std::slice::from_ref(value)).iter();
+        inner
+            .filter_map(|item| item.get_ref().as_table())
+            .try_for_each(|inner| refuse_lists_for_tables(inner, source))?;
+    }
+    Ok(())
+}
+
 /// A table at the top of a document, which is added if it is missing.
 pub fn table<'a>(root: &'a mut toml::Table, name: &str) -> &'a mut toml::Table {
     let entry = root.entry(name).or_insert(toml::Table::new().into());
-    // Serde also fills a struct from a list.
     if !entry.is_table() {
         *entry = toml::Table::new().into();
     }

@@ -1,7 +1,7 @@
 //! The keys by which a scene names other files, wherever in its tables they stand.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     path::{Component, Path},
 };
 
@@ -64,7 +64,7 @@ pub fn too_large() -> String {
 }
 
 /// Gives each file the name that `rename` makes of its present one.
-pub fn rename_files(root: &mut Table, rename: impl Fn(&str) -> String) {
+pub fn rename_files(root: &mut Table, mut rename: impl FnMut(&str) -> String) {
     for_each_table(root, &mut |table| {
         for (key, value) in table.iter_mut() {
             let names = match value {
@@ -79,6 +79,22 @@ pub fn rename_files(root: &mut Table, rename: impl Fn(&str) -> String) {
             }
         }
     });
+}
+
+/// Among them are the built-in names that some of these keys take too.
+pub fn file_names(root: &Table) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    rename_files(&mut root.clone(), |name| {
+        names.insert(name.to_owned());
+        String::new()
+    });
+    names
+}
+
+pub fn font_names(root: &Table) -> BTreeSet<String> {
+    let mut fonts = root.clone();
+    for_each_table(&mut fonts, &mut |table| table.retain(|key, _| !FILE_KEYS.contains(&key)));
+    file_names(&fonts)
 }
 
 /// Without its folders, on whichever system it was typed.

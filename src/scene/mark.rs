@@ -16,9 +16,9 @@ pub const PRIVATE: &str = "# private\n";
 /// Tells what a file was made from. It holds only hashes, so nothing can be read from it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mark {
-    /// Of the scene file's name. It is short, so that very many names share it.
+    /// Of the way from the file to its scene's file. It is short, so that very many names share it.
     pub name: u16,
-    /// Of the size, the frame rate, the quality and the other keys that say what kind of video it is.
+    /// Of the size, the frame rate, the quality and the other keys and flags that say what kind of video it is.
     pub format: u32,
     /// Of the whole scene.
     pub contents: u64,
@@ -48,27 +48,43 @@ impl fmt::Display for Mark {
 }
 
 impl Scene {
+    /// That of a picture.
     pub fn mark(&self) -> Mark {
+        let name = Path::new(&self.name).file_name().unwrap_or_default();
+        self.mark_with(name.as_ref(), blake3::hash(b""))
+    }
+
+    /// That of a video, from which the scene's file lies at `path`. `flags` is the key of those that shape it.
+    pub fn mark_with(&self, path: &Path, flags: blake3::Hash) -> Mark {
         let short = |key: &KeyHasher| u64::from_be_bytes(key.finish().as_bytes().as_chunks().0[0]);
-        let name = Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy();
 
         let video = &self.video;
         let mut format = KeyHasher::new("format", 1);
         format.add(&video.size).add(&video.fps.to_string()).add(&video.quality).add(&video.projection);
-        format.add(&video.codec.map(|codec| codec.to_string()));
+        format.add(&flags).add(&video.codec.map(|codec| codec.to_string()));
         format.add(&(video.bits as u8)).add(&video.hdr.map(|hdr| hdr as u8));
 
         let mut contents = KeyHasher::new("scene", 1);
         contents.add(&format.finish()).add(&self.settled_document().to_string());
+        contents.add(&self.manuscript.analysis.to_string());
+        contents.add(&self.audio.as_ref().and_then(|audio| Some(audio.file.metadata().ok()?.len())));
+        for style in self.captions.iter().map(|caption| &caption.style).chain(&self.readout) {
+            contents.add(&style.fonts);
+        }
         for stand_in in self.manuscript.inlined.values() {
             contents.add(&stand_in.to_string());
         }
         Mark {
-            name: short(KeyHasher::new("name", 1).add(&*name)) as u16,
+            name: short(KeyHasher::new("name", 1).add(&*path.to_string_lossy())) as u16,
             format: short(&format) as u32,
             contents: short(&contents),
         }
     }
+}
+
+/// Whether one of our texts has more than a mark.
+pub fn has_scene(text: &str) -> bool {
+    text.strip_prefix(OPENING).is_some_and(|rest| !rest.starts_with(PRIVATE))
 }
 
 /// What follows `# word` in the comments at the top of a text.

@@ -80,7 +80,7 @@ pub use self::{
         Variable, style_named,
     },
     look_stops::LookStop,
-    mark::Mark,
+    mark::{Mark, has_scene},
     moment::Now,
     music::Music,
     number::{Decimal, Seconds},
@@ -247,6 +247,11 @@ impl Scene {
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
             return Err(source.error(spans[index].clone(), cause));
         }
+        // What a cue after the end names is not read, but must not be lost to an output either.
+        let named = file_keys::file_names(&document).into_iter().map(|name| source.folder().join(name));
+        source.files.extend(Vec::from_iter(named.filter(|file| file.is_file())));
+        source.files.sort();
+        source.files.dedup();
         let Source { name, warnings, files, inlined, pictures, music, .. } = source;
         let manuscript =
             portable::Manuscript { document, inlined, pictures, analysis: audio::analysis(&music) };

@@ -1,6 +1,10 @@
 //! What the pictures and videos of a scene say of it: a mark, or the scene as a text that needs few other files.
 
-use std::{collections::HashSet, f64::consts::LOG10_2};
+use std::{
+    collections::{HashMap, HashSet},
+    f64::consts::LOG10_2,
+    path::Path,
+};
 
 use rug::Float;
 use toml::{Table, Value};
@@ -9,9 +13,9 @@ use super::{
     Decimal, Iterations, Place, Scene, View,
     carried::song_checksum,
     document::{VERSION, table},
-    file_keys::{Inlined, bare, inline_files, rename_files, too_large},
+    file_keys::{Inlined, bare, font_names, inline_files, rename_files, too_large},
     limits,
-    mark::{CLOSING, OPENING, PRIVATE},
+    mark::{CLOSING, Mark, OPENING, PRIVATE},
     pictures::Pictures,
 };
 use crate::{
@@ -31,29 +35,46 @@ pub struct Manuscript {
 
 impl Scene {
     /// The text for the metadata of a file that is made from it.
-    pub fn metadata(&self) -> Result<String> {
-        self.metadata_with("")
+    pub fn metadata(&self, mark: Mark) -> Result<String> {
+        self.metadata_with(mark, "")
+    }
+
+    /// What the user should know of a file that is to carry the scene.
+    pub fn note_on_carrying(&self, output: &Path, has_metadata: bool) -> Option<String> {
+        let output = output.display();
+        self.video.carries_scene.then(|| {
+            if !has_metadata {
+                return format!("warning: {output} is of a format that cannot carry its scene");
+            }
+            let fonts = Vec::from_iter(font_names(&self.live_document()).iter().map(|font| bare(font)));
+            let needs = format!(" To be opened again, it needs {} beside it.", fonts.join(" and "));
+            let needs = if fonts.is_empty() { "" } else { &needs };
+            format!("{output} will carry the scene, so anyone can read its coordinates.{needs}")
+        })
     }
 
     /// For a picture of `view` in `formula`, which then stands for that place and not for the last keyframe's.
     pub fn metadata_showing(&self, view: &View, formula: &Formula) -> Result<String> {
         if self.keyframes.last().is_some_and(|last| last.view == *view && last.formula == *formula) {
-            return self.metadata();
+            return self.metadata(self.mark());
         }
         let exact = |part: &Float| Decimal::round(part, (f64::from(part.prec()) * LOG10_2) as usize);
         let julia =
             formula.julia().map(|[re, im]| format!("julia = [\"{}\", \"{}\"]\n", exact(re), exact(im)));
-        self.metadata_with(&format!("\n[shown]\n{}{}", Place::of(view), julia.unwrap_or_default()))
+        self.metadata_with(
+            self.mark(),
+            &format!("\n[shown]\n{}{}", Place::of(view), julia.unwrap_or_default()),
+        )
     }
 
-    fn metadata_with(&self, last_table: &str) -> Result<String> {
+    fn metadata_with(&self, mark: Mark, last_table: &str) -> Result<String> {
         if !self.video.carries_scene {
-            return Ok(format!("{OPENING}{PRIVATE}{}{CLOSING}", self.mark()));
+            return Ok(format!("{OPENING}{PRIVATE}{mark}{CLOSING}"));
         }
         let checksum = |file| song_checksum(file).map_err(Error::io("read", file));
         let song = self.music.file.as_deref().map(checksum).transpose()?;
         let song = song.map(|checksum| format!("# song {checksum}\n")).unwrap_or_default();
-        let text = format!("{OPENING}{}{song}{}{last_table}{CLOSING}", self.mark(), self.portable_text()?);
+        let text = format!("{OPENING}{mark}{song}{}{last_table}{CLOSING}", self.portable_text()?);
         if text.len() > limits::FILE_BYTES { Err(self.cannot_be_carried(too_large())) } else { Ok(text) }
     }
 
@@ -66,6 +87,14 @@ impl Scene {
     pub(super) fn portable_text(&self) -> Result<String> {
         let Manuscript { inlined, pictures, analysis, .. } = &*self.manuscript;
         let mut root = self.settled_document();
+        let mut fonts = HashMap::new();
+        for font in font_names(&root) {
+            if let Some(other) = fonts.insert(bare(&font), font.clone()) {
+                return Err(self.cannot_be_carried(format!(
+                    "the fonts {other} and {font} differ only in their folders"
+                )));
+            }
+        }
         root.remove("pictures");
         inline_files(&mut root, inlined).map_err(|cause| self.cannot_be_carried(cause))?;
         rename_files(&mut root, bare);

@@ -81,6 +81,10 @@ impl<'a> Source<'a> {
         Self { is_confined: true, ..self }
     }
 
+    pub fn folder(&self) -> &'a Path {
+        self.folder
+    }
+
     pub fn text(&self) -> &'a str {
         self.text
     }
@@ -165,6 +169,13 @@ impl<'a> Source<'a> {
     /// The contents of a file that the scene names.
     pub fn read(&mut self, name: &Field<String>) -> Result<Vec<u8>> {
         let path = self.path(name)?;
+        if self.is_confined {
+            self.warnings.push(format!(
+                "{}: it does not carry {}, and reads that file",
+                self.name,
+                path.display()
+            ));
+        }
         File::open(&path)
             .map_err(|cause| cause.to_string())
             .and_then(read_limited)

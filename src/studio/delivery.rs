@@ -72,16 +72,12 @@ impl Delivery {
     pub fn output(&self, scene_file: &Path, scene: &Scene) -> PathBuf {
         let usual = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
         let ending = self.ending.as_deref().unwrap_or(usual);
-        let output = match (self.is_numbered(), self.start.or(self.end)) {
+        let output = match (FRAMES.contains(&ending), self.start.or(self.end)) {
             (true, _) => self.file_with(scene_file, "frames").join(format!("%05d.{ending}")),
             (false, Some(_)) => self.file_with(scene_file, &format!("stretch.{ending}")),
             (false, None) => self.file_with(scene_file, ending),
         };
         inputs::avoid(&scene.files, output)
-    }
-
-    pub fn is_numbered(&self) -> bool {
-        self.ending.as_deref().is_some_and(|ending| FRAMES.contains(&ending))
     }
 }
 
@@ -97,7 +93,7 @@ pub enum Origin {
     Current,
     /// An earlier version of it.
     Earlier,
-    /// This scene, at another size, rate or quality, or in another format.
+    /// This scene, but another stretch of it, or with other settings.
     Unlike,
     /// Another scene.
     Other,
@@ -116,8 +112,8 @@ struct KnownVideo {
 }
 
 impl Origins {
-    /// None if there is no such file.
-    pub fn of(&self, video: &Path, scene: &Scene) -> Option<Origin> {
+    /// None if there is no such file. `own` gives the mark that a new render would have.
+    pub fn of(&self, video: &Path, own: impl FnOnce() -> Mark) -> Option<Origin> {
         let modified = video.metadata().ok()?.modified().ok()?;
         let mut last = lock(&self.0);
         last.take_if(|known| known.path != video || known.modified != modified);
@@ -125,7 +121,7 @@ impl Origins {
             let mark = own_metadata(video).and_then(|text| Mark::in_text(&text));
             KnownVideo { path: video.into(), modified, mark }
         });
-        let own = scene.mark();
+        let own = own();
         Some(match known.mark {
             None => Origin::Unknown,
             Some(mark) if mark.name != own.name => Origin::Other,

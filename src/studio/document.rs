@@ -16,6 +16,7 @@ use crate::{
         watch::Watch,
     },
     error::{Error, Result},
+    foreign::free_name,
     render::check_file_name,
     scene::{Overrides, Scene, read_file, text_of},
 };
@@ -308,14 +309,4 @@ fn typed(text: &str, path: &Path) -> Arc<Json> {
 fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {
     let copy = free_name(scene, &format!("{suffix}.toml"));
     replace_file(&copy, text).map(|()| copy)
-}
-
-/// For the `tail` `-copy.png`: `dive-copy.png` beside `dive.toml`, or else with the first number that no file has.
-pub fn free_name(path: &Path, tail: &str) -> PathBuf {
-    let named = |number: u32| {
-        let mut name = path.file_stem().unwrap_or_default().to_owned();
-        name.push(if number == 1 { tail.into() } else { tail.replace('.', &format!("-{number}.")) });
-        path.with_file_name(name)
-    };
-    (1..).map(named).find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }

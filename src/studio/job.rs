@@ -1,7 +1,6 @@
 //! The render that the page has started.
 
 use std::{
-    fs,
     panic::{AssertUnwindSafe, catch_unwind},
     path::{Path, PathBuf},
     sync::{
@@ -15,10 +14,7 @@ use std::{
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    delivery::{Delivery, Origin, Origins},
-    document::free_name,
-};
+use super::delivery::{Delivery, Origin, Origins};
 use crate::{
     error::{Error, Result},
     file::folder_of,
@@ -108,7 +104,7 @@ impl RenderJob {
         let Delivery { start, end, keep_parts, preset, .. } = lock(&self.delivery).clone();
         RenderOptions {
             force,
-            keep: Keep::AllBut(scene.mark()),
+            keep: Keep::Unlike,
             start,
             end,
             keep_parts,
@@ -119,21 +115,14 @@ impl RenderJob {
 
     /// Without `replace`, a video that exists is a reason to refuse.
     pub fn start(&self, scene: Arc<Scene>, replace: bool) -> Result<()> {
-        let is_numbered = lock(&self.delivery).is_numbered();
-        let options = self.options(&scene, replace || is_numbered);
+        let options = self.options(&scene, replace);
         if self.scene_file.extension() == options.output.extension() {
             return Err(Error::input(
                 "the video would take the scene's own name; rename the scene to end in .toml",
             ));
         }
         render::check(&scene, &options)?;
-        self.spawn(options.cancel.clone(), move |report| {
-            let options = RenderOptions { force: options.force && !is_numbered, ..options };
-            if is_numbered && render::check(&scene, &options).is_err() {
-                report(Event::Note(set_frames_aside(folder_of(&options.output), &scene)?));
-            }
-            render::render(&scene, &options, report).map(drop)
-        })
+        self.spawn(options.cancel.clone(), move |report| render::render(&scene, &options, report).map(drop))
     }
 
     pub(super) fn spawn(
@@ -176,7 +165,7 @@ impl RenderJob {
         let (named, delivery) = (self.file_with(""), lock(&self.delivery).clone());
         let folder = folder_of(&named);
         RenderStatus {
-            origin: self.origins.of(&output, scene),
+            origin: self.origins.of(&output, || render::mark(scene, &self.options(scene, false))),
             delivery,
             folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
@@ -186,23 +175,6 @@ impl RenderJob {
             has_parts: render::parts_folder(&output).is_dir(),
         }
     }
-}
-
-/// For a folder with pictures that are not this render's to replace. Returns a note on where it went.
-fn set_frames_aside(folder: &Path, scene: &Scene) -> Result<String> {
-    let whole_name = folder.canonicalize().map_err(Error::io("read", folder))?;
-    let is_within = |file: &&PathBuf| file.canonicalize().is_ok_and(|file| file.starts_with(&whole_name));
-    if let Some(input) = scene.files.iter().find(is_within) {
-        let cause = "and the scene reads one of its files";
-        return Err(Error::input(format!(
-            "{} has other frames, {cause}: {}",
-            folder.display(),
-            input.display()
-        )));
-    }
-    let kept = free_name(folder, "-old.frames");
-    fs::rename(folder, &kept).map_err(Error::io("find another name for", folder))?;
-    Ok(format!("{} had other frames, so it is kept as {}.", folder.display(), kept.display()))
 }
 
 impl Progress {

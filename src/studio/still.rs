@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{document::free_name, edit::Edit, places::PlaceText, reply::Cancel, workspace::Workspace};
+use super::{edit::Edit, places::PlaceText, reply::Cancel, workspace::Workspace};
 use crate::{
     error::{Error, Result},
+    foreign::free_name,
     frame::{self, explorer::Framed},
     render::{PreviewOptions, preview},
     scene::{Place, Projection},

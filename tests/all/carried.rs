@@ -45,7 +45,7 @@ fn a_file_carries_its_scene_only_when_asked() {
             let _ = fs::remove_file(desk.path(file));
             let said = desk.said(&format!("{command} {scene} -o {file}"));
             assert_eq!(count(&desk.read(file), "7512345") > 0, is_asked, "{command} {scene} -o {file}");
-            assert_eq!(said.contains("will carry the scene"), command == "render" && is_asked);
+            assert_eq!(said.contains("will carry the scene"), is_asked);
             if is_asked {
                 assert_eq!(desk.run(&format!("path {file}")).stdout, path);
             } else {
@@ -57,6 +57,11 @@ fn a_file_carries_its_scene_only_when_asked() {
     assert!(desk.said("render open.toml -o a.y4m").contains("cannot carry"));
 
     // The wish is not handed on with the scene.
+    desk.write(
+        "gift.png",
+        gift("video = ['64x36', 5, 'draft', false, 0, 0, 0, 'hevc', 10, 'pq', 'flat', []]\n[[keyframe]]"),
+    );
+    desk.refuses("preview gift.png", &["`video` has a list"]);
     desk.write("gift.png", gift("[video]\nprivate = false\nsize = '32x18'\n[[keyframe]]"));
     desk.run("preview gift.png -o passed.png");
     desk.refuses("path passed.png", &["carries no scene"]);
@@ -141,18 +146,13 @@ fn it_reads_no_file_outside_its_folder() {
             desk.refuses(command, &["its own folder"]);
         }
     }
-    for other in [
-        "logo = ['../private/photo.png', 'top', 9, 1]\n[[keyframe]]",
-        "[[keyframe]]\nfrom = '../private/place.toml'",
-    ] {
-        desk.write("inbox/gift.png", gift(other));
-        desk.refuses("path inbox/gift.png", &["its own folder"]);
-    }
+    desk.write("inbox/gift.png", gift("[[keyframe]]\nfrom = '../private/place.toml'"));
+    desk.refuses("path inbox/gift.png", &["its own folder"]);
 
     // Earlier releases wrote whole names. Such a file is found beside the picture.
     desk.write("inbox/gift.png", gift("[logo]\nfile = '/home/a/photo.png'\n[[keyframe]]"));
     desk.write("inbox/photo.png", desk.read("private/photo.png"));
-    desk.run("path inbox/gift.png");
+    assert!(desk.said("path inbox/gift.png").contains("does not carry inbox/photo.png"));
 }
 
 #[test]

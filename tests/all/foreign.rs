@@ -64,3 +64,12 @@ fn a_watching_preview_keeps_it_too() {
     watch.kill().and_then(|()| watch.wait()).unwrap();
     assert_eq!(desk.read("scene.old.png"), their_picture());
 }
+
+#[test]
+fn one_of_ours_is_kept_if_its_scene_would_be_lost() {
+    let desk = Desk::new(&small_dive(1.0));
+    (0..2).for_each(|_| _ = desk.run("preview scene.toml --with-scene"));
+    assert_eq!(desk.list(".", "png"), ["scene.png"]);
+    assert!(desk.said("preview scene.toml").contains("kept as scene.old.png"));
+    desk.run("path scene.old.png");
+}

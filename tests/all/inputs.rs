@@ -4,12 +4,13 @@ use crate::common::{Desk, noise_png, small_dive};
 
 #[test]
 fn an_output_that_is_named_like_an_input_is_refused() {
-    let tables = "[logo]\nfile = 'logo.png'\n[audio]\nfile = 'gig.mp4'\n[look]\nfrom = 'look.toml'";
+    let tables = "[logo]\nfile = 'logo.png'\n[audio]\nfile = 'gig.mp4'\n[look]\nfrom = 'look.toml'\n\
+                  [[cue]]\ntime = 999\nlook.environment = 'late.png'";
     let desk = Desk::new(&format!("{}[[keyframe]]\nfrom = 'place.toml'\n{tables}", small_dive(0.4)));
     desk.write("look.toml", "[look]\npalette = 'frames/1.png'");
     desk.write("place.toml", "[look]\nenvironment = 'sky.png'\n[[keyframe]]\nzoom = 2");
     desk.ffmpeg("-f lavfi -i sine=d=1 gig.mp4");
-    let pictures = ["logo.png", "frames/1.png", "sky.png"];
+    let pictures = ["logo.png", "frames/1.png", "sky.png", "late.png"];
     pictures.iter().for_each(|name| desk.write(name, noise_png(4, "Title", "mine")));
     let contents = || ["gig.mp4", "place.toml"].iter().chain(&pictures).map(|name| desk.read(name));
     let before: Vec<_> = contents().collect();
@@ -17,6 +18,7 @@ fn an_output_that_is_named_like_an_input_is_refused() {
         "preview scene.toml -o logo.png",
         "preview scene.toml -o frames/../sky.png",
         "storyboard scene.toml -o logo.png",
+        "palettes scene.toml -o late.png",
         "styles scene.toml -o frames/1.png",
         "render scene.toml -o gig.mp4 --force",
         "render scene.toml -o frames/%d.png --force",

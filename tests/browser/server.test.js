@@ -118,8 +118,10 @@ test("a render never replaces a video of another size, other frames, or the song
   const set = (path, value) => edit(studio, { kind: "set", changes: [{ path, value }] });
   await render(studio, true);
   const finished = studio.read("scene.mp4");
-  await set(["video", "size"], "32x18");
+  await answer(studio, "state", { do: "deliver", delivery: { folder: "", preset: "ultrafast", keepParts: false } });
   assert.match((await render(studio, true)).notes.join(), /kept as scene.old.mp4/);
+  await set(["video", "size"], "32x18");
+  assert.match((await render(studio, true)).notes.join(), /kept as scene.old-2.mp4/);
   assert.equal(studio.read("scene.old.mp4"), finished);
 
   studio.run("ffmpeg", ..."-y -f lavfi -i sine=d=1 scene.mp4".split(" "));
@@ -131,7 +133,7 @@ test("a render never replaces a video of another size, other frames, or the song
   await answer(studio, "state", { do: "deliver", delivery: { folder: "", ending: "png", keepParts: true } });
   studio.run("mkdir", "scene.frames");
   studio.write("scene.frames/00000.png", "mine");
-  assert.match((await render(studio, true)).notes.join(), /kept as scene-old.frames/);
+  assert.match((await render(studio, true)).notes.join(), /kept in scene-old.frames/);
   assert.equal(studio.read("scene-old.frames/00000.png"), "mine");
   const again = await render(studio, true);
   assert.deepEqual([again.stage, again.reused], ["done", again.frames]);

@@ -14,7 +14,7 @@ use crate::{
     error::{Error, Result},
     scene::{
         limits,
-        mark::{self, OPENING, PRIVATE},
+        mark::{self, OPENING},
         source::{decode, tidy},
     },
 };
@@ -57,7 +57,7 @@ pub fn own_metadata(path: &Path) -> Option<String> {
 }
 
 pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
-    let is_private = |text: &str| is_media(bytes) && text.starts_with(&format!("{OPENING}{PRIVATE}"));
+    let is_private = |text: &str| is_media(bytes) && text.starts_with(OPENING) && !mark::has_scene(text);
     let text = match text_in(bytes) {
         Ok(text) if is_private(&text) => {
             Err("it carries no scene; a picture or video does if it is made with --with-scene".into())

@@ -18,7 +18,7 @@ const OFFERS = {
 const ORIGINS = {
   current: "",
   earlier: "This video is from an earlier version of the scene.",
-  unlike: "This video has another size, rate, quality or format. A render keeps it under another name.",
+  unlike: "This video has another size, rate, quality, format or stretch. A render keeps it under another name.",
   other: "This video is of another scene. A render keeps it under another name.",
   unknown: "This file does not say which scene it is from. A render keeps it under another name.",
 };
