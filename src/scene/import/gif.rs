@@ -4,17 +4,9 @@ use std::{f64::consts::LOG10_2, fmt::Write};
 
 use rug::{Float, Integer, integer::Order};
 
+use super::fractint_types;
 use crate::{picture::Colour, scene::Decimal};
 
-/// Fractint's numbers for its types, with whole and with floating-point arithmetic.
-const TYPES: [([i16; 2], &str); 6] = [
-    ([0, 4], "mandel"),
-    ([1, 6], "julia"),
-    ([24, 155], "mandel4"),
-    ([25, 156], "julia4"),
-    ([51, 53], "manzpower"),
-    ([52, 54], "julzpower"),
-];
 /// How many long numbers a deep zoom has. The first are its corners and its parameters.
 const LONG_NUMBERS: usize = 22;
 
@@ -68,8 +60,7 @@ impl<'a> Metadata<'a> {
         let number = |index, at| self.long_number(index).or_else(|| Some(format!("{:e}", double(at)?)));
         let (kind, version) = (short(10)?, short(76)?);
 
-        let name = TYPES.iter().find(|(numbers, _)| numbers.contains(&kind));
-        let name = name.map_or(format!("number-{kind}"), |(_, name)| name.to_string());
+        let name = fractint_types::name(kind, version).map_or(format!("number-{kind}"), String::from);
         let corners = [12, 20, 28, 36, 184, 192].into_iter().take(if version > 3 { 6 } else { 4 });
         let corners = (0..).zip(corners).map(|(index, at)| number(index, at)).collect::<Option<Vec<_>>>()?;
         let mut text = format!("picture {{\ntype={name}\ncorners={}\n", corners.join("/"));

@@ -5,6 +5,7 @@ mod format;
 #[cfg(test)]
 mod formula_tests;
 mod fractint;
+mod fractint_types;
 mod framing;
 mod gif;
 mod kalles;

@@ -148,7 +148,7 @@ fn a_file_that_cannot_be_read_is_refused_by_its_format() {
         (&packed(UPR).replacen("::AAAAA", "::AAAAAB", 1), "compressed entry is damaged"),
     ];
     let files = texts.into_iter().map(|(text, words)| (text.as_bytes().to_vec(), words));
-    for (bytes, words) in files.chain([(fractint_gif(2, false), "type is number-2")]) {
+    for (bytes, words) in files.chain([(fractint_gif(2, false), "type is newtbasin,")]) {
         let message = scene(bytes).unwrap_err();
         assert!(message.contains(words), "{message}");
     }
