@@ -55,11 +55,11 @@ impl Text {
         Self { alignment, ..self }
     }
 
-    /// Breaks lines at spaces, and shrinks the text only if it still does not fit.
+    /// Breaks lines, and shrinks the text only if it still does not fit.
     pub fn fitted(self, width: f32, height: f32) -> Self {
         let (mut size, setter) = (self.size, self.setter());
         loop {
-            let lines = self.lines.iter().flat_map(|line| wrap(&setter, line, size, width)).collect();
+            let lines = self.lines.iter().flat_map(|line| setter.wrap(line, size, width)).collect();
             let fitted = Self { lines, size, fonts: self.fonts.clone(), ..self };
             if (fitted.width() <= width && fitted.height() <= height) || size < 1.0 {
                 return fitted;
@@ -122,19 +122,6 @@ impl Text {
         }
         cover
     }
-}
-
-fn wrap(setter: &Setter, line: &str, size: f32, width: f32) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in line.split(' ') {
-        match lines.last_mut() {
-            Some(last) if setter.set(&format!("{last} {word}"), size).width <= width => {
-                last.extend([" ", word])
-            }
-            _ => lines.push(word.to_string()),
-        }
-    }
-    lines
 }
 
 /// How much of each pixel of a rectangle is covered.
@@ -218,5 +205,10 @@ mod tests {
         assert_eq!((wrapped.lines.join("|"), wrapped.size), ("one two|three four".into(), 20.0));
         let shrunk = Text::new("unbreakable", 20.0).fitted(50.0, 100.0);
         assert!((45.0..=50.0).contains(&shrunk.width()));
+        // The built-in fonts have boxes for these, which wrap as the letters would.
+        for unspaced in ["分形".repeat(10), "ภาษาไทย".repeat(3)] {
+            let wrapped = Text::new(&unspaced, 20.0).fitted(110.0, 200.0);
+            assert_eq!((wrapped.lines.concat(), wrapped.size), (unspaced, 20.0));
+        }
     }
 }

@@ -101,7 +101,7 @@ impl RawReadout {
 #[serde(deny_unknown_fields, expecting = "a [[caption]] table")]
 #[schemars(rename = "Caption")]
 pub struct RawCaption {
-    /// Long lines are wrapped at their spaces.
+    /// Long lines are wrapped.
     text: Field<String>,
     /// When it starts to appear: seconds, "m:ss.s", "h:mm:ss" or "bar 9". The default is 0.
     time: Option<Field<Time>>,

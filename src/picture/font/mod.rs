@@ -1,6 +1,7 @@
 //! Typefaces. They are built in or named by the scene, and never the system's, so text is the same on every machine.
 
 mod shaping;
+mod wrapping;
 
 use std::{
     borrow::Cow,
@@ -119,6 +120,11 @@ impl<'a> Setter<'a> {
             line.width += shaped.advance * size;
         }
         line
+    }
+
+    /// As lines of at most `width` pixels, where it can be broken so.
+    pub fn wrap(&self, text: &str, size: f32, width: f32) -> Vec<String> {
+        wrapping::wrap(text, |line| self.set(line, size).width <= width)
     }
 
     /// The start of the first cluster of characters that no font has.
