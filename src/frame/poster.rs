@@ -52,8 +52,8 @@ impl<'a> Poster<'a> {
 
     /// With bloom, all strips are drawn once before the first is handed out.
     pub fn strips(&self) -> Result<impl Iterator<Item = Result<Picture>>> {
-        let (size, effects) =
-            (self.framing.size, Effects::of(&self.flat.styling.looks, self.resources.highlights));
+        let Framing { size, projection, .. } = self.framing;
+        let effects = Effects::of(&self.flat.styling.looks, projection, self.resources.highlights);
         let (strips, is_whole) = (
             Vec::from_iter(Window::whole(size).cut(size.width, self.strip_rows)),
             size.height <= self.strip_rows,
@@ -71,7 +71,7 @@ impl<'a> Poster<'a> {
         Ok(strips.into_iter().map(move |strip| {
             let (mut picture, highlights) = (self.draw(strip)?, self.resources.highlights);
             if is_whole {
-                Effects::finish(&self.flat.styling.looks, &mut picture, highlights);
+                Effects::finish(&self.flat.styling.looks, projection, &mut picture, highlights);
                 overlay::draw(&self.overlay, &mut picture);
             } else if let Some(effects) = effects {
                 effects.apply(&mut picture, (strip.y, size.height), glow.as_ref());
@@ -156,7 +156,7 @@ mod tests {
     fn strips_make_the_picture_that_is_drawn_whole() {
         for (tables, direct) in [
             ("", None),
-            ("projection = 'equirectangular'", None),
+            ("projection = 'equirectangular'\n[look]\nbloom = 1\nvignette = 0.5", None),
             ("[fractal]\nflip = true", Some(1)),
             (
                 "[look]\nbloom = 1\nvignette = 0.5\nexposure = 1\n[[caption]]\ntext = 'Big'\nsize = 300\nfade = 0",

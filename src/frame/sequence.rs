@@ -82,7 +82,7 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
             }
         }?;
         if let Some(flat) = content.flat() {
-            Effects::finish(&flat.styling.looks, &mut picture, self.resources.highlights);
+            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, self.resources.highlights);
         }
         Ok(picture)
     }

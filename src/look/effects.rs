@@ -10,6 +10,7 @@ use super::{
     bloom::{Bright, Glow},
     lens::NOMINAL_HEIGHT,
     runs::{Colours, load, set},
+    vignette::{Vignette, VignetteRow},
 };
 use crate::{
     engine::TILE,
@@ -17,7 +18,7 @@ use crate::{
         Picture, luminance,
         srgb::{self, Encoding, PEAK, RUN},
     },
-    scene::{Look, LookNumbers, Size},
+    scene::{Look, LookNumbers, Projection, Size},
 };
 
 /// What contrast turns about, in sRGB: middle grey.
@@ -46,11 +47,12 @@ pub struct Effects {
     bloom_size: f64,
     stored: Encoding,
     highlights: Highlights,
+    projection: Projection,
 }
 
 impl Effects {
     /// `None` where the frame is finished as it is drawn.
-    pub fn of(looks: &[(Look, f64)], highlights: Highlights) -> Option<Self> {
+    pub fn of(looks: &[(Look, f64)], projection: Projection, highlights: Highlights) -> Option<Self> {
         let mean = |number: fn(&LookNumbers) -> f64| {
             looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
         };
@@ -58,6 +60,7 @@ impl Effects {
         (stored == Encoding::Wide || highlights == Highlights::ToneMapped).then(|| Self {
             stored,
             highlights,
+            projection,
             gain: mean(|it| it.exposure).exp2() as f32,
             contrast: mean(|it| it.contrast) as f32,
             saturation: mean(|it| it.saturation) as f32,
@@ -79,8 +82,13 @@ impl Effects {
     }
 
     /// Turns a whole frame that was stored so into sRGB.
-    pub fn finish(looks: &[(Look, f64)], picture: &mut Picture, highlights: Highlights) {
-        let Some(effects) = Self::of(looks, highlights) else { return };
+    pub fn finish(
+        looks: &[(Look, f64)],
+        projection: Projection,
+        picture: &mut Picture,
+        highlights: Highlights,
+    ) {
+        let Some(effects) = Self::of(looks, projection, highlights) else { return };
         let size = Size { width: picture.width, height: picture.height };
         let glow = effects.bright(size).map(|mut bright| {
             bright.add(picture, 0);
@@ -91,7 +99,7 @@ impl Effects {
 
     /// `None` without bloom.
     pub fn bright(&self, size: Size) -> Option<Bright> {
-        (self.bloom > 0.0).then(|| Bright::new(size, self.gain))
+        (self.bloom > 0.0).then(|| Bright::new(size, self.projection, self.gain))
     }
 
     pub fn glow(&self, bright: Bright) -> Glow {
@@ -101,11 +109,11 @@ impl Effects {
     /// Finishes `strip`, which has the rows from `top` on of a frame of that `height`.
     pub fn apply(&self, strip: &mut Picture, (top, height): (usize, usize), glow: Option<&Glow>) {
         let width = strip.width;
-        let from_centre = |at: usize, side: usize| ((2 * at + 1) as f32 / side as f32 - 1.0).powi(2) / 2.0;
-        let across: Vec<f32> = (0..width.next_multiple_of(RUN)).map(|x| from_centre(x, width)).collect();
+        let vignette = Vignette::new(Size { width, height }, self.projection);
         let [red, green, blue] = strip.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
         (top..height, red, green, blue).into_par_iter().for_each(|(y, red, green, blue)| {
-            let (glow, place) = (glow.map(|glow| glow.around(y)), (&across[..], from_centre(y, height)));
+            let glow = glow.map(|glow| glow.around(y));
+            let place = vignette.row(y);
             dispatch!(Level::new(), simd => self.grade(simd, [red, green, blue], glow, place));
         });
         strip.has_highlights = self.highlights == Highlights::Kept;
@@ -118,14 +126,14 @@ impl Effects {
         simd: S,
         mut planes: [&mut [u16]; 3],
         glow: Option<([[&[f32]; 2]; 3], f32)>,
-        (across, down): (&[f32], f32),
+        place: VignetteRow,
     ) {
         let (width, mut graded) = (planes[0].len(), Colours::BLACK);
         // Encoding is a loop of its own, as one long chain of operations would not overlap with the next.
         for left in (0..width).step_by(TILE) {
             let columns = left..width.min(left + TILE);
             for (run, at) in columns.clone().step_by(RUN).enumerate() {
-                let from_centre = load(simd, across, at) + down;
+                let from_centre = load(simd, place.columns, at) * place.weight + place.own;
                 let shade = (from_centre * (2.0 - from_centre)).mul_add(-self.vignette, 1.0);
                 let (mut light, shade) = ([shade; 3], shade * shade);
                 for (part, light) in light.iter_mut().enumerate() {
@@ -205,4 +213,57 @@ fn shoulder<S: Simd>(brightest: f32x16<S>, knee: f32, peak: f32) -> (f32x16<S>, 
     let kept = shown / brightest;
     let whiteness = (1.0 - kept) * (1.0 - kept);
     (kept * (1.0 - whiteness), shown * whiteness)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::tests::read;
+
+    /// Its cells for the bloom are two pixels wide, and do not fill the width.
+    const SIZE: Size = Size { width: 541, height: 270 };
+
+    /// The rows of a grey frame with a white spot around `spot`, after the effects of `look`.
+    fn finished(look: &str, projection: Projection, spot: Option<[usize; 2]>) -> Vec<Vec<f32>> {
+        let look = read(&format!("[look]\n{look}\n[[keyframe]]")).unwrap().look.at_rest(&Default::default());
+        let level = |at: usize| {
+            let is_lit =
+                |[x, y]: [usize; 2]| x.abs_diff(at % SIZE.width).max(y.abs_diff(at / SIZE.width)) < 6;
+            if spot.is_some_and(is_lit) { u16::MAX } else { 8000 }
+        };
+        let plane: Vec<u16> = (0..SIZE.width * SIZE.height).map(level).collect();
+        let mut picture = Picture::new(SIZE.width, SIZE.height, std::array::from_fn(|_| plane.clone()));
+        Effects::finish(&[(look, 1.0)], projection, &mut picture, Highlights::Clipped);
+        let levels = |row: &[u16]| row.iter().map(|&level| f32::from(level) / 257.0).collect();
+        picture.planes[0].chunks(SIZE.width).map(levels).collect()
+    }
+
+    fn range(row: &[f32]) -> f32 {
+        row.iter().copied().fold(0.0, f32::max) - row.iter().copied().fold(255.0, f32::min)
+    }
+
+    #[test]
+    fn a_glow_crosses_the_edges_that_meet_as_it_crosses_any_column() {
+        const BLOOM: &str = "bloom = 0.2\nbloom_size = 200";
+        for projection in [Projection::Equirectangular, Projection::Exponential] {
+            let at_edge = finished(BLOOM, projection, Some([10, 135])).swap_remove(135);
+            let mut amid = finished(BLOOM, projection, Some([10 + 270, 135])).swap_remove(135);
+            amid.rotate_left(270);
+            assert!(at_edge[540] > at_edge[270] + 10.0, "{projection:?}");
+            let most = at_edge.iter().zip(&amid).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            assert!(most < 2.0, "{projection:?}: {most}");
+        }
+        let flat = finished(BLOOM, Projection::Flat, Some([10, 135])).swap_remove(135);
+        assert_eq!(flat[540], flat[270]);
+        let sphere = finished(BLOOM, Projection::Equirectangular, Some([100, 12]));
+        assert!(range(&sphere[0]) < 0.1 && sphere[0][400] > sphere[135][400] + 1.0);
+    }
+
+    #[test]
+    fn a_vignette_leaves_no_crease_where_edges_meet() {
+        let sphere = finished("vignette = 0.5", Projection::Equirectangular, None);
+        assert!(range(&sphere[135]) > 5.0 && range(&sphere[135][..10]) < 0.1);
+        assert!(range(&sphere[0]) < 0.2 && range(&sphere[269]) < 0.2);
+        assert_eq!(range(&finished("vignette = 0.5", Projection::Exponential, None).concat()), 0.0);
+    }
 }

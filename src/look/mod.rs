@@ -21,6 +21,7 @@ mod runs;
 mod shades;
 mod surface;
 mod table;
+mod vignette;
 mod waves;
 
 pub use self::{

@@ -16,6 +16,13 @@ pub enum Projection {
     Exponential,
 }
 
+impl Projection {
+    /// Whether the frame's left and right edges meet.
+    pub fn goes_round(self) -> bool {
+        matches!(self, Self::Equirectangular | Self::Exponential)
+    }
+}
+
 keyed!(
     enum Projection {
         Flat = 0,

@@ -107,7 +107,7 @@ impl Explorer {
             };
             let mut picture =
                 self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
-            Effects::finish(&flat.styling.looks, &mut picture, resources.highlights);
+            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, resources.highlights);
             overlay::draw(&shot.overlay, &mut picture);
             show(pass, picture)?;
         }
