@@ -6,12 +6,13 @@ use super::{
     data::MOST_PLANES,
     flat::Strategy,
     poster::{OVERLAY_PIXELS, Poster, STRIP_PIXELS, WINDOW},
-    pyramid,
+    pyramid::{self, Density},
     window::Window,
 };
 use crate::{
-    look::shades_key,
-    scene::Scene,
+    engine::Channels,
+    look::Shades,
+    scene::{Look, Quality, Scene},
     tiles::Options,
     timeline::{Content, Shot, Timeline},
 };
@@ -28,20 +29,26 @@ pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
     let (timeline, window) = (Timeline::new(scene), Window::whole(scene.video.size));
     let probes =
         (0..=PROBES).map(|probe| timeline.at(scene.duration() * f64::from(probe) / f64::from(PROBES)));
-    // Each look counts, and so does each fade, which has the planes of two.
-    let looks = scene
-        .looks
-        .windows(2)
-        .flat_map(|pair| [pair[1].time.midpoint(pair[0].time + pair[0].hold), pair[1].time]);
+    // Each look counts, and so does each fade, which has the planes of two. Of those with as many, one is enough.
+    let stops = if scene.kind.has_counts() { &scene.looks[..] } else { &[] };
+    let looks =
+        stops.windows(2).flat_map(|pair| [pair[1].time.midpoint(pair[0].time + pair[0].hold), pair[1].time]);
     let mut seen = HashSet::new();
     let looks = looks
-        .map(|time| timeline.at(time.min(scene.duration())))
-        .filter(|shot| shot.content.flat().is_some_and(|flat| seen.insert(shades_key(&flat.styling.looks))));
+        .map(|time| time.min(scene.duration()))
+        .filter(|&time| seen.insert(weight(&timeline.styling(time).looks, scene.video.quality)))
+        .map(|time| timeline.at(time));
     let working =
         probes.chain(looks).map(|shot| working_bytes(&shot, window, timeline.has_one_look(), options));
     let picture =
         (PICTURE + 2 * u64::from(options.extras.alpha) + data_bytes(scene, options)) * pixels(window);
     working.max().unwrap_or(0) + (pyramid::batch_len(window) + waiting) as u64 * picture
+}
+
+/// What looks add to the memory: the bytes of a tile's shades, and whether they need further samples.
+fn weight(looks: &[(Look, f64)], quality: Quality) -> (usize, bool) {
+    let channels = looks.iter().fold(Channels::default(), |all, (look, _)| all.union(&look.channels()));
+    (Shades::bytes(looks, &channels, &Density::octaves(quality)), channels.is_empty())
 }
 
 /// For the picture at a time, and its file.

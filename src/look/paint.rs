@@ -62,6 +62,7 @@ fn inputs(look: &Look, index: usize) -> impl PartialEq {
 
 fn table(look: &Look, index: usize) -> Arc<PaletteTable> {
     let Layer { palette, pattern, numbers, .. } = &look.layers[index];
+    let colour_at = palette.baked();
     let entry = |entry: usize| {
         let position = (entry as f64 + 0.5) / ENTRIES as f64;
         let grey = |level: f64| [level as f32, level as f32, level as f32, 1.0];
@@ -70,7 +71,7 @@ fn table(look: &Look, index: usize) -> Arc<PaletteTable> {
             Some(Colouring::Monochrome) => grey(position.round()),
             // A power of 2.2 makes the grey that is seen proportional.
             Some(Colouring::Grey) => grey(position.powf(2.2)),
-            _ => palette.at(position),
+            _ => colour_at(position),
         };
         let [red, green, blue] = colour.map(|part| part * numbers.brightness as f32);
         [red, green, blue, opacity]

@@ -53,9 +53,8 @@ fn time_cues(
 ) -> Result<Vec<TimedCue>> {
     let route = Route::new(keyframes);
     let placed = cue::place_all(cues, &route, source)?;
-    for cue in &placed {
-        settings.pacing.changes.extend(cue.pace_change(source)?);
-    }
+    let changes = placed.iter().filter_map(|cue| cue.pace_change(source).transpose());
+    settings.pacing.set_changes(changes.collect::<Result<_>>()?);
     let camera = Camera::new(keyframes, route, settings, &source.music);
     let mut timed: Vec<TimedCue> =
         placed.into_iter().map(|cue| cue.timed(&camera, source)).collect::<Result<_>>()?;

@@ -1,6 +1,6 @@
 //! The `[[keyframe]]` tables.
 
-use std::{f64::consts::LOG2_10, ops::Range, path::Path};
+use std::{f64::consts::LOG2_10, ops::Range, path::Path, sync::Arc};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -45,7 +45,7 @@ pub struct Keyframe {
     pub hold: f64,
     pub ease: f64,
     /// The scene's look, with the changes of the keyframes and the cues up to this one.
-    pub look: Look<Value>,
+    pub look: Arc<Look<Value>>,
     /// Whether it changes the look itself.
     pub changes_look: bool,
     /// Where its table starts in the scene's text. A location file has none.
@@ -278,7 +278,7 @@ fn resolve(
         time: 0.0,
         hold: 0.0,
         ease: source.length(&raw.ease, DEFAULT_EASE)?,
-        look: look.clone(),
+        look: look.clone().into(),
         changes_look: false,
         line: Some(source.line(&raw.span())),
     })

@@ -1,6 +1,6 @@
 //! The looks that a video passes through: those of its keyframes and of its cues, in order of time.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use super::{
     cue::TimedCue,
@@ -19,7 +19,7 @@ const CUT: f64 = 1e-6;
 pub struct LookStop {
     pub time: f64,
     pub hold: f64,
-    pub look: Look<Value>,
+    pub look: Arc<Look<Value>>,
 }
 
 /// `changes` has one entry for each keyframe, and `cues` are in order of time. Also gives each keyframe its look.
@@ -30,7 +30,8 @@ pub fn resolve_stops(
     cues: &mut [TimedCue],
     source: &mut Source,
 ) -> Result<Vec<LookStop>> {
-    let (mut stops, mut look) = (Vec::new(), first.clone());
+    let mut stops = Vec::new();
+    let mut look = Arc::new(first.clone());
     let mut cues = cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.look.take()?))).peekable();
     let arrivals: Vec<f64> = keyframes.iter().map(|keyframe| keyframe.time).collect();
     for (index, (keyframe, change)) in keyframes.iter_mut().zip(changes).enumerate() {
@@ -39,41 +40,41 @@ pub fn resolve_stops(
         if let Some(change) = change {
             let own = changed(&look, change, source)?;
             (keyframe.changes_look, look) = (own != look, own);
-            push(&mut stops, LookStop { time, hold, look: look.clone() });
+            stops.push(LookStop { time, hold, look: look.clone() });
         } else if time + hold > faded {
             // A keyframe that changes nothing does not cut short the fade of a cue.
             let time = time.max(faded + CUT);
-            push(&mut stops, LookStop { time, hold: hold - (time - keyframe.time), look: look.clone() });
+            stops.push(LookStop { time, hold: hold - (time - keyframe.time), look: look.clone() });
         }
         keyframe.look = look.clone();
         let next = arrivals.get(index + 1).copied().unwrap_or(f64::INFINITY);
         while let Some((time, fade, change)) = cues.next_if(|(time, ..)| *time < next) {
-            push(&mut stops, LookStop { time: time - CUT, hold: 0.0, look: look.clone() });
+            stops.push(LookStop { time: time - CUT, hold: 0.0, look: look.clone() });
             look = changed(&look, change, source)?;
             let hold = (keyframe.departure() - time - fade).max(0.0);
-            push(&mut stops, LookStop { time: time + fade, hold, look: look.clone() });
+            stops.push(LookStop { time: time + fade, hold, look: look.clone() });
         }
     }
+    make_room(&mut stops);
     Ok(stops)
 }
 
-/// Stops that are not over by the time of `stop` are brought forward to just before it.
-fn push(stops: &mut Vec<LookStop>, stop: LookStop) {
-    let mut latest = stop.time;
-    for earlier in stops.iter_mut().rev() {
-        if earlier.time + earlier.hold < latest {
-            break;
+/// A stop that is not over by the time of the next is brought forward to just before that.
+fn make_room(stops: &mut [LookStop]) {
+    let mut next = f64::INFINITY;
+    for stop in stops.iter_mut().rev() {
+        if stop.time + stop.hold >= next {
+            stop.time = stop.time.min(next - CUT);
+            stop.hold = (next - CUT - stop.time).max(0.0);
         }
-        earlier.time = earlier.time.min(latest - CUT);
-        (earlier.hold, latest) = ((latest - CUT - earlier.time).max(0.0), earlier.time);
+        next = stop.time;
     }
-    stops.push(stop);
 }
 
-fn changed(before: &Look<Value>, change: Field<RawLook>, source: &mut Source) -> Result<Look<Value>> {
+fn changed(before: &Look<Value>, change: Field<RawLook>, source: &mut Source) -> Result<Arc<Look<Value>>> {
     let span = change.span();
     let look = change.into_inner().change(before, source)?;
-    prepare_music(&look, span, source).map(|()| look)
+    prepare_music(&look, span, source).map(|()| look.into())
 }
 
 /// Finds what the look's expressions need of the music. `span` is that of its table.

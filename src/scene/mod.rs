@@ -42,6 +42,7 @@ mod portable;
 mod projection;
 mod setting;
 mod source;
+mod spans;
 mod stretching;
 mod survey;
 #[cfg(test)]
@@ -88,6 +89,7 @@ pub use self::{
     palette::Palette,
     place::Place,
     projection::Projection,
+    spans::Spans,
     stretching::Transition,
     survey::Spread,
     time::Time,

@@ -43,6 +43,8 @@ pub struct Source<'a> {
     pub(super) known: KnownFiles,
     pub(super) held_pictures: HeldPictures,
     pub(super) pictures: Pictures,
+    /// By their keys.
+    pub(super) palettes: HashMap<blake3::Hash, super::Palette>,
     /// What `[audio]` has said.
     pub(super) music: Music,
 }
@@ -72,6 +74,7 @@ impl<'a> Source<'a> {
             known: KnownFiles::default(),
             held_pictures: HeldPictures::new(),
             pictures: Pictures::default(),
+            palettes: HashMap::new(),
             music: Music::default(),
         }
     }

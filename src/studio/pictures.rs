@@ -90,7 +90,7 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
     if let Some(style) = &request.style {
         let (name, text) = style_named(style).map_err(Error::input)?;
         Arc::make_mut(&mut scene).looks =
-            vec![LookStop { time: 0.0, hold: 0.0, look: Look::of_style(name, text)? }];
+            vec![LookStop { time: 0.0, hold: 0.0, look: Look::of_style(name, text)?.into() }];
     }
     if !scene.kind.has_counts() && view.zoom.log2() > DEEPEST_BUDDHABROT.log2() + 1e-9 {
         return Err(Error::input(format!(

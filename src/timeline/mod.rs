@@ -21,7 +21,7 @@ pub use self::{
     telling::telling_times,
 };
 use self::{look::LookTrack, track::Track};
-use crate::scene::{BuddhabrotSettings, Camera, Kind, Landscape, Pattern, Reading, Scene, View, Zoom};
+use crate::scene::{BuddhabrotSettings, Camera, Kind, Landscape, Pattern, Reading, Scene, Spans, View, Zoom};
 
 /// Each moment of a landscape's blur costs a whole frame.
 const MOST_LANDSCAPE_MOMENTS: usize = 8;
@@ -32,6 +32,8 @@ pub struct Timeline {
     pub scene: Scene,
     camera: Camera,
     looks: LookTrack,
+    /// When each caption shows.
+    captions: Spans,
     deepest: Zoom,
 }
 
@@ -43,6 +45,7 @@ impl Timeline {
             scene: scene.clone(),
             camera: scene.camera(),
             looks: LookTrack::new(&scene.looks),
+            captions: Spans::new(scene.captions.iter().map(|caption| [caption.start, caption.end])),
             deepest: Zoom::from_log2(deepest),
         }
     }
@@ -57,7 +60,7 @@ impl Timeline {
             }
             Kind::Buddhabrot(settings) => Content::Buddhabrot(self.buddhabrot(settings, time)),
         };
-        Shot { overlay: Overlay::at(&self.scene, time, framing.view.zoom, self.deepest), framing, content }
+        Shot { overlay: self.overlay(time, framing.view.zoom), framing, content }
     }
 
     /// Frames count from 0.
@@ -73,7 +76,7 @@ impl Timeline {
     }
 
     pub fn styling(&self, time: f64) -> Styling {
-        let now = |time: f64| self.scene.music.now(time, self.camera.view(time).zoom.log10());
+        let now = |time: f64| self.scene.music.now(time, self.camera.zoom(time).log10());
         let (looks, size) = (self.looks.at(&self.scene.looks, &now, time), self.scene.video.size);
         let frame = || (now(time), size.width as f64 / size.height as f64);
         let reads_frame = looks
@@ -86,8 +89,7 @@ impl Timeline {
 
     /// Whether no keyframe, cue or expression changes the look.
     pub fn has_one_look(&self) -> bool {
-        let stops = &self.scene.looks;
-        !stops[0].look.varies() && stops.windows(2).all(|pair| pair[0].look == pair[1].look)
+        self.looks.is_constant
     }
 
     /// Whether the Julia constant is moving, so that no two frames share samples.

@@ -1,9 +1,10 @@
 //! What is laid over the fractal: the zoom readout, captions, the logo, and the fades from and to black.
 
+use super::Timeline;
 use crate::{
     cubic::smoothstep,
     key::{KeyHasher, Keyed, keyed},
-    scene::{Caption, PlacedLogo, Scene, TextStyle, Zoom},
+    scene::{Caption, PlacedLogo, TextStyle, Zoom},
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -42,9 +43,11 @@ keyed!(ShownCaption { text, style, opacity });
 
 impl Overlay {
     pub const NONE: Self = Self { readout: None, captions: Vec::new(), logo: None, brightness: 1.0 };
+}
 
-    /// `deepest` is the video's greatest zoom.
-    pub(super) fn at(scene: &Scene, time: f64, zoom: Zoom, deepest: Zoom) -> Self {
+impl Timeline {
+    pub(super) fn overlay(&self, time: f64, zoom: Zoom) -> Overlay {
+        let Self { scene, deepest, .. } = self;
         let (end, last_frame) = (scene.duration(), scene.time_of(scene.frame_count().saturating_sub(1)));
         let readout = scene.readout.clone().map(|style| {
             // All digits have one width, so only their number counts.
@@ -61,11 +64,11 @@ impl Overlay {
             let opacity = ramp((time - caption.start).min(caption.end - time), fade);
             ShownCaption { text: caption.text.clone(), style: caption.style.clone(), opacity }
         };
-        let captions =
-            scene.captions.iter().filter(|it| (it.start..it.end).contains(&time)).map(shown).collect();
+        let begun = self.captions.meeting(time, time).into_iter().map(|index| &scene.captions[index]);
+        let captions = begun.filter(|it| time < it.end).map(shown).collect();
         // The end itself is no frame of the video. It is left unfaded, so that a preview of it shows something.
         let fades = ramp(time, scene.video.fade_in) * ramp(last_frame - time, scene.video.fade_out);
-        Self {
+        Overlay {
             readout,
             captions,
             logo: scene.logo.clone(),

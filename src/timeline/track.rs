@@ -55,17 +55,29 @@ impl<'a, K: Stop, F: Fn(usize) -> f64> Track<'a, K, F> {
         if share == 0.0 { (self.value)(index) } else { self.leg(index).at(share) }
     }
 
-    /// The integral from time 0.
-    pub fn integral(&self, time: f64) -> f64 {
-        let (current, share) = progress(self.keyframes, time);
-        let held = |index: usize| (self.value)(index) * self.keyframes[index].hold();
-        let flown = |index: usize, share: f64| self.leg(index).area(share) * self.seconds(index);
-        let before: f64 = (0..current).map(|index| held(index) + flown(index, 1.0)).sum();
-        if share == 0.0 {
-            before + (self.value)(current) * (time - self.keyframes[current].time())
-        } else {
-            before + (held(current) + flown(current, share))
+    /// The integral from time 0 to each keyframe.
+    pub fn integrals(&self) -> Vec<f64> {
+        // An empty sum is −0, which changes no bit of what is added to it.
+        let mut sums = vec![-0.0];
+        for index in 0..self.keyframes.len() - 1 {
+            sums.push(sums[index] + self.area(index, 1.0));
         }
+        sums
+    }
+
+    /// The integral from time 0, given the track's [`integrals`](Self::integrals).
+    pub fn integral(&self, integrals: &[f64], time: f64) -> f64 {
+        let (index, share) = progress(self.keyframes, time);
+        if share == 0.0 {
+            integrals[index] + (self.value)(index) * (time - self.keyframes[index].time())
+        } else {
+            integrals[index] + self.area(index, share)
+        }
+    }
+
+    /// The integral over a keyframe's hold, and over a share of the leg after it.
+    fn area(&self, index: usize, share: f64) -> f64 {
+        (self.value)(index) * self.keyframes[index].hold() + self.leg(index).area(share) * self.seconds(index)
     }
 
     fn seconds(&self, leg: usize) -> f64 {

@@ -128,7 +128,7 @@ impl Report {
         };
         let cue = |Cue { time, changes, .. }: &Cue| CueRow {
             time: *time,
-            zoom: format!("{:.3}", camera.view(*time).zoom),
+            zoom: format!("{:.3}", camera.zoom(*time)),
             changes: changes.clone(),
         };
         let legs = camera.legs().iter().zip(scene.keyframes.windows(2)).map(|(leg, ends)| {

@@ -8,7 +8,7 @@ use super::{
     ramp::{End, Ramp},
 };
 use crate::scene::{
-    geodesic::{Geodesic, Heading},
+    geodesic::{Geodesic, Heading, Point},
     keyframe::Keyframe,
     stretching::{Transition, passing_rate},
     view::{View, Zoom},
@@ -173,9 +173,12 @@ impl Leg {
         Transition::among(&stop.stretches, if length > 0.0 { covered / length } else { 0.0 })
     }
 
-    /// The view `time` seconds after leaving the first of `keyframes`.
-    pub fn view(&self, keyframes: [&Keyframe; 2], time: f64) -> View {
-        let (views, stretch) = (keyframes.map(|it| &it.view), self.transition(keyframes[1], time).stretch());
+    /// The zoom `time` seconds after the start.
+    pub fn zoom(&self, time: f64) -> Zoom {
+        self.rounded(time).zoom
+    }
+
+    fn rounded(&self, time: f64) -> Rounded {
         let length = self.way().length();
         let travelled = self.travelled(time).clamp(0.0, length);
         let point = self.way().point(travelled);
@@ -187,8 +190,13 @@ impl Leg {
             offset += self.bends[end].pan * swerve(past, reach.min(PAN_REACH));
             depth += self.bends[end].zoom * swerve(past, reach);
         }
-        let zoom = Zoom::from_log2(depth);
+        Rounded { point, offset, zoom: Zoom::from_log2(depth) }
+    }
 
+    /// The view `time` seconds after leaving the first of `keyframes`.
+    pub fn view(&self, keyframes: [&Keyframe; 2], time: f64) -> View {
+        let (views, stretch) = (keyframes.map(|it| &it.view), self.transition(keyframes[1], time).stretch());
+        let Rounded { point, offset, zoom } = self.rounded(time);
         let anchor = views[point.anchor];
         let (re, im) = if self.way().is_straight() {
             (anchor.re.clone(), anchor.im.clone())
@@ -199,6 +207,13 @@ impl Leg {
         };
         View { re, im, zoom, rotation: views[0].rotation + self.turn.covered(time), stretch }
     }
+}
+
+/// A point of the way, with the offset and the zoom that the camera has there once the corners are rounded.
+struct Rounded {
+    point: Point,
+    offset: Complex64,
+    zoom: Zoom,
 }
 
 /// Zero with slope 1 at a keyframe; zero and flat from `reach` on.

@@ -74,6 +74,14 @@ impl Camera {
         }
     }
 
+    /// That of its [view](Self::view), without the cost of the centre's digits and of summing the spin.
+    pub fn zoom(&self, seconds: f64) -> Zoom {
+        match self.locate(seconds) {
+            (_, Some((leg, flown))) => leg.zoom(flown),
+            (index, None) => self.keyframes[index].view.zoom,
+        }
+    }
+
     /// When it first has this zoom, if ever.
     pub fn time_of(&self, zoom: Zoom) -> Option<f64> {
         self.route.distance_to(zoom).map(|distance| self.time_at(distance))

@@ -6,7 +6,7 @@
 use crate::{
     cubic::smoothstep,
     expression::Expression,
-    scene::{geodesic::Geodesic, limits, look::Value, moment::Moment, music::Music},
+    scene::{geodesic::Geodesic, limits, look::Value, moment::Moment, music::Music, spans::Spans},
 };
 
 /// The factors are sampled so many times a second and a doubling, up to so many times a leg.
@@ -24,43 +24,73 @@ pub struct PaceChange {
     pub factor: f64,
 }
 
+/// Those of one kind: in time, or along the route.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct PaceChanges {
+    all: Vec<PaceChange>,
+    spans: Spans,
+}
+
+impl PaceChanges {
+    fn new(all: Vec<PaceChange>) -> Self {
+        /// So that rounding loses none.
+        const SLACK: f64 = 1e-3;
+        let spans =
+            Spans::new(all.iter().map(|it| [it.centre - it.reach - SLACK, it.centre + it.reach + SLACK]));
+        Self { all, spans }
+    }
+
+    /// Those that bear on the stretch from `start` on.
+    fn touching(&self, start: f64, length: f64) -> impl Iterator<Item = &PaceChange> {
+        let near = self.spans.meeting(start, start + length).into_iter().map(|index| &self.all[index]);
+        near.filter(move |it| (it.centre - start - length / 2.0).abs() < it.reach + length / 2.0)
+    }
+
+    fn factor(&self, at: f64) -> f64 {
+        let own = |it: &PaceChange| libm::pow(it.factor, smoothstep(1.0 - (at - it.centre).abs() / it.reach));
+        self.touching(at, 0.0).map(own).product::<f64>().clamp(*limits::PACE.start(), *limits::PACE.end())
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pacing {
-    pub changes: Vec<PaceChange>,
+    pub in_time: PaceChanges,
+    pub on_route: PaceChanges,
     pub expression: Option<Expression<Moment>>,
     /// The log₂ of a zoom and the factor there, by rising zoom.
     pub by_depth: Vec<(f64, f64)>,
 }
 
 impl Pacing {
+    pub fn set_changes(&mut self, changes: Vec<PaceChange>) {
+        let (in_time, on_route) = changes.into_iter().partition(|it| it.is_in_time);
+        self.in_time = PaceChanges::new(in_time);
+        self.on_route = PaceChanges::new(on_route);
+    }
+
     /// For a leg that starts at the time `start`.
     pub fn warped_time(&self, start: f64, seconds: f64, music: &Music) -> Warp {
-        let cued = self.cued(true, start, seconds);
-        if cued.is_empty() && self.expression.is_none() {
+        let is_cued = self.in_time.touching(start, seconds).next().is_some();
+        if !is_cued && self.expression.is_none() {
             return Warp::even(seconds);
         }
         let typed = self.expression.clone().map_or(Value::Fixed(1.0), |it| Value::Varying(it, limits::PACE));
         Warp::of(seconds, SAMPLES_A_SECOND, |since| {
-            typed.at(&music.now(start + since, 0.0)) * factor(&cued, start + since)
+            typed.at(&music.now(start + since, 0.0)) * self.in_time.factor(start + since)
         })
     }
 
     /// For one of `legs` that starts `start` doublings along the route.
     pub fn warped_length(&self, start: f64, way: &Geodesic, legs: usize) -> Warp {
-        let cued = self.cued(false, start, way.length());
-        if (cued.is_empty() && self.by_depth.is_empty()) || way.length() == 0.0 {
+        let is_cued = self.on_route.touching(start, way.length()).next().is_some();
+        if (!is_cued && self.by_depth.is_empty()) || way.length() == 0.0 {
             return Warp::even(way.length());
         }
         // No limit bounds the length of all legs together, as one does their time.
         let density = SAMPLES_A_DOUBLING.min((4 * MOST_SAMPLES / legs) as f64 / way.length());
         Warp::of(way.length(), density, |along| {
-            1.0 / (self.at_depth(way.point(along).zoom.log2()) * factor(&cued, start + along))
+            1.0 / (self.at_depth(way.point(along).zoom.log2()) * self.on_route.factor(start + along))
         })
-    }
-
-    fn cued(&self, is_in_time: bool, start: f64, length: f64) -> Vec<PaceChange> {
-        let touches = |it: &&PaceChange| (it.centre - start - length / 2.0).abs() < it.reach + length / 2.0;
-        self.changes.iter().filter(|it| it.is_in_time == is_in_time).filter(touches).copied().collect()
     }
 
     fn at_depth(&self, depth: f64) -> f64 {
@@ -72,12 +102,6 @@ impl Pacing {
             (before, after) => before.or(after).map_or(1.0, |(_, factor)| factor),
         }
     }
-}
-
-fn factor(changes: &[PaceChange], at: f64) -> f64 {
-    let near = changes.iter().filter(|it| (at - it.centre).abs() < it.reach);
-    let own = |it: &PaceChange| libm::pow(it.factor, smoothstep(1.0 - (at - it.centre).abs() / it.reach));
-    near.map(own).product::<f64>().clamp(*limits::PACE.start(), *limits::PACE.end())
 }
 
 /// The integral of a positive rate from 0, where the rate goes in straight lines between its samples.

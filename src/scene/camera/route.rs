@@ -10,6 +10,8 @@ const TOLERANCE: f64 = 1e-3;
 pub struct Route {
     /// Each with the distance at which it starts.
     pub ways: Vec<(f64, Geodesic)>,
+    /// For each way, the `log₂` of the least and the greatest zoom up to its end.
+    reached: Vec<[f64; 2]>,
     first: Zoom,
     duration: f64,
 }
@@ -20,8 +22,15 @@ impl Route {
             let way = Geodesic::new(&pair[0].view, &pair[1].view);
             Some((std::mem::replace(distance, *distance + way.length()), way))
         });
+        let ways: Vec<(f64, Geodesic)> = ways.collect();
+        let reached = ways.iter().scan([f64::MAX, f64::MIN], |range, (_, way)| {
+            for depth in [0.0, way.top(), way.length()].map(|along| way.point(along).zoom.log2()) {
+                *range = [range[0].min(depth), range[1].max(depth)];
+            }
+            Some(*range)
+        });
         let duration = keyframes.last().map_or(0.0, Keyframe::departure);
-        Self { ways: ways.collect(), first: keyframes[0].view.zoom, duration }
+        Self { reached: reached.collect(), ways, first: keyframes[0].view.zoom, duration }
     }
 
     pub fn duration(&self) -> f64 {
@@ -33,7 +42,9 @@ impl Route {
         if (self.first.log2() - zoom.log2()).abs() <= TOLERANCE {
             return Some(0.0);
         }
-        self.ways.iter().find_map(|(start, way)| {
+        let falls_short =
+            |[least, most]: &[f64; 2]| (least - zoom.log2()).max(zoom.log2() - most) > TOLERANCE;
+        self.ways[self.reached.partition_point(falls_short)..].iter().find_map(|(start, way)| {
             let beyond = |along: f64| way.point(along).zoom.log2() - zoom.log2();
             // A way rises to its top and then falls.
             [(0.0, way.top()), (way.top(), way.length())].into_iter().find_map(|(from, to)| {

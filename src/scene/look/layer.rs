@@ -225,7 +225,7 @@ impl RawLayer {
             .or(self.colour.map(|colour| vec![*colour]));
         let palette = match stops {
             None if shape == old => base.palette.clone(),
-            stops => Palette::new(stops.as_deref().unwrap_or(base.palette.stops()), shape),
+            stops => source.palette(stops.as_deref().unwrap_or(base.palette.stops()), shape),
         };
         let name = self.name.map_or(base.name.clone(), |name| name.trim().into());
         Ok(Layer { name, pattern, compositing, palette, numbers })

@@ -1,9 +1,6 @@
 //! A whole look, and the table that sets or changes one.
 
-use std::{
-    path::Path,
-    sync::{Arc, LazyLock},
-};
+use std::{path::Path, sync::Arc};
 
 use super::{
     base, foreign,
@@ -234,8 +231,7 @@ impl RawLook {
             (None, None) => return Ok(None),
             (Some(_), Some((span, _))) => return Err(source.error(span, "give `style` or `from`, not both")),
             (Some(style), None) => {
-                return Look::of_style(&style, source.at(style.span(), base::style_named(&style))?.1)
-                    .map(Some);
+                return Ok(Some(source.at(style.span(), base::style(&style))?.clone()));
             }
             // The scene that a video carries has the file's look in the place of its name.
             (None, Some((_, TextOrTable::Table(table)))) => table.resolve(source)?,
@@ -359,9 +355,8 @@ impl Look<Value> {
 
     /// The built-in style that it began with, if any.
     pub fn style(&self) -> Option<&'static str> {
-        static ORIGINS: LazyLock<[Option<blake3::Hash>; STYLES.len()]> =
-            LazyLock::new(|| STYLES.map(|(name, text)| Look::of_style(name, text).ok()?.origin));
-        ORIGINS.iter().position(|origin| *origin == self.origin).map(|index| STYLES[index].0)
+        let is_origin = |name: &&str| base::style(name).is_ok_and(|style| style.origin == self.origin);
+        STYLES.into_iter().map(|(name, _)| name).find(is_origin)
     }
 
     /// The key is that of its contents, so that the scene which a video carries fades at the same keyframes.

@@ -12,7 +12,7 @@ mod stop;
 
 use std::{fmt, sync::Arc};
 
-use self::builtin::BUILT_INS;
+use self::{builtin::BUILT_INS, ramp::Ramp};
 pub use self::{
     ramp::{Interpolation, PaletteShape, Space},
     raw::{RawPalette, read_colours},
@@ -21,34 +21,43 @@ pub use self::{
 use crate::{
     key::{KeyHasher, Keyed},
     picture::{Colour, Rgb, mix_colours},
+    scene::source::Source,
 };
 
-/// Entries of the table that a palette is baked into: for a smooth and even one of up to that many stops, and for others.
-const ENTRIES: [usize; 2] = [1024, 4096];
-
-/// Cloning is cheap.
+/// Cloning is cheap. It holds no table of colours, since a scene may have a palette for each of thousands of cues.
 #[derive(Clone)]
 pub struct Palette {
-    stops: Arc<[Stop]>,
-    shape: PaletteShape,
-    /// In linear light, with the opacity as the fourth value. The last is at position 1.
-    table: Arc<[Rgb]>,
+    ramp: Arc<Ramp>,
+    /// In a crossfade: the other palette, and its share.
+    fading_to: Option<(Arc<Ramp>, f64)>,
     /// Of what it was made from.
     key: blake3::Hash,
+}
+
+impl Source<'_> {
+    /// As [`Palette::new`], but all palettes of a scene with the same stops share them.
+    pub fn palette(&mut self, stops: &[Stop], shape: PaletteShape) -> Palette {
+        self.palettes.entry(key_of(stops, shape)).or_insert_with(|| Palette::new(stops, shape)).clone()
+    }
+}
+
+fn key_of(stops: &[Stop], shape: PaletteShape) -> blake3::Hash {
+    KeyHasher::new("palette", 1).add(stops).add(&shape).finish()
+}
+
+/// The colour at `position`, on straight lines between the entries from 0 to `last`.
+fn between(entry: impl Fn(usize) -> Rgb, last: usize, position: f64) -> Rgb {
+    let place = position * last as f64;
+    let index = (place as usize).min(last - 1);
+    let [from, to] = [index, index + 1].map(entry);
+    let share = (place - index as f64) as f32;
+    std::array::from_fn(|channel| from[channel] + (to[channel] - from[channel]) * share)
 }
 
 impl Palette {
     /// There must be a stop, and their positions must not fall.
     pub fn new(stops: &[Stop], shape: PaletteShape) -> Self {
-        let is_even = stops.len() <= ENTRIES[0] && stops.iter().all(|stop| stop.position.is_none());
-        let table =
-            ramp::table(stops, shape, ENTRIES[usize::from(!is_even || shape != PaletteShape::default())]);
-        Self {
-            stops: stops.into(),
-            shape,
-            table: table.into(),
-            key: KeyHasher::new("palette", 1).add(stops).add(&shape).finish(),
-        }
+        Self { ramp: Ramp::new(stops, shape).into(), fading_to: None, key: key_of(stops, shape) }
     }
 
     pub fn built_in(name: &str) -> Option<Self> {
@@ -56,16 +65,16 @@ impl Palette {
     }
 
     pub fn built_in_name(&self) -> Option<&'static str> {
-        Self::built_in_names().find(|name| builtin::stops(name).is_some_and(|stops| *stops == *self.stops))
+        Self::built_in_names().find(|name| builtin::stops(name).is_some_and(|stops| stops == self.stops()))
     }
 
     /// What it was made from. A crossfade has the stops of its start.
     pub fn stops(&self) -> &[Stop] {
-        &self.stops
+        &self.ramp.stops
     }
 
     pub fn shape(&self) -> PaletteShape {
-        self.shape
+        self.ramp.shape
     }
 
     /// Each with its name. The default comes first.
@@ -79,28 +88,49 @@ impl Palette {
 
     /// The colour at `position`, from 0 to 1, in linear light and with its opacity.
     pub fn at(&self, position: f64) -> Rgb {
-        let place = position * (self.table.len() - 1) as f64;
-        let index = (place as usize).min(self.table.len() - 2);
-        let (from, to, share) = (self.table[index], self.table[index + 1], (place - index as f64) as f32);
-        std::array::from_fn(|channel| from[channel] + (to[channel] - from[channel]) * share)
+        between(self.entries(|ramp| move |index| ramp.entry(index)), self.last_entry(), position)
     }
 
-    /// A crossfade: `share` 0 is exactly this palette, and 1 is exactly `other`.
+    /// [`Palette::at`] with tables, which pay for thousands of positions.
+    pub fn baked(&self) -> impl Fn(f64) -> Rgb {
+        let entry = self.entries(|ramp| {
+            let table: Vec<Rgb> = (0..=ramp.entries).map(|index| ramp.entry(index)).collect();
+            move |index| table[index]
+        });
+        let table: Vec<Rgb> = (0..=self.last_entry()).map(entry).collect();
+        move |position| between(|index| table[index], table.len() - 1, position)
+    }
+
+    fn last_entry(&self) -> usize {
+        self.ramp.entries.max(self.fading_to.as_ref().map_or(0, |(ramp, _)| ramp.entries))
+    }
+
+    /// The colour at each of its even steps, where `entries_of` gives those of a ramp.
+    fn entries<'a, E: Fn(usize) -> Rgb>(
+        &'a self,
+        entries_of: impl Fn(&'a Ramp) -> E,
+    ) -> impl Fn(usize) -> Rgb {
+        let own = entries_of(&self.ramp);
+        let other = self.fading_to.as_ref().map(|(ramp, share)| (entries_of(ramp), ramp.entries, *share));
+        move |index| {
+            let Some((other, others_last, share)) = &other else { return own(index) };
+            let position = index as f64 / self.last_entry() as f64;
+            let [from @ .., from_opacity] = between(&own, self.ramp.entries, position);
+            let [to @ .., to_opacity] = between(other, *others_last, position);
+            let [red, green, blue] = mix_colours(from, to, *share);
+            [red, green, blue, from_opacity + (to_opacity - from_opacity) * *share as f32]
+        }
+    }
+
+    /// A crossfade between two that are none: `share` 0 is exactly this palette, and 1 is exactly `other`.
     pub fn mix(&self, other: &Self, share: f64) -> Self {
         if share <= 0.0 || self == other {
             return self.clone();
         } else if share >= 1.0 {
             return other.clone();
         }
-        let entries = self.table.len().max(other.table.len()) - 1;
-        let entry = |index: usize| {
-            let [[from @ .., from_opacity], [to @ .., to_opacity]] =
-                [self, other].map(|it| it.at(index as f64 / entries as f64));
-            let [red, green, blue] = mix_colours(from, to, share);
-            [red, green, blue, from_opacity + (to_opacity - from_opacity) * share as f32]
-        };
         let key = KeyHasher::new("crossfade", 1).add(self).add(other).add(&share).finish();
-        Self { key, table: (0..=entries).map(entry).collect(), ..self.clone() }
+        Self { ramp: self.ramp.clone(), fading_to: Some((other.ramp.clone(), share)), key }
     }
 
     fn from_hex(stops: &[u32]) -> Self {
@@ -133,7 +163,7 @@ impl PartialEq for Palette {
 
 impl fmt::Debug for Palette {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Palette({:?})", self.stops)
+        write!(formatter, "Palette({:?})", self.stops())
     }
 }
 
@@ -201,10 +231,8 @@ mod tests {
             let stops: Vec<_> = (0..random.usize(1..6)).map(|_| stop(&mut random)).collect();
             let palette =
                 Palette::new(&stops, PaletteShape { repeats: random.bool(), ..PaletteShape::default() });
-            assert!(
-                palette.table.as_flattened().iter().all(|part| (0.0..=1.0001).contains(part)),
-                "{stops:?}"
-            );
+            let mut parts = (0..=palette.ramp.entries).flat_map(|index| palette.ramp.entry(index));
+            assert!(parts.all(|part| (0.0..=1.0001).contains(&part)), "{stops:?}");
         }
     }
 
@@ -251,6 +279,25 @@ mod tests {
             assert!(bend < 0.003, "{bend}");
             assert!(all.iter().all(|other| contrast(&palette.mix(other, 0.5)) > 0.7));
         }
+    }
+
+    #[test]
+    fn a_baked_palette_gives_the_same_colours() {
+        let coarse = Palette::default();
+        let fine = typed(&["0.1 #f00", "#00f8", "#fff"], PaletteShape::default());
+        for palette in [coarse.mix(&fine, 0.3), fine.mix(&coarse, 0.6), coarse, fine] {
+            let baked = palette.baked();
+            assert!((0..=999).map(|step| f64::from(step) / 999.0).all(|at| baked(at) == palette.at(at)));
+        }
+    }
+
+    #[test]
+    fn cues_share_the_stops_of_equal_palettes() {
+        let cue = |time: u8| format!("[[cue]]\ntime = {time}\nlook.palette = ['#f00', '#00f']\n");
+        let scene =
+            crate::scene::tests::read(&format!("[[keyframe]]\nhold = 9\n{}{}", cue(1), cue(3))).unwrap();
+        let [first, second] = [2, 4].map(|stop| &scene.looks[stop].look.layers[0].palette);
+        assert!(first.stops().len() == 2 && Arc::ptr_eq(&first.ramp, &second.ramp));
     }
 
     #[test]

@@ -10,6 +10,9 @@ use crate::{
     scene::setting::choice,
 };
 
+/// The steps of a ramp: for a smooth and even one of up to that many stops, and for others.
+const ENTRIES: [usize; 2] = [1024, 4096];
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PaletteShape {
     pub space: Space,
@@ -111,27 +114,53 @@ fn places(stops: &[Stop], span: f64) -> Vec<f64> {
     places
 }
 
-/// The colours at `entries` even steps from 0, and then at 1, with the opacity as the fourth value.
-pub fn table(stops: &[Stop], shape: PaletteShape, entries: usize) -> Vec<Rgb> {
-    let count = stops.len() as isize;
-    let span = if shape.repeats || count == 1 { count } else { count - 1 } as f64;
-    let (places, coordinates) =
-        (places(stops, span), stops.iter().map(|stop| shape.space.coordinates(stop)).collect::<Vec<_>>());
-    // The stops go on round a cycle; past the ends of any other palette, they repeat its ends.
-    let stop = |index: isize| {
-        let own = if shape.repeats { index.rem_euclid(count) } else { index.clamp(0, count - 1) } as usize;
-        let [first, second, third] = coordinates[own];
+/// A palette's stops, ready to give the colours between them.
+pub struct Ramp {
+    pub stops: Vec<Stop>,
+    pub shape: PaletteShape,
+    /// The even steps from 0 to 1 at which it gives a colour.
+    pub entries: usize,
+    span: f64,
+    places: Vec<f64>,
+    coordinates: Vec<[f64; 3]>,
+}
+
+impl Ramp {
+    pub fn new(stops: &[Stop], shape: PaletteShape) -> Self {
+        let is_even = stops.len() <= ENTRIES[0] && stops.iter().all(|stop| stop.position.is_none());
+        let span = if shape.repeats || stops.len() == 1 { stops.len() } else { stops.len() - 1 } as f64;
+        Self {
+            stops: stops.into(),
+            shape,
+            entries: ENTRIES[usize::from(!is_even || shape != PaletteShape::default())],
+            span,
+            places: places(stops, span),
+            coordinates: stops.iter().map(|stop| shape.space.coordinates(stop)).collect(),
+        }
+    }
+
+    /// A stop's place, and its coordinates with its opacity. The stops go on round a cycle; past the ends of any other
+    /// palette, they repeat its ends.
+    fn stop(&self, index: isize) -> (f64, [f64; 4]) {
+        let count = self.stops.len() as isize;
+        let own =
+            if self.shape.repeats { index.rem_euclid(count) } else { index.clamp(0, count - 1) } as usize;
+        let [first, second, third] = self.coordinates[own];
         (
-            places[own] + index.div_euclid(count) as f64 * span,
-            [first, second, third, f64::from(stops[own].opacity) / 255.0],
+            self.places[own] + index.div_euclid(count) as f64 * self.span,
+            [first, second, third, f64::from(self.stops[own].opacity) / 255.0],
         )
-    };
-    let entry = |index: usize| {
+    }
+
+    /// The colour after `index` steps, in linear light and with the opacity as the fourth value.
+    pub fn entry(&self, index: usize) -> Rgb {
+        let Self { shape, entries, span, ref places, .. } = *self;
+        let count = self.stops.len() as isize;
         let place = (index as f64 * span / entries as f64) % if shape.repeats { span } else { f64::INFINITY };
         let turn = isize::from(shape.repeats && place < places[0]);
         let from =
             places.partition_point(|&stop| stop <= place + turn as f64 * span) as isize - 1 - turn * count;
-        let around = [-1, 0, 1, 2].map(|step| stop(from + step));
+        let around = [-1, 0, 1, 2].map(|step| self.stop(from + step));
         let [before, own, after] = [0, 1, 2].map(|leg| around[leg + 1].0 - around[leg].0);
         let share = ((place - around[1].0) / own.max(1e-12)).clamp(0.0, 1.0);
         let along = |axis: usize| {
@@ -161,6 +190,5 @@ pub fn table(stops: &[Stop], shape: PaletteShape, entries: usize) -> Vec<Rgb> {
         };
         let [red, green, blue] = shape.space.linear(std::array::from_fn(along));
         [red, green, blue, along(3) as f32]
-    };
-    (0..=entries).map(entry).collect()
+    }
 }

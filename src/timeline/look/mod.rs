@@ -25,8 +25,18 @@ const CYCLING_STEP: f64 = 1.0 / 32.0;
 pub struct LookTrack {
     /// For each stop, the indices of its run.
     runs: Vec<Range<usize>>,
-    /// For each layer's place in the stack where an expression gives its cycling: the cycles after each step so far.
-    cycles: Vec<Option<Mutex<Vec<f64>>>>,
+    /// For each layer's place in the stack.
+    cycles: Vec<Cycles>,
+    /// Whether no keyframe, cue or expression changes the look.
+    pub is_constant: bool,
+}
+
+/// How far a layer's palette has cycled.
+enum Cycles {
+    /// Where numbers give the cycling.
+    ByStop(Vec<f64>),
+    /// Where an expression gives it: after each step so far.
+    ByStep(Mutex<Vec<f64>>),
 }
 
 impl LookTrack {
@@ -37,7 +47,13 @@ impl LookTrack {
         }
         let layers = stops.iter().map(|stop| stop.look.layers.len()).max().unwrap_or(0);
         let varies = |layer| stops.iter().any(|stop| matches!(cycling(stop, layer), Value::Varying(..)));
-        Self { runs, cycles: (0..layers).map(|layer| varies(layer).then(|| Mutex::new(vec![0.0]))).collect() }
+        let cycles = |layer| match varies(layer) {
+            true => Cycles::ByStep(Mutex::new(vec![0.0])),
+            false => Cycles::ByStop(cycling_track(stops, layer, Now::default()).integrals()),
+        };
+        let is_constant =
+            !stops[0].look.varies() && stops.windows(2).all(|pair| pair[0].look == pair[1].look);
+        Self { runs, cycles: (0..layers).map(cycles).collect(), is_constant }
     }
 
     /// One look, or two with their shares of a fade. The cycling so far is folded into each `offset`, and two times
@@ -58,8 +74,11 @@ impl LookTrack {
 
     /// The integral of a layer's cycling. It goes on through a fade, so a layer that stays keeps its colours.
     fn cycles(&self, stops: &[LookStop], now: &impl Fn(f64) -> Now, layer: usize, time: f64) -> f64 {
-        let track = |now: Now| Track::new(stops, move |index| cycling(&stops[index], layer).at(&now));
-        let Some(sums) = &self.cycles[layer] else { return track(Now::default()).integral(time) };
+        let track = |now: Now| cycling_track(stops, layer, now);
+        let sums = match &self.cycles[layer] {
+            Cycles::ByStop(sums) => return track(Now::default()).integral(sums, time),
+            Cycles::ByStep(sums) => sums,
+        };
         // The midpoint rule.
         let between = |from: f64, to: f64| {
             let middle = f64::midpoint(from, to);
@@ -72,6 +91,10 @@ impl LookTrack {
         }
         sums[steps] + between(steps as f64 * CYCLING_STEP, time)
     }
+}
+
+fn cycling_track(stops: &[LookStop], layer: usize, now: Now) -> Track<'_, LookStop, impl Fn(usize) -> f64> {
+    Track::new(stops, move |index| cycling(&stops[index], layer).at(&now))
 }
 
 fn cycling(stop: &LookStop, layer: usize) -> &Value {
