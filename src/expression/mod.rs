@@ -42,9 +42,22 @@ impl<V: Copy> Expression<V> {
     pub fn evaluate<'a>(
         &self,
         len: usize,
+        stack: &'a mut Stack,
+        load: impl FnMut(V, &mut [f64]),
+    ) -> &'a [f64] {
+        let values = self.evaluate_plainly(len, stack, load);
+        values.iter_mut().for_each(|value| *value = if value.is_finite() { *value } else { 0.0 });
+        values
+    }
+
+    /// The same, with infinities and NaN left as they are.
+    #[inline(always)]
+    pub fn evaluate_plainly<'a>(
+        &self,
+        len: usize,
         Stack(rows): &'a mut Stack,
         mut load: impl FnMut(V, &mut [f64]),
-    ) -> &'a [f64] {
+    ) -> &'a mut [f64] {
         let mut height = 0;
         for &step in &*self.steps {
             if height == rows.len() {
@@ -60,8 +73,7 @@ impl<V: Copy> Expression<V> {
             }
             height += 1;
         }
-        rows[0][..len].iter_mut().for_each(|value| *value = if value.is_finite() { *value } else { 0.0 });
-        &rows[0][..len]
+        &mut rows[0][..len]
     }
 
     /// The slope and the value at 0, if it reads one variable once and is a straight line in that.
@@ -116,6 +128,7 @@ mod tests {
             ("(time > 2) + (time < 2) + step(3, time) + fract(-0.25)", 1.75),
             ("atan2(1, -1) + log2(8) + min(time, max(1, 2))", 0.75 * std::f64::consts::PI + 5.0),
             ("atan(depth) + atan(-0.3)", depth.atan() - 0.3_f64.atan()),
+            ("1 + sqrt(1 + sin(0.75 * tau)) + sqrt(1 - cos(0))", 1.0),
             ("1 / 0", 0.0),
             ("sqrt(-1)", 0.0),
         ] {

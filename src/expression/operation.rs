@@ -50,8 +50,9 @@ impl Operation {
         }
         match self {
             Negate => each!(|a| -a),
-            Sin => each!(|a| sine_of_turns(a * (1.0 / TAU))),
-            Cos => each!(|a| sine_of_turns(a * (1.0 / TAU) + 0.25)),
+            // The series passes 1 by a hair, where `sqrt(1 + sin(x))` would be no number.
+            Sin => each!(|a| sine_of_turns(a * (1.0 / TAU)).clamp(-1.0, 1.0)),
+            Cos => each!(|a| sine_of_turns(a * (1.0 / TAU) + 0.25).clamp(-1.0, 1.0)),
             Tan => each!(|a| libm::tan(a)),
             Atan => each!(|a| arctangent(a)),
             Abs => each!(|a| a.abs()),

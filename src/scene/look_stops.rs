@@ -13,6 +13,8 @@ use crate::error::Result;
 
 /// The seconds that a cut takes. It is over at its cue's time.
 const CUT: f64 = 1e-6;
+/// Where expressions give a layer's cycling, it is summed in steps of this many seconds.
+pub const CYCLING_STEP: f64 = 1.0 / 32.0;
 
 /// A look, which is reached at `time` and left `hold` seconds later.
 #[derive(Debug, Clone, PartialEq)]

@@ -15,6 +15,7 @@ mod excerpt;
 mod extra_channel;
 mod field;
 mod file_keys;
+mod finite;
 mod fonts;
 mod formula;
 mod formula_text;
@@ -80,7 +81,7 @@ pub use self::{
         LayerSource, Look, LookNumbers, Mixing, Pattern, Quantity, Reading, STYLES, Transfer, Value,
         Variable, style_named,
     },
-    look_stops::LookStop,
+    look_stops::{CYCLING_STEP, LookStop},
     mark::{Mark, has_scene},
     moment::Now,
     music::Music,
@@ -254,10 +255,10 @@ impl Scene {
         source.files.extend(Vec::from_iter(named.filter(|file| file.is_file())));
         source.files.sort();
         source.files.dedup();
-        let Source { name, warnings, files, inlined, pictures, music, .. } = source;
+        let Source { name, warnings, files, inlined, pictures, music, is_nested, .. } = source;
         let manuscript =
             portable::Manuscript { document, inlined, pictures, analysis: audio::analysis(&music) };
-        Ok(Self {
+        let scene = Self {
             video,
             audio,
             music,
@@ -277,7 +278,12 @@ impl Scene {
             warnings,
             files,
             manuscript: manuscript.into(),
-        })
+        };
+        // A scene that only gives its place to another uses no expression.
+        if !is_nested {
+            scene.check_expressions()?;
+        }
+        Ok(scene)
     }
 
     pub fn camera(&self) -> Camera {

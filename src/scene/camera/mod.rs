@@ -11,7 +11,7 @@ mod tests;
 
 pub use self::{
     leg::Leg,
-    pacing::PaceChange,
+    pacing::{PaceChange, sampled_times},
     route::Route,
     spin::SpinChange,
     table::{CameraSettings, RawCamera},

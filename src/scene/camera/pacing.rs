@@ -3,10 +3,11 @@
 //! With factors `g` by place and `h` by time, the speed is `g(s)·h(t)` times that of an ordinary ramp. So the ramp
 //! runs on a *warped* length `∫ ds / g` and a warped time `∫ h dt`, and still ends where and when its leg does.
 
+use std::sync::Arc;
+
 use crate::{
     cubic::smoothstep,
-    expression::Expression,
-    scene::{geodesic::Geodesic, limits, look::Value, moment::Moment, music::Music, spans::Spans},
+    scene::{geodesic::Geodesic, limits, look::Varying, music::Music, spans::Spans},
 };
 
 /// The factors are sampled so many times a second and a doubling, up to so many times a leg.
@@ -56,7 +57,7 @@ impl PaceChanges {
 pub struct Pacing {
     pub in_time: PaceChanges,
     pub on_route: PaceChanges,
-    pub expression: Option<Expression<Moment>>,
+    pub expression: Option<Arc<Varying>>,
     /// The log₂ of a zoom and the factor there, by rising zoom.
     pub by_depth: Vec<(f64, f64)>,
 }
@@ -74,10 +75,8 @@ impl Pacing {
         if !is_cued && self.expression.is_none() {
             return Warp::even(seconds);
         }
-        let typed = self.expression.clone().map_or(Value::Fixed(1.0), |it| Value::Varying(it, limits::PACE));
-        Warp::of(seconds, SAMPLES_A_SECOND, |since| {
-            typed.at(&music.now(start + since, 0.0)) * self.in_time.factor(start + since)
-        })
+        let typed = |time: f64| self.expression.as_ref().map_or(1.0, |it| it.at(&music.now(time, 0.0)));
+        Warp::of(seconds, SAMPLES_A_SECOND, |since| typed(start + since) * self.in_time.factor(start + since))
     }
 
     /// For one of `legs` that starts `start` doublings along the route.
@@ -104,6 +103,17 @@ impl Pacing {
     }
 }
 
+/// The times at which the pace is sampled on a leg from `start` to `stop`.
+pub fn sampled_times(start: f64, stop: f64) -> impl Iterator<Item = f64> {
+    let steps = steps(stop - start, SAMPLES_A_SECOND);
+    let step = (stop - start) / steps as f64;
+    (0..=steps).map(move |index| (start + index as f64 * step).min(stop))
+}
+
+fn steps(length: f64, density: f64) -> usize {
+    ((length * density).ceil() as usize).clamp(1, MOST_SAMPLES)
+}
+
 /// The integral of a positive rate from 0, where the rate goes in straight lines between its samples.
 #[derive(Debug, Clone)]
 pub struct Warp {
@@ -118,7 +128,7 @@ impl Warp {
     }
 
     fn of(length: f64, density: f64, rate: impl Fn(f64) -> f64) -> Self {
-        let steps = ((length * density).ceil() as usize).clamp(1, MOST_SAMPLES);
+        let steps = steps(length, density);
         let (step, mut samples) = (length / steps as f64, vec![[rate(0.0), 0.0]]);
         for index in 0..steps {
             let ([before, sum], own) = (samples[index], rate((index + 1) as f64 * step));

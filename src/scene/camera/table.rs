@@ -52,16 +52,16 @@ pub struct RawCamera {
 impl RawCamera {
     pub fn resolve(self, source: &Source) -> Result<CameraSettings> {
         let mut pacing = Pacing::default();
-        if let (Some(typed), Value::Varying(expression, _)) =
+        if let (Some(typed), Value::Varying(varying)) =
             (&self.pace, source.value("pace", &self.pace, limits::PACE, &Value::Fixed(1.0))?)
         {
-            if expression.variables().any(|moment| moment == Moment::Depth) {
+            if varying.expression.variables().any(|moment| moment == Moment::Depth) {
                 let cause =
                     "`pace` cannot read `depth`; `paces`, or a cue with a `zoom`, sets the pace by depth";
                 return Err(source.error(typed.span(), cause));
             }
-            expression.variables().try_for_each(|moment| source.prepare(moment, typed.span()))?;
-            pacing.expression = Some(expression);
+            varying.expression.variables().try_for_each(|moment| source.prepare(moment, typed.span()))?;
+            pacing.expression = Some(varying);
         }
         for pair in self.paces.unwrap_or_default() {
             let depth = source.at(pair.span(), Zoom::from_decimal(&pair.0))?.log2();

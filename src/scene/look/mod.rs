@@ -18,5 +18,5 @@ pub use self::{
     pattern::{Colouring, LayerSource, Pattern, Quantity, Reading, Transfer, Variable},
     styles::STYLES,
     table::{Look, LookNumbers, RawLook},
-    value::{Change, Typed, Value},
+    value::{Change, Typed, Value, Varying, fault_of},
 };

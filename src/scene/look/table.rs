@@ -374,14 +374,14 @@ impl Look<Value> {
         )
     }
 
-    fn values(&self) -> impl Iterator<Item = &Value> {
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
         let layers = self.layers.iter().flat_map(|it| it.numbers.all());
         self.numbers.all().chain(layers).chain(self.lamps.iter().flat_map(|it| it.numbers.all()))
     }
 
     /// Whether an expression gives any of its numbers.
     pub fn varies(&self) -> bool {
-        self.values().any(|value| matches!(value, Value::Varying(..)))
+        self.values().any(|value| value.varying().is_some())
     }
 
     /// What its expressions read.

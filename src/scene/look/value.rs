@@ -3,11 +3,12 @@
 use std::{
     ops::{Range, RangeInclusive},
     str::FromStr,
+    sync::Arc,
 };
 
 use crate::{
     error::Result,
-    expression::{Expression, Mistake},
+    expression::{Expression, Mistake, Stack},
     scene::{
         field::{Field, scalar},
         moment::{MOMENTS, Moment, Now},
@@ -18,24 +19,52 @@ use crate::{
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     Fixed(f64),
-    /// With the range that its results are kept within.
-    Varying(Expression<Moment>, RangeInclusive<f64>),
+    Varying(Arc<Varying>),
+}
+
+/// An expression that gives one number for a whole frame.
+#[derive(Debug)]
+pub struct Varying {
+    pub expression: Expression<Moment>,
+    /// Its results are kept within this.
+    range: RangeInclusive<f64>,
+    /// For messages: `file:line: key is "text"`.
+    pub as_typed: String,
+}
+
+impl Varying {
+    pub fn at(&self, now: &Now) -> f64 {
+        self.expression.value(|moment| now.get(moment)).clamp(*self.range.start(), *self.range.end())
+    }
+}
+
+impl PartialEq for Varying {
+    fn eq(&self, other: &Self) -> bool {
+        self.expression == other.expression && self.range == other.range
+    }
 }
 
 impl Value {
     pub fn at(&self, now: &Now) -> f64 {
         match self {
             Self::Fixed(value) => *value,
-            Self::Varying(expression, range) => {
-                expression.value(|moment| now.get(moment)).clamp(*range.start(), *range.end())
-            }
+            Self::Varying(varying) => varying.at(now),
         }
     }
 
-    /// What it reads.
-    pub fn moments(&self) -> Vec<Moment> {
-        if let Self::Varying(expression, _) = self { expression.variables().collect() } else { Vec::new() }
+    pub fn varying(&self) -> Option<&Varying> {
+        if let Self::Varying(varying) = self { Some(varying) } else { None }
     }
+
+    /// What it reads.
+    pub fn moments(&self) -> impl Iterator<Item = Moment> {
+        self.varying().into_iter().flat_map(|varying| varying.expression.variables())
+    }
+}
+
+/// What is wrong with an expression's result, if anything.
+pub fn fault_of(result: f64) -> Option<&'static str> {
+    (!result.is_finite()).then_some(if result.is_nan() { "not a number" } else { "infinite" })
 }
 
 /// A number or an expression, as it was typed.
@@ -86,12 +115,21 @@ impl Source<'_> {
         inherited: &Value,
     ) -> Result<Value> {
         let Some(typed) = typed else { return Ok(inherited.clone()) };
+        let quoted = || format!("{key} is \"{}\"", excerpt(&typed.0));
         let number = match typed.0.trim().parse() {
             Ok(number) => number,
-            Err(_) => match self.expression(key, typed, &MOMENTS)? {
-                constant if constant.variables().next().is_none() => constant.value(|_| 0.0),
-                expression => return Ok(Value::Varying(expression, range)),
-            },
+            Err(_) => {
+                let expression = self.expression(key, typed, &MOMENTS)?;
+                if expression.variables().next().is_some() {
+                    let as_typed = self.remark(typed.span(), quoted());
+                    return Ok(Value::Varying(Arc::new(Varying { expression, range, as_typed })));
+                }
+                let constant = expression.evaluate_plainly(1, &mut Stack::default(), |_, _| {})[0];
+                if let Some(fault) = fault_of(constant) {
+                    return Err(self.error(typed.span(), format!("{}, which is {fault}", quoted())));
+                }
+                constant
+            }
         };
         self.within(key, &Some(Field::new(typed.span(), number)), range, 0.0).map(Value::Fixed)
     }

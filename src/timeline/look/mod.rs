@@ -12,15 +12,13 @@ use crate::{
     cubic::smoothstep,
     engine::Channels,
     picture::mix_colours,
-    scene::{Change, LampNumbers, LayerNumbers, Look, LookNumbers, LookStop, Now, Value},
+    scene::{CYCLING_STEP, Change, LampNumbers, LayerNumbers, Look, LookNumbers, LookStop, Now, Value},
     sync::lock,
 };
 
 /// A frame has the channels of the looks within this many seconds. So a look that comes and goes on a beat
 /// keeps its tiles, and yet an edit changes no frame far from it.
 const NEARBY_SECONDS: f64 = 1.0;
-/// Where expressions give a layer's cycling, it is summed in steps of this many seconds.
-const CYCLING_STEP: f64 = 1.0 / 32.0;
 
 pub struct LookTrack {
     /// For each stop, the indices of its run.
@@ -46,7 +44,7 @@ impl LookTrack {
             runs.extend(vec![runs.len()..runs.len() + run.len(); run.len()]);
         }
         let layers = stops.iter().map(|stop| stop.look.layers.len()).max().unwrap_or(0);
-        let varies = |layer| stops.iter().any(|stop| matches!(cycling(stop, layer), Value::Varying(..)));
+        let varies = |layer| stops.iter().any(|stop| cycling(stop, layer).varying().is_some());
         let cycles = |layer| match varies(layer) {
             true => Cycles::ByStep(Mutex::new(vec![0.0])),
             false => Cycles::ByStop(cycling_track(stops, layer, Now::default()).integrals()),
