@@ -34,15 +34,33 @@ impl<'a> Site<'a> {
         for leg in keyframes.windows(2) {
             wanted.extend(Self::above(&leg[0], &leg[1]).into_iter().chain(Self::morph(&leg[0], &leg[1])));
         }
-        let (mut sites, mut taken) = (Vec::new(), HashMap::<_, Vec<usize>>::new());
+        Self::without_overlaps(wanted)
+    }
+
+    /// Keeps the first of any that overlap. Each is compared only with those in the squares around it.
+    fn without_overlaps(wanted: Vec<Self>) -> Vec<Self> {
+        let most_stretch = wanted.iter().map(|site| site.stretch.most()).fold(1.0, f64::max);
+        let mut sites = Vec::new();
+        let mut taken = HashMap::<_, HashMap<[i64; 2], Vec<usize>>>::new();
         for site in wanted {
-            let others = taken.entry((site.depth.to_bits(), site.formula.clone())).or_default();
-            if !others.iter().any(|&other| site.overlaps(&sites[other])) {
-                others.push(sites.len());
+            let squares = taken.entry((site.depth.to_bits(), site.formula.clone())).or_default();
+            let [x, y] = site.square(most_stretch);
+            let around =
+                (-1..=1).flat_map(|dx| (-1..=1).map(move |dy| [x.wrapping_add(dx), y.wrapping_add(dy)]));
+            let mut others = around.filter_map(|square| squares.get(&square)).flatten();
+            if !others.any(|&other| site.overlaps(&sites[other])) {
+                squares.entry([x, y]).or_default().push(sites.len());
                 sites.push(site);
             }
         }
         sites
+    }
+
+    /// The last bits of its place on a grid whose squares are wider than the distance at which sites overlap.
+    fn square(&self, most_stretch: f64) -> [i64; 2] {
+        let side = (libm::log2(most_stretch) - self.depth).ceil() as i32 + 2;
+        let index = |part: &Float| (part.clone() >> side).to_integer().unwrap_or_default().to_i64_wrapping();
+        [&self.view.re, &self.view.im].map(index)
     }
 
     fn of(Keyframe { view, formula, .. }: &'a Keyframe) -> Self {
@@ -83,5 +101,33 @@ impl<'a> Site<'a> {
         let apart = ComplexExp::between(&self.view.re, &self.view.im, &other.view.re, &other.view.im);
         let apart = ComplexExp::new(self.stretch.inverse().apply(apart.mantissa), apart.exponent);
         apart.size() <= -self.depth && self.stretch.doublings_to(other.stretch) < ALIKE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::tests::read;
+
+    #[test]
+    fn a_site_is_left_out_just_where_it_overlaps_an_earlier_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for stretch in [1, 30] {
+            let keyframe = |_| {
+                let [re, im] = [0; 2].map(|_| random.f64() / 50.0 - 0.01);
+                format!("[[keyframe]]\nre = {re}\nim = {im}\nzoom = 1000\nstretch = {stretch}\n")
+            };
+            let scene = read(&(0..300).map(keyframe).collect::<String>()).unwrap();
+            let all = || scene.keyframes.iter().map(Site::of);
+            let mut expected: Vec<Site> = Vec::new();
+            for site in all() {
+                if !expected.iter().any(|earlier| site.overlaps(earlier)) {
+                    expected.push(site);
+                }
+            }
+            assert!((20..280).contains(&expected.len()), "{}", expected.len());
+            let kept = Site::without_overlaps(all().collect());
+            assert!(kept.iter().map(|site| site.view).eq(expected.iter().map(|site| site.view)));
+        }
     }
 }
