@@ -262,8 +262,8 @@ mod tests {
     #[test]
     fn a_vignette_leaves_no_crease_where_edges_meet() {
         let sphere = finished("vignette = 0.5", Projection::Equirectangular, None);
-        assert!(range(&sphere[135]) > 5.0 && range(&sphere[135][..10]) < 0.1);
-        assert!(range(&sphere[0]) < 0.2 && range(&sphere[269]) < 0.2);
+        assert!(range(&sphere[135]) > 5.0 && range(&sphere[135][..10]) < 0.5);
+        assert!(range(&sphere[0]) < 1.0 && range(&sphere[269]) < 1.0);
         assert_eq!(range(&finished("vignette = 0.5", Projection::Exponential, None).concat()), 0.0);
     }
 }

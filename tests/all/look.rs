@@ -45,3 +45,29 @@ fn a_buddhabrot_previews_shards_and_renders_the_same_frames() {
     assert!(early != late && early == desk.preview("--frame 1") && late == desk.preview("--frame 7"));
     desk.refuses("palettes scene.toml", &["has no palette"]);
 }
+
+#[test]
+fn an_expression_that_is_no_number_is_refused_in_the_file_that_has_it() {
+    let desk = Desk::new(&(small_dive(4.0) + "[look]\nfrom = 'other.toml'"));
+    desk.write("other.toml", "[look]\n\nexposure = 'sqrt(2 - time)'");
+    for command in ["check scene.toml --quick", "preview scene.toml --time 0", "render scene.toml"] {
+        desk.refuses(command, &["other.toml:3: exposure is \"sqrt(2 - time)\"", "not a number at 2.2 s"]);
+    }
+}
+
+#[test]
+fn the_bloom_of_a_360_degree_video_has_no_seam() {
+    let desk = Desk::new(
+        "[video]\nprojection = 'equirectangular'\nsize = '400x200'\nfps = 1\n[look]\nbloom = 1\nbloom_size = 200\n\
+         [[keyframe]]\nre = -0.743643887\nim = 0.131825904\nzoom = 1e5\nhold = 1",
+    );
+    desk.render("-o frames/%05d.png");
+    let frame = desk.picture(&format!("frames/{}", desk.list("frames", ".png")[0]));
+    let step = |y| {
+        (0..3).map(|part| frame[(0, y)][part].abs_diff(frame[(399, y)][part])).map(u32::from).sum::<u32>() / 3
+    };
+    let mut steps: Vec<u32> = (0..200).map(step).collect();
+    steps.sort();
+    assert!(steps[100] <= 3, "{steps:?}");
+    assert!(frame == desk.preview("--frame 0"));
+}

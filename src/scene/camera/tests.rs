@@ -172,3 +172,15 @@ fn a_new_spin_cuts_short_the_fade_to_the_last() {
     let camera = read(&format!("[[keyframe]]\nhold = 30\n{cues}")).camera();
     assert_eq!([2.0, 3.0, 25.0].map(|time| camera.view(time).rotation), [50.0; 3]);
 }
+
+#[test]
+fn a_zoom_is_found_on_the_first_leg_that_passes_it() {
+    let keyframes = [(0, 8), (1, 16), (2, 2), (3, 64), (4, 4)];
+    let text = keyframes.map(|(time, zoom)| format!("[[keyframe]]\ntime = {time}\nzoom = {zoom}\n")).concat();
+    let camera = read(&text).camera();
+    let leg = |zoom: &str| camera.time_of(zoom.parse().unwrap()).map(|time| time.ceil() as u8);
+    assert_eq!(
+        ["12", "16.001", "3", "32", "65", "1.9"].map(leg),
+        [Some(1), Some(1), Some(2), Some(3), None, None]
+    );
+}

@@ -119,3 +119,13 @@ fn cues_and_keyframes_change_the_look_in_the_order_of_time() {
         assert_eq!(numbers.vignette, f64::from(time >= 8.0));
     }
 }
+
+#[test]
+fn of_many_cues_at_one_time_the_last_holds_and_none_shows_early() {
+    let cues: String =
+        (1..=300).map(|light| format!("[[cue]]\ntime = 2\nfade = 0\nlook.light = {light}\n")).collect();
+    let text = format!("[look]\nlight = 0\n[[keyframe]]\nhold = 4\n{cues}");
+    let stops = read(&text).unwrap().looks;
+    assert!(stops.windows(2).all(|pair| pair[0].departure() < pair[1].time));
+    assert_eq!([1.999, 2.0, 3.0].map(look_at(&text)).map(|look| look.numbers.light), [0.0, 300.0, 300.0]);
+}
