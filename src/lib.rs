@@ -31,13 +31,15 @@ pub use error::Error;
 pub use library::{Scene, preview, render};
 pub use render::{Event, PreviewOptions, RenderOptions, Summary};
 
-/// For the benchmarks alone; no promise covers it.
+/// For the benchmarks and the fuzz targets alone; no promise covers it.
 #[doc(hidden)]
 pub mod internals {
     pub use crate::{
+        expression::{Expression, Stack},
         frame::{Options, Renderer},
         render::OUTPUT_VERSION,
         scene::{Iterations, Overrides, STYLES, Scene},
+        timeline::Timeline,
     };
     pub use mandelreel_engine as engine;
 }
