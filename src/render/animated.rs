@@ -35,10 +35,6 @@ impl<'a> Animated<'a> {
         check_new_file(&options.output, options.force)?;
         Ok(Some(Self { scene, options, animation }))
     }
-
-    fn encoded(&self, frames: Range<u64>, pictures: Pictures) -> impl Iterator<Item = Result<Vec<u8>>> {
-        frames.zip(pictures).map(|(frame, picture)| self.animation.frame(frame, &picture?))
-    }
 }
 
 impl Output for Animated<'_> {
@@ -69,9 +65,8 @@ impl Output for Animated<'_> {
     fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
         let failure = Error::io("write", file);
         let mut part = File::create(file).map_err(&failure)?;
-        self.encoded(frames, pictures)
-            .map(|bytes| part.write_all(&bytes?).map(|()| 1).map_err(&failure))
-            .sum()
+        let encoded = frames.zip(pictures).map(|(frame, picture)| self.animation.frame(frame, &picture?));
+        encoded.map(|bytes| part.write_all(&bytes?).map(|()| 1).map_err(&failure)).sum()
     }
 
     fn is_whole(&self, _: &Path) -> bool {
@@ -79,8 +74,7 @@ impl Output for Animated<'_> {
     }
 
     fn shows(&self, file: &Path, frames: Range<u64>, pictures: Pictures) -> Result<bool> {
-        let drawn = self.encoded(frames, pictures).collect::<Result<Vec<_>>>()?;
-        Ok(fs::read(file).is_ok_and(|stored| stored.iter().eq(drawn.iter().flatten())))
+        fs::read(file).map_or(Ok(false), |stored| self.animation.shows(&stored, frames.zip(pictures)))
     }
 
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()> {

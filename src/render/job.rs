@@ -20,7 +20,7 @@ use super::{
 use crate::{error::Result, frame::Renderer, key::KeyHasher, video};
 
 /// Raise this with any change that makes the same scene give other pixels or packets. A test sees to it.
-pub const OUTPUT_VERSION: u32 = 5;
+pub const OUTPUT_VERSION: u32 = 6;
 
 /// What the steps of one render share.
 #[derive(Clone, Copy)]

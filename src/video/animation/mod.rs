@@ -1,6 +1,7 @@
 //! Pictures that loop: GIF and WebP. Every frame stands alone, so a file is a head, its frames and a tail.
 
 mod gif;
+mod palette;
 mod quantise;
 mod webp;
 
@@ -69,6 +70,21 @@ impl Animation {
             Format::Gif => gif::frame(picture, length(100.0)).map_err(Error::failed),
             Format::Webp(compression) => webp::frame(picture, length(1000.0), compression),
         }
+    }
+
+    /// Whether `stored`, the bytes of some frames, holds just these pictures with their numbers.
+    pub fn shows(
+        &self,
+        stored: &[u8],
+        pictures: impl Iterator<Item = (u64, Result<Picture>)>,
+    ) -> Result<bool> {
+        if matches!(self.format, Format::Gif) {
+            // Another release may have chosen other palettes for the same pictures.
+            return gif::shows(stored, self.size, pictures.map(|(_, picture)| picture));
+        }
+        let drawn =
+            pictures.map(|(number, picture)| self.frame(number, &picture?)).collect::<Result<Vec<_>>>()?;
+        Ok(stored.iter().eq(drawn.iter().flatten()))
     }
 
     /// What comes before and after frames that have `frame_bytes` together.
