@@ -1,7 +1,8 @@
 //! What all uses of FFmpeg's libraries share.
 
 use std::{
-    cell::Cell,
+    cell::{Cell, RefCell},
+    collections::VecDeque,
     env,
     fs::{self, File},
     io,
@@ -26,7 +27,46 @@ pub fn start_ffmpeg() {
     });
 }
 
-/// Also returns FFmpeg's errors meanwhile, and all that its encoders print by themselves. SVT-AV1 prints a page as it
+/// A line that FFmpeg would have printed.
+pub struct Message {
+    /// And not just a warning.
+    pub is_error: bool,
+    pub text: String,
+}
+
+thread_local! {
+    /// Each thread has its own, so that a lane's failure has that lane's reasons.
+    static LOG: RefCell<VecDeque<Message>> = const { RefCell::new(VecDeque::new()) };
+}
+
+/// Keeps the last few. `video::hear_ffmpeg` has FFmpeg call this.
+pub fn log(message: Message) {
+    const MOST_MESSAGES: usize = 16;
+    // FFmpeg may speak while a thread ends.
+    let _ = LOG.try_with(|log| {
+        let mut log = log.borrow_mut();
+        if log.len() == MOST_MESSAGES {
+            log.pop_front();
+        }
+        log.push_back(message);
+    });
+}
+
+/// Empties this thread's log. Call it after a failure that is passed over, or the next would get its reasons.
+pub fn take_log() -> VecDeque<Message> {
+    LOG.take()
+}
+
+/// FFmpeg's errors are mere codes, such as "Invalid argument". This adds a line for each reason that it has logged.
+pub fn with_reasons(cause: ffmpeg::Error) -> String {
+    let errors = take_log().into_iter().filter(|message| message.is_error);
+    let mut lines = vec![cause.to_string()];
+    lines.extend(errors.map(|message| message.text));
+    lines.dedup();
+    lines.join("\n  ")
+}
+
+/// Also returns all that encoders print by themselves meanwhile, past FFmpeg's log. SVT-AV1 prints a page as it
 /// opens. Our own messages wait until `work` is done, so it must be short. Of nested calls, the outermost gets all.
 pub fn with_messages<T>(work: impl FnOnce() -> T) -> (T, String) {
     thread_local!(static IS_DIVERTED: Cell<bool> = const { Cell::new(false) });
@@ -37,12 +77,9 @@ pub fn with_messages<T>(work: impl FnOnce() -> T) -> (T, String) {
     let Some(restore) = File::create(draft.path()).ok().and_then(|file| divert(&stderr, &file)) else {
         return (work(), String::new());
     };
-    let level = ffmpeg::log::get_level().unwrap_or(ffmpeg::log::Level::Quiet);
-    ffmpeg::log::set_level(ffmpeg::log::Level::Error);
     IS_DIVERTED.set(true);
     let outcome = work();
     IS_DIVERTED.set(false);
-    ffmpeg::log::set_level(level);
     restore();
     (outcome, String::from_utf8_lossy(&fs::read(draft.path()).unwrap_or_default()).into())
 }
@@ -68,9 +105,9 @@ pub fn file_url(path: &Path) -> Result<String> {
     }
 }
 
-/// For `map_err`: "cannot `action` `path`: the cause".
+/// For `map_err`: "cannot `action` `path`: the cause", [`with_reasons`].
 pub fn ffmpeg_failure<'a>(action: &'a str, path: &'a Path) -> impl Fn(ffmpeg::Error) -> Error + Copy + 'a {
-    move |cause| Error::failed(format!("cannot {action} {}: {cause}", path.display()))
+    move |cause| Error::failed(format!("cannot {action} {}: {}", path.display(), with_reasons(cause)))
 }
 
 /// Turns FFmpeg's "not yet" and "no more" into `false`, so that only real failures are errors.

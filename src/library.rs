@@ -15,11 +15,13 @@ pub struct Scene(scene::Scene);
 impl Scene {
     /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        crate::video::hear_ffmpeg();
         scene::Scene::load(path.as_ref(), &Overrides::default()).map(Self)
     }
 
     /// Reads a scene's TOML. Messages call it `name`, and the files that it names are looked for in `folder`.
     pub fn from_text(text: &str, name: &str, folder: impl AsRef<Path>) -> Result<Self, Error> {
+        crate::video::hear_ffmpeg();
         scene::Scene::from_text(text, name, folder.as_ref(), &Overrides::default()).map(Self)
     }
 

@@ -69,6 +69,7 @@ enum Command {
 
 /// The whole `mandelreel` program: reads the process's arguments and runs their command.
 pub fn run_cli() -> ExitCode {
+    crate::video::hear_ffmpeg();
     let outcome = match Cli::parse().command {
         Command::Render(args) => render::run(args),
         Command::Preview(args) => preview::run(args),

@@ -46,7 +46,7 @@ pub struct SceneArgs {
     /// h264, h265, av1, vp9 or prores
     #[arg(long, help_heading = "Scene")]
     codec: Option<Codec>,
-    /// 8 or 10 for a video; 8 or 16 for PNG and PPM
+    /// 8 or 10 for a video, where 10 plays best with --codec h265 or av1; 8 or 16 for PNG and PPM
     #[arg(long, help_heading = "Scene")]
     bits: Option<Bits>,
 }

@@ -41,6 +41,7 @@ impl Lanes<'_> {
             .current_num_threads()
             .div_ceil(self.job.output.threads())
             .min(parts.len() / LEAST_PARTS_A_LANE)
+            .min(self.job.output.most_lanes())
             .min(self.most);
         let lengths = if lanes > 1 {
             let cuts: Vec<_> = parts.iter().map(|part| part.frames.clone()).collect();

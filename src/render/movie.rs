@@ -52,7 +52,7 @@ impl<'a> Movie<'a> {
         let (stretch, duration) =
             (time(self.frames.start)..time(self.frames.end), time(self.scene.frame_count() as u64));
         let audio = self.scene.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
-        audio.map(|audio| Soundtrack::open(audio, self.encoding.container, stretch, duration)).transpose()
+        audio.map(|audio| Soundtrack::open(audio, &self.encoding, stretch, duration)).transpose()
     }
 }
 
@@ -103,6 +103,10 @@ impl Output for Movie<'_> {
         self.encoding.threads()
     }
 
+    fn most_lanes(&self) -> usize {
+        self.encoding.most_at_once()
+    }
+
     fn cost(&self) -> f64 {
         self.encoding.cost()
     }
@@ -120,7 +124,8 @@ impl Output for Movie<'_> {
     }
 
     fn warnings(&self) -> Result<Vec<String>> {
-        let (mut warnings, adds_sound) = (self.encoding.warnings(), self.encoding.container.holds_sound());
+        let mut warnings = Vec::from_iter(self.encoding.warning());
+        let adds_sound = self.encoding.container.holds_sound();
         if let Some(audio) = self.scene.audio.as_ref().filter(|_| adds_sound) {
             warnings.extend(video::music_warnings(audio, self.scene.duration(), || self.options.go_on())?);
         }
@@ -147,9 +152,9 @@ impl Output for Movie<'_> {
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
         let draft = folder.draft();
         let comment = self.scene.metadata(mark(self.scene, self.options))?;
-        video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, || {
-            self.options.go_on()
-        })?;
+        let go_on = || self.options.go_on();
+        let warning = video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, go_on)?;
+        warning.inspect(|warning| report(Event::Note(format!("warning: {warning}"))));
         publish(draft, self.options, report)
     }
 }

@@ -44,6 +44,11 @@ pub trait Output: Sync {
     /// How many threads the writing of one part keeps busy.
     fn threads(&self) -> usize;
 
+    /// How many parts may be written at once.
+    fn most_lanes(&self) -> usize {
+        usize::MAX
+    }
+
     /// Estimated CPU seconds to write one frame.
     fn cost(&self) -> f64;
 

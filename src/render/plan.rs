@@ -12,9 +12,10 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    file::ending,
     frame, inputs,
     scene::{Scene, limits},
-    video::Container,
+    video::{Container, EncoderSettings},
 };
 
 pub struct Plan<'a> {
@@ -49,11 +50,11 @@ impl<'a> Plan<'a> {
                 path.display()
             )));
         };
-        if Container::of(path).is_none()
-            && (options.encoder.name.is_some() || !options.encoder.options.is_empty())
-        {
+        // A WebP has a --crf, and nothing else.
+        let crf = options.encoder.crf.filter(|_| ending(path) != "webp");
+        if Container::of(path).is_none() && !(EncoderSettings { crf, ..options.encoder.clone() }).is_empty() {
             return Err(Error::input(format!(
-                "{}: --encoder and its options are for a video file",
+                "{}: --encoder, its options, --crf and --preset are for a video file",
                 path.display()
             )));
         }

@@ -37,6 +37,7 @@ impl<'a> Stream<'a> {
             return Err(Error::input("-o - writes raw video, so it needs a pipe, as in `-o - | ffplay -`"));
         }
         note("A stream keeps no parts, so this render cannot be resumed.".into());
+        encoding.warning().inspect(|warning| note(format!("warning: {warning}")));
         if scene.audio.is_some() {
             note("warning: Y4M has no soundtrack".into());
         }

@@ -1,4 +1,4 @@
-//! Clips that each stand alone, and their joining into one video without encoding again.
+//! Clips that each stand alone, so that they can be joined.
 
 use std::{
     fs::File,
@@ -6,16 +6,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use ffmpeg_next::{Dictionary, Packet, Rescale, codec::Context, encoder, format, frame::Video};
+use ffmpeg_next::{Dictionary, Packet, codec::Context, encoder, format, frame::Video};
 
 use super::{
-    compression::Family,
+    compression::{Compression, Family},
     encoding::Encoding,
     ffi::{Card, Header, uploaded},
-    libav::{arrived, ffmpeg_failure, file_url, with_messages},
+    libav::{arrived, ffmpeg_failure, file_url, take_log, with_messages, with_reasons},
     light_levels::LightLevels,
-    muxer::{Finish, Muxer},
-    sound::Soundtrack,
+    muxer::Muxer,
     track, y4m,
     yuv::{YuvFrame, levels},
 };
@@ -48,6 +47,7 @@ impl Clip {
             );
         };
 
+        take_log();
         let blank = || YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr);
         let mut yuv = blank();
         let failure = ffmpeg_failure("encode", path);
@@ -97,39 +97,42 @@ impl Clip {
         Ok(frames)
     }
 
+    fn write_black(path: &Path, encoding: &Encoding) -> Result<u64> {
+        let size = encoding.video.size;
+        Self::write(path, encoding, [Ok(Picture::black(size.width, size.height))].into_iter())
+    }
+
     /// The header of a clip of one black frame, which is made in `folder`.
     pub fn trial(encoding: &Encoding, folder: &Path) -> Result<Option<Header>> {
-        let (draft, size) = (Draft::inside(folder), encoding.video.size);
-        let frames =
-            Self::write(draft.path(), encoding, [Ok(Picture::black(size.width, size.height))].into_iter())?;
+        let draft = Draft::inside(folder);
+        let frames = Self::write_black(draft.path(), encoding)?;
         Ok(Self { path: draft.path().into(), frames }.header())
     }
 
-    /// Refuses an encoder that cannot open, or whose frames the file cannot hold. A trial is made in `folder`.
+    /// Refuses an encoder that cannot open, that would pass over one of the user's options, or whose frames the file
+    /// cannot hold. A trial is made in `folder`.
     pub fn try_out(encoding: &Encoding, folder: &Path) -> Result<()> {
         let Some(compression) = &encoding.compression else { return Ok(()) };
-        let (outcome, said) = with_messages(|| match compression.family {
-            Family::Svt | Family::Other => Self::trial(encoding, folder).map(drop).map_err(|error| {
+        compression.check_option_names()?;
+        take_log();
+        let (outcome, printed) = with_messages(|| match compression.family {
+            Family::Svt | Family::Other => {
+                let draft = Draft::inside(folder);
                 // The trial's own name says nothing.
-                error.to_string().rsplit(": ").next().unwrap_or_default().to_owned()
-            }),
-            _ => encoding.open(compression).map(drop).map_err(|cause| cause.to_string()),
+                let name = format!("{}: ", draft.path().display());
+                let cause =
+                    |error: Error| error.to_string().rsplit(&name).next().unwrap_or_default().to_owned();
+                Self::write_black(draft.path(), encoding).map(drop).map_err(cause)
+            }
+            _ => encoding.open(compression).map(drop).map_err(with_reasons),
         });
-        outcome.map_err(|cause| {
-            let (name, size, pixels) = (&compression.encoder, encoding.video.size, encoding.layout.name());
-            let lines = said.lines().filter(|line| !line.starts_with("Svt[info]"));
-            let reasons: String =
-                lines.map(|line| format!("\n  {}", line.split_once("] ").map_or(line, |it| it.1))).collect();
-            let ending = encoding.container.ending();
-            let advice = match Card::of(name) {
-                Some(_) => "\n  It needs a graphics card with its driver; --encoder-option hw_device=NAME picks one.",
-                None if compression.codec.is_none() && ending != "mkv" => "\n  A .mkv file holds the most codecs.",
-                None => "",
-            };
-            Error::input(format!(
-                "FFmpeg's {name} cannot encode {size} as {pixels} for a .{ending} file: {cause}{reasons}{advice}"
-            ))
-        })
+        outcome.map_err(|cause| refusal(encoding, compression, &cause, &printed))?;
+        match take_log().into_iter().find(|message| compression.user_options.is_ignored_in(&message.text)) {
+            Some(message) => {
+                Err(Error::input(format!("--encoder-option: {} says: {}", compression.encoder, message.text)))
+            }
+            None => Ok(()),
+        }
     }
 
     /// `None` if it cannot be read.
@@ -181,71 +184,30 @@ impl Clip {
     }
 
     /// FFmpeg decodes some frames of a file to describe its stream, unless it is told that no one will ask.
-    fn open(&self, described: bool) -> Result<format::context::Input> {
+    pub(super) fn open(&self, described: bool) -> Result<format::context::Input> {
         let options = if described { &[][..] } else { &[("codec_whitelist", "none"), ("probesize", "32")] };
-        format::input_with_dictionary(&file_url(&self.path)?, Dictionary::from_iter(options))
-            .map_err(ffmpeg_failure("read", &self.path))
+        let file = format::input_with_dictionary(&file_url(&self.path)?, Dictionary::from_iter(options))
+            .map_err(ffmpeg_failure("read", &self.path))?;
+        // It has complained of the decoders that it may not use.
+        take_log();
+        Ok(file)
     }
 }
 
-/// Writes `clips`, of which there is at least one, to `path`. `go_on` is asked before each.
-pub fn join(
-    clips: &[Clip],
-    path: &Path,
-    encoding: &Encoding,
-    comment: &str,
-    mut sound: Option<Soundtrack>,
-    go_on: impl Fn() -> Result<()>,
-) -> Result<()> {
-    if encoding.compression.is_none() {
-        let mut file = y4m::create(path, encoding).map_err(Error::io("write", path))?;
-        return clips.iter().try_for_each(|clip| {
-            go_on()?;
-            let part = File::open(&clip.path).map_err(Error::io("read", &clip.path))?;
-            y4m::append(&mut file, part, encoding).map_err(Error::io("write", path))
-        });
-    }
-
-    let torn =
-        |clip: &Clip| Error::failed(format!("{} lacks frames; run the same again", clip.path.display()));
-    let video = clips[0].open(true)?.stream(0).ok_or_else(|| torn(&clips[0]))?.parameters().clone();
-    let finish = Finish { comment, sound: sound.as_ref().map(Soundtrack::stream) };
-    let mut muxer = Muxer::create(path, encoding, video, Some(finish))?;
-    let (frame_time, header) = (encoding.rate.invert(), clips[0].header());
-    let noted = clips.iter().map(|clip| LightLevels::noted_in(&clip.path).unwrap_or(LightLevels::BOUND));
-    let levels = encoding.is_hdr10().then(|| noted.fold(LightLevels::LEAST, LightLevels::max));
-    for clip in clips {
-        go_on()?;
-        let mut file = clip.open(false)?;
-        let (unit, own) = file
-            .stream(0)
-            .map(|it| (it.time_base(), Header::of(&it.parameters())))
-            .ok_or_else(|| torn(clip))?;
-        if Some(own) != header {
-            let [first, other] = [&clips[0], clip].map(|clip| clip.path.display());
-            return Err(Error::failed(format!(
-                "{first} and {other} are from encoders that differ; run the same again"
-            )));
-        }
-        let (first_frame, mut first_time) = (muxer.frames as i64, None);
-        for _ in 0..clip.frames {
-            let mut packet = Packet::empty();
-            packet.read(&mut file).map_err(ffmpeg_failure("read", &clip.path))?;
-            let time = packet.pts().ok_or_else(|| torn(clip))?;
-            let frame = first_frame + (time - *first_time.get_or_insert(time)).rescale(unit, frame_time);
-            if let Some((levels, bytes)) = levels.filter(|_| packet.is_key()).zip(packet.data_mut()) {
-                levels.replace_stand_ins(bytes);
-            }
-            muxer.write_video(packet, frame)?;
-            if let Some(sound) = &mut sound {
-                sound.write_until(muxer.frames as f64 * f64::from(frame_time), &mut muxer)?;
-            }
-        }
-    }
-    if let Some(sound) = sound {
-        sound.finish(&mut muxer)?;
-    }
-    muxer.close()?;
-    track::placeholder(encoding)
-        .map_or(Ok(()), |_| track::describe(path, encoding, levels).map_err(Error::io("write", path)))
+/// `printed` is what the encoder has said by itself.
+fn refusal(encoding: &Encoding, compression: &Compression, cause: &str, printed: &str) -> Error {
+    let name = &compression.encoder;
+    let lines = printed.lines().filter(|line| !line.starts_with("Svt[info]"));
+    let reasons: String = lines.map(|line| format!("\n  {line}")).collect();
+    let ending = encoding.container.ending();
+    let advice = match Card::of(name) {
+        Some(_) => "\n  It needs a graphics card with its driver; --encoder-option hw_device=NAME picks one.",
+        None if compression.codec.is_none() && ending != "mkv" => "\n  A .mkv file holds the most codecs.",
+        None => "",
+    };
+    Error::input(format!(
+        "FFmpeg's {name} cannot encode {} as {} for a .{ending} file: {cause}{reasons}{advice}",
+        encoding.video.size,
+        encoding.layout.name()
+    ))
 }

@@ -2,7 +2,13 @@
 
 use ffmpeg_next::{codec::Id, encoder};
 
-use super::{hdr, libav::ffmpeg_version, light_levels::LightLevels};
+use super::{
+    ffi::{self, Card},
+    hdr,
+    libav::ffmpeg_version,
+    light_levels::LightLevels,
+    options::{Pair, UserOptions},
+};
 use crate::{
     error::{Error, Result},
     scene::{Codec, Hdr, Quality, Video},
@@ -49,8 +55,8 @@ const EARLIER_X264: [[&str; 3]; 2] = [
 ];
 /// That of FFmpeg 7. Older ones come with versions of SVT-AV1 that can hang.
 const FIRST_WITH_SOUND_SVT: u32 = 61 << 16;
-/// The options with which encoders take their rate or quality.
-const RATE_OPTIONS: [&str; 7] = ["b", "crf", "cq", "qp", "qp_i", "global_quality", "qscale"];
+/// The options with which encoders take their rate or quality. Those in hardware also read `global_quality`.
+const RATE_OPTIONS: [&str; 5] = ["b", "crf", "cq", "qp", "qp_i"];
 
 /// What the user asks of the encoder.
 #[derive(Debug, Clone, Default)]
@@ -61,6 +67,12 @@ pub struct EncoderSettings {
     pub preset: Option<String>,
     /// FFmpeg's own, which override ours.
     pub options: Vec<(String, String)>,
+}
+
+impl EncoderSettings {
+    pub fn is_empty(&self) -> bool {
+        self.name.is_none() && self.crf.is_none() && self.preset.is_none() && self.options.is_empty()
+    }
 }
 
 /// The encoders whose options we know.
@@ -89,7 +101,9 @@ pub struct Compression {
     grade: usize,
     /// What we change in x264's preset.
     tuning: &'static str,
-    pub user_options: Vec<(String, String)>,
+    /// The user has given `--crf`.
+    has_chosen_crf: bool,
+    pub user_options: UserOptions,
 }
 
 /// The best first.
@@ -134,7 +148,9 @@ impl Compression {
                 Err(_) if !all.is_empty() => continue,
                 plain => plain?,
             };
-            if plain.family == Family::X264 && settings.preset.is_none() {
+            let has_preset = settings.preset.is_some()
+                || ["preset", "tune"].iter().any(|key| plain.user_options.get(key).is_some());
+            if plain.family == Family::X264 && !has_preset {
                 let mut tunings = vec![X264_FOR_ZOOMS[plain.grade]];
                 tunings.extend(EARLIER_X264.map(|earlier| earlier[plain.grade]));
                 tunings.dedup();
@@ -183,13 +199,13 @@ impl Compression {
             crf: settings.crf.unwrap_or(factors[grade]),
             grade,
             tuning: "",
-            user_options: settings.options.clone(),
+            has_chosen_crf: settings.crf.is_some(),
+            user_options: UserOptions(settings.options.clone()),
         };
         let codec = codec.map_or(encoder.into(), |codec| codec.to_string());
         if family == Family::Other {
-            let flags =
-                [("crf", settings.crf.map(|crf| crf.to_string())), ("preset", settings.preset.clone())];
-            own.user_options.extend(flags.into_iter().filter_map(|(key, value)| Some((key.into(), value?))));
+            own.pass_on("crf", settings.crf.map(|crf| crf.to_string()))?;
+            own.pass_on("preset", settings.preset.clone())?;
             return Ok(own);
         }
         if let Some(name) = &settings.preset {
@@ -198,6 +214,16 @@ impl Compression {
                     Error::input(format!("--preset {name}: the presets of {codec} are {}", names.join(", ")))
                 })?;
         }
+        // The memory and the alpha follow from the preset, however it is given.
+        if let Some(value) = own.user_options.get(if family == Family::Prores { "profile" } else { "preset" })
+        {
+            let numbered =
+                value.parse().ok().filter(|&place| family == Family::Prores && place < names.len());
+            own.preset = names.iter().position(|&name| name == value).or(numbered).unwrap_or(own.preset);
+        }
+        // libaom and libvpx take a bit rate as the bound of a rate factor.
+        let rival =
+            own.rate_option().filter(|&key| key != "crf" && !matches!(family, Family::Aom | Family::Vpx));
         match settings.crf {
             Some(_) if family == Family::Prores => {
                 Err(Error::input("ProRes has no --crf; choose its quality with --preset"))
@@ -205,13 +231,58 @@ impl Compression {
             Some(crf) if !(0.0..=worst).contains(&crf) => {
                 Err(Error::input(format!("--crf {crf}: for {codec} it must be from 0 to {worst}")))
             }
+            Some(_) if rival.is_some() => Err(Error::input(format!(
+                "--crf and --encoder-option {} both set the rate of {encoder}; give one of them",
+                rival.unwrap_or_default()
+            ))),
             _ => Ok(own),
         }
     }
 
-    /// The last value that the user has given for it.
-    pub fn user_option(&self, key: &str) -> Option<&str> {
-        self.user_options.iter().rfind(|option| option.0 == key).map(|option| &option.1[..])
+    /// Gives an encoder that we do not know the value of `--crf` or `--preset`, as its option of that name.
+    fn pass_on(&mut self, key: &str, value: Option<String>) -> Result<()> {
+        let Some(value) = value else { return Ok(()) };
+        let name = &self.encoder;
+        if !self.has_option(key) {
+            return Err(Error::input(format!(
+                "--{key} {value}: {name} has no such option; --encoder-option takes those of `ffmpeg -h encoder={name}`, \
+                 and a bit rate as in b=20M"
+            )));
+        }
+        self.user_options.0.insert(0, (key.into(), value));
+        Ok(())
+    }
+
+    fn has_option(&self, key: &str) -> bool {
+        encoder::find_by_name(&self.encoder).is_some_and(|found| ffi::has_option(found, key))
+    }
+
+    /// FFmpeg would pass over an option that the encoder lacks.
+    pub fn check_option_names(&self) -> Result<()> {
+        let name = &self.encoder;
+        if self.family == Family::X265 && self.user_options.get("level").is_some() {
+            return Err(Error::input(format!(
+                "--encoder-option level: {name} ignores it; write it as in x265-params=level-idc=5.1"
+            )));
+        }
+        let is_ours = |key: &str| key == "pix_fmt" || (key == "hw_device" && Card::of(name).is_some());
+        match self.user_options.keys().find(|key| !is_ours(key) && !self.has_option(key)) {
+            Some(key) => Err(Error::input(format!(
+                "--encoder-option: {name} has no option `{key}`; `ffmpeg -h encoder={name}` lists its own"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn is_hardware(&self) -> bool {
+        encoder::find_by_name(&self.encoder).is_some_and(ffi::is_hardware)
+    }
+
+    /// The option with which the user has set the rate or the quality.
+    fn rate_option(&self) -> Option<&str> {
+        let sets_rate =
+            |key: &&str| RATE_OPTIONS.contains(key) || (*key == "global_quality" && self.is_hardware());
+        self.user_options.keys().find(sets_rate)
     }
 
     pub fn has_alpha(&self) -> bool {
@@ -248,19 +319,9 @@ impl Compression {
     }
 
     /// FFmpeg's options. A later one overrides an earlier.
-    pub fn options(&self, video: &Video, threads: usize) -> Vec<(String, String)> {
-        let own =
-            format!("{} threads={threads} chroma_sample_location=center", self.settings(video, threads));
-        let pairs = own.split(' ').filter_map(|pair| pair.split_once('='));
-        let mut options: Vec<(String, String)> =
-            pairs.map(|(key, value)| (key.into(), value.into())).collect();
-        for (key, value) in &self.user_options {
-            match options.iter_mut().find(|(own, _)| own == key && key.ends_with("-params")) {
-                Some((_, list)) => list.extend([":", value]),
-                None => options.push((key.clone(), value.clone())),
-            }
-        }
-        options
+    pub fn options(&self, video: &Video, threads: usize) -> Vec<Pair> {
+        let own = self.settings(video, threads);
+        self.user_options.merged_with(&format!("{own} threads={threads} chroma_sample_location=center"))
     }
 
     /// As `key=value` between spaces.
@@ -271,7 +332,7 @@ impl Compression {
             |holds: bool, parameters: String| if holds { format!(":{parameters}") } else { String::new() };
         let display = hdr::mastering_display(50_000.0, 10_000.0);
         let levels = format!("{},{}", LightLevels::STAND_IN.peak, LightLevels::STAND_IN.mean);
-        let has_rate = self.user_options.iter().any(|(key, _)| RATE_OPTIONS.contains(&&key[..]));
+        let has_rate = self.rate_option().is_some() && !self.has_chosen_crf;
         let rate = |own: String| if has_rate { String::new() } else { own };
         match self.family {
             // `stitchable` gives all parts the same headers; `cpu-independent` the same bits on all machines.
@@ -283,7 +344,7 @@ impl Compression {
                 only_if(is_hdr10, format!("mastering-display={display}:cll={levels}")),
             ),
             Family::X265 => format!(
-                "{} preset={} x265-params=log-level=none:info=0:open-gop=0:scenecut=0:keyint=-1:\
+                "{} preset={} x265-params=log-level=error:info=0:open-gop=0:scenecut=0:keyint=-1:\
                  pools={threads}:frame-threads={}{}",
                 rate(format!("crf={crf}")),
                 PRESETS[preset],
@@ -303,18 +364,25 @@ impl Compression {
                     format!("mastering-display={}:content-light={levels}", hdr::mastering_display(1.0, 1.0))
                 ),
             ),
-            Family::Aom => format!("crf={whole_crf} b=0 row-mt=1 cpu-used={}", AOM_SPEEDS[preset]),
+            Family::Aom => {
+                format!("{} b=0 row-mt=1 cpu-used={}", rate(format!("crf={whole_crf}")), AOM_SPEEDS[preset])
+            }
             // It counts its quantisers up to 255.
             Family::Rav1e => {
                 format!("{} g=9999 speed={}", rate(format!("qp={}", 4.0 * whole_crf)), RAV1E_SPEEDS[preset])
             }
-            Family::Vpx => format!("crf={whole_crf} b=0 row-mt=1 g=9999 cpu-used={}", VP9_SPEEDS[preset]),
+            Family::Vpx => format!(
+                "{} b=0 row-mt=1 g=9999 cpu-used={}",
+                rate(format!("crf={whole_crf}")),
+                VP9_SPEEDS[preset]
+            ),
             // Threads by frame would hold on to the frame that we fill again.
             Family::Prores => format!("profile={preset} vendor=apl0 thread_type=slice"),
+            Family::Other if self.rate_option().is_some() => String::new(),
             // FFmpeg's own default is 200 kbit/s at any size.
             Family::Other => {
                 let pixels_a_second = (video.size.width * video.size.height) as f64 * video.fps.to_f64();
-                rate(format!("b={:.0}", (pixels_a_second * [0.2, 0.5, 0.9][self.grade]).clamp(2e5, 2e9)))
+                format!("b={:.0}", (pixels_a_second * [0.2, 0.5, 0.9][self.grade]).clamp(2e5, 2e9))
             }
         }
     }

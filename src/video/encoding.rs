@@ -5,9 +5,10 @@ use ffmpeg_next::{self as ffmpeg, Dictionary, Rational, codec, encoder};
 use super::{
     compression::{Compression, EncoderSettings, Family, codec_of},
     container::Container,
-    ffi::Card,
+    ffi::{Card, hear_ffmpeg},
     layout::{Layout, tags},
-    libav::{start_ffmpeg, with_messages},
+    libav::start_ffmpeg,
+    y4m,
 };
 use crate::{
     error::{Error, Result},
@@ -19,6 +20,8 @@ use crate::{
 const MOST_PIXELS: usize = 8192 * 4352;
 /// SVT-AV1 4.2 opens for a frame of 8×8, and then overruns its memory.
 const LEAST_SVT_PIXELS: usize = 32 * 32;
+/// NVIDIA's drivers for consumer cards open only a few encoders at once, and the oldest no more than this.
+const MOST_IN_HARDWARE: usize = 2;
 
 #[derive(Debug, Clone)]
 pub struct Encoding {
@@ -40,9 +43,12 @@ impl Encoding {
     /// this FFmpeg cannot do.
     pub fn all(container: Container, video: &Video, settings: &EncoderSettings) -> Result<Vec<Self>> {
         start_ffmpeg();
+        hear_ffmpeg();
         let named = settings.name.as_deref().map(codec_of).transpose()?;
-        if container == Container::Y4m && (named.is_some() || !settings.options.is_empty()) {
-            return Err(Error::input("a .y4m file has no encoder; name a .mkv file with -o"));
+        if container == Container::Y4m && !settings.is_empty() {
+            return Err(Error::input(
+                "Y4M has no encoder, and so no --crf, --preset or options; name a .mkv file with -o",
+            ));
         }
         let codec = match named {
             Some(None) => None,
@@ -80,6 +86,21 @@ impl Encoding {
     /// The threads of one encoder. Its output depends on their number, so that follows from the size alone.
     pub fn threads(&self) -> usize {
         (self.pixels().isqrt() / 180).clamp(2, 16)
+    }
+
+    /// How many of its encoders may be open at once.
+    pub fn most_at_once(&self) -> usize {
+        let is_hardware = self.compression.as_ref().is_some_and(Compression::is_hardware);
+        if is_hardware { MOST_IN_HARDWARE } else { usize::MAX }
+    }
+
+    pub(super) fn codec(&self) -> Option<Codec> {
+        self.compression.as_ref()?.codec
+    }
+
+    pub(super) fn has_chosen_level(&self) -> bool {
+        let sets = |name| self.compression.as_ref().is_some_and(|it| it.user_options.sets(name));
+        sets("level") || sets("level-idc")
     }
 
     fn pixels(&self) -> usize {
@@ -124,19 +145,17 @@ impl Encoding {
         }
     }
 
-    /// FFmpeg passes over an option that an encoder lacks, but refuses nonsense for one that it has.
-    pub fn warnings(&self) -> Vec<String> {
-        let Some(compression) = &self.compression else { return Vec::new() };
-        let is_ignored = |key: &&String| {
-            let mut trial = compression.clone();
-            trial.user_options.push((key.to_string(), "@".into()));
-            !["params", "opts", "pix_fmt"].iter().any(|ending| key.ends_with(ending))
-                && with_messages(|| self.open(&trial).is_ok()).0
-        };
-        let keys = compression.user_options.iter().map(|(key, _)| key);
-        keys.filter(is_ignored)
-            .map(|key| format!("{} seems to have no option `{key}`", compression.encoder))
-            .collect()
+    /// Why the video may not play as meant.
+    pub fn warning(&self) -> Option<String> {
+        match self.codec() {
+            Some(Codec::H264) if self.layout.is_deep => Some(
+                "H.264 with 10 bits (High 10) plays on few phones, televisions and browsers; \
+                 H.265 and AV1 do with 10 bits, so add --codec h265 or --codec av1"
+                    .into(),
+            ),
+            _ if self.container == Container::Y4m => self.video.hdr.map(y4m::advice_on_tags),
+            _ => None,
+        }
     }
 
     pub(super) fn open(&self, compression: &Compression) -> Result<encoder::Video, ffmpeg::Error> {
@@ -146,7 +165,7 @@ impl Encoding {
         video.set_height(self.video.size.height as u32);
         video.set_format(self.layout.pixel);
         if let Some(card) = Card::of(&compression.encoder) {
-            card.attach(&mut video, compression.user_option("hw_device"))?;
+            card.attach(&mut video, compression.user_options.get("hw_device"))?;
         }
         let shape = (video.width(), video.height(), video.format());
         video.set_aspect_ratio((1, 1));
@@ -165,7 +184,8 @@ impl Encoding {
         };
         video.set_flags(codec::Flags::GLOBAL_HEADER | closed);
         let mut options = Dictionary::from_iter(compression.options(&self.video, self.threads()));
-        if compression.codec == Some(Codec::H265) && self.container != Container::Mkv {
+        let has_tag = compression.user_options.get("codec_tag").is_some();
+        if compression.codec == Some(Codec::H265) && self.container != Container::Mkv && !has_tag {
             // Apple's players open H.265 only under this tag.
             options.set("codec_tag", &u32::from_le_bytes(*b"hvc1").to_string());
         }
@@ -216,4 +236,25 @@ fn check_size(codec: Option<Codec>, size @ Size { width, height }: Size) -> Resu
         return Ok(());
     };
     Err(Error::input(format!("size {size}: {name} {cause}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Scene;
+
+    #[test]
+    fn only_encoders_in_hardware_are_limited_in_number() {
+        let scene =
+            Scene::from_text("[[keyframe]]", "scene.toml", ".".as_ref(), &Default::default()).unwrap();
+        for (name, is_limited) in
+            [("ffv1", false), ("libx264", false), ("h264_nvenc", true), ("hevc_qsv", true)]
+        {
+            let settings = EncoderSettings { name: Some(name.into()), ..Default::default() };
+            if encoder::find_by_name(name).is_some() {
+                let encodings = Encoding::all(Container::Mkv, &scene.video, &settings).unwrap();
+                assert_eq!(encodings[0].most_at_once() <= 2, is_limited, "{name}");
+            }
+        }
+    }
 }

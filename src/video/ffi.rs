@@ -2,18 +2,94 @@
 #![allow(unsafe_code)]
 
 use std::{
-    ffi::{CString, c_int},
+    ffi::{CStr, CString, c_char, c_int, c_void},
     ptr::{null, null_mut},
+    sync::Once,
 };
 
 use ffmpeg_next::{
-    Error,
+    Codec, Error,
     codec::{self, Parameters},
     encoder,
     ffi::{self, AVHWDeviceType, AVHWFramesContext},
-    format::Pixel,
+    format::{Pixel, context::Input},
     frame,
 };
+
+use super::libav::{self, Message};
+
+/// C's `va_list`, as a function receives it.
+#[cfg(all(target_arch = "x86_64", not(windows)))]
+type Arguments = *mut ffi::__va_list_tag;
+#[cfg(not(all(target_arch = "x86_64", not(windows))))]
+type Arguments = ffi::va_list;
+
+/// From now on, FFmpeg's errors and warnings go to [`libav::log`], and so into our errors.
+pub fn hear_ffmpeg() {
+    unsafe extern "C" fn hear(
+        source: *mut c_void,
+        level: c_int,
+        format: *const c_char,
+        arguments: Arguments,
+    ) {
+        // The higher bits may hold a colour.
+        let severity = if level < 0 { level } else { level & 0xff };
+        if severity > ffi::AV_LOG_WARNING {
+            return;
+        }
+        let mut line = [0_u8; 1024];
+        let mut names_source = 0;
+        // SAFETY: FFmpeg gets back just what it has passed, and writes no more than the length of `line`.
+        unsafe {
+            let (start, length) = (line.as_mut_ptr().cast(), line.len() as c_int);
+            ffi::av_log_format_line2(source, level, format, arguments, start, length, &mut names_source);
+        }
+        let text = CStr::from_bytes_until_nul(&line).unwrap_or_default().to_string_lossy();
+        libav::log(Message { is_error: severity <= ffi::AV_LOG_ERROR, text: text.trim().into() });
+    }
+
+    static HEARD: Once = Once::new();
+    // SAFETY: any thread may call `hear` at any time.
+    HEARD.call_once(|| unsafe { ffi::av_log_set_callback(Some(hear)) });
+}
+
+/// Whether it is one of the encoder's own, or one that all have.
+pub fn has_option(encoder: Codec, name: &str) -> bool {
+    let Ok(name) = CString::new(name) else { return false };
+    let mut context = codec::Context::new_with_codec(encoder);
+    // SAFETY: the context and the name outlive the search, which changes nothing.
+    unsafe {
+        !ffi::av_opt_find(context.as_mut_ptr().cast(), name.as_ptr(), null(), 0, ffi::AV_OPT_SEARCH_CHILDREN)
+            .is_null()
+    }
+}
+
+/// Whether it runs on a graphics card or the like. ffmpeg-next drops these two of its capabilities.
+pub fn is_hardware(encoder: Codec) -> bool {
+    // SAFETY: a `Codec` points to one of FFmpeg's static descriptions.
+    let capabilities = unsafe { (*encoder.as_ptr()).capabilities };
+    capabilities as u32 & (ffi::AV_CODEC_CAP_HARDWARE | ffi::AV_CODEC_CAP_HYBRID) != 0
+}
+
+/// Whether the file does not state its length, so that FFmpeg has guessed it from the bit rate of its start.
+pub fn is_length_guessed(file: &Input) -> bool {
+    // SAFETY: `file` keeps the structure alive.
+    let method = unsafe { (*file.as_ptr()).duration_estimation_method };
+    method == ffi::AVDurationEstimationMethod::AVFMT_DURATION_FROM_BITRATE
+}
+
+/// The bytes of a stream's header, such as the parameter sets of H.264.
+pub fn extradata_mut(stream: &mut Parameters) -> &mut [u8] {
+    // SAFETY: where `extradata_size` is positive, FFmpeg has that many bytes at `extradata`, which stay for as long as
+    // `stream` is borrowed.
+    unsafe {
+        let raw = &*stream.as_mut_ptr();
+        match raw.extradata_size {
+            ..=0 => &mut [],
+            size => std::slice::from_raw_parts_mut(raw.extradata, size as usize),
+        }
+    }
+}
 
 /// What a decoder is told once, before the first frame. Clips can be joined only where they agree in it.
 #[derive(Debug, PartialEq)]

@@ -49,7 +49,7 @@ impl Layout {
     pub fn for_encoder(compression: Option<&Compression>, needs_depth: bool) -> Result<Self> {
         let Some(compression) = compression else { return Ok(LAYOUTS[if needs_depth { 4 } else { 0 }]) };
         let formats = encoder::find_by_name(&compression.encoder).and_then(|it| it.video().ok()?.formats());
-        let named = compression.user_option("pix_fmt");
+        let named = compression.user_options.get("pix_fmt");
         let taken: Option<Vec<Pixel>> = match Card::of(&compression.encoder) {
             None => formats.map(Vec::from_iter),
             // Only the card knows what it takes, but all take these.

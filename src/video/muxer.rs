@@ -60,6 +60,10 @@ impl<'a> Muxer<'a> {
         }
         if let Some(Finish { comment, sound }) = finish {
             flags += "+faststart";
+            if encoding.container == Container::Mov {
+                // QuickTime's older form of a tag has a length of 16 bits.
+                flags += "+use_metadata_tags";
+            }
             file.set_metadata(Dictionary::from_iter([("comment", comment.replace('\0', "").as_str())]));
             if let Some((parameters, sample_time)) = sound {
                 let mut stream = file.add_stream(None::<ffmpeg::Codec>).map_err(failure)?;

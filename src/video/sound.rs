@@ -12,17 +12,20 @@ use ffmpeg_next::{
 
 use super::{
     container::Container,
-    libav::{arrived, ffmpeg_failure},
+    encoding::Encoding,
+    libav::{arrived, ffmpeg_failure, with_reasons},
     music::{RATE, samples_in},
     muxer::Muxer,
 };
 use crate::{
     error::{Error, Result},
     music::{Decoder, PAIRS, is_sound},
-    scene::Audio,
+    scene::{Audio, Codec},
 };
 
 const SAMPLE_TIME: Rational = Rational(1, RATE);
+/// The samples in a packet of PCM, which takes any number: 20 ms.
+const PCM_SAMPLES: u32 = 960;
 
 pub struct Soundtrack<'a> {
     audio: &'a Audio,
@@ -38,15 +41,21 @@ pub struct Soundtrack<'a> {
 
 impl<'a> Soundtrack<'a> {
     /// For the `stretch` of a video that lasts `duration`, both in seconds.
-    pub fn open(audio: &'a Audio, container: Container, stretch: Range<f64>, duration: f64) -> Result<Self> {
+    pub fn open(audio: &'a Audio, encoding: &Encoding, stretch: Range<f64>, duration: f64) -> Result<Self> {
         let music = Decoder::at_rate(&audio.file, RATE as u32)?;
         // Encoders start with some samples from before time 0, which only an edit list could hide. So AAC
         // loses that packet; WebM states Opus's delay in its header, and counts time from the first packet.
-        let (name, format, bit_rate, shift) = match container {
+        let (name, format, bit_rate, shift) = match encoding.container {
             Container::Webm => ("libopus", PAIRS, 192_000, None),
+            // ProRes is for editors, and DaVinci Resolve on Linux reads no AAC.
+            _ if encoding.codec() == Some(Codec::Prores) => {
+                ("pcm_s24le", Sample::I32(Type::Packed), 0, Some(0))
+            }
             _ => ("aac", Sample::F32(Type::Planar), 320_000, Some(0)),
         };
-        let refusal = |cause| Error::input(format!("the soundtrack needs FFmpeg's encoder {name}: {cause}"));
+        let refusal = |cause| {
+            Error::input(format!("the soundtrack needs FFmpeg's encoder {name}: {}", with_reasons(cause)))
+        };
         let found = encoder::find_by_name(name).ok_or(ffmpeg::Error::EncoderNotFound).map_err(refusal)?;
         let mut encoder = codec::Context::new_with_codec(found).encoder().audio().map_err(refusal)?;
         encoder.set_rate(RATE);
@@ -61,16 +70,14 @@ impl<'a> Soundtrack<'a> {
     }
 
     /// The seconds and the bytes that it adds to a video of `duration` seconds, from a trial in the middle of that.
-    pub fn cost(audio: &'a Audio, container: Container, duration: f64) -> Result<(f64, f64)> {
+    pub fn cost(audio: &'a Audio, encoding: &Encoding, duration: f64) -> Result<(f64, f64)> {
         const TRIAL_SECONDS: f64 = 4.0;
         let (start, seconds) =
             ((duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0, duration.min(TRIAL_SECONDS));
-        let mut trial = Self::open(audio, container, start..start + seconds, duration)?;
+        let mut trial = Self::open(audio, encoding, start..start + seconds, duration)?;
         let (mut bytes, mut started, mut packet) = (0, None, Packet::empty());
         while trial.sent < samples_in(seconds) {
-            trial
-                .send(trial.encoder.frame_size() as usize)
-                .map_err(ffmpeg_failure("convert", &audio.file))?;
+            trial.send(trial.packet_samples() as usize).map_err(ffmpeg_failure("convert", &audio.file))?;
             // The first frame has skipped to the middle.
             started.get_or_insert_with(Instant::now);
             while trial.encoder.receive_packet(&mut packet).is_ok() {
@@ -89,7 +96,7 @@ impl<'a> Soundtrack<'a> {
     pub(super) fn write_until(&mut self, seconds: f64, muxer: &mut Muxer) -> Result<()> {
         let length = self.stretch.end - self.stretch.start;
         while self.sent < samples_in(seconds).min(length) {
-            let count = i64::from(self.encoder.frame_size()).min(length - self.sent);
+            let count = i64::from(self.packet_samples()).min(length - self.sent);
             self.send(count as usize).map_err(ffmpeg_failure("convert", &self.audio.file))?;
             self.drain(muxer)?;
         }
@@ -99,6 +106,10 @@ impl<'a> Soundtrack<'a> {
     pub(super) fn finish(mut self, muxer: &mut Muxer) -> Result<()> {
         self.encoder.send_eof().map_err(ffmpeg_failure("convert", &self.audio.file))?;
         self.drain(muxer)
+    }
+
+    fn packet_samples(&self) -> u32 {
+        if self.encoder.frame_size() == 0 { PCM_SAMPLES } else { self.encoder.frame_size() }
     }
 
     fn send(&mut self, count: usize) -> Result<(), ffmpeg::Error> {
@@ -117,8 +128,12 @@ impl<'a> Soundtrack<'a> {
             if frame.is_planar() {
                 frame.plane_mut(0)[at] = left * gain;
                 frame.plane_mut(1)[at] = right * gain;
-            } else {
+            } else if frame.format() == PAIRS {
                 frame.plane_mut(0)[at] = (left * gain, right * gain);
+            } else {
+                // The cast clips what is beyond full scale.
+                let whole = |sample: f32| (sample * gain * i32::MAX as f32) as i32;
+                frame.plane_mut(0)[at] = (whole(left), whole(right));
             }
         }
         self.sent += count as i64;

@@ -131,7 +131,7 @@ pub fn describe(path: &Path, encoding: &Encoding, levels: Option<LightLevels>) -
         let others = syntax.children(&track)?.into_iter().filter(|child| child.id != title);
         let mut edited: Vec<u8> = others.flat_map(|child| child.whole).copied().collect();
         for (path, elements) in additions(encoding, levels) {
-            edited = syntax.appended(&edited, path, &elements)?;
+            edited = syntax.added(&edited, path, &elements)?;
         }
         let room = len.checked_sub(edited.len() + filler(encoding.container, &[]).len())?;
         Some([edited, filler(encoding.container, &vec![0; room])].concat())
@@ -179,13 +179,31 @@ impl Syntax {
         Some(children)
     }
 
-    /// `contents` with `elements` at the end of the one that `path` leads to.
-    fn appended(self, contents: &[u8], path: &[&[u8]], elements: &[u8]) -> Option<Vec<u8>> {
-        let Some((&wanted, deeper)) = path.split_first() else { return Some([contents, elements].concat()) };
+    /// The length of what must stay at the end. Boxes are only added to a sample entry, where `sv3d` must come before
+    /// the optional `clap` and `pasp`.
+    fn closing_bytes(self, contents: &[u8]) -> Option<usize> {
+        /// Those of a visual sample entry, before its boxes.
+        const FIELD_BYTES: usize = 78;
+        if self == Self::Ebml {
+            return Some(0);
+        }
+        let boxes = contents.get(FIELD_BYTES..)?;
+        // QuickTime may end them with four zeros.
+        let children = self.children(boxes).or_else(|| self.children(boxes.strip_suffix(&[0; 4])?))?;
+        let leading = children.iter().take_while(|child| child.id != b"clap" && child.id != b"pasp");
+        Some(boxes.len() - leading.map(|child| child.whole.len()).sum::<usize>())
+    }
+
+    /// `contents` with `elements` in the one that `path` leads to, as late as they may stand.
+    fn added(self, contents: &[u8], path: &[&[u8]], elements: &[u8]) -> Option<Vec<u8>> {
+        let Some((&wanted, deeper)) = path.split_first() else {
+            let (before, after) = contents.split_at(contents.len() - self.closing_bytes(contents)?);
+            return Some([before, elements, after].concat());
+        };
         let children = self.children(contents)?;
         let index = children.iter().rposition(|child| wanted == LAST || child.id == wanted)?;
         let grown =
-            self.element(children[index].id, &self.appended(children[index].contents, deeper, elements)?);
+            self.element(children[index].id, &self.added(children[index].contents, deeper, elements)?);
         let mut parts: Vec<&[u8]> = children.iter().map(|child| child.whole).collect();
         parts[index] = &grown;
         Some(parts.concat())

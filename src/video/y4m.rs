@@ -8,11 +8,11 @@ use std::{
 
 use ffmpeg_next::{format::Pixel, frame::Video};
 
-use super::{encoding::Encoding, yuv::YuvFrame};
+use super::{encoding::Encoding, layout::tags, yuv::YuvFrame};
 use crate::{
     error::{Error, Result},
     picture::Picture,
-    scene::Size,
+    scene::{Hdr, Size},
 };
 
 fn header(encoding: &Encoding) -> String {
@@ -20,6 +20,17 @@ fn header(encoding: &Encoding) -> String {
     let layout = if encoding.layout.is_deep { "420p10" } else { "420jpeg" };
     let (frames, seconds) = (rate.numerator(), rate.denominator());
     format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{layout} XCOLORRANGE=LIMITED\n")
+}
+
+/// Of all that describes the colours, FFmpeg reads only the range from the header.
+pub fn advice_on_tags(hdr: Hdr) -> String {
+    let (space, _, primaries, curve) = tags(Some(hdr));
+    let [space, primaries, curve] =
+        [space.name(), primaries.name(), curve.name()].map(Option::unwrap_or_default);
+    format!(
+        "Y4M cannot say that it is HDR, so tell the program that reads it. For ffmpeg, add \
+         `-vf setparams=colorspace={space}:color_primaries={primaries}:color_trc={curve}`"
+    )
 }
 
 pub fn create(path: &Path, encoding: &Encoding) -> io::Result<BufWriter<File>> {

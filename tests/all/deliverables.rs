@@ -78,6 +78,22 @@ fn hdr_has_the_light_of_the_look_and_says_so() {
 }
 
 #[test]
+fn hdr_in_y4m_comes_with_the_options_that_tag_it() {
+    for (hdr, output, curve) in [("pq", "a.y4m", "smpte2084"), ("hlg", "-", "arib-std-b67")] {
+        let desk = Desk::new(&with_video(&format!("hdr = '{hdr}'"), &small_dive(0.4)));
+        let done = desk.run(&format!("render scene.toml -o {output}"));
+        if output == "-" {
+            desk.write("a.y4m", done.stdout);
+        }
+        let said = String::from_utf8(done.stderr).unwrap();
+        desk.ffmpeg(&format!("-i a.y4m {} -c:v ffv1 a.mkv", said.split('`').nth(1).expect(&said)));
+        let stream = &desk.ffprobe("-show_streams a.mkv")["streams"][0];
+        let keys = ["color_transfer", "color_primaries", "color_space", "color_range"];
+        assert_eq!(keys.map(|key| &stream[key]), [curve, "bt2020", "bt2020nc", "tv"]);
+    }
+}
+
+#[test]
 fn hdr10_states_the_light_levels_of_the_whole_video_in_every_part() {
     // Grey throughout, and brightest in the second part.
     let look =
@@ -182,6 +198,11 @@ fn a_sphere_shows_the_plane_by_the_stereographic_projection() {
         assert_eq!(desk.render(&format!("-o {file} --size 64x32"))["frames_reused"], 4);
         assert_eq!(side_data(&desk, file, "Spherical Mapping")["projection"], "equirectangular");
         assert_eq!(desk.ffmpeg(&format!("-i {file} -f rawvideo -")).len(), 8 * 64 * 48);
+    }
+    for file in ["a.mp4", "a.mov"].map(|name| desk.read(name)) {
+        let places =
+            [b"avcC", b"sv3d", b"pasp"].map(|name| file.windows(4).position(|it| it == name).unwrap());
+        assert!(places.is_sorted(), "{places:?}");
     }
     desk.refuses("preview scene.toml --direct", &["--direct", "projection"]);
     desk.refuses("preview scene.toml -o a.npy", &["counts", "projection"]);

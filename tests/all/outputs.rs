@@ -191,6 +191,61 @@ fn pictures_and_videos_carry_their_scene() {
 }
 
 #[test]
+fn a_long_scene_is_carried_whole() {
+    let scene = small_dive(0.4).replace("[video]", "[video]\nprivate = false");
+    let desk = Desk::new(&format!("{scene}[logo]\nfile = 'noise.png'\n"));
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise = image::RgbImage::from_fn(160, 160, |_, _| [0; 3].map(|_| random.u8(..)).into());
+    noise.save(desk.path("noise.png")).unwrap();
+    for file in ["a.mp4", "a.mov", "a.mkv", "a.webm"] {
+        desk.render(&format!("-o {file}"));
+        let tags = &desk.ffprobe(&format!("-show_format {file}"))["format"]["tags"];
+        let comment = tags["comment"].as_str().or(tags["COMMENT"].as_str()).unwrap();
+        assert!(comment.len() > 1 << 16, "{file} has {} bytes", comment.len());
+        assert!(String::from_utf8_lossy(&desk.read(file)).contains(comment), "{file}");
+    }
+}
+
+#[test]
+fn a_gif_of_another_release_resumes_if_it_shows_the_same() {
+    for (edit, reused) in [("", 10), ("[look]\noffset = 0.05\n", 0), ("[look]\nexposure = 0.2\n", 0)] {
+        let desk = Desk::new(&small_dive(4.0));
+        desk.render("-o a.gif --shard 1/2");
+        let part = desk.list("a.gif.parts", ".frames").remove(0);
+        std::fs::remove_file(desk.path(&format!("a.gif.parts/{part}"))).unwrap();
+
+        // The same frames, with FFmpeg's palettes.
+        desk.render("-o f/%d.png --end 2");
+        let mut encoder = gif::Encoder::new(Vec::new(), 96, 64, &[]).unwrap();
+        encoder.get_mut().clear();
+        let filter = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1";
+        let pixels = desk
+            .ffmpeg(&format!("-v error -i f/%d.png -filter_complex {filter} -pix_fmt rgb24 -f rawvideo -"));
+        for frame in pixels.chunks(FRAME_BYTES) {
+            let mut palette = frame.as_chunks::<3>().0.to_vec();
+            palette.sort_unstable();
+            palette.dedup();
+            let place = |pixel| palette.binary_search(pixel).unwrap() as u8;
+            let indices = Vec::from_iter(frame.as_chunks().0.iter().map(place));
+            let frame = gif::Frame::from_palette_pixels(96, 64, indices, palette.as_flattened(), None);
+            encoder.write_frame(&gif::Frame { delay: 20, ..frame }).unwrap();
+        }
+        let blocks = encoder.get_ref();
+        let mut fields = Vec::from_iter(part.split('-').map(String::from));
+        fields[3] = "00000000".into();
+        fields[6] = format!("{}.frames", &blake3::hash(blocks).to_hex()[..fields[6].find('.').unwrap()]);
+        desk.write(&format!("a.gif.parts/{}", fields.join("-")), blocks);
+
+        desk.write("scene.toml", small_dive(4.0) + edit);
+        assert_eq!(desk.render("-o a.gif")["frames_reused"], reused, "{edit}");
+        assert_eq!(
+            desk.ffmpeg("-i a.gif -fps_mode passthrough -pix_fmt rgb24 -f rawvideo -").len(),
+            20 * FRAME_BYTES
+        );
+    }
+}
+
+#[test]
 fn a_mistake_is_refused_before_any_file_is_made() {
     let desk = Desk::new(&small_dive(4.0));
     desk.write("still.toml", "[[keyframe]]\n");

@@ -119,7 +119,7 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     let (scale, threads) = (pixels(scene) / pixels(&small), rayon::current_num_threads());
     // The trial ran one encoder; a render runs as many as fill the cores.
     let encoding_seconds = total.encoding * scale * encoding.threads().min(threads) as f64 / threads as f64;
-    let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, container(scene), scene.duration()));
+    let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, &encoding, scene.duration()));
     // A file that cannot be read has its warning already.
     let (sound_seconds, sound_bytes) = sound.and_then(Result::ok).unwrap_or_default();
     let encoding_seconds = encoding_seconds + sound_seconds;

@@ -10,7 +10,8 @@ pub fn of_output(scene: &Scene) -> Option<String> {
     if scene.frame_count() == 0 {
         return Some("this is a still; a video needs a second keyframe or a `hold`".into());
     }
-    Encoding::new(super::estimate::container(scene), &scene.video).err().map(|cause| cause.to_string())
+    Encoding::new(super::estimate::container(scene), &scene.video)
+        .map_or_else(|cause| Some(cause.to_string()), |encoding| encoding.warning())
 }
 
 /// By the length that the file states.
