@@ -4,10 +4,14 @@
 
 mod bars;
 mod beats;
+mod chain;
 mod decoder;
 mod features;
+mod gaps;
+mod holes;
 mod loudness;
 mod sections;
+mod source;
 mod tempo;
 #[cfg(test)]
 mod tests;
@@ -22,12 +26,14 @@ use std::{
 use self::features::Features;
 pub use self::{
     beats::Beats,
+    chain::Link,
     decoder::{Decoder, PAIRS, is_sound},
     loudness::Loudness,
     sections::Section,
 };
 use crate::{
     error::{Error, Result},
+    libav::with_reasons,
     sync::lock,
 };
 
@@ -60,7 +66,8 @@ impl Recording {
             return Ok(known.clone());
         }
         let mut decoder = Decoder::portable(path)?;
-        let failure = |cause| Error::input(format!("cannot decode {}: {cause}", path.display()));
+        let failure =
+            |cause| Error::input(format!("cannot decode {}: {}", path.display(), with_reasons(cause)));
         let features = Features::of(decoder.rate, || {
             let pair = decoder.next().map_err(failure)?;
             Ok(pair.map(|pair| if is_sound(pair) { (pair.0 + pair.1) / 2.0 } else { 0.0 }))

@@ -1,8 +1,16 @@
 //! What is wrong with the music's file.
 
+use std::path::Path;
+
+use ffmpeg_next::{Packet, format, media};
+
+use super::{
+    ffi::is_length_guessed,
+    libav::{take_log, with_reasons},
+};
 use crate::{
     error::{Error, Result},
-    music::{Decoder, is_sound},
+    music::{Decoder, Link, is_sound},
     scene::{Audio, Seconds},
 };
 
@@ -18,9 +26,34 @@ pub fn samples_in(seconds: f64) -> i64 {
 
 /// How long the music lasts from its `start`, if the file says so. This decodes next to nothing.
 pub fn stated_music_seconds(audio: &Audio) -> Result<Option<f64>> {
-    Ok(Decoder::at_rate(&audio.file, RATE as u32)?
-        .stated_seconds()
-        .map(|seconds| (seconds - audio.start).max(0.0)))
+    Decoder::at_rate(&audio.file, RATE as u32)?;
+    Ok(stated_seconds(&audio.file).map(|seconds| (seconds - audio.start).max(0.0)))
+}
+
+fn stated_seconds(path: &Path) -> Option<f64> {
+    let seconds = Link::all_in(path).ok()?.iter().map(stated_seconds_of_link).sum();
+    take_log();
+    seconds
+}
+
+fn stated_seconds_of_link(link: &Link) -> Option<f64> {
+    let mut file = format::input(&link.url).ok()?;
+    let stream = file.streams().best(media::Type::Audio)?;
+    let index = stream.index();
+    let unit = f64::from(stream.time_base());
+    let seconds = if is_length_guessed(&file) {
+        // The guess is far off at a variable bit rate, but each packet states its own length.
+        let packets = std::iter::from_fn(|| {
+            let mut packet = Packet::empty();
+            packet.read(&mut file).ok().map(|()| packet)
+        });
+        packets.filter(|packet| packet.stream() == index).map(|packet| packet.duration() as f64 * unit).sum()
+    } else if stream.duration() > 0 {
+        stream.duration() as f64 * unit
+    } else {
+        file.duration() as f64 / 1e6
+    };
+    (seconds > 0.0).then_some(seconds)
 }
 
 /// Decodes all that a video of `duration` seconds plays, and tells where that will be silent or distorted.
@@ -33,7 +66,9 @@ pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<(
         if length % i64::from(RATE) == 0 {
             go_on()?;
         }
-        let refusal = |cause| Error::input(format!("cannot decode {file} at {}: {cause}", time(length)));
+        let refusal = |cause| {
+            Error::input(format!("cannot decode {file} at {}: {}", time(length), with_reasons(cause)))
+        };
         let Some(pair) = music.next().map_err(refusal)? else { break };
         if length >= start && is_sound(pair) {
             peak = peak.max(pair.0.abs()).max(pair.1.abs());
@@ -52,16 +87,15 @@ pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<(
         let (music, video) = (time(length - start), Seconds(duration));
         warnings.push(format!("the music lasts {music} and the video {video}, so the rest is silent"));
     }
-    let is_cut_short = |stated: &f64| length < end && *stated > time(length).0 + LENGTH_TOLERANCE;
-    if let Some(stated) = music.stated_seconds().filter(is_cut_short) {
+    let stated = if length < end { stated_seconds(&audio.file) } else { None };
+    if let Some(stated) = stated.filter(|&stated| stated > time(length).0 + LENGTH_TOLERANCE) {
         let (stated, length) = (Seconds(stated), time(length));
         warnings
             .push(format!("{file} should last {stated}, but its sound ends at {length}; is it cut short?"));
     }
     // MP3 files often end in a damaged packet, which shifts nothing.
-    if let Some(at) = music.first_skip.filter(|&at| at + samples_in(LENGTH_TOLERANCE) < length) {
-        warnings
-            .push(format!("{file} is damaged at {}; that is left out, so the rest plays early", time(at)));
+    if let Some(at) = music.first_damage.filter(|&at| at + samples_in(LENGTH_TOLERANCE) < length) {
+        warnings.push(format!("{file} is damaged at {}; silence takes the place of what is lost", time(at)));
     }
     if let Some(at) = first_invalid.map(time) {
         warnings.push(format!(
