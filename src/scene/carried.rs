@@ -17,7 +17,7 @@ use super::{
     mark,
     source::Source,
 };
-use crate::{error::Result, music::Decoder};
+use crate::{error::Result, music::Recording};
 
 /// In seconds: what an encoder may add to the end of a soundtrack.
 const PADDING: f64 = 0.1;
@@ -68,7 +68,7 @@ impl CarriedScene {
         if scene.audio.is_some() {
             return;
         }
-        let seconds = Decoder::portable(&carrier).ok().and_then(|sound| sound.stated_seconds());
+        let seconds = Recording::of(&carrier).ok().map(|sound| sound.seconds());
         let fps = self.document.get("video").and_then(|video| video.get("fps")?.as_str()?.parse().ok());
         let tolerance = PADDING + 0.5 / Fps::to_f64(fps.unwrap_or(scene.video.fps));
         // The sound of a stretch does not say where in the whole it belongs.

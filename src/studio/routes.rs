@@ -24,7 +24,10 @@ use super::{
     state, still,
     workspace::Workspace,
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    music::Recording,
+};
 
 macro_rules! embed {
     ($($name:literal)+) => { &[$(($name, include_str!(concat!("page/", $name)))),+] };
@@ -166,7 +169,7 @@ fn keep_song(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Respo
 fn play_song(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
     let scene = workspace.scene();
     let audio = scene.audio.as_ref().ok_or_else(|| Error::input("the scene has no music"))?;
-    scene.music.recording().map_err(Error::input)?;
+    Recording::of(&audio.file)?;
     reply::media(&audio.file, "application/octet-stream", &head.headers)
 }
 
