@@ -1,9 +1,9 @@
 //! The Buddhabrot's speed against scalar code with shared atomic counters, and its steadiness against scaling each
 //! frame by its largest count. Run it with `cargo bench --bench buddhabrot`.
 
-use std::{error::Error, hint::black_box, path::Path, sync::atomic::AtomicBool, time::Instant};
+use std::{error::Error, hint::black_box, sync::atomic::AtomicBool, time::Instant};
 
-use mandelreel::internals::{Options, Overrides, Renderer, Scene};
+use draw::frame::{Options, Renderer};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -12,10 +12,7 @@ static GO_ON: AtomicBool = AtomicBool::new(false);
 fn load(size: &str, table: &str, keyframes: &str) -> Outcome<Renderer> {
     let text =
         format!("[video]\nsize = '{size}'\n[buddhabrot]\n{table}\n[[keyframe]]\nre = -0.45\n{keyframes}");
-    Ok(Renderer::new(
-        &Scene::from_text(&text, "benchmark", Path::new("."), &Overrides::default())?,
-        &Options::default(),
-    )?)
+    Ok(Renderer::new(&script::read(&text)?.scene, &Options::default())?)
 }
 
 fn best_of_three<T>(work: impl Fn() -> T) -> f64 {

@@ -8,9 +8,7 @@ use std::{
     time::Instant,
 };
 
-use mandelreel::internals::engine::{
-    ComplexExp, Formula, Grid, Job, Log, Method, Orbit, Reference, Sampling, TILE,
-};
+use engine::{ComplexExp, Formula, Grid, Job, Log, Method, Orbit, Reference, Sampling, TILE};
 use rug::Float;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;

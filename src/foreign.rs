@@ -7,11 +7,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{
+use base::{
     error::{Error, Result},
     file::{Draft, ending},
-    scene::{Mark, has_scene, own_metadata},
 };
+use script::{Mark, has_scene, own_metadata};
 
 /// Which of the files that may have an output's name must not be lost.
 #[derive(Debug, Clone, Copy, PartialEq)]

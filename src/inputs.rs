@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use same_file::is_same_file;
-
-use crate::{
+use base::{
     error::{Error, Result},
     file::ending,
 };
+use same_file::is_same_file;
 
 /// By whatever name, link or letter case it is reached.
 fn is_among(inputs: &[PathBuf], file: &Path) -> bool {

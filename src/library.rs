@@ -2,27 +2,29 @@
 
 use std::path::Path;
 
+use base::error::Error;
+use script::{Overrides, Script};
+
 use crate::{
-    error::Error,
+    READER,
     render::{Event, PreviewOptions, RenderOptions, Summary},
-    scene::{self, Overrides},
 };
 
 /// Everything that decides a video, read and checked.
 #[derive(Debug, Clone)]
-pub struct Scene(scene::Scene);
+pub struct Scene(Script);
 
 impl Scene {
     /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        crate::video::hear_ffmpeg();
-        scene::Scene::load(path.as_ref(), &Overrides::default()).map(Self)
+        media::video::hear_ffmpeg();
+        READER.load(path.as_ref(), &Overrides::default()).map(Self)
     }
 
     /// Reads a scene's TOML. Messages call it `name`, and the files that it names are looked for in `folder`.
     pub fn from_text(text: &str, name: &str, folder: impl AsRef<Path>) -> Result<Self, Error> {
-        crate::video::hear_ffmpeg();
-        scene::Scene::from_text(text, name, folder.as_ref(), &Overrides::default()).map(Self)
+        media::video::hear_ffmpeg();
+        READER.read(text, name, folder.as_ref(), &Overrides::default()).map(Self)
     }
 
     /// In seconds: until the last arrival, and its hold.

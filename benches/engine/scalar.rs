@@ -1,6 +1,6 @@
 //! The yardstick: one sample at a time, by perturbation with rebasing and BLA, in plain `f64`.
 
-use mandelreel::internals::engine::{Grid, Orbit};
+use engine::{Grid, Orbit};
 use num_complex::Complex64;
 
 const EPSILON: f64 = 1.0 / (1 << 24) as f64;

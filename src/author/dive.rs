@@ -1,21 +1,21 @@
 //! Dives to a chosen depth, and the choice among them.
 
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer};
+use find::{OnProgress, Search, WIDE, Way};
+use model::{Iterations, Place, Zoom};
+use motion::{Camera, Timeline};
+use picture::Picture;
 use rayon::prelude::*;
+use script::{Overrides, Script, dive_keys};
 
 use super::{
     check::modelled_seconds,
-    find::{OnProgress, Search, WIDE, Way},
     interest::Novelty,
     shrunk,
     storyboard::canvas::{ACCENT, Canvas, FAINT, INK},
 };
-use crate::{
-    error::{Error, Result},
-    frame::{self, Renderer},
-    picture::Picture,
-    scene::{Iterations, Overrides, Place, Scene, Zoom, dive_keys},
-    timeline::Timeline,
-};
+use crate::READER;
 
 /// Each seed tries this many ways, and takes the most interesting.
 const WAYS_A_SEED: u64 = 3;
@@ -32,7 +32,7 @@ pub struct Dive {
     pub way: Way,
     pub novelty: Novelty,
     /// From the first view straight to the last minibrot, at one doubling a second.
-    pub scene: Scene,
+    pub scene: Script,
 }
 
 /// What is shown of a dive, to choose it by.
@@ -97,7 +97,7 @@ impl Dive {
             "[fractal]\n{keys}[look]\nstyle = \"enamel\"\n[[keyframe]]\n[[keyframe]]\n{}time = {seconds}",
             Place { rotation: 0.0, ..end }
         );
-        let scene = Scene::from_text(&text, "the dive", "".as_ref(), &Overrides::default())?;
+        let scene = READER.read(&text, "the dive", "".as_ref(), &Overrides::default())?;
         let mut limited = scene.clone();
         limited.fractal.iterations = Iterations::Fixed(PERIODS_JUDGED * way.end.period + 2000);
         let start = if search.has_zoom { search.view.zoom.log2().max(0.0) } else { 0.0 };
@@ -115,7 +115,8 @@ impl Dive {
             Zoom::from_log2(landmarks.rev().find(|depth| (depth - even).abs() < step / 2.0).unwrap_or(even))
         };
         let renderer = Renderer::new(&self.scene, options)?;
-        let (small, camera) = (Timeline::new(&shrunk(&self.scene, THUMBNAIL_PIXELS)), self.scene.camera());
+        let (small, camera) =
+            (Timeline::new(&shrunk(&self.scene, THUMBNAIL_PIXELS)), Camera::of(&self.scene));
         let draw = |zoom: Zoom| Ok((zoom, renderer.draw(small.at(camera.time_of(zoom).unwrap_or(0.0)))?));
         let thumbnails = (0..count).into_par_iter().map(depth).map(draw).collect::<Result<_>>()?;
         Ok(Outline { cost: modelled_seconds(&renderer)?, thumbnails })
@@ -148,7 +149,7 @@ mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering};
 
     use super::*;
-    use crate::engine::Formula;
+    use engine::Formula;
 
     #[test]
     fn an_interruption_after_the_first_way_is_passed_on() {

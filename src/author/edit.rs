@@ -5,14 +5,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use base::{
+    error::{Error, Result},
+    file::write_atomically,
+};
+use script::{Overrides, Script};
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike};
 
 use super::keys::{replace, set, spelling};
-use crate::{
-    error::{Error, Result},
-    file::write_atomically,
-    scene::{self, Overrides, Scene},
-};
+use crate::READER;
 
 /// A scene's text, open for changes. Nothing is written before [`Editor::save`].
 pub struct Editor {
@@ -25,7 +26,7 @@ pub struct Editor {
 impl Editor {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display();
-        let bytes = scene::read_file(path)?;
+        let bytes = script::read_file(path)?;
         let text = String::from_utf8(bytes)
             .map_err(|_| Error::input(format!("{name}: only a scene file in UTF-8 can be edited")))?;
         Self::from_text(&text, path)
@@ -34,7 +35,7 @@ impl Editor {
     /// `text` is to be saved as `path`.
     pub fn from_text(text: &str, path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let document = scene::editable_text(text, &name)?
+        let document = script::editable_text(text, &name)?
             .parse()
             .map_err(|cause: toml_edit::TomlError| Error::input(format!("{name}: {}", cause.message())))?;
         let (has_mark, has_crlf) = (text.starts_with('\u{feff}'), text.contains("\r\n"));
@@ -115,13 +116,13 @@ impl Editor {
     }
 
     /// The scene as it now stands.
-    pub fn scene(&self) -> Result<Scene> {
+    pub fn scene(&self) -> Result<Script> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        Scene::from_text(&self.text(), &self.path.display().to_string(), folder, &Overrides::default())
+        READER.read(&self.text(), &self.path.display().to_string(), folder, &Overrides::default())
     }
 
     /// Replaces the file at one stroke, unless the result is not a valid scene.
-    pub fn save(&self) -> Result<Scene> {
+    pub fn save(&self) -> Result<Script> {
         let scene = self.scene()?;
         replace_file(&self.path, &self.text()).map(|()| scene)
     }

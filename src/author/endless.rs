@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::find::Misiurewicz;
-use crate::scene::{Place, View, Zoom};
+use find::Misiurewicz;
+use model::{Place, View, Zoom};
 
 /// A loop has at least so many doublings, and raises the counts by at least so much. Colours must repeat within
 /// that, and a shorter wave would be too fine to see.

@@ -6,14 +6,12 @@
 
 use std::{fmt::Write, ops::Range};
 
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer};
+use model::{Scene, Size, Zoom};
+use motion::Camera;
 use num_complex::Complex64;
 use rayon::prelude::*;
-
-use crate::{
-    error::{Error, Result},
-    frame::{self, Renderer},
-    scene::{Scene, Size, Zoom},
-};
 
 const SIDE: usize = 34;
 const RINGS: usize = 3;
@@ -46,7 +44,7 @@ impl Novelty {
         }
         let mut tiny = scene.clone();
         (tiny.video.size, tiny.camera_settings.keep_width) = (Size { width: SIDE, height: SIDE }, 0.0);
-        let (renderer, camera) = (Renderer::new(&tiny, options)?, scene.camera());
+        let (renderer, camera) = (Renderer::new(&tiny, options)?, Camera::of(scene));
         let spacing = SPACING.max((depths.end - depths.start) / MOST_FRAMES as f64);
         let all = (0..)
             .map(|step| depths.start + f64::from(step) * spacing)

@@ -5,7 +5,6 @@ pub mod compose;
 pub mod dive;
 pub mod edit;
 pub mod endless;
-pub mod find;
 pub mod interest;
 pub mod keys;
 pub mod path;
@@ -14,7 +13,7 @@ pub mod starter;
 pub mod storyboard;
 pub mod watch;
 
-use crate::scene::Scene;
+use model::Scene;
 
 /// The same scene in a frame of the same shape and at most about `pixels`.
 fn shrunk(scene: &Scene, pixels: usize) -> Scene {

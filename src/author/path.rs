@@ -1,9 +1,7 @@
 //! The camera's path as CSV.
 
-use crate::{
-    scene::{Place, Scene},
-    timeline::Timeline,
-};
+use model::{Place, Scene};
+use motion::Timeline;
 
 /// The header, then a line for each frame. A still has the one frame that it previews.
 pub fn csv_lines(scene: &Scene) -> impl Iterator<Item = String> {

@@ -1,15 +1,15 @@
 //! One frame of a scene in each built-in palette, or in each style, as a sheet of labelled thumbnails.
 
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer};
+use model::{Palette, Scene, Size};
+use motion::{Overlay, Shot, Styling};
+use picture::Picture;
+use script::{STYLES, style};
+
 use super::{
     shrunk,
     storyboard::canvas::{ACCENT, Canvas, INK},
-};
-use crate::{
-    error::{Error, Result},
-    frame::{self, Renderer},
-    picture::Picture,
-    scene::{Look, Palette, STYLES, Scene, Size},
-    timeline::{Overlay, Shot, Styling},
 };
 
 const THUMBNAIL_PIXELS: usize = 480 * 270;
@@ -39,8 +39,8 @@ pub fn palettes(scene: &Scene, time: f64, options: &frame::Options) -> Result<Pi
 
 pub fn styles(scene: &Scene, time: f64, options: &frame::Options) -> Result<Picture> {
     draw(scene, time, options, |own| {
-        let choice = |(name, text)| {
-            let look = Look::of_style(name, text)?.at_rest(&scene.music.now(time, 0.0));
+        let choice = |(name, _)| {
+            let look = style(name).map_err(Error::input)?.at_rest(&scene.music.now(time, 0.0));
             let is_own = own.looks[0].0.origin == look.origin;
             Ok((name, Styling { looks: vec![(look, 1.0)], frame: None }, is_own))
         };

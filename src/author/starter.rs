@@ -2,7 +2,10 @@
 
 use std::path::{Path, absolute};
 
-use crate::scene::{Iterations, Location, Overrides, Scene};
+use model::Iterations;
+use script::{Location, Overrides};
+
+use crate::READER;
 
 /// A minibrot of period 23 in the seahorse valley.
 const FIRST_DIVE: &str = r#"[[keyframe]]
@@ -24,7 +27,7 @@ pub fn look_from(file: &Path, entry: Option<&str>, path: &Path) -> Option<(Strin
     let mut keys = format!("from = {}\n", quoted(file.strip_prefix(folder).unwrap_or(&file).to_str()?));
     keys.extend(entry.map(|entry| format!("entry = {}\n", quoted(entry))));
     let scene =
-        Scene::from_text(&format!("[look]\n{keys}[[keyframe]]"), "", folder, &Overrides::default()).ok()?;
+        READER.read(&format!("[look]\n{keys}[[keyframe]]"), "", folder, &Overrides::default()).ok()?;
     Some((keys, scene.warnings))
 }
 

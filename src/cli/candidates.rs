@@ -2,6 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use base::error::Result;
+use draw::frame;
+use find::Search;
+use model::{Bits, Zoom};
 use serde_json::json;
 
 use super::{
@@ -13,11 +17,8 @@ use crate::{
     author::{
         check::CpuTime,
         dive::{self, Dive},
-        find::Search,
     },
-    error::Result,
-    frame, inputs,
-    scene::{Bits, Zoom},
+    inputs,
 };
 
 pub const MOST: usize = 40;

@@ -1,15 +1,14 @@
 //! `mandelreel check`.
 
+use base::error::{Error, Result};
+use draw::frame;
+
 use super::{
     console::{print, warn},
     options::SceneArgs,
     spinner::Spinner,
 };
-use crate::{
-    author::check::Report,
-    error::{Error, Result},
-    frame,
-};
+use crate::author::check::Report;
 
 /// Validate a scene, list its legs, and estimate its render time and file size
 #[derive(clap::Args)]

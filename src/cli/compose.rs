@@ -2,18 +2,23 @@
 
 use std::path::{Path, PathBuf, absolute};
 
+use base::{
+    error::{Error, Result},
+    file::{folder_of, write_atomically},
+};
+use draw::frame;
+use find::Search;
+use model::limits;
+use script::style_named;
+
 use super::{console::say_scene_written, find::FormulaArgs, spinner::Spinner};
 use crate::{
     author::{
         check::CpuTime,
         compose::{Brief, compose},
-        find::Search,
     },
-    error::{Error, Result},
-    file::{folder_of, write_atomically},
-    frame, inputs,
+    inputs,
     render::check_new_file,
-    scene::{limits, style_named},
 };
 
 /// Write a scene for a piece of music: a dive as long as the track, and cut to it

@@ -10,10 +10,9 @@ use std::{
     },
 };
 
-use crate::{
-    error::{Error, Result},
-    shell::quote_path,
-};
+use base::error::{Error, Result};
+
+use crate::shell::quote_path;
 
 /// The exit status after Ctrl-C.
 pub const INTERRUPTED: u8 = 130;

@@ -1,9 +1,10 @@
 //! `mandelreel schema` and `mandelreel completions`: what editors and shells need to help with typing.
 
+use base::error::Result;
 use clap_complete::Shell;
+use script::Script;
 
 use super::console::print;
-use crate::{error::Result, scene::Scene};
 
 /// Print the JSON Schema of a scene, for completion in editors
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct CompletionsArgs {
 }
 
 pub fn schema(_: SchemaArgs) -> Result<()> {
-    print(format_args!("{:#}", Scene::schema()))
+    print(format_args!("{:#}", Script::schema()))
 }
 
 pub fn completions(args: CompletionsArgs, mut program: clap::Command) -> Result<()> {

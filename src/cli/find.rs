@@ -5,6 +5,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use base::error::{Error, Result};
+use draw::frame;
+use engine::Formula;
+use find::{Form, Landmark, Minibrot, Misiurewicz, Search, WIDE, Way};
+use model::{Iterations, Place, View, Zoom};
+use script::{Location, Script, formula_from_flags, formula_in_words, formula_keys};
 use serde_json::json;
 
 use super::{
@@ -14,18 +20,8 @@ use super::{
     spinner::Spinner,
 };
 use crate::{
-    author::{
-        dive::Dive,
-        edit::Editor,
-        endless,
-        find::{Form, Landmark, Minibrot, Misiurewicz, Search, WIDE, Way},
-    },
-    engine::Formula,
-    error::{Error, Result},
-    frame,
-    scene::{
-        Iterations, Location, Place, Scene, View, Zoom, formula_from_flags, formula_in_words, formula_keys,
-    },
+    READER,
+    author::{dive::Dive, edit::Editor, endless},
 };
 
 /// A minibrot's outline needs about this many iterations for each of its period.
@@ -184,7 +180,7 @@ fn print_loop(formula: &Formula, typed: &Place, view: &View, has_zoom: bool) -> 
 }
 
 /// The formula of the flags, of the scene and of the place's file, as far as each gives one.
-fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formula>) -> Result<Formula> {
+fn agreed_formula(args: &FindArgs, scene: Option<&Script>, of_place: Option<Formula>) -> Result<Formula> {
     let mut given: Vec<(&str, Formula)> = Vec::new();
     given.extend(args.formula.given()?.map(|formula| ("the command line", formula)));
     given.extend(scene.map(|scene| (scene.name.as_str(), scene.fractal.formula.clone())));
@@ -219,7 +215,8 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
     let is_number = typed.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c));
     if Path::new(typed).exists() || !(is_number && typed.contains(',')) {
         let hint = if is_number { "; coordinates are written RE,IM or RE,IM,ZOOM" } else { "" };
-        let location = Location::load(Path::new(typed), entry)
+        let location = READER
+            .location(Path::new(typed), entry)
             .map_err(|cause| Error::input(format!("{cause}{hint}")))?;
         warn(&location.warnings);
         let Location { place, formula, files, .. } = location;
@@ -239,7 +236,7 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
     Ok(Outset::at(Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3))
 }
 
-fn low_limit(scene: &Scene, found: &Minibrot) -> Option<String> {
+fn low_limit(scene: &Script, found: &Minibrot) -> Option<String> {
     let needed = ITERATIONS_A_PERIOD * found.period;
     matches!(scene.fractal.iterations, Iterations::Fixed(limit) if limit < needed).then(|| {
         format!("{}: to show this minibrot, iterations must be \"auto\" or above {needed}", scene.name)

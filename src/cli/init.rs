@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use base::{error::Result, file::write_atomically};
+
 use super::console::{say_scene_written, warn};
-use crate::{
-    author::starter, error::Result, file::write_atomically, inputs, render::check_new_file, scene::Location,
-};
+use crate::{READER, author::starter, inputs, render::check_new_file};
 
 /// Write a commented scene that renders as it is
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct InitArgs {
 pub fn run(args: InitArgs) -> Result<()> {
     let path = &args.path;
     check_new_file(path, args.force)?;
-    let location = args.from.as_ref().map(|from| Location::load(from, args.entry.as_deref())).transpose()?;
+    let location = args.from.as_ref().map(|from| READER.location(from, args.entry.as_deref())).transpose()?;
     location.iter().try_for_each(|location| inputs::protect(&location.files, path))?;
     let (look, warnings) =
         args.from.and_then(|from| starter::look_from(&from, args.entry.as_deref(), path)).unzip();

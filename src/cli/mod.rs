@@ -25,10 +25,10 @@ mod verify;
 
 use std::process::ExitCode;
 
+use base::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::{INTERRUPTED, say};
-use crate::error::Error;
 
 /// Mandelbrot zoom videos from a keyframe file, right at any depth.
 #[derive(Parser)]
@@ -69,7 +69,7 @@ enum Command {
 
 /// The whole `mandelreel` program: reads the process's arguments and runs their command.
 pub fn run_cli() -> ExitCode {
-    crate::video::hear_ffmpeg();
+    media::video::hear_ffmpeg();
     let outcome = match Cli::parse().command {
         Command::Render(args) => render::run(args),
         Command::Preview(args) => preview::run(args),

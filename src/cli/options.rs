@@ -2,17 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use base::error::{Error, Result};
 use clap::builder::RangedU64ValueParser;
+use draw::{frame, tiles::CacheOptions};
+use engine::{Arithmetic, Method};
+use model::{Bits, Codec, Fps, Iterations, Quality, Size, Time};
+use script::{Overrides, Script};
 
 use super::console::warn;
-use crate::{
-    error::{Error, Result},
-    frame::{self, Arithmetic, Method},
-    inputs,
-    render::MAX_THREADS,
-    scene::{Bits, Codec, Fps, Iterations, Overrides, Quality, Scene, Size, Time},
-    tiles::CacheOptions,
-};
+use crate::{READER, inputs, render::MAX_THREADS};
 
 const MAX_SAMPLES: u32 = 1024;
 
@@ -53,12 +51,12 @@ pub struct SceneArgs {
 
 impl SceneArgs {
     /// Reads the scene and shows its warnings.
-    pub fn load(&self) -> Result<Scene> {
+    pub fn load(&self) -> Result<Script> {
         self.read().inspect(|scene| warn(&scene.warnings))
     }
 
-    pub fn read(&self) -> Result<Scene> {
-        Scene::load(&self.path, &self.overrides())
+    pub fn read(&self) -> Result<Script> {
+        READER.load(&self.path, &self.overrides())
     }
 
     pub fn overrides(&self) -> Overrides {
@@ -76,7 +74,7 @@ impl SceneArgs {
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. That is never a file that it reads.
-    pub fn output(&self, scene: &Scene, given: Option<&Path>, ending: &str) -> PathBuf {
+    pub fn output(&self, scene: &Script, given: Option<&Path>, ending: &str) -> PathBuf {
         let name = Path::new(self.path.file_name().unwrap_or_default());
         given.map_or_else(|| inputs::avoid(&scene.files, name.with_extension(ending)), Path::to_owned)
     }
@@ -180,9 +178,8 @@ fn bytes(typed: &str) -> Result<u64, String> {
 }
 
 /// The seconds of the `time` that was given with `flag`.
-pub fn moment(scene: &Scene, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
-    // What is heard for a flag must not reach the scene, whose frames and carried text would then depend on the flag.
-    let seconds = time.map(|time| scene.music.clone().moment(time)).transpose();
+pub fn moment(scene: &Script, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
+    let seconds = time.map(|time| scene.song.moment(time)).transpose();
     seconds.map_err(|cause| Error::input(format!("{flag}: {cause}")))
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use base::error::{Error, Result};
+use draw::frame;
+
 use super::{console::say, spinner::Spinner};
 use crate::{
     author::{edit::Editor, interest::Novelty, keys},
-    error::{Error, Result},
-    frame,
     shell::quote_path,
 };
 

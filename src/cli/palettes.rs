@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
+use base::error::Result;
+use model::Time;
+
 use super::{
     options::{SceneArgs, moment},
     storyboard::write_sheet,
 };
-use crate::{author::sheet, error::Result, render::preview_time, scene::Time};
+use crate::{author::sheet, render::preview_time};
 
 /// Draw every built-in palette on one frame of a scene, as a labelled sheet
 #[derive(clap::Args)]

@@ -2,8 +2,10 @@
 
 use std::io::{self, BufWriter, Write};
 
+use base::error::Result;
+
 use super::{console::printed, options::SceneArgs};
-use crate::{author::path::csv_lines, error::Result};
+use crate::author::path::csv_lines;
 
 /// Print the camera at every frame, as CSV
 #[derive(clap::Args)]

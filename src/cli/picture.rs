@@ -5,16 +5,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::console::say;
-use crate::{
+use base::{
     error::{Error, Result},
     file::{Draft, folder_of},
-    foreign::Keep,
-    inputs,
-    render::check_file_name,
-    scene::Scene,
-    video::StillFormat,
 };
+use media::video::StillFormat;
+use script::Script;
+
+use super::console::say;
+use crate::{foreign::Keep, inputs, render::check_file_name};
 
 /// Refuses a name that no sheet can be saved under. `inputs` are the files that it is made from.
 pub fn picture_format(output: &Path, inputs: &[PathBuf]) -> Result<StillFormat> {
@@ -27,7 +26,7 @@ pub fn picture_format(output: &Path, inputs: &[PathBuf]) -> Result<StillFormat> 
 }
 
 /// Says what a picture called `output` will tell of its scene.
-pub fn tell_of_carrying(scene: &Scene, output: &Path) {
+pub fn tell_of_carrying(scene: &Script, output: &Path) {
     let has_metadata = StillFormat::of(output).is_some_and(|format| format != StillFormat::Ppm);
     scene.note_on_carrying(output, has_metadata).into_iter().for_each(say);
 }

@@ -10,6 +10,12 @@ use std::{
     thread,
 };
 
+use base::error::{Error, Result};
+use draw::frame::{self, Poster};
+use model::{Time, Zoom};
+use motion::Camera;
+use script::Script;
+
 use super::{
     console::{INTERRUPTED, catch_signals, say, warn},
     options::{DrawArgs, SceneArgs, moment},
@@ -18,10 +24,7 @@ use super::{
 };
 use crate::{
     author::watch::{self, Watch},
-    error::{Error, Result},
-    frame::{self, Poster},
     render::{self, PreviewOptions},
-    scene::{Scene, Time, Zoom},
 };
 
 /// Draw one frame, as the video has it before encoding
@@ -107,7 +110,7 @@ fn watch(args: &PreviewArgs) -> Result<()> {
     }
 }
 
-fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
+fn draw(scene: &Script, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
     let last = scene.frame_count().saturating_sub(1);
     let time = match args.frame {
         Some(frame) if frame > last => {
@@ -117,7 +120,7 @@ fn draw(scene: &Scene, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()
         None => match args.zoom {
             Some(zoom) => {
                 let missed = || Error::input(format!("--zoom {zoom}: the camera never passes that zoom"));
-                Some(scene.camera().time_of(zoom).ok_or_else(missed)?)
+                Some(Camera::of(scene).time_of(zoom).ok_or_else(missed)?)
             }
             None => moment(scene, "--time", args.time)?,
         },

@@ -2,14 +2,13 @@
 
 use std::sync::Mutex;
 
+use base::sync::lock;
 use indicatif::ProgressStyle;
+use model::{Scene, Seconds};
+use motion::Camera;
 
 use super::spinner::Spinner;
-use crate::{
-    render::{Event, RenderOptions},
-    scene::{Scene, Seconds},
-    sync::lock,
-};
+use crate::render::{Event, RenderOptions};
 
 /// Shows the events of `render`. Returns its outcome, and whether the frames had begun.
 pub fn show<T>(
@@ -17,7 +16,7 @@ pub fn show<T>(
     options: &RenderOptions,
     render: impl FnOnce(&(dyn Fn(Event) + Sync)) -> T,
 ) -> (T, bool) {
-    let (camera, progress, latest) = (scene.camera(), &options.drawing.progress, Mutex::new(None));
+    let (camera, progress, latest) = (Camera::of(scene), &options.drawing.progress, Mutex::new(None));
     let latest = || lock(&latest);
     let status = |Spinner { bar, .. }: &Spinner| match *latest() {
         Some(Event::Frame(frame)) => {

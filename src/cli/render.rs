@@ -5,6 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
+use base::error::{Error, Result};
+use media::video::EncoderSettings;
+use model::{Codec, Seconds, Time};
+use script::Script;
 use serde_json::{Map, Value, json};
 
 use super::{
@@ -14,12 +18,10 @@ use super::{
     spinner::Spinner,
 };
 use crate::{
+    READER,
     author::edit::Editor,
-    error::{Error, Result},
     foreign::Keep,
     render::{self, RenderOptions, Shard, Summary},
-    scene::{Codec, Scene, Seconds, Time},
-    video::EncoderSettings,
 };
 
 /// Render the video; run it again, and it resumes
@@ -83,9 +85,11 @@ pub struct VideoArgs {
 }
 
 impl VideoArgs {
-    pub fn resolve(&self) -> Result<(Scene, RenderOptions)> {
-        let scene = self.scene.load()?;
-        let scene = if self.zoomasm { scene.for_zoomasm()? } else { scene };
+    pub fn resolve(&self) -> Result<(Script, RenderOptions)> {
+        let mut scene = self.scene.load()?;
+        if self.zoomasm {
+            scene.scene = scene.scene.for_zoomasm()?;
+        }
         let ending = match &self.encoder {
             Some(name) if name.starts_with("prores") => "mov",
             None if scene.video.codec == Some(Codec::Prores) => "mov",
@@ -113,7 +117,7 @@ impl VideoArgs {
     }
 
     /// With `--keep-colours`, edits the scene's file, and returns the scene as it then is.
-    pub fn with_kept_colours(&self, scene: Scene, options: &RenderOptions) -> Result<Scene> {
+    pub fn with_kept_colours(&self, scene: Script, options: &RenderOptions) -> Result<Script> {
         if !self.keep_colours || scene.survey.is_some() || !scene.kind.has_counts() {
             return Ok(scene);
         }
@@ -127,7 +131,7 @@ impl VideoArgs {
             say("No parts have other colours to keep, so the scene stays as it is.");
             return Ok(scene);
         };
-        if Scene::imported_text(path, options.entry.as_deref())?.is_some() {
+        if READER.imported_text(path, options.entry.as_deref())?.is_some() {
             let name = &scene.name;
             return Err(Error::input(format!(
                 "{name}: --keep-colours needs a scene file; `init --from` writes one"

@@ -6,11 +6,10 @@ use std::{
     process::{Command, Stdio},
 };
 
+use base::error::{Error, Result};
+
 use super::console::say;
-use crate::{
-    error::{Error, Result},
-    shell::quote,
-};
+use crate::shell::quote;
 
 /// What an option does that `submit` must know of.
 #[derive(Clone, Copy)]

@@ -10,10 +10,12 @@ use std::{
     time::{Duration, Instant},
 };
 
+use base::sync::lock;
+use draw::tiles::Progress;
+use find::OnProgress;
 use indicatif::ProgressBar;
 
 use super::console::say;
-use crate::{author::find::OnProgress, sync::lock, tiles::Progress};
 
 const TICK: Duration = Duration::from_millis(100);
 /// Off a terminal: when the first line comes, and the longest gap. The gaps double from one to the other.

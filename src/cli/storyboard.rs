@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use base::error::Result;
+use draw::frame;
+use model::Bits;
+use picture::Picture;
+use script::Script;
+
 use super::{
     options::{SceneArgs, count_up_to},
     picture::{picture_format, save_picture, tell_of_carrying},
     spinner::Spinner,
 };
-use crate::{
-    author::storyboard::{self, MOST_THUMBNAILS},
-    error::Result,
-    frame,
-    picture::Picture,
-    scene::{Bits, Scene},
-};
+use crate::author::storyboard::{self, MOST_THUMBNAILS};
 
 /// Draw the whole video as one picture: thumbnails, and a plot of depth, pace and iterations
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub fn write_sheet(
     args: &SceneArgs,
     given: Option<&Path>,
     ending: &str,
-    draw: impl Fn(&Scene, &frame::Options) -> Result<Picture>,
+    draw: impl Fn(&Script, &frame::Options) -> Result<Picture>,
 ) -> Result<()> {
     let scene = args.load()?;
     let output = args.output(&scene, given, ending);

@@ -7,17 +7,16 @@ use std::{
     thread,
 };
 
-#[cfg(unix)]
-use nix::sys::signal::{SIGHUP, SIGTERM, raise};
+use base::error::{Error, Result};
 
 use super::{
     console::{print, say},
     options::SceneArgs,
 };
-use crate::{
-    error::{Error, Result},
-    studio::{self, Workspace},
-};
+use crate::studio::{self, Workspace};
+
+#[cfg(unix)]
+use nix::sys::signal::{SIGHUP, SIGTERM, raise};
 
 /// Explore, set keyframes and render, in the browser
 #[derive(clap::Args)]

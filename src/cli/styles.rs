@@ -2,19 +2,17 @@
 
 use std::path::PathBuf;
 
+use base::error::Result;
 use clap::builder::PossibleValuesParser;
+use model::Time;
+use script::STYLES;
 
 use super::{
     console::print,
     options::{SceneArgs, moment},
     storyboard::write_sheet,
 };
-use crate::{
-    author::sheet,
-    error::Result,
-    render::preview_time,
-    scene::{STYLES, Time},
-};
+use crate::{author::sheet, render::preview_time};
 
 /// List the built-in looks, print one to edit, or draw them all on one frame of a scene
 #[derive(clap::Args)]

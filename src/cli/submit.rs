@@ -2,7 +2,9 @@
 
 use std::{env, ffi::OsStr};
 
+use base::error::{Error, Result};
 use clap::{ArgMatches, Args as _, parser::ValueSource};
+use media::video::{self, Container};
 
 use super::{
     console::{print, say, warn},
@@ -11,11 +13,9 @@ use super::{
     sbatch::{Job, UserOptions},
 };
 use crate::{
-    error::{Error, Result},
     lint,
     render::{self, Shard},
     shell::quote,
-    video::{self, Container},
 };
 
 /// Render on a Slurm cluster with a shared file system

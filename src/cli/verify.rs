@@ -1,17 +1,16 @@
 //! `mandelreel verify`.
 
+use base::error::{Error, Result};
+use draw::frame::{self, Finding, Trial};
+use engine::judge::Verdict;
+use model::Seconds;
+
 use super::{
     console::print,
     options::{Engine, Numbers, SceneArgs, count_up_to},
     spinner::Spinner,
 };
-use crate::{
-    engine::judge::Verdict,
-    error::{Error, Result},
-    frame::{self, Finding, Trial},
-    render::{MAX_THREADS, thread_pool},
-    scene::Seconds,
-};
+use crate::render::{MAX_THREADS, thread_pool};
 
 const MOST: usize = 10_000;
 
@@ -90,7 +89,7 @@ fn describe(worst: &Finding) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::Zoom;
+    use model::Zoom;
 
     fn finding(verdict: Verdict) -> Finding {
         Finding {

@@ -2,15 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use base::error::Result;
+use draw::frame::Renderer;
+use model::{Iterations, Seconds};
+use motion::telling_times;
 use rayon::prelude::*;
 
 use super::file_and_line;
-use crate::{
-    error::Result,
-    frame::Renderer,
-    scene::{Iterations, Seconds},
-    timeline::telling_times,
-};
 
 /// Most frames show something in a glance of so many pixels. The others get a closer look.
 const PIXELS: [usize; 2] = [16 * 16, 64 * 36];

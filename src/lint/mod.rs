@@ -5,11 +5,13 @@ mod flashes;
 mod settings;
 
 pub use self::{empty_frames::of_pictures, settings::of_settings};
-use crate::scene::{Keyframe, Scene, Seconds};
+
+use model::{Keyframe, Scene, Seconds};
+use motion::Camera;
 
 /// All that needs no drawing.
 pub fn of_scene(scene: &Scene) -> Vec<String> {
-    of_settings(scene, &scene.camera()).into_iter().chain(of_flashes(scene)).collect()
+    of_settings(scene, &Camera::of(scene)).into_iter().chain(of_flashes(scene)).collect()
 }
 
 pub fn of_flashes(scene: &Scene) -> Option<String> {

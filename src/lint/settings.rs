@@ -1,7 +1,9 @@
 //! A camera that is too fast or goes astray, and centres with too few digits.
 
+use model::{Geodesic, Keyframe, Scene};
+use motion::Camera;
+
 use super::file_and_line;
-use crate::scene::{Camera, Geodesic, Keyframe, Scene};
 
 /// Doublings a second. At this pace a detail crosses from the middle tenth of the screen to its edge in 0.4 s.
 const FASTEST_PACE: f64 = 8.0;

@@ -3,6 +3,7 @@
 
 use std::{fs, ops::Range, path::Path};
 
+use base::error::{Error, Result};
 use rayon::ThreadPool;
 
 use super::{
@@ -11,7 +12,6 @@ use super::{
     names::Entry,
     output::{Part, Pictures},
 };
-use crate::error::{Error, Result};
 
 /// One step of x264's rate factor changes a part's size by about 12%.
 const SIZE_TOLERANCE: f64 = 0.06;

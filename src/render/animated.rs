@@ -7,28 +7,29 @@ use std::{
     path::Path,
 };
 
+use base::{
+    error::{Error, Result},
+    key::KeyHasher,
+};
+use media::video::Animation;
+use script::Script;
+
 use super::{
     folder::Folder,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, check_new_file, publish},
     records::mark,
 };
-use crate::{
-    error::{Error, Result},
-    key::KeyHasher,
-    scene::Scene,
-    video::Animation,
-};
 
 pub struct Animated<'a> {
-    scene: &'a Scene,
+    scene: &'a Script,
     options: &'a RenderOptions,
     animation: Animation,
 }
 
 impl<'a> Animated<'a> {
     /// `None` if the output is of another kind.
-    pub fn new(scene: &'a Scene, options: &'a RenderOptions) -> Result<Option<Self>> {
+    pub fn new(scene: &'a Script, options: &'a RenderOptions) -> Result<Option<Self>> {
         let Some(animation) = Animation::new(&options.output, &scene.video, options.encoder.crf)? else {
             return Ok(None);
         };

@@ -3,19 +3,20 @@
 
 use std::{fs, path::PathBuf};
 
+use base::error::Result;
+
 use super::{
     folder::Listing,
     job::{Found, Job},
     names::{Entry, short_key, survey_name},
 };
-use crate::error::Result;
 
 pub fn store(job: Job) -> Result<()> {
     let name = survey_name(short_key(job.renderer.colours_key()));
     if job.folder.path().join(&name).exists() {
         Ok(())
     } else {
-        job.folder.write(&name, &job.renderer.survey_pin())
+        job.folder.write(&name, &script::survey_table(job.renderer.spreads()))
     }
 }
 
@@ -47,7 +48,7 @@ pub fn of_parts(job: Job, found: &Found, listing: &Listing) -> Option<String> {
             _ => newest(listing.iter().filter(|it| it.1 == Entry::Survey(None))).map(|it| it.0.clone()),
         }
     });
-    fs::read_to_string(file?).ok().filter(|pin| *pin != job.renderer.survey_pin())
+    fs::read_to_string(file?).ok().filter(|pin| *pin != script::survey_table(job.renderer.spreads()))
 }
 
 fn newest<'a>(files: impl IntoIterator<Item = &'a (PathBuf, Entry)>) -> Option<&'a (PathBuf, Entry)> {

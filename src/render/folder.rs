@@ -6,11 +6,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::names::{Entry, PartName, long_key};
-use crate::{
+use base::{
     error::{Error, Result},
     file::Draft,
 };
+
+use super::names::{Entry, PartName, long_key};
 
 /// A folder of format 1 becomes one of this format when it is opened. Its files keep their names.
 const VERSION: u32 = 2;

@@ -7,6 +7,9 @@ use std::{
     sync::OnceLock,
 };
 
+use base::{error::Result, key::KeyHasher};
+use draw::frame::Renderer;
+use media::video;
 use rayon::prelude::*;
 
 use super::{
@@ -17,7 +20,6 @@ use super::{
     plan::Plan,
     records,
 };
-use crate::{error::Result, frame::Renderer, key::KeyHasher, video};
 
 /// Raise this with any change that makes the same scene give other pixels or packets. A test sees to it.
 pub const OUTPUT_VERSION: u32 = 6;

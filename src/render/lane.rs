@@ -9,14 +9,12 @@ use std::{
     thread,
 };
 
+use base::error::{Error, Result};
+use draw::frame::Renderer;
+use picture::Picture;
 use rayon::ThreadPool;
 
 use super::{job::Job, options::Event, output::Part, split};
-use crate::{
-    error::{Error, Result},
-    frame::Renderer,
-    picture::Picture,
-};
 
 /// Pictures that wait for the encoder. Few, so that they are still in the cache.
 pub const QUEUE: usize = 2;

@@ -2,10 +2,8 @@
 
 use std::{fs, path::Path};
 
-use crate::{
-    error::{Error, Result},
-    scene::Scene,
-};
+use base::error::{Error, Result};
+use script::Script;
 
 /// The program, FFmpeg's libraries and the survey.
 const BASE: u64 = 100_000_000;
@@ -23,7 +21,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(scene: &Scene, asked: Option<u64>, threads: usize) -> Self {
+    pub fn new(scene: &Script, asked: Option<u64>, threads: usize) -> Self {
         let fixed = BASE + THREAD * threads as u64 + scene.picture_bytes();
         Self { asked, present: present(Path::new("/")), fixed }
     }

@@ -26,28 +26,26 @@ use std::{
     time::{Duration, Instant},
 };
 
+use base::error::Result;
+use draw::frame::{self, Renderer};
+use model::Extras;
 use rayon::ThreadPool;
+use script::Script;
 
 use self::{folder::Folder, job::Job, memory::Budget, output::Part, plan::Plan, stream::Stream};
+use crate::lint;
+
 pub use self::{
     folder::path_for as parts_folder,
     job::OUTPUT_VERSION,
     options::{Event, RenderOptions, Shard, Summary},
-    output::{check_file_name, check_new_file},
-    output::{is_standard_output, is_stream},
+    output::{check_file_name, check_new_file, is_standard_output, is_stream},
     preview::{PreviewOptions, preview, preview_file, preview_time},
     records::mark,
     threads::{MAX_THREADS, thread_pool},
 };
-use crate::{
-    error::Result,
-    frame::{self, Renderer},
-    lint,
-    scene::Scene,
-};
-
 /// The whole pipeline behind [`crate::render()`].
-pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
+pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
     if is_stream(&options.output) && options.shard.is_none() {
         return render_stream(scene, options, report);
     }
@@ -102,11 +100,11 @@ pub fn render(scene: &Scene, options: &RenderOptions, report: impl Fn(Event) + S
     Ok(watch.summary(&renderer, total, to_render))
 }
 
-fn render_stream(scene: &Scene, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
+fn render_stream(scene: &Script, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
     let mut watch = Stopwatch::start();
     options.drawing.check(scene)?;
     let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
-    let extras = frame::Extras { highlights: true, ..Default::default() };
+    let extras = Extras { highlights: true, ..Default::default() };
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let note = |note| report(Event::Note(note));
     lint::of_scene(scene).into_iter().map(as_warning).for_each(note);
@@ -136,12 +134,12 @@ fn empty_frames(renderer: &Renderer, frames: &Range<u64>, pool: &ThreadPool) -> 
 }
 
 /// Refuses all that `render` would refuse before it starts work.
-pub fn check(scene: &Scene, options: &RenderOptions) -> Result<()> {
+pub fn check(scene: &Script, options: &RenderOptions) -> Result<()> {
     Plan::new(scene, options).map(drop)
 }
 
 /// The `[survey]` table that gives `scene` the automatic colours of the parts that exist. `None` if it has them.
-pub fn colours_of_parts(scene: &Scene, options: &RenderOptions) -> Result<Option<String>> {
+pub fn colours_of_parts(scene: &Script, options: &RenderOptions) -> Result<Option<String>> {
     let plan = Plan::new(scene, options)?;
     let folder = Folder::open(&options.output, false)?;
     thread_pool(options.threads)?.install(|| {
@@ -153,13 +151,18 @@ pub fn colours_of_parts(scene: &Scene, options: &RenderOptions) -> Result<Option
 }
 
 /// Refuses a render that does not fit the memory with one lane. `writing` is what the output needs for each.
-fn lanes_that_fit(scene: &Scene, drawing: &frame::Options, writing: u64, pool: &ThreadPool) -> Result<usize> {
+fn lanes_that_fit(
+    scene: &Script,
+    drawing: &frame::Options,
+    writing: u64,
+    pool: &ThreadPool,
+) -> Result<usize> {
     let bytes = pool.install(|| frame::lane_bytes(scene, drawing, lane::WAITING)) + writing;
     Budget::new(scene, drawing.memory, pool.current_num_threads())
         .fit(bytes, &format!("a video of {}", scene.video.size))
 }
 
-fn survey(scene: &Scene, drawing: frame::Options, folder: &Folder) -> Result<Renderer> {
+fn survey(scene: &Script, drawing: frame::Options, folder: &Folder) -> Result<Renderer> {
     Renderer::new(scene, &frame::Options { orbit_folder: Some(folder.path().to_owned()), ..drawing })
 }
 

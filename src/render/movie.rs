@@ -2,6 +2,15 @@
 
 use std::{ops::Range, path::Path, sync::OnceLock};
 
+use base::{
+    error::{Error, Result},
+    file::folder_of,
+    key::KeyHasher,
+};
+use media::video::{self, Clip, Container, Encoding, Header, Soundtrack};
+use model::Extras;
+use script::Script;
+
 use super::{
     folder::{self, Folder},
     names::Entry,
@@ -9,17 +18,9 @@ use super::{
     output::{Output, Part, Pictures, check_new_file, publish},
     records::mark,
 };
-use crate::{
-    error::{Error, Result},
-    file::folder_of,
-    frame::Extras,
-    key::KeyHasher,
-    scene::Scene,
-    video::{self, Clip, Container, Encoding, Header, Soundtrack},
-};
 
 pub struct Movie<'a> {
-    scene: &'a Scene,
+    scene: &'a Script,
     options: &'a RenderOptions,
     encoding: Encoding,
     frames: Range<u64>,
@@ -29,7 +30,7 @@ pub struct Movie<'a> {
 
 impl<'a> Movie<'a> {
     pub fn new(
-        scene: &'a Scene,
+        scene: &'a Script,
         options: &'a RenderOptions,
         container: Container,
         frames: Range<u64>,

@@ -11,6 +11,16 @@ use std::{
     thread,
 };
 
+use base::{
+    error::{Error, Result},
+    file::folder_of,
+    key::KeyHasher,
+};
+use media::video::{StillFormat, stills_are_alike};
+use model::Extras;
+use picture::Picture;
+use script::Script;
+
 use super::{
     folder::{self, Folder, checksum, checksum_of},
     names::{Entry, Record},
@@ -19,15 +29,8 @@ use super::{
     records, threads,
 };
 use crate::{
-    error::{Error, Result},
-    file::folder_of,
     foreign::{Keep, free_name},
-    frame::Extras,
     inputs,
-    key::KeyHasher,
-    picture::Picture,
-    scene::Scene,
-    video::{StillFormat, stills_are_alike},
 };
 
 const WRITERS: usize = 4;
@@ -76,7 +79,7 @@ impl Pattern {
 }
 
 pub struct Numbered<'a> {
-    scene: &'a Scene,
+    scene: &'a Script,
     pattern: Pattern,
     format: StillFormat,
     frames: Range<u64>,
@@ -90,7 +93,7 @@ pub struct Numbered<'a> {
 impl<'a> Numbered<'a> {
     /// `None` if the output does not name numbered frames. `settings` is the key of this render's.
     pub fn new(
-        scene: &'a Scene,
+        scene: &'a Script,
         options: &RenderOptions,
         frames: &Range<u64>,
         settings: u32,

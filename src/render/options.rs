@@ -10,12 +10,11 @@ use std::{
     time::Duration,
 };
 
-use crate::{
-    error::{Error, Result},
-    foreign::Keep,
-    frame,
-    video::EncoderSettings,
-};
+use base::error::{Error, Result};
+use draw::frame;
+use media::video::EncoderSettings;
+
+use crate::foreign::Keep;
 
 /// How to render. Start from [`RenderOptions::new`] and set the fields.
 #[derive(Debug, Clone)]

@@ -6,16 +6,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use base::{
+    error::{Error, Result},
+    file::{Draft, ending, folder_of},
+    key::KeyHasher,
+};
+use model::Extras;
+use picture::Picture;
+
 use super::{
     folder::{Folder, checksum_of},
     options::{Event, RenderOptions},
-};
-use crate::{
-    error::{Error, Result},
-    file::{Draft, ending, folder_of},
-    frame::Extras,
-    key::KeyHasher,
-    picture::Picture,
 };
 
 pub type Pictures<'a> = &'a mut (dyn Iterator<Item = Result<Picture>> + Send);

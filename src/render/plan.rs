@@ -2,6 +2,15 @@
 
 use std::ops::Range;
 
+use base::{
+    error::{Error, Result},
+    file::ending,
+};
+use draw::frame;
+use media::video::{Container, EncoderSettings};
+use model::limits;
+use script::Script;
+
 use super::{
     animated::Animated,
     movie::Movie,
@@ -10,13 +19,7 @@ use super::{
     output::{Output, is_stream},
     records::{Ownership, mark},
 };
-use crate::{
-    error::{Error, Result},
-    file::ending,
-    frame, inputs,
-    scene::{Scene, limits},
-    video::{Container, EncoderSettings},
-};
+use crate::inputs;
 
 pub struct Plan<'a> {
     pub frames: Range<u64>,
@@ -26,7 +29,7 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Refuses all that can be known to fail. Leaves no file.
-    pub fn new(scene: &'a Scene, options: &'a RenderOptions) -> Result<Self> {
+    pub fn new(scene: &'a Script, options: &'a RenderOptions) -> Result<Self> {
         options.drawing.check(scene)?;
         let (frames, path) = (stretch(scene, options)?, &options.output);
         if is_stream(path) {
@@ -74,7 +77,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-pub fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
+pub fn stretch(scene: &Script, options: &RenderOptions) -> Result<Range<u64>> {
     let (size, most) = (scene.video.size, limits::WHOLE_SIDE);
     if size.width.max(size.height) > most {
         return Err(Error::input(format!(

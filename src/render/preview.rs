@@ -6,15 +6,18 @@ use std::{
     path::PathBuf,
 };
 
-use super::{memory::Budget, output::check_file_name, threads::thread_pool};
-use crate::{
+use base::{
     error::{Error, Result},
     file::{Draft, folder_of},
-    frame::{self, Poster, Renderer},
-    inputs,
-    scene::{Projection, Scene, limits},
-    video::{StillFormat, write_npy},
 };
+use draw::frame::{self, Poster, Renderer};
+use media::video::{StillFormat, write_npy};
+use model::{Projection, limits};
+use motion::Camera;
+use script::Script;
+
+use super::{memory::Budget, output::check_file_name, threads::thread_pool};
+use crate::inputs;
 
 /// For each pixel: at most what its count takes, or its share of the picture of the work.
 const COUNT_BYTES: u64 = 24;
@@ -48,12 +51,12 @@ impl PreviewOptions {
 }
 
 /// Writes one frame, as the video has it before encoding.
-pub fn preview(scene: &Scene, options: &PreviewOptions) -> Result<()> {
+pub fn preview(scene: &Script, options: &PreviewOptions) -> Result<()> {
     preview_file(scene, options)?.publish(&options.output)
 }
 
 /// What [`preview`] writes, under another name.
-pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
+pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
     let (path, video) = (&options.output, &scene.video);
     inputs::protect(&scene.files, path)?;
     let format = StillFormat::of(path);
@@ -96,7 +99,7 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
             .fit(bytes, &format!("a picture of {size}"))?;
         let renderer = Renderer::new(scene, &drawing)?;
         let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
-        let metadata = scene.metadata_showing(&scene.camera().view(time), &formula.unwrap_or_default())?;
+        let metadata = scene.metadata_showing(&Camera::of(scene).view(time), &formula.unwrap_or_default())?;
         let (draft, failure) = (Draft::inside(folder_of(path)), Error::io("write", path));
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
             let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
@@ -121,7 +124,7 @@ pub fn preview_file(scene: &Scene, options: &PreviewOptions) -> Result<Draft> {
 }
 
 /// A time within the video: the one given, or else the last keyframe's.
-pub fn preview_time(scene: &Scene, time: Option<f64>) -> Result<f64> {
+pub fn preview_time(scene: &Script, time: Option<f64>) -> Result<f64> {
     let duration = scene.duration();
     let time = time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
     // The slack lets a user ask for the end by its time as we print it.

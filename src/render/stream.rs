@@ -8,18 +8,16 @@ use std::{
     thread,
 };
 
+use base::error::{Error, Result};
+use draw::frame::Renderer;
+use media::video::{Container, Encoding, write_y4m};
+use model::Scene;
 use rayon::ThreadPool;
 
 use super::{
     lane::{QUEUE, draw},
     options::{Event, RenderOptions},
     output::is_standard_output,
-};
-use crate::{
-    error::{Error, Result},
-    frame::Renderer,
-    scene::Scene,
-    video::{Container, Encoding, write_y4m},
 };
 
 pub struct Stream<'a> {

@@ -2,9 +2,8 @@
 
 use std::{panic, thread::ScopedJoinHandle};
 
+use base::error::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use crate::error::{Error, Result};
 
 pub const MAX_THREADS: usize = 4096;
 

@@ -4,8 +4,7 @@ use axum::http::{
     HeaderMap, Uri,
     header::{HOST, ORIGIN},
 };
-
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 
 #[derive(Clone)]
 pub struct Access {

@@ -2,15 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use base::error::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{places::PlaceText, tree};
-use crate::{
-    author::edit::{Editor, replace_file},
-    error::{Error, Result},
-};
+use crate::author::edit::{Editor, replace_file};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Bookmark {

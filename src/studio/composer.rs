@@ -5,25 +5,27 @@ use std::{
     sync::{Arc, Mutex},
 };
 
+use base::{
+    error::{Error, Result},
+    sync::lock,
+};
 use base64::{Engine, prelude::BASE64_STANDARD};
+use draw::frame;
+use engine::Formula;
+use find::OnProgress;
+use media::video::StillFormat;
+use model::{Bits, Place, Zoom};
+use motion::Camera;
+use picture::Picture;
 use schemars::JsonSchema;
+use script::style_named;
 use serde::{Deserialize, Serialize};
 
 use super::places::PlaceText;
-use crate::{
-    author::{
-        check::CpuTime,
-        compose::{Brief, Score, arrange},
-        dive::{Dive, Outline},
-        find::OnProgress,
-    },
-    engine::Formula,
-    error::{Error, Result},
-    frame,
-    picture::Picture,
-    scene::{Bits, Place, Zoom, style_named},
-    sync::lock,
-    video::StillFormat,
+use crate::author::{
+    check::CpuTime,
+    compose::{Brief, Score, arrange},
+    dive::{Dive, Outline},
 };
 
 const THUMBNAILS: usize = 4;
@@ -88,7 +90,7 @@ impl Composer {
             let file = StillFormat::Jpeg.encode(picture, Bits::Eight, None)?;
             Ok(format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(file)))
         };
-        let camera = dive.scene.camera();
+        let camera = Camera::of(&dive.scene);
         let shown = camera.view(thumbnails.get(1).and_then(|it| camera.time_of(it.0)).unwrap_or(0.0));
         Ok(DiveAnswer {
             bpm: score.beats.bpm(),

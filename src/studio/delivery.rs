@@ -6,15 +6,16 @@ use std::{
     time::SystemTime,
 };
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use crate::{
+use base::{
     error::{Error, Result},
-    inputs,
-    scene::{Codec, Mark, Scene, own_metadata},
     sync::lock,
 };
+use model::Codec;
+use schemars::JsonSchema;
+use script::{Mark, Script, own_metadata};
+use serde::{Deserialize, Serialize};
+
+use crate::inputs;
 
 /// The endings of a single file, with the types under which they are served.
 const FILES: [(&str, &str); 7] = [
@@ -69,7 +70,7 @@ impl Delivery {
 
     /// By default that of `mandelreel render`, so that either can go on with what the other began. A stretch has a
     /// name of its own, so that it does not replace the whole.
-    pub fn output(&self, scene_file: &Path, scene: &Scene) -> PathBuf {
+    pub fn output(&self, scene_file: &Path, scene: &Script) -> PathBuf {
         let usual = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
         let ending = self.ending.as_deref().unwrap_or(usual);
         let output = match (FRAMES.contains(&ending), self.start.or(self.end)) {
@@ -82,7 +83,7 @@ impl Delivery {
 }
 
 pub fn media_type(video: &Path) -> &'static str {
-    FILES.iter().find(|it| it.0 == crate::file::ending(video)).map_or("application/octet-stream", |it| it.1)
+    FILES.iter().find(|it| it.0 == base::file::ending(video)).map_or("application/octet-stream", |it| it.1)
 }
 
 /// What the video that exists was made from.

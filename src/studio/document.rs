@@ -5,20 +5,21 @@ use std::{
     sync::Arc,
 };
 
+use base::error::{Error, Result};
 use schemars::JsonSchema;
+use script::{Overrides, Script, read_file, text_of};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::{edit::Edit, tree::table_as_json};
 use crate::{
+    READER,
     author::{
         edit::{Editor, replace_file},
         watch::Watch,
     },
-    error::{Error, Result},
     foreign::free_name,
     render::check_file_name,
-    scene::{Overrides, Scene, read_file, text_of},
 };
 
 const NEW_SCENE: &str = "version = 1\n\n[video]\nsize = \"1080p\"\nfps = 60\n\n[look]\npalette = \"aurum\"\n\n\
@@ -51,7 +52,7 @@ pub struct Document {
     overrides: Overrides,
     /// The page's text. It was a valid scene when it was taken.
     text: String,
-    scene: Arc<Scene>,
+    scene: Arc<Script>,
     /// The text's keys and values.
     typed: Arc<Json>,
     revision: u64,
@@ -78,7 +79,7 @@ impl Document {
         check_file_name(path)?;
         let (mut path, mut starter) = (path.to_owned(), NEW_SCENE.to_owned());
         if path.exists() {
-            if let Some(imported) = Scene::imported_text(&path, overrides.entry.as_deref())? {
+            if let Some(imported) = READER.imported_text(&path, overrides.entry.as_deref())? {
                 (path, starter) = (free_name(&path, ".toml"), imported);
             }
         } else if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
@@ -113,7 +114,7 @@ impl Document {
         &self.path
     }
 
-    pub fn scene(&self) -> Arc<Scene> {
+    pub fn scene(&self) -> Arc<Script> {
         self.scene.clone()
     }
 
@@ -195,14 +196,14 @@ impl Document {
         parse(&text, &self.path, &self.overrides).map(|scene| self.replace(text, scene))
     }
 
-    fn replace(&mut self, text: String, scene: Scene) -> String {
+    fn replace(&mut self, text: String, scene: Script) -> String {
         self.named_files = Watch::new(scene.files.clone());
         self.typed = typed(&text, &self.path);
         (self.scene, self.revision) = (Arc::new(scene), self.revision + 1);
         std::mem::replace(&mut self.text, text)
     }
 
-    fn advance(&mut self, text: String, scene: Scene, continues: bool) {
+    fn advance(&mut self, text: String, scene: Script, continues: bool) {
         let before = self.replace(text, scene);
         if !continues || self.undos.is_empty() {
             self.undos.push(before);
@@ -217,7 +218,7 @@ impl Document {
     }
 
     /// The scene that an edit would give.
-    pub fn trial(&self, edit: Edit) -> Result<Scene> {
+    pub fn trial(&self, edit: Edit) -> Result<Script> {
         parse(&self.text_after(edit)?, &self.path, &self.overrides)
     }
 
@@ -298,8 +299,8 @@ fn read_text(path: &Path) -> Result<String> {
     Ok(String::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).unwrap_or(decoded))
 }
 
-fn parse(text: &str, path: &Path, overrides: &Overrides) -> Result<Scene> {
-    Scene::from_text(text, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), overrides)
+fn parse(text: &str, path: &Path, overrides: &Overrides) -> Result<Script> {
+    READER.read(text, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), overrides)
 }
 
 fn typed(text: &str, path: &Path) -> Arc<Json> {

@@ -6,17 +6,21 @@ use std::{
     path::Path,
 };
 
+use base::{
+    error::{Error, Result},
+    file::Draft,
+};
+use media::music::Recording;
+use model::Hearing;
 use schemars::JsonSchema;
+use script::{Location, Overrides, Script, formula_mismatch, text_of};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::{places::PlaceText, typed_place};
 use crate::{
+    READER,
     author::{edit::Editor, keys::spelling},
-    error::{Error, Result},
-    file::Draft,
-    music::Recording,
-    scene::{Location, Overrides, Scene, formula_mismatch, text_of},
 };
 
 /// Of a song's name before its ending, and of that ending.
@@ -52,7 +56,7 @@ pub struct SongAnswer {
 }
 
 /// The place in a file of any kind that holds one, or in pasted coordinates. No other file is read.
-pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<LocateAnswer> {
+pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Script) -> Result<LocateAnswer> {
     let (name, text) = (&header.name, text_of(bytes, &header.name)?);
     let foreign = Location::from_foreign(&text, name, header.entry.as_deref());
     // Kalles Fraktaler's lines look like typed ones, but its picture is mirrored.
@@ -65,7 +69,7 @@ pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<Loca
         Some(location) => location,
         None => {
             let kept = keyframes_only(&text, name)?;
-            let location = Location::from_bytes(kept.as_bytes(), Path::new(name), None);
+            let location = READER.location_in(kept.as_bytes(), Path::new(name), None);
             location.map_err(|error| with_line_in(&text, error, name, &kept))?
         }
     };
@@ -138,10 +142,10 @@ pub fn look(header: &UploadHeader, bytes: &[u8]) -> Result<LookAnswer> {
 }
 
 /// The `[look]` table whose `key` names `file`, with the file's contents in the place of that name.
-pub fn look_from(key: &str, file: &str, entry: Option<&str>, folder: &Path) -> Result<(Json, Scene)> {
+pub fn look_from(key: &str, file: &str, entry: Option<&str>, folder: &Path) -> Result<(Json, Script)> {
     let entry = entry.map(|entry| format!("entry = {}\n", toml::Value::from(entry))).unwrap_or_default();
     let text = format!("[look]\n{key} = {}\n{entry}[[keyframe]]\n", toml::Value::from(file));
-    let scene = Scene::from_text(&text, "the look", folder, &Overrides::default())?;
+    let scene = READER.read(&text, "the look", folder, &Overrides::default())?;
     Ok((json!(scene.portable_look()?), scene))
 }
 

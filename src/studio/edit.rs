@@ -1,6 +1,9 @@
 //! The changes that the page can make to a scene's text.
 
+use base::error::{Error, Result};
+use model::Colouring;
 use schemars::JsonSchema;
+use script::Script;
 use serde::{Deserialize, Serialize};
 use toml_edit::{TableLike, Value};
 
@@ -10,13 +13,9 @@ use super::{
     places::PlaceText,
     tree::{self, Change},
 };
-use crate::{
-    author::{
-        edit::Editor,
-        keys::{disable, enable, number, set, spelling},
-    },
-    error::{Error, Result},
-    scene::{Colouring, Scene},
+use crate::author::{
+    edit::Editor,
+    keys::{disable, enable, number, set, spelling},
 };
 
 /// Keyframes count from 0, and times are as the user typed them.
@@ -82,7 +81,7 @@ pub enum Setting {
 
 impl Edit {
     /// `scene` is what the editor's text gives now, and `typed` what it says.
-    pub fn apply(self, editor: &mut Editor, scene: &Scene, typed: &serde_json::Value) -> Result<()> {
+    pub fn apply(self, editor: &mut Editor, scene: &Script, typed: &serde_json::Value) -> Result<()> {
         let mut change = |change: &dyn Fn(&mut Keyframes) -> Result<()>| {
             let mut keyframes = Keyframes::read(editor, scene, Timing::of(typed))?;
             change(&mut keyframes).and_then(|()| keyframes.write())

@@ -11,18 +11,20 @@ use std::{
     time::{Instant, UNIX_EPOCH},
 };
 
+use base::{
+    error::{Error, Result},
+    file::folder_of,
+    sync::lock,
+};
+use media::video::EncoderSettings;
 use schemars::JsonSchema;
+use script::Script;
 use serde::Serialize;
 
 use super::delivery::{Delivery, Origin, Origins};
 use crate::{
-    error::{Error, Result},
-    file::folder_of,
     foreign::Keep,
     render::{self, Event, RenderOptions},
-    scene::Scene,
-    sync::lock,
-    video::EncoderSettings,
 };
 
 pub struct RenderJob {
@@ -91,7 +93,7 @@ impl RenderJob {
         Ok(())
     }
 
-    pub fn output(&self, scene: &Scene) -> PathBuf {
+    pub fn output(&self, scene: &Script) -> PathBuf {
         lock(&self.delivery).output(&self.scene_file, scene)
     }
 
@@ -100,7 +102,7 @@ impl RenderJob {
         lock(&self.delivery).file_with(&self.scene_file, ending)
     }
 
-    pub fn options(&self, scene: &Scene, force: bool) -> RenderOptions {
+    pub fn options(&self, scene: &Script, force: bool) -> RenderOptions {
         let Delivery { start, end, keep_parts, preset, .. } = lock(&self.delivery).clone();
         RenderOptions {
             force,
@@ -114,7 +116,7 @@ impl RenderJob {
     }
 
     /// Without `replace`, a video that exists is a reason to refuse.
-    pub fn start(&self, scene: Arc<Scene>, replace: bool) -> Result<()> {
+    pub fn start(&self, scene: Arc<Script>, replace: bool) -> Result<()> {
         let options = self.options(&scene, replace);
         if self.scene_file.extension() == options.output.extension() {
             return Err(Error::input(
@@ -157,7 +159,7 @@ impl RenderJob {
         }
     }
 
-    pub fn status(&self, scene: &Scene) -> RenderStatus {
+    pub fn status(&self, scene: &Script) -> RenderStatus {
         let (output, progress) = (self.output(scene), lock(&self.progress).clone());
         let (drawn, left) = (progress.done - progress.reused, progress.frames.saturating_sub(progress.done));
         let since = progress.drawing_since.filter(|_| progress.stage == Stage::Drawing && drawn > 0);

@@ -1,16 +1,15 @@
 //! Changes to the list of keyframes. A keyframe inherits from the one before, and its `time` counts from the start,
 //! so a change to one is followed by those that keep the others at their places and paces.
 
+use base::error::{Error, Result};
+use model::{Place, Seconds, Time};
+use script::Script;
 use toml_edit::{Item, Table, Value};
 
 use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, Timing, length};
-use crate::{
-    author::{
-        edit::Editor,
-        keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
-    },
-    error::{Error, Result},
-    scene::{Place, Scene, Seconds, Time},
+use crate::author::{
+    edit::Editor,
+    keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
 };
 
 const PLACE_KEYS: [&str; 6] = ["re", "im", "zoom", "rotation", "stretch", "stretch_angle"];
@@ -33,7 +32,7 @@ struct KeyframeTable {
 pub struct Keyframes<'a> {
     editor: &'a mut Editor,
     entries: Vec<KeyframeTable>,
-    scene: &'a Scene,
+    scene: &'a Script,
     timing: Timing,
 }
 
@@ -125,7 +124,7 @@ fn speed_of(table: &Table) -> f64 {
 }
 
 impl<'a> Keyframes<'a> {
-    pub fn read(editor: &'a mut Editor, scene: &'a Scene, timing: Timing) -> Result<Self> {
+    pub fn read(editor: &'a mut Editor, scene: &'a Script, timing: Timing) -> Result<Self> {
         let mut entries: Vec<KeyframeTable> = Vec::new();
         for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
             let pace = match entries.last().zip(get(table, "time").and_then(Item::as_value)) {
@@ -190,7 +189,7 @@ impl<'a> Keyframes<'a> {
     /// The later keyframes move with it, unless their times hang on the music.
     pub fn retime(&mut self, index: usize, typed: &str) -> Result<()> {
         let wanted: Time = typed.parse().map_err(Error::input)?;
-        let time = self.scene.music.moment(wanted).map_err(Error::input)?;
+        let time = self.scene.song.moment(wanted).map_err(Error::input)?;
         let first = || Error::input("the first keyframe is at time 0; give it a hold to wait");
         let before = self.entry(index.checked_sub(1).ok_or_else(first)?)?;
         let departure = before.time + before.hold;
@@ -219,7 +218,7 @@ impl<'a> Keyframes<'a> {
 
     pub fn hold(&mut self, index: usize, typed: &str) -> Result<()> {
         let wanted: Time = typed.parse().map_err(Error::input)?;
-        let (seconds, entry) = (self.scene.music.length(wanted).map_err(Error::input)?, self.entry(index)?);
+        let (seconds, entry) = (self.scene.song.length(wanted).map_err(Error::input)?, self.entry(index)?);
         let is_seconds = matches!(wanted, Time::Seconds(_));
         set(&mut entry.table, "hold", if is_seconds { number(seconds) } else { typed.trim().into() });
         entry.hold = seconds;

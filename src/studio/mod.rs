@@ -32,13 +32,12 @@ use std::{
     sync::Arc,
 };
 
-pub use self::workspace::Workspace;
-use self::{access::Access, document::Document};
-use crate::{
-    error::{Error, Result},
-    scene::Overrides,
-};
+use base::error::{Error, Result};
+use script::Overrides;
 
+use self::{access::Access, document::Document};
+
+pub use self::workspace::Workspace;
 /// Serves until the process ends. `scene` need not exist yet, and port 0 is any that is free.
 /// Also returns the page's address, with the token.
 pub fn start(scene: &Path, overrides: Overrides, port: u16) -> Result<(Arc<Workspace>, String)> {

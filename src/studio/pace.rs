@@ -1,14 +1,12 @@
 //! How the camera gets to a keyframe, and when it would get to a new one.
 
+use base::error::Result;
+use model::{Geodesic, Place, Scene, Time};
 use serde_json::Value as Json;
 use toml_edit::Value;
 
 use super::places::view_of;
-use crate::{
-    author::keys::number,
-    error::Result,
-    scene::{Geodesic, Place, Scene, Time},
-};
+use crate::author::keys::number;
 
 /// For a new leg that would be shorter at the default pace.
 pub const LEAST_SECONDS: f64 = 2.0;

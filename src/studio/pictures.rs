@@ -4,8 +4,13 @@
 use std::{path::Path, sync::Arc};
 
 use axum::response::Response;
+use base::error::{Error, Result};
+use draw::frame::explorer::{Pass, Sight};
+use model::{DEEPEST_BUDDHABROT, Kind, LookStop, Place, Size};
+use picture::Picture;
 use rayon::prelude::*;
 use schemars::JsonSchema;
+use script::{Overrides, Script};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -14,13 +19,7 @@ use super::{
     tree,
     workspace::Workspace,
 };
-use crate::{
-    author::edit::Editor,
-    error::{Error, Result},
-    frame::explorer::{Pass, Sight},
-    picture::Picture,
-    scene::{DEEPEST_BUDDHABROT, Kind, Look, LookStop, Overrides, Place, Scene, Size, style_named},
-};
+use crate::{READER, author::edit::Editor};
 
 const LONGEST_SIDE: usize = 8192;
 const MOST_PIXELS: usize = 3840 * 2160;
@@ -88,9 +87,8 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
         scene = Arc::new(with_fractal(&scene, fractal, &place)?);
     }
     if let Some(style) = &request.style {
-        let (name, text) = style_named(style).map_err(Error::input)?;
-        Arc::make_mut(&mut scene).looks =
-            vec![LookStop { time: 0.0, hold: 0.0, look: Look::of_style(name, text)?.into() }];
+        let look = script::style(style).map_err(Error::input)?;
+        Arc::make_mut(&mut scene).looks = vec![LookStop { time: 0.0, hold: 0.0, look: look.clone().into() }];
     }
     if !scene.kind.has_counts() && view.zoom.log2() > DEEPEST_BUDDHABROT.log2() + 1e-9 {
         return Err(Error::input(format!(
@@ -118,11 +116,11 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
 }
 
 /// A still of `place` in the scene's looks.
-fn with_fractal(scene: &Scene, fractal: &serde_json::Value, place: &Place) -> Result<Scene> {
+fn with_fractal(scene: &Script, fractal: &serde_json::Value, place: &Place) -> Result<Script> {
     let mut editor = Editor::from_text("", Path::new(""))?;
     tree::assign(&mut editor, &serde_json::json!({ "fractal": fractal }));
     let text = format!("{}\n[[keyframe]]\n{place}", editor.text());
-    let mut still = Scene::from_text(&text, "the fractal", Path::new(""), &Overrides::default())?;
+    let mut still = READER.read(&text, "the fractal", Path::new(""), &Overrides::default())?;
     (still.looks, still.music, still.kind) = (scene.looks.clone(), scene.music.clone(), Kind::Flat);
     Ok(still)
 }

@@ -1,16 +1,14 @@
 //! Places as the page holds them, which is as text, and the ways to get from one to another.
 
+use base::error::{Error, Result};
+use draw::frame::explorer::Framed;
+use engine::Stretch;
+use model::{DEEPEST_BUDDHABROT, Place, Scene, View, Zoom, limits};
+use motion::Camera;
 use num_complex::Complex64;
 use rug::Float;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-
-use crate::{
-    engine::Stretch,
-    error::{Error, Result},
-    frame::explorer::Framed,
-    scene::{DEEPEST_BUDDHABROT, Place, Scene, View, Zoom, limits},
-};
 
 /// A gesture cannot lose the set: it keeps the centre within this square, and the zoom above `2^WIDEST`.
 const FARTHEST: f64 = 4.0;
@@ -116,7 +114,7 @@ pub fn reached(
         }
         (Some(place), None) => Ok((place.place()?, false)),
         (None, _) => {
-            let view = scene.camera().view(time);
+            let view = Camera::of(scene).view(time);
             let rotation = ((view.rotation - framed.spun) * 1e6).round() / 1e6;
             Ok((Place::of(&View { rotation, ..view }), false))
         }

@@ -1,9 +1,9 @@
 //! What the timeline draws for a stretch of time: the camera's curves, and the music.
 
+use motion::Camera;
 use schemars::JsonSchema;
+use script::{Script, Song};
 use serde::Serialize;
-
-use crate::scene::{Music, Scene};
 
 const POINTS: usize = 240;
 const LOUDNESS_POINTS: usize = 1200;
@@ -30,14 +30,14 @@ pub struct PlotAnswer {
     beats_per_bar: u32,
 }
 
-pub fn plot(scene: &Scene, start: f64, end: f64) -> PlotAnswer {
-    let [start, end] = [start, end.max(start)].map(|time| time.clamp(0.0, crate::scene::limits::SECONDS));
+pub fn plot(scene: &Script, start: f64, end: f64) -> PlotAnswer {
+    let [start, end] = [start, end.max(start)].map(|time| time.clamp(0.0, model::limits::SECONDS));
     let times =
         |count: usize| (0..count).map(move |at| start + (end - start) * at as f64 / (count - 1) as f64);
     // A copy, since what the scene's own has heard enters the keys of its parts.
-    let (camera, music) = (scene.camera(), scene.music.clone());
-    let (first_beat, beats) = beats(&music, start, end).unwrap_or_default();
-    let level = |loudness: &crate::music::Loudness, time: f64| {
+    let (camera, music) = (Camera::of(scene), &scene.song);
+    let (first_beat, beats) = beats(music, start, end).unwrap_or_default();
+    let level = |loudness: &model::Loudness, time: f64| {
         (100.0 * loudness.at(time + music.start()).iter().sum::<f64>() / 3.0) as u8
     };
     let levels: Vec<u8> = music.loudness().map_or(Vec::new(), |loudness| {
@@ -55,7 +55,7 @@ pub fn plot(scene: &Scene, start: f64, end: f64) -> PlotAnswer {
     }
 }
 
-fn beats(music: &Music, start: f64, end: f64) -> Option<(u64, Vec<f64>)> {
+fn beats(music: &Song, start: f64, end: f64) -> Option<(u64, Vec<f64>)> {
     let beats = music.beats().ok()?;
     let first = beats.at(start + music.start()).ceil().max(0.0);
     let last = beats.at(end + music.start()).clamp(-1.0, first + MOST_BEATS);

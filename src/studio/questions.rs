@@ -3,7 +3,11 @@
 use std::{path::Path, sync::atomic::Ordering};
 
 use axum::response::Response;
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer};
+use engine::Formula;
 use schemars::JsonSchema;
+use script::Script;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
@@ -19,11 +23,7 @@ use super::{
 };
 use crate::{
     author::{check::Report, edit::Editor},
-    engine::Formula,
-    error::{Error, Result},
-    frame::{self, Renderer},
     lint, render,
-    scene::Scene,
 };
 
 /// A `time` is that of the playhead.
@@ -122,7 +122,7 @@ pub fn aside<T: Serialize + Send>(work: impl FnOnce() -> Result<T> + Send) -> Re
     reply::json(&rayon::ThreadPoolBuilder::new().build().map_err(Error::failed)?.install(work)?)
 }
 
-fn estimate(scene: &Scene, options: &frame::Options) -> Result<EstimateAnswer> {
+fn estimate(scene: &Script, options: &frame::Options) -> Result<EstimateAnswer> {
     let mut report = Report::new(scene);
     let known = report.warnings.len();
     report.warnings.extend(lint::of_flashes(scene));
@@ -132,13 +132,13 @@ fn estimate(scene: &Scene, options: &frame::Options) -> Result<EstimateAnswer> {
 }
 
 /// Those of the finished parts, if there are any, and else those that the scene has now.
-fn colours(workspace: &Workspace, scene: &Scene, drawing: &frame::Options) -> Result<Json> {
+fn colours(workspace: &Workspace, scene: &Script, drawing: &frame::Options) -> Result<Json> {
     let options =
         render::RenderOptions { cancel: drawing.cancel.clone(), ..workspace.job.options(scene, true) };
     let has_parts = render::parts_folder(&options.output).is_dir();
     let pin = match has_parts.then(|| render::colours_of_parts(scene, &options)).transpose()?.flatten() {
         Some(pin) => pin,
-        None => Renderer::new(scene, drawing)?.survey_pin(),
+        None => script::survey_table(Renderer::new(scene, drawing)?.spreads()),
     };
     Ok(table_as_json(Editor::from_text(&pin, Path::new("the survey"))?.document.as_table())["survey"].take())
 }

@@ -17,10 +17,9 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use base::error::{Error, Result};
 use serde::Serialize;
 use tokio::{sync::mpsc, task::spawn_blocking};
-
-use crate::error::{Error, Result};
 
 const CHUNK: u64 = 256 << 10;
 

@@ -9,6 +9,8 @@ use axum::{
     response::{Html, Response},
     routing::{get, post},
 };
+use base::error::{Error, Result};
+use media::music::Recording;
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
 
@@ -23,10 +25,6 @@ use super::{
     reply::{self, Cancel},
     state, still,
     workspace::Workspace,
-};
-use crate::{
-    error::{Error, Result},
-    music::Recording,
 };
 
 macro_rules! embed {

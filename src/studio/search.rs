@@ -1,20 +1,16 @@
 //! The searches that start from the view on screen.
 
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer, explorer::Framed};
+use find::{Form, Minibrot, Misiurewicz, OnProgress, Search, WIDE, Way};
+use model::{Iterations, Place, Scene, Size, View, Zoom};
 use num_complex::Complex64;
 use rug::Float;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::places::PlaceText;
-use crate::{
-    author::{
-        endless,
-        find::{Form, Minibrot, Misiurewicz, OnProgress, Search, WIDE, Way},
-    },
-    error::{Error, Result},
-    frame::{self, Renderer, explorer::Framed},
-    scene::{Iterations, Place, Scene, Size, View, Zoom},
-};
+use crate::author::endless;
 
 /// Where the centre of a view leads to no minibrot in it, the search starts again from points on these circles. Their
 /// radii are in heights of the frame.
@@ -132,8 +128,7 @@ impl Outset<'_> {
     /// The view with the stretch that undoes its skew.
     pub fn unskewed(&self) -> PlaceText {
         let View { re, im, zoom, .. } = &self.view;
-        let all =
-            crate::engine::unskewing(&self.scene.fractal.formula, [re, im], zoom.log2().max(0.0) as usize);
+        let all = engine::unskewing(&self.scene.fractal.formula, [re, im], zoom.log2().max(0.0) as usize);
         let stretch = all.last().copied().unwrap_or(self.view.stretch);
         PlaceText::of(&Place { stretch, ..Place::of(&self.view) })
     }

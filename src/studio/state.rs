@@ -2,7 +2,11 @@
 
 use std::{collections::BTreeMap, path::Path};
 
+use base::file::folder_of;
+use find::Form;
+use model::{Caption, Colouring, Cue, Keyframe, Kind, Layer, Look, Palette, Place, Size};
 use schemars::JsonSchema;
+use script::{STYLES, Script, style_of};
 use serde::Serialize;
 use serde_json::Value as Json;
 
@@ -15,11 +19,7 @@ use super::{
     places::PlaceText,
     tree::table_as_json,
 };
-use crate::{
-    author::{check::Report, edit::Editor, find::Form, storyboard::plot::Curves},
-    file::folder_of,
-    scene::{Caption, Colouring, Cue, Keyframe, Kind, Layer, Look, Palette, Place, STYLES, Scene, Size},
-};
+use crate::author::{check::Report, edit::Editor, storyboard::plot::Curves};
 
 const PLOT_POINTS: usize = 160;
 
@@ -138,7 +138,7 @@ fn constants(document: &Document) -> Constants {
         palettes: palettes.collect(),
         styles: STYLES.map(|style| style.0).to_vec(),
         home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),
-        schema: Scene::schema(),
+        schema: Script::schema(),
         looks: STYLES.iter().filter_map(|&(name, text)| Some((name, look(text).ok()?))).collect(),
         shapes: Form::BUILT.map(Form::name).to_vec(),
         overridden: document.overridden(),
@@ -158,7 +158,7 @@ fn outline(document: &Document) -> SceneOutline {
             time,
             hold,
             pace: index.checked_sub(1).and_then(|leg| legs.get(leg)).map_or(0.0, |leg| leg.pace),
-            look: controls(&look.at_rest(&scene.music.now(time, view.zoom.log10())), look.style()),
+            look: controls(&look.at_rest(&scene.music.now(time, view.zoom.log10())), style_of(look)),
         }
     };
     let caption = |&Caption { ref text, start, end, .. }| CaptionOutline { text: text.clone(), start, end };
@@ -185,7 +185,7 @@ fn outline(document: &Document) -> SceneOutline {
     }
 }
 
-fn cue_outline(&Cue { time, ref changes, index }: &Cue, scene: &Scene) -> CueOutline {
+fn cue_outline(&Cue { time, ref changes, index }: &Cue, scene: &Script) -> CueOutline {
     let stop = scene.looks.get(scene.looks.partition_point(|stop| stop.time < time));
     let reached =
         stop.filter(|_| changes.contains(&"look")).map_or(time, |stop| stop.time.min(scene.duration()));

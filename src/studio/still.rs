@@ -1,15 +1,15 @@
 //! The picture on screen as a file, at any size.
 
+use base::error::{Error, Result};
+use draw::frame::{self, explorer::Framed};
+use model::{Place, Projection};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{edit::Edit, places::PlaceText, reply::Cancel, workspace::Workspace};
 use crate::{
-    error::{Error, Result},
     foreign::free_name,
-    frame::{self, explorer::Framed},
     render::{PreviewOptions, preview},
-    scene::{Place, Projection},
 };
 
 #[derive(Deserialize, JsonSchema)]

@@ -1,16 +1,14 @@
 //! A scene's text as JSON, and changes to any part of that. Only the lines whose values change are touched.
 
+use base::error::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 use toml_edit::{ArrayOfTables, InlineTable, Item, Table, TableLike, Value};
 
-use crate::{
-    author::{
-        edit::Editor,
-        keys::{comment_above_first, number, remove, set},
-    },
-    error::{Error, Result},
+use crate::author::{
+    edit::Editor,
+    keys::{comment_above_first, number, remove, set},
 };
 
 /// Keys whose numbers do not fit `f64`, and so are text.

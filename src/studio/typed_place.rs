@@ -1,9 +1,7 @@
 //! Coordinates as people paste them: `a, b`, `a + bi`, bare numbers, or lines such as `Real: a`.
 
-use crate::{
-    error::{Error, Result},
-    scene::{Decimal, Place},
-};
+use base::error::{Error, Result};
+use model::{Decimal, Place};
 
 /// The names of the real part, the imaginary part, the zoom, the rotation, the stretch and its angle.
 const NAMES: [&[&str]; 6] = [

@@ -5,8 +5,11 @@ use std::{
     sync::{Arc, Mutex, MutexGuard},
 };
 
+use base::{error::Result, sync::lock};
+use draw::frame::explorer::Explorer;
+use script::Script;
+
 use super::{composer::Composer, document::Document, job::RenderJob, pace::Timing};
-use crate::{error::Result, frame::explorer::Explorer, scene::Scene, sync::lock};
 
 pub struct Workspace {
     document: Mutex<Document>,
@@ -35,7 +38,7 @@ impl Workspace {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    pub(super) fn timed_scene(&self) -> (Arc<Scene>, Timing) {
+    pub(super) fn timed_scene(&self) -> (Arc<Script>, Timing) {
         let document = lock(&self.document);
         (document.scene(), Timing::of(&document.typed()))
     }
@@ -47,7 +50,7 @@ impl Workspace {
         document
     }
 
-    pub(super) fn scene(&self) -> Arc<Scene> {
+    pub(super) fn scene(&self) -> Arc<Script> {
         lock(&self.document).scene()
     }
 

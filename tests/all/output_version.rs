@@ -5,7 +5,7 @@
 use std::{env, fs, path::Path};
 
 use image::GrayImage;
-use mandelreel::internals::OUTPUT_VERSION;
+use mandelreel::OUTPUT_VERSION;
 
 use crate::common::Desk;
 

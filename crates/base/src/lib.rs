@@ -3,4 +3,5 @@
 pub mod error;
 pub mod file;
 pub mod key;
+pub mod spelling;
 pub mod sync;

@@ -2,17 +2,17 @@
 
 use std::{fmt, fs, ops::Range, str::FromStr, time::Instant};
 
-use serde::Serialize;
-
-use crate::{
-    author::shrunk,
+use base::{
     error::{Error, Result},
     file::Draft,
-    frame::{self, Renderer},
-    picture::Picture,
-    scene::{Codec, Scene},
-    video::{Clip, Container, Encoding, Soundtrack},
 };
+use draw::frame::{self, Renderer};
+use media::video::{Clip, Container, Encoding, Soundtrack};
+use model::{Codec, Scene};
+use picture::Picture;
+use serde::Serialize;
+
+use crate::author::shrunk;
 
 const TRIALS: u64 = 5;
 const TRIAL_FRAMES: u64 = 32;

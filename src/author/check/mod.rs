@@ -5,18 +5,17 @@ mod warnings;
 
 use std::fmt;
 
+use base::error::Result;
+use draw::frame::{self, Renderer};
+use model::{Audio, Beats, Cue, Iterations, Seconds, Zoom};
+use motion::Camera;
+use script::Script;
 use serde::Serialize;
 
-pub use self::estimate::{CpuTime, Estimate, modelled_seconds};
 use super::shrunk;
-use crate::{
-    error::Result,
-    frame::{self, Renderer},
-    lint,
-    music::Beats,
-    scene::{Audio, Cue, Iterations, Scene, Seconds, Zoom},
-};
+use crate::lint;
 
+pub use self::estimate::{CpuTime, Estimate, modelled_seconds};
 /// Shown, it is a table of the legs; serialised, it is the output of `check --json`.
 #[derive(Debug, Clone, Serialize)]
 pub struct Report {
@@ -83,13 +82,13 @@ pub struct LegRow {
 
 impl Report {
     /// All that can be said without drawing or decoding. It takes no time.
-    pub fn new(scene: &Scene) -> Self {
+    pub fn new(scene: &Script) -> Self {
         Self::build(scene, warnings::of_stated_music)
     }
 
     /// Also decodes the music, as a render does before its first frame, and follows the look through every frame.
-    pub fn with_decoded_music(scene: &Scene) -> Self {
-        let (mut report, beats) = (Self::build(scene, warnings::of_decoded_music), scene.music.beats().ok());
+    pub fn with_decoded_music(scene: &Script) -> Self {
+        let (mut report, beats) = (Self::build(scene, warnings::of_decoded_music), scene.song.beats().ok());
         report.audio = (scene.audio.is_some() || beats.is_some()).then(|| AudioRow {
             bpm: beats.map(Beats::bpm),
             first_beat: beats.map(|beats| beats.time_of(0.0)),
@@ -100,14 +99,14 @@ impl Report {
         report
     }
 
-    fn build(scene: &Scene, check_music: fn(&Audio, f64) -> Result<Vec<String>>) -> Self {
+    fn build(scene: &Script, check_music: fn(&Audio, f64) -> Result<Vec<String>>) -> Self {
         let music = scene.audio.iter().flat_map(|audio| {
             check_music(audio, scene.duration()).unwrap_or_else(|cause| vec![cause.to_string()])
         });
         let of_files = warnings::of_output(scene).into_iter().chain(music);
         let of_files = of_files.map(|what| format!("{}: {what}", scene.name)).collect();
-        let camera = scene.camera();
-        let row = |keyframe: &crate::scene::Keyframe| {
+        let camera = Camera::of(scene);
+        let row = |keyframe: &model::Keyframe| {
             let place = &keyframe.place;
             let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
             let (time, hold, ease) = (keyframe.time, keyframe.hold, keyframe.ease);
@@ -168,7 +167,7 @@ impl Report {
     }
 
     /// Draws and encodes samples of the video, for the estimate and for warnings about the pictures.
-    pub fn measure(&mut self, scene: &Scene, options: &frame::Options) -> Result<()> {
+    pub fn measure(&mut self, scene: &Script, options: &frame::Options) -> Result<()> {
         self.estimate = estimate::estimate(scene, options)?;
         if scene.kind.has_counts() {
             let renderer = Renderer::new(&shrunk(scene, 64 * 36), options)?;

@@ -1,10 +1,8 @@
 //! What only `check` warns of, since a render refuses it or says it in its own way.
 
-use crate::{
-    error::Result,
-    scene::{Audio, Scene, Seconds},
-    video::{self, Encoding, LENGTH_TOLERANCE},
-};
+use base::error::Result;
+use media::video::{self, Encoding, LENGTH_TOLERANCE};
+use model::{Audio, Scene, Seconds};
 
 pub fn of_output(scene: &Scene) -> Option<String> {
     if scene.frame_count() == 0 {

@@ -1,7 +1,8 @@
 //! On which bar each shape of a dive arrives.
 
+use find::{Landmark, Way};
+
 use super::score::Score;
-use crate::author::find::{Landmark, Way};
 
 /// Landmarks are at least this many doublings apart.
 const LEAST_GAP: f64 = 7.0;

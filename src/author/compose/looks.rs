@@ -2,12 +2,10 @@
 
 use std::fmt::Write;
 
+use base::error::{Error, Result};
+use model::{Now, Section};
+
 use super::score::Score;
-use crate::{
-    error::Result,
-    music::Section,
-    scene::{Look, Now, STYLES},
-};
 
 /// A video takes a few of each kind, so that it hangs together.
 const QUIET_STYLES: [&str; 5] = ["glacier", "nebula", "silk", "neon", "verdigris"];
@@ -41,8 +39,7 @@ pub fn write(
         let kind = usize::from(energy >= LOUD);
         let name = style.unwrap_or(choices[kind][taken[kind] % STYLES_A_VIDEO[kind]]);
         taken[kind] += 1;
-        let text = STYLES.iter().find(|style| style.0 == name).map_or("", |style| style.1);
-        let own = Look::of_style(name, text)?.at_rest(&Now::default()).numbers;
+        let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default()).numbers;
         let base = if own.exposure == 0.0 { String::new() } else { format!("{} + ", own.exposure) };
         let mut keys = vec![
             format!("exposure = \"{base}{:.2} * {pulse} * bass\"", PULSE.0 + PULSE.1 * energy),

@@ -6,19 +6,20 @@ mod score;
 
 use std::{fmt::Write, path::Path};
 
+use base::error::{Error, Result};
+use draw::frame::{self, Renderer};
+use find::{Landmark, OnProgress, Search, WIDE};
+use model::{Place, Zoom};
+use script::{Overrides, Script, dive_keys};
+
 use self::score::DEPTHS;
-pub use self::score::{Brief, Score};
 use super::{
     check::{CpuTime, modelled_seconds},
     dive::Dive,
-    find::{Landmark, OnProgress, Search, WIDE},
 };
-use crate::{
-    error::{Error, Result},
-    frame::{self, Renderer},
-    scene::{Overrides, Place, Scene, Zoom, dive_keys},
-};
+use crate::READER;
 
+pub use self::score::{Brief, Score};
 /// To meet a cost limit, the dive is tried at these shares of its depth, and enters no period above these.
 const ECONOMIES: [(f64, u64); 5] =
     [(1.0, Search::LONGEST_ENTERED), (0.85, 100), (0.6, 30), (0.35, 12), (0.15, 0)];
@@ -45,7 +46,7 @@ pub fn compose(brief: &Brief, folder: &Path, options: &frame::Options, report: O
 }
 
 /// The scene in which `dive` follows the music, as text and as read.
-pub fn arrange(brief: &Brief, score: &Score, dive: &Dive, folder: &Path) -> Result<(String, Scene)> {
+pub fn arrange(brief: &Brief, score: &Score, dive: &Dive, folder: &Path) -> Result<(String, Script)> {
     let mut random = fastrand::Rng::with_seed(brief.seed);
     let spin = f64::from(random.u8(2..5)) * if random.bool() { 1.0 } else { -1.0 };
     let (look, look_cues) = looks::write(brief.style, score, &mut random)?;
@@ -102,6 +103,6 @@ paces = {paces}
         "\n[[keyframe]]           # a minibrot of period {period}, on the last note\n{place}time = {finale:.2}\n"
     );
     text += &cues;
-    let scene = Scene::from_text(&text, "the composed scene", folder, &Overrides::default())?;
+    let scene = READER.read(&text, "the composed scene", folder, &Overrides::default())?;
     Ok((text, scene))
 }

@@ -2,13 +2,14 @@
 
 use std::{fmt::Write, ops::Range, path::Path};
 
-use crate::{
-    author::find::{Form, Search},
-    engine::Formula,
-    error::{Error, Result},
-    music::{Beats, Section},
-    scene::{Overrides, Place, Scene, Zoom},
-};
+use base::error::{Error, Result};
+use engine::Formula;
+use find::{Form, Search};
+use media::music::Recording;
+use model::{Beats, Hearing, Place, Section, Zoom};
+use script::Overrides;
+
+use crate::READER;
 
 /// Doublings a second at a tempo of 0, and more for each beat a minute.
 const PACE: (f64, f64) = (0.9, 0.004);
@@ -50,13 +51,14 @@ impl Score {
     pub fn of(brief: &Brief, folder: &Path) -> Result<Self> {
         let mut table = format!("[audio]\nfile = {}\n", toml::Value::from(brief.music.as_str()));
         let tempo = brief.bpm.map(|bpm| format!("bpm = {bpm}\n")).unwrap_or_default();
-        let bare = Scene::from_text(
+        let bare = READER.read(
             &format!("{table}{tempo}[[keyframe]]"),
             &brief.music,
             folder,
             &Overrides::default(),
         )?;
-        let (recording, meter) = (bare.music.recording().map_err(Error::input)?, bare.music.meter);
+        let recording = Recording::of(&folder.join(&brief.music))?;
+        let meter = bare.music.meter;
         if recording.seconds() < SHORTEST_MUSIC {
             return Err(Error::input(format!(
                 "{} is too short; it must last {SHORTEST_MUSIC} s",

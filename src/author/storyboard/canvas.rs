@@ -1,6 +1,6 @@
 //! The little drawing that a storyboard needs.
 
-use crate::picture::{Colour, Picture, Text};
+use picture::{Colour, Picture, Text};
 
 pub const PAPER: Colour = Colour::from_hex(0x14161a);
 pub const PANEL: Colour = Colour::from_hex(0x1e2127);

@@ -3,17 +3,15 @@
 pub(super) mod canvas;
 pub mod plot;
 
+use base::error::Result;
+use draw::frame::{self, Renderer};
+use model::{Scene, Seconds};
+use motion::{Camera, telling_times};
+use picture::Picture;
 use rayon::prelude::*;
 
 use self::canvas::{ACCENT, Area, Canvas, FAINT, INK};
 use super::shrunk;
-use crate::{
-    error::Result,
-    frame::{self, Renderer},
-    picture::Picture,
-    scene::{Scene, Seconds},
-    timeline::telling_times,
-};
 
 pub const MOST_THUMBNAILS: usize = 400;
 const THUMBNAIL_PIXELS: usize = 320 * 180;
@@ -48,7 +46,7 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     canvas.write(scene.name.rsplit(['/', '\\']).next().unwrap_or_default(), 22.0, [MARGIN, MARGIN], 0.0, INK);
     canvas.write(&facts, 15.0, [MARGIN + width, MARGIN + 7], 1.0, FAINT);
 
-    let camera = scene.camera();
+    let camera = Camera::of(scene);
     for (index, (moment, thumbnail)) in moments.iter().zip(&thumbnails).enumerate() {
         let (x, y) = (MARGIN + index % columns * cell_width, MARGIN + TITLE + index / columns * cell_height);
         canvas.paste(thumbnail, x, y);

@@ -1,12 +1,11 @@
 //! Depth, pace and iterations over time.
 
+use model::{Scene, Seconds, Zoom};
+use motion::Camera;
+use picture::Colour;
 use serde::Serialize;
 
 use super::canvas::{ACCENT, Area, Canvas, FAINT, INK, PANEL};
-use crate::{
-    picture::Colour,
-    scene::{Scene, Seconds, Zoom},
-};
 
 const STRIP: usize = 76;
 const GAP: usize = 10;
@@ -28,7 +27,7 @@ pub struct Curves {
 impl Curves {
     /// `limit` gives the iteration limit at a time.
     pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
-        let (camera, mut curves) = (scene.camera(), Self::default());
+        let (camera, mut curves) = (Camera::of(scene), Self::default());
         for point in 0..points {
             let time = scene.duration() * point as f64 / (points - 1).max(1) as f64;
             curves.depth.push(camera.view(time).zoom.log2());

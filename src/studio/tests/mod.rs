@@ -6,7 +6,11 @@ mod types;
 
 use std::{fs, path::Path, sync::Arc};
 
+use engine::{ComplexExp, Stretch};
+use model::{Place, View};
+use motion::Timeline;
 use num_complex::Complex64;
+use script::{Overrides, Script};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -16,12 +20,7 @@ use super::{
     job::RenderJob,
     places::{Gesture, PlaceText, reached},
 };
-use crate::{
-    engine::{ComplexExp, Stretch},
-    render::Event,
-    scene::{Overrides, Place, Scene, View},
-    timeline::Timeline,
-};
+use crate::{READER, render::Event};
 
 const TOUR: &str = "# My tour\n\n[[keyframe]]\nhold = 1\n\n# the valley\n[[keyframe]]\nReal  = -0.7436   # careful\n\
                     im = 0.1318\nzoom = 100\ntime = '0:10'\n[keyframe.look]\npalette = 'ember'\n# about the palette\n\n\
@@ -34,7 +33,7 @@ fn open(text: &str) -> (TempDir, Document) {
     (folder, document)
 }
 
-fn edit(document: &mut Document, edit: Value) -> crate::error::Result<()> {
+fn edit(document: &mut Document, edit: Value) -> base::error::Result<()> {
     document.edit(serde_json::from_value(edit).unwrap(), false)
 }
 
@@ -43,8 +42,8 @@ fn saved(document: &mut Document) -> String {
     fs::read_to_string(document.path()).unwrap()
 }
 
-fn scene(text: &str) -> Scene {
-    Scene::from_text(text, "test", Path::new(""), &Overrides::default()).unwrap()
+fn scene(text: &str) -> Script {
+    READER.read(text, "test", Path::new(""), &Overrides::default()).unwrap()
 }
 
 #[test]

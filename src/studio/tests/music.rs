@@ -50,7 +50,7 @@ fn an_edit_leaves_the_other_times_on_the_music() {
 fn a_keyframe_from_a_scrubbed_view_shows_that_view() {
     let (_folder, mut document) = open(SCENE);
     let shown = |document: &Document| {
-        let view = crate::timeline::Timeline::new(&document.scene()).view(13.0);
+        let view = motion::Timeline::new(&document.scene()).view(13.0);
         [view.zoom.log2(), view.rotation].map(|value| (value * 1e3).round())
     };
     let (before, (place, _)) = (shown(&document), reached(&document.scene(), 13.0, None, None).unwrap());

@@ -1,0 +1,157 @@
+//! Pictures for someone who is waiting: a rough one at once, then sharper ones, each with the colours and the
+//! iteration limit that the video has there.
+
+mod kept;
+mod memory;
+#[cfg(test)]
+mod tests;
+mod visit;
+
+use std::{
+    borrow::Cow,
+    sync::{Arc, atomic::AtomicBool},
+};
+
+use base::error::Result;
+use engine::Channel;
+use model::{Keyframe, Kind, Projection, Scene, Size, View, Zoom};
+use motion::{Flat, Framing, Lattices, Motion, Timeline};
+use paint::{Effects, Lens};
+use picture::Picture;
+
+use self::{kept::KeptSamples, memory::Memory};
+use super::{overlay, renderer::Renderer, resources::Resources};
+use crate::tiles::Options;
+
+pub use self::visit::{Framed, Sight, standing_at};
+/// A coarse picture's pixel is this many pixels wide.
+const COARSE: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pass {
+    /// A smaller picture. Its colours may be those of the view before.
+    Coarse,
+    /// One sample a pixel.
+    Fine,
+    /// Four samples a pixel.
+    Smooth,
+}
+
+/// Remembers reference orbits, the survey's stations and the last view's samples. Works on the current thread pool.
+#[derive(Default)]
+pub struct Explorer {
+    memory: Memory,
+    kept: KeptSamples,
+}
+
+impl Explorer {
+    /// Hands `show` a picture for each of `passes`, but no coarse one where the next is there as soon.
+    pub fn draw(
+        &self,
+        scene: &Scene,
+        sight: &Sight,
+        passes: &[Pass],
+        cancel: &Arc<AtomicBool>,
+        mut show: impl FnMut(Pass, Picture) -> Result<()>,
+    ) -> Result<()> {
+        let options = Options { cancel: cancel.clone(), ..Options::default() };
+        let (shown, time) = match &sight.visit {
+            Some(view) => (Cow::Owned(visit::still(scene, view, sight)), sight.arrival),
+            None => (Cow::Borrowed(scene), sight.time),
+        };
+        let shot = Timeline::new(&shown).at(time);
+        let Some(flat) = shot.content.flat() else {
+            return draw_whole((&shown, time), sight, passes, |scene| Renderer::new(scene, &options), show);
+        };
+        let channels = flat.channels.iter().chain(sight.details.then_some(Channel::Distance)).collect();
+        let (flat, view) = (Flat { channels, ..flat.clone() }, shot.framing.view);
+        let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+        let framing = |pass| Framing {
+            view: View { zoom, ..view.clone() },
+            size: size_of(pass, sight.size),
+            flip: scene.fractal.flip,
+            projection: Projection::Flat,
+            blur: Motion::default(),
+            lattices: Lattices::one(view.stretch),
+        };
+        let (path, guest) = with_visit(scene, sight);
+        let source = Arc::new(self.memory.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?);
+        if scene.kind != Kind::Flat || shown.video.projection != Projection::Flat {
+            let survey = self.memory.survey(&path, None, &source)?;
+            let renderer = |scene: &Scene| {
+                let resources = Resources::new(scene, source.clone(), survey.clone());
+                Ok(Renderer { timeline: Timeline::new(scene), resources })
+            };
+            return draw_whole((&shown, time), sight, passes, renderer, show);
+        }
+        let kept = sight.keep.then(|| self.kept.keep(&framing(Pass::Fine)));
+        let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, sight.size, &flat.channels));
+        let mut own_survey = None;
+        for &pass in passes.iter().filter(|&&pass| pass != Pass::Coarse || !is_ready) {
+            let borrowed = (pass == Pass::Coarse).then(|| self.memory.survey_near(&path, &view)).flatten();
+            let survey = match borrowed.or_else(|| own_survey.clone()) {
+                Some(survey) => survey,
+                None => own_survey
+                    .insert(self.memory.survey(&path, sight.keep.then_some(&view), &source)?)
+                    .clone(),
+            };
+            let (resources, framing) = (Resources::new(scene, source.clone(), survey), framing(pass));
+            let (sampling, per_pixel) = (
+                resources.smooth_sampling(&flat, view.zoom.log2()),
+                if pass == Pass::Smooth { 2 } else { 1 },
+            );
+            let lens = Lens {
+                per_pixel: per_pixel as f32,
+                ..Lens::new(&framing, per_pixel as f64 / sight.widening, 0.0)
+            };
+            let mut picture =
+                self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
+            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, resources.highlights);
+            overlay::draw(&shot.overlay, &mut picture);
+            show(pass, picture)?;
+        }
+        Ok(())
+    }
+}
+
+fn size_of(pass: Pass, size: Size) -> Size {
+    let height = if pass == Pass::Coarse { size.height.div_ceil(COARSE) } else { size.height };
+    Size { width: (size.width * height).div_ceil(size.height), height }
+}
+
+/// The scene whose survey the visit would have as a keyframe, and that keyframe's index, unless it is one already.
+fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<usize>) {
+    let next = scene.keyframes.partition_point(|keyframe| keyframe.time <= sight.time).max(1);
+    let before = &scene.keyframes[next - 1];
+    match sight.visit.clone().filter(|view| *view != before.view) {
+        None => (Cow::Borrowed(scene), None),
+        Some(view) => {
+            let mut longer = scene.clone();
+            let stretches = vec![before.view.stretch, view.stretch];
+            longer.keyframes.insert(next, Keyframe { view, stretches, ..before.clone() });
+            (Cow::Owned(longer), Some(next))
+        }
+    }
+}
+
+/// A Buddhabrot, a landscape or a projection, as the video has it. Its samples belong to the whole frame, so there is
+/// nothing to keep and nothing to smooth.
+fn draw_whole(
+    (scene, time): (&Scene, f64),
+    sight: &Sight,
+    passes: &[Pass],
+    renderer: impl Fn(&Scene) -> Result<Renderer>,
+    mut show: impl FnMut(Pass, Picture) -> Result<()>,
+) -> Result<()> {
+    let mut scene = scene.clone();
+    scene.video.shutter = 0.0;
+    if sight.visit.is_some() {
+        let view = &mut scene.keyframes[0].view;
+        view.zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+    }
+    for &pass in passes.iter().filter(|&&pass| pass != Pass::Fine || !passes.contains(&Pass::Smooth)) {
+        scene.video.size = size_of(pass, sight.size);
+        show(pass, renderer(&scene)?.still(time)?)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! A view off the path, as a scene of its own.
+
+use model::{CameraSettings, Keyframe, Kind, Projection, Scene, Size, View, Zoom};
+use motion::{Content, Timeline};
+
+/// What to show.
+#[derive(Debug, Clone)]
+pub struct Sight {
+    /// Gives the look.
+    pub time: f64,
+    /// When the camera would get to the visit. Colours that cycle are shown as they are then.
+    pub arrival: f64,
+    /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
+    /// video's own frame, with its captions and fades.
+    pub visit: Option<View>,
+    pub size: Size,
+    /// The picture's height over that of the video's frame, for a visit that also shows its surroundings.
+    pub widening: f64,
+    /// Keep the samples, so that the same view in another look only has to be painted.
+    pub keep: bool,
+    /// Also compute what lines and relief need, though the look has neither yet.
+    pub details: bool,
+}
+
+/// What a frame adds to the view of a keyframe.
+#[derive(Debug, Clone, Copy)]
+pub struct Framed {
+    /// The degrees that the spin has turned.
+    pub spun: f64,
+    /// The doublings by which `keep_width` zooms out.
+    pub widening: f64,
+}
+
+impl Framed {
+    pub fn at(scene: &Scene, time: f64) -> Self {
+        let settings = &scene.camera_settings;
+        Self { spun: settings.spin.turned(time), widening: settings.widening(scene.video.size) }
+    }
+}
+
+/// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the Julia constant,
+/// the landscape or the slice of that time, and no overlay or projection.
+pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
+    let Framed { spun, widening } = Framed::at(scene, time);
+    let (zoom, rotation) = (Zoom::from_log2(view.zoom.log2() - widening), view.rotation + spun);
+    let (view, mut still) = (View { zoom, rotation, ..view.clone() }, scene.clone());
+    let mut keyframe = Keyframe { stretches: vec![view.stretch; 2], view, ..still.keyframes.swap_remove(0) };
+    // Most scenes have nothing of the kind, and finding a frame's description takes time.
+    if scene.kind != Kind::Flat || keyframe.formula.julia().is_some() {
+        let content = Timeline::new(scene).at(time).content;
+        keyframe.formula = content.flat().map_or(keyframe.formula, |flat| flat.formula.clone());
+        match (content, &mut still.kind) {
+            (Content::Landscape(_, moments), Kind::Landscape(all)) => *all = vec![moments[0].landscape],
+            (Content::Buddhabrot(shot), Kind::Buddhabrot(settings)) => settings.slices = vec![shot.slice],
+            _ => {}
+        }
+    }
+    (still.keyframes, still.camera_settings) = (vec![keyframe], CameraSettings::default());
+    (still.captions, still.readout) = (Vec::new(), None);
+    (still.video.fade_in, still.video.fade_out, still.video.projection) = (0.0, 0.0, Projection::Flat);
+    still
+}
+
+/// The same for a visit, which keeps the look of the playhead until it is reached.
+pub fn still(scene: &Scene, view: &View, sight: &Sight) -> Scene {
+    let mut still = standing_at(scene, view, sight.time);
+    if sight.arrival > sight.time {
+        still.looks.truncate(scene.looks.partition_point(|stop| stop.time <= sight.time).max(1));
+    }
+    still
+}

@@ -1,0 +1,124 @@
+//! From the lit ground to pixels: each column is drawn from near to far, and only above all that is nearer.
+
+use fearless_simd::{Level, dispatch, f32x4, prelude::*};
+use model::Size;
+use picture::Rgb;
+use rayon::prelude::*;
+
+use super::slant::Slant;
+
+/// Columns of pixels that are drawn together, so that a row of their cells is read at once.
+pub const STRIP: usize = 16;
+
+/// A frame in linear light, as strips of [`STRIP`] columns, each in rows from the bottom.
+pub struct Canvas {
+    pub strips: Vec<Vec<[Rgb; STRIP]>>,
+}
+
+/// The top of what one line of sight has drawn, and the cell that it met last.
+#[derive(Clone, Copy)]
+struct Skyline {
+    top: f32,
+    last: Rgb,
+}
+
+impl Canvas {
+    pub fn black(size: Size) -> Self {
+        Self { strips: vec![vec![[[0.0; 4]; STRIP]; size.height]; size.width.div_ceil(STRIP)] }
+    }
+
+    /// Adds `share` of a view. A cell's fourth value is its height on screen, and `sky` has a colour for each row
+    /// of pixels. A pixel is crossed by `lines` lines of sight, each of which covers it exactly from top to bottom.
+    pub fn add(&mut self, slant: &Slant, cells: &[Rgb], sky: &[Rgb], lines: usize, share: f32) {
+        self.strips.par_iter_mut().enumerate().for_each(|(index, pixels)| {
+            let first = slant.margin + index * STRIP;
+            let columns = first - 1..(first + STRIP).min(slant.margin + slant.size.width) + 1;
+            for line in 0..lines {
+                let rows = cells.chunks(slant.columns).map(|row| &row[columns.clone()]);
+                let offset = (line as f32 + 0.5) / lines as f32 - 0.5;
+                dispatch!(Level::new(), simd => draw(simd, rows, offset, sky, share / lines as f32, pixels));
+            }
+        });
+    }
+}
+
+/// One line of sight for each column, `offset` to the right of its middle. A row has one more cell on each side.
+#[inline(always)]
+fn draw<'a, S: Simd>(
+    simd: S,
+    rows: impl Iterator<Item = &'a [Rgb]>,
+    offset: f32,
+    sky: &[Rgb],
+    share: f32,
+    pixels: &mut [[Rgb; STRIP]],
+) {
+    let (height, beside) = (pixels.len() as f32, if offset < 0.0 { 0 } else { 2 });
+    let mut skylines = [Skyline { top: 0.0, last: [0.0, 0.0, 0.0, -1.0] }; STRIP];
+    for row in rows {
+        for (column, (skyline, three)) in skylines.iter_mut().zip(row.windows(3)).enumerate() {
+            let own = f32x4::load_array_ref(simd, &three[1]);
+            let cell = (f32x4::load_array_ref(simd, &three[beside]) - own).mul_add(offset.abs(), own);
+            let (last, now) = (skyline.last, cell.to_array());
+            let end = now[3].min(height);
+            if end > skyline.top {
+                let start = f32x4::load_array_ref(simd, &last);
+                let (change, per_pixel) = (cell - start, 1.0 / (now[3] - last[3]));
+                let mut pixel = skyline.top as i32;
+                while skyline.top < end {
+                    let to = end.min((pixel + 1) as f32);
+                    let colour = change.mul_add((0.5 * (skyline.top + to) - last[3]) * per_pixel, start);
+                    let sum = &mut pixels[pixel as usize][column];
+                    *sum = colour.mul_add((to - skyline.top) * share, *sum).to_array();
+                    (skyline.top, pixel) = (to, pixel + 1);
+                }
+            }
+            skyline.last = now;
+        }
+    }
+    for (column, Skyline { top, .. }) in skylines.into_iter().enumerate() {
+        for (pixel, (row, sky)) in pixels.iter_mut().zip(sky).enumerate().skip(top as usize) {
+            let uncovered = ((pixel + 1) as f32 - top).min(1.0) * share;
+            row[column] = f32x4::load_array_ref(simd, sky).mul_add(uncovered, row[column]).to_array();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use model::Landscape;
+
+    /// The middle column of a view of low green ground with a red patch, behind a blue ridge of this height.
+    fn view(ridge: f32) -> Vec<Rgb> {
+        let landscape = Landscape { tilt: 60.0, height: 0.3, sun: 90.0, haze: 0.0, sky: [0.0; 3] };
+        let slant = Slant::new(&landscape, Size { width: 20, height: 100 }, 1);
+        let cell = |row: usize| {
+            let row = slant.row(row as f64);
+            let ([red, green, blue], z) = match row.v {
+                0.0..0.1 => ([0.0, 0.0, 1.0], ridge - 0.3),
+                0.2..0.4 => ([1.0, 0.0, 0.0], -0.3),
+                _ => ([0.0, 1.0, 0.0], -0.3),
+            };
+            let (at, per_z) = slant.projection(row);
+            vec![[red, green, blue, at + z * per_z]; slant.columns]
+        };
+        let (cells, mut canvas): (Vec<Rgb>, _) =
+            ((0..slant.rows).flat_map(cell).collect(), Canvas::black(slant.size));
+        canvas.add(&slant, &cells, &[[0.0; 4]; 100], 2, 1.0);
+        canvas.strips[0].iter().map(|row| row[10]).collect()
+    }
+
+    #[test]
+    fn a_near_ridge_hides_the_ground_behind_it() {
+        let red = |ridge| view(ridge).iter().map(|pixel| pixel[0]).sum::<f32>();
+        // By the projection's formula the patch spans the pixels 35.7 to 45.1, and these ridges reach 30.2, 42.4, 54.7.
+        assert!((red(0.0) - 9.4).abs() < 0.8 && (red(0.15) - 2.7).abs() < 0.8, "{} {}", red(0.0), red(0.15));
+        assert_eq!(red(0.3), 0.0);
+        let behind = view(0.3);
+        assert!(behind[52][2] > 0.99 && behind[56][1] > 0.99, "ground shows again above the ridge");
+        assert!(
+            behind.iter().all(|pixel| (pixel[..3].iter().sum::<f32>() - 1.0).abs() < 1e-4),
+            "each pixel is covered once"
+        );
+    }
+}

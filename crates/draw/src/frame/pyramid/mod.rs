@@ -1,0 +1,315 @@
+//! Frames from samples that are fixed in the plane, so that each is computed once for all that show it.
+
+mod block;
+mod chart;
+mod filter;
+mod layout;
+mod level;
+mod outline;
+mod patch;
+mod placement;
+mod repainted;
+mod resample;
+mod ring;
+mod separable;
+mod texels;
+mod tile;
+
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::Arc,
+};
+
+use base::{
+    error::{Error, Result},
+    key::KeyHasher,
+};
+use engine::{Sampling, TILE};
+use model::{Look, Projection, Size, Zoom};
+use motion::{Flat, Framing};
+use num_complex::Complex64;
+use paint::{Effects, Lens, Shades, shades_key};
+use picture::{Picture, Recycler};
+
+use self::{
+    chart::{Chart, Shape},
+    layout::LevelLayout,
+    level::{Colouring, LevelTiles},
+    placement::Placement,
+    resample::{Frame, Levels},
+    ring::Ring,
+    tile::{Painted, Tile},
+};
+use super::{resources::Resources, sample::Sample, window::Window};
+use crate::tiles::{Stage, Store, TileId, TileKey};
+
+pub use self::layout::Density;
+/// Frames are drawn together, up to this many, and up to this many pixels in all.
+const BATCH: (usize, usize) = (6, 17_000_000);
+/// A batch may need this many times the tiles of its first frame.
+const BATCH_TILES: f64 = 1.15;
+
+/// A frame that is announced and not drawn yet.
+struct Announced {
+    number: u64,
+    framing: Framing,
+    flat: Flat,
+    window: Window,
+    /// For a curved frame.
+    chart: Option<Arc<Chart>>,
+    /// Of its looks. A tile is kept as their shades.
+    shades_key: blake3::Hash,
+    /// For each level, the column and row of its tiles.
+    tiles: Vec<Vec<(i32, i32)>>,
+}
+
+pub struct Pyramid<'a> {
+    resources: &'a Resources,
+    has_one_look: bool,
+    announced: VecDeque<Announced>,
+    count: u64,
+    /// That of the last frame.
+    chart: Option<Arc<Chart>>,
+    store: Store<(TileId, blake3::Hash), Tile>,
+    recycler: Recycler,
+}
+
+impl<'a> Pyramid<'a> {
+    pub fn new(resources: &'a Resources, has_one_look: bool) -> Self {
+        Self {
+            resources,
+            has_one_look,
+            announced: VecDeque::new(),
+            count: 0,
+            chart: None,
+            store: Store::default(),
+            recycler: Recycler::default(),
+        }
+    }
+
+    /// Tells of a frame that will be drawn after all those announced before. `window` starts on a whole block.
+    pub fn announce(&mut self, framing: &Framing, flat: &Flat, window: Window) {
+        let (mut tiles, shades_key) = (Vec::new(), shades_key(&flat.styling.looks));
+        self.chart = chart_of(framing, window, self.chart.take());
+        for (own, placement) in tiles_of(framing, flat, window, self.chart.as_deref()) {
+            let sampling = sampling(self.resources, framing.size, flat, placement.lattice.level);
+            placement
+                .lattice
+                .ids(sampling, &own)
+                .for_each(|id| self.store.announce((id, shades_key), self.count));
+            tiles.push(own);
+        }
+        self.announced.push_back(Announced {
+            number: self.count,
+            framing: framing.clone(),
+            flat: flat.clone(),
+            window,
+            chart: self.chart.clone(),
+            shades_key,
+            tiles,
+        });
+        self.count += 1;
+    }
+
+    /// Draws the next few of the announced frames.
+    pub fn draw(&mut self) -> Result<Vec<Picture>> {
+        let batch: Vec<Announced> = self.announced.drain(..self.batch_len()).collect();
+        let Some(last) = batch.last() else { return Ok(Vec::new()) };
+        let (last_number, window, lacking) =
+            (last.number, last.window, self.store.lacking_until(last.number));
+        for (id, tile) in self.compute(lacking.into_iter().map(|(id, _)| id).collect(), last)? {
+            self.store.insert(&(id, last.shades_key), Arc::new(tile));
+        }
+        let frames: Vec<Frame> =
+            batch.into_iter().map(|frame| self.with_tiles(frame)).collect::<Result<_>>()?;
+        self.store.pass(last_number);
+        resample::pictures(
+            &frames,
+            window,
+            (&self.recycler, self.resources.has_alpha),
+            &self.resources.source,
+        )
+    }
+
+    fn with_tiles(&self, frame: Announced) -> Result<Frame> {
+        let Announced { framing, flat, window, chart, shades_key, tiles, .. } = frame;
+        let (paint, encoding) = (self.resources.paint(&flat.styling), Effects::encoding(&flat.styling.looks));
+        let has_alpha = self.resources.has_alpha;
+        let is_packed = keeps_colours(&flat, true, has_alpha);
+        let level = |((placement, lens), places): ((&Placement, Lens), &Vec<(i32, i32)>)| {
+            let sampling = sampling(self.resources, framing.size, &flat, placement.lattice.level);
+            let tiles = places.iter().zip(placement.lattice.ids(sampling, places));
+            let tiles = tiles.map(|(&place, id)| Ok((place, self.store.require(&(id, shades_key))?)));
+            let colouring = Colouring { paint: paint.clone(), lens, is_packed };
+            Ok(LevelTiles::new(tiles.collect::<Result<_>>()?, placement.halvings, colouring))
+        };
+        let (tiles, levels): (Result<_>, _) = if let Some(chart) = chart {
+            let rings = Ring::all(&framing, Density::of(&flat));
+            let seen = rings.iter().map(|ring| (&ring.placement, ring.lens(&framing)));
+            (seen.zip(&tiles).map(level).collect(), Levels::Curved(rings, chart))
+        } else {
+            let layouts = LevelLayout::all(&framing, Density::of(&flat));
+            let seen =
+                layouts.iter().map(|it| (&it.placement, it.placement.lens(&framing, it.placement.density())));
+            (
+                seen.zip(&tiles).map(level).collect(),
+                Levels::flat(layouts, &framing, window, is_packed, has_alpha),
+            )
+        };
+        Ok(Frame { framing, encoding, levels, tiles: tiles? })
+    }
+
+    fn batch_len(&self) -> usize {
+        let Some(first) = self.announced.front() else { return 0 };
+        let most = batch_len(first.window);
+        let room = (self.store.in_use_until(first.number) as f64 * BATCH_TILES) as usize;
+        self.announced
+            .iter()
+            .take(most)
+            .take_while(|frame| {
+                (frame.shades_key, frame.window) == (first.shades_key, first.window)
+                    && self.store.in_use_until(frame.number) <= room
+            })
+            .count()
+    }
+
+    fn compute(
+        &self,
+        ids: Vec<TileId>,
+        Announced { framing, flat, .. }: &Announced,
+    ) -> Result<Vec<(TileId, Tile)>> {
+        let (resources, source) = (self.resources, &self.resources.source);
+        let is_painted = keeps_colours(flat, self.has_one_look, resources.has_alpha);
+        let paint = is_painted.then(|| resources.paint(&flat.styling));
+        let mut by_original: HashMap<TileId, Vec<TileId>> = HashMap::new();
+        for id in ids {
+            let original = TileId { key: source.original(&id.key, &id.sampling), ..id.clone() };
+            by_original.entry(original).or_default().push(id);
+        }
+        let work = |(original, mut ids): (TileId, Vec<TileId>)| {
+            let mut planes = source.planes(&original.sampling, &original.key.grid())?;
+            ids.sort_by_key(|id| id.key != original.key);
+            let tile = |id: TileId| {
+                if id.key != original.key {
+                    planes.mirror();
+                }
+                let shades = resources.shades(&planes, flat, &flat.styling, &Density::octaves(flat.quality));
+                match &paint {
+                    Some(paint) => {
+                        (id, Tile::Painted(Painted::new(&shades, paint, Lens::new(framing, 1.0, 0.0))))
+                    }
+                    None => (id, Tile::Shaded(shades)),
+                }
+            };
+            Ok(source.timed(Stage::Colour, || ids.into_iter().map(tile).collect::<Vec<_>>()))
+        };
+        Ok(source.for_each(Vec::from_iter(by_original), work)?.into_iter().flatten().collect())
+    }
+}
+
+/// The most frames that are drawn together.
+pub fn batch_len(window: Window) -> usize {
+    (BATCH.1 / (window.width * window.height)).clamp(1, BATCH.0)
+}
+
+/// Whether a frame's tiles are [painted](Tile::Painted).
+fn keeps_colours(flat: &Flat, has_one_look: bool, has_alpha: bool) -> bool {
+    has_one_look && !has_alpha && flat.styling.all(Look::is_steady)
+}
+
+/// `None` for a flat frame.
+fn chart_of(framing: &Framing, window: Window, known: Option<Arc<Chart>>) -> Option<Arc<Chart>> {
+    let shape = Shape::of(framing, window);
+    let new = || (framing.projection != Projection::Flat).then(|| Arc::new(Chart::new(shape)));
+    known.filter(|chart| chart.shape == shape).or_else(new)
+}
+
+/// For each level, the column and row of the tiles that a window reads.
+fn tiles_of(
+    framing: &Framing,
+    flat: &Flat,
+    window: Window,
+    chart: Option<&Chart>,
+) -> Vec<(Vec<(i32, i32)>, Placement)> {
+    let density = Density::of(flat);
+    match chart {
+        Some(chart) => {
+            let rings = Ring::all(framing, density).into_iter();
+            rings.map(|it| (it.tiles(framing, window, chart), it.placement)).collect()
+        }
+        None => {
+            let layouts = LevelLayout::all(framing, density).into_iter();
+            layouts.map(|it| (it.tiles(framing, window), it.placement)).collect()
+        }
+    }
+}
+
+/// About the most bytes that the tiles of a window take, in a zoom through frames like this one.
+pub fn tile_bytes(
+    framing: &Framing,
+    flat: &Flat,
+    window: Window,
+    has_one_look: bool,
+    has_alpha: bool,
+) -> u64 {
+    /// For a batch's further tiles, those that wait, and the gaps that the allocator leaves. Measured.
+    const MARGIN: f64 = 1.6;
+    let (chart, mut framing) = (chart_of(framing, window, None), framing.clone());
+    let mut tiles_deeper = |_| {
+        framing.view.zoom = Zoom::from_log2(framing.depth() + 0.25);
+        tiles_of(&framing, flat, window, chart.as_deref()).iter().map(|(tiles, _)| tiles.len()).sum::<usize>()
+    };
+    let each = match keeps_colours(flat, has_one_look, has_alpha) {
+        true => Painted::MOST_BYTES,
+        false => Shades::bytes(&flat.styling.looks, &flat.channels, &Density::octaves(flat.quality)),
+    };
+    (((0..4).map(&mut tiles_deeper).max().unwrap_or(0) * each) as f64 * MARGIN) as u64
+}
+
+/// A level's limit is that of the frames whose pixels are two of its samples wide.
+fn sampling(resources: &Resources, size: Size, flat: &Flat, level: i32) -> Sampling {
+    resources.sampling(flat, f64::from(level) + 1.0 - (size.height as f64).log2())
+}
+
+/// Adds what decides a frame's samples besides its description.
+pub fn add_samples(resources: &Resources, framing: &Framing, flat: &Flat, key: &mut KeyHasher) {
+    let levels = if framing.projection == Projection::Flat { LevelLayout::levels } else { Ring::levels };
+    for level in levels(framing, Density::of(flat)) {
+        let sampling = sampling(resources, framing.size, flat, level);
+        for stretch in framing.lattices.stretches() {
+            resources.source.add_samples(&sampling, &framing.view, (-level, stretch), key);
+        }
+    }
+}
+
+/// One of the samples that a frame reads for a pixel, which is given before any flip.
+pub fn sample(
+    resources: &Resources,
+    (framing, flat): (&Framing, &Flat),
+    (x, y): (usize, usize),
+    random: &mut fastrand::Rng,
+) -> Result<Sample> {
+    let y = if framing.flip { framing.size.height - 1 - y } else { y };
+    let mut layouts = LevelLayout::all(framing, Density::of(flat));
+    layouts.retain(|layout| layout.shows_at(x, y));
+    let layout =
+        random.choice(layouts).ok_or_else(|| Error::failed(format!("no level shows pixel ({x}, {y})")))?;
+    let texel = layout.locate(framing, x as f64 + random.f64(), y as f64 + random.f64(), 0.0);
+    let per_texel = f64::from(1 << layout.placement.halvings);
+    let [column, row] = [texel.re, texel.im].map(|part| (part * per_texel).floor() as i32);
+    let key: TileKey = layout.placement.lattice.key((column >> TILE.ilog2(), row >> TILE.ilog2()));
+    let sampling = sampling(resources, framing.size, flat, key.level);
+    let original = resources.source.original(&key, &sampling);
+    let mut planes = resources.source.planes(&sampling, &original.grid())?;
+    if key != original {
+        planes.mirror();
+    }
+    let within = |at: i32| at.rem_euclid(TILE as i32) as usize;
+    let centre = Complex64::new(f64::from(column) + 0.5, f64::from(row) + 0.5) / per_texel;
+    Ok(Sample {
+        planes,
+        index: within(row) * TILE + within(column),
+        sampling,
+        position: layout.placement.position(framing, centre),
+    })
+}

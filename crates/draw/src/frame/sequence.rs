@@ -1,0 +1,110 @@
+//! Draws frames in order, and reads their descriptions ahead, so that the pyramid knows which tiles to keep.
+
+use std::collections::VecDeque;
+
+use base::error::Result;
+use motion::{Content, Shot};
+use paint::Effects;
+use picture::Picture;
+
+use super::{
+    direct, flat::Strategy, landscape, overlay, pyramid::Pyramid, resources::Resources, window::Window,
+};
+use crate::tiles::missing_tile;
+
+/// Frames that are planned before their turn. A tile that none of them reads is dropped.
+const AHEAD: usize = 240;
+
+struct Planned {
+    shot: Shot,
+    /// As in a hold: but for its overlay, it is the frame before once more.
+    repeats: bool,
+}
+
+pub struct Sequence<'a, I> {
+    resources: &'a Resources,
+    /// `None` after a failure.
+    shots: Option<I>,
+    planned: VecDeque<Planned>,
+    pyramid: Pyramid<'a>,
+    landscape: landscape::Drawer<'a>,
+    /// The pyramid's frames that are drawn and not handed out yet.
+    drawn: VecDeque<Picture>,
+    repeated: Option<Picture>,
+}
+
+impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
+    /// `has_one_look` promises that all shots have the same look. That saves work, and changes no pixel.
+    pub fn new(resources: &'a Resources, shots: I, has_one_look: bool) -> Self {
+        Self {
+            resources,
+            shots: Some(shots),
+            planned: VecDeque::new(),
+            pyramid: Pyramid::new(resources, has_one_look),
+            landscape: landscape::Drawer::new(resources),
+            drawn: VecDeque::new(),
+            repeated: None,
+        }
+    }
+
+    fn plan_ahead(&mut self) {
+        for shot in self.shots.iter_mut().flatten().take(AHEAD - self.planned.len()) {
+            let before = self.planned.back().map(|before| &before.shot);
+            let repeats = before
+                .is_some_and(|before| (&before.framing, &before.content) == (&shot.framing, &shot.content));
+            if let Content::Flat(flat) = &shot.content
+                && !repeats
+                && Strategy::of(self.resources.options(), &shot.framing, flat) == Strategy::Pyramid
+            {
+                self.pyramid.announce(&shot.framing, flat, Window::whole(shot.framing.size));
+            }
+            self.planned.push_back(Planned { shot, repeats });
+        }
+    }
+
+    fn draw(&mut self, Shot { framing, content, .. }: &Shot) -> Result<Picture> {
+        let mut picture = match content {
+            Content::Flat(flat) => match Strategy::of(self.resources.options(), framing, flat) {
+                Strategy::Direct(per_pixel) => {
+                    direct::picture(self.resources, (framing, flat), per_pixel, Window::whole(framing.size))
+                }
+                Strategy::Pyramid => {
+                    if self.drawn.is_empty() {
+                        self.drawn = self.pyramid.draw()?.into();
+                    }
+                    self.drawn.pop_front().ok_or_else(missing_tile)
+                }
+            },
+            Content::Landscape(flat, moments) => self.landscape.draw(framing.size, flat, moments),
+            Content::Buddhabrot(shot) => {
+                self.resources.buddhabrot(shot).picture(framing, shot, &self.resources.options().cancel)
+            }
+        }?;
+        if let Some(flat) = content.flat() {
+            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, self.resources.highlights);
+        }
+        Ok(picture)
+    }
+}
+
+impl<I: Iterator<Item = Shot>> Iterator for Sequence<'_, I> {
+    type Item = Result<Picture>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.plan_ahead();
+        let Planned { shot, .. } = self.planned.pop_front()?;
+        let mut picture = self.repeated.take().map_or_else(|| self.draw(&shot), Ok);
+        match &mut picture {
+            Ok(picture) => {
+                self.repeated = self
+                    .planned
+                    .front()
+                    .filter(|next| next.repeats)
+                    .map(|_| Picture { home: Default::default(), ..picture.clone() });
+                overlay::draw(&shot.overlay, picture);
+            }
+            Err(_) => (self.shots, self.planned) = (None, VecDeque::new()),
+        }
+        Some(picture)
+    }
+}

@@ -1,0 +1,27 @@
+//! News from a running search.
+
+use std::fmt;
+
+use base::error::Result;
+use model::Zoom;
+
+/// What a search is doing.
+#[derive(Debug, Clone, Copy)]
+pub enum Progress {
+    Scanning { period: u64 },
+    Refining { period: u64, step: u32, zoom: Zoom },
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Scanning { period } => write!(f, "Looking for a period, now at {period}"),
+            Self::Refining { period, step, zoom } => {
+                write!(f, "Closing in on period {period}: step {}, zoom {zoom:.2}", step + 1)
+            }
+        }
+    }
+}
+
+/// Called often during a search. An error, such as [`crate::Error::Interrupted`], ends it.
+pub type OnProgress<'a> = &'a (dyn Fn(Progress) -> Result<()> + Sync);

@@ -1,0 +1,77 @@
+//! All that decides a video, as plain and valid data. It knows no TOML, reads no file and draws nothing.
+
+mod audio;
+mod buddhabrot;
+mod camera;
+mod codec;
+mod cubic;
+mod cue;
+mod expression;
+mod extra_channel;
+mod geodesic;
+mod iterations;
+mod keyframe;
+mod landscape;
+pub mod limits;
+mod look;
+mod moment;
+mod music;
+mod number;
+mod overlay;
+mod pacing;
+mod palette;
+mod place;
+mod projection;
+mod scene;
+mod spans;
+mod spin;
+mod spread;
+mod time;
+mod video;
+mod view;
+mod zoomasm;
+
+pub use self::{
+    audio::Audio,
+    buddhabrot::{BuddhabrotSettings, DEEPEST_BUDDHABROT, Formula, OrbitRules, Orbits},
+    camera::CameraSettings,
+    codec::{Bits, Codec, Hdr},
+    cubic::{Cubic, passing_slope, smoothstep},
+    cue::Cue,
+    expression::{Expression, Mistake, ROW, Stack, sine_of_turns},
+    extra_channel::ExtraChannel,
+    geodesic::{Geodesic, Heading, Point},
+    iterations::Iterations,
+    keyframe::{Keyframe, LookStop},
+    landscape::Landscape,
+    look::{
+        Look, LookNumbers,
+        lamp::{Environment, Lamp, LampNumbers},
+        layer::{Blend, CYCLING_STEP, Compositing, Layer, LayerNumbers, Mixing},
+        pattern::{
+            Colouring, LayerSource, OrbitSettings, Pattern, QUANTITIES, Quantity, Reading, Transfer,
+            Variable, variables,
+        },
+        value::{Change, Evaluate, Value, Varying},
+    },
+    moment::{MOMENTS, Moment, Now},
+    music::{Hearing, Meter, Music, Section, beats::Beats, loudness::Loudness},
+    number::{Decimal, Number, Seconds},
+    overlay::{Caption, PlacedLogo, Position, TextStyle},
+    pacing::{PaceChange, PaceChanges, Pacing},
+    palette::{
+        Palette,
+        builtin::BUILT_INS,
+        ramp::{Interpolation, PaletteShape, Space},
+        stop::Stop,
+    },
+    place::Place,
+    projection::Projection,
+    scene::{Fractal, Kind, Scene},
+    spans::Spans,
+    spin::{Spin, SpinChange},
+    spread::Spread,
+    time::Time,
+    video::{Extras, Fps, Quality, Size, Video},
+    view::{View, Zoom},
+};

@@ -1,0 +1,89 @@
+//! The whole of a video, as plain data.
+
+use engine::{Formula, Stretch};
+
+use crate::{
+    Audio, BuddhabrotSettings, CameraSettings, Caption, Cue, Iterations, Keyframe, Landscape, Look, LookStop,
+    Music, PlacedLogo, Spread, TextStyle, Value, Video,
+};
+
+/// Everything that decides a video, checked, with no default left to fill in.
+#[derive(Debug, Clone)]
+pub struct Scene {
+    pub video: Video,
+    pub audio: Option<Audio>,
+    pub music: Music,
+    pub camera_settings: CameraSettings,
+    /// In order of time. What they do is in the other fields.
+    pub cues: Vec<Cue>,
+    /// At least one, in order of time.
+    pub looks: Vec<LookStop>,
+    pub fractal: Fractal,
+    /// Before any keyframe's changes.
+    pub look: Look<Value>,
+    pub readout: Option<TextStyle>,
+    pub captions: Vec<Caption>,
+    pub logo: Option<PlacedLogo>,
+    pub kind: Kind,
+    /// Pins the survey's result.
+    pub survey: Option<Vec<Spread>>,
+    /// At least one, in order of time.
+    pub keyframes: Vec<Keyframe>,
+    /// What messages call it: the path as the user gave it.
+    pub name: String,
+}
+
+impl Scene {
+    /// In seconds: until the last arrival, and its hold.
+    pub fn duration(&self) -> f64 {
+        self.keyframes.last().map_or(0.0, Keyframe::departure)
+    }
+
+    /// Zero for a still.
+    pub fn frame_count(&self) -> usize {
+        (self.duration() * self.video.fps.to_f64()).round() as usize
+    }
+
+    /// The time that a frame shows, in seconds. Frames count from 0.
+    pub fn time_of(&self, frame: usize) -> f64 {
+        frame as f64 * f64::from(self.video.fps.denominator) / f64::from(self.video.fps.numerator)
+    }
+}
+
+/// What the frames show.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Kind {
+    /// The plane, seen from above.
+    Flat,
+    /// The counts as ground, with the settings at each keyframe.
+    Landscape(Vec<Landscape>),
+    Buddhabrot(BuddhabrotSettings),
+}
+
+impl Kind {
+    /// Whether its pictures are made of counts, and so have a look.
+    pub fn has_counts(&self) -> bool {
+        !matches!(self, Self::Buddhabrot(_))
+    }
+
+    /// The first keyframe with a stretch that it cannot show, and why.
+    pub fn wrong_stretch(&self, keyframes: &[Keyframe]) -> Option<(usize, &'static str)> {
+        let (allowed, cause) = match self {
+            Self::Flat => return None,
+            Self::Landscape(_) => (keyframes[0].view.stretch, "a landscape's `stretch` cannot change"),
+            Self::Buddhabrot(_) => (Stretch::NONE, "a Buddhabrot cannot have a `stretch`"),
+        };
+        let index = keyframes.iter().position(|it| it.stretches.iter().any(|&stretch| stretch != allowed));
+        index.map(|index| (index, cause))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fractal {
+    /// With the first keyframe's Julia constant.
+    pub formula: Formula,
+    pub iterations: Iterations,
+    /// The imaginary axis points down.
+    pub flip: bool,
+    pub has_automatic_stretch: bool,
+}

@@ -1,0 +1,14 @@
+//! From a scene and a time to a view, and to all that the frame shows. It knows no TOML and no pixels.
+
+mod camera;
+mod stretching;
+mod timeline;
+
+pub use self::{
+    camera::{Camera, Route, sampled_times},
+    stretching::{Transition, Unskewing, passing_rate},
+    timeline::{
+        BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Readout,
+        Shot, ShownCaption, Styling, Timeline, moments, telling_times,
+    },
+};

@@ -1,0 +1,126 @@
+//! All that one frame shows, as plain data. Drawing reads nothing else of the scene, and keys hash just this.
+
+use base::key::keyed;
+use engine::{Channels, Formula};
+use model::{Landscape, Look, Now, OrbitRules, Quality};
+
+use super::{
+    framing::{Framing, Motion},
+    overlay::Overlay,
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Shot {
+    pub framing: Framing,
+    pub content: Content,
+    pub overlay: Overlay,
+}
+keyed!(Shot { framing, content, overlay });
+
+impl Shot {
+    /// The same frame in another look.
+    pub fn restyled(&self, styling: &Styling) -> Self {
+        let channels: Channels =
+            styling.looks.iter().flat_map(|(look, _)| look.channels().iter().collect::<Vec<_>>()).collect();
+        let detail = if channels.is_empty() { 0.0 } else { 1.0 };
+        let flat = |flat: &Flat| Flat {
+            styling: styling.clone(),
+            channels: channels.clone(),
+            detail,
+            ..flat.clone()
+        };
+        let ground = |ground: &Ground| Ground { styling: styling.clone(), ..ground.clone() };
+        let content = match &self.content {
+            Content::Flat(own) => Content::Flat(flat(own)),
+            Content::Landscape(own, moments) => {
+                Content::Landscape(flat(own), moments.iter().map(ground).collect())
+            }
+            other => other.clone(),
+        };
+        Self { content, ..self.clone() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Content {
+    Flat(Flat),
+    /// What a flat frame would show, and the ground at each moment while the shutter is open.
+    Landscape(Flat, Vec<Ground>),
+    Buddhabrot(BuddhabrotShot),
+}
+keyed!(
+    enum Content {
+        Flat(flat) = 0,
+        Landscape(flat, moments) = 1,
+        Buddhabrot(buddhabrot) = 2,
+    }
+);
+
+impl Content {
+    /// `None` for a Buddhabrot, which has no counts.
+    pub fn flat(&self) -> Option<&Flat> {
+        match self {
+            Self::Flat(flat) | Self::Landscape(flat, _) => Some(flat),
+            Self::Buddhabrot(_) => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Styling {
+    /// One look, or two with their shares of a fade.
+    pub looks: Vec<(Look, f64)>,
+    /// The time, depth and music, and the frame's aspect, if the expression of a source or a mask reads one.
+    pub frame: Option<(Now, f64)>,
+}
+keyed!(Styling { looks, frame });
+
+impl Styling {
+    pub fn all(&self, holds: impl Fn(&Look) -> bool) -> bool {
+        self.looks.iter().all(|(look, _)| holds(look))
+    }
+
+    /// Where on screen the light comes from, in degrees.
+    pub fn light(&self) -> f64 {
+        self.looks.iter().map(|(look, share)| look.numbers.light * share).sum()
+    }
+}
+
+/// The fractal's plane in a look.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flat {
+    pub formula: Formula,
+    pub styling: Styling,
+    pub channels: Channels,
+    /// From 0 to 1: how far the frame takes the further samples that lines and relief need.
+    pub detail: f64,
+    pub quality: Quality,
+    /// What the camera does from one frame to the next. `None` where the shutter blurs that.
+    pub sharp_motion: Option<Motion>,
+}
+keyed!(Flat { formula, styling, channels, detail, quality, sharp_motion });
+
+/// A landscape at one moment.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ground {
+    pub framing: Framing,
+    pub styling: Styling,
+    pub landscape: Landscape,
+}
+keyed!(Ground { framing, styling, landscape });
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BuddhabrotShot {
+    pub rules: OrbitRules,
+    /// Of the disc of starting points.
+    pub radius: f64,
+    /// Starting points in a unit square.
+    pub density: f64,
+    /// The `j` and `k` of the starting points.
+    pub slice: [f64; 2],
+    /// In stops.
+    pub exposure: f64,
+    /// A factor on the tone curve's slope.
+    pub contrast: f64,
+}
+keyed!(BuddhabrotShot { rules, radius, density, slice, exposure, contrast });

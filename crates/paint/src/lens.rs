@@ -1,0 +1,41 @@
+//! How a grid of samples lies on screen.
+
+use engine::{Matrix, Stretch};
+use motion::Framing;
+use num_complex::Complex32;
+
+/// Widths and distances on screen are in pixels of a frame this high.
+pub const NOMINAL_HEIGHT: f32 = 1080.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Lens {
+    /// The distance between samples, in pixels of a frame of the nominal height.
+    pub spacing: f32,
+    /// Samples along the side of one of the picture's own pixels.
+    pub per_pixel: f32,
+    /// `log₂` of that.
+    pub octave: f32,
+    /// Turns a direction on screen into one on the grid, after the flip.
+    pub turn: Complex32,
+    pub flip: bool,
+    /// The stretch that follows the turn, where the screen's squares are not squares on the grid: its two columns.
+    pub skew: Option<[Complex32; 2]>,
+}
+
+impl Lens {
+    /// For a grid with `per_pixel` samples along a pixel's side, against which the screen is turned by `degrees`.
+    pub fn new(framing: &Framing, per_pixel: f64, degrees: f64) -> Self {
+        let turn = Complex32::from_polar(1.0, (degrees % 360.0).to_radians() as f32);
+        let spacing = (1.0 / (per_pixel * framing.size.height as f64)) as f32 * NOMINAL_HEIGHT;
+        let per_pixel = per_pixel as f32;
+        Self { spacing, per_pixel, octave: per_pixel.log2(), turn, flip: framing.flip, skew: None }
+    }
+
+    /// With a map that keeps areas between the turned screen and the grid.
+    pub fn skewed(self, skew: Matrix) -> Self {
+        let (turn, Matrix { x, y }) =
+            (Complex32::cis(skew.parts()[0].arg() as f32), Stretch::of(skew).matrix());
+        let columns = [x, y].map(|column| Complex32::new(column.re as f32, column.im as f32));
+        Self { turn: self.turn * turn, skew: Some(columns), ..self }
+    }
+}

@@ -1,0 +1,164 @@
+//! A tile's samples as the looks of a frame see them.
+
+use std::{f32::consts::TAU, ops::RangeInclusive, sync::Arc};
+
+use base::key::KeyHasher;
+use engine::{Channel, Channels, Planes, TILE, whole_count};
+use model::{Colouring, LayerSource, Look, Pattern, Quantity, Reading};
+use num_complex::Complex32;
+
+use crate::{
+    curve::Curves,
+    field::{Field, Samples},
+    neighbourhood::window,
+    surface::Surface,
+};
+
+pub struct Shades {
+    /// For one look, or for each of the two in a fade.
+    pub(super) looks: Vec<LookShades>,
+    /// Whether each sample is inside the set, if that is to be clear.
+    pub(super) interior: Option<Vec<bool>>,
+}
+
+pub struct LookShades {
+    pub layers: Vec<LayerShades>,
+    pub surface: Option<Surface>,
+}
+
+pub struct LayerShades {
+    /// One for a palette, two for a picture, and three for the components of a colour. Layers with the same source
+    /// share it.
+    pub source: Arc<[Field]>,
+    pub mask: Option<Field>,
+}
+
+/// Looks with one key have the same shades.
+pub fn shades_key(looks: &[(Look, f64)]) -> blake3::Hash {
+    let mut key = KeyHasher::new("shades", 1);
+    for (look, _) in looks {
+        look.patterns().fold(key.add(&look.layers.len()), KeyHasher::add);
+    }
+    key.finish()
+}
+
+impl Shades {
+    pub fn new(looks: &[(Look, f64)], samples: Samples, curves: &Curves) -> Self {
+        let mut known: Vec<(Pattern, Arc<[Field]>)> = Vec::new();
+        let mut layer = |pattern: &Pattern| {
+            let unmasked = Pattern { mask: None, ..pattern.clone() };
+            let index = known.iter().position(|it| it.0 == unmasked).unwrap_or_else(|| {
+                known.push((unmasked, source(pattern, samples, curves).into()));
+                known.len() - 1
+            });
+            let mask = pattern.mask.as_ref().map(|mask| Field::new(mask, pattern, samples));
+            LayerShades { source: known[index].1.clone(), mask }
+        };
+        let of_look = |(look, _): &(Look, f64)| {
+            let has_edges = look.layers[0].pattern.colouring() == Some(Colouring::Edges);
+            let surface = Surface::new(samples.planes)
+                .map(|it| if has_edges { it.of_bands(&samples.planes.counts) } else { it });
+            LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
+        };
+        Self { looks: looks.iter().map(of_look).collect(), interior: None }
+    }
+
+    /// With these, a colour's fourth value is 1 outside the set, and all four are 0 inside.
+    pub fn with_clear_interior(self, planes: &Planes) -> Self {
+        Self { interior: Some(planes.counts.iter().map(|count| count.is_infinite()).collect()), ..self }
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.interior.is_some()
+    }
+
+    /// About the bytes that those of a whole tile take.
+    pub fn bytes(looks: &[(Look, f64)], channels: &Channels, octaves: &RangeInclusive<i32>) -> usize {
+        let planes_of = |reading: &Reading| {
+            let kept = |quantity| match quantity {
+                Quantity::Waves => octaves.clone().count(),
+                Quantity::Distance | Quantity::InteriorDistance | Quantity::Detail => 0,
+                _ => 1,
+            };
+            reading.quantities().into_iter().map(kept).sum::<usize>() + 2 * usize::from(reading.reads_frame())
+        };
+        let (mut planes, mut sources) = (0, Vec::new());
+        for pattern in looks.iter().flat_map(|(look, _)| look.patterns()) {
+            planes += pattern.mask.iter().map(planes_of).sum::<usize>();
+            if !sources.contains(&&pattern.source) {
+                sources.push(&pattern.source);
+                planes += match &pattern.source {
+                    LayerSource::Colouring(_) => 1,
+                    LayerSource::Reading(reading) => planes_of(reading),
+                    LayerSource::Components { parts, .. } => parts.iter().map(planes_of).sum(),
+                    LayerSource::Picture(_) => 2,
+                };
+            }
+        }
+        let surfaces = if channels.iter().any(|it| it == Channel::Distance) { 3 * looks.len() } else { 0 };
+        (planes + surfaces) * TILE * TILE * size_of::<f32>()
+    }
+}
+
+fn source(pattern: &Pattern, samples: Samples, curves: &Curves) -> Vec<Field> {
+    match &pattern.source {
+        LayerSource::Colouring(colouring) => vec![classic(*colouring, pattern, samples, curves)],
+        LayerSource::Reading(reading) => vec![Field::new(reading, pattern, samples)],
+        LayerSource::Components { parts, .. } => {
+            parts.iter().map(|part| Field::new(part, pattern, samples)).collect()
+        }
+        LayerSource::Picture(_) => {
+            let fraction =
+                Field::steady(samples.planes, false, 0.0, |count, _| (count - count.floor()) as f32);
+            vec![Field::of_quantity(Quantity::Angle, pattern, samples), fraction]
+        }
+    }
+}
+
+fn classic(colouring: Colouring, pattern: &Pattern, samples: Samples, curves: &Curves) -> Field {
+    let planes = samples.planes;
+    let follows_count = |is_banded: bool| {
+        let (low, high) = planes.count_range().unwrap_or_default();
+        let position = curves.of(colouring, pattern.transfer).between(low.floor(), whole_count(high));
+        let base = position(low.floor());
+        match is_banded {
+            true => {
+                Field::steady(planes, false, base, |count, _| (position(whole_count(count)) - base) as f32)
+            }
+            false => Field::steady(planes, false, base, |count, _| (position(count) - base) as f32),
+        }
+    };
+    let complex = |channel| {
+        let parts = planes.of(channel);
+        move |at: usize| Complex32::new(parts[0][at], parts[1][at])
+    };
+    match colouring {
+        Colouring::Smooth | Colouring::Grey | Colouring::Potential => follows_count(false),
+        Colouring::LevelSet | Colouring::Edges => follows_count(true),
+        Colouring::Monochrome => {
+            Field::steady(planes, false, 0.25, |count, _| (whole_count(count) % 2.0 / 2.0) as f32)
+        }
+        Colouring::Decomposition { arity } => {
+            let end = complex(Channel::FinalZ);
+            Field::steady(planes, false, 0.0, |_, at| {
+                (end(at).arg() / TAU * arity as f32).floor() / arity as f32
+            })
+        }
+        Colouring::Distance => Field::halvings(planes, &steady_logs(planes, complex(Channel::Distance))),
+    }
+}
+
+/// `log₂` of each sample's distance. Far below a step of the grid that is noise, and the mean around it takes over.
+fn steady_logs(planes: &Planes, distance: impl Fn(usize) -> Complex32) -> Vec<f32> {
+    const TAPS: usize = 9;
+    /// The mean at which it begins to, and at which it has.
+    const FADE: [f32; 2] = [-5.0, -8.0];
+    let own: Vec<f32> =
+        (0..planes.counts.len()).map(|at| 0.5 * distance(at).norm_sqr().max(1e-20).log2()).collect();
+    let sums = window::<_, TAPS>(&own, (planes.width, planes.height), 1, |a, b| a + b);
+    let faded = |(own, sum): (&f32, f32)| {
+        let mean = sum / (TAPS * TAPS) as f32;
+        own + (mean - own) * ((mean.max(*own - 3.0) - FADE[0]) / (FADE[1] - FADE[0])).clamp(0.0, 1.0)
+    };
+    own.iter().zip(sums).map(faded).collect()
+}

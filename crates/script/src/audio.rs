@@ -1,0 +1,124 @@
+//! The `[audio]` table.
+
+use std::{ops::Range, sync::Arc};
+
+use base::error::Result;
+use base64::{Engine, prelude::BASE64_STANDARD};
+use model::{Audio, Beats, Loudness, Number, Time, limits};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Table;
+
+use super::song::Song;
+use crate::{field::Field, source::Source};
+
+const DEFAULT_FADE_OUT: f64 = 2.0;
+
+/// The music: a soundtrack, and the beat that times and expressions can follow.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an [audio] table")]
+#[schemars(rename = "Audio")]
+pub struct RawAudio {
+    /// Any file with sound that FFmpeg reads.
+    file: Option<Field<String>>,
+    /// Where there is no `file`: a finished video, whose sound plays as it is, with no `start` or fades.
+    soundtrack: Option<Field<String>>,
+    /// The time in the file at which the video starts. The default is 0.
+    start: Option<Field<Time>>,
+    /// How long the sound rises at the video's start. The default is 0.
+    fade_in: Option<Field<Time>>,
+    /// How long the sound falls before the video's end. The default is 2 seconds, or 0 with `fit`.
+    fade_out: Option<Field<Time>>,
+    /// Whether the video lasts as long as the music. Legs without a `time` or a `speed` share what is left.
+    fit: Option<Field<bool>>,
+    /// The tempo, in beats a minute. By default it is found in the music, and may drift.
+    bpm: Option<Field<Number>>,
+    /// The time in the file of the first beat of bar 1. By default it is found in the music.
+    first_beat: Option<Field<Time>>,
+    /// The default is 4.
+    beats_per_bar: Option<Field<u32>>,
+    /// What was heard in the music. With it, the scene that a video carries gives the same frames without the file.
+    analysis: Option<RawAnalysis>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an [audio.analysis] table")]
+#[schemars(rename = "Analysis")]
+struct RawAnalysis {
+    /// The file's length.
+    seconds: Option<Field<f64>>,
+    /// The time in the file of each beat from the first on.
+    beats: Option<Field<Vec<f64>>>,
+    /// In Base64: a byte each for bass, middle and treble, fifty times a second.
+    loudness: Option<Field<String>>,
+}
+
+/// The length that `fit` asks for, and where that was typed.
+pub type Fit = Option<(f64, Range<usize>)>;
+
+impl RawAudio {
+    /// Also gives `source` its song.
+    pub fn resolve(raw: Field<Self>, source: &mut Source) -> Result<(Option<Audio>, Fit)> {
+        let (span, raw) = (raw.span(), raw.into_inner());
+        if raw.file.is_none() && raw.soundtrack.is_none() && raw.bpm.is_none() && raw.analysis.is_none() {
+            return Err(source.error(span, "[audio] needs a `file`, or at least a `bpm`"));
+        }
+        let file = raw.file.map(|name| source.path(&name)).transpose()?;
+        let mut song = source.song.clone();
+        song.file = file.clone();
+        let bpm = raw.bpm.map(|bpm| Field::new(bpm.span(), bpm.0));
+        song.meter.bpm = Some(source.within("bpm", &bpm, limits::BPM, 0.0)?).filter(|_| bpm.is_some());
+        song.meter.beats_per_bar = source.within("beats_per_bar", &raw.beats_per_bar, 1..=32, 4)?;
+        song.meter.first_beat = match raw.first_beat.map(|time| (time.span(), *time)) {
+            Some((_, Time::Seconds(seconds))) => Some(seconds),
+            Some((span, _)) => {
+                return Err(source.error(span, "bars count from `first_beat`, so it is in seconds"));
+            }
+            None => None,
+        };
+        raw.analysis.map(|analysis| analysis.restore(&mut song, source)).transpose()?;
+        source.song = song;
+        source.song.start = source.moment(&raw.start)?.unwrap_or(0.0);
+
+        let end = |fit: Field<bool>| source.at(fit.span(), source.song.end()).map(|end| (end, fit.span()));
+        let fit = raw.fit.filter(|fit| **fit).map(end).transpose()?;
+        let (start, fade_in) = (source.song.start, source.length(&raw.fade_in, 0.0)?);
+        let fade_out = source.length(&raw.fade_out, if fit.is_some() { 0.0 } else { DEFAULT_FADE_OUT })?;
+        let audio = match file {
+            Some(file) => Some(Audio { file, start, fade_in, fade_out }),
+            None => raw.soundtrack.map(|name| source.path(&name).map(Audio::finished)).transpose()?,
+        };
+        Ok((audio, fit))
+    }
+}
+
+impl RawAnalysis {
+    fn restore(self, song: &mut Song, source: &Source) -> Result<()> {
+        if self.seconds.is_some() {
+            song.length = source.within("seconds", &self.seconds, 0.0..=1e9, 0.0)?.into();
+        }
+        // A tempo and a first beat that are typed say all.
+        let is_typed = song.meter.bpm.is_some() && song.meter.first_beat.is_some();
+        if let Some(times) = self.beats.filter(|_| !is_typed) {
+            let cause = "`beats` needs two or more times, each later than the last";
+            song.beats = Beats::new(&times).ok_or_else(|| source.error(times.span(), cause))?.into();
+        }
+        if let Some(text) = self.loudness {
+            let bytes = BASE64_STANDARD.decode(text.split_whitespace().collect::<String>());
+            let bytes = bytes
+                .map_err(|cause| source.error(text.span(), format!("`loudness` is damaged: {cause}")))?;
+            song.loudness = Arc::new(Loudness(bytes.as_chunks().0.to_vec())).into();
+        }
+        Ok(())
+    }
+}
+
+/// What has been heard of the music so far, as an `[audio.analysis]` table.
+pub fn analysis(song: &Song) -> Table {
+    let mut analysis = Table::new();
+    analysis.extend(song.length.get().map(|&seconds| ("seconds".into(), seconds.into())));
+    analysis.extend(song.beats.get().map(|beats| ("beats".into(), beats.times().to_vec().into())));
+    let encoded = |loudness: &Arc<Loudness>| BASE64_STANDARD.encode(loudness.0.as_flattened());
+    analysis.extend(song.loudness.get().map(|loudness| ("loudness".into(), encoded(loudness).into())));
+    analysis
+}

@@ -1,0 +1,99 @@
+//! The scene that a picture or a video carries. It may come from a stranger, and its other files may have stayed
+//! behind, so it is adapted before it is read.
+
+use std::{
+    fs::File,
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use base::error::Result;
+use model::{Audio, Fps};
+use serde::de::IgnoredAny;
+use toml::{Table, Value};
+
+use super::{Listen, Script};
+use crate::{
+    document,
+    file_keys::{local, rename_files},
+    mark,
+    source::Source,
+};
+
+/// In seconds: what an encoder may add to the end of a soundtrack.
+const PADDING: f64 = 0.1;
+
+pub struct CarriedScene {
+    document: Table,
+    /// The name of the music's file, while `document` lacks it.
+    absent_song: Option<String>,
+    song_checksum: Option<String>,
+}
+
+impl CarriedScene {
+    /// Every file is then looked for in the carrier's own folder, and the music's file is left out.
+    pub fn read(text: &str, name: &str) -> Result<Self> {
+        let (IgnoredAny, mut document) = document::read(&Source::new(text, name, Path::new("")))?;
+        rename_files(&mut document, local);
+        // Only the one who makes a file decides whether it carries its scene.
+        take_key(&mut document, "video", "private");
+        take_key(&mut document, "audio", "soundtrack");
+        let song = take_key(&mut document, "audio", "file");
+        Ok(Self {
+            document,
+            absent_song: song.as_ref().and_then(Value::as_str).map(String::from),
+            song_checksum: mark::note(text, "song").map(String::from),
+        })
+    }
+
+    /// Gives the music its file again, if that lies in `folder`. Another song of the same name does not count.
+    pub fn find_song(&mut self, folder: &Path) {
+        let is_here = |name: &mut String| {
+            let file = folder.join(name);
+            file.is_file() && song_checksum(&file).is_ok_and(|own| Some(own) == self.song_checksum)
+        };
+        if let Some(name) = self.absent_song.take_if(is_here) {
+            document::table(&mut self.document, "audio").insert("file".into(), name.into());
+        }
+    }
+
+    pub fn text(&self) -> String {
+        let mut document = self.document.clone();
+        let has_beat = |audio: &Value| ["file", "bpm", "analysis"].iter().any(|key| audio.get(key).is_some());
+        document.retain(|key, value| key != "audio" || has_beat(value));
+        document.to_string()
+    }
+
+    /// Where `scene`, which was read from this, has no music, it gets the sound of the video `carrier`.
+    pub fn add_sound(&self, scene: &mut Script, carrier: PathBuf, listen: Listen) {
+        if scene.audio.is_some() {
+            return;
+        }
+        let seconds = listen(&carrier).ok().map(|sound| sound.seconds());
+        let fps = self.document.get("video").and_then(|video| video.get("fps")?.as_str()?.parse().ok());
+        let tolerance = PADDING + 0.5 / Fps::to_f64(fps.unwrap_or(scene.video.fps));
+        // The sound of a stretch does not say where in the whole it belongs.
+        if seconds.is_some_and(|seconds| (seconds - scene.duration()).abs() <= tolerance) {
+            let name = carrier.file_name().unwrap_or_default().to_string_lossy();
+            let typed = &mut Arc::make_mut(&mut scene.manuscript).document;
+            document::table(typed, "audio").insert("soundtrack".into(), (*name).into());
+            scene.audio = Some(Audio::finished(carrier));
+        } else if let Some(song) = &self.absent_song {
+            let cause = format!("its music, {song}, is not beside it, so a video made from it has no sound");
+            scene.warnings.push(format!("{}: {cause}", scene.name));
+        } else if seconds.is_some() {
+            let cause = "it has the sound of only a stretch, so a video made from it has none";
+            scene.warnings.push(format!("{}: {cause}", scene.name));
+        }
+    }
+}
+
+fn take_key(document: &mut Table, table: &str, key: &str) -> Option<Value> {
+    document.get_mut(table)?.as_table_mut()?.remove(key)
+}
+
+/// By which a carried scene knows its music's file again.
+pub fn song_checksum(file: &Path) -> io::Result<String> {
+    Ok(blake3::Hasher::new().update_reader(File::open(file)?)?.finalize().to_hex()[..32].into())
+}

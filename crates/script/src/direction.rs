@@ -1,0 +1,65 @@
+//! From `[camera]` and the cues to what each does to the camera, the look and the captions.
+
+use base::error::Result;
+use model::{CameraSettings, Cue, Keyframe, Look, LookStop, Value};
+use motion::{Camera, Route};
+
+use crate::{
+    camera::RawCamera,
+    cue::{self, RawCue, TimedCue},
+    field::Field,
+    look::RawLook,
+    look_stops::resolve_stops,
+    overlay::RawCaption,
+    source::Source,
+};
+
+pub struct Direction {
+    pub camera_settings: CameraSettings,
+    pub cues: Vec<Cue>,
+    pub looks: Vec<LookStop>,
+    pub captions: Vec<RawCaption>,
+}
+
+/// `look` is the scene's, and `changes` has each keyframe's own.
+pub fn resolve(
+    camera: RawCamera,
+    cues: Vec<Field<RawCue>>,
+    (look, changes): (&Look<Value>, Vec<Option<Field<RawLook>>>),
+    keyframes: &mut [Keyframe],
+    source: &mut Source,
+) -> Result<Direction> {
+    let mut camera_settings = camera.resolve(source)?;
+    let mut timed =
+        if cues.is_empty() { Vec::new() } else { time_cues(cues, keyframes, &mut camera_settings, source)? };
+    let looks = resolve_stops(look, keyframes, changes, &mut timed, source)?;
+    let (mut cues, mut captions) = (Vec::new(), Vec::new());
+    for TimedCue { cue, spin, caption, .. } in timed {
+        // A fade that is not over when the next begins is shortened.
+        if let (Some(last), Some(next)) = (camera_settings.spin.changes.last_mut(), &spin) {
+            last.seconds = last.seconds.min(next.time - last.time);
+        }
+        camera_settings.spin.changes.extend(spin);
+        captions.extend(caption.map(|caption| RawCaption::of_cue(caption, cue.time, source)).transpose()?);
+        cues.push(cue);
+    }
+    Ok(Direction { camera_settings, cues, looks, captions })
+}
+
+/// In order of time. When a zoom is reached depends on every change of pace, so `settings` gets those first.
+fn time_cues(
+    cues: Vec<Field<RawCue>>,
+    keyframes: &[Keyframe],
+    settings: &mut CameraSettings,
+    source: &mut Source,
+) -> Result<Vec<TimedCue>> {
+    let route = Route::new(keyframes);
+    let placed = cue::place_all(cues, &route, source)?;
+    let changes = placed.iter().filter_map(|cue| cue.pace_change(source).transpose());
+    settings.pacing.set_changes(changes.collect::<Result<_>>()?);
+    let camera = Camera::new(keyframes, route, settings, &source.song.heard());
+    let mut timed: Vec<TimedCue> =
+        placed.into_iter().map(|cue| cue.timed(&camera, source)).collect::<Result<_>>()?;
+    timed.sort_by(|a, b| a.cue.time.total_cmp(&b.cue.time));
+    Ok(timed)
+}

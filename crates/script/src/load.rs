@@ -1,0 +1,134 @@
+//! Any file as a scene or as a location. Each can stand for the other.
+
+use std::path::Path;
+
+use base::error::{Error, Result};
+use model::{Keyframe, Scene};
+
+use super::{Listen, Script};
+use crate::{
+    Location, Overrides,
+    carried::CarriedScene,
+    import,
+    source::{self, Source},
+};
+
+/// Reads scenes and locations.
+#[derive(Debug, Clone, Copy)]
+pub struct Reader {
+    pub listen: Listen,
+}
+
+impl Reader {
+    /// For texts that name no music.
+    pub const DEAF: Self =
+        Self { listen: |file| Err(Error::input(format!("cannot listen to {}", file.display()))) };
+
+    /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
+    pub fn load(self, path: &Path, overrides: &Overrides) -> Result<Script> {
+        let mut scene = self.read_bytes(&import::read_file(path)?, path, overrides)?;
+        scene.files.push(path.into());
+        Ok(scene)
+    }
+
+    /// As [`Self::load`], from the contents of the file at `path`.
+    pub fn read_bytes(self, bytes: &[u8], path: &Path, overrides: &Overrides) -> Result<Script> {
+        let name = &path.display().to_string();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let text = import::text_of(bytes, name)?;
+        let mut scene = match Location::from_foreign(&text, name, overrides.entry.as_deref())? {
+            None if !import::is_media(bytes) => return self.read(&text, name, folder, overrides),
+            None => {
+                let mut carried = CarriedScene::read(&text, name)?;
+                carried.find_song(folder);
+                let text = carried.text();
+                let source = Source::new(&text, name, folder).confined();
+                let mut scene = Script::resolve(source.read_by(self), overrides)?;
+                carried.add_sound(&mut scene, path.into(), self.listen);
+                scene
+            }
+            Some(location) => {
+                let mut scene = self.read(&location.scene_text(), name, folder, overrides)?;
+                scene.warnings = location.warnings;
+                scene.warnings.extend(location.dropped_colouring);
+                scene
+            }
+        };
+        scene.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
+        Ok(scene)
+    }
+
+    /// The scene that a location file, a picture or a video stands for, as a file beside it would have it. None for
+    /// a scene's own file.
+    pub fn imported_text(self, path: &Path, entry: Option<&str>) -> Result<Option<String>> {
+        let name = &path.display().to_string();
+        let bytes = import::read_file(path)?;
+        match Location::from_foreign(&import::text_of(&bytes, name)?, name, entry)? {
+            Some(location) => Ok(Some(location.scene_text())),
+            None if import::is_media(&bytes) => {
+                Ok(Some(self.read_bytes(&bytes, path, &Overrides::default())?.live_document().to_string()))
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// Reads a scene's TOML. Messages call it `name`, and the files that it names are looked for in `folder`.
+    pub fn read(self, text: &str, name: &str, folder: &Path, overrides: &Overrides) -> Result<Script> {
+        Script::resolve(Source::new(&source::tidy(text), name, folder).read_by(self), overrides)
+    }
+
+    /// Of a scene, or of a picture or video that carries one, this is the last keyframe. Of a preview it is what that shows.
+    pub fn location(self, path: &Path, entry: Option<&str>) -> Result<Location> {
+        self.named_location(path, entry, false)
+    }
+
+    /// `is_confined` if a [confined](Source::confined) scene has named it.
+    pub(super) fn named_location(
+        self,
+        path: &Path,
+        entry: Option<&str>,
+        is_confined: bool,
+    ) -> Result<Location> {
+        let mut location = self.read_location(&import::read_file(path)?, path, entry, is_confined)?;
+        location.files.push(path.into());
+        Ok(location)
+    }
+
+    /// As [`Self::location`], from the contents of the file at `path`.
+    pub fn location_in(self, bytes: &[u8], path: &Path, entry: Option<&str>) -> Result<Location> {
+        self.read_location(bytes, path, entry, false)
+    }
+
+    fn read_location(
+        self,
+        bytes: &[u8],
+        path: &Path,
+        entry: Option<&str>,
+        is_confined: bool,
+    ) -> Result<Location> {
+        let name = &path.display().to_string();
+        let mut text = import::text_of(bytes, name)?;
+        if let Some(location) = Location::from_foreign(&text, name, entry)? {
+            return Ok(location);
+        }
+        if import::is_media(bytes) {
+            text = CarriedScene::read(&text, name)?.text();
+        }
+        let mut source = Source::new(&text, name, path.parent().unwrap_or(Path::new("")));
+        source.is_nested = true;
+        source.is_confined = is_confined || import::is_media(bytes);
+        let Script { scene: Scene { mut keyframes, fractal, .. }, shown, warnings, files, .. } =
+            Script::resolve(source.read_by(self), &Overrides::default())?;
+        let Keyframe { formula, place, .. } = shown.or(keyframes.pop()).expect("a scene has a keyframe");
+        Ok(Location {
+            warnings,
+            files,
+            ..Location::new(formula, place, Some(fractal.iterations), fractal.flip)
+        })
+    }
+}
+
+/// Reads the TOML of a scene that has no music and no file of its own.
+pub fn read(text: &str) -> Result<Script> {
+    Reader::DEAF.read(text, "scene.toml", Path::new("."), &Overrides::default())
+}

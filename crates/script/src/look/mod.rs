@@ -1,0 +1,18 @@
+//! The `[look]` table, and a keyframe's `look`.
+
+mod foreign;
+mod lamp;
+mod layer;
+mod style;
+mod styles;
+mod table;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use self::{
+    style::{style, style_named, style_of},
+    styles::STYLES,
+    table::RawLook,
+    value::{Typed, fault_of},
+};

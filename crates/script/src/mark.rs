@@ -1,0 +1,103 @@
+//! The text in the metadata of our pictures and videos. It always has a mark, and on request the scene too.
+
+use std::{fmt, path::Path};
+
+use base::key::KeyHasher;
+use model::limits;
+use toml_parser::lexer::TokenKind;
+
+use super::Script;
+
+/// The first and the last line, by which the text is found again in any container.
+pub const OPENING: &str = "# mandelreel scene\n";
+pub const CLOSING: &str = "# end of the mandelreel scene\n";
+/// The second line of a text that has no scene.
+pub const PRIVATE: &str = "# private\n";
+
+/// Tells what a file was made from. It holds only hashes, so nothing can be read from it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mark {
+    /// Of the way from the file to its scene's file. It is short, so that very many names share it.
+    pub name: u16,
+    /// Of the size, the frame rate, the quality and the other keys and flags that say what kind of video it is.
+    pub format: u32,
+    /// Of the whole scene.
+    pub contents: u64,
+}
+
+impl Mark {
+    /// `None` for the text of a release that wrote no marks.
+    pub fn in_text(text: &str) -> Option<Self> {
+        let mut hashes = note(text, "mark")?.split(' ');
+        Some(Self {
+            name: u16::from_str_radix(hashes.next()?, 16).ok()?,
+            format: u32::from_str_radix(hashes.next()?, 16).ok()?,
+            contents: u64::from_str_radix(hashes.next()?, 16).ok()?,
+        })
+    }
+
+    /// Whether both are of one video, before and after an edit.
+    pub fn is_version_of(self, other: Self) -> bool {
+        self.name == other.name && self.format == other.format
+    }
+}
+
+impl fmt::Display for Mark {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "# mark {:04x} {:08x} {:016x}", self.name, self.format, self.contents)
+    }
+}
+
+impl Script {
+    /// That of a picture.
+    pub fn mark(&self) -> Mark {
+        let name = Path::new(&self.name).file_name().unwrap_or_default();
+        self.mark_with(name.as_ref(), blake3::hash(b""))
+    }
+
+    /// That of a video, from which the scene's file lies at `path`. `flags` is the key of those that shape it.
+    pub fn mark_with(&self, path: &Path, flags: blake3::Hash) -> Mark {
+        let short = |key: &KeyHasher| u64::from_be_bytes(key.finish().as_bytes().as_chunks().0[0]);
+
+        let video = &self.video;
+        let mut format = KeyHasher::new("format", 1);
+        format.add(&video.size).add(&video.fps.to_string()).add(&video.quality).add(&video.projection);
+        format.add(&flags).add(&video.codec.map(|codec| codec.to_string()));
+        format.add(&(video.bits as u8)).add(&video.hdr.map(|hdr| hdr as u8));
+
+        let mut contents = KeyHasher::new("scene", 1);
+        contents.add(&format.finish()).add(&self.settled_document().to_string());
+        contents.add(&self.manuscript.analysis.to_string());
+        contents.add(&self.audio.as_ref().and_then(|audio| Some(audio.file.metadata().ok()?.len())));
+        for style in self.captions.iter().map(|caption| &caption.style).chain(&self.readout) {
+            contents.add(&style.fonts);
+        }
+        for stand_in in self.manuscript.inlined.values() {
+            contents.add(&stand_in.to_string());
+        }
+        Mark {
+            name: short(KeyHasher::new("name", 1).add(&*path.to_string_lossy())) as u16,
+            format: short(&format) as u32,
+            contents: short(&contents),
+        }
+    }
+}
+
+/// Whether one of our texts has more than a mark.
+pub fn has_scene(text: &str) -> bool {
+    text.strip_prefix(OPENING).is_some_and(|rest| !rest.starts_with(PRIVATE))
+}
+
+/// What follows `# word` in the comments at the top of a text.
+pub fn note<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let mut comments = text.lines().map_while(|line| line.strip_prefix("# "));
+    comments.find_map(|comment| comment.strip_prefix(word)?.strip_prefix(' '))
+}
+
+/// Our text, from `bytes` that begin with it. It is read as TOML, since a caption may hold the closing line too.
+pub fn text_at(bytes: &[u8]) -> Option<&str> {
+    let text = bytes[..bytes.len().min(limits::FILE_BYTES)].utf8_chunks().next()?.valid();
+    let comments = toml_parser::Source::new(text).lex().filter(|token| token.kind() == TokenKind::Comment);
+    let mut starts = comments.map(|comment| comment.span().start());
+    starts.find(|&start| text[start..].starts_with(CLOSING.trim_end())).map(|end| &text[..end])
+}

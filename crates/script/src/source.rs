@@ -1,0 +1,236 @@
+//! The text being read, and the one way to say where in it a mistake stands.
+//!
+//! To add a key, add a field to its table's `Raw…` type. Serde then locates a wrong type or an unknown key
+//! by itself. To refuse a value later, wrap it in [`Field`] and return [`Source::error`].
+
+use std::{
+    collections::HashMap,
+    fmt::Display,
+    fs::File,
+    io::Read,
+    ops::Range,
+    path::{Path, PathBuf},
+};
+
+use base::{
+    error::{Error, Result},
+    spelling::{excerpt, shorten},
+};
+use model::{Look, Palette, Place, Stop, Time, Value, limits};
+
+use super::{Reader, song::Song};
+use crate::{
+    field::Field,
+    file_keys::{Inlined, Mention},
+    pictures::{HeldPictures, Pictures},
+};
+
+pub struct Source<'a> {
+    pub(super) name: &'a str,
+    text: &'a str,
+    folder: &'a Path,
+    line_starts: Vec<usize>,
+    /// Whether this scene is read only for its last place. It may then name no further place, so no chain loops.
+    pub(super) is_nested: bool,
+    /// Whether it may read only files within `folder`.
+    pub(super) is_confined: bool,
+    /// How many files take their look from this one, each through the next.
+    pub(super) looks_above: usize,
+    pub(super) warnings: Vec<String>,
+    pub(super) files: Vec<PathBuf>,
+    pub(super) inlined: Inlined,
+    pub(super) known: KnownFiles,
+    pub(super) held_pictures: HeldPictures,
+    pub(super) pictures: Pictures,
+    /// By their keys.
+    pub(super) palettes: HashMap<blake3::Hash, Palette>,
+    /// What `[audio]` has said.
+    pub(super) song: Song,
+    pub(super) reader: Reader,
+}
+
+/// What files have given, so that one which is named many times is read once.
+#[derive(Default)]
+pub struct KnownFiles {
+    pub looks: HashMap<Mention, Look<Value>>,
+    pub palettes: HashMap<Mention, Vec<Stop>>,
+    pub places: HashMap<Mention, Place>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(text: &'a str, name: &'a str, folder: &'a Path) -> Self {
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Self {
+            name,
+            text,
+            folder,
+            line_starts,
+            is_nested: false,
+            is_confined: false,
+            looks_above: 0,
+            warnings: Vec::new(),
+            files: Vec::new(),
+            inlined: Inlined::new(),
+            known: KnownFiles::default(),
+            held_pictures: HeldPictures::new(),
+            pictures: Pictures::default(),
+            palettes: HashMap::new(),
+            song: Song::new(Reader::DEAF.listen),
+            reader: Reader::DEAF,
+        }
+    }
+
+    pub fn read_by(self, reader: Reader) -> Self {
+        Self { reader, song: Song::new(reader.listen), ..self }
+    }
+
+    /// For the scene that a picture or video carries. A stranger may have written it, and no one sees its text.
+    pub fn confined(self) -> Self {
+        Self { is_confined: true, ..self }
+    }
+
+    pub fn folder(&self) -> &'a Path {
+        self.folder
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// The line, counted from 1, on which `span` starts.
+    pub fn line(&self, span: &Range<usize>) -> usize {
+        self.line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// The text of that line.
+    pub fn line_at(&self, span: &Range<usize>) -> &'a str {
+        self.text[self.line_starts[self.line(span) - 1]..].lines().next().unwrap_or_default()
+    }
+
+    /// The byte of that line at which `span` starts.
+    pub fn column(&self, span: &Range<usize>) -> usize {
+        span.start - self.line_starts[self.line(span) - 1]
+    }
+
+    /// "file:line: cause", above the line itself.
+    pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
+        let (line, quoted) = (self.line(&span), self.line_at(&span));
+        let cause = shorten(&cause.to_string(), 900);
+        Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
+    }
+
+    /// Gives a failure its place.
+    pub fn at<T>(&self, span: Range<usize>, outcome: Result<T, String>) -> Result<T> {
+        outcome.map_err(|cause| self.error(span, cause))
+    }
+
+    /// In seconds of the video.
+    pub fn moment(&self, typed: &Option<Field<Time>>) -> Result<Option<f64>> {
+        typed.as_ref().map(|time| self.at(time.span(), self.song.moment(**time))).transpose()
+    }
+
+    /// In seconds.
+    pub fn length(&self, typed: &Option<Field<Time>>, default: f64) -> Result<f64> {
+        typed.as_ref().map_or(Ok(default), |time| self.at(time.span(), self.song.length(**time)))
+    }
+
+    /// A mistake that belongs to no one line.
+    pub fn file_error(&self, cause: impl Display) -> Error {
+        Error::input(format!("{}: {cause}", self.name))
+    }
+
+    /// "file:line: what"
+    pub fn remark(&self, span: Range<usize>, what: impl Display) -> String {
+        format!("{}:{}: {what}", self.name, self.line(&span))
+    }
+
+    pub fn warn(&mut self, span: Range<usize>, what: impl Display) {
+        self.warnings.push(self.remark(span, what));
+    }
+
+    /// Finds a file that the scene names, and notes that the scene depends on it.
+    pub fn path(&mut self, name: &Field<String>) -> Result<PathBuf> {
+        let path = self.folder.join(&**name);
+        let cause = match path.metadata() {
+            Ok(_) if self.is_confined && !self.is_within_folder(&path) => {
+                "the scene of a picture or video may read only files in its own folder".to_string()
+            }
+            Ok(found) if found.is_file() => {
+                self.files.push(path.clone());
+                return Ok(path);
+            }
+            Ok(_) => "it is not a file".to_string(),
+            Err(cause) if self.is_confined => {
+                format!("{cause}; the scene of a picture or video needs its files in its own folder")
+            }
+            Err(cause) => cause.to_string(),
+        };
+        Err(self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// Also after following every link.
+    fn is_within_folder(&self, file: &Path) -> bool {
+        let folder = self.folder.join(".").canonicalize();
+        folder.is_ok_and(|folder| file.canonicalize().is_ok_and(|file| file.starts_with(folder)))
+    }
+
+    /// The contents of a file that the scene names.
+    pub fn read(&mut self, name: &Field<String>) -> Result<Vec<u8>> {
+        let path = self.path(name)?;
+        if self.is_confined {
+            self.warnings.push(format!(
+                "{}: it does not carry {}, and reads that file",
+                self.name,
+                path.display()
+            ));
+        }
+        File::open(&path)
+            .map_err(|cause| cause.to_string())
+            .and_then(read_limited)
+            .map_err(|cause| self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+}
+
+pub fn read_limited(reader: impl Read) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|cause| cause.to_string())?;
+    if bytes.len() > limits::FILE_BYTES {
+        return Err(format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20));
+    }
+    Ok(bytes)
+}
+
+/// Text as editors save it: UTF-8 or UTF-16 with a byte-order mark or not, or else Latin-1, with any line ends.
+pub fn decode(bytes: &[u8]) -> String {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(
+            &bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>(),
+        )
+    };
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => String::from_utf8(bytes.to_vec())
+            .unwrap_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect()),
+    };
+    tidy(&text)
+}
+
+/// Drops a byte-order mark and DOS's end-of-file mark, and ends every line with `\n`.
+pub fn tidy(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The end of a message that offers the known word which `typed` most resembles. Empty if none is near.
+pub fn did_you_mean<'k>(typed: &str, known: impl IntoIterator<Item = &'k str>) -> String {
+    /// On the Jaro-Winkler scale: `rotate` and `rotation` have 0.89, and `speed` and `spread` 0.86.
+    const NEAR: f64 = 0.84;
+    let typed = excerpt(typed).to_lowercase();
+    let likeness = |word: &str| {
+        let word = word.to_lowercase();
+        let is_slip = typed.len() > 2 && strsim::damerau_levenshtein(&typed, &word) <= 1;
+        strsim::jaro_winkler(&typed, &word).max(if is_slip { NEAR } else { 0.0 })
+    };
+    let near = known.into_iter().map(|word| (likeness(word), word)).filter(|it| it.0 >= NEAR);
+    near.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(String::new(), |it| format!("; did you mean `{}`?", it.1))
+}
