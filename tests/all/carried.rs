@@ -190,3 +190,10 @@ fn a_video_made_from_a_video_has_its_sound() {
     );
     assert!(desk.said("check stretch.mp4 --quick").contains("has no sound"));
 }
+
+#[test]
+fn one_whose_expression_an_earlier_release_took_for_zero_still_opens() {
+    let desk = Desk::new("");
+    desk.write("old.png", gift("[look]\nexposure = '0/0'\nbloom = 'sqrt(1 - time)'\n[[keyframe]]\nhold = 2"));
+    assert!(desk.said("path old.png").contains("not a number"));
+}

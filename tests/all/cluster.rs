@@ -23,7 +23,7 @@ fn submit(desk: &Desk, options: &str) -> Command {
 
 fn assert_whole(desk: &Desk) {
     desk.render("--crf 30");
-    assert!(desk.read(&format!("{FOLDER}/{OUTPUT}")) == desk.read("scene.mp4"));
+    assert!(desk.packets(&format!("file:{FOLDER}/{OUTPUT}")) == desk.packets("scene.mp4"));
     assert!(!desk.path(FOLDER).join("x").exists() && !desk.path("x").exists());
 }
 

@@ -115,6 +115,12 @@ impl Desk {
         done.stdout
     }
 
+    /// The time and a hash of each packet of a video. Its mark does not count.
+    pub fn packets(&self, video: &str) -> Vec<u8> {
+        succeed(self.command("ffmpeg", "-v error -i").arg(video).args(["-c", "copy", "-f", "framemd5", "-"]))
+            .stdout
+    }
+
     pub fn ffprobe(&self, line: &str) -> Value {
         let done = succeed(&mut self.command("ffprobe", &format!("-v error -of json {line}")));
         serde_json::from_slice(&done.stdout).unwrap()

@@ -17,7 +17,7 @@ fn a_render_begun_with_earlier_settings_is_finished_with_them() {
         let render = |options: &str| desk.render(&format!("--quality {quality} {options}"));
         render("-o new.mp4 --keep-parts");
         render(&format!("-o earlier.mp4 --preset {earlier}"));
-        assert!(desk.read("new.mp4") != desk.read("earlier.mp4"));
+        assert!(desk.packets("new.mp4") != desk.packets("earlier.mp4"));
 
         // As an earlier release left it: a part with those settings, under the name of a render with no --preset.
         render(&format!("--shard 1/2 --preset {earlier}"));
@@ -27,7 +27,7 @@ fn a_render_begun_with_earlier_settings_is_finished_with_them() {
         (fields[2], fields[3]) = (default.split('-').nth(2).unwrap(), "00000000");
         fs::rename(folder.join(&begun), folder.join(fields.join("-"))).unwrap();
         assert_eq!(render("")["frames_reused"], 10);
-        assert!(desk.read("scene.mp4") == desk.read("earlier.mp4"), "{earlier}");
+        assert!(desk.packets("scene.mp4") == desk.packets("earlier.mp4"), "{earlier}");
     }
 }
 
@@ -208,4 +208,21 @@ fn what_cannot_be_encoded_or_held_is_refused_before_any_work() {
     }
     desk.refuses("preview scene.toml --size 16k --memory 1GB -o a.npy", &["15360x8640", "1000 MB"]);
     assert_eq!(desk.list(".", ""), ["scene.toml"]);
+}
+
+#[test]
+fn a_rate_is_set_once_and_no_bit_rate_is_none() {
+    let desk = Desk::new(&small_dive(0.4));
+    for (options, ending) in [("", "webm"), ("--crf 20", "mp4")] {
+        desk.render(&format!("-o plain.{ending} {options}"));
+        desk.render(&format!("-o free.{ending} {options} --encoder-option b=0"));
+        assert_eq!(desk.packets(&format!("free.{ending}")), desk.packets(&format!("plain.{ending}")));
+    }
+    for options in [
+        "--crf 9 --encoder-option crf=40",
+        "--crf 9 --encoder-option x264-params=bitrate=5",
+        "--preset slow --encoder-option preset=fast",
+    ] {
+        desk.refuses(&format!("render scene.toml {options}"), &["give one of them"]);
+    }
 }

@@ -183,7 +183,9 @@ fn pictures_and_videos_carry_their_scene() {
     let chunk = &png.info().utf8_text[0];
     assert_eq!(chunk.keyword, "mandelreel");
     let text = chunk.get_text().unwrap();
-    assert_eq!(desk.ffprobe("-show_format scene.mp4")["format"]["tags"]["comment"], text);
+    let tags = desk.ffprobe("-show_format scene.mp4")["format"]["tags"].take();
+    // The second line is the mark, which tells a video from a picture.
+    assert!(tags["comment"].as_str().unwrap().lines().skip(2).eq(text.lines().skip(2)));
 
     desk.write("again.toml", text);
     desk.run("preview again.toml");

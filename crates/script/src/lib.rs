@@ -182,7 +182,8 @@ impl Script {
         source.files.extend(Vec::from_iter(named.filter(|file| file.is_file())));
         source.files.sort();
         source.files.dedup();
-        let Source { name, warnings, files, inlined, pictures, song, is_nested, .. } = source;
+        let Source { name, mut warnings, is_confined, files, inlined, pictures, song, is_nested, .. } =
+            source;
         let manuscript =
             portable::Manuscript { document, inlined, pictures, analysis: audio::analysis(&song) };
         let scene = Scene {
@@ -204,7 +205,11 @@ impl Script {
         };
         // A scene that only gives its place to another uses no expression.
         if !is_nested {
-            finite::check_expressions(&scene)?;
+            match finite::check_expressions(&scene) {
+                // No one can mend the scene in a video, and an earlier release drew it so.
+                Err(fault) if is_confined => warnings.push(fault.to_string()),
+                outcome => outcome?,
+            }
         }
         Ok(Self { scene, warnings, files, song, shown, manuscript: manuscript.into() })
     }

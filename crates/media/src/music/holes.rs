@@ -24,7 +24,7 @@ pub struct Holes {
     packets: u64,
     bytes: u64,
     /// A picture in a tag can have bytes that pass for a packet, and so make several holes.
-    is_in_tag: bool,
+    pub is_in_tag: bool,
 }
 
 impl Holes {

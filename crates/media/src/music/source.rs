@@ -115,7 +115,8 @@ impl Source {
             let lost_packets = self.holes.as_mut().map(|holes| holes.packets_lost_before(packet));
             self.clock += lost_packets.unwrap_or(0.0) * seconds;
             let stamped = frame.pts().map(|time| time as f64 * f64::from(self.decoder.packet_time_base()));
-            let follows_damage = std::mem::take(&mut self.has_failed);
+            let follows_damage = std::mem::take(&mut self.has_failed)
+                && !self.holes.as_ref().is_some_and(|holes| holes.is_in_tag);
             let timing = Timing {
                 timestamp: if self.holes.is_some() { Some(self.clock) } else { stamped },
                 seconds,

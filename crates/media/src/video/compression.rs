@@ -146,10 +146,11 @@ impl Compression {
                 Err(_) if !all.is_empty() => continue,
                 plain => plain?,
             };
-            let has_preset = settings.preset.is_some()
-                || ["preset", "tune"].iter().any(|key| plain.user_options.get(key).is_some());
-            if plain.family == Family::X264 && !has_preset {
-                let mut tunings = vec![X264_FOR_ZOOMS[plain.grade]];
+            if plain.family == Family::X264 && settings.preset.is_none() {
+                // The user's preset comes first. Ours still serves a render that was begun with it.
+                let has_preset = ["preset", "tune"].iter().any(|key| plain.user_options.get(key).is_some());
+                let mut tunings = Vec::from_iter(has_preset.then_some(""));
+                tunings.push(X264_FOR_ZOOMS[plain.grade]);
                 tunings.extend(EARLIER_X264.map(|earlier| earlier[plain.grade]));
                 tunings.dedup();
                 all.extend(tunings.into_iter().map(|tuning| Self { tuning, ..plain.clone() }));
@@ -207,6 +208,11 @@ impl Compression {
             return Ok(own);
         }
         if let Some(name) = &settings.preset {
+            if own.user_options.sets("preset") {
+                return Err(Error::input(
+                    "--preset and --encoder-option preset are the same; give one of them",
+                ));
+            }
             own.preset =
                 names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
                     Error::input(format!("--preset {name}: the presets of {codec} are {}", names.join(", ")))
@@ -220,8 +226,8 @@ impl Compression {
             own.preset = names.iter().position(|&name| name == value).or(numbered).unwrap_or(own.preset);
         }
         // libaom and libvpx take a bit rate as the bound of a rate factor.
-        let rival =
-            own.rate_option().filter(|&key| key != "crf" && !matches!(family, Family::Aom | Family::Vpx));
+        let rival = own.rate_option().filter(|_| !matches!(family, Family::Aom | Family::Vpx));
+        let rival = rival.or(["crf", "qp", "bitrate"].into_iter().find(|key| own.user_options.sets(key)));
         match settings.crf {
             Some(_) if family == Family::Prores => {
                 Err(Error::input("ProRes has no --crf; choose its quality with --preset"))
@@ -280,7 +286,9 @@ impl Compression {
     fn rate_option(&self) -> Option<&str> {
         let sets_rate =
             |key: &&str| RATE_OPTIONS.contains(key) || (*key == "global_quality" && self.is_hardware());
-        self.user_options.keys().find(sets_rate)
+        // `b=0` is FFmpeg's way to ask for a constant quality.
+        let is_unbounded = |key: &str| key == "b" && self.user_options.get(key) == Some("0");
+        self.user_options.keys().filter(|key| !is_unbounded(key)).find(sets_rate)
     }
 
     pub fn has_alpha(&self) -> bool {

@@ -93,7 +93,7 @@ pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<(
     }
     // MP3 files often end in a damaged packet, which shifts nothing.
     if let Some(at) = music.first_damage.filter(|&at| at + samples_in(LENGTH_TOLERANCE) < length) {
-        warnings.push(format!("{file} is damaged at {}; silence takes the place of what is lost", time(at)));
+        warnings.push(format!("{file} is damaged at {}, or has a gap in its timestamps there", time(at)));
     }
     if let Some(at) = first_invalid.map(time) {
         warnings.push(format!(

@@ -77,10 +77,10 @@ impl Source<'_> {
                     return Ok(Value::Varying(Arc::new(Varying { expression, range, as_typed })));
                 }
                 let constant = expression.evaluate_plainly(1, &mut Stack::default(), |_, _| {})[0];
-                if let Some(fault) = fault_of(constant) {
+                if let Some(fault) = fault_of(constant).filter(|_| !self.is_confined) {
                     return Err(self.error(typed.span(), format!("{}, which is {fault}", quoted())));
                 }
-                constant
+                if constant.is_finite() { constant } else { expression.value(|_| 0.0) }
             }
         };
         self.within(key, &Some(Field::new(typed.span(), number)), range, 0.0).map(Value::Fixed)
