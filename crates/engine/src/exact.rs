@@ -45,14 +45,16 @@ impl Escape {
             MatrixExp::new(Matrix { x: axis(Complex64::ONE), y: axis(Complex64::I) }, grid.step.exponent);
         let (mut derivative, by_c) =
             if formula.julia().is_some() { (axes, MatrixExp::ZERO) } else { (MatrixExp::ZERO, axes) };
-        let (mut operands, lines) = (Vec::new(), formula.lines().iter().cycle());
+        let mut operands = Vec::new();
+        let lines = formula.lines().iter().cycle();
         for (steps, line) in (1..=limit).zip(lines).take_while(|_| !cancel.load(Ordering::Relaxed)) {
             operands.clear();
             let end = orbit.iterate(line, &mut operands).in_units_of(0);
             derivative = Jacobian::of(line, &operands).matrix * derivative + by_c;
             visit(end);
             if end.norm_sqr() >= ESCAPE_NORM_SQR {
-                let (size, degree) = (end.norm(), f64::from(line.degree()));
+                let size = end.norm();
+                let degree = f64::from(line.degree());
                 let count = steps as f64 - 3.0 - (size.log2() / 8.0).log(degree);
                 let gradient = ComplexExp::new(derivative.mantissa.transposed() * end, derivative.exponent);
                 let distance =
@@ -83,7 +85,8 @@ pub struct BigOrbit {
 impl BigOrbit {
     /// The orbit of a sample, with `bits` for telling it from its neighbours.
     pub fn new(formula: &Formula, sample: [&Float; 2], bits: u32) -> Self {
-        let (precision, zero) = (formula.precision_for(bits), Float::new(53));
+        let precision = formula.precision_for(bits);
+        let zero = Float::new(53);
         let rounded = |parts: [&Float; 2]| parts.map(|part| Float::with_val(precision, part));
         let (z, c) = formula.julia().map_or(([&zero; 2], sample), |c| (sample, c.each_ref()));
         let turns = formula.steps().filter_map(|step| match *step {
@@ -120,7 +123,8 @@ impl Iterate for BigOrbit {
             match step {
                 Step::Square => {
                     operands.push(round(z));
-                    let ([x, y], [y_squared, _]) = (&mut *z, &mut *scratch);
+                    let [x, y] = &mut *z;
+                    let y_squared = &mut scratch[0];
                     y_squared.assign(y.square_ref());
                     *y *= &*x;
                     *y <<= 1;

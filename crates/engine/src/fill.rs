@@ -14,7 +14,7 @@ use super::{
     one_by_one::OneByOne,
     orbit::Orbit,
     planes::Planes,
-    sampling::{Arithmetic, Method},
+    sampling::{Arithmetic, Method, Sampling},
     stretch::Stretch,
 };
 use crate::error::{Error, Result};
@@ -27,8 +27,8 @@ impl Job<'_> {
         if grid.stretch.most() > Stretch::MOST {
             return Err(Error::input(format!("a stretch may be at most {}", Stretch::MOST)));
         }
-        let (formula, channels) = (&self.sampling.formula, &self.sampling.channels);
-        let mut planes = match (self.sampling.arithmetic, channels.contains(Channel::Distance)) {
+        let Sampling { formula, channels, arithmetic, .. } = self.sampling;
+        let mut planes = match (arithmetic, channels.contains(Channel::Distance)) {
             (Arithmetic::Auto, false) if formula.is_quadratic() => {
                 self.iterate::<_, 0>(Quadratic, grid, orbit)
             }

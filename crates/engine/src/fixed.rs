@@ -32,7 +32,8 @@ impl FixedOrbit {
 
 impl Iterate for FixedOrbit {
     fn iterate(&mut self, _: &Line, operands: &mut Vec<ComplexExp>) -> ComplexExp {
-        let ([re, im], z) = (self.z, self.rounded_z);
+        let [re, im] = self.z;
+        let z = self.rounded_z;
         operands.push(z.into());
         self.fits &= z.norm_sqr() < ROOM_SQR;
         self.rounded_z = if self.fits {

@@ -64,9 +64,11 @@ impl<N: Scalar> Jet<N> {
     /// `z^degree`.
     #[inline]
     pub fn power(z: N, degree: u32) -> Self {
-        let (degree_less_one, zero) = (f64::from(degree - 1), N::real(0.0));
+        let degree_less_one = f64::from(degree - 1);
+        let zero = N::real(0.0);
         let lowest = (2..degree).fold(N::real(1.0), |power, _| power * z);
-        let (times_degree, value) = (lowest * N::real(degree_less_one + 1.0), lowest * z * z);
+        let times_degree = lowest * N::real(degree_less_one + 1.0);
+        let value = lowest * z * z;
         Self {
             value,
             by_z: times_degree * z,

@@ -77,7 +77,8 @@ impl Truth<'_> {
     }
 
     pub fn verdict(&mut self, count: f64) -> Verdict {
-        let (truth, is_black) = (self.count(), count == f64::INFINITY);
+        let truth = self.count();
+        let is_black = count == f64::INFINITY;
         if count == truth {
             return Verdict::Measured(0.0);
         }
@@ -111,7 +112,8 @@ impl Truth<'_> {
     /// The radius of the first neighbour, on a spiral outward, such that `count` lies between its count and the
     /// sample's. The count is continuous, so it takes that value on the way there.
     fn confirm(&mut self, count: f64, nearest: f64, reach: f64) -> Option<f64> {
-        let (truth, is_black) = (self.count(), count.is_infinite());
+        let truth = self.count();
+        let is_black = count.is_infinite();
         let turns = self.judge.neighbours * if is_black { BLACK_NEIGHBOURS } else { 1 };
         let known = &mut self.neighbours[usize::from(is_black)];
         (0..turns).find_map(|turn| {

@@ -165,7 +165,8 @@ pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
 pub fn store_chosen<S: Simd>(values: f64x8<S>, mask: mask64x8<S>, places: &mut [f64]) {
     if const { S::f64s::LEN == LANES / 2 } {
         // Two stores that overlap are quicker than joining the halves.
-        let ((low, high), (in_low, in_high)) = (values.split(), values.simd.split_mask64x8(mask));
+        let (low, high) = values.split();
+        let (in_low, in_high) = values.simd.split_mask64x8(mask);
         low.compress(in_low).store_slice(&mut places[..LANES / 2]);
         let after = (in_low.to_bitmask() & 0xf).count_ones() as usize;
         high.compress(in_high).store_slice(&mut places[after..][..LANES / 2]);

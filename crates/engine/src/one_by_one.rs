@@ -53,13 +53,16 @@ impl<'a> OneByOne<'a> {
 
     fn sample(&mut self, at: usize) {
         let Sampling { ref formula, ref channels, arithmetic, limit, .. } = *self.job.sampling;
-        let (x, y, reach) = ((at % TILE) as f64, (at / TILE) as f64, channels.reach() as usize);
+        let x = (at % TILE) as f64;
+        let y = (at / TILE) as f64;
+        let reach = channels.reach() as usize;
         let (re, im) = self.grid.point(x, y);
         let rounded = |[re, im]: [&rug::Float; 2]| Complex64::new(re.to_f64(), im.to_f64());
         let sample = rounded([&re, &im]);
         let (first, c) =
             formula.julia().map_or((Complex64::ZERO, sample), |c| (sample, rounded(c.each_ref())));
-        let (mut latest, mut steps) = (VecDeque::from([first]), 0);
+        let mut latest = VecDeque::from([first]);
+        let mut steps = 0;
         let remember = |z| {
             latest.push_front(z);
             latest.truncate(reach + 1);
@@ -138,7 +141,8 @@ mod tests {
         let compared: Vec<usize> = (0..rug.counts.len()).filter(clear).collect();
         assert!(compared.len() > 24, "only {} samples at 1e{power}", compared.len());
         for at in compared {
-            let (count, outward) = (rug.counts[at], distance(&rug, at));
+            let count = rug.counts[at];
+            let outward = distance(&rug, at);
             for (other, pixels) in [(&fixed, 1e-5), (&perturbed, 1e-2)] {
                 let shift = (other.counts[at] - count).abs() * outward.norm();
                 assert!(shift < pixels, "{} for {count} at 1e{power}", other.counts[at]);

@@ -28,7 +28,9 @@ pub fn unskewing(formula: &Formula, centre: [&Float; 2], deepest: usize) -> Vec<
     let mut stretches = vec![Stretch::NONE; WHOLE_SET + 1];
     let mut last = Stretch::NONE;
     let mut orbit = BigOrbit::new(formula, centre, deepest as u32 + SPARE_BITS);
-    let (mut by_c, mut by_first, mut operands) = (MatrixExp::ZERO, MatrixExp::ONE, Vec::new());
+    let mut by_c = MatrixExp::ZERO;
+    let mut by_first = MatrixExp::ONE;
+    let mut operands = Vec::new();
     let can_skew = !formula.is_holomorphic() && formula.julia().is_none();
     let lines = formula.lines().iter().cycle().take(if can_skew { MOST_ITERATIONS } else { 0 });
     for (index, line) in lines.enumerate() {

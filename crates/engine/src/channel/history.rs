@@ -82,8 +82,8 @@ impl History {
         c: Complex64,
     ) -> Self {
         let splat = |z: Complex64| [[z.re as f32; WIDTH], [z.im as f32; WIDTH]];
-        let (rows, first_index) =
-            (latest.chain(std::iter::repeat(Complex64::ZERO)).take(rows), steps as f64 - 1.0);
+        let rows = latest.chain(std::iter::repeat(Complex64::ZERO)).take(rows);
+        let first_index = steps as f64 - 1.0;
         Self {
             rows: rows.map(splat).collect(),
             first_age: [(count + 3.0 - first_index) as f32; WIDTH],
@@ -108,9 +108,10 @@ impl History {
     /// The rows that count for all samples, at an age of at least 1. They need no test.
     #[inline(always)]
     fn whole_rows<S: Simd>(&self, simd: S, window: f32, first: f32) -> Range<usize> {
-        let (age, index) =
-            (f32x16::from_slice(simd, &self.first_age), f32x16::from_slice(simd, &self.first_index));
-        let (has_one, far) = (age.is_finite(), f32x16::splat(simd, window));
+        let age = f32x16::from_slice(simd, &self.first_age);
+        let index = f32x16::from_slice(simd, &self.first_index);
+        let has_one = age.is_finite();
+        let far = f32x16::splat(simd, window);
         let youngest = has_one.select(age, far).reduce_min();
         let left = has_one.select((-age + window).min(index - first + 1.0), far).reduce_min();
         (2.0 - youngest) as usize..left as usize
@@ -121,14 +122,16 @@ impl History {
     #[inline(always)]
     pub fn mean<S: Simd, T: Term>(&self, simd: S, term: T, rows: usize, window: f32) -> [f32x16<S>; 2] {
         let zero = f32x16::splat(simd, 0.0);
-        let (mut sums, mut total) = ([zero; 2], zero);
+        let mut sums = [zero; 2];
+        let mut total = zero;
         let whole = self.whole_rows(simd, window, T::FIRST);
         for row in 0..rows {
-            let (terms, (age, counts)) = (term.at(simd, self, row), self.age(simd, row, window, T::FIRST));
+            let terms = term.at(simd, self, row);
+            let (age, counts) = self.age(simd, row, window, T::FIRST);
             let weight = age.mul_add(-1.0 / window, 1.0);
             if whole.contains(&row) {
-                (sums, total) =
-                    ([terms[0].mul_add(weight, sums[0]), terms[1].mul_add(weight, sums[1])], total + weight);
+                sums = [terms[0].mul_add(weight, sums[0]), terms[1].mul_add(weight, sums[1])];
+                total += weight;
                 continue;
             }
             let weight = weight * age.min(1.0);

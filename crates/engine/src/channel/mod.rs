@@ -76,7 +76,8 @@ impl Statistic {
 
     #[inline(always)]
     fn measure<S: Simd>(self, simd: S, history: &History, window: u8) -> Row {
-        let (rows, window) = (history.rows.len() - self.earlier(), f32::from(window));
+        let rows = history.rows.len() - self.earlier();
+        let window = f32::from(window);
         let values = match self {
             Self::Stripe(k) => history.mean(simd, Stripe(k), rows, window),
             Self::TriangleInequality => history.mean(simd, TriangleInequality, rows, window),
@@ -85,7 +86,8 @@ impl Statistic {
         };
         let escaped = f32x16::from_slice(simd, &history.first_age).is_finite();
         // Right at the set, an orbit that is iterated again may escape sooner, and overflow.
-        let (mut row, zero) = (Row::default(), f32x16::splat(simd, 0.0));
+        let mut row = Row::default();
+        let zero = f32x16::splat(simd, 0.0);
         for (value, lanes) in values.into_iter().zip(&mut row) {
             (value.is_finite() & escaped).select(value, zero).store_slice(lanes);
         }

@@ -66,7 +66,8 @@ impl Trap {
         let (sine, cosine) = degrees.to_radians().sin_cos();
         let centre = Values::load(simd, &[[re; WIDTH], [im; WIDTH]]);
         let turn = Values::load(simd, &[[cosine; WIDTH], [-sine; WIDTH]]);
-        let (mut least, mut its_age) = (f32x16::splat(simd, FARTHEST), f32x16::splat(simd, 0.0));
+        let mut least = f32x16::splat(simd, FARTHEST);
+        let mut its_age = f32x16::splat(simd, 0.0);
         for row in 0..rows {
             let z = history.z(simd, row).sub(centre).mul(turn);
             let distance = match self.shape {

@@ -17,8 +17,10 @@ impl Term for TriangleInequality {
 
     #[inline(always)]
     fn at<S: Simd>(self, simd: S, history: &History, row: usize) -> [f32x16<S>; 2] {
-        let (z, c) = (history.z(simd, row), Values::load(simd, &history.c));
-        let (power, c) = (z.sub(c).norm(), c.norm());
+        let z = history.z(simd, row);
+        let c = Values::load(simd, &history.c);
+        let power = z.sub(c).norm();
+        let c = c.norm();
         [(z.norm() - (power - c).abs() + MARGIN) / ((power.min(c) + MARGIN) * 2.0); 2]
     }
 }

@@ -15,7 +15,9 @@ pub struct Jacobian {
 impl Jacobian {
     /// At the point where the steps meet these [operands](Step::operands).
     pub fn of(line: &Line, mut operands: &[ComplexExp]) -> Self {
-        let (mut matrix, mut stored, mut fold_distance) = (MatrixExp::ONE, MatrixExp::ONE, f64::INFINITY);
+        let mut matrix = MatrixExp::ONE;
+        let mut stored = MatrixExp::ONE;
+        let mut fold_distance = f64::INFINITY;
         let fixed = |matrix| MatrixExp::new(matrix, 0);
         for &step in line.steps() {
             matrix = match step {

@@ -192,7 +192,9 @@ impl FromStr for Line {
 
     fn from_str(text: &str) -> Result<Self, LineError> {
         let whole = |cause| LineError { span: 0..text.len(), cause };
-        let (mut steps, mut is_ended, mut end) = (Vec::new(), false, 0);
+        let mut steps = Vec::new();
+        let mut is_ended = false;
+        let mut end = 0;
         for word in text.split_whitespace() {
             let start = end + text[end..].find(word).unwrap_or(0);
             end = start + word.len();

@@ -20,7 +20,8 @@ const FORMULAS: [(&str, &[Step], &[Step]); 10] = [
 ];
 
 pub const NAMES: [&str; FORMULAS.len()] = {
-    let (mut names, mut at) = ([""; FORMULAS.len()], 0);
+    let mut names = [""; FORMULAS.len()];
+    let mut at = 0;
     while at < names.len() {
         names[at] = FORMULAS[at].0;
         at += 1;

@@ -76,7 +76,9 @@ impl<N: Scalar> Finder<N> {
     }
 
     fn search(&mut self, stepper: &impl Stepper<Scalar = N>) -> Result<Solution<N>, Search> {
-        let (mut walk, mut least, mut tried) = (Walk::new(N::real(0.0)), f64::INFINITY, Vec::new());
+        let mut walk = Walk::new(N::real(0.0));
+        let mut least = f64::INFINITY;
+        let mut tried = Vec::new();
         while walk.steps < self.limit && self.moves_left > 0 && walk.jet.by_c.size() < LARGEST_SPREAD {
             self.moves_left -= 1;
             if !stepper.advance(&mut walk, self.limit, false) {
@@ -105,12 +107,14 @@ impl<N: Scalar> Finder<N> {
                 stepper.advance(&mut walk, period, true).then_some(())?;
             }
             let Jet { value, by_z, by_c, by_zz, by_zc } = walk.jet;
-            let (residue, slack) = (value - z, N::real(1.0) - by_z);
-            let (correction, enough) =
-                (residue / slack, (by_c.size() + LARGEST_SHIFT).max(z.size() + ROUNDING));
+            let residue = value - z;
+            let slack = N::real(1.0) - by_z;
+            let correction = residue / slack;
+            let enough = (by_c.size() + LARGEST_SHIFT).max(z.size() + ROUNDING);
             z = z + correction;
             if residue.size() < enough {
-                let (multiplier, by_c) = (by_z + by_zz * correction, by_c / slack);
+                let multiplier = by_z + by_zz * correction;
+                let by_c = by_c / slack;
                 let distance = self.distance(multiplier, by_zc + by_zz * by_c);
                 let cycle = Cycle { period, multiplier: multiplier.plain(), distance };
                 return (cycle.multiplier.norm_sqr() < 1.0).then_some(Solution { cycle, z, by_c });
@@ -121,7 +125,8 @@ impl<N: Scalar> Finder<N> {
 
     /// `(1 − |ν|²) / |ν′|`, down the slope of `|ν|`. The multiplier's root `ν` takes the component to the unit disc.
     fn distance(&self, multiplier: N, derivative: N) -> Complex64 {
-        let (multiplier, roots) = (multiplier.plain() + f64::MIN_POSITIVE.sqrt(), f64::from(self.degree - 1));
+        let multiplier = multiplier.plain() + f64::MIN_POSITIVE.sqrt();
+        let roots = f64::from(self.degree - 1);
         let size = multiplier.norm_sqr().sqrt();
         let root = if self.degree == 2 { size } else { size.powf(roots.recip()) };
         -multiplier / derivative.plain() * ((1.0 - root * root) * roots / root)

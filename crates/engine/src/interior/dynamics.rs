@@ -73,7 +73,8 @@ pub struct Perturbed<'a, R> {
 pub fn minima(perturbation: &Perturbation) -> Vec<usize> {
     /// An orbit that has more is creeping towards a cycle whose period is among these.
     const MOST: usize = 256;
-    let (points, mut least) = (&perturbation.branch(0).points, f64::INFINITY);
+    let points = &perturbation.branch(0).points;
+    let mut least = f64::INFINITY;
     let is_least = |&index: &usize| {
         let size = points.at(index).size();
         let is_least = size < least;
@@ -100,7 +101,8 @@ impl<R: Recurrence> Stepper for Perturbed<'_, R> {
 
     fn advance(&self, walk: &mut Walk<ComplexExp>, end: u64, pass_zero: bool) -> bool {
         let Perturbation { layout, tolerances, .. } = self.perturbation;
-        let (branch, last) = (self.perturbation.branch(0), self.perturbation.end(0));
+        let branch = self.perturbation.branch(0);
+        let last = self.perturbation.end(0);
         // A repeat holds only for a `w` that is no larger than the reference before it.
         let margin = if branch.points.repeat_at(walk.index + 1).is_some() { 2.0 } else { 0.0 };
         if walk.index == last || walk.jet.value.size() < walk.w.size() + margin {
@@ -108,7 +110,8 @@ impl<R: Recurrence> Stepper for Perturbed<'_, R> {
         }
         let Walk { jet, w, index, .. } = *walk;
         let minimum = self.minima.get(self.minima.partition_point(|&at| at <= index)).filter(|_| !pass_zero);
-        let (room, left) = (*minimum.unwrap_or(&last) - index, end - walk.steps);
+        let room = *minimum.unwrap_or(&last) - index;
+        let left = end - walk.steps;
         let epsilon = tolerances.epsilon - tolerances.valley;
         let sizes = (w.size() as f32 - epsilon, self.delta.size() as f32 - epsilon);
         let skips = R::table(branch).starting_at(index);
@@ -126,8 +129,9 @@ impl<R: Recurrence> Stepper for Perturbed<'_, R> {
             }
             None => {
                 // `zⁿ − Zⁿ = w·(zⁿ⁻¹ + zⁿ⁻²·Z + … + Zⁿ⁻¹)`.
-                let (degree, reference, one) =
-                    (self.recurrence.degree(0), branch.points.at(index), ComplexExp::ONE);
+                let degree = self.recurrence.degree(0);
+                let reference = branch.points.at(index);
+                let one = ComplexExp::ONE;
                 let (sum, _) = (1..degree)
                     .fold((one, reference), |(sum, power), _| (sum * jet.value + power, power * reference));
                 walk.w = sum * w + self.delta;

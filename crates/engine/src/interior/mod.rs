@@ -53,15 +53,17 @@ fn find_cycles<R: Recurrence>(
     orbit: Option<&Orbit>,
     planes: &mut Planes,
 ) {
-    let (layout, limit, degree) =
-        (Layout::new(grid, &job.sampling.formula), job.sampling.limit, recurrence.degree(0));
+    let layout = Layout::new(grid, &job.sampling.formula);
+    let limit = job.sampling.limit;
+    let degree = recurrence.degree(0);
     let perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, limit));
     let maps = ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), 1..=limit);
     let map = maps.first().filter(|map| map.resolves_grid());
     let terms = plain_terms(&layout);
     let minima = perturbation.as_ref().map(dynamics::minima).unwrap_or_default();
-    let (mut near, mut deep, mut shallow) =
-        (Finder::new(limit, degree), Finder::new(limit, degree), Finder::new(limit, degree));
+    let mut near = Finder::new(limit, degree);
+    let mut deep = Finder::new(limit, degree);
+    let mut shallow = Finder::new(limit, degree);
     for y in (0..grid.height).take_while(|_| !job.is_cancelled()) {
         // To and fro, so that each sample follows a neighbour.
         for at in (0..grid.width).map(|x| y * TILE + if y % 2 == 0 { x } else { grid.width - 1 - x }) {

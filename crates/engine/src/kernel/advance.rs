@@ -64,7 +64,9 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         perturbation: &Perturbation,
         bounds: Bounds,
     ) -> Move {
-        let (size, index, branch) = (self.size(), self.at.index, perturbation.branch(self.at.branch));
+        let size = self.size();
+        let index = self.at.index;
+        let branch = perturbation.branch(self.at.branch);
         let handover =
             if index == 0 { recurrence.handover_at_zero(bounds.handover) } else { bounds.handover };
         if size > handover {
@@ -77,9 +79,11 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         if size < COLLAPSED {
             return Move::Ended(Ending::Captured);
         }
-        let (w, c) = (size as f32, self.delta_size as f32);
+        let w = size as f32;
+        let c = self.delta_size as f32;
         let epsilon = perturbation.tolerances.epsilon - perturbation.tolerances.valley;
-        let (table, mut steps) = (R::table(branch), 0);
+        let table = R::table(branch);
+        let mut steps = 0;
         let mut linear = match index {
             1 => table.prefixes.longest(end, w - epsilon, c - epsilon),
             _ => table.repeat_at(&branch.points, index).filter(|_| R::IS_QUADRATIC),
@@ -156,8 +160,8 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
     fn skip<M: Coefficient>(&mut self, simd: S, perturbation: &Perturbation, skip: &BlaStep<M>, size: f64) {
         let step = perturbation.layout.c_step();
         let exponent = (skip.a.exponent + size as i32).max(skip.b.exponent + self.delta_size as i32);
-        let (a, b) =
-            (skip.a.in_units_of(exponent - self.exponent), skip.b.in_units_of(exponent - step.exponent));
+        let a = skip.a.in_units_of(exponent - self.exponent);
+        let b = skip.b.in_units_of(exponent - step.exponent);
         let mut offset = Dual::<S, D>::zero(simd);
         for (dz, unit) in offset.dz.iter_mut().zip([step.mantissa, step.mantissa * Complex64::I]) {
             *dz = Lanes::splat(simd, Mantissa::apply(b, unit));

@@ -66,7 +66,9 @@ impl<S: Simd> Cycles<S> {
         let mut first = [Dual::zero(simd); V];
         dynamics.step(simd, &mut first);
         let mut critical = probes::to_duals(simd, probes::of(&first));
-        let (mut period, mut least, mut left) = (1, f64::INFINITY, budget / ROUNDS);
+        let mut period = 1;
+        let mut least = f64::INFINITY;
+        let mut left = budget / ROUNDS;
         while period <= left {
             // In a component, the orbit of zero is nearer to zero than ever after one period, and
             // `z^(degree − 1)·dz` is a power of the place of `c` in a set of the usual size.
@@ -95,9 +97,11 @@ impl<S: Simd> Cycles<S> {
             for _ in 0..period {
                 dynamics.step(simd, &mut later);
             }
-            let (mut settled, multipliers) = (0, [later[0].dz[0], later[1].dz[0]]);
+            let mut settled = 0;
+            let multipliers = [later[0].dz[0], later[1].dz[0]];
             for v in 0..V {
-                let (residue, slack) = (later[v].z.sub(z[v]), one.sub(multipliers[v]));
+                let residue = later[v].z.sub(z[v]);
+                let slack = one.sub(multipliers[v]);
                 let margin = -multipliers[v].norm_sqr() + 1.0;
                 let change = multipliers[v].sub(cycles.multipliers[v]).extent() * SETTLED;
                 let known = change.simd_lt(margin.abs()) & residue.extent().simd_lt(LARGEST_RESIDUE);

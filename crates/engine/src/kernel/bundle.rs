@@ -50,7 +50,8 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         at: Cursor,
         steps: u64,
     ) -> Self {
-        let (mut delta, step) = (positions, perturbation.layout.c_step());
+        let mut delta = positions;
+        let step = perturbation.layout.c_step();
         for lanes in &mut delta {
             *lanes = lanes.mul(Lanes::splat(simd, step.mantissa));
         }
@@ -68,7 +69,8 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
     /// The same without derivatives.
     #[inline(always)]
     pub fn values(&self) -> Bundle<S, V, 0> {
-        let (Self { exponent, delta, delta_size, at, steps, .. }, mut w) = (*self, [self.w[0].value(); V]);
+        let Self { exponent, delta, delta_size, at, steps, .. } = *self;
+        let mut w = [self.w[0].value(); V];
         for v in 1..V {
             w[v] = self.w[v].value();
         }

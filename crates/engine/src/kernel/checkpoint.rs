@@ -119,9 +119,11 @@ impl Checkpoints {
                         _ => earlier.rebase(simd, perturbation),
                     }
                 }
-                let (at, unit) = (PackedCursor::new(earlier.at), power_of_two(earlier.exponent));
+                let at = PackedCursor::new(earlier.at);
+                let unit = power_of_two(earlier.exponent);
                 for (v, lane) in each_lane(lanes) {
-                    let (value, tag) = (earlier.w[v].z.get(lane) * unit, tags[v][lane]);
+                    let value = earlier.w[v].z.get(lane) * unit;
+                    let tag = tags[v][lane];
                     self.set(tag::place(tag), value, at, (tag::steps_of(tag) + earlier.steps) as i64 as f64);
                 }
             },
@@ -161,8 +163,9 @@ impl<const CAPACITY: usize> TailTrail<CAPACITY> {
         for (v, now) in now.iter().enumerate() {
             let at = first + v * LANES;
             if let Some(moved) = moved {
-                let (older, newer, moved) =
-                    (self.older.get(simd, at), self.newer.get(simd, at), lanes_of(simd, moved, v));
+                let older = self.older.get(simd, at);
+                let newer = self.newer.get(simd, at);
+                let moved = lanes_of(simd, moved, v);
                 self.older.set(
                     at,
                     newer.z.z.where_else(moved, older.z.z),
@@ -184,17 +187,19 @@ impl<const CAPACITY: usize> TailTrail<CAPACITY> {
     /// Keeps the notes of the samples that just got their counts, unless one is too late and there is an earlier.
     #[inline(always)]
     pub fn settle<S: Simd>(&mut self, simd: S, counts: &[f64]) {
-        let (end, checkpoints) = (std::mem::take(&mut self.escaping.len), &mut self.checkpoints);
+        let end = std::mem::take(&mut self.escaping.len);
+        let checkpoints = &mut self.checkpoints;
         // A count is 3 to 4 less than the iteration of its escape.
         let window = checkpoints.reach as f64 - 4.0;
         for at in (0..end).step_by(LANES) {
             let Samples { z, tags, .. } = self.escaping.get(simd, at);
-            let (places, steps) = (tags.to_array().map(tag::place), tag::steps(tags).to_array());
+            let places = tags.to_array().map(tag::place);
+            let steps = tag::steps(tags).to_array();
             for lane in 0..LANES.min(end - at) {
-                let (place, steps) = (places[lane], steps[lane]);
-                let is_early = counts[place] > steps + window && counts[place] < f64::INFINITY;
+                let place = places[lane];
+                let is_early = counts[place] > steps[lane] + window && counts[place] < f64::INFINITY;
                 if is_early || checkpoints.steps[place] == f64::INFINITY {
-                    checkpoints.set(place, z.z.get(lane), PackedCursor::NONE, steps);
+                    checkpoints.set(place, z.z.get(lane), PackedCursor::NONE, steps[lane]);
                 }
             }
         }

@@ -42,12 +42,14 @@ pub fn end_cyclic(level: Level, mut queue: Columns, steps: u64, tolerance: f64) 
     const V: usize = 2;
     for first in (0..queue.len).step_by(V * LANES) {
         let cyclic = dispatch!(level, simd => {
-            let (mut start, mut c) = ([Lanes::zero(simd); V], [Lanes::zero(simd); V]);
+            let mut start = [Lanes::zero(simd); V];
+            let mut c = [Lanes::zero(simd); V];
             for v in 0..V {
                 start[v] = Lanes::gather(simd, |lane| queue.z(first + v * LANES + lane));
                 c[v] = Lanes::gather(simd, |lane| queue.c(first + v * LANES + lane));
             }
-            let (mut z, mut cyclic) = (start, [lanes_before(simd, 0, 0); V]);
+            let mut z = start;
+            let mut cyclic = [lanes_before(simd, 0, 0); V];
             for _ in 0..steps {
                 for v in 0..V {
                     z[v] = z[v].square_add(c[v]);
@@ -84,13 +86,15 @@ impl<S: Simd, const V: usize> Visits<S, V> {
         let mut lanes = 0;
         if let Some(earlier) = self.saved.as_ref().filter(|earlier| earlier.at == rebased.at) {
             // A minibrot whose orbits return to `z` is about `|z|²` wide. Of other sets nothing so simple is known.
-            let ((least, most), width) = (PERTURBED_TOLERANCES, 2.0 * rebased.size());
+            let (least, most) = PERTURBED_TOLERANCES;
+            let width = 2.0 * rebased.size();
             let share = f64::from(layout.step.exponent) - width + PERTURBED_SHARE;
             let share =
                 if R::IS_QUADRATIC && layout.julia.is_none() { share.clamp(least, most) } else { least };
             let factor = -power_of_two(earlier.exponent - rebased.exponent);
             for v in 0..V {
-                let (now, gap) = (rebased.w[v].z, earlier.w[v].z.scale_add(factor, rebased.w[v].z).extent());
+                let now = rebased.w[v].z;
+                let gap = earlier.w[v].z.scale_add(factor, now).extent();
                 lanes |= gap.simd_lt(now.extent() * power_of_two(share as i32)).to_bitmask() << (v * LANES);
             }
         }

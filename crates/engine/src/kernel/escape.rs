@@ -27,7 +27,8 @@ pub fn record<S: Simd, const D: usize>(
     let in_time = tags.simd_lt(tag::at(limit + 1)).to_bitmask();
     planes.reached_limit |= lanes & !in_time != 0;
     let lanes = lanes & in_time;
-    let (counts, places) = ((tag::steps(*tags) - past_radius).to_array(), tags.to_array().map(tag::place));
+    let counts = (tag::steps(*tags) - past_radius).to_array();
+    let places = tags.to_array().map(tag::place);
     let chosen = || (0..LANES).filter(|lane| lanes >> lane & 1 == 1);
     // Nearly always all, which needs no test for each.
     match lanes {

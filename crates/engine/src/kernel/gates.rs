@@ -38,7 +38,8 @@ impl Gates<'_> {
     }
 
     pub fn of_map(&self, which: usize) -> Option<Traffic> {
-        let (map, smaller) = (&self.maps[which], self.maps[..which].last());
+        let map = &self.maps[which];
+        let smaller = self.maps[..which].last();
         let setting = Setting {
             terms: &map.terms,
             disc: self.layout.disc(self.tile),

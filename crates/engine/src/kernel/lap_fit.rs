@@ -33,8 +33,8 @@ pub fn fit(
     (disc, unit): (Disc, ComplexExp),
     fineness: f64,
 ) -> Option<Vec<Polynomial>> {
-    let (lap, separation) =
-        (perturbation.lap(index, fineness as f32 + LAP_SHIFT), power_of_two(fineness as i32 - 2));
+    let lap = perturbation.lap(index, fineness as f32 + LAP_SHIFT);
+    let separation = power_of_two(fineness as i32 - 2);
     let rows = dispatch!(job.level, simd => coefficients(simd, recurrence, &lap, disc, unit, separation))?;
     let count = 1 + rows.iter().rposition(|row| row.iter().any(|&term| !is_negligible(term, separation)))?;
     let terms: Vec<_> = rows[..count].iter().map(|&row| Polynomial::new(disc, row, separation)).collect();
@@ -85,15 +85,16 @@ fn lap_of_probes<S: Simd>(
 ) -> Option<Probes<S>> {
     let positions = [Lanes::splat(simd, perturbation.offset + position); V];
     let power = (1..recurrence.degree(0)).fold(unit, |power, _| power * unit);
-    let (step, mut first) = (perturbation.layout.step, probes::roots(simd));
+    let step = perturbation.layout.step;
+    let mut first = probes::roots(simd);
     let delta = positions[0]
         .mul(Lanes::splat(simd, step.mantissa))
         .scale(power_of_two(step.exponent - power.exponent));
     for w in &mut first {
         *w = w.mul_add(Lanes::splat(simd, power.mantissa), delta);
     }
-    let (first, at) =
-        ((probes::to_duals::<S, 0>(simd, first), power.exponent), Cursor { branch: 0, index: 1 });
+    let first = (probes::to_duals::<S, 0>(simd, first), power.exponent);
+    let at = Cursor { branch: 0, index: 1 };
     let mut bundle = Bundle::new(simd, perturbation, positions, first, at, 0);
     while bundle.at.index < perturbation.horizon {
         let made = bundle.advance(

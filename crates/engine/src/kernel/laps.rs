@@ -49,8 +49,11 @@ pub struct Laps<const D: usize> {
 
 impl<const D: usize> Laps<D> {
     pub fn new(maps: Vec<ReturnMap>, traffic: Vec<Option<Traffic>>, job: Job) -> Self {
-        let (limit, level, leaves_early) = (job.sampling.limit, job.level, job.sampling.channels.reach() > 0);
-        let (running, leaving) = (maps.iter().map(|_| Queue::default()).collect(), Queue::default());
+        let limit = job.sampling.limit;
+        let level = job.level;
+        let leaves_early = job.sampling.channels.reach() > 0;
+        let running = maps.iter().map(|_| Queue::default()).collect();
+        let leaving = Queue::default();
         Self {
             maps,
             traffic,
@@ -92,8 +95,8 @@ impl<const D: usize> Laps<D> {
                 continue;
             }
             for v in 0..N {
-                let (c, tags) =
-                    (layout.positions(simd, tags[v], Complex64::ZERO), tags[v] + tag::span(rebased.steps));
+                let c = layout.positions(simd, tags[v], Complex64::ZERO);
+                let tags = tags[v] + tag::span(rebased.steps);
                 let samples = Samples { z: admitted[v], c, tags };
                 self.push(which, samples, lanes_of(simd, chosen, v));
             }
@@ -113,7 +116,10 @@ impl<const D: usize> Laps<D> {
     /// Goes on until every sample of a map has ended or is leaving, and returns the effort.
     #[inline(never)]
     pub fn finish(&mut self, which: usize, cancel: &AtomicBool) -> u64 {
-        let (mut pass, mut steps, mut jumps, mut turn) = (SHORTEST_PASS, 0, 0, 0);
+        let mut pass = SHORTEST_PASS;
+        let mut steps = 0;
+        let mut jumps = 0;
+        let mut turn = 0;
         self.leaving.allocate();
         while self.running[which].len > 0 {
             if let Some(traffic) = &mut self.traffic[which] {
@@ -123,7 +129,8 @@ impl<const D: usize> Laps<D> {
             let before = self.running[which].len;
             steps +=
                 dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * (V * LANES) as u64;
-            let (map, queue) = (&self.maps[which], &mut self.running[which]);
+            let map = &self.maps[which];
+            let queue = &mut self.running[which];
             let is_slow = 4 * queue.len > 3 * before;
             turn += 1;
             if pass >= ATTRACTOR_PASS && queue.len > 0 && map.resolves_grid() && self.traffic[which].is_none()
@@ -142,21 +149,28 @@ impl<const D: usize> Laps<D> {
     /// Returns the laps, summed over the groups of `V` vectors.
     #[inline(always)]
     fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64, cancel: &AtomicBool) -> u64 {
-        let (map, queue) = (&self.maps[which], &mut self.running[which]);
+        let map = &self.maps[which];
+        let queue = &mut self.running[which];
         let end = std::mem::take(&mut queue.len);
-        let (mut terms, mut laps) = (Terms::<S, V, D>::new(simd, map), 0);
-        let (span, limit) = (tag::span(map.period), tag::at(self.limit));
-        let (never, tolerance) = (f64x8::splat(simd, f64::INFINITY), map.cycle_tolerance());
+        let mut terms = Terms::<S, V, D>::new(simd, map);
+        let mut laps = 0;
+        let span = tag::span(map.period);
+        let limit = tag::at(self.limit);
+        let never = f64x8::splat(simd, f64::INFINITY);
+        let tolerance = map.cycle_tolerance();
         for at in (0..end).step_by(V * LANES).take_while(|_| !cancel.load(Ordering::Relaxed)) {
             let group = queue.group::<S, V>(simd, at);
-            let ((start, positions), mut tags) = (unzip(&group), [never; V]);
+            let (start, positions) = unzip(&group);
+            let mut tags = [never; V];
             for v in 0..V {
                 tags[v] = lanes_before(simd, at + v * LANES, end).select(group[v].tags, never);
             }
             terms.move_to(simd, positions);
-            let (mut z, mut staying) = (start, [lanes_before(simd, 0, LANES); V]);
+            let mut z = start;
+            let mut staying = [lanes_before(simd, 0, LANES); V];
             for _ in 0..pass {
-                let (next, mut any_running) = (terms.lap(simd, &z), false);
+                let next = terms.lap(simd, &z);
+                let mut any_running = false;
                 if self.leaves_early {
                     for v in 0..V {
                         staying[v] = next[v].z.norm_sqr().simd_lt(1.0);
@@ -176,7 +190,8 @@ impl<const D: usize> Laps<D> {
             }
             let (z, tags, staying) = in_memory((z, tags, staying));
             for v in 0..V {
-                let (open, inside) = (tags[v].simd_lt(limit), z[v].z.norm_sqr().simd_lt(1.0) & staying[v]);
+                let open = tags[v].simd_lt(limit);
+                let inside = z[v].z.norm_sqr().simd_lt(1.0) & staying[v];
                 let samples = Samples { z: z[v], c: positions[v], tags: tags[v] };
                 self.reached_limit |= tag::any_reached(tags[v], !open);
                 queue.push(&samples, open & inside);

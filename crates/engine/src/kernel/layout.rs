@@ -38,7 +38,9 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(grid: &Grid, formula: &Formula) -> Self {
-        let (step, most, turn) = (grid.finest_step(), grid.stretch.most(), grid.step.mantissa);
+        let step = grid.finest_step();
+        let most = grid.stretch.most();
+        let turn = grid.step.mantissa;
         let axis = |unit: Complex64| grid.stretch.apply(turn * unit) / turn * most;
         Self {
             step,
@@ -69,7 +71,8 @@ impl Layout {
     /// The positions of samples, plus `offset`.
     #[inline(always)]
     pub fn positions<S: Simd>(&self, simd: S, tags: Tags<S>, offset: Complex64) -> Lanes<S> {
-        let (on_grid, offset) = (tag::on_grid(tags), Lanes::splat(simd, offset));
+        let on_grid = tag::on_grid(tags);
+        let offset = Lanes::splat(simd, offset);
         if self.spread == 1.0 { on_grid.add(offset) } else { on_grid.transform_add(self.shape, offset) }
     }
 

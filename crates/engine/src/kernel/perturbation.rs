@@ -56,7 +56,8 @@ impl<'a> Perturbation<'a> {
         let offset = grid.offset_from(&orbit.re, &orbit.im).ratio_to(layout.step) + NUDGE;
         let epsilon = BLA_SHIFT - rough_log2(offset.l1_norm() + LEAST_DISTANCE * layout.spread) as f32;
         let last = orbit.branches[0].points.index_reaching(limit);
-        let (valley, horizon) = (valley(orbit, last), last + usize::from(layout.julia.is_some()));
+        let valley = valley(orbit, last);
+        let horizon = last + usize::from(layout.julia.is_some());
         let handover = HANDOVER + f64::from(VALLEY_POWER) * f64::from(valley - HANDOVER_SLACK);
         let tolerances = Tolerances { epsilon, valley, handover: handover.clamp(HANDOVER, LATEST_HANDOVER) };
         Self { orbit, layout, offset, tolerances, horizon }
@@ -92,7 +93,8 @@ impl<'a> Perturbation<'a> {
 
     /// The same up to the index of a period, with no greater an `epsilon`.
     pub fn lap(&self, period: usize, epsilon: f32) -> Self {
-        let (epsilon, valley) = (self.tolerances.epsilon.min(epsilon), valley(self.orbit, period));
+        let epsilon = self.tolerances.epsilon.min(epsilon);
+        let valley = valley(self.orbit, period);
         Self { horizon: period, tolerances: Tolerances { epsilon, valley, ..self.tolerances }, ..*self }
     }
 }

@@ -47,7 +47,8 @@ pub struct Pipeline<'a, R, const D: usize> {
 
 impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     pub fn new(job: Job<'a>, recurrence: R, grid: &Grid, orbit: Option<&'a Orbit>, uses_maps: bool) -> Self {
-        let (sampling, layout) = (job.sampling, Layout::new(grid, &job.sampling.formula));
+        let sampling = job.sampling;
+        let layout = Layout::new(grid, &job.sampling.formula);
         let mut perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, sampling.limit));
         let mut spots =
             (0..25).map(|k| place((grid.width - 1) * (k % 5) / 4, (grid.height - 1) * (k / 5) / 4));
@@ -105,7 +106,8 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
 
     /// Where all samples start.
     pub fn origin(&self) -> Seed {
-        let (Layout { step, origin, plain_step, .. }, exponent) = (self.layout, self.layout.step.exponent);
+        let Layout { step, origin, plain_step, .. } = self.layout;
+        let exponent = self.layout.step.exponent;
         let zeros = [Complex64::ZERO; 2];
         match (&self.scheduler, self.layout.julia) {
             _ if self.laps.maps.first().is_some_and(ReturnMap::resolves_grid) => {
@@ -234,7 +236,8 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     #[inline(always)]
     fn take_leaving<S: Simd>(&mut self, simd: S, which: usize) {
         let (basis, unit) = self.laps.maps[which].exit(which, self.scheduler.is_some());
-        let (unit, end) = (Lanes::splat(simd, unit), std::mem::take(&mut self.laps.leaving.len));
+        let unit = Lanes::splat(simd, unit);
+        let end = std::mem::take(&mut self.laps.leaving.len);
         for at in (0..end).step_by(BUNDLE) {
             let mut group = self.laps.leaving.group::<S, V>(simd, at);
             for samples in &mut group {

@@ -42,8 +42,10 @@ impl PlainMap {
     /// Takes a jet one step on.
     #[inline]
     pub fn step(&self, jet: Jet<Complex64>) -> Jet<Complex64> {
-        let (power, zero) = (Jet::power(jet.value, self.degree), Complex64::ZERO);
-        let (&(value, by_c), u) = (&self.terms[self.len - 1], power.value);
+        let power = Jet::power(jet.value, self.degree);
+        let zero = Complex64::ZERO;
+        let &(value, by_c) = &self.terms[self.len - 1];
+        let u = power.value;
         let last = Jet { value, by_z: zero, by_c, by_zz: zero, by_zc: zero };
         let sum = self.terms[..self.len - 1].iter().rfold(last, |sum, &(term, by_c)| Jet {
             value: sum.value * u + term,

@@ -84,7 +84,8 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
     fn iterate<S: Simd>(&self, simd: S, parent: &Seed, trailing: Option<&mut Trailing<Seed>>) -> Outcome {
         let positions = self.outline.positions(simd);
         let probes = probes::of(&parent.evaluate::<S, R, V, 0>(simd, positions));
-        let (steps, mut basis) = (parent.steps, parent.basis);
+        let steps = parent.steps;
+        let mut basis = parent.basis;
         let mut progress =
             Progress { positions, probes, steps, good: None, parent, trailing, visits: 0, moves: 0 };
         loop {
@@ -114,14 +115,18 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         progress.visits += 1;
         let mut terms = Terms::<S, V, 0>::new(simd, map);
         terms.move_to(simd, progress.positions);
-        let (mut probes, tolerance) = (progress.probes, map.cycle_tolerance());
-        let (mut earlier, mut schedule) = (probes, Schedule::default());
-        let (mut strides, mut crossing) = (0, Crossing::new(self.on_maps[which].as_ref(), LAP_STRIDE));
+        let mut probes = progress.probes;
+        let tolerance = map.cycle_tolerance();
+        let mut earlier = probes;
+        let mut schedule = Schedule::default();
+        let mut strides = 0;
+        let mut crossing = Crossing::new(self.on_maps[which].as_ref(), LAP_STRIDE);
         loop {
-            let (mut laps, mut cyclic) = (0, false);
+            let mut laps = 0;
+            let mut cyclic = false;
             while laps < crossing.stride && are_within(&probes, 1.0) {
-                (probes, laps) =
-                    (probes::of::<S, 0>(&terms.lap(simd, &probes::to_duals(simd, probes))), laps + 1);
+                probes = probes::of::<S, 0>(&terms.lap(simd, &probes::to_duals(simd, probes)));
+                laps += 1;
                 cyclic |= are_alike(&probes, &earlier, tolerance);
             }
             progress.steps += u64::from(laps) * map.period;
@@ -176,10 +181,11 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         for position in &mut from_reference {
             *position = position.add(Lanes::splat(simd, perturbation.offset));
         }
-        let (start, handover) =
-            ((probes::to_duals(simd, progress.probes), exponent), perturbation.tolerances.handover);
+        let start = (probes::to_duals(simd, progress.probes), exponent);
+        let handover = perturbation.tolerances.handover;
         let mut bundle = Bundle::new(simd, perturbation, from_reference, start, at, progress.steps);
-        let (mut visits, mut untested) = (Visits::new(), 0);
+        let mut visits = Visits::new();
+        let mut untested = 0;
         loop {
             let mut plain = false;
             let before = bundle;
@@ -245,19 +251,22 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
 
     #[inline(always)]
     fn iterate_plain<S: Simd>(&self, simd: S, progress: &mut Progress<S>) -> Outcome {
-        let (mut z, mut c, tolerance) =
-            (progress.probes, progress.positions, tile_tolerance(self.layout, self.job.sampling.limit));
+        let mut z = progress.probes;
+        let mut c = progress.positions;
+        let tolerance = tile_tolerance(self.layout, self.job.sampling.limit);
         for position in &mut c {
             *position = self.layout.c(simd, *position);
         }
-        let (mut earlier, mut schedule) = (z, Schedule::default());
+        let mut earlier = z;
+        let mut schedule = Schedule::default();
         let seeks_cycles = self.perturbation.is_none() && self.job.sampling.formula.is_multibrot();
-        let (mut strides, mut crossing) = (0, Crossing::new(self.traffic, STRIDE));
+        let mut strides = 0;
+        let mut crossing = Crossing::new(self.traffic, STRIDE);
         loop {
             let mut later = probes::to_duals(simd, z);
             let lines = self.recurrence.lines() as u64;
-            let (mut line, end) =
-                ((progress.steps % lines) as usize, progress.steps + u64::from(crossing.stride));
+            let mut line = (progress.steps % lines) as usize;
+            let end = progress.steps + u64::from(crossing.stride);
             for _ in progress.steps..end.next_multiple_of(lines) {
                 self.recurrence.iterate(simd, line, &mut later, &c, &[]);
                 line = self.recurrence.line_after(line);

@@ -64,7 +64,8 @@ pub fn from_array<S: Simd>(simd: S, values: &[Complex64; PROBES]) -> Probes<S> {
 fn successors<S: Simd>(probes: &Probes<S>) -> Probes<S> {
     let mut next = *probes;
     for v in 0..V {
-        let (here, after) = (probes[v], probes[(v + 1) % V]);
+        let here = probes[v];
+        let after = probes[(v + 1) % V];
         next[v] = Lanes { re: here.re.slide::<1>(after.re), im: here.im.slide::<1>(after.im) };
     }
     next
@@ -79,11 +80,15 @@ pub fn least_chord<S: Simd>(probes: &Probes<S>) -> Option<f64> {
         chords[v] = chords[v].sub(probes[v]);
     }
     let next = successors(&chords);
-    let (mut least, mut gentle, mut turns) = (chords[0].norm_sqr(), true, 0);
+    let mut least = chords[0].norm_sqr();
+    let mut gentle = true;
+    let mut turns = 0;
     for (chord, next) in chords.into_iter().zip(next) {
         least = least.min(chord.norm_sqr());
         gentle &= chord.mul(next.conj()).re.simd_gt(0.0).all_true();
-        let (right, below, next_below) = (chord.re.simd_gt(0.0), chord.im.simd_lt(0.0), next.im.simd_lt(0.0));
+        let right = chord.re.simd_gt(0.0);
+        let below = chord.im.simd_lt(0.0);
+        let next_below = next.im.simd_lt(0.0);
         turns += (right & below & !next_below).to_bitmask().count_ones() as i32;
         turns -= (right & !below & next_below).to_bitmask().count_ones() as i32;
     }
@@ -103,8 +108,8 @@ pub fn transform<S: Simd>(simd: S, probes: &Probes<S>) -> Probes<S> {
     let roots = &*ROOTS;
     for lane in 0..LANES {
         for (half, sums) in sums.iter_mut().enumerate() {
-            let (probe, [re, im]) =
-                (Lanes::splat(simd, shifted[half].get(lane)), &roots[half * LANES + lane]);
+            let probe = Lanes::splat(simd, shifted[half].get(lane));
+            let [re, im] = &roots[half * LANES + lane];
             for (v, sum) in sums.iter_mut().enumerate() {
                 *sum = probe.mul_add(Lanes::load(simd, re, im, v * LANES).conj(), *sum);
             }

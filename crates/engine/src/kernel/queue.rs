@@ -109,7 +109,8 @@ impl<const D: usize, const CAPACITY: usize> Queue<D, CAPACITY> {
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, samples: &Samples<S, D>, mask: mask64x8<S>) {
         let Samples { z, c, tags } = samples;
-        let (columns, lanes) = (&mut self.columns[..Self::COLUMNS], self.len..self.len + LANES);
+        let columns = &mut self.columns[..Self::COLUMNS];
+        let lanes = self.len..self.len + LANES;
         let values = [&z.z.re, &z.z.im, &c.re, &c.im, tags];
         for column in 0..5 {
             store_chosen(*values[column], mask, &mut columns[column][lanes.clone()]);

@@ -60,7 +60,8 @@ type Histories = [History; GROUP / WIDTH];
 impl<R: Recurrence> Replay<'_, R> {
     pub fn fill(&self, planes: &mut Planes) {
         let rows = self.checkpoints.reach as usize + self.recurrence.lines() - 1;
-        let (level, mut histories) = (self.job.level, [0; _].map(|_| History::new(rows)));
+        let level = self.job.level;
+        let mut histories = [0; _].map(|_| History::new(rows));
         for first in (0..planes.counts.len()).step_by(GROUP).take_while(|_| !self.job.is_cancelled()) {
             let counts = &planes.counts[first..first + GROUP];
             if counts.iter().all(|count| count.is_infinite()) {
@@ -82,8 +83,8 @@ impl<R: Recurrence> Replay<'_, R> {
     /// Returns the effort for each lane.
     #[inline(always)]
     fn replay<S: Simd>(&self, simd: S, first: usize, counts: &[f64], histories: &mut Histories) -> u64 {
-        let (group, Checkpoints { values, cursors, .. }) =
-            (self.group(simd, first, counts, histories), self.checkpoints);
+        let group = self.group(simd, first, counts, histories);
+        let Checkpoints { values, cursors, .. } = self.checkpoints;
         let mut starts = [[0.0; GROUP]; 2];
         for part in 0..2 {
             starts[part].copy_from_slice(&values[part][first..first + GROUP]);
@@ -97,7 +98,8 @@ impl<R: Recurrence> Replay<'_, R> {
             self.plain(simd, &group, &starts, histories);
             return group.longest as u64;
         };
-        let (mut sums, mut may_do) = (starts, self.recurrence.lines() == 1);
+        let mut sums = starts;
+        let mut may_do = self.recurrence.lines() == 1;
         for lane in each_lane(late).map(|(v, lane)| v * LANES + lane) {
             let Some(at) = cursors[first + lane].get() else { continue };
             let doubled = perturbation.branch(at.branch).points.doubled[at.index];
@@ -115,21 +117,26 @@ impl<R: Recurrence> Replay<'_, R> {
     /// Also gives the histories all but their rows.
     #[inline(always)]
     fn group<S: Simd>(&self, simd: S, first: usize, counts: &[f64], histories: &mut Histories) -> Group<S> {
-        let (zero, lines) = (f64x8::splat(simd, 0.0), self.recurrence.lines());
-        let (mut positions, mut lengths, mut ends, mut last_ages) =
-            ([Lanes::zero(simd); V], [zero; V], [zero; V], [zero; V]);
-        let (mut shortest, mut longest) =
-            (f64x8::splat(simd, f64::INFINITY), zero + histories[0].rows.len() as f64);
+        let zero = f64x8::splat(simd, 0.0);
+        let lines = self.recurrence.lines();
+        let mut positions = [Lanes::zero(simd); V];
+        let mut lengths = [zero; V];
+        let mut ends = [zero; V];
+        let mut last_ages = [zero; V];
+        let mut shortest = f64x8::splat(simd, f64::INFINITY);
+        let mut longest = zero + histories[0].rows.len() as f64;
         for v in 0..V {
-            let (at, count) = (first + v * LANES, load(simd, counts, v * LANES));
+            let at = first + v * LANES;
+            let count = load(simd, counts, v * LANES);
             let places = u64x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + at as u64;
             positions[v] = self.layout.positions(simd, to_float(places) + tag::at(0), Complex64::ZERO);
             ends[v] = (((count + 3.0).ceil().max(0.0)) / lines as f64).ceil() * lines as f64;
             last_ages[v] = count + 3.0 - ends[v];
-            let (escaped, length) = (count.is_finite(), ends[v] - load(simd, &self.checkpoints.steps, at));
+            let escaped = count.is_finite();
+            let length = ends[v] - load(simd, &self.checkpoints.steps, at);
             lengths[v] = escaped.select(length.max(0.0), zero);
-            (shortest, longest) =
-                (escaped.select(shortest.min(lengths[v]), shortest), longest.max(lengths[v]));
+            shortest = escaped.select(shortest.min(lengths[v]), shortest);
+            longest = longest.max(lengths[v]);
         }
         for (half, history) in histories.iter_mut().enumerate() {
             let (low, high) = (2 * half, 2 * half + 1);
@@ -158,7 +165,9 @@ impl<R: Recurrence> Replay<'_, R> {
         [re, im]: &[[f64; GROUP]; 2],
         histories: &mut Histories,
     ) -> [Dual<S, 0>; V] {
-        let (mut z, mut c, mut line) = ([Dual::<S, 0>::zero(simd); V], group.positions, group.line);
+        let mut z = [Dual::<S, 0>::zero(simd); V];
+        let mut c = group.positions;
+        let mut line = group.line;
         for v in 0..V {
             (z[v].z, c[v]) = (Lanes::load(simd, re, im, v * LANES), self.layout.c(simd, c[v]));
         }
@@ -182,7 +191,8 @@ impl<R: Recurrence> Replay<'_, R> {
     /// One bit for each lane whose last `z` gives its count. The formula must have one line.
     #[inline(always)]
     fn end_as_counted<S: Simd>(&self, group: &Group<S>, z: &[Dual<S, 0>; V]) -> u64 {
-        let (mut lanes, per_log_degree) = (0, f64::from(self.recurrence.degree(0)).log2().recip());
+        let mut lanes = 0;
+        let per_log_degree = f64::from(self.recurrence.degree(0)).log2().recip();
         for v in 0..V {
             let size = z[v].z.norm_sqr();
             let error = log2(log2(size) / 16.0).mul_add(per_log_degree, group.last_ages[v]);
@@ -201,7 +211,8 @@ impl<R: Recurrence> Replay<'_, R> {
         [re, im]: &[[f64; GROUP]; 2],
         histories: &mut Histories,
     ) {
-        let (mut line, step) = (group.line, self.layout.c_step());
+        let mut line = group.line;
+        let step = self.layout.c_step();
         let points = |branch: usize| &perturbation.branch(branch).points;
         let mut at: [[(&Points, usize); LANES]; V] = [[(points(0), 0); LANES]; V];
         for (at, place) in at.as_flattened_mut().iter_mut().zip(group.first..) {
@@ -210,7 +221,8 @@ impl<R: Recurrence> Replay<'_, R> {
                 .get()
                 .map_or_else(|| (points(line()), 0), |at| (points(at.branch), at.index));
         }
-        let (mut w, mut delta) = ([Lanes::zero(simd); V], group.positions);
+        let mut w = [Lanes::zero(simd); V];
+        let mut delta = group.positions;
         for v in 0..V {
             w[v] = Lanes::load(simd, re, im, v * LANES);
             let from_reference = delta[v].add(Lanes::splat(simd, perturbation.offset));
@@ -220,7 +232,8 @@ impl<R: Recurrence> Replay<'_, R> {
         for left in (1..group.longest + 1).rev() {
             let mut z = [Dual::<S, 0>::zero(simd); V];
             for v in 0..V {
-                let (at, begun) = (&mut at[v], group.have_begun(v, left));
+                let at = &mut at[v];
+                let begun = group.have_begun(v, left);
                 let mut doubled = Lanes::gather(simd, |lane| at[lane].0.doubled[at[lane].1]);
                 z[v].z = doubled.scale_add(0.5, w[v]);
                 let mut rebased = z[v].z.extent().simd_lt(w[v].extent()).to_bitmask();
@@ -235,8 +248,8 @@ impl<R: Recurrence> Replay<'_, R> {
                         at[lane] = (points(at[lane].0.line_at(at[lane].1)), 0);
                     }
                     let rebased = mask64x8::from_bitmask(simd, rebased);
-                    (w[v], doubled) =
-                        (z[v].z.where_else(rebased, w[v]), Lanes::zero(simd).where_else(rebased, doubled));
+                    w[v] = z[v].z.where_else(rebased, w[v]);
+                    doubled = Lanes::zero(simd).where_else(rebased, doubled);
                 }
                 w[v] = self
                     .recurrence

@@ -92,8 +92,8 @@ impl ReturnMap {
         let along = own.as_ref().map(|orbit| Perturbation::new(grid, layout, orbit, job.sampling.limit));
         let Some(perturbation) = perturbation.or(along.as_ref()) else { return Vec::new() };
         let Tolerances { epsilon, valley, .. } = perturbation.tolerances;
-        let (mut parted, mut maps) =
-            (f64::from(epsilon - VALLEY_POWER * valley).max(FINEST_FIT), Vec::<Self>::new());
+        let mut parted = f64::from(epsilon - VALLEY_POWER * valley).max(FINEST_FIT);
+        let mut maps = Vec::<Self>::new();
         for &found in perturbation.orbit.returns.iter().rev().filter(|found| periods.contains(&found.period))
         {
             let follows =
@@ -123,10 +123,12 @@ impl ReturnMap {
         found: Return,
         parted: f64,
     ) -> Option<Self> {
-        let (step, degree) = (found.scale * found.by_c * perturbation.layout.step, recurrence.degree(0));
+        let step = found.scale * found.by_c * perturbation.layout.step;
+        let degree = recurrence.degree(0);
         let c = (found.scale * found.z + step * ComplexExp::from(perturbation.offset + tile.centre))
             .in_units_of(0);
-        let (size, reach) = (c.norm_sqr().sqrt(), step.in_units_of(0).norm_sqr().sqrt() * tile.radius);
+        let size = c.norm_sqr().sqrt();
+        let reach = step.in_units_of(0).norm_sqr().sqrt() * tile.radius;
         let is_resolved = step.size() > FINEST_RESOLVED_STEP;
         let (fineness, is_near) = match is_resolved {
             true => (step.size(), reach < WIDEST_TILE && size < 2.0 + reach),
@@ -201,7 +203,8 @@ impl ReturnMap {
             return None;
         }
         let per_unit = Lanes::splat(simd, self.unit.mantissa.inv() * power_of_two(shift));
-        let (mut admitted, mut lanes) = (rebased.w, 0);
+        let mut admitted = rebased.w;
+        let mut lanes = 0;
         for v in 0..N {
             admitted[v] = admitted[v].times(per_unit);
             let size = admitted[v].z.norm_sqr();

@@ -81,7 +81,8 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
             waiting.sort_by_key(|sample| (line(sample), -sample.z.exponent));
             let mut rest = &waiting[..];
             while let Some(first) = rest.first() {
-                let (exponent, at) = (first.z.exponent, Cursor::start(line(first)));
+                let exponent = first.z.exponent;
+                let at = Cursor::start(line(first));
                 let alike =
                     |it: &&Rebased<D>| line(it) == at.branch && exponent - it.z.exponent <= WIDEST_SPREAD;
                 let mut batch =
@@ -103,8 +104,9 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
     #[inline(always)]
     fn bundle<S: Simd>(&self, simd: S, batch: &Batch<D>) -> (Bundle<S, V, D>, [Tags<S>; V]) {
         let Perturbation { ref layout, offset, .. } = self.perturbation;
-        let (mut tags, mut positions, mut w) =
-            ([f64x8::splat(simd, 0.0); V], [Lanes::zero(simd); V], [Dual::zero(simd); V]);
+        let mut tags = [f64x8::splat(simd, 0.0); V];
+        let mut positions = [Lanes::zero(simd); V];
+        let mut w = [Dual::zero(simd); V];
         for v in 0..V {
             tags[v] = load(simd, &batch.tags, v * LANES);
             positions[v] = layout.positions(simd, tags[v], offset);
@@ -118,15 +120,20 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
 
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, batch: &Batch<D>, laps: &mut Laps<D>, tail: &mut Tail<R, D>) {
-        let (perturbation, recurrence, limit) = (self.perturbation, self.recurrence, self.job.sampling.limit);
-        let ((mut bundle, tags), mut live) = (self.bundle(simd, batch), u64::MAX >> (64 - batch.len));
+        let perturbation = self.perturbation;
+        let recurrence = self.recurrence;
+        let limit = self.job.sampling.limit;
+        let (mut bundle, tags) = self.bundle(simd, batch);
+        let mut live = u64::MAX >> (64 - batch.len);
         let youngest = tags.into_iter().fold(tags[0], |a, b| a.min(b)).reduce_min();
         let fullest = if batch.at.index == 0 { batch.len } else { BUNDLE };
         bundle.keep(simd, live);
-        let (layout, handover) = (&perturbation.layout, perturbation.tolerances.handover);
+        let layout = &perturbation.layout;
+        let handover = perturbation.tolerances.handover;
         let is_resolved = layout.step.exponent >= FINEST_SAMPLE_STEP && layout.julia.is_none();
         let bounds = Bounds::new(LONGEST_RUN, if is_resolved { AT_ONCE } else { handover });
-        let (mut visits, mut trailing) = (Visits::new(), None);
+        let mut visits = Visits::new();
+        let mut trailing = None;
         if let Some(trail) = &tail.trail {
             trailing = Some(Trailing::new(bundle.values(), 0, trail.checkpoints.reach));
         }
@@ -201,8 +208,8 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
             && (batch.is_new || steps >= trail.checkpoints.reach)
         {
             older.keep(simd, in_use);
-            let (along, steps) =
-                ((self.recurrence, &self.perturbation), steps.saturating_sub(trail.checkpoints.reach));
+            let along = (self.recurrence, &self.perturbation);
+            let steps = steps.saturating_sub(trail.checkpoints.reach);
             trail.checkpoints.note_bundle(simd, along, older, steps, (tags, leaving));
         }
     }
@@ -216,13 +223,14 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
         lanes: u64,
         tail: &mut Tail<R, D>,
     ) {
-        let (mut whole, layout) = (*rebased, &self.perturbation.layout);
+        let mut whole = *rebased;
+        let layout = &self.perturbation.layout;
         let line = if R::IS_QUADRATIC { 0 } else { rebased.at.branch };
         whole.rescale(0);
         for (v, &tags) in tags.iter().enumerate() {
             let c = layout.c(simd, layout.positions(simd, tags, Complex64::ZERO));
-            let (samples, mask) =
-                (Samples { z: whole.w[v], c, tags: tags + tag::span(whole.steps) }, lanes_of(simd, lanes, v));
+            let samples = Samples { z: whole.w[v], c, tags: tags + tag::span(whole.steps) };
+            let mask = lanes_of(simd, lanes, v);
             if line == 0 { tail.push(samples, mask) } else { tail.push_out_of_line(samples, mask) }
         }
         if line > 0 {

@@ -124,7 +124,8 @@ impl Polynomial {
 
     /// The value at one position, and its derivative.
     pub fn at(&self, position: Complex64) -> (Complex64, Complex64) {
-        let (x, zero) = ((position - self.disc.centre) / self.disc.radius, Complex64::ZERO);
+        let x = (position - self.disc.centre) / self.disc.radius;
+        let zero = Complex64::ZERO;
         let terms = self.coefficients[..self.terms].iter().rev();
         let (value, derivative) =
             terms.fold((zero, zero), |(sum, derivative), term| (sum * x + term, derivative * x + sum));

@@ -50,7 +50,10 @@ pub struct Surface {
 /// The Chebyshev coefficients of the cubic that has these values at the nodes.
 #[inline]
 fn chebyshev([a, b, c, d]: [Complex64; 4]) -> [Complex64; 4] {
-    let (outer, inner, wide, narrow) = (d + a, c + b, d - a, c - b);
+    let outer = d + a;
+    let inner = c + b;
+    let wide = d - a;
+    let narrow = c - b;
     [outer + inner * 2.0, (wide + narrow) * 2.0, (outer - inner) * 2.0, wide - narrow * 2.0]
         .map(|sum| sum * (1.0 / 6.0))
 }
@@ -68,8 +71,11 @@ impl Surface {
             std::array::from_fn(|v| chebyshev(std::array::from_fn(|u| probes[4 * v + u] - probes[0])));
         let terms: [_; 4] = std::array::from_fn(|i| chebyshev(rows.map(|row| row[i])));
         // A cell's image may be very oblong, so each term is judged by how far it would move a sample.
-        let (linear, half) = (Matrix { x: terms[1][0], y: terms[0][1] }, rectangle.half);
-        let (back, mut bending, mut error) = (linear.inverse(), 0.0, 0.0);
+        let linear = Matrix { x: terms[1][0], y: terms[0][1] };
+        let half = rectangle.half;
+        let back = linear.inverse();
+        let mut bending = 0.0;
+        let mut error = 0.0;
         for (i, j) in (0..PROBES).map(|k| (k / 4, k % 4)).filter(|(i, j)| i + j > 1) {
             let shift = back * terms[i][j];
             if i.max(j) < 3 {
@@ -96,7 +102,9 @@ impl Surface {
         let zero = Lanes::zero(simd);
         let Lanes { re: u, im: v } =
             positions.sub(Lanes::splat(simd, self.centre)).transform_add(self.to_coordinates, zero);
-        let (mut value, mut by_u, mut by_v) = (zero, zero, zero);
+        let mut value = zero;
+        let mut by_u = zero;
+        let mut by_v = zero;
         for &[constant, linear, square] in self.coefficients.iter().rev() {
             let square = Lanes::splat(simd, square);
             let slope = square.stretch_add(v, Lanes::splat(simd, linear));

@@ -62,6 +62,7 @@ pub fn steps_of(tag: f64) -> u64 {
 /// `x − i·y`.
 #[inline(always)]
 pub fn on_grid<S: Simd>(tags: Tags<S>) -> Lanes<S> {
-    let (bits, mask) = (tags.to_bits(), TILE as u64 - 1);
+    let bits = tags.to_bits();
+    let mask = TILE as u64 - 1;
     Lanes { re: to_float(bits & mask), im: -to_float((bits >> TILE.ilog2()) & mask) }
 }

@@ -32,7 +32,8 @@ impl<'a, S: Simd, const N: usize, const D: usize> Terms<'a, S, N, D> {
     /// `v` after one more lap. Where the terms have no derivatives, those of `v` are by an earlier `v`.
     #[inline(always)]
     pub fn lap<const E: usize>(&self, simd: S, from: &[Dual<S, E>; N]) -> [Dual<S, E>; N] {
-        let (mut powers, last) = (*from, self.map.terms.len() - 1);
+        let mut powers = *from;
+        let last = self.map.terms.len() - 1;
         for _ in 2..self.map.degree {
             for v in 0..N {
                 powers[v].z = powers[v].z.mul(from[v].z);
@@ -47,7 +48,8 @@ impl<'a, S: Simd, const N: usize, const D: usize> Terms<'a, S, N, D> {
         }
         for k in (0..last).rev() {
             for v in 0..N {
-                let (sum, term) = (&mut sums[v], self.term::<E>(simd, k, v));
+                let sum = &mut sums[v];
+                let term = self.term::<E>(simd, k, v);
                 for d in 0..E {
                     sum.dz[d] = sum.dz[d].mul_add(powers[v].z, sum.z.mul_add(powers[v].dz[d], term.dz[d]));
                 }

@@ -22,7 +22,8 @@ use super::{
 pub fn draw(sampler: &mut impl Sampler, sampling: &Sampling, grid: &Grid) {
     // Counts outside are filled in only where no channel goes with them, and the set is connected.
     let outside = sampling.channels.iter().all(Channel::is_interior) && sampling.formula.is_multibrot();
-    let (tile, regions) = (Cell::of(grid), Regions::new(grid, sampling.bands && outside));
+    let tile = Cell::of(grid);
+    let regions = Regions::new(grid, sampling.bands && outside);
     match sampling.method {
         Method::Tesseral => tesseral::draw(sampler, tile, regions),
         Method::Boundary => boundary::draw(sampler, tile, regions),

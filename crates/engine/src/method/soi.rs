@@ -19,7 +19,9 @@ type Leaf = (Cell, Option<Seed>);
 
 /// Returns the cells in which it ended.
 pub fn draw<R: Recurrence, const D: usize>(pipeline: &mut Pipeline<R, D>, tile: Cell) -> Vec<Cell> {
-    let (mut leaves, mut places, origin) = (Vec::new(), Vec::new(), pipeline.origin());
+    let mut leaves = Vec::new();
+    let mut places = Vec::new();
+    let origin = pipeline.origin();
     descend(pipeline, tile, &origin, pipeline.trailing(&origin), false, &mut leaves);
     for (cell, seed) in leaves.iter().filter_map(|(cell, seed)| Some((cell, seed.as_ref()?))) {
         places.clear();

@@ -48,11 +48,13 @@ fn uniform(planes: &Planes, cell: Cell, regions: Regions) -> Option<f64> {
 /// The new samples of the cut across the longer side, and the two rectangles that share it.
 fn halve(cell: Cell, inside: Cell) -> (Cell, [Cell; 2]) {
     if cell.width >= cell.height {
-        let (before, x) = (cell.width / 2, cell.x + cell.width / 2);
+        let before = cell.width / 2;
+        let x = cell.x + cell.width / 2;
         let halves = [Cell { width: before + 1, ..cell }, Cell { x, width: cell.width - before, ..cell }];
         (Cell { x, width: 1, ..inside }, halves)
     } else {
-        let (before, y) = (cell.height / 2, cell.y + cell.height / 2);
+        let before = cell.height / 2;
+        let y = cell.y + cell.height / 2;
         let halves = [Cell { height: before + 1, ..cell }, Cell { y, height: cell.height - before, ..cell }];
         (Cell { y, height: 1, ..inside }, halves)
     }

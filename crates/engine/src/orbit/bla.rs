@@ -69,14 +69,19 @@ impl BlaStep<Complex64> {
     pub fn of_squares(doubled: &[Complex64]) -> Option<Self> {
         let size = |value: Complex64| 0.5 * rough_log2(value.norm_sqr()) as f32;
         let (mut a, mut b) = (Complex64::ONE, Complex64::ZERO);
-        let (mut radius, mut c_radius, mut dip) = (f32::INFINITY, f32::INFINITY, 0.0);
+        let mut radius = f32::INFINITY;
+        let mut c_radius = f32::INFINITY;
+        let mut dip = 0.0;
         for &factor in doubled {
             let own = size(factor);
-            (radius, c_radius, dip) =
-                (radius.min(own - size(a)), c_radius.min(own - size(b)), dip + own.min(0.0));
+            radius = radius.min(own - size(a));
+            c_radius = c_radius.min(own - size(b));
+            dip += own.min(0.0);
             (a, b) = (factor * a, factor * b + 1.0);
         }
-        let (a, b, steps) = (ComplexExp::new(a, 0), ComplexExp::new(b, 0), doubled.len() as u32);
+        let a = ComplexExp::new(a, 0);
+        let b = ComplexExp::new(b, 0);
+        let steps = doubled.len() as u32;
         Some(Self { a, b, radius, c_radius, dip, steps, iterations: steps.into() }).filter(Self::fits_f64)
     }
 }

@@ -35,7 +35,8 @@ pub struct Orbit {
 
 impl Orbit {
     pub(super) fn new(formula: &Formula, re: Float, im: Float, branches: Vec<Points>) -> Self {
-        let (mut returns, degree) = (Vec::new(), formula.highest_degree());
+        let mut returns = Vec::new();
+        let degree = formula.highest_degree();
         let branch = |points: Points| {
             let (mut complex_table, mut matrix_table) = (Table::default(), Table::default());
             let single = |index: usize| {
@@ -81,8 +82,10 @@ impl Orbit {
         const LONGEST: usize = 1 << 13;
         /// An orbit whose derivative by `z₁` is smaller has fallen into a cycle.
         const CAPTURED: f64 = 1e-15;
-        let (mut points, mut z) = (Points::default(), c);
-        let (mut spread, mut by_z) = (Complex64::from(radius), Complex64::ONE);
+        let mut points = Points::default();
+        let mut z = c;
+        let mut spread = Complex64::from(radius);
+        let mut by_z = Complex64::ONE;
         while points.last_index() < LONGEST
             && z.norm_sqr() < 4.0
             && spread.norm_sqr() < 1.0

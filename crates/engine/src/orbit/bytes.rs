@@ -30,7 +30,8 @@ pub fn write_integer(integer: &Integer, bytes: &mut Vec<u8>) {
 }
 
 pub fn read_integer(bytes: &mut &[u8]) -> Option<Integer> {
-    let ([sign], len) = (take(bytes)?, u32::from_le_bytes(take(bytes)?));
+    let [sign] = take(bytes)?;
+    let len = u32::from_le_bytes(take(bytes)?);
     let magnitude = Integer::from_digits(bytes.split_off(..len as usize)?, Order::Lsf);
     Some(if sign == 0 { magnitude } else { -magnitude })
 }

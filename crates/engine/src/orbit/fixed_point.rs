@@ -27,7 +27,8 @@ impl FixedPoint {
 
     /// The exact product.
     pub fn times(&self, other: &Self) -> Self {
-        let ([a, b], [c, d]) = (&self.parts, &other.parts);
+        let [a, b] = &self.parts;
+        let [c, d] = &other.parts;
         Self {
             parts: [Integer::from(a * c) - b * d, Integer::from(a * d) + b * c],
             bits: self.bits + other.bits,

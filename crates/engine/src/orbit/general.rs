@@ -31,12 +31,15 @@ pub fn trace(
     cancel: &AtomicBool,
     traced: &AtomicU64,
 ) -> Result<Vec<Points>> {
-    let (lines, bits) = (formula.lines(), (GUARD_BITS - radius.min(0)) as u32);
-    let (precision, mut room) = (formula.precision_for(bits) as i32, MOST_VALUES);
+    let lines = formula.lines();
+    let bits = (GUARD_BITS - radius.min(0)) as u32;
+    let precision = formula.precision_for(bits) as i32;
+    let mut room = MOST_VALUES;
     // Past this power of two, `|z|^degree` outgrows `c` for good.
     let escaped = formula.julia().map_or(2, |[re, im]| ComplexExp::from_floats(re, im).exponent.max(0) + 2);
     let branch = |which: usize| {
-        let (is_critical, mut orbit) = (which < lines.len(), BigOrbit::new(formula, sample, bits));
+        let is_critical = which < lines.len();
+        let mut orbit = BigOrbit::new(formula, sample, bits);
         let mut points = Points::new(formula, which.min(lines.len() - 1));
         if is_critical {
             orbit = orbit.critical();
@@ -45,11 +48,13 @@ pub fn trace(
             points.push(ComplexExp::from_floats(sample[0], sample[1]));
         }
         // The derivatives by `c` and by the point of index 1.
-        let (mut by_c, mut by_first) = (MatrixExp::ZERO, MatrixExp::ONE);
+        let mut by_c = MatrixExp::ZERO;
+        let mut by_first = MatrixExp::ONE;
         // Where a cycle is certain. Elsewhere one close pass of zero also shrinks the derivative that much.
         let captured = if is_critical && lines.len() == 1 { CAPTURED_BELOW } else { -precision };
         loop {
-            let (index, z) = (points.last_index(), points.at(points.last_index()));
+            let index = points.last_index();
+            let z = points.at(points.last_index());
             let frame = match formula.julia() {
                 None => mean_size(by_c) + f64::from(radius),
                 Some(_) if is_critical => f64::from(-precision),
@@ -67,7 +72,8 @@ pub fn trace(
                 return Err(Error::Interrupted);
             }
             room = room.checked_sub(1 + formula.most_operands()).ok_or_else(|| too_long(index as u64))?;
-            let (line, mut operands) = (&lines[points.line_at(index)], Vec::new());
+            let line = &lines[points.line_at(index)];
+            let mut operands = Vec::new();
             points.push(orbit.iterate(line, &mut operands));
             let jacobian = Jacobian::of(line, &operands).matrix;
             points.set_operands(index, &operands);

@@ -138,7 +138,8 @@ impl Periods {
     pub fn repeat(&mut self, walker: &mut Walker, index: usize, cancel: &AtomicBool) -> Result<()> {
         self.pass(walker);
         let which = self.all.partition_point(|period| period.index < index);
-        let (lap, gain) = (self.all[which].span, walker.by_c * walker.rounded.doubled());
+        let lap = self.all[which].span;
+        let gain = walker.by_c * walker.rounded.doubled();
         let Span { by_first, radius, c_radius } = &mut self.span;
         *radius = (lap.radius - by_first.exponent).min(*radius);
         *c_radius = (lap.radius - gain.exponent.max(0)).min(lap.c_radius).min(*c_radius);
@@ -212,7 +213,9 @@ impl Periods {
         let span = |bytes: &mut &[u8]| {
             Some(Span { by_first: read_complex(bytes)?, radius: number(bytes)?, c_radius: number(bytes)? })
         };
-        let (own, least, count) = (span(bytes)?, number(bytes)?, number(bytes)?);
+        let own = span(bytes)?;
+        let least = number(bytes)?;
+        let count = number(bytes)?;
         let period = |_| {
             let index = number(bytes)?;
             Some(Period::new(index as usize, index as u64, span(bytes)?, read_complex(bytes)?))

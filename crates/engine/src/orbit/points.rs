@@ -53,7 +53,9 @@ pub struct Points {
 
 impl Points {
     pub fn new(formula: &Formula, first_line: usize) -> Self {
-        let (doubled, tiny, lines) = (vec![Complex64::ZERO], Vec::new(), formula.lines().len());
+        let doubled = vec![Complex64::ZERO];
+        let tiny = Vec::new();
+        let lines = formula.lines().len();
         let stride = if formula.is_quadratic() { 0 } else { formula.most_operands() };
         Self {
             doubled,
@@ -126,7 +128,9 @@ impl Points {
 
     /// Adds the points from index 1 to before `period`, most of them as a repeat.
     pub fn repeat(&mut self, period: usize) {
-        let (index, source, start) = (self.doubled.len(), period - SPELLED_OUT, self.iterations() + 1);
+        let index = self.doubled.len();
+        let source = period - SPELLED_OUT;
+        let start = self.iterations() + 1;
         self.repeats.push(Repeat { index, source, start, end: start + self.iteration(source) - 1 });
         self.tiny.push((index, self.at(1)));
         self.doubled.push(Complex64::ZERO);

@@ -154,7 +154,8 @@ impl Reference {
             self.tracer()
         });
         // Growing by half at least keeps the rebuilding of the table linear in the final length.
-        let (length, start) = ((limit + 1).max(points.iterations() / 2 * 3), Instant::now());
+        let length = (limit + 1).max(points.iterations() / 2 * 3);
+        let start = Instant::now();
         let outcome = tracer.extend(points, length, cancel, &self.traced);
         if let (Some(path), Ok(()) | Err(Error::Interrupted)) = (&self.file, &outcome)
             && start.elapsed() >= self.worth_keeping

@@ -53,7 +53,7 @@ impl Series {
         mut probe: Walker,
         mut lap: impl FnMut(&mut Walker) -> Result<()>,
     ) -> Result<Option<Self>> {
-        let (terms, decay) = (demand.terms(radius), demand.decay(radius));
+        let terms = demand.terms(radius);
         let by_c = ComplexExp { exponent: demand.gain - demand.size - 1, ..ComplexExp::ONE };
         let precision = demand.bits.max(probe.bits_for(by_c)) + SLACK;
         let root = |k: usize| {
@@ -61,7 +61,8 @@ impl Series {
             let (sine, cosine) = angle.sin_cos(Float::new(precision as u32 + 16));
             FixedPoint::new([&cosine, &sine], precision)
         };
-        let (roots, mut ends): (Vec<_>, Vec<_>) = ((0..2 * terms).map(root).collect(), Vec::new());
+        let roots: Vec<_> = (0..2 * terms).map(root).collect();
+        let mut ends = Vec::new();
         for root in &roots[..terms] {
             probe.move_to(root.clone().scaled(demand.size), by_c);
             lap(&mut probe)?;
@@ -76,7 +77,8 @@ impl Series {
             FixedPoint { parts: sum.parts.map(|part| part / terms as u32), ..sum }
         };
         let coefficients: Vec<_> = (0..terms).map(coefficient).collect();
-        let holds = coefficients[terms - 1].rounded().exponent < decay.max(2 * SLACK) - demand.bits + SLACK;
+        let allowed = demand.decay(radius).max(2 * SLACK) - demand.bits + SLACK;
+        let holds = coefficients[terms - 1].rounded().exponent < allowed;
         Ok(holds.then_some(Self { demand, coefficients }))
     }
 

@@ -44,9 +44,11 @@ impl<M: Mantissa> Table<M> {
         several: impl Fn(&[Complex64]) -> Option<BlaStep<M>>,
         single: impl Fn(usize) -> BlaStep<M> + Copy,
     ) -> Self {
-        let (end, mut table) = (points.last_index(), Self::default());
+        let end = points.last_index();
+        let mut table = Self::default();
         let mut sources: BTreeSet<_> = points.repeats.iter().map(|repeat| repeat.source).collect();
-        let (mut shortest, mut so_far) = (Vec::with_capacity(end.div_ceil(SHORTEST)), None);
+        let mut shortest = Vec::with_capacity(end.div_ceil(SHORTEST));
+        let mut so_far = None;
         let one =
             |table: &Self, index| table.repeat_at(points, index).copied().unwrap_or_else(|| single(index));
         let mut prefixes = Prefixes::default();
@@ -130,7 +132,8 @@ fn slow_by<M: Mantissa>(levels: &[Vec<BlaStep<M>>]) -> Vec<usize> {
             let (first, second) = (summed[2 * at], summed[2 * at + 1] - below[2 * at].a.size() as f32);
             // About −log₂(2^−first + 2^−second).
             summed[at] = first.min(second) - (1.0 - (first - second).abs() / 4.0).max(0.0);
-            let (slowness, end) = (((skip.radius - summed[at]) as usize).min(k + 1), 1 + (at + 1) * steps);
+            let slowness = ((skip.radius - summed[at]) as usize).min(k + 1);
+            let end = 1 + (at + 1) * steps;
             slow_by.resize(slow_by.len().max(slowness), end);
             slow_by[..slowness].iter_mut().for_each(|by| *by = end.min(*by));
         }

@@ -121,7 +121,8 @@ impl Integers {
     }
 
     fn step(&mut self, bits: i32) -> ComplexExp {
-        let ([x, y], [sum, difference, real, cross]) = (&self.z.parts, &mut self.scratch);
+        let [x, y] = &self.z.parts;
+        let [sum, difference, real, cross] = &mut self.scratch;
         sum.assign(x + y);
         difference.assign(x - y);
         real.assign(&*sum * &*difference);
@@ -149,9 +150,11 @@ mod tests {
             let digits = (0..bits - 12).fold(Integer::new(), |digits, _| (digits << 1) + random.u8(..2));
             let c = FixedPoint { parts: [&digits - (Integer::from(2) << bits), digits >> (bits - 20)], bits };
             for level in [Level::new(), Level::baseline()] {
-                let (mut limbs, mut integers) = (Limbs::new(&c, level).unwrap(), Integers::new(c.clone()));
+                let mut limbs = Limbs::new(&c, level).unwrap();
+                let mut integers = Integers::new(c.clone());
                 for step in 0..(bits - 60) / 2 {
-                    let (got, expected) = (limbs.step(bits - step), integers.step(bits));
+                    let got = limbs.step(bits - step);
+                    let expected = integers.step(bits);
                     assert!(
                         (got.in_units_of(0) - expected.in_units_of(0)).norm() < 1e-14,
                         "{bits} bits, step {step}"

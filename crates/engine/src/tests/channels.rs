@@ -34,7 +34,8 @@ fn by_definition(channel: Channel, z: &[Complex64], c: Complex64, count: f64) ->
         let end = z[z.len() - 1];
         return vec![end.re, end.im];
     };
-    let (window, age) = (f64::from(window), |n: usize| count + 3.0 - n as f64);
+    let window = f64::from(window);
+    let age = |n: usize| count + 3.0 - n as f64;
     let within = |first: usize| (first..z.len()).filter(move |&n| age(n) > 0.0 && age(n) < window);
     let mean = |first: usize, term: &dyn Fn(usize) -> f64| {
         let weight = |n: usize| age(n).min(1.0) * (1.0 - age(n) / window);
@@ -68,7 +69,8 @@ fn by_definition(channel: Channel, z: &[Complex64], c: Complex64, count: f64) ->
 
 /// Returns how many samples were far enough from the set to be compared.
 pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
-    let (channels, mut random) = (statistics(window), fastrand::Rng::with_seed(9));
+    let channels = statistics(window);
+    let mut random = fastrand::Rng::with_seed(9);
     let all = [Method::Scan, Method::Auto].map(|method| (method, spot.sample(method, channels.clone())));
     let is_compared = |_: &usize| {
         let (x, y) = (random.usize(..spot.grid.width), random.usize(..spot.grid.height));
@@ -78,7 +80,8 @@ pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
             Some([c_re, c_im]) => (rounded(&re, &im), rounded(c_re, c_im)),
             None => (Complex64::ZERO, rounded(&re, &im)),
         };
-        let (mut z, orbit) = (vec![first], &mut BigOrbit::new(&spot.formula, [&re, &im], re.prec()));
+        let mut z = vec![first];
+        let orbit = &mut BigOrbit::new(&spot.formula, [&re, &im], re.prec());
         let escape = Escape::of(orbit, &spot.formula, &spot.grid, spot.limit, &GO_ON, |next| z.push(next));
         let Some(escape) = escape.filter(|escape| escape.distance.norm() > 0.1) else { return false };
         for ((method, planes), channel) in
@@ -88,8 +91,8 @@ pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
             let scale = truth.iter().fold(1.0, |most: f64, value| most.max(value.abs()));
             let scale = scale * if channel == Channel::FinalZ { 20.0 } else { 1.0 };
             for (plane, truth) in planes.of(channel).iter().zip(truth) {
-                let (found, allowed) =
-                    (f64::from(plane[y * TILE + x]), scale * (0.002 + 0.002 / escape.distance.norm()));
+                let found = f64::from(plane[y * TILE + x]);
+                let allowed = scale * (0.002 + 0.002 / escape.distance.norm());
                 assert!(
                     (found - truth).abs() < allowed,
                     "{found}, not {truth}: {channel:?}, {method:?} at ({x}, {y}) of {:?}",
@@ -104,8 +107,8 @@ pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
 
 #[test]
 fn statistics_on_a_dive() {
-    let (mut compared, mut windows) =
-        (check_statistics(&Spot::whole_set(), 30, 60), [30, 5, 128].into_iter().cycle());
+    let mut compared = check_statistics(&Spot::whole_set(), 30, 60);
+    let mut windows = [30, 5, 128].into_iter().cycle();
     Spot::whole_set().dive(3, 90, |spot| compared += check_statistics(spot, windows.next().unwrap(), 12));
     assert!(compared > 120, "{compared}");
 }
@@ -135,7 +138,8 @@ fn statistics_beside_minibrots() {
 fn statistics_of_other_formulas() {
     let hybrid = formula(&["sqr add", "absx absy sqr mul add", "sqr absx add"]);
     for formula in [hybrid, formula(&["sqr sqr mul add"]), julia(Formula::default(), "0", "1")] {
-        let (whole, mut compared) = (Spot::whole(formula), 0);
+        let whole = Spot::whole(formula);
+        let mut compared = 0;
         assert!(check_statistics(&whole, 30, 20) > 5);
         whole.dive(1, 72, |spot| compared += check_statistics(spot, 30, 8));
         assert!(compared > 30, "{compared}");
@@ -144,10 +148,12 @@ fn statistics_of_other_formulas() {
 
 #[test]
 fn statistics_do_not_jump_between_bands() {
-    let (spot, channels) = (Spot::at("-0.76", "0.33", 12.0, 100), statistics(8));
+    let spot = Spot::at("-0.76", "0.33", 12.0, 100);
+    let channels = statistics(8);
     let planes = spot.sample(Method::Auto, channels.clone());
     for channel in channels.iter().filter(|&channel| channel != Channel::FinalZ) {
-        let (plane, mut steepest) = (&planes.of(channel)[0], [0f32; 2]);
+        let plane = &planes.of(channel)[0];
+        let mut steepest = [0f32; 2];
         for at in (0..planes.counts.len() - 1)
             .filter(|&at| (planes.counts[at] - planes.counts[at + 1]).abs() < 0.05)
         {
@@ -196,7 +202,8 @@ fn the_other_arithmetics_give_the_same_planes() {
 
 /// The period and the multiplier of the cycle that a point's orbit has settled into by the limit.
 fn settled_cycle(spot: &Spot, x: f64, y: f64) -> Option<(usize, Complex64)> {
-    let ((re, im), line) = (spot.grid.point(x, y), &spot.formula.lines()[0]);
+    let (re, im) = spot.grid.point(x, y);
+    let line = &spot.formula.lines()[0];
     let mut orbit = BigOrbit::new(&spot.formula, [&re, &im], re.prec());
     let points =
         (0..spot.limit).map(|_| Some(orbit.iterate(line, &mut Vec::new())).filter(|z| z.exponent < 2));
@@ -229,13 +236,15 @@ fn check_interior(spot: &Spot, probes: usize) -> Vec<usize> {
         .collect();
     let described = inside.iter().filter(|&&at| all[0].of(Channel::Period)[0][at] > 0.0);
     assert!(described.count() > inside.len() * 9 / 10);
-    let (mut random, roots) = (fastrand::Rng::with_seed(2), f64::from(spot.formula.highest_degree() - 1));
+    let mut random = fastrand::Rng::with_seed(2);
+    let roots = f64::from(spot.formula.highest_degree() - 1);
     let compare = |_| {
         let at = inside[random.usize(..inside.len())];
         let (x, y) = ((at % TILE) as f64, (at / TILE) as f64);
         let ((period, multiplier), (_, beside)) =
             settled_cycle(spot, x, y).zip(settled_cycle(spot, x + 1e-3, y))?;
-        let (root, slope) = (multiplier.norm().powf(roots.recip()), (beside - multiplier) * 1e3);
+        let root = multiplier.norm().powf(roots.recip());
+        let slope = (beside - multiplier) * 1e3;
         let distance = -multiplier / slope * roots * (1.0 - root * root) / root;
         for planes in &all {
             let pair =

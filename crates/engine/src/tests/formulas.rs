@@ -69,7 +69,8 @@ fn count_by_words(formula: &Formula, sample: (Float, Float), limit: u64) -> f64 
 
 #[test]
 fn the_judge_agrees_with_the_words_of_random_formulas() {
-    let (mut random, mut escaped) = (fastrand::Rng::with_seed(3), 0);
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut escaped = 0;
     for trial in 0..300 {
         let plain = random_formula(&mut random);
         let formula = if trial % 3 == 0 { julia(plain, "-0.3", "0.6") } else { plain };
@@ -96,7 +97,9 @@ fn the_judge_agrees_with_the_words_of_random_formulas() {
 
 /// Dives into the whole set of a formula, checks it on the way, and returns the depth that it reached.
 fn check_dive(formula: Formula, seed: u64, doublings: usize, every: usize) -> f64 {
-    let (whole, mut visits, mut depth) = (Spot::whole(formula), 0, 0.0);
+    let whole = Spot::whole(formula);
+    let mut visits = 0;
+    let mut depth = 0.0;
     whole.check(12);
     whole.dive(seed, doublings, |spot| {
         (visits, depth) = (visits + 1, -spot.grid.step.size());

@@ -31,8 +31,8 @@ impl Minibrot {
         let precision = nucleus.prec();
         let mut size = Float::new(precision);
         for _ in 0..12 {
-            let (mut z, [mut by_c, mut by_z]) =
-                (nucleus.clone(), [1; 2].map(|one| Float::with_val(precision, one)));
+            let mut z = nucleus.clone();
+            let [mut by_c, mut by_z] = [1; 2].map(|one| Float::with_val(precision, one));
             for _ in 1..period {
                 (by_c, by_z) = (by_c * &z * 2u32 + 1u32, by_z * &z * 2u32);
                 z = z.square() + &nucleus;
@@ -53,9 +53,10 @@ impl Minibrot {
 
 /// The period of each return map that a tile gets, and whether all its samples start on it.
 pub fn maps(Spot { formula, grid, orbit, limit }: &Spot) -> Vec<(u64, bool)> {
-    let (sampling, layout) = (Sampling::new(formula.clone(), *limit), Layout::new(grid, formula));
-    let (job, along) =
-        (Job::new(&sampling, &GO_ON), orbit.as_ref().map(|it| Perturbation::new(grid, layout, it, *limit)));
+    let sampling = Sampling::new(formula.clone(), *limit);
+    let layout = Layout::new(grid, formula);
+    let job = Job::new(&sampling, &GO_ON);
+    let along = orbit.as_ref().map(|it| Perturbation::new(grid, layout, it, *limit));
     let maps = match formula.is_quadratic() {
         true => ReturnMap::near(job, Quadratic, grid, along.as_ref(), 1..=*limit),
         false => ReturnMap::near(job, &General::new(formula), grid, along.as_ref(), 1..=*limit),
@@ -129,7 +130,8 @@ fn a_minibrot_smaller_than_a_sample_gets_no_map() {
 
 #[test]
 fn frames_that_are_all_interior_do_not_cost_the_limit() {
-    let (minibrot, limit) = (Minibrot::near_the_tip(30), 2_000_000_000);
+    let minibrot = Minibrot::near_the_tip(30);
+    let limit = 2_000_000_000;
     let spots = [
         Spot::at("-0.2", "0.3", 12.0, limit),
         Spot::at("-1.31", "0.01", 16.0, limit),

@@ -27,7 +27,8 @@ fn random_places_on_the_boundary() {
 #[test]
 fn random_places_past_1e30_and_past_the_range_of_f64() {
     for (seed, doublings) in [(20, 400), (21, 1260)] {
-        let (mut visits, mut depth) = (0, 0.0);
+        let mut visits = 0;
+        let mut depth = 0.0;
         Spot::whole_set().dive(seed, doublings, |spot| {
             (visits, depth) = (visits + 1, -spot.grid.step.size());
             if visits % 20 == 0 {
@@ -97,8 +98,8 @@ fn an_orbit_is_the_same_however_it_grew() {
 #[test]
 fn a_longer_orbit_changes_neither_samples_nor_effort() {
     for limit in [1000, 1025, 3333] {
-        let (spot, longer) = (Spot::at("-1.9", "0", 3000.0, limit), Spot::at("-1.9", "0", 3000.0, 9000));
-        let longer = Spot { limit, ..longer };
+        let spot = Spot::at("-1.9", "0", 3000.0, limit);
+        let longer = Spot { limit, ..Spot::at("-1.9", "0", 3000.0, 9000) };
         for method in [Method::Scan, Method::Auto] {
             assert_eq!(spot.fill(method, false, Level::new()), longer.fill(method, false, Level::new()));
         }

@@ -15,7 +15,8 @@ fn a_jump_shortens_a_spiral() {
     for (re, im, depth) in SPIRALS {
         let spot = Spot::at(re, im, depth, 130_000);
         let field = spot.fill(Method::Scan, true, Level::new());
-        let (effort, (least, _)) = (field.effort as f64 / (101.0 * 75.0), field.count_range().unwrap());
+        let effort = field.effort as f64 / (101.0 * 75.0);
+        let (least, _) = field.count_range().unwrap();
         assert!(effort < 0.7 * least, "{effort} for {least} steps");
         spot.judge(&[(Method::Scan, field)], 8).unwrap();
     }

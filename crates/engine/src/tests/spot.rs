@@ -122,7 +122,8 @@ impl Spot {
             cancel: &GO_ON,
         };
         let mut random = fastrand::Rng::with_seed(7);
-        let (mut verdicts, mut interior) = (vec![Vec::new(); fields.len()], 0);
+        let mut verdicts = vec![Vec::new(); fields.len()];
+        let mut interior = 0;
         for probe in 0..probes {
             let (x, y) = if probe == 0 { (50, 36) } else { (random.usize(..101), random.usize(..75)) };
             let mut truth = judge.truth((x as f64, y as f64));
@@ -171,8 +172,8 @@ impl Spot {
             candidates.sort_by(|&a, &b| field.counts[a].total_cmp(&field.counts[b]));
             let chosen = candidates[random.usize(..candidates.len().div_ceil(2))];
             let (re, im) = self.grid.point((chosen % TILE) as f64, (chosen / TILE) as f64);
-            let (depth, limit) =
-                (5.5 + random.f64() - self.grid.step.size(), 3 * field.counts[chosen] as u64 + 500);
+            let depth = 5.5 + random.f64() - self.grid.step.size();
+            let limit = 3 * field.counts[chosen] as u64 + 500;
             let step = ComplexExp::from_polar(-depth, 360.0 * random.f64());
             self = Self::of(self.formula, (&re, &im), step, Stretch::NONE, limit);
             visit(&self);

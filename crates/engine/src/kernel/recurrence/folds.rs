@@ -90,7 +90,9 @@ impl FoldedSquare {
     /// `z ← f(z) + c`, where `dc` are the derivatives of `c`.
     #[inline(always)]
     pub fn iterate<S: Simd, const D: usize>(&self, z: &mut Dual<S, D>, c: Lanes<S>, dc: &[Lanes<S>; D]) {
-        let (Lanes { re: x, im: y }, square, doubled) = (z.z, z.z.square(), z.z.add(z.z));
+        let Lanes { re: x, im: y } = z.z;
+        let square = z.z.square();
+        let doubled = z.z.add(z.z);
         let signs = [
             (square.re.to_bits() & self.real[0]) ^ self.real[1],
             (x.to_bits() & self.imaginary[0]) ^ (y.to_bits() & self.imaginary[1]) ^ self.imaginary[2],

@@ -116,7 +116,8 @@ impl Recurrence for &General {
         steps: u32,
         size: f64,
     ) {
-        let (points, step) = (&perturbation.branch(bundle.at.branch).points, perturbation.layout.c_step());
+        let points = &perturbation.branch(bundle.at.branch).points;
+        let step = perturbation.layout.c_step();
         bundle.rescale(size as i32);
         let mut line = points.line_at(bundle.at.index);
         for index in bundle.at.index..bundle.at.index + steps.max(1) as usize {
@@ -126,10 +127,8 @@ impl Recurrence for &General {
                 (line, None) => {
                     let before = differences(simd, line, operands, &mut bundle.w, bundle.exponent);
                     bundle.exponent = before.max(bundle.delta_size as i32);
-                    let (own, share) = (
-                        power_of_two(before - bundle.exponent),
-                        power_of_two(step.exponent - bundle.exponent),
-                    );
+                    let own = power_of_two(before - bundle.exponent);
+                    let share = power_of_two(step.exponent - bundle.exponent);
                     for v in 0..V {
                         bundle.w[v] = add_delta(simd, bundle.w[v].scale(own), bundle.delta[v], step, share);
                     }
@@ -185,11 +184,13 @@ fn perturb_folded_square<S: Simd, const V: usize, const D: usize>(
             |is_folded: bool, at: usize| if is_folded { operands[at].in_units_of(exponent).re } else { 0.0 };
         [part(folds.abs[0], first), part(folds.abs[1], first + usize::from(folds.abs[0]))]
     };
-    let (old, at) = (bundle.exponent, usize::from(before.abs[0]) + usize::from(before.abs[1]));
+    let old = bundle.exponent;
+    let at = usize::from(before.abs[0]) + usize::from(before.abs[1]);
     let new = (old + old.max(operands[at].exponent + 1)).max(bundle.delta_size as i32);
-    let (input, output) = (parts(before, 0, old), parts(after, at + 1, new));
-    let (doubled, unit) =
-        (Lanes::splat(simd, operands[at].in_units_of(new - old - 1)), power_of_two(2 * old - new));
+    let input = parts(before, 0, old);
+    let output = parts(after, at + 1, new);
+    let doubled = Lanes::splat(simd, operands[at].in_units_of(new - old - 1));
+    let unit = power_of_two(2 * old - new);
     let share = power_of_two(step.exponent - new);
     for v in 0..V {
         let mut w = bundle.w[v];

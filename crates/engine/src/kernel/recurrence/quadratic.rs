@@ -98,7 +98,8 @@ impl Recurrence for Quadratic {
         steps: u32,
         size: f64,
     ) {
-        let (points, step) = (&perturbation.branch(bundle.at.branch).points, perturbation.layout.c_step());
+        let points = &perturbation.branch(bundle.at.branch).points;
+        let step = perturbation.layout.c_step();
         if steps == 0 {
             return once(simd, bundle, step, points.at(bundle.at.index).doubled(), size as i32);
         }
@@ -149,8 +150,10 @@ fn run<S: Simd, const V: usize, const D: usize, const SCALED: bool>(
     exponent: i32,
 ) {
     bundle.rescale(exponent);
-    let (unit, dc) = (power_of_two(exponent), Lanes::splat(simd, step.in_units_of(exponent)));
-    let (mut w, mut delta) = (bundle.w, bundle.delta);
+    let unit = power_of_two(exponent);
+    let dc = Lanes::splat(simd, step.in_units_of(exponent));
+    let mut w = bundle.w;
+    let mut delta = bundle.delta;
     for lanes in &mut delta {
         *lanes = lanes.scale(power_of_two(step.exponent - exponent));
     }
@@ -173,8 +176,8 @@ fn once<S: Simd, const V: usize, const D: usize>(
 ) {
     let exponent = (doubled.exponent + size).max(bundle.delta_size as i32).max(2 * size);
     let doubled = Lanes::splat(simd, doubled.in_units_of(exponent - bundle.exponent));
-    let (unit, share) =
-        (power_of_two(2 * bundle.exponent - exponent), power_of_two(step.exponent - exponent));
+    let unit = power_of_two(2 * bundle.exponent - exponent);
+    let share = power_of_two(step.exponent - exponent);
     let dc = Lanes::splat(simd, step.mantissa * share);
     for v in 0..V {
         bundle.w[v] = square::<S, D, true>(

@@ -96,13 +96,15 @@ pub fn differences<S: Simd, const V: usize, const D: usize, O: Operands + ?Sized
     w: &mut [Dual<S, D>; V],
     mut exponent: i32,
 ) -> i32 {
-    let (mut stored, mut stored_exponent, mut next) = (*w, exponent, 0);
+    let mut stored = *w;
+    let mut stored_exponent = exponent;
+    let mut next = 0;
     for &step in line.steps() {
         match step {
             Step::Square => {
                 let growth = if O::SCALED { exponent.max(operands.exponent(next) + 1) } else { 0 };
-                let (doubled, unit) =
-                    (operands.in_units_of(simd, next, growth - 1), power_of_two(exponent - growth));
+                let doubled = operands.in_units_of(simd, next, growth - 1);
+                let unit = power_of_two(exponent - growth);
                 for w in &mut *w {
                     *w = square::<S, D, true>(*w, unit, doubled, Dual::zero(simd));
                 }
@@ -115,8 +117,8 @@ pub fn differences<S: Simd, const V: usize, const D: usize, O: Operands + ?Sized
                 let new = both
                     .max(operands.exponent(next) + stored_exponent)
                     .max(operands.exponent(next + 1) + exponent);
-                let (own, unit) =
-                    (operands.in_units_of(simd, next, new - stored_exponent), power_of_two(both - new));
+                let own = operands.in_units_of(simd, next, new - stored_exponent);
+                let unit = power_of_two(both - new);
                 let other = operands.in_units_of(simd, next + 1, new - exponent);
                 for v in 0..V {
                     let (first, second) = (w[v].z.scale_add(unit, own), stored[v].z.scale_add(unit, other));

@@ -104,7 +104,8 @@ impl<'a> Spirals<'a> {
         // A series may be in vain, so it must cost less than the steps so far, and than those left.
         let steps = tag::steps_of(queue.tag(at));
         let affordable = steps.min(self.job.sampling.limit.saturating_sub(steps) / 2).isqrt() as usize;
-        let (terms, u) = (best.min(affordable).min(*TERMS.end()), queue.z(at) - multiplier / 2.0);
+        let terms = best.min(affordable).min(*TERMS.end());
+        let u = queue.z(at) - multiplier / 2.0;
         TERMS.contains(&terms).then_some(Candidate {
             at,
             multiplier,
@@ -130,7 +131,8 @@ impl<'a> Spirals<'a> {
         let radii = series.radius();
         let guess = Lanes::gather(simd, |lane| own(lane).estimate / radii[lane]);
         let (start, solved) = series.invert(simd, Lanes::gather(simd, |lane| own(lane).u), guess);
-        let (mut steps, solved) = ([0; LANES], solved.to_bitmask());
+        let mut steps = [0; LANES];
+        let solved = solved.to_bitmask();
         for (lane, it) in group.iter().enumerate() {
             let tag = queue.tag(it.at);
             let mut radius = it.estimate.norm_sqr().sqrt();
@@ -152,7 +154,8 @@ impl<'a> Spirals<'a> {
         if queue.dz(0).is_some() {
             // `c = λ/2 − λ²/4`, `z = λ/2 + ψ(x)`, and `x` ends as `λⁿx`.
             let d_multiplier = Lanes::gather(simd, |lane| 2.0 * self.dc / (1.0 - own(lane).multiplier));
-            let (partial, half) = (series.by_multiplier(simd), Lanes::splat(simd, 0.5.into()));
+            let partial = series.by_multiplier(simd);
+            let half = Lanes::splat(simd, 0.5.into());
             let at_start = partial.at(simd, start).0.add(half).mul(d_multiplier);
             let at_end = partial.at(simd, end).0.add(half).mul(d_multiplier);
             dz = Lanes::gather(simd, |lane| queue.dz(own(lane).at).unwrap_or_default());
@@ -162,7 +165,8 @@ impl<'a> Spirals<'a> {
         }
         for (_, lane) in each_lane(solved).filter(|&(_, lane)| steps[lane] > 0) {
             let Candidate { at, multiplier, .. } = group[lane];
-            let (z, tag) = (multiplier / 2.0 + u.get(lane), queue.tag(at) + tag::span(steps[lane].into()));
+            let z = multiplier / 2.0 + u.get(lane);
+            let tag = queue.tag(at) + tag::span(steps[lane].into());
             queue.set(at, z, dz.get(lane), tag);
             trail.iter_mut().for_each(|trail| trail.set(at, z, dz.get(lane), tag));
         }
@@ -191,10 +195,12 @@ fn estimate<S: Simd>(simd: S, candidates: &mut [Candidate]) {
     for group in candidates.chunks_mut(LANES) {
         let own = |lane: usize| &group[lane.min(group.len() - 1)];
         let multiplier = Lanes::gather(simd, |lane| own(lane).multiplier);
-        let (mut u, mut turn) = (Lanes::gather(simd, |lane| own(lane).u), Lanes::splat(simd, Complex64::ONE));
+        let mut u = Lanes::gather(simd, |lane| own(lane).u);
+        let mut turn = Lanes::splat(simd, Complex64::ONE);
         let averaged = group[0].terms / TERMS_PER_AVERAGED;
         let share = 1.0 / averaged as f64;
-        let (mut means, back) = ([Lanes::zero(simd); 2], multiplier.recip());
+        let mut means = [Lanes::zero(simd); 2];
+        let back = multiplier.recip();
         for mean in &mut means {
             for step in 0..averaged {
                 let time = (step as f64 + 0.5) * share;

@@ -22,7 +22,8 @@ impl<S: Simd> Linearisation<S> {
     #[inline(always)]
     pub fn new(simd: S, multiplier: Lanes<S>, terms: usize, tolerance: f64) -> Self {
         let coefficients = vec![Lanes::zero(simd), Lanes::splat(simd, Complex64::ONE)];
-        let (mut series, mut power) = (Self { multiplier, coefficients, tolerance }, multiplier);
+        let mut series = Self { multiplier, coefficients, tolerance };
+        let mut power = multiplier;
         for halvings in (0..=(terms / FIRST_TERMS).ilog2()).rev() {
             for order in series.coefficients.len()..=terms >> halvings {
                 let (low, high) = series.coefficients.split_at(order.div_ceil(2));
@@ -49,7 +50,8 @@ impl<S: Simd> Linearisation<S> {
     /// A bound on the terms of `ψ²` that the series leaves out.
     #[inline(always)]
     fn residue(&self, simd: S) -> f64x8<S> {
-        let (mut sum, mut last_terms) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+        let mut sum = f64x8::splat(simd, 0.0);
+        let mut last_terms = f64x8::splat(simd, 0.0);
         for (low, high) in self.coefficients[1..].iter().zip(self.coefficients.iter().rev()) {
             last_terms += high.norm_sqr().sqrt();
             sum = low.norm_sqr().sqrt().mul_add(last_terms, sum);
@@ -101,7 +103,8 @@ impl<S: Simd> Linearisation<S> {
     /// The series of `∂ψ/∂λ`.
     #[inline(always)]
     pub fn by_multiplier(&self, simd: S) -> Self {
-        let (mut coefficients, mut power) = (vec![Lanes::zero(simd); 2], self.multiplier);
+        let mut coefficients = vec![Lanes::zero(simd); 2];
+        let mut power = self.multiplier;
         for order in 2..self.coefficients.len() {
             let of_square = convolution(simd, &coefficients[1..], &self.coefficients[1..order]).scale(2.0);
             let of_divisor = power.scale_add(order as f64, Lanes::splat(simd, -Complex64::ONE));

@@ -58,7 +58,8 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     #[inline(always)]
     fn bisect_vectors<S: Simd, const V: usize>(&mut self, simd: S, gap: u64) {
-        let (end, dc) = (std::mem::take(&mut self.escaping.len), self.dc(simd));
+        let end = std::mem::take(&mut self.escaping.len);
+        let dc = self.dc(simd);
         for at in (0..end).step_by(V * LANES) {
             let mut group = self.escaping.group::<S, V>(simd, at);
             self.halve(simd, &mut group, &dc, gap);
@@ -93,14 +94,17 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     #[inline(always)]
     fn step_vectors<S: Simd, const V: usize>(&mut self, simd: S, first_line: usize, steps: u64) {
-        let (end, dc, recurrence) = (std::mem::take(&mut self.escaping.len), self.dc(simd), self.recurrence);
+        let end = std::mem::take(&mut self.escaping.len);
+        let dc = self.dc(simd);
+        let recurrence = self.recurrence;
         let mut per_log_degree = [0.0; MOST_LINES];
         for line in 0..recurrence.lines() {
             per_log_degree[line] = f64::from(recurrence.degree(line)).log2().recip();
         }
         let line_before = (first_line + recurrence.lines() - 1) % recurrence.lines();
         for at in (0..end).step_by(V * LANES) {
-            let (mut group, mut line) = (self.escaping.group::<S, V>(simd, at), first_line);
+            let mut group = self.escaping.group::<S, V>(simd, at);
+            let mut line = first_line;
             let mut factors = [f64x8::splat(simd, per_log_degree[line_before]); V];
             if recurrence.lines() == 1 {
                 self.halve(simd, &mut group, &dc, steps);
@@ -109,16 +113,18 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                 let (mut next, c) = unzip(&group);
                 recurrence.iterate(simd, line, &mut next, &c, &dc);
                 for v in 0..V {
-                    let (Samples { z, tags, .. }, going) = (group[v], self.goes_on(group[v].z));
-                    (group[v].z, group[v].tags) =
-                        (next[v].where_else(going, z), going.select(tags + tag::span(1), tags));
+                    let Samples { z, tags, .. } = group[v];
+                    let going = self.goes_on(group[v].z);
+                    group[v].z = next[v].where_else(going, z);
+                    group[v].tags = going.select(tags + tag::span(1), tags);
                     factors[v] = going.select(f64x8::splat(simd, per_log_degree[line]), factors[v]);
                 }
                 line = recurrence.line_after(line);
             }
             let factors = in_memory(factors);
             for (v, samples) in in_memory(group).iter().enumerate() {
-                let (used, going) = (lanes_before(simd, at + v * LANES, end), self.goes_on(samples.z));
+                let used = lanes_before(simd, at + v * LANES, end);
+                let going = self.goes_on(samples.z);
                 let near_zero = samples.z.z.norm_sqr().simd_lt(self.least_norm_sqr);
                 self.enqueue(samples, used & going);
                 for (_, lane) in each_lane((used & near_zero).to_bitmask()) {

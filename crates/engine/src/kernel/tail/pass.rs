@@ -70,7 +70,9 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     #[inline(never)]
     fn work_down_to(&mut self, len: usize) {
-        let (level, sampling, recurrence) = (self.job.level, self.job.sampling, self.recurrence);
+        let level = self.job.level;
+        let sampling = self.job.sampling;
+        let recurrence = self.recurrence;
         while self.running.len > len {
             if self.job.is_cancelled() {
                 self.running.len = 0;
@@ -111,13 +113,16 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             return;
         }
         self.passes += 1;
-        let (level, recurrence, is_due) =
-            (self.job.level, self.recurrence, self.passes.is_multiple_of(SEARCH_INTERVAL));
+        let level = self.job.level;
+        let recurrence = self.recurrence;
+        let is_due = self.passes.is_multiple_of(SEARCH_INTERVAL);
         let is_resolved = self.layout.plain_step.l1_norm() > power_of_two(FINEST_SAMPLE_STEP);
         // Newton's method takes as long for one sample as for many.
         if is_resolved && self.job.sampling.formula.is_multibrot() && (is_due || self.running.len > 4 * LANES)
         {
-            let (queue, turn, budget) = (&mut self.running, self.passes, self.pass / 4);
+            let queue = &mut self.running;
+            let turn = self.passes;
+            let budget = self.pass / 4;
             let trail = self.trail.as_mut().map(|trail| &mut trail.older);
             self.planes.effort += dispatch!(level, simd => {
                 let mut dynamics = PlainDynamics { recurrence, c: [Lanes::zero(simd); 2] };
@@ -125,7 +130,8 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             });
         }
         if self.job.sampling.formula.is_mandelbrot() && is_due && self.pass > SEARCH_PASS {
-            let (steps, tolerance) = (self.pass / 6, tile_tolerance(&self.layout, self.job.sampling.limit));
+            let steps = self.pass / 6;
+            let tolerance = tile_tolerance(&self.layout, self.job.sampling.limit);
             self.planes.effort += 2 * steps * self.running.len as u64;
             end_cyclic(level, self.running.columns(), steps, tolerance);
         }
@@ -144,7 +150,8 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     #[inline(always)]
     fn run_pass<S: Simd>(&mut self, simd: S) {
-        let (end, mut at) = (std::mem::take(&mut self.running.len), 0);
+        let end = std::mem::take(&mut self.running.len);
+        let mut at = 0;
         if let Some(trail) = &mut self.trail {
             trail.older.len = 0;
         }
@@ -174,12 +181,16 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
     #[inline(always)]
     fn run<S: Simd, const V: usize>(&mut self, simd: S, at: usize, end: usize) -> usize {
         let mut kept = self.running.group::<S, V>(simd, at);
-        let ((start, c), dc, limit) = (unzip(&kept), self.dc(simd), self.job.sampling.limit);
-        let (mut now, tolerance) = (start, tile_tolerance(&self.layout, self.job.sampling.limit));
+        let (start, c) = unzip(&kept);
+        let dc = self.dc(simd);
+        let limit = self.job.sampling.limit;
+        let mut now = start;
+        let tolerance = tile_tolerance(&self.layout, self.job.sampling.limit);
         let gap = self.blocks_between_tests() * self.block();
         let mut gaps = self.pass.div_ceil(self.blocks_between_tests() * BLOCK);
         // In gaps: from one note of the trail to the next, and until that one.
-        let (mut between_notes, mut next_note) = (0, 0);
+        let mut between_notes = 0;
+        let mut next_note = 0;
         if let Some(trail) = &mut self.trail {
             between_notes = trail.checkpoints.reach.div_ceil(gap);
             (next_note, gaps) = (between_notes, gaps.next_multiple_of(between_notes));
@@ -226,7 +237,8 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         }
         let inside = inside(&now);
         for (v, samples) in in_memory(kept).iter().enumerate() {
-            let (used, inside) = (lanes_before(simd, at + v * LANES, end), lanes_of(simd, inside, v));
+            let used = lanes_before(simd, at + v * LANES, end);
+            let inside = lanes_of(simd, inside, v);
             let open = samples.tags.simd_lt(tag::at(limit)) & used;
             if open.to_bitmask() != used.to_bitmask() {
                 self.planes.reached_limit |= tag::any_reached(samples.tags, used & !open);

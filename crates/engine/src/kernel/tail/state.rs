@@ -54,8 +54,10 @@ pub struct Tail<'a, R, const D: usize> {
 
 impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
     pub fn new(job: Job<'a>, recurrence: R, grid: &Grid, layout: Layout, has_reference: bool) -> Self {
-        let (channels, degree) = (&job.sampling.channels, job.sampling.formula.highest_degree());
-        let (planes, reach) = (Planes::new(grid.width, grid.height, channels), channels.reach());
+        let channels = &job.sampling.channels;
+        let degree = job.sampling.formula.highest_degree();
+        let planes = Planes::new(grid.width, grid.height, channels);
+        let reach = channels.reach();
         let shares_c = layout.julia.is_some() || layout.step.exponent < FINEST_SAMPLE_STEP;
         let may_blur = has_reference && shares_c && degree > 2;
         Self {

@@ -35,8 +35,10 @@ pub fn calibrate(
         let v = (setting.reference(steps * rim.period)? - rim.centre) / rim.radius;
         (v.norm_sqr() < 1.0).then(|| horner(&form.forward, v))
     };
-    let (entry, mut steps) = (depth as u64, depth as u64);
-    let (from, mut known) = (x(entry)?, Calibration { parameter: form.parameter, blur: f64::INFINITY });
+    let entry = depth as u64;
+    let mut steps = depth as u64;
+    let from = x(entry)?;
+    let mut known = Calibration { parameter: form.parameter, blur: f64::INFINITY };
     loop {
         let passage = (TAU / abs(rim.s(known.parameter)) - 2.5 * depth) as u64;
         let wanted = passage.min(GROWTH * steps);
@@ -47,7 +49,8 @@ pub fn calibrate(
         // The lateness bends over a change of the parameter by this much.
         let scale = abs(known.parameter).max((length as f64).powi(if rim.petals == 1 { -2 } else { -1 }));
         for _ in 0..ROUNDS {
-            let (now, nudge) = (lateness(known.parameter), 1e-6 * scale);
+            let now = lateness(known.parameter);
+            let nudge = 1e-6 * scale;
             let slope = (lateness(known.parameter + nudge) - now) / nudge;
             let speed = abs(rim.speed(to, rim.s(known.parameter), form.residue));
             let blur = (ROUNDING * speed + abs(now) * 1e-5) / abs(slope);

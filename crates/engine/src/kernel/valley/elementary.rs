@@ -43,7 +43,8 @@ pub fn log<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
 #[inline(always)]
 pub fn exp_minus_one<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
     let small = z.scale(1.0 / f64::from(1 << HALVINGS));
-    let (mut sum, mut coefficient) = (Lanes::zero(simd), 1.0 / 479_001_600.0);
+    let mut sum = Lanes::zero(simd);
+    let mut coefficient = 1.0 / 479_001_600.0;
     for k in [12.0, 11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0] {
         sum = Lanes { re: sum.re + coefficient, ..sum }.mul(small);
         coefficient *= k;
@@ -58,11 +59,11 @@ pub fn exp_minus_one<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
 /// For a real part within ±700.
 #[inline(always)]
 pub fn exp<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
-    let (doublings, turns) =
-        ((z.re * (1.0 / LN_2)).round_ties_even(), (z.im * (1.0 / TAU)).round_ties_even());
+    let doublings = (z.re * (1.0 / LN_2)).round_ties_even();
+    let turns = (z.im * (1.0 / TAU)).round_ties_even();
     let near = Lanes { re: doublings.mul_add(-LN_2, z.re), im: turns.mul_add(-TAU, z.im) };
-    let (less_one, power) =
-        (exp_minus_one(simd, near), f64x8::from_bits((doublings + (INTEGER_BIAS + 1023.0)).to_bits() << 52));
+    let less_one = exp_minus_one(simd, near);
+    let power = f64x8::from_bits((doublings + (INTEGER_BIAS + 1023.0)).to_bits() << 52);
     Lanes { re: less_one.re.mul_add(power, power), im: less_one.im * power }
 }
 
@@ -70,7 +71,8 @@ pub fn exp<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
 #[inline(always)]
 pub fn sqrt<S: Simd>(z: Lanes<S>) -> Lanes<S> {
     let long = ((z.norm_sqr().sqrt() + z.re.abs()) * 0.5).sqrt();
-    let (short, is_left) = (z.im / (long + long), z.re.simd_lt(0.0));
+    let short = z.im / (long + long);
+    let is_left = z.re.simd_lt(0.0);
     Lanes { re: is_left.select(short, long), im: is_left.select(long, short) }
 }
 

@@ -59,13 +59,15 @@ impl Gate {
     }
 
     fn new(setting: &Setting, root: &Root, reach: u64) -> Option<Self> {
-        let (width, iterations) = (root.width(setting.tile.radius), root.period * setting.iterations);
+        let width = root.width(setting.tile.radius);
+        let iterations = root.period * setting.iterations;
         let is_long = TAU / width * (root.period * setting.effort) as f64 > SHORTEST_PASSAGE;
         if !is_long || (setting.perturbation.is_none() && root.is_clear_of_the_valley(setting.tile.radius)) {
             return None;
         }
         // How far a passage alone takes neighbours apart.
-        let (sensitivity, petals) = (root.sensitivity(width), root.petals as usize);
+        let sensitivity = root.sensitivity(width);
+        let petals = root.petals as usize;
         let apart = (abs(root.slope) * sensitivity).min(1.0);
         let at_least = |parted: f64| if setting.is_resolved { apart } else { apart.max(parted) };
 
@@ -114,7 +116,8 @@ impl Gate {
             return None;
         }
 
-        let (separation, per_step) = (at_least(PARTED.0), 1.0 / (depth * petals as f64));
+        let separation = at_least(PARTED.0);
+        let per_step = 1.0 / (depth * petals as f64);
         let on_tile = |terms: &Series, separation: f64| {
             let shrunk = |order: usize| (setting.tile.radius / setting.disc.radius).powi(order as i32);
             let term = |order: usize| terms.get(order).map_or(Complex64::ZERO, |term| term * shrunk(order));
@@ -151,8 +154,8 @@ impl Gate {
 
     /// Whether one of the gate's two cycles attracts: where `|Re 1/s|` is over `Re a / 2`.
     pub fn is_interior(&self, position: Complex64) -> bool {
-        let (parameter, bound) =
-            (self.form.parameter.at(position).0, self.form.residue.at(position).0.re / 2.0);
+        let parameter = self.form.parameter.at(position).0;
+        let bound = self.form.residue.at(position).0.re / 2.0;
         let s = self.rim.s(parameter);
         s.re.abs() > s.norm_sqr() * bound
     }

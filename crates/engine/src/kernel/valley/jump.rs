@@ -43,8 +43,11 @@ impl Gate {
 
     #[inline(always)]
     fn jump_lanes<S: Simd>(&self, simd: S, jumpers: &mut [Jumper], limit: f64, has_derivatives: bool) {
-        let (rim, form, zero) = (&self.rim, &self.form, f64x8::splat(simd, 0.0));
-        let (all, petals) = (&*jumpers, f64::from(rim.petals));
+        let rim = &self.rim;
+        let form = &self.form;
+        let zero = f64x8::splat(simd, 0.0);
+        let all = &*jumpers;
+        let petals = f64::from(rim.petals);
         let one = |lane: usize| &all[lane.min(all.len() - 1)];
         let position = Lanes::gather(simd, |lane| one(lane).position);
         let most = Lanes::gather(simd, |lane| one(lane).steps.into()).re;
@@ -61,20 +64,24 @@ impl Gate {
         for _ in 1..rim.petals {
             power = power.mul(x.z);
         }
-        let (mut n, mut dn) = (power.mul(x.z), power.mul(x.dz[0]).scale(petals));
+        let mut n = power.mul(x.z);
+        let mut dn = power.mul(x.dz[0]).scale(petals);
         if rim.petals == 1 {
             s = sqrt(s);
             ds = ds.div(s).scale(0.5);
             (n, dn) = (s.scale_add(-0.5, n), ds.scale_add(-0.5, dn));
         }
-        let (mut p, mut dp) = (n.add(s), dn.add(ds));
+        let mut p = n.add(s);
+        let mut dp = dn.add(ds);
         let swaps = p.norm_sqr().simd_lt(n.norm_sqr());
         (n, p) = (p.where_else(swaps, n), n.where_else(swaps, p));
         (dn, dp) = (dp.where_else(swaps, dn), dn.where_else(swaps, dp));
         (s, ds) = (s.scale(-1.0).where_else(swaps, s), ds.scale(-1.0).where_else(swaps, ds));
-        let (per_s, per_p) = (s.recip(), p.recip());
+        let per_s = s.recip();
+        let per_p = p.recip();
         let rate = a.scale_add(0.5, per_s);
-        let (entry, entry_log) = (log(simd, n.mul(per_p)), log(simd, s.mul(per_p)));
+        let entry = log(simd, n.mul(per_p));
+        let entry_log = log(simd, s.mul(per_p));
         let start = rate.mul(entry).sub(a.mul(entry_log));
 
         // An orbit that passes the rim far to the side goes round again, and comes nearer by `drift` each time.
@@ -91,13 +98,16 @@ impl Gate {
         let lap = rate.mul(winding);
         let steps = ((lap.re - past_exit.re).min(most) / petals).floor() * petals;
         let enters = x.z.norm_sqr().simd_lt(self.inner_radius * self.inner_radius) & drift.simd_gt(0.0);
-        let (stays, moves) =
-            (enters & steps.simd_ge(limit), enters & steps.simd_gt(0.0) & steps.simd_lt(limit));
+        let stays = enters & steps.simd_ge(limit);
+        let moves = enters & steps.simd_gt(0.0) & steps.simd_lt(limit);
 
         // The exit, by Newton's method. `gap` is `1 − e^ℓ`.
         let target = Lanes { re: (steps - lap.re) + start.re, im: start.im - lap.im };
         let mut exit = a.mul_add(exit_log, target).div(rate);
-        let (mut gap, mut gap_log, mut ratio, mut settled) = (exit, exit_log, exit, !moves);
+        let mut gap = exit;
+        let mut gap_log = exit_log;
+        let mut ratio = exit;
+        let mut settled = !moves;
         for _ in 0..MOST_ROUNDS {
             gap = exp_minus_one(simd, exit).scale(-1.0);
             gap_log = log(simd, gap);
@@ -111,7 +121,8 @@ impl Gate {
                 break;
             }
         }
-        let (far, growth) = (s.div(gap), entry_log.sub(gap_log));
+        let far = s.div(gap);
+        let growth = entry_log.sub(gap_log);
         let mut later = Dual::<S, 1>::constant(simd, s.scale_add(-0.5, far));
         if rim.petals == 1 {
             later.z = later.z.mul(Lanes::splat(simd, rim.factor.inv()));

@@ -58,7 +58,8 @@ impl Rim {
         let &Root { period, petals, point: centre, .. } = root;
         let mut rim =
             Self { centre, radius: 1.0 / (DEPTH * root.scale), period, petals, factor: Complex64::ONE };
-        let (points, turn) = (circle(8 * petals as usize), root.multiplier.powu(petals));
+        let points = circle(8 * petals as usize);
+        let turn = root.multiplier.powu(petals);
         for _ in 0..8 {
             // In a turn around the petals, `x` grows by the share `t`.
             let growth = |&v: &Complex64| {
@@ -85,7 +86,8 @@ impl Rim {
 
     /// The mean over the petals, which is `x` up to the order `q`.
     fn rough(&self, root: &Root, map: &PlainMap, mut v: Complex64) -> Complex64 {
-        let (mut sum, mut turn) = (v, Complex64::ONE);
+        let mut sum = v;
+        let mut turn = Complex64::ONE;
         for _ in 1..self.petals {
             (v, turn) = (self.step(map, v, 1), turn * root.multiplier);
             sum += v / turn;
@@ -116,7 +118,8 @@ impl Rim {
     /// The two terms of what `Ψ` gains between nearby points; the second is without `a`.
     fn gains(&self, [from, to]: [Complex64; 2], s: Complex64) -> [Complex64; 2] {
         let ([n, p], [later_n, later_p]) = (self.factors(from, s), self.factors(to, s));
-        let (time, growth) = ((later_n - n) / (later_p * n), (later_n * later_p) / (n * p) - 1.0);
+        let time = (later_n - n) / (later_p * n);
+        let growth = (later_n * later_p) / (n * p) - 1.0;
         [time * log_ratio(s * time), growth * log_ratio(growth) / 2.0]
     }
 }
@@ -163,7 +166,8 @@ impl Fitter {
     }
 
     fn linearised(&self, form: &NormalForm<Complex64>, images: &[[Complex64; 2]]) -> LeastSquares {
-        let (rim, s) = (&self.rim, self.rim.s(form.parameter));
+        let rim = &self.rim;
+        let s = self.rim.s(form.parameter);
         let xs: Vec<_> = images.iter().map(|pair| pair.map(|v| horner(&form.forward, v))).collect();
         let nudge = 1e-6 * abs(rim.factor).powi(if rim.petals == 1 { 2 } else { 1 });
         let nudged =
@@ -186,7 +190,8 @@ impl Fitter {
     pub fn fit(&mut self, mut form: NormalForm<Complex64>, map: &PlainMap) -> NormalForm<Complex64> {
         /// Below this shortfall, a round that gains little has met the error of the fit itself.
         const SETTLED: f64 = 1e-9;
-        let (images, mut last) = (self.images(map), f64::INFINITY);
+        let images = self.images(map);
+        let mut last = f64::INFINITY;
         for _ in 0..MOST_ROUNDS {
             let shortfalls = self.shortfalls(&form, &images);
             let error = largest(&shortfalls);
@@ -208,7 +213,8 @@ impl Fitter {
 
     /// About the error of `Ψ` in a jump.
     pub fn error(&self, form: &NormalForm<Complex64>, map: &PlainMap) -> f64 {
-        let (rim, s) = (&self.rim, self.rim.s(form.parameter));
+        let rim = &self.rim;
+        let s = self.rim.s(form.parameter);
         let there_and_back = |&v: &Complex64| {
             let x = horner(&form.forward, v);
             (horner(&form.backward, x) - v) * rim.speed(x, s, form.residue)

@@ -38,9 +38,11 @@ impl Root {
     /// Those of the components that are wider than `radius` positions, with periods up to `longest`; the smallest first.
     pub fn all(map: &PlainMap, radius: f64, longest: u64) -> impl Iterator<Item = Self> {
         let mut jet = Jet { by_z: Complex64::ONE, ..map.jet(Complex64::ZERO, 1) };
-        let (mut least, mut candidates) = (f64::INFINITY, Vec::new());
+        let mut least = f64::INFINITY;
+        let mut candidates = Vec::new();
         for steps in 1..=longest.min(LONGEST) {
-            let (size, scale) = (jet.value.norm_sqr(), jet.by_z * map.leading());
+            let size = jet.value.norm_sqr();
+            let scale = jet.by_z * map.leading();
             if size > 4.0 || scale.l1_norm() > STEEPEST || jet.by_c.l1_norm() * radius > 1.0 {
                 break;
             }
@@ -93,7 +95,8 @@ impl Root {
 
     /// Whether all within `radius` positions is well inside one of the components, where `s` is far from imaginary.
     pub fn is_clear_of_the_valley(&self, radius: f64) -> bool {
-        let (width, reach) = (self.width(radius), 2.0 * abs(self.slope) * radius);
+        let width = self.width(radius);
+        let reach = 2.0 * abs(self.slope) * radius;
         match self.petals {
             1 if self.parameter.re > 0.0 => abs(self.parameter) > reach,
             1 => self.parameter.im.abs() - reach > 4.0 * width.powi(3),

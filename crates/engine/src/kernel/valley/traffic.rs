@@ -72,7 +72,8 @@ impl Traffic {
     /// Every cycle but the gate's own two goes through it, and a jump ends at the same depth each time. So the exits
     /// of an interior sample converge, and Brent's test finds that.
     fn carry_columns(&mut self, mut queue: Columns, mut trail: Option<Columns>) -> u64 {
-        let (mut waiting, mut count) = (vec![0; queue.len], 0);
+        let mut waiting = vec![0; queue.len];
+        let mut count = 0;
         for (at, (z, tag)) in queue.samples().enumerate() {
             // A branch here would often be mispredicted.
             waiting[count] = at;

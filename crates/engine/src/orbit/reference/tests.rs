@@ -57,7 +57,8 @@ fn a_whole_file_gives_the_same_points_and_a_torn_one_none() {
     for exponent in [0, -3, -899, -5000, 1] {
         points.push(ComplexExp::new(Complex64::new(-0.7, 1e-9), exponent));
     }
-    let (folder, tracer) = (tempfile::tempdir().unwrap(), || reference(-100, None).tracer());
+    let folder = tempfile::tempdir().unwrap();
+    let tracer = || reference(-100, None).tracer();
     let path = folder.path().join("a.orbit");
     let load = || file::load(&path, tracer()).map(|(points, _)| points);
     file::save(&points, &tracer(), &path).unwrap();
