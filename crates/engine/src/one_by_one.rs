@@ -3,6 +3,7 @@
 use std::{collections::VecDeque, sync::atomic::AtomicBool};
 
 use num_complex::Complex64;
+use rug::Float;
 
 use super::{
     channel::{Channel, History},
@@ -28,14 +29,14 @@ impl Arithmetic {
         limit: u64,
         cancel: &AtomicBool,
     ) -> Option<Escape> {
-        Escape::of(&mut *self.orbit(formula, grid, at), formula, grid, limit, cancel, |_| ())
+        let (re, im) = grid.point(at.0, at.1);
+        Escape::of(&mut *self.orbit(formula, &re, &im), formula, grid, limit, cancel, |_| ())
     }
 
-    fn orbit(self, formula: &Formula, grid: &Grid, (x, y): (f64, f64)) -> Box<dyn Iterate> {
-        let (re, im) = grid.point(x, y);
+    fn orbit(self, formula: &Formula, re: &Float, im: &Float) -> Box<dyn Iterate> {
         match self {
-            Self::Fixed128 if formula.is_mandelbrot() => Box::new(FixedOrbit::new(&re, &im)),
-            _ => Box::new(BigOrbit::new(formula, [&re, &im], re.prec())),
+            Self::Fixed128 if formula.is_mandelbrot() => Box::new(FixedOrbit::new(re, im)),
+            _ => Box::new(BigOrbit::new(formula, [re, im], re.prec())),
         }
     }
 }
@@ -53,11 +54,9 @@ impl<'a> OneByOne<'a> {
 
     fn sample(&mut self, at: usize) {
         let Sampling { ref formula, ref channels, arithmetic, limit, .. } = *self.job.sampling;
-        let x = (at % TILE) as f64;
-        let y = (at / TILE) as f64;
         let reach = channels.reach() as usize;
-        let (re, im) = self.grid.point(x, y);
-        let rounded = |[re, im]: [&rug::Float; 2]| Complex64::new(re.to_f64(), im.to_f64());
+        let (re, im) = self.grid.point((at % TILE) as f64, (at / TILE) as f64);
+        let rounded = |[re, im]: [&Float; 2]| Complex64::new(re.to_f64(), im.to_f64());
         let sample = rounded([&re, &im]);
         let (first, c) =
             formula.julia().map_or((Complex64::ZERO, sample), |c| (sample, rounded(c.each_ref())));
@@ -68,7 +67,7 @@ impl<'a> OneByOne<'a> {
             latest.truncate(reach + 1);
             steps += 1;
         };
-        let orbit = &mut *arithmetic.orbit(formula, self.grid, (x, y));
+        let orbit = &mut *arithmetic.orbit(formula, &re, &im);
         let Some(escape) = Escape::of(orbit, formula, self.grid, limit, self.job.cancel, remember) else {
             return;
         };
@@ -101,8 +100,6 @@ impl Sampler for OneByOne<'_> {
 
 #[cfg(test)]
 mod tests {
-    use rug::Float;
-
     use super::*;
     use crate::{ComplexExp, Reference, tests::spot::distance};
 

@@ -113,15 +113,13 @@ impl<R: Recurrence> Stepper for Perturbed<'_, R> {
         let room = *minimum.unwrap_or(&last) - index;
         let left = end - walk.steps;
         let epsilon = tolerances.epsilon - tolerances.valley;
-        let sizes = (w.size() as f32 - epsilon, self.delta.size() as f32 - epsilon);
-        let skips = R::table(branch).starting_at(index);
-        let skips = skips.take_while(|it| {
-            it.steps as usize <= room && it.iterations <= left && it.holds(sizes.0, sizes.1)
-        });
-        let (next, steps, iterations) = match skips
-            .last()
-            .or(R::table(branch).repeat_at(&branch.points, index))
-        {
+        let w_size = w.size() as f32 - epsilon;
+        let c_size = self.delta.size() as f32 - epsilon;
+        let skips = R::table(branch)
+            .starting_at(index)
+            .take_while(|it| it.steps as usize <= room && it.iterations <= left && it.holds(w_size, c_size));
+        let skip = skips.last().or(R::table(branch).repeat_at(&branch.points, index));
+        let (next, steps, iterations) = match skip {
             Some(skip) => {
                 let (a, b) = (skip.a.as_complex(), skip.b.as_complex());
                 walk.w = a * w + b * self.delta;

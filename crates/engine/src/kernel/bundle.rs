@@ -46,7 +46,8 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         simd: S,
         perturbation: &Perturbation,
         positions: [Lanes<S>; V],
-        (w, exponent): ([Dual<S, D>; V], i32),
+        w: [Dual<S, D>; V],
+        exponent: i32,
         at: Cursor,
         steps: u64,
     ) -> Self {

@@ -80,6 +80,14 @@ impl<T: Clone> Trailing<T> {
     }
 }
 
+/// What a bundle keeps, so that its samples can leave checkpoints.
+pub struct BundleTrail<S: Simd, const V: usize> {
+    pub states: Trailing<Bundle<S, V, 0>>,
+    pub tags: [Tags<S>; V],
+    /// Whether it comes from another stage, and so has a window of iterations before it.
+    pub is_new: bool,
+}
+
 impl Checkpoints {
     #[inline(always)]
     fn set(&mut self, place: usize, value: Complex64, at: PackedCursor, steps: f64) {
@@ -87,16 +95,18 @@ impl Checkpoints {
         (self.cursors[place], self.steps[place]) = (at, steps);
     }
 
-    /// Notes the `lanes` of a bundle from an `earlier` state, which it first brings up to about `steps`.
+    /// Notes the `lanes` of a bundle from its earlier state, which it first brings up to about `steps`.
     #[inline(never)]
     pub fn note_bundle<S: Simd, R: Recurrence, const V: usize>(
         &mut self,
         simd: S,
-        (recurrence, perturbation): (R, &Perturbation),
-        earlier: &mut Bundle<S, V, 0>,
+        recurrence: R,
+        perturbation: &Perturbation,
+        trail: &mut BundleTrail<S, V>,
         steps: u64,
-        (tags, lanes): (&[Tags<S>; V], u64),
+        lanes: u64,
     ) {
+        let earlier = &mut trail.states.older;
         simd.vectorize(
             #[inline(always)]
             || {
@@ -123,7 +133,7 @@ impl Checkpoints {
                 let unit = power_of_two(earlier.exponent);
                 for (v, lane) in each_lane(lanes) {
                     let value = earlier.w[v].z.get(lane) * unit;
-                    let tag = tags[v][lane];
+                    let tag = trail.tags[v][lane];
                     self.set(tag::place(tag), value, at, (tag::steps_of(tag) + earlier.steps) as i64 as f64);
                 }
             },

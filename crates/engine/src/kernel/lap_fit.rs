@@ -30,7 +30,8 @@ pub fn fit(
     recurrence: impl Recurrence,
     perturbation: &Perturbation,
     index: usize,
-    (disc, unit): (Disc, ComplexExp),
+    disc: Disc,
+    unit: ComplexExp,
     fineness: f64,
 ) -> Option<Vec<Polynomial>> {
     let lap = perturbation.lap(index, fineness as f32 + LAP_SHIFT);
@@ -93,9 +94,9 @@ fn lap_of_probes<S: Simd>(
     for w in &mut first {
         *w = w.mul_add(Lanes::splat(simd, power.mantissa), delta);
     }
-    let first = (probes::to_duals::<S, 0>(simd, first), power.exponent);
+    let first = probes::to_duals::<S, 0>(simd, first);
     let at = Cursor { branch: 0, index: 1 };
-    let mut bundle = Bundle::new(simd, perturbation, positions, first, at, 0);
+    let mut bundle = Bundle::new(simd, perturbation, positions, first, power.exponent, at, 0);
     while bundle.at.index < perturbation.horizon {
         let made = bundle.advance(
             simd,

@@ -12,7 +12,6 @@ mod bundle;
 pub mod checkpoint;
 mod cycle;
 mod dual;
-mod escape;
 mod fit;
 mod gates;
 mod lap_fit;

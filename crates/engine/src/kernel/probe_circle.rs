@@ -181,9 +181,9 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         for position in &mut from_reference {
             *position = position.add(Lanes::splat(simd, perturbation.offset));
         }
-        let start = (probes::to_duals(simd, progress.probes), exponent);
+        let start = probes::to_duals(simd, progress.probes);
         let handover = perturbation.tolerances.handover;
-        let mut bundle = Bundle::new(simd, perturbation, from_reference, start, at, progress.steps);
+        let mut bundle = Bundle::new(simd, perturbation, from_reference, start, exponent, at, progress.steps);
         let mut visits = Visits::new();
         let mut untested = 0;
         loop {

@@ -148,7 +148,7 @@ impl ReturnMap {
         let map = domains.into_iter().filter(|domain| is_near && domain.1).find_map(|(domain, _)| {
             let radius = domain.powf(f64::from(degree).recip());
             let unit = ComplexExp::new(radius / found.scale.mantissa, -found.scale.exponent);
-            let terms = fit(job, recurrence, perturbation, found.index, (tile, unit), fineness)?;
+            let terms = fit(job, recurrence, perturbation, found.index, tile, unit, fineness)?;
             Some(Self { period: found.period, degree, terms, unit, step, next: None, found, radius })
         })?;
         // In a small minibrot, samples that `f64` does not tell apart never get to the tail.
@@ -159,7 +159,7 @@ impl ReturnMap {
 
     /// The terms of a map of `z² + c` for a wider disc, as exact as they can be.
     pub fn terms_on(&self, job: Job, perturbation: &Perturbation, disc: Disc) -> Option<Vec<Polynomial>> {
-        fit(job, Quadratic, perturbation, self.found.index, (disc, self.unit), FINEST_FIT)
+        fit(job, Quadratic, perturbation, self.found.index, disc, self.unit, FINEST_FIT)
     }
 
     /// What perturbation must keep to in a tile with these maps.

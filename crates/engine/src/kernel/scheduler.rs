@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use super::{
     advance::{Bounds, Move, NEAR_ZERO},
     bundle::{Bundle, Cursor},
-    checkpoint::Trailing,
+    checkpoint::{BundleTrail, Trailing},
     cycle::Visits,
     dual::Dual,
     laps::Laps,
@@ -48,7 +48,7 @@ pub struct Batch<const D: usize> {
     len: usize,
     exponent: i32,
     at: Cursor,
-    /// Whether it comes from another stage, and so has a window of iterations before it.
+    /// Whether it comes from another stage.
     is_new: bool,
 }
 
@@ -115,7 +115,7 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
                 w[v].dz[d] = Lanes::load(simd, &batch.dw[d][0], &batch.dw[d][1], v * LANES);
             }
         }
-        (Bundle::new(simd, &self.perturbation, positions, (w, batch.exponent), batch.at, 0), tags)
+        (Bundle::new(simd, &self.perturbation, positions, w, batch.exponent, batch.at, 0), tags)
     }
 
     #[inline(always)]
@@ -135,15 +135,16 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
         let mut visits = Visits::new();
         let mut trailing = None;
         if let Some(trail) = &tail.trail {
-            trailing = Some(Trailing::new(bundle.values(), 0, trail.checkpoints.reach));
+            let states = Trailing::new(bundle.values(), 0, trail.checkpoints.reach);
+            trailing = Some(BundleTrail { states, tags, is_new: batch.is_new });
         }
         while live != 0 && youngest + tag::span(bundle.steps) < tag::at(limit) {
             let made = bundle.advance(simd, recurrence, &perturbation, bounds);
             let steps = if let Move::Iterated(steps) = made { steps } else { 0 };
             tail.planes.effort +=
                 u64::from(live.count_ones() * (2 * steps + MOVE_EFFORT)) * recurrence.effort();
-            if let Some(trailing) = trailing.as_mut().filter(|trailing| trailing.is_due(bundle.steps)) {
-                trailing.push(bundle.values(), bundle.steps);
+            if let Some(trailing) = trailing.as_mut().filter(|it| it.states.is_due(bundle.steps)) {
+                trailing.states.push(bundle.values(), bundle.steps);
             }
             let (mut leaving, ready) = match made {
                 Move::Skipped | Move::Iterated(_) => continue,
@@ -162,7 +163,7 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
                 if ready { leaving } else { rebased.lanes_above(recurrence.handover_at_zero(handover)) };
             let mut small = leaving & !large;
             if large != 0 {
-                self.note(simd, (&mut trailing, tail), (batch, &tags), bundle.steps, large, live | leaving);
+                self.note(simd, &mut trailing, tail, bundle.steps, large, live | leaving);
                 self.hand_over(simd, &rebased, &tags, large, tail);
             }
             if live == 0 && small != 0 {
@@ -175,7 +176,7 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
                 }
             }
             if small != 0 {
-                self.note(simd, (&mut trailing, tail), (batch, &tags), bundle.steps, small, live | small);
+                self.note(simd, &mut trailing, tail, bundle.steps, small, live | small);
             }
             if self.job.is_cancelled() {
                 return;
@@ -198,19 +199,25 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
     fn note<S: Simd>(
         &self,
         simd: S,
-        (trailing, tail): (&mut Option<Trailing<Bundle<S, V, 0>>>, &mut Tail<R, D>),
-        (batch, tags): (&Batch<D>, &[Tags<S>; V]),
+        trailing: &mut Option<BundleTrail<S, V>>,
+        tail: &mut Tail<R, D>,
         steps: u64,
         leaving: u64,
         in_use: u64,
     ) {
-        if let Some((Trailing { older, .. }, trail)) = trailing.as_mut().zip(tail.trail.as_mut())
-            && (batch.is_new || steps >= trail.checkpoints.reach)
+        if let Some((trailing, trail)) = trailing.as_mut().zip(tail.trail.as_mut())
+            && (trailing.is_new || steps >= trail.checkpoints.reach)
         {
-            older.keep(simd, in_use);
-            let along = (self.recurrence, &self.perturbation);
+            trailing.states.older.keep(simd, in_use);
             let steps = steps.saturating_sub(trail.checkpoints.reach);
-            trail.checkpoints.note_bundle(simd, along, older, steps, (tags, leaving));
+            trail.checkpoints.note_bundle(
+                simd,
+                self.recurrence,
+                &self.perturbation,
+                trailing,
+                steps,
+                leaving,
+            );
         }
     }
 

@@ -43,17 +43,11 @@ pub struct Spot {
 impl Spot {
     /// A tile of the Mandelbrot set whose samples are `2^-depth` apart.
     pub fn new(re: &Float, im: &Float, depth: f64, degrees: f64, limit: u64) -> Self {
-        Self::of(Formula::default(), (re, im), ComplexExp::from_polar(-depth, degrees), Stretch::NONE, limit)
+        Self::of(Formula::default(), re, im, ComplexExp::from_polar(-depth, degrees), Stretch::NONE, limit)
     }
 
     /// With the reference at its middle.
-    fn of(
-        formula: Formula,
-        (re, im): (&Float, &Float),
-        step: ComplexExp,
-        stretch: Stretch,
-        limit: u64,
-    ) -> Self {
+    fn of(formula: Formula, re: &Float, im: &Float, step: ComplexExp, stretch: Stretch, limit: u64) -> Self {
         let grid = Grid::stretched(re, im, step, stretch, 101, 75);
         let reference = Reference::new(&formula, re.clone(), im.clone(), 11 + step.exponent);
         let orbit = grid.needs_reference(&formula).then(|| reference.orbit(limit, &GO_ON).unwrap());
@@ -66,12 +60,12 @@ impl Spot {
 
     pub fn with_formula(&self, formula: Formula) -> Self {
         let (re, im) = self.grid.point(50.0, 37.0);
-        Self::of(formula, (&re, &im), self.grid.step, self.grid.stretch, self.limit)
+        Self::of(formula, &re, &im, self.grid.step, self.grid.stretch, self.limit)
     }
 
     pub fn with_stretch(&self, stretch: Stretch) -> Self {
         let (re, im) = self.grid.point(50.0, 37.0);
-        Self::of(self.formula.clone(), (&re, &im), self.grid.step, stretch, self.limit)
+        Self::of(self.formula.clone(), &re, &im, self.grid.step, stretch, self.limit)
     }
 
     pub fn at(re: &str, im: &str, depth: f64, limit: u64) -> Self {
@@ -175,7 +169,7 @@ impl Spot {
             let depth = 5.5 + random.f64() - self.grid.step.size();
             let limit = 3 * field.counts[chosen] as u64 + 500;
             let step = ComplexExp::from_polar(-depth, 360.0 * random.f64());
-            self = Self::of(self.formula, (&re, &im), step, Stretch::NONE, limit);
+            self = Self::of(self.formula, &re, &im, step, Stretch::NONE, limit);
             visit(&self);
         }
     }

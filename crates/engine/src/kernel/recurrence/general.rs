@@ -93,7 +93,8 @@ impl Recurrence for &General {
         self,
         _: S,
         z: &mut [Dual<S, D>; V],
-        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        c: &[Lanes<S>; V],
+        dc: &[Lanes<S>; D],
         steps: u64,
     ) -> bool {
         let Some(squares) = &self.squares else { return false };

@@ -47,7 +47,8 @@ pub trait Recurrence: Copy {
         self,
         simd: S,
         z: &mut [Dual<S, D>; V],
-        c_and_dc: (&[Lanes<S>; V], &[Lanes<S>; D]),
+        c: &[Lanes<S>; V],
+        dc: &[Lanes<S>; D],
         steps: u64,
     ) -> bool;
 

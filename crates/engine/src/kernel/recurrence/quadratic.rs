@@ -73,7 +73,8 @@ impl Recurrence for Quadratic {
         self,
         simd: S,
         z: &mut [Dual<S, D>; V],
-        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        c: &[Lanes<S>; V],
+        dc: &[Lanes<S>; D],
         steps: u64,
     ) -> bool {
         // Two at a time, since the parts of `z` swap registers at each. Narrow vectors have none to spare for

@@ -7,7 +7,6 @@ use crate::{
     formula::MOST_LINES,
     kernel::{
         dual::Dual,
-        escape,
         queue::{Rebased, Samples, unzip},
         recurrence::Recurrence,
         tag,
@@ -38,7 +37,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
     ) {
         for halvings in 1..=gap.ilog2() {
             let (mut later, c) = unzip(group);
-            self.advance(simd, &mut later, (&c, dc), gap >> halvings);
+            self.advance(simd, &mut later, &c, dc, gap >> halvings);
             for v in 0..V {
                 group[v].accept(later[v], gap >> halvings);
             }
@@ -64,18 +63,13 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             let mut group = self.escaping.group::<S, V>(simd, at);
             self.halve(simd, &mut group, &dc, gap);
             let (mut z, c) = unzip(&group);
-            self.advance(simd, &mut z, (&c, &dc), 1);
+            self.advance(simd, &mut z, &c, &dc, 1);
             for v in 0..V {
                 (group[v].z, group[v].tags) = (z[v], group[v].tags + tag::span(1));
             }
             for (v, samples) in in_memory(group).iter().enumerate() {
-                let sheet = (&mut self.planes, &self.layout, self.job.sampling.limit);
-                escape::record(
-                    sheet,
-                    samples,
-                    None,
-                    (1 << end.saturating_sub(at + v * LANES).min(LANES)) - 1,
-                );
+                let used = (1 << end.saturating_sub(at + v * LANES).min(LANES)) - 1;
+                self.record_escapes(samples, None, used);
             }
         }
     }
@@ -130,8 +124,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                 for (_, lane) in each_lane((used & near_zero).to_bitmask()) {
                     self.near_zero.push(Rebased::of(&samples.z, lane, 0, samples.tags[lane]));
                 }
-                let sheet = (&mut self.planes, &self.layout, self.job.sampling.limit);
-                escape::record(sheet, samples, Some(factors[v]), (used & !going & !near_zero).to_bitmask());
+                self.record_escapes(samples, Some(factors[v]), (used & !going & !near_zero).to_bitmask());
             }
         }
     }

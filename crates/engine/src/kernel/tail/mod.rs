@@ -3,6 +3,7 @@
 //! The whole queue advances by one pass at a time, and is packed again after each. No branch depends on
 //! a single sample; refilling lanes one by one would cost a mispredicted branch for each.
 
+mod escape;
 mod last_steps;
 mod pass;
 mod state;

@@ -197,7 +197,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             trail.note(simd, at, &in_memory(kept), None);
         }
         for done in 1..=gaps {
-            self.advance(simd, &mut now, (&c, &dc), gap);
+            self.advance(simd, &mut now, &c, &dc, gap);
             for v in 0..V {
                 kept[v].accept(now[v], gap);
             }
@@ -229,7 +229,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         }
         if let Some(traffic) = self.traffic.as_ref().filter(|_| R::IS_QUADRATIC) {
             for _ in gaps * gap..traffic.gate.between_tests(gaps * gap) {
-                self.advance(simd, &mut now, (&c, &dc), 1);
+                self.advance(simd, &mut now, &c, &dc, 1);
                 for v in 0..V {
                     kept[v].accept(now[v], 1);
                 }

@@ -104,10 +104,11 @@ impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
         &self,
         simd: S,
         z: &mut [Dual<S, D>; V],
-        (c, dc): (&[Lanes<S>; V], &[Lanes<S>; D]),
+        c: &[Lanes<S>; V],
+        dc: &[Lanes<S>; D],
         steps: u64,
     ) {
-        if self.recurrence.iterate_quickly(simd, z, (c, dc), steps) {
+        if self.recurrence.iterate_quickly(simd, z, c, dc, steps) {
             return;
         }
         let mut line = 0;
