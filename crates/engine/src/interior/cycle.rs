@@ -58,7 +58,7 @@ impl<N: Scalar> Finder<N> {
         Self { limit, degree, moves_left: 0, last: None }
     }
 
-    pub fn find(&mut self, stepper: &impl Stepper<Scalar = N>, position: Complex64) -> Search {
+    pub fn find(&mut self, stepper: &impl Stepper<N>, position: Complex64) -> Search {
         self.moves_left = MOST_MOVES.min(4 * ROUNDS as u64 * self.limit);
         let shares_component = |(from, known): &(Complex64, Solution<N>)| {
             (KOEBE * (position - from)).norm_sqr() < known.cycle.distance.norm_sqr()
@@ -75,7 +75,7 @@ impl<N: Scalar> Finder<N> {
         }
     }
 
-    fn search(&mut self, stepper: &impl Stepper<Scalar = N>) -> Result<Solution<N>, Search> {
+    fn search(&mut self, stepper: &impl Stepper<N>) -> Result<Solution<N>, Search> {
         let mut walk = Walk::new(N::real(0.0));
         let mut least = f64::INFINITY;
         let mut tried = Vec::new();
@@ -99,7 +99,7 @@ impl<N: Scalar> Finder<N> {
     }
 
     /// The cycle of this period near `z`, if it attracts.
-    fn solve(&mut self, stepper: &impl Stepper<Scalar = N>, mut z: N, period: u64) -> Option<Solution<N>> {
+    fn solve(&mut self, stepper: &impl Stepper<N>, mut z: N, period: u64) -> Option<Solution<N>> {
         for _ in 0..ROUNDS {
             let mut walk = Walk::new(z);
             while walk.steps < period {

@@ -27,12 +27,10 @@ impl<N: Scalar> Walk<N> {
     }
 }
 
-pub trait Stepper {
-    type Scalar: Scalar;
-
+pub trait Stepper<N> {
     /// Makes one move, to no more than `end` iterations. False if the orbit has left what this can follow.
     /// Unless it may `pass_zero`, it stops wherever the orbit may be nearer to zero than before.
-    fn advance(&self, walk: &mut Walk<Self::Scalar>, end: u64, pass_zero: bool) -> bool;
+    fn advance(&self, walk: &mut Walk<N>, end: u64, pass_zero: bool) -> bool;
 }
 
 pub struct Plain {
@@ -52,9 +50,7 @@ impl Plain {
     }
 }
 
-impl Stepper for Plain {
-    type Scalar = Complex64;
-
+impl Stepper<Complex64> for Plain {
     #[inline]
     fn advance(&self, walk: &mut Walk<Complex64>, _: u64, _: bool) -> bool {
         (walk.jet, walk.steps) = (self.map.step(walk.jet), walk.steps + self.steps);
@@ -96,9 +92,7 @@ impl<'a, R> Perturbed<'a, R> {
     }
 }
 
-impl<R: Recurrence> Stepper for Perturbed<'_, R> {
-    type Scalar = ComplexExp;
-
+impl<R: Recurrence> Stepper<ComplexExp> for Perturbed<'_, R> {
     fn advance(&self, walk: &mut Walk<ComplexExp>, end: u64, pass_zero: bool) -> bool {
         let Perturbation { layout, tolerances, .. } = self.perturbation;
         let branch = self.perturbation.branch(0);

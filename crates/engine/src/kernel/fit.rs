@@ -13,7 +13,7 @@ use super::{
     layout::{Disc, Layout},
     probes::{self, PROBES, Probes, TOLERANCE, V, least_chord, transform},
     recurrence::Recurrence,
-    seed::{Basis, Polynomial, Seed, Values},
+    seed::{Approximant, Basis, Polynomial, Seed},
     surface::{Rectangle, Surface},
 };
 use crate::{
@@ -107,8 +107,8 @@ impl<S: Simd> Fit<S> {
     #[inline(always)]
     pub fn seed(&self) -> Seed {
         let values = match self.surface {
-            Some(surface) => Values::Real(surface),
-            None => Values::Holomorphic(Polynomial::new(
+            Some(surface) => Approximant::Real(surface),
+            None => Approximant::Holomorphic(Polynomial::new(
                 self.disc,
                 probes::to_array(&self.coefficients),
                 self.separation,

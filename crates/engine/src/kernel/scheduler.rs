@@ -38,12 +38,13 @@ const WIDEST_SPREAD: i32 = 16;
 /// The handover of samples that plain `f64` tells apart from their first step.
 const AT_ONCE: f64 = -200.0;
 
-type Columns = [[f64; BUNDLE]; 2];
+/// The real and the imaginary parts of one number for each sample.
+type Parts = [[f64; BUNDLE]; 2];
 
 /// Up to a bundle of samples at one point of the reference.
 pub struct Batch<const D: usize> {
-    pub w: Columns,
-    pub dw: [Columns; D],
+    pub w: Parts,
+    pub dw: [Parts; D],
     pub tags: [f64; BUNDLE],
     len: usize,
     exponent: i32,

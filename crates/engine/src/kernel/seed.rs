@@ -31,13 +31,13 @@ pub enum Basis {
 pub struct Seed {
     pub basis: Basis,
     pub steps: u64,
-    pub values: Values,
+    pub values: Approximant,
 }
 
 // A box would cost an allocation for each cell.
 #[allow(clippy::large_enum_variant)]
 #[derive(Debug, Clone)]
-pub enum Values {
+pub enum Approximant {
     Holomorphic(Polynomial),
     Real(Surface),
 }
@@ -45,7 +45,7 @@ pub enum Values {
 impl Seed {
     /// The start of the orbits, with the coefficients of 1 and of the position.
     pub fn linear(basis: Basis, first: [Complex64; 2]) -> Self {
-        Self { basis, steps: 0, values: Values::Holomorphic(Polynomial::linear(first)) }
+        Self { basis, steps: 0, values: Approximant::Holomorphic(Polynomial::linear(first)) }
     }
 
     #[inline(always)]
@@ -56,9 +56,9 @@ impl Seed {
     ) -> [Dual<S, D>; V] {
         let mut values = [Dual::zero(simd); V];
         match &self.values {
-            Values::Holomorphic(polynomial) => values = polynomial.evaluate(simd, positions),
-            Values::Real(_) if R::IS_QUADRATIC => {}
-            Values::Real(surface) => {
+            Approximant::Holomorphic(polynomial) => values = polynomial.evaluate(simd, positions),
+            Approximant::Real(_) if R::IS_QUADRATIC => {}
+            Approximant::Real(surface) => {
                 for v in 0..V {
                     values[v] = surface.evaluate(simd, positions[v]);
                 }

@@ -45,7 +45,7 @@ pub struct Gate {
 }
 
 /// A function of the position, by its coefficients on the setting's disc.
-type Series = Vec<Complex64>;
+type TaylorSeries = Vec<Complex64>;
 
 impl Gate {
     /// `reach` iterations must be left after a jump.
@@ -84,7 +84,7 @@ impl Gate {
         let inner_radius = fitter.inner_radius(&central);
         let depth = depth_at(inner_radius);
         let mut series = fit_around(setting, root, &mut fitter, &central);
-        let form_at = |series: &NormalForm<Series>, position: Complex64| {
+        let form_at = |series: &NormalForm<TaylorSeries>, position: Complex64| {
             series.map(|terms| horner(terms, (position - setting.disc.centre) / setting.disc.radius))
         };
 
@@ -118,12 +118,12 @@ impl Gate {
 
         let separation = at_least(PARTED.0);
         let per_step = 1.0 / (depth * petals as f64);
-        let on_tile = |terms: &Series, separation: f64| {
+        let on_tile = |terms: &TaylorSeries, separation: f64| {
             let shrunk = |order: usize| (setting.tile.radius / setting.disc.radius).powi(order as i32);
             let term = |order: usize| terms.get(order).map_or(Complex64::ZERO, |term| term * shrunk(order));
             Polynomial::new(setting.tile, std::array::from_fn(term), separation)
         };
-        let polynomial = |all: &[Series]| {
+        let polynomial = |all: &[TaylorSeries]| {
             let separation = separation * per_step / 4.0;
             let mut terms: Vec<_> = all.iter().map(|terms| on_tile(terms, separation)).collect();
             while terms.len() > 2 && terms.last().is_some_and(|term| term.is_negligible(separation)) {
@@ -193,7 +193,7 @@ fn fit_around(
     root: &Root,
     fitter: &mut Fitter,
     central: &NormalForm<Complex64>,
-) -> NormalForm<Series> {
+) -> NormalForm<TaylorSeries> {
     let points = circle(match abs(root.slope) * setting.disc.radius {
         ..2e-5 => 4,
         ..2e-3 => PROBES / 2,
