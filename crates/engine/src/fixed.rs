@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use rug::Float;
 
-use super::{exact::Iterate, float_exp::ComplexExp, formula::Line};
+use super::{complex::rounded, exact::Iterate, float_exp::ComplexExp, formula::Line};
 
 /// Bits after the point, which leaves the range ±16.
 const POINT: u32 = 123;
@@ -23,7 +23,7 @@ pub struct FixedOrbit {
 
 impl FixedOrbit {
     pub fn new(re: &Float, im: &Float) -> Self {
-        let rounded_c = Complex64::new(re.to_f64(), im.to_f64());
+        let rounded_c = rounded([re, im]);
         let c =
             [re, im].map(|part| (part.clone() << POINT).to_integer().unwrap_or_default().to_i128_wrapping());
         Self { z: [0; 2], c, rounded_z: Complex64::ZERO, rounded_c, fits: rounded_c.norm_sqr() < ROOM_SQR }

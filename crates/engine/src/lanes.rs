@@ -1,18 +1,23 @@
 //! Eight complex numbers at a time. A CPU with narrower vectors takes several per operation, so that
 //! every CPU groups the samples alike and gets the same bits.
 
-use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
+use std::ops::Mul;
+
+use fearless_simd::{ExtractToken, f64x8, mask64x8, prelude::*, u64x8};
 use num_complex::Complex64;
 
 use super::matrix::Matrix;
 
 pub const LANES: usize = 8;
 
+/// A complex number in each lane of the vector `F`.
 #[derive(Debug, Clone, Copy)]
-pub struct Lanes<S: Simd> {
-    pub re: f64x8<S>,
-    pub im: f64x8<S>,
+pub struct ComplexVector<F> {
+    pub re: F,
+    pub im: F,
 }
+
+pub type Lanes<S> = ComplexVector<f64x8<S>>;
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
@@ -54,41 +59,6 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn get(&self, lane: usize) -> Complex64 {
         Complex64::new(self.re[lane], self.im[lane])
-    }
-
-    #[inline(always)]
-    pub fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
-    }
-
-    #[inline(always)]
-    pub fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
-    }
-
-    #[inline(always)]
-    pub fn scale(self, factor: f64) -> Self {
-        Self { re: self.re * factor, im: self.im * factor }
-    }
-
-    /// `self · factor + addend`, for a real factor.
-    #[inline(always)]
-    pub fn scale_add(self, factor: f64, addend: Self) -> Self {
-        Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
-    }
-
-    /// The same with a factor for each lane.
-    #[inline(always)]
-    pub fn stretch_add(self, factors: f64x8<S>, addend: Self) -> Self {
-        Self { re: self.re.mul_add(factors, addend.re), im: self.im.mul_add(factors, addend.im) }
-    }
-
-    #[inline(always)]
-    pub fn mul(self, other: Self) -> Self {
-        Self {
-            re: self.re.mul_sub(other.re, self.im * other.im),
-            im: self.re.mul_add(other.im, self.im * other.re),
-        }
     }
 
     #[inline(always)]
@@ -137,11 +107,6 @@ impl<S: Simd> Lanes<S> {
         Self { re: self.re, im: -self.im }
     }
 
-    #[inline(always)]
-    pub fn norm_sqr(self) -> f64x8<S> {
-        self.re.mul_add(self.re, self.im * self.im)
-    }
-
     /// The larger of the two parts: near the magnitude, and it cannot underflow.
     #[inline(always)]
     pub fn extent(self) -> f64x8<S> {
@@ -152,6 +117,52 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn where_else(self, mask: mask64x8<S>, other: Self) -> Self {
         Self { re: mask.select(self.re, other.re), im: mask.select(self.im, other.im) }
+    }
+}
+
+/// What holds in any precision.
+impl<S: Simd, F: SimdFloat<S> + ExtractToken<S = S>> ComplexVector<F> {
+    #[inline(always)]
+    pub fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+
+    #[inline(always)]
+    pub fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+
+    /// The real factor is one number, or one for each lane.
+    #[inline(always)]
+    pub fn scale<T: Copy>(self, factor: T) -> Self
+    where
+        F: Mul<T, Output = F>,
+    {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// `self · factor + addend`, for such a factor.
+    #[inline(always)]
+    pub fn scale_add(self, factor: impl SimdInto<F, S> + Copy, addend: Self) -> Self {
+        Self { re: self.re.mul_add(factor, addend.re), im: self.im.mul_add(factor, addend.im) }
+    }
+
+    #[inline(always)]
+    pub fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_sub(other.re, self.im * other.im),
+            im: self.re.mul_add(other.im, self.im * other.re),
+        }
+    }
+
+    #[inline(always)]
+    pub fn norm_sqr(self) -> F {
+        self.re.mul_add(self.re, self.im * self.im)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> F {
+        self.norm_sqr().sqrt()
     }
 }
 

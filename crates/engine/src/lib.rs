@@ -3,6 +3,7 @@
 mod bulbs;
 mod cell;
 mod channel;
+mod complex;
 pub mod exact;
 mod fill;
 mod fixed;

@@ -7,6 +7,7 @@ use rug::Float;
 
 use super::{
     channel::{Channel, History},
+    complex::rounded,
     exact::{BigOrbit, Escape, Iterate},
     fixed::FixedOrbit,
     formula::Formula,
@@ -56,7 +57,6 @@ impl<'a> OneByOne<'a> {
         let Sampling { ref formula, ref channels, arithmetic, limit, .. } = *self.job.sampling;
         let reach = channels.reach() as usize;
         let (re, im) = self.grid.point((at % TILE) as f64, (at / TILE) as f64);
-        let rounded = |[re, im]: [&Float; 2]| Complex64::new(re.to_f64(), im.to_f64());
         let sample = rounded([&re, &im]);
         let (first, c) =
             formula.julia().map_or((Complex64::ZERO, sample), |c| (sample, rounded(c.each_ref())));

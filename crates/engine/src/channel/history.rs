@@ -8,6 +8,8 @@ use std::ops::Range;
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 use num_complex::Complex64;
 
+use crate::lanes::ComplexVector;
+
 pub const WIDTH: usize = 16;
 /// Added to a divisor that may be zero.
 pub const TINY: f32 = 1e-30;
@@ -27,34 +29,12 @@ pub struct History {
 }
 
 /// Sixteen complex numbers.
-#[derive(Clone, Copy)]
-pub struct Values<S: Simd> {
-    pub re: f32x16<S>,
-    pub im: f32x16<S>,
-}
+pub type Values<S> = ComplexVector<f32x16<S>>;
 
 impl<S: Simd> Values<S> {
     #[inline(always)]
     pub fn load(simd: S, [re, im]: &Row) -> Self {
         Self { re: f32x16::from_slice(simd, re), im: f32x16::from_slice(simd, im) }
-    }
-
-    #[inline(always)]
-    pub fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
-    }
-
-    #[inline(always)]
-    pub fn mul(self, other: Self) -> Self {
-        Self {
-            re: self.re.mul_sub(other.re, self.im * other.im),
-            im: self.re.mul_add(other.im, self.im * other.re),
-        }
-    }
-
-    #[inline(always)]
-    pub fn norm(self) -> f32x16<S> {
-        self.re.mul_add(self.re, self.im * self.im).sqrt()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::history::{History, TINY, Term, Values};
+use super::history::{History, TINY, Term};
 
 /// `(z / |z|)ᵏ` for this `k`: the cosine and the sine of `k·arg z`.
 #[derive(Clone, Copy)]
@@ -14,8 +14,8 @@ impl Term for Stripe {
     #[inline(always)]
     fn at<S: Simd>(self, simd: S, history: &History, row: usize) -> [f32x16<S>; 2] {
         let z = history.z(simd, row);
-        let per_size = f32x16::splat(simd, 1.0) / z.norm().max(TINY.sqrt());
-        let unit = Values { re: z.re * per_size, im: z.im * per_size };
+        let per_size = f32x16::splat(simd, 1.0) / z.abs().max(TINY.sqrt());
+        let unit = z.scale(per_size);
         let mut power = unit;
         for digit in (0..self.0.max(1).ilog2()).rev() {
             power = power.mul(power);

@@ -71,7 +71,7 @@ impl Trap {
         for row in 0..rows {
             let z = history.z(simd, row).sub(centre).mul(turn);
             let distance = match self.shape {
-                Shape::Point | Shape::Circle => (z.norm() - radius).abs(),
+                Shape::Point | Shape::Circle => (z.abs() - radius).abs(),
                 Shape::Line => z.im.abs(),
                 Shape::Cross => z.im.abs().min(z.re.abs()),
             };

@@ -19,8 +19,8 @@ impl Term for TriangleInequality {
     fn at<S: Simd>(self, simd: S, history: &History, row: usize) -> [f32x16<S>; 2] {
         let z = history.z(simd, row);
         let c = Values::load(simd, &history.c);
-        let power = z.sub(c).norm();
-        let c = c.norm();
-        [(z.norm() - (power - c).abs() + MARGIN) / ((power.min(c) + MARGIN) * 2.0); 2]
+        let power = z.sub(c).abs();
+        let c = c.abs();
+        [(z.abs() - (power - c).abs() + MARGIN) / ((power.min(c) + MARGIN) * 2.0); 2]
     }
 }

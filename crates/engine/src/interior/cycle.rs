@@ -127,7 +127,7 @@ impl<N: Scalar> Finder<N> {
     fn distance(&self, multiplier: N, derivative: N) -> Complex64 {
         let multiplier = multiplier.plain() + f64::MIN_POSITIVE.sqrt();
         let roots = f64::from(self.degree - 1);
-        let size = multiplier.norm_sqr().sqrt();
+        let size = crate::complex::abs(multiplier);
         let root = if self.degree == 2 { size } else { size.powf(roots.recip()) };
         -multiplier / derivative.plain() * ((1.0 - root * root) * roots / root)
     }

@@ -9,7 +9,10 @@ use super::{
     queue::Queue,
     recurrence::Recurrence,
 };
-use crate::lanes::{LANES, Lanes, lanes_before, lanes_of};
+use crate::{
+    complex::abs,
+    lanes::{LANES, Lanes, lanes_before, lanes_of},
+};
 
 /// Where components touch, several cycles lie close together, and the method gains little in a round.
 const ROUNDS: u64 = 10;
@@ -126,7 +129,7 @@ impl<S: Simd> Cycles<S> {
     /// terms count twice: they are all that shows of a channel that passes between two probes.
     #[inline(always)]
     pub fn fill_the_disc(&self, simd: S) -> bool {
-        let terms = probes::to_array(&transform(simd, &self.multipliers)).map(|term| term.norm_sqr().sqrt());
+        let terms = probes::to_array(&transform(simd, &self.multipliers)).map(abs);
         terms[0] + terms[1] + 2.0 * terms[2..].iter().sum::<f64>() < 1.0
     }
 }

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use super::tag::{self, Tags};
 use crate::{
     cell::Cell,
+    complex::{abs, rounded},
     float_exp::ComplexExp,
     formula::Formula,
     grid::{Grid, TILE},
@@ -50,9 +51,9 @@ impl Layout {
                 Matrix { x: axis(Complex64::ONE), y: axis(Complex64::I) }
             },
             spread: most * most,
-            origin: Complex64::new(grid.re.to_f64(), grid.im.to_f64()),
+            origin: rounded([&grid.re, &grid.im]),
             plain_step: step.in_units_of(0),
-            julia: formula.julia().map(|[re, im]| Complex64::new(re.to_f64(), im.to_f64())),
+            julia: formula.julia().map(|c| rounded(c.each_ref())),
         }
     }
 
@@ -60,7 +61,7 @@ impl Layout {
     pub fn disc(&self, cell: Cell) -> Disc {
         let half = Complex64::new(cell.width as f64, -(cell.height as f64)) / 2.0;
         let centre = Complex64::new(cell.x as f64 - 0.5, 0.5 - cell.y as f64) + half;
-        Disc { centre: self.shape * centre, radius: half.norm_sqr().sqrt() * self.spread }
+        Disc { centre: self.shape * centre, radius: abs(half) * self.spread }
     }
 
     #[inline]

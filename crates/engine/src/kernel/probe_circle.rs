@@ -21,7 +21,7 @@ use super::{
     terms::Terms,
     valley::{Crossing, Traffic},
 };
-use crate::{float_exp::rough_log2, job::Job, lanes::Lanes, orbit::Ending};
+use crate::{complex::abs, float_exp::rough_log2, job::Job, lanes::Lanes, orbit::Ending};
 
 /// True steps between two tests of the fit.
 const STRIDE: u32 = 32;
@@ -143,8 +143,7 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
             progress.accept(fit);
             if laps < crossing.stride {
                 // Samples that may yet stay with the minibrot must not lose the map.
-                let [middle, others @ ..] =
-                    probes::to_array(&fit.coefficients).map(|term| term.norm_sqr().sqrt());
+                let [middle, others @ ..] = probes::to_array(&fit.coefficients).map(abs);
                 if middle - others.iter().sum::<f64>() < map.julia_radius() {
                     return Break(progress.failed());
                 }

@@ -21,6 +21,7 @@ use super::{
 };
 use crate::{
     cell::Cell,
+    complex::abs,
     float_exp::{ComplexExp, power_of_two, rough_log2},
     grid::Grid,
     job::Job,
@@ -127,8 +128,8 @@ impl ReturnMap {
         let degree = recurrence.degree(0);
         let c = (found.scale * found.z + step * ComplexExp::from(perturbation.offset + tile.centre))
             .in_units_of(0);
-        let size = c.norm_sqr().sqrt();
-        let reach = step.in_units_of(0).norm_sqr().sqrt() * tile.radius;
+        let size = abs(c);
+        let reach = abs(step.in_units_of(0)) * tile.radius;
         let is_resolved = step.size() > FINEST_RESOLVED_STEP;
         let (fineness, is_near) = match is_resolved {
             true => (step.size(), reach < WIDEST_TILE && size < 2.0 + reach),

@@ -107,10 +107,10 @@ impl Surface {
         let mut by_v = zero;
         for &[constant, linear, square] in self.coefficients.iter().rev() {
             let square = Lanes::splat(simd, square);
-            let slope = square.stretch_add(v, Lanes::splat(simd, linear));
-            by_u = by_u.stretch_add(u, value);
-            by_v = by_v.stretch_add(u, square.stretch_add(v, slope));
-            value = value.stretch_add(u, slope.stretch_add(v, Lanes::splat(simd, constant)));
+            let slope = square.scale_add(v, Lanes::splat(simd, linear));
+            by_u = by_u.scale_add(u, value);
+            by_v = by_v.scale_add(u, square.scale_add(v, slope));
+            value = value.scale_add(u, slope.scale_add(v, Lanes::splat(simd, constant)));
         }
         let mut dual = Dual::constant(simd, value);
         for (dz, axis) in dual.dz.iter_mut().zip([self.to_coordinates.x, self.to_coordinates.y]) {

@@ -11,6 +11,7 @@ use super::{
     spot::{GO_ON, Spot},
 };
 use crate::{
+    complex::rounded,
     exact::{BigOrbit, Escape, Iterate},
     *,
 };
@@ -75,11 +76,9 @@ pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
     let is_compared = |_: &usize| {
         let (x, y) = (random.usize(..spot.grid.width), random.usize(..spot.grid.height));
         let (re, im) = spot.grid.point(x as f64, y as f64);
-        let rounded = |re: &Float, im: &Float| Complex64::new(re.to_f64(), im.to_f64());
-        let (first, c) = match spot.formula.julia() {
-            Some([c_re, c_im]) => (rounded(&re, &im), rounded(c_re, c_im)),
-            None => (Complex64::ZERO, rounded(&re, &im)),
-        };
+        let sample = rounded([&re, &im]);
+        let julia = spot.formula.julia().map(|c| (sample, rounded(c.each_ref())));
+        let (first, c) = julia.unwrap_or((Complex64::ZERO, sample));
         let mut z = vec![first];
         let orbit = &mut BigOrbit::new(&spot.formula, [&re, &im], re.prec());
         let escape = Escape::of(orbit, &spot.formula, &spot.grid, spot.limit, &GO_ON, |next| z.push(next));

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::linearisation::Linearisation;
 use crate::{
+    complex::{abs, sqrt},
     grid::TILE,
     job::Job,
     kernel::{layout::Layout, queue::Columns, tag},
@@ -58,7 +59,7 @@ struct Candidate {
 impl<'a> Spirals<'a> {
     pub fn new(job: Job<'a>, layout: &Layout) -> Self {
         let dc = layout.plain_step;
-        let tolerance = (dc.norm_sqr().sqrt() * SHARE_OF_STEP).clamp(TOLERANCES.0, TOLERANCES.1);
+        let tolerance = (abs(dc) * SHARE_OF_STEP).clamp(TOLERANCES.0, TOLERANCES.1);
         Self { job, dc, tolerance, digits: -libm::log(tolerance), radii: Vec::new() }
     }
 
@@ -77,7 +78,7 @@ impl<'a> Spirals<'a> {
             // In `ln` of the radius. Here `1 + x` stands for `eˣ`.
             let least_gain = (ESTIMATE_ERROR / it.terms as f64).max(it.growth * jump_effort(it.terms) as f64);
             let radius = self.radii[tag::place(queue.tag(it.at))] * self.share_of_disc(it.terms);
-            it.estimate.norm_sqr().sqrt() * (1.0 + least_gain) < radius
+            abs(it.estimate) * (1.0 + least_gain) < radius
         });
         for group in candidates.chunks(LANES).take_while(|_| !job.is_cancelled()) {
             let terms = group[(group.len() - 1) / 2].terms;
@@ -135,7 +136,7 @@ impl<'a> Spirals<'a> {
         let solved = solved.to_bitmask();
         for (lane, it) in group.iter().enumerate() {
             let tag = queue.tag(it.at);
-            let mut radius = it.estimate.norm_sqr().sqrt();
+            let mut radius = abs(it.estimate);
             if solved >> lane & 1 == 1 {
                 let to_rim = -0.5 * libm::log(start.get(lane).norm_sqr()) / it.growth;
                 steps[lane] =
@@ -173,15 +174,10 @@ impl<'a> Spirals<'a> {
     }
 }
 
-/// `λ = 1 − √(1 − 4c)`, by operations that round alike on every machine.
+/// `λ = 1 − √(1 − 4c)`, with the principal root.
 fn multiplier(c: Complex64) -> Complex64 {
-    let square = 1.0 - 4.0 * c;
-    let larger = ((square.norm_sqr().sqrt() + square.re.abs()) / 2.0).sqrt();
-    let smaller = square.im / (2.0 * larger);
-    match square.re >= 0.0 {
-        true => 1.0 - Complex64::new(larger, smaller),
-        false => 1.0 - Complex64::new(smaller.abs(), larger.copysign(smaller)),
-    }
+    let root = sqrt(1.0 - 4.0 * c);
+    1.0 - if root.re.is_sign_negative() { -root } else { root }
 }
 
 /// In plain steps: the series, and Newton's method on it.

@@ -53,8 +53,8 @@ impl<S: Simd> Linearisation<S> {
         let mut sum = f64x8::splat(simd, 0.0);
         let mut last_terms = f64x8::splat(simd, 0.0);
         for (low, high) in self.coefficients[1..].iter().zip(self.coefficients.iter().rev()) {
-            last_terms += high.norm_sqr().sqrt();
-            sum = low.norm_sqr().sqrt().mul_add(last_terms, sum);
+            last_terms += high.abs();
+            sum = low.abs().mul_add(last_terms, sum);
         }
         sum
     }
@@ -63,7 +63,7 @@ impl<S: Simd> Linearisation<S> {
     fn rescale(&mut self, factor: f64x8<S>) {
         let mut power = factor;
         for coefficient in &mut self.coefficients[1..] {
-            *coefficient = Lanes { re: coefficient.re * power, im: coefficient.im * power };
+            *coefficient = coefficient.scale(power);
             power *= factor;
         }
     }
@@ -122,7 +122,7 @@ fn convolution<S: Simd>(simd: S, rising: &[Lanes<S>], falling: &[Lanes<S>]) -> L
     // A sum for each of the four real products hides their latency.
     let (mut by_re, mut by_im) = (Lanes::zero(simd), Lanes::zero(simd));
     for (a, b) in rising.iter().zip(falling.iter().rev()) {
-        (by_re, by_im) = (b.stretch_add(a.re, by_re), b.stretch_add(a.im, by_im));
+        (by_re, by_im) = (b.scale_add(a.re, by_re), b.scale_add(a.im, by_im));
     }
     Lanes { re: by_re.re - by_im.im, im: by_re.im + by_im.re }
 }

@@ -54,7 +54,7 @@ impl<R, const D: usize> Tail<'_, R, D> {
                 (gradient, log_size * LN_2 * z.z.norm_sqr() / gradient.norm_sqr())
             }
         };
-        let distances = Lanes { re: gradient.re * factor, im: gradient.im * factor };
+        let distances = gradient.scale(factor);
         if let [re, im] = planes.of_mut(Channel::Distance) {
             for lane in chosen() {
                 let distance =

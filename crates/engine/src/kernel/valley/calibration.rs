@@ -6,10 +6,11 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::{
-    elementary::{abs, log_of, log_ratio},
+    elementary::{log_of, log_ratio},
     normal_form::{NormalForm, Rim, horner},
     setting::Setting,
 };
+use crate::complex::abs;
 
 /// Each stage follows the reference this many times as far as the one before, which has told what to expect.
 const GROWTH: u64 = 8;

@@ -70,21 +70,10 @@ pub fn exp<S: Simd>(simd: S, z: Lanes<S>) -> Lanes<S> {
 /// One of the two square roots.
 #[inline(always)]
 pub fn sqrt<S: Simd>(z: Lanes<S>) -> Lanes<S> {
-    let long = ((z.norm_sqr().sqrt() + z.re.abs()) * 0.5).sqrt();
+    let long = ((z.abs() + z.re.abs()) * 0.5).sqrt();
     let short = z.im / (long + long);
     let is_left = z.re.simd_lt(0.0);
     Lanes { re: is_left.select(short, long), im: is_left.select(long, short) }
-}
-
-/// The same for one number. Those of `Complex64` use the system's library, whose last bits vary.
-pub fn sqrt_of(z: Complex64) -> Complex64 {
-    let long = ((abs(z) + z.re.abs()) * 0.5).sqrt().max(f64::MIN_POSITIVE);
-    let short = z.im / (long + long);
-    if z.re < 0.0 { Complex64::new(short, long) } else { Complex64::new(long, short) }
-}
-
-pub fn abs(z: Complex64) -> f64 {
-    z.norm_sqr().sqrt()
 }
 
 pub fn log_of(z: Complex64) -> Complex64 {
@@ -124,7 +113,10 @@ mod tests {
             });
             assert!((logarithm - z.ln()).norm() < 1e-15 * z.ln().norm().max(1.0), "{z}");
             assert!((power / z.exp() - 1.0).norm() < 3e-15 * z.norm().max(1.0), "{z}");
-            assert!((root * root / z - 1.0).norm() < 1e-15 && (root - sqrt_of(z)).norm() < 1e-14, "{z}");
+            assert!(
+                (root * root / z - 1.0).norm() < 1e-15 && (root - crate::complex::sqrt(z)).norm() < 1e-14,
+                "{z}"
+            );
             assert!((log_ratio(z) * z - (1.0 + z).ln()).norm() < 1e-14, "{z}");
         }
     }

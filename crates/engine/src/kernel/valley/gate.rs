@@ -6,12 +6,13 @@ use num_complex::Complex64;
 
 use super::{
     calibration::calibrate,
-    elementary::{abs, circle},
+    elementary::circle,
     normal_form::{Fitter, NormalForm, Rim, coefficient, horner},
     root::Root,
     setting::Setting,
 };
 use crate::{
+    complex::abs,
     float_exp::rough_log2,
     kernel::{
         probes::{PROBES, TOLERANCE},

@@ -4,11 +4,14 @@
 use num_complex::Complex64;
 
 use super::{
-    elementary::{abs, circle, log_ratio, sqrt_of},
+    elementary::{circle, log_ratio},
     least_squares::LeastSquares,
     root::Root,
 };
-use crate::kernel::plain_map::PlainMap;
+use crate::{
+    complex::{abs, sqrt},
+    kernel::plain_map::PlainMap,
+};
 
 /// From the rim, an orbit needs about this many turns around the petals to get away. Nearer in, the fit is better,
 /// but more steps are left to iterate.
@@ -96,7 +99,7 @@ impl Rim {
     }
 
     pub fn s(&self, parameter: Complex64) -> Complex64 {
-        if self.petals == 1 { sqrt_of(parameter) } else { parameter }
+        if self.petals == 1 { sqrt(parameter) } else { parameter }
     }
 
     /// `N` and `P`.

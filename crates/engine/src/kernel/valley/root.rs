@@ -4,8 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::elementary::abs;
-use crate::{jet::Jet, kernel::plain_map::PlainMap};
+use crate::{complex::abs, jet::Jet, kernel::plain_map::PlainMap};
 
 /// The longest period of a component, in steps of the map.
 const LONGEST: u64 = 512;
