@@ -88,21 +88,23 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
             1 => table.prefixes.longest(end, w - epsilon, c - epsilon),
             _ => table.repeat_at(&branch.points, index).filter(|_| R::IS_QUADRATIC),
         };
-        let is_prefix = index == 1 && linear.is_some();
-        for skip in table.starting_at(index).take_while(|_| !is_prefix) {
-            if index + skip.steps as usize > end {
-                break;
-            } else if skip.holds(w - epsilon, c - epsilon) {
-                linear = Some(skip);
-            } else if R::IS_QUADRATIC
-                && linear.is_none()
-                && skip.steps <= bounds.iterations
-                && skip.fits_f64()
-                && skip.holds(w - NO_REBASE, c - NO_REBASE)
-            {
-                steps = skip.steps;
-            } else {
-                break;
+        // A prefix goes as far as several steps of the tree would.
+        if index != 1 || linear.is_none() {
+            for skip in table.starting_at(index) {
+                if index + skip.steps as usize > end {
+                    break;
+                } else if skip.holds(w - epsilon, c - epsilon) {
+                    linear = Some(skip);
+                } else if R::IS_QUADRATIC
+                    && linear.is_none()
+                    && skip.steps <= bounds.iterations
+                    && skip.fits_f64()
+                    && skip.holds(w - NO_REBASE, c - NO_REBASE)
+                {
+                    steps = skip.steps;
+                } else {
+                    break;
+                }
             }
         }
         if let Some(skip) = linear {

@@ -28,12 +28,9 @@ pub fn plain_tolerance(step: Complex64) -> f64 {
 /// The same for a tile's own iteration. All samples of a Julia set share their gates, and so must get through any that
 /// takes less than the limit: in one of `n` steps, an orbit moves by at least `(π / n)²`.
 pub fn tile_tolerance(layout: &Layout, limit: u64) -> f64 {
-    let most = if layout.julia.is_some() {
-        (1.0 / (limit as f64 * limit as f64)).max(2.0 * f64::EPSILON)
-    } else {
-        LOOSEST_PLAIN
-    };
-    plain_tolerance(layout.plain_step).min(most)
+    let tolerance = plain_tolerance(layout.plain_step);
+    let slowest_move = (1.0 / (limit as f64 * limit as f64)).max(2.0 * f64::EPSILON);
+    if layout.julia.is_some() { tolerance.min(slowest_move) } else { tolerance }
 }
 
 /// Ends the samples of `z² + c` that come back to where they are within some `steps`. The tail's own test is made only

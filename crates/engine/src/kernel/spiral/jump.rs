@@ -39,6 +39,8 @@ pub struct Spirals<'a> {
     digits: f64,
     /// By the place: the radius of the sample's disc, as far as its last series showed.
     radii: Vec<f64>,
+    /// By the place: the sample's `λ`, or NaN until it is first needed.
+    multipliers: Vec<Complex64>,
 }
 
 /// A sample whose fixed point repels slowly.
@@ -60,11 +62,12 @@ impl<'a> Spirals<'a> {
     pub fn new(job: Job<'a>, layout: &Layout) -> Self {
         let dc = layout.plain_step;
         let tolerance = (abs(dc) * SHARE_OF_STEP).clamp(TOLERANCES.0, TOLERANCES.1);
-        Self { job, dc, tolerance, digits: -libm::log(tolerance), radii: Vec::new() }
+        Self { job, dc, tolerance, digits: -libm::log(tolerance), radii: Vec::new(), multipliers: Vec::new() }
     }
 
     /// Returns the effort. `trail` gets the samples' new state too.
     pub fn carry(&mut self, mut queue: Columns, mut trail: Option<Columns>) -> u64 {
+        self.multipliers.resize(TILE * TILE, f64::NAN.into());
         let mut candidates: Vec<_> = (0..queue.len).filter_map(|at| self.candidate(&queue, at)).collect();
         if candidates.is_empty() {
             return 0;
@@ -93,28 +96,28 @@ impl<'a> Spirals<'a> {
         (1.0 + self.digits / terms as f64).recip()
     }
 
-    fn candidate(&self, queue: &Columns, at: usize) -> Option<Candidate> {
-        let multiplier = multiplier(queue.c(at));
+    fn candidate(&mut self, queue: &Columns, at: usize) -> Option<Candidate> {
+        // One that has ended in a cycle has lost its place.
+        let tag = Some(queue.tag(at)).filter(|&tag| tag != f64::INFINITY)?;
+        let known = &mut self.multipliers[tag::place(tag)];
+        if known.re.is_nan() {
+            *known = multiplier(queue.c(at));
+        }
+        let multiplier = *known;
         let excess = multiplier.norm_sqr() - 1.0;
         let growth = excess / 2.0 * (1.0 - excess / 2.0);
-        if excess <= 0.0 || excess > 2.0 * FASTEST_GROWTH || queue.tag(at) == f64::INFINITY {
+        if excess <= 0.0 || excess > 2.0 * FASTEST_GROWTH {
             return None;
         }
         // `n` terms cost `n² / 3` steps, and leave `digits / (n·growth)` to the rim. This makes the sum about least.
         let best = libm::cbrt(self.digits / growth) as usize;
         // A series may be in vain, so it must cost less than the steps so far, and than those left.
-        let steps = tag::steps_of(queue.tag(at));
+        let steps = tag::steps_of(tag);
         let affordable = steps.min(self.job.sampling.limit.saturating_sub(steps) / 2).isqrt() as usize;
         let terms = best.min(affordable).min(*TERMS.end());
         let u = queue.z(at) - multiplier / 2.0;
-        TERMS.contains(&terms).then_some(Candidate {
-            at,
-            multiplier,
-            growth,
-            terms,
-            u,
-            estimate: Complex64::ZERO,
-        })
+        let candidate = Candidate { at, multiplier, growth, terms, u, estimate: Complex64::ZERO };
+        TERMS.contains(&terms).then_some(candidate)
     }
 
     #[inline(always)]

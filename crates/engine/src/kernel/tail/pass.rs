@@ -7,7 +7,7 @@ use crate::{
     float_exp::power_of_two,
     kernel::{
         attractor::{PlainDynamics, drop_attracted},
-        cycle::{end_cyclic, tile_tolerance},
+        cycle::end_cyclic,
         dual::Dual,
         queue::{Samples, unzip},
         recurrence::Recurrence,
@@ -131,9 +131,8 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         }
         if self.job.sampling.formula.is_mandelbrot() && is_due && self.pass > SEARCH_PASS {
             let steps = self.pass / 6;
-            let tolerance = tile_tolerance(&self.layout, self.job.sampling.limit);
             self.planes.effort += 2 * steps * self.running.len as u64;
-            end_cyclic(level, self.running.columns(), steps, tolerance);
+            end_cyclic(level, self.running.columns(), steps, self.cycle_tolerance);
         }
     }
 
@@ -185,7 +184,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         let dc = self.dc(simd);
         let limit = self.job.sampling.limit;
         let mut now = start;
-        let tolerance = tile_tolerance(&self.layout, self.job.sampling.limit);
+        let tolerance = self.cycle_tolerance;
         let gap = self.blocks_between_tests() * self.block();
         let mut gaps = self.pass.div_ceil(self.blocks_between_tests() * BLOCK);
         // In gaps: from one note of the trail to the next, and until that one.

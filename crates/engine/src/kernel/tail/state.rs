@@ -7,6 +7,7 @@ use crate::{
     job::Job,
     kernel::{
         checkpoint::TailTrail,
+        cycle::tile_tolerance,
         dual::Dual,
         layout::Layout,
         queue::{Queue, Rebased, SPARE, Samples},
@@ -47,6 +48,8 @@ pub struct Tail<'a, R, const D: usize> {
     pub(super) passes: usize,
     /// Samples with a smaller `|z|²` are near zero.
     pub(super) least_norm_sqr: f64,
+    /// Samples that come this near to where they were are in a cycle.
+    pub(super) cycle_tolerance: f64,
     pub(super) recurrence: R,
     pub(super) layout: Layout,
     pub(super) job: Job<'a>,
@@ -71,6 +74,7 @@ impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
             pass: 2 * BLOCK,
             passes: 0,
             least_norm_sqr: if may_blur { (2.0 * LEAST_POWER / f64::from(degree)).exp2() } else { 0.0 },
+            cycle_tolerance: tile_tolerance(&layout, job.sampling.limit),
             recurrence,
             layout,
             job,
