@@ -40,9 +40,8 @@ impl Escape {
         cancel: &AtomicBool,
         mut visit: impl FnMut(Complex64),
     ) -> Option<Self> {
-        let axis = |unit: Complex64| grid.stretch.apply(grid.step.mantissa * unit);
-        let axes =
-            MatrixExp::new(Matrix { x: axis(Complex64::ONE), y: axis(Complex64::I) }, grid.step.exponent);
+        let axes = Matrix::of(|unit| grid.stretch.apply(grid.step.mantissa * unit));
+        let axes = MatrixExp::new(axes, grid.step.exponent);
         let (mut derivative, by_c) =
             if formula.julia().is_some() { (axes, MatrixExp::ZERO) } else { (MatrixExp::ZERO, axes) };
         let mut operands = Vec::new();
@@ -143,10 +142,9 @@ impl Iterate for BigOrbit {
                 }
                 Step::NegX | Step::NegY => z[usize::from(step == Step::NegY)].neg_assign(),
                 Step::Rotate(angle) => {
-                    turns
-                        .iter()
-                        .find(|known| known.0 == angle)
-                        .inspect(|known| multiply(z, &known.1, scratch));
+                    if let Some((_, turn)) = turns.iter().find(|known| known.0 == angle) {
+                        multiply(z, turn, scratch);
+                    }
                 }
             }
         }

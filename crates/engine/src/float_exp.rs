@@ -14,11 +14,17 @@ pub const VANISHED: i32 = i32::MIN / 8;
 const LARGEST_POWER: i32 = 1000;
 
 /// A linear map of the plane: a complex number or a matrix.
-pub trait Mantissa: Copy + Add<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self> {
+pub trait Mantissa:
+    Copy
+    + Default
+    + Add<Output = Self>
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
+    + Mul<Complex64, Output = Complex64>
+{
     const ZERO: Self;
     const ONE: Self;
 
-    fn apply(self, vector: Complex64) -> Complex64;
     fn largest_part(self) -> f64;
     /// The square of the most by which it enlarges, or up to half of that.
     fn gain_sqr(self) -> f64;
@@ -27,11 +33,6 @@ pub trait Mantissa: Copy + Add<Output = Self> + Mul<Output = Self> + Mul<f64, Ou
 impl Mantissa for Complex64 {
     const ZERO: Self = Self::ZERO;
     const ONE: Self = Self::ONE;
-
-    #[inline]
-    fn apply(self, vector: Complex64) -> Complex64 {
-        self * vector
-    }
 
     #[inline]
     fn largest_part(self) -> f64 {
@@ -47,11 +48,6 @@ impl Mantissa for Complex64 {
 impl Mantissa for Matrix {
     const ZERO: Self = Self { x: Complex64::ZERO, y: Complex64::ZERO };
     const ONE: Self = Self::IDENTITY;
-
-    #[inline]
-    fn apply(self, vector: Complex64) -> Complex64 {
-        self * vector
-    }
 
     #[inline]
     fn largest_part(self) -> f64 {
@@ -108,7 +104,7 @@ impl<M: Mantissa> FloatExp<M> {
     /// The complex number, where the map is a multiplication by one.
     #[inline]
     pub fn as_complex(self) -> ComplexExp {
-        ComplexExp { mantissa: self.mantissa.apply(Complex64::ONE), exponent: self.exponent }
+        ComplexExp { mantissa: self.mantissa * Complex64::ONE, exponent: self.exponent }
     }
 }
 

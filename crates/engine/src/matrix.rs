@@ -5,7 +5,7 @@ use std::ops::{Add, Mul};
 use num_complex::Complex64;
 
 /// A linear map of the plane, by its columns: the images of `1` and of `i`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Matrix {
     pub x: Complex64,
     pub y: Complex64,
@@ -13,6 +13,11 @@ pub struct Matrix {
 
 impl Matrix {
     pub const IDENTITY: Self = Self { x: Complex64::ONE, y: Complex64::I };
+
+    /// The matrix of a linear function.
+    pub(super) fn of(map: impl Fn(Complex64) -> Complex64) -> Self {
+        Self { x: map(Complex64::ONE), y: map(Complex64::I) }
+    }
 
     pub fn diagonal(x: f64, y: f64) -> Self {
         Self { x: Complex64::new(x, 0.0), y: Complex64::new(0.0, y) }

@@ -85,7 +85,7 @@ impl Stretch {
     }
 
     pub fn matrix(self) -> Matrix {
-        Matrix { x: self.apply(Complex64::ONE), y: self.apply(Complex64::I) }
+        Matrix::of(|unit| self.apply(unit))
     }
 
     /// This stretch, and then the inverse of `other`.

@@ -69,15 +69,7 @@ pub struct Perturbed<'a, R> {
 pub fn minima(perturbation: &Perturbation) -> Vec<usize> {
     /// An orbit that has more is creeping towards a cycle whose period is among these.
     const MOST: usize = 256;
-    let points = &perturbation.branch(0).points;
-    let mut least = f64::INFINITY;
-    let is_least = |&index: &usize| {
-        let size = points.at(index).size();
-        let is_least = size < least;
-        least = least.min(size);
-        is_least
-    };
-    (1..=perturbation.end(0)).filter(is_least).take(MOST).collect()
+    perturbation.branch(0).points.minima(perturbation.end(0), 0.0).take(MOST).collect()
 }
 
 impl<'a, R> Perturbed<'a, R> {

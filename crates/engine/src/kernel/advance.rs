@@ -10,7 +10,7 @@ use super::{
     recurrence::{Coefficient, Recurrence},
 };
 use crate::{
-    float_exp::{Mantissa, rough_log2},
+    float_exp::rough_log2,
     lanes::Lanes,
     orbit::{BlaStep, Ending, Points, steps_to_next_start},
 };
@@ -166,7 +166,7 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
         let b = skip.b.in_units_of(exponent - step.exponent);
         let mut offset = Dual::<S, D>::zero(simd);
         for (dz, unit) in offset.dz.iter_mut().zip([step.mantissa, step.mantissa * Complex64::I]) {
-            *dz = Lanes::splat(simd, Mantissa::apply(b, unit));
+            *dz = Lanes::splat(simd, b * unit);
         }
         for v in 0..V {
             for d in 0..D {

@@ -151,7 +151,7 @@ pub fn drop_attracted<S: Simd, const D: usize, const CAPACITY: usize>(
     let end = std::mem::take(&mut queue.len);
     companion.iter_mut().for_each(|companion| companion.len = 0);
     for at in (0..end).step_by(PROBES) {
-        let group = [queue.get(simd, at), queue.get(simd, at + LANES)];
+        let group = queue.group::<S, V>(simd, at);
         dynamics.move_to(simd, [group[0].c, group[1].c]);
         let open = !Cycles::near(simd, dynamics, [group[0].z.z, group[1].z.z], period).attracting;
         for (v, samples) in group.into_iter().enumerate() {

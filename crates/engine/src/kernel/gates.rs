@@ -5,6 +5,7 @@ use super::{
     perturbation::Perturbation,
     plain_map::plain_terms,
     return_map::ReturnMap,
+    seed::Polynomial,
     tail::FINEST_SAMPLE_STEP,
     valley::{Gate, Setting, Traffic},
 };
@@ -20,36 +21,36 @@ pub struct Gates<'a> {
 }
 
 impl Gates<'_> {
-    pub fn of_plain(&self) -> Option<Traffic> {
-        let terms = plain_terms(&self.layout);
-        let setting = Setting {
-            terms: &terms,
+    /// Components that are as small as one of the `smaller` maps are left to that.
+    fn plain_setting<'a>(&'a self, terms: &'a [Polynomial], smaller: &[ReturnMap]) -> Setting<'a> {
+        Setting {
+            terms,
             disc: self.layout.disc(self.tile),
             tile: self.layout.disc(self.tile),
             iterations: 1,
             effort: 1,
-            shorter_than: self.maps.last().map_or(self.job.sampling.limit, |map| map.period),
+            shorter_than: smaller.last().map_or(self.job.sampling.limit, |map| map.period),
             unit: ComplexExp::ONE,
             is_resolved: self.layout.step.exponent >= FINEST_SAMPLE_STEP,
             perturbation: self.perturbation,
-        };
+        }
+    }
+
+    pub fn of_plain(&self) -> Option<Traffic> {
+        let terms = plain_terms(&self.layout);
+        let setting = self.plain_setting(&terms, self.maps);
         let disc = setting.wide_disc(Gate::step_near(&setting)?);
         self.find(&Setting { disc, ..setting })
     }
 
     pub fn of_map(&self, which: usize) -> Option<Traffic> {
         let map = &self.maps[which];
-        let smaller = self.maps[..which].last();
         let setting = Setting {
-            terms: &map.terms,
-            disc: self.layout.disc(self.tile),
-            tile: self.layout.disc(self.tile),
             iterations: map.period,
             effort: map.effort(),
-            shorter_than: smaller.map_or(self.job.sampling.limit, |map| map.period),
             unit: map.unit,
             is_resolved: map.resolves_grid(),
-            perturbation: self.perturbation,
+            ..self.plain_setting(&map.terms, &self.maps[..which])
         };
         if map.resolves_grid() {
             return self.find(&setting);

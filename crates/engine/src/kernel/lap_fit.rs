@@ -15,7 +15,7 @@ use super::{
 use crate::{
     float_exp::{ComplexExp, power_of_two},
     job::Job,
-    lanes::{LANES, Lanes},
+    lanes::Lanes,
 };
 
 /// In bits below the distance between samples: the error of BLA in the lap that a map is fitted to. Samples make
@@ -65,12 +65,8 @@ fn coefficients<S: Simd>(
         }
     }
     let mut rows = [[Complex64::ZERO; PROBES]; PROBES];
-    for (row, [re, im]) in rows.iter_mut().zip(&parts) {
-        let mut values = [Lanes::zero(simd); V];
-        for v in 0..V {
-            values[v] = Lanes::load(simd, re, im, v * LANES);
-        }
-        *row = probes::to_array(&transform(simd, &values));
+    for (row, parts) in rows.iter_mut().zip(&parts) {
+        *row = probes::to_array(&transform(simd, &probes::load(simd, parts)));
     }
     Some(rows)
 }

@@ -123,7 +123,7 @@ impl<const D: usize> Laps<D> {
         self.leaving.allocate();
         while self.running[which].len > 0 {
             if let Some(traffic) = &mut self.traffic[which] {
-                jumps += traffic.carry(&mut self.running[which], None);
+                jumps += traffic.carry(self.running[which].columns(), None);
                 pass = traffic.gate.between_tests(traffic.gate.pass());
             }
             let before = self.running[which].len;

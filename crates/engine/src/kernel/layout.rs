@@ -45,11 +45,7 @@ impl Layout {
         let axis = |unit: Complex64| grid.stretch.apply(turn * unit) / turn * most;
         Self {
             step,
-            shape: if most == 1.0 {
-                Matrix::IDENTITY
-            } else {
-                Matrix { x: axis(Complex64::ONE), y: axis(Complex64::I) }
-            },
+            shape: if most == 1.0 { Matrix::IDENTITY } else { Matrix::of(axis) },
             spread: most * most,
             origin: rounded([&grid.re, &grid.im]),
             plain_step: step.in_units_of(0),

@@ -30,11 +30,13 @@ static ROOTS: LazyLock<[[[f64; PROBES]; 2]; PROBES]> = LazyLock::new(|| {
 /// The probes on the unit circle.
 #[inline(always)]
 pub fn roots<S: Simd>(simd: S) -> Probes<S> {
-    let mut roots = [Lanes::zero(simd); V];
-    for (v, root) in roots.iter_mut().enumerate() {
-        *root = Lanes::load(simd, &ROOTS[1][0], &ROOTS[1][1], v * LANES);
-    }
-    roots
+    load(simd, &ROOTS[1])
+}
+
+/// From the real, then the imaginary parts.
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, [re, im]: &[[f64; PROBES]; 2]) -> Probes<S> {
+    [Lanes::load(simd, re, im, 0), Lanes::load(simd, re, im, LANES)]
 }
 
 #[inline(always)]

@@ -36,15 +36,7 @@ impl BlaStep<Matrix> {
         // The first term that is dropped is `(degree − 1)·w / 2Z` of the one that is kept.
         let linear = z.doubled().size() - rough_log2(f64::from(degree - 1));
         let radius = linear.min(fold_distance - FOLD_MARGIN - LARGEST_EPSILON) as f32;
-        Self {
-            a: matrix,
-            b: FloatExp::ONE,
-            radius,
-            c_radius: f32::INFINITY,
-            dip: 0.0,
-            steps: 1,
-            iterations: 1,
-        }
+        Self::single(matrix, radius, 0.0)
     }
 }
 
@@ -53,15 +45,7 @@ impl BlaStep<Complex64> {
     pub fn of_square(z: ComplexExp) -> Self {
         let a = z.doubled();
         let radius = a.size() as f32;
-        Self {
-            a,
-            b: ComplexExp::ONE,
-            radius,
-            c_radius: f32::INFINITY,
-            dip: radius.min(0.0),
-            steps: 1,
-            iterations: 1,
-        }
+        Self::single(a, radius, radius.min(0.0))
     }
 
     /// What joining single steps gives, but quicker; nothing if the product of their `2Z` may not fit `f64`.
@@ -87,6 +71,11 @@ impl BlaStep<Complex64> {
 }
 
 impl<M: Mantissa> BlaStep<M> {
+    /// One iteration, whose derivative by `z` is `a`.
+    #[inline]
+    fn single(a: FloatExp<M>, radius: f32, dip: f32) -> Self {
+        Self { a, b: FloatExp::ONE, radius, c_radius: f32::INFINITY, dip, steps: 1, iterations: 1 }
+    }
     #[inline]
     pub(super) fn then(self, next: Self) -> Self {
         Self {

@@ -137,6 +137,17 @@ impl Points {
         (source..period).for_each(|index| self.push(self.at(index)));
     }
 
+    /// The indices up to `last` at which `|Z|` is about `margin` bits less than at all before.
+    pub(crate) fn minima(&self, last: usize, margin: f64) -> impl Iterator<Item = usize> {
+        let mut least = f64::INFINITY;
+        (1..=last).filter(move |&index| {
+            let size = self.at(index).size();
+            let is_least = size < least - margin;
+            least = least.min(size);
+            is_least
+        })
+    }
+
     /// `Z` at every iteration, as far as `f64` holds it.
     pub fn unrolled(&self) -> Vec<Complex64> {
         let mut all = Vec::new();

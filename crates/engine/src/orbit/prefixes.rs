@@ -12,14 +12,8 @@ const MARGIN: f32 = 4.0;
 const MOST: usize = 1 << 16;
 
 /// Ever longer, and so with ever smaller radii.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Prefixes<M>(Vec<BlaStep<M>>);
-
-impl<M> Default for Prefixes<M> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
 
 fn class<M>(step: &BlaStep<M>) -> f32 {
     (step.radius / SPACING).floor()
@@ -57,9 +51,7 @@ impl<M: Mantissa> Prefixes<M> {
     /// The longest that does not pass an index, and [holds](BlaStep::holds).
     #[inline]
     pub fn longest(&self, end: usize, w: f32, c: f32) -> Option<&BlaStep<M>> {
-        self.0[..self
-            .0
-            .partition_point(|step| (step.steps as usize) < end && step.holds(w + MARGIN, c + MARGIN))]
-            .last()
+        let serves = |step: &BlaStep<M>| (step.steps as usize) < end && step.holds(w + MARGIN, c + MARGIN);
+        self.0[..self.0.partition_point(serves)].last()
     }
 }

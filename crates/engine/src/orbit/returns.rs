@@ -21,13 +21,7 @@ pub struct Return {
 
 /// The steps at which `|z|` is under half of the least before, about.
 pub fn periods(points: &Points) -> impl Iterator<Item = usize> {
-    let mut least = f64::INFINITY;
-    (1..=points.last_index()).filter(move |&index| {
-        let size = points.at(index).size();
-        let is_return = size < least - 1.0 && index >= SHORTEST_PERIOD;
-        least = least.min(size);
-        is_return
-    })
+    points.minima(points.last_index(), 1.0).filter(|&index| index >= SHORTEST_PERIOD)
 }
 
 /// `up_to` gives the BLA step from index 1 to a period.

@@ -16,7 +16,7 @@ const SHORTEST: usize = 8;
 
 /// Level `k` holds BLA steps of `SHORTEST · 2ᵏ` steps. The last of a level may be shorter, so that
 /// the top one spans a whole period.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Table<M> {
     levels: Vec<Vec<BlaStep<M>>>,
     pub prefixes: Prefixes<M>,
@@ -24,17 +24,6 @@ pub struct Table<M> {
     slow_by: Vec<usize>,
     /// What the repeats stand for, by their source.
     repeated: BTreeMap<usize, BlaStep<M>>,
-}
-
-impl<M> Default for Table<M> {
-    fn default() -> Self {
-        Self {
-            levels: Vec::new(),
-            prefixes: Prefixes::default(),
-            slow_by: Vec::new(),
-            repeated: BTreeMap::new(),
-        }
-    }
 }
 
 impl<M: Mantissa> Table<M> {

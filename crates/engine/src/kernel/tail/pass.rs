@@ -77,12 +77,11 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             if self.job.is_cancelled() {
                 self.running.len = 0;
             }
+            let trail = self.trail.as_mut().map(|trail| trail.older.columns());
             if let Some(traffic) = &mut self.traffic {
-                let trail = self.trail.as_mut().map(|trail| &mut trail.older);
-                self.planes.effort += traffic.carry(&mut self.running, trail);
+                self.planes.effort += traffic.carry(self.running.columns(), trail);
                 self.pass = traffic.gate.pass().next_multiple_of(BLOCK);
             } else if let Some(spirals) = self.spirals.as_mut().filter(|_| self.pass >= SEARCH_PASS) {
-                let trail = self.trail.as_mut().map(|trail| trail.older.columns());
                 self.planes.effort += spirals.carry(self.running.columns(), trail);
             }
             let before = self.running.len;

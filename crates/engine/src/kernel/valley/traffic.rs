@@ -11,7 +11,7 @@ use crate::{
     kernel::{
         layout::Layout,
         probes::{self, PROBES, Probes},
-        queue::{Columns, Queue},
+        queue::Columns,
         tag,
     },
 };
@@ -61,17 +61,10 @@ impl Traffic {
     }
 
     /// Moves on the samples that are in the disc, and returns the effort. `trail` gets their new state too.
-    pub fn carry<const D: usize, const CAPACITY: usize>(
-        &mut self,
-        queue: &mut Queue<D, CAPACITY>,
-        trail: Option<&mut Queue<0, CAPACITY>>,
-    ) -> u64 {
-        self.carry_columns(queue.columns(), trail.map(Queue::columns))
-    }
-
+    ///
     /// Every cycle but the gate's own two goes through it, and a jump ends at the same depth each time. So the exits
     /// of an interior sample converge, and Brent's test finds that.
-    fn carry_columns(&mut self, mut queue: Columns, mut trail: Option<Columns>) -> u64 {
+    pub fn carry(&mut self, mut queue: Columns, mut trail: Option<Columns>) -> u64 {
         let mut waiting = vec![0; queue.len];
         let mut count = 0;
         for (at, (z, tag)) in queue.samples().enumerate() {
