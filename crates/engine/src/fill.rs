@@ -28,15 +28,11 @@ impl Job<'_> {
             return Err(Error::input(format!("a stretch may be at most {}", Stretch::MOST)));
         }
         let Sampling { formula, channels, arithmetic, .. } = self.sampling;
-        let mut planes = match (arithmetic, channels.contains(Channel::Distance)) {
-            (Arithmetic::Auto, false) if formula.is_quadratic() => {
-                self.iterate::<_, 0>(Quadratic, grid, orbit)
-            }
-            (Arithmetic::Auto, true) if formula.is_quadratic() => {
-                self.iterate::<_, 1>(Quadratic, grid, orbit)
-            }
-            (Arithmetic::Auto, false) => self.iterate::<_, 0>(&General::new(formula), grid, orbit),
-            (Arithmetic::Auto, true) => self.iterate::<_, 2>(&General::new(formula), grid, orbit),
+        let mut planes = match (arithmetic, formula.is_quadratic(), channels.contains(Channel::Distance)) {
+            (Arithmetic::Auto, true, false) => self.iterate::<_, 0>(Quadratic, grid, orbit),
+            (Arithmetic::Auto, true, true) => self.iterate::<_, 1>(Quadratic, grid, orbit),
+            (Arithmetic::Auto, false, false) => self.iterate::<_, 0>(&General::new(formula), grid, orbit),
+            (Arithmetic::Auto, false, true) => self.iterate::<_, 2>(&General::new(formula), grid, orbit),
             _ => {
                 let mut sampler = OneByOne::new(*self, grid);
                 method::draw(&mut sampler, self.sampling, grid);

@@ -141,11 +141,8 @@ impl ComplexExp {
     /// One of its `n`-th roots.
     pub fn root(self, n: u32) -> Self {
         let (whole, rest) = (self.exponent.div_euclid(n as i32), self.exponent.rem_euclid(n as i32));
-        if n == 1 {
-            self
-        } else {
-            Self::new((self.mantissa * power_of_two(rest)).powf(1.0 / f64::from(n)), whole)
-        }
+        let mantissa = self.mantissa * power_of_two(rest);
+        if n == 1 { self } else { Self::new(mantissa.powf(1.0 / f64::from(n)), whole) }
     }
 }
 

@@ -68,14 +68,8 @@ impl<N: Scalar> Jet<N> {
         let zero = N::real(0.0);
         let lowest = (2..degree).fold(N::real(1.0), |power, _| power * z);
         let times_degree = lowest * N::real(degree_less_one + 1.0);
-        let value = lowest * z * z;
-        Self {
-            value,
-            by_z: times_degree * z,
-            by_c: zero,
-            by_zz: times_degree * N::real(degree_less_one),
-            by_zc: zero,
-        }
+        let by_zz = times_degree * N::real(degree_less_one);
+        Self { value: lowest * z * z, by_z: times_degree * z, by_c: zero, by_zz, by_zc: zero }
     }
 
     /// The chain rule, for a function `next` that was taken at this value.

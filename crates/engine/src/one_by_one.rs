@@ -76,12 +76,9 @@ impl<'a> OneByOne<'a> {
         self.planes.set(Channel::Distance, at, bounded_distance(escape.distance, Complex64::ZERO));
         let history = History::of_one(latest.into_iter().skip(1), reach, steps, escape.count, c);
         for channel in channels.iter() {
-            if let Some(values) = channel.measure(self.job.level, &history) {
-                self.planes
-                    .of_mut(channel)
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(plane, lanes)| plane[at] = lanes[0]);
+            let Some(values) = channel.measure(self.job.level, &history) else { continue };
+            for (plane, lanes) in self.planes.of_mut(channel).iter_mut().zip(values) {
+                plane[at] = lanes[0];
             }
         }
     }

@@ -82,11 +82,8 @@ fn find_cycles<R: Recurrence>(
             if let Search::Found(Cycle { period, multiplier, distance }) = search {
                 planes.of_mut(Channel::Period).iter_mut().for_each(|plane| plane[at] = period as f32);
                 planes.set(Channel::Multiplier, at, multiplier);
-                planes.set(
-                    Channel::InteriorDistance,
-                    at,
-                    bounded_distance(layout.distance_on_grid(distance), Complex64::ZERO),
-                );
+                let distance = bounded_distance(layout.distance_on_grid(distance), Complex64::ZERO);
+                planes.set(Channel::InteriorDistance, at, distance);
             }
         }
     }

@@ -118,12 +118,8 @@ impl Checkpoints {
                         points.index_reaching(points.iteration(earlier.at.index) + steps - earlier.steps);
                     let horizon = perturbation.horizon.min(end);
                     let bounds = Bounds::new(u32::MAX, f64::INFINITY);
-                    match earlier.advance(
-                        simd,
-                        recurrence,
-                        &Perturbation { horizon, ..*perturbation },
-                        bounds,
-                    ) {
+                    let shortened = Perturbation { horizon, ..*perturbation };
+                    match earlier.advance(simd, recurrence, &shortened, bounds) {
                         Move::Skipped | Move::Iterated(_) => {}
                         Move::Ended(Ending::Cut | Ending::Captured) => break,
                         _ => earlier.rebase(simd, perturbation),
@@ -176,11 +172,8 @@ impl<const CAPACITY: usize> TailTrail<CAPACITY> {
                 let older = self.older.get(simd, at);
                 let newer = self.newer.get(simd, at);
                 let moved = lanes_of(simd, moved, v);
-                self.older.set(
-                    at,
-                    newer.z.z.where_else(moved, older.z.z),
-                    moved.select(newer.tags, older.tags),
-                );
+                let z = newer.z.z.where_else(moved, older.z.z);
+                self.older.set(at, z, moved.select(newer.tags, older.tags));
             }
             self.newer.set(at, now.z.z, now.tags);
         }

@@ -45,10 +45,8 @@ pub struct Fit<S: Simd> {
 
 impl Outline {
     pub fn new(layout: &Layout, cell: Cell, formula: &Formula) -> Self {
-        Self {
-            disc: layout.disc(cell),
-            rectangle: (!formula.is_holomorphic()).then(|| Rectangle::new(layout, cell)),
-        }
+        let rectangle = (!formula.is_holomorphic()).then(|| Rectangle::new(layout, cell));
+        Self { disc: layout.disc(cell), rectangle }
     }
 
     #[inline(always)]
@@ -74,14 +72,8 @@ impl Outline {
         let disc = self.disc;
         if let Some(rectangle) = self.rectangle.as_ref().filter(|_| !R::IS_QUADRATIC) {
             let (surface, separation) = Surface::through(rectangle, &probes::to_array(probes))?;
-            return Some(Fit {
-                disc,
-                coefficients: *probes,
-                surface: Some(surface),
-                separation,
-                basis,
-                steps,
-            });
+            let surface = Some(surface);
+            return Some(Fit { disc, coefficients: *probes, surface, separation, basis, steps });
         }
         let separation = least_chord(probes)? * PROBES as f64 / (TAU * disc.radius);
         let coefficients = transform(simd, probes);
@@ -108,11 +100,10 @@ impl<S: Simd> Fit<S> {
     pub fn seed(&self) -> Seed {
         let values = match self.surface {
             Some(surface) => Approximant::Real(surface),
-            None => Approximant::Holomorphic(Polynomial::new(
-                self.disc,
-                probes::to_array(&self.coefficients),
-                self.separation,
-            )),
+            None => {
+                let coefficients = probes::to_array(&self.coefficients);
+                Approximant::Holomorphic(Polynomial::new(self.disc, coefficients, self.separation))
+            }
         };
         Seed { basis: self.basis, steps: self.steps, values }
     }

@@ -84,23 +84,20 @@ fn lap_of_probes<S: Simd>(
     let power = (1..recurrence.degree(0)).fold(unit, |power, _| power * unit);
     let step = perturbation.layout.step;
     let mut first = probes::roots(simd);
-    let delta = positions[0]
-        .mul(Lanes::splat(simd, step.mantissa))
-        .scale(power_of_two(step.exponent - power.exponent));
+    let share = power_of_two(step.exponent - power.exponent);
+    let delta = positions[0].mul(Lanes::splat(simd, step.mantissa)).scale(share);
     for w in &mut first {
         *w = w.mul_add(Lanes::splat(simd, power.mantissa), delta);
     }
     let first = probes::to_duals::<S, 0>(simd, first);
     let at = Cursor { branch: 0, index: 1 };
     let mut bundle = Bundle::new(simd, perturbation, positions, first, power.exponent, at, 0);
+    let bounds = Bounds { iterations: 64, handover: f64::INFINITY, near_zero: 0.0 };
     while bundle.at.index < perturbation.horizon {
-        let made = bundle.advance(
-            simd,
-            recurrence,
-            perturbation,
-            Bounds { iterations: 64, handover: f64::INFINITY, near_zero: 0.0 },
-        );
-        if !matches!(made, Move::Skipped | Move::Iterated(_)) {
+        if !matches!(
+            bundle.advance(simd, recurrence, perturbation, bounds),
+            Move::Skipped | Move::Iterated(_)
+        ) {
             return None;
         }
     }

@@ -49,22 +49,17 @@ pub struct Laps<const D: usize> {
 
 impl<const D: usize> Laps<D> {
     pub fn new(maps: Vec<ReturnMap>, traffic: Vec<Option<Traffic>>, job: Job) -> Self {
-        let limit = job.sampling.limit;
-        let level = job.level;
-        let leaves_early = job.sampling.channels.reach() > 0;
-        let running = maps.iter().map(|_| Queue::default()).collect();
-        let leaving = Queue::default();
         Self {
+            running: maps.iter().map(|_| Queue::default()).collect(),
             maps,
             traffic,
-            running,
-            leaving,
+            leaving: Queue::default(),
             visits: 0,
             last: None,
             reached_limit: false,
-            leaves_early,
-            limit,
-            level,
+            leaves_early: job.sampling.channels.reach() > 0,
+            limit: job.sampling.limit,
+            level: job.level,
         }
     }
 

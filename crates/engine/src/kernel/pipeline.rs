@@ -48,22 +48,17 @@ pub struct Pipeline<'a, R, const D: usize> {
 impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     pub fn new(job: Job<'a>, recurrence: R, grid: &Grid, orbit: Option<&'a Orbit>, uses_maps: bool) -> Self {
         let sampling = job.sampling;
-        let layout = Layout::new(grid, &job.sampling.formula);
+        let layout = Layout::new(grid, &sampling.formula);
         let mut perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, sampling.limit));
         let mut spots =
             (0..25).map(|k| place((grid.width - 1) * (k % 5) / 4, (grid.height - 1) * (k / 5) / 4));
         let meets_bulbs = orbit.is_none()
             && sampling.formula.is_mandelbrot()
             && spots.any(|at| bulbs::contains(layout.sample(layout.position(at.into()))));
+        // Samples leave a map one lap early, which must make up their window.
+        let periods = sampling.channels.reach()..=sampling.limit / FEWEST_LAPS;
         let maps = match uses_maps && !meets_bulbs {
-            // Samples leave a map one lap early, which must make up their window.
-            true => ReturnMap::near(
-                job,
-                recurrence,
-                grid,
-                perturbation.as_ref(),
-                sampling.channels.reach()..=sampling.limit / FEWEST_LAPS,
-            ),
+            true => ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), periods),
             false => Vec::new(),
         };
         let gates =
@@ -75,14 +70,9 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
         if let Some((perturbation, Traffic { gate, .. })) = perturbation.as_mut().zip(tail.traffic.as_ref()) {
             perturbation.allow_for_gate(gate.passage, gate.parted);
         }
-        let scheduler = perturbation.map(|perturbation| Scheduler {
-            perturbation: Perturbation {
-                tolerances: ReturnMap::tolerances(&maps, perturbation.tolerances),
-                ..perturbation
-            },
-            waiting: Vec::new(),
-            recurrence,
-            job,
+        let scheduler = perturbation.map(|mut perturbation| {
+            perturbation.tolerances = ReturnMap::tolerances(&maps, perturbation.tolerances);
+            Scheduler { perturbation, waiting: Vec::new(), recurrence, job }
         });
         Self { job, recurrence, layout, laps: Laps::new(maps, on_maps, job), scheduler, tail, meets_bulbs }
     }
@@ -107,7 +97,7 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
     /// Where all samples start.
     pub fn origin(&self) -> Seed {
         let Layout { step, origin, plain_step, .. } = self.layout;
-        let exponent = self.layout.step.exponent;
+        let exponent = step.exponent;
         let zeros = [Complex64::ZERO; 2];
         match (&self.scheduler, self.layout.julia) {
             _ if self.laps.maps.first().is_some_and(ReturnMap::resolves_grid) => {
@@ -117,10 +107,8 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
             (None, None) => Seed::linear(Basis::Plain, zeros),
             (Some(Scheduler { perturbation, .. }), Some(_)) => {
                 let at = Cursor { branch: self.recurrence.lines(), index: 1 };
-                Seed::linear(
-                    Basis::Perturbed { at, exponent },
-                    [step.mantissa * perturbation.offset, step.mantissa],
-                )
+                let first = [step.mantissa * perturbation.offset, step.mantissa];
+                Seed::linear(Basis::Perturbed { at, exponent }, first)
             }
             (None, Some(_)) => Seed::linear(Basis::Plain, [origin, plain_step]),
         }

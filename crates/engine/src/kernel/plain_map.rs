@@ -44,7 +44,7 @@ impl PlainMap {
     pub fn step(&self, jet: Jet<Complex64>) -> Jet<Complex64> {
         let power = Jet::power(jet.value, self.degree);
         let zero = Complex64::ZERO;
-        let &(value, by_c) = &self.terms[self.len - 1];
+        let (value, by_c) = self.terms[self.len - 1];
         let u = power.value;
         let last = Jet { value, by_z: zero, by_c, by_zz: zero, by_zc: zero };
         let sum = self.terms[..self.len - 1].iter().rfold(last, |sum, &(term, by_c)| Jet {

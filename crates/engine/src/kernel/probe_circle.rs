@@ -287,15 +287,9 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
                 return outcome;
             }
             strides += 1;
+            let dynamics = PlainDynamics { recurrence: self.recurrence, c };
             if seeks_cycles
-                && let Some(outcome) = self.seek_cycles(
-                    simd,
-                    &PlainDynamics { recurrence: self.recurrence, c },
-                    z,
-                    strides,
-                    STRIDE,
-                    progress,
-                )
+                && let Some(outcome) = self.seek_cycles(simd, &dynamics, z, strides, STRIDE, progress)
             {
                 return outcome;
             }

@@ -60,18 +60,17 @@ type Histories = [History; GROUP / WIDTH];
 impl<R: Recurrence> Replay<'_, R> {
     pub fn fill(&self, planes: &mut Planes) {
         let rows = self.checkpoints.reach as usize + self.recurrence.lines() - 1;
-        let level = self.job.level;
         let mut histories = [0; _].map(|_| History::new(rows));
         for first in (0..planes.counts.len()).step_by(GROUP).take_while(|_| !self.job.is_cancelled()) {
             let counts = &planes.counts[first..first + GROUP];
             if counts.iter().all(|count| count.is_infinite()) {
                 continue;
             }
-            let steps = dispatch!(level, simd => self.replay(simd, first, counts, &mut histories));
+            let steps = dispatch!(self.job.level, simd => self.replay(simd, first, counts, &mut histories));
             planes.effort += steps * GROUP as u64 * self.recurrence.effort();
             for channel in self.job.sampling.channels.iter() {
                 for (history, at) in histories.iter().zip((first..).step_by(WIDTH)) {
-                    let Some(values) = channel.measure(level, history) else { break };
+                    let Some(values) = channel.measure(self.job.level, history) else { break };
                     for (plane, lanes) in planes.of_mut(channel).iter_mut().zip(&values) {
                         plane[at..at + WIDTH].copy_from_slice(lanes);
                     }
@@ -145,15 +144,8 @@ impl<R: Recurrence> Replay<'_, R> {
             (ends[low] - 1.0).narrow(ends[high] - 1.0).store_slice(&mut history.first_index);
         }
         let (shortest, longest) = (shortest.reduce_min() as usize, longest.reduce_max() as usize);
-        Group {
-            first,
-            positions,
-            lengths,
-            last_ages,
-            shortest,
-            longest,
-            line: longest.next_multiple_of(lines) - longest,
-        }
+        let line = longest.next_multiple_of(lines) - longest;
+        Group { first, positions, lengths, last_ages, shortest, longest, line }
     }
 
     /// Returns `z` at the ends.
@@ -239,9 +231,8 @@ impl<R: Recurrence> Replay<'_, R> {
                 let mut rebased = z[v].z.extent().simd_lt(w[v].extent()).to_bitmask();
                 for lane in 0..LANES {
                     let (points, index) = at[lane];
-                    rebased |=
-                        u64::from(index == points.last_index() || points.repeat_at(index + 1).is_some())
-                            << lane;
+                    let is_at_end = index == points.last_index() || points.repeat_at(index + 1).is_some();
+                    rebased |= u64::from(is_at_end) << lane;
                 }
                 if rebased != 0 {
                     for (_, lane) in each_lane(rebased) {
@@ -251,10 +242,8 @@ impl<R: Recurrence> Replay<'_, R> {
                     w[v] = z[v].z.where_else(rebased, w[v]);
                     doubled = Lanes::zero(simd).where_else(rebased, doubled);
                 }
-                w[v] = self
-                    .recurrence
-                    .perturb_apart(simd, line, at, doubled, w[v], delta[v])
-                    .where_else(begun, w[v]);
+                let next = self.recurrence.perturb_apart(simd, line, at, doubled, w[v], delta[v]);
+                w[v] = next.where_else(begun, w[v]);
                 let begun = begun.to_bitmask() as usize;
                 for lane in 0..LANES {
                     at[lane].1 += begun >> lane & 1;

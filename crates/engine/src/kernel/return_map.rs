@@ -139,13 +139,9 @@ impl ReturnMap {
         // Each term is smaller than the one before by about `decay` bits.
         let may_fit = |decay: f64| decay > 0.0 && -fineness - rough_log2(TOLERANCE) < PROBES as f64 * decay;
         let may_be_narrow = R::IS_QUADRATIC && is_resolved && reach < 1.0 && size * size < NARROW_DOMAIN;
-        let domains = [
-            (DOMAIN, may_fit(found.room - rough_log2(DOMAIN + reach))),
-            (
-                NARROW_DOMAIN,
-                may_be_narrow && may_fit(found.room + NARROW_ALLOWANCE - rough_log2(NARROW_DOMAIN)),
-            ),
-        ];
+        let fits_wide = may_fit(found.room - rough_log2(DOMAIN + reach));
+        let fits_narrow = may_be_narrow && may_fit(found.room + NARROW_ALLOWANCE - rough_log2(NARROW_DOMAIN));
+        let domains = [(DOMAIN, fits_wide), (NARROW_DOMAIN, fits_narrow)];
         let map = domains.into_iter().filter(|domain| is_near && domain.1).find_map(|(domain, _)| {
             let radius = domain.powf(f64::from(degree).recip());
             let unit = ComplexExp::new(radius / found.scale.mantissa, -found.scale.exponent);
@@ -217,14 +213,11 @@ impl ReturnMap {
 
     /// What the samples go on as when they leave, and `z / v` in those terms. `which` is the map's own index.
     pub fn exit(&self, which: usize, perturbed: bool) -> (Basis, Complex64) {
-        if let Some(unit) = self.next {
-            return (Basis::Lapping(which + 1), unit);
-        }
-        match perturbed {
-            true => {
-                (Basis::Perturbed { at: Cursor::start(0), exponent: self.unit.exponent }, self.unit.mantissa)
-            }
-            false => (Basis::Plain, self.unit.in_units_of(0)),
+        let ComplexExp { mantissa, exponent } = self.unit;
+        match self.next {
+            Some(unit) => (Basis::Lapping(which + 1), unit),
+            None if perturbed => (Basis::Perturbed { at: Cursor::start(0), exponent }, mantissa),
+            None => (Basis::Plain, self.unit.in_units_of(0)),
         }
     }
 

@@ -121,8 +121,7 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
 
     #[inline(always)]
     fn follow<S: Simd>(&mut self, simd: S, batch: &Batch<D>, laps: &mut Laps<D>, tail: &mut Tail<R, D>) {
-        let perturbation = self.perturbation;
-        let recurrence = self.recurrence;
+        let Self { perturbation, recurrence, .. } = *self;
         let limit = self.job.sampling.limit;
         let (mut bundle, tags) = self.bundle(simd, batch);
         let mut live = u64::MAX >> (64 - batch.len);

@@ -68,11 +68,8 @@ fn surroundings(planes: &Planes, x: usize, y: usize) -> Option<[[f64; 4]; 4]> {
 
 fn is_smooth(around: &[[f64; 4]; 4]) -> bool {
     let columns = (0..4).map(|column| around.map(|row| row[column]));
-    around
-        .iter()
-        .copied()
-        .chain(columns)
-        .all(|[a, b, c, d]| (b - c).abs() < STEEPEST && (a - 3.0 * b + 3.0 * c - d).abs() < WORST_PREDICTION)
+    let mut lines = around.iter().copied().chain(columns);
+    lines.all(|[a, b, c, d]| (b - c).abs() < STEEPEST && (a - 3.0 * b + 3.0 * c - d).abs() < WORST_PREDICTION)
 }
 
 /// Lagrange's cubic through four lattice samples, `offset` samples past the second.

@@ -49,12 +49,12 @@ fn uniform(planes: &Planes, cell: Cell, regions: Regions) -> Option<f64> {
 fn halve(cell: Cell, inside: Cell) -> (Cell, [Cell; 2]) {
     if cell.width >= cell.height {
         let before = cell.width / 2;
-        let x = cell.x + cell.width / 2;
+        let x = cell.x + before;
         let halves = [Cell { width: before + 1, ..cell }, Cell { x, width: cell.width - before, ..cell }];
         (Cell { x, width: 1, ..inside }, halves)
     } else {
         let before = cell.height / 2;
-        let y = cell.y + cell.height / 2;
+        let y = cell.y + before;
         let halves = [Cell { height: before + 1, ..cell }, Cell { y, height: cell.height - before, ..cell }];
         (Cell { y, height: 1, ..inside }, halves)
     }

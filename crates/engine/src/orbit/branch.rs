@@ -49,11 +49,9 @@ impl Orbit {
                 false => matrix_table = Table::new(&points, |_| None, single),
             }
             if formula.is_mandelbrot() {
-                returns =
-                    returns::list(&points, degree, |period| complex_table.up_to(&points, period, square));
+                returns = returns::list(&points, degree, |end| complex_table.up_to(&points, end, square));
             } else if formula.is_multibrot() {
-                returns =
-                    returns::list(&points, degree, |period| matrix_table.up_to(&points, period, single));
+                returns = returns::list(&points, degree, |end| matrix_table.up_to(&points, end, single));
             }
             Branch { points, complex_table, matrix_table }
         };

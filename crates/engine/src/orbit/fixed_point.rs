@@ -29,10 +29,8 @@ impl FixedPoint {
     pub fn times(&self, other: &Self) -> Self {
         let [a, b] = &self.parts;
         let [c, d] = &other.parts;
-        Self {
-            parts: [Integer::from(a * c) - b * d, Integer::from(a * d) + b * c],
-            bits: self.bits + other.bits,
-        }
+        let parts = [Integer::from(a * c) - b * d, Integer::from(a * d) + b * c];
+        Self { parts, bits: self.bits + other.bits }
     }
 
     /// With the bits of `other`.

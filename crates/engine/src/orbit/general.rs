@@ -54,7 +54,7 @@ pub fn trace(
         let captured = if is_critical && lines.len() == 1 { CAPTURED_BELOW } else { -precision };
         loop {
             let index = points.last_index();
-            let z = points.at(points.last_index());
+            let z = points.at(index);
             let frame = match formula.julia() {
                 None => mean_size(by_c) + f64::from(radius),
                 Some(_) if is_critical => f64::from(-precision),

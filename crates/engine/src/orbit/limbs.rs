@@ -64,9 +64,8 @@ impl Limbs {
 
     pub fn z(&self) -> FixedPoint {
         let joined = |part: &Number| {
-            part[PAD..PAD + self.len]
-                .iter()
-                .fold(Integer::new(), |sum, &limb| (sum << LIMB_BITS) + limb as i32)
+            let limbs = &part[PAD..PAD + self.len];
+            limbs.iter().fold(Integer::new(), |sum, &limb| (sum << LIMB_BITS) + limb as i32)
         };
         FixedPoint { parts: self.z.each_ref().map(joined), bits: (self.len as i32 - 1) * LIMB_BITS }
     }
@@ -83,9 +82,8 @@ impl Limbs {
     /// The very limbs of `z`: others of the same sum would round differently.
     pub fn write_state(&self, bytes: &mut Vec<u8>) {
         bytes.extend((self.len as u32).to_le_bytes());
-        bytes.extend(
-            self.z.iter().flat_map(|part| &part[PAD..PAD + self.len]).flat_map(|limb| limb.to_le_bytes()),
-        );
+        let limbs = self.z.iter().flat_map(|part| &part[PAD..PAD + self.len]);
+        bytes.extend(limbs.flat_map(|limb| limb.to_le_bytes()));
     }
 
     /// Only before the first step.

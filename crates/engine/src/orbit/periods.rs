@@ -68,15 +68,8 @@ impl Default for Periods {
 
 impl Period {
     fn new(index: usize, iterations: u64, span: Span, by_c: ComplexExp) -> Self {
-        Self {
-            index,
-            iterations,
-            span,
-            by_c,
-            series: Vec::new(),
-            unserved: Vec::new(),
-            convergence: span.radius - CAUTION,
-        }
+        let convergence = span.radius - CAUTION;
+        Self { index, iterations, span, by_c, series: Vec::new(), unserved: Vec::new(), convergence }
     }
 
     fn serving(&self, demand: Demand) -> Option<&Series> {
@@ -150,11 +143,8 @@ impl Periods {
     fn lap(&mut self, walker: &mut Walker, which: usize, cancel: &AtomicBool) -> Result<()> {
         let gain = walker.by_c * walker.rounded.doubled();
         let by_c = self.all[which].span.by_first * gain + self.all[which].by_c;
-        let demand = Demand {
-            size: walker.rounded.exponent + 2,
-            bits: walker.bits_for(by_c),
-            gain: gain.exponent.max(0),
-        };
+        let size = walker.rounded.exponent + 2;
+        let demand = Demand { size, bits: walker.bits_for(by_c), gain: gain.exponent.max(0) };
         if let Some(due) = self.all[which].due_after(demand) {
             let radius = self.all[which].convergence;
             match Series::fit(due, radius, walker.clone(), |probe| self.walk(probe, which, cancel))? {

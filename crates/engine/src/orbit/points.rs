@@ -53,19 +53,15 @@ pub struct Points {
 
 impl Points {
     pub fn new(formula: &Formula, first_line: usize) -> Self {
-        let doubled = vec![Complex64::ZERO];
-        let tiny = Vec::new();
-        let lines = formula.lines().len();
-        let stride = if formula.is_quadratic() { 0 } else { formula.most_operands() };
         Self {
-            doubled,
-            tiny,
+            doubled: vec![Complex64::ZERO],
+            tiny: Vec::new(),
             repeats: Vec::new(),
             ending: Ending::Cut,
             operands: Vec::new(),
-            stride,
+            stride: if formula.is_quadratic() { 0 } else { formula.most_operands() },
             first_line,
-            lines,
+            lines: formula.lines().len(),
         }
     }
 
@@ -166,9 +162,8 @@ impl Points {
         if doubled != Complex64::ZERO {
             return ComplexExp::new(doubled, -1);
         }
-        self.tiny
-            .binary_search_by_key(&index, |point| point.0)
-            .map_or(ComplexExp::ZERO, |found| self.tiny[found].1)
+        let found = self.tiny.binary_search_by_key(&index, |point| point.0);
+        found.map_or(ComplexExp::ZERO, |at| self.tiny[at].1)
     }
 
     #[inline]

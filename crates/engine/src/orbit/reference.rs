@@ -89,10 +89,8 @@ impl Reference {
 
     /// Has an orbit that takes long kept in `folder`, and looks for it there.
     pub fn kept_in(self, folder: Option<&Path>) -> Self {
-        Self {
-            file: folder.map(|folder| folder.join(format!("{:.16}.orbit", self.name.to_hex().as_str()))),
-            ..self
-        }
+        let name = format!("{:.16}.orbit", self.name.to_hex().as_str());
+        Self { file: folder.map(|folder| folder.join(name)), ..self }
     }
 
     #[cfg(test)]

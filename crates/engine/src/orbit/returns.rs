@@ -30,14 +30,8 @@ pub fn list<M: Mantissa>(points: &Points, degree: u32, up_to: impl Fn(usize) -> 
         let BlaStep { a, b, radius, .. } = up_to(index);
         let scale = a.as_complex().root(degree - 1);
         let room = f64::from(radius) + f64::from(degree) * scale.size();
-        Return {
-            period: points.iteration(index),
-            index,
-            z: points.at(index),
-            scale,
-            by_c: (a + b).as_complex(),
-            room,
-        }
+        let by_c = (a + b).as_complex();
+        Return { period: points.iteration(index), index, z: points.at(index), scale, by_c, room }
     };
     periods(points).map(found).collect()
 }

@@ -181,12 +181,8 @@ fn once<S: Simd, const V: usize, const D: usize>(
     let share = power_of_two(step.exponent - exponent);
     let dc = Lanes::splat(simd, step.mantissa * share);
     for v in 0..V {
-        bundle.w[v] = square::<S, D, true>(
-            bundle.w[v],
-            unit,
-            doubled,
-            Dual::holomorphic(bundle.delta[v].scale(share), dc),
-        );
+        let delta = Dual::holomorphic(bundle.delta[v].scale(share), dc);
+        bundle.w[v] = square::<S, D, true>(bundle.w[v], unit, doubled, delta);
     }
     bundle.exponent = exponent;
 }

@@ -122,13 +122,8 @@ pub fn differences<S: Simd, const V: usize, const D: usize, O: Operands + ?Sized
                 let other = operands.in_units_of(simd, next + 1, new - exponent);
                 for v in 0..V {
                     let (first, second) = (w[v].z.scale_add(unit, own), stored[v].z.scale_add(unit, other));
-                    w[v] = product(
-                        w[v],
-                        second,
-                        &stored[v],
-                        first,
-                        first.mul_add(stored[v].z, other.mul(w[v].z)),
-                    );
+                    let value = first.mul_add(stored[v].z, other.mul(w[v].z));
+                    w[v] = product(w[v], second, &stored[v], first, value);
                 }
                 exponent = new;
             }

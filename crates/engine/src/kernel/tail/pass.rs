@@ -5,6 +5,7 @@ use fearless_simd::{dispatch, f64x8, mask64x8, prelude::*};
 use super::state::{BLOCK, FINEST_SAMPLE_STEP, FULL, Tail};
 use crate::{
     float_exp::power_of_two,
+    job::Job,
     kernel::{
         attractor::{PlainDynamics, drop_attracted},
         cycle::end_cyclic,
@@ -70,9 +71,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
 
     #[inline(never)]
     fn work_down_to(&mut self, len: usize) {
-        let level = self.job.level;
-        let sampling = self.job.sampling;
-        let recurrence = self.recurrence;
+        let Job { level, sampling, .. } = self.job;
         while self.running.len > len {
             if self.job.is_cancelled() {
                 self.running.len = 0;
@@ -85,7 +84,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                 self.planes.effort += spirals.carry(self.running.columns(), trail);
             }
             let before = self.running.len;
-            self.planes.effort += before as u64 * self.pass * recurrence.effort();
+            self.planes.effort += before as u64 * self.pass * self.recurrence.effort();
             dispatch!(level, simd => self.run_pass(simd));
             self.resolve(0, self.blocks_between_tests() * self.block());
             if let Some(trail) = &mut self.trail {
@@ -94,7 +93,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             let ended = (before - self.running.len) as u64;
             self.seek_cycles();
             // Packing costs about one block of `z² + c`, and a lane that ends idles for half a pass on average.
-            let step_effort = if R::IS_QUADRATIC { 1 } else { recurrence.effort() * (2 + D as u64) };
+            let step_effort = if R::IS_QUADRATIC { 1 } else { self.recurrence.effort() * (2 + D as u64) };
             let idle_steps = step_effort * ended * self.pass / (2 * before.max(1) as u64);
             if idle_steps > 2 * BLOCK && ended * 4 > before as u64 {
                 self.pass = BLOCK.max(self.pass / 2);
@@ -112,23 +111,18 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             return;
         }
         self.passes += 1;
-        let level = self.job.level;
-        let recurrence = self.recurrence;
+        let Job { level, sampling, .. } = self.job;
         let is_due = self.passes.is_multiple_of(SEARCH_INTERVAL);
         let is_resolved = self.layout.plain_step.l1_norm() > power_of_two(FINEST_SAMPLE_STEP);
         // Newton's method takes as long for one sample as for many.
-        if is_resolved && self.job.sampling.formula.is_multibrot() && (is_due || self.running.len > 4 * LANES)
-        {
-            let queue = &mut self.running;
-            let turn = self.passes;
-            let budget = self.pass / 4;
+        if is_resolved && sampling.formula.is_multibrot() && (is_due || self.running.len > 4 * LANES) {
             let trail = self.trail.as_mut().map(|trail| &mut trail.older);
             self.planes.effort += dispatch!(level, simd => {
-                let mut dynamics = PlainDynamics { recurrence, c: [Lanes::zero(simd); 2] };
-                drop_attracted(simd, &mut dynamics, queue, trail, turn, budget)
+                let mut dynamics = PlainDynamics { recurrence: self.recurrence, c: [Lanes::zero(simd); 2] };
+                drop_attracted(simd, &mut dynamics, &mut self.running, trail, self.passes, self.pass / 4)
             });
         }
-        if self.job.sampling.formula.is_mandelbrot() && is_due && self.pass > SEARCH_PASS {
+        if sampling.formula.is_mandelbrot() && is_due && self.pass > SEARCH_PASS {
             let steps = self.pass / 6;
             self.planes.effort += 2 * steps * self.running.len as u64;
             end_cyclic(level, self.running.columns(), steps, self.cycle_tolerance);

@@ -37,7 +37,7 @@ pub fn calibrate(
         (v.norm_sqr() < 1.0).then(|| horner(&form.forward, v))
     };
     let entry = depth as u64;
-    let mut steps = depth as u64;
+    let mut steps = entry;
     let from = x(entry)?;
     let mut known = Calibration { parameter: form.parameter, blur: f64::INFINITY };
     loop {
@@ -66,9 +66,8 @@ pub fn calibrate(
 }
 
 /// By how much `Ψ` gains more than `steps` between two points, less than a turn apart.
-fn lateness(rim: &Rim, s: Complex64, residue: Complex64, xs: [Complex64; 2], steps: f64) -> Complex64 {
+fn lateness(rim: &Rim, mut s: Complex64, residue: Complex64, xs: [Complex64; 2], steps: f64) -> Complex64 {
     let [mut from, mut to] = xs.map(|x| rim.factors(x, s));
-    let mut s = s;
     // With `N` the smaller at the end, the path does not go around the zero of `P`.
     if to[0].norm_sqr() > to[1].norm_sqr() {
         (from, to, s) = ([from[1], from[0]], [to[1], to[0]], -s);

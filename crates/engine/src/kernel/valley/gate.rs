@@ -178,14 +178,12 @@ impl Gate {
         if self.rim.period == 1 {
             return steps;
         }
-        let divisor = |mut pair: (u64, u64)| {
-            while pair.1 != 0 {
-                pair = (pair.1, pair.0 % pair.1);
-            }
-            pair.0
-        };
-        (steps..).find(|&steps| divisor((steps, self.rim.period)) == 1).unwrap_or(steps)
+        (steps..).find(|&steps| greatest_common_divisor(steps, self.rim.period) == 1).unwrap_or(steps)
     }
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 /// Fits on the circle of the setting's disc, at as few points as its size allows.

@@ -43,8 +43,7 @@ impl Gate {
 
     #[inline(always)]
     fn jump_lanes<S: Simd>(&self, simd: S, jumpers: &mut [Jumper], limit: f64, has_derivatives: bool) {
-        let rim = &self.rim;
-        let form = &self.form;
+        let Self { rim, form, .. } = self;
         let zero = f64x8::splat(simd, 0.0);
         let all = &*jumpers;
         let petals = f64::from(rim.petals);

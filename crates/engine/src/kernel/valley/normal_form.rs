@@ -216,14 +216,13 @@ impl Fitter {
 
     /// About the error of `Ψ` in a jump.
     pub fn error(&self, form: &NormalForm<Complex64>, map: &PlainMap) -> f64 {
-        let rim = &self.rim;
         let s = self.rim.s(form.parameter);
         let there_and_back = |&v: &Complex64| {
             let x = horner(&form.forward, v);
-            (horner(&form.backward, x) - v) * rim.speed(x, s, form.residue)
+            (horner(&form.backward, x) - v) * self.rim.speed(x, s, form.residue)
         };
         // The shortfall is of a high order in `v`, so it counts only for the first few turns from the rim.
-        let turns = DEPTH / 8.0 * f64::from(rim.petals);
+        let turns = DEPTH / 8.0 * f64::from(self.rim.petals);
         largest(&self.shortfalls(form, &self.images(map))) * turns
             + largest(&self.points.iter().map(there_and_back).collect::<Vec<_>>())
     }

@@ -48,12 +48,8 @@ impl Traffic {
     }
 
     fn jump(&self, jumpers: &mut [Jumper], has_derivatives: bool) {
-        self.gate.jump(
-            self.level,
-            jumpers,
-            self.limit.div_ceil(self.gate.iterations) as f64,
-            has_derivatives,
-        );
+        let most_steps = self.limit.div_ceil(self.gate.iterations) as f64;
+        self.gate.jump(self.level, jumpers, most_steps, has_derivatives);
     }
 
     fn iterations(&self, jumper: &Jumper) -> u64 {
@@ -85,10 +81,8 @@ impl Traffic {
         for (&at, jumper) in waiting.iter().zip(&jumpers).filter(|(_, jumper)| jumper.steps > 0.0) {
             let mut tag = queue.tag(at) + tag::span(self.iterations(jumper));
             let (count, earlier) = &mut self.exits[tag::place(tag)];
-            if *count > 0
-                && jumper.steps.is_finite()
-                && (jumper.z - *earlier).l1_norm() < self.gate.cycle_tolerance
-            {
+            let has_returned = (jumper.z - *earlier).l1_norm() < self.gate.cycle_tolerance;
+            if *count > 0 && jumper.steps.is_finite() && has_returned {
                 tag = f64::INFINITY;
             }
             *count += 1;
@@ -137,11 +131,8 @@ pub struct Crossing<'a> {
 
 impl<'a> Crossing<'a> {
     pub fn new(traffic: Option<&'a Traffic>, stride: u32) -> Self {
-        Self {
-            traffic,
-            stride: traffic.map_or(stride, |it| it.gate.between_tests(stride.into()) as u32),
-            waited: 0,
-        }
+        let stride = traffic.map_or(stride, |it| it.gate.between_tests(stride.into()) as u32);
+        Self { traffic, stride, waited: 0 }
     }
 
     /// Returns the iterations that the probes have jumped. Nothing if they cannot go through together; step by step,
@@ -163,8 +154,8 @@ impl<'a> Crossing<'a> {
         positions: [Complex64; PROBES],
     ) -> Option<u64> {
         let inside = z.iter().filter(|&&z| traffic.gate.contains(z)).count();
-        if let Some((later, iterations)) =
-            (inside == PROBES).then(|| traffic.carry_probes(*z, positions)).flatten()
+        if inside == PROBES
+            && let Some((later, iterations)) = traffic.carry_probes(*z, positions)
         {
             (*z, self.waited) = (later, 0);
             return Some(iterations);
