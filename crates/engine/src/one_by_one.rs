@@ -98,9 +98,10 @@ impl Sampler for OneByOne<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{ComplexExp, Reference, tests::spot::distance};
-
-    static GO_ON: AtomicBool = AtomicBool::new(false);
+    use crate::{
+        ComplexExp,
+        tests::spot::{Spot, distance},
+    };
 
     /// The value is from an article on fast Mandelbrot programs for old hardware.
     #[test]
@@ -121,16 +122,8 @@ mod tests {
         let [re, im] = [re, im].map(|text| Float::with_val(256, Float::parse(text).unwrap()));
         let step = ComplexExp::from_polar(-1.0 - power * std::f64::consts::LOG2_10, 25.0);
         let grid = Grid::centred(&re, &im, step, 12, 8);
-        let orbit = grid
-            .needs_reference(&Formula::default())
-            .then(|| Reference::new(&Formula::default(), re, im, step.exponent + 8).orbit(limit, &GO_ON));
-        let orbit = orbit.transpose().unwrap();
-        let [perturbed, fixed, rug] =
-            [Arithmetic::Auto, Arithmetic::Fixed128, Arithmetic::Rug].map(|arithmetic| {
-                let channels = [Channel::Distance].into();
-                let sampling = Sampling { arithmetic, channels, ..Sampling::new(Formula::default(), limit) };
-                Job::new(&sampling, &GO_ON).fill(&grid, orbit.as_deref()).unwrap()
-            });
+        let spot = Spot { grid, ..Spot::new(&re, &im, -step.size(), 25.0, limit) };
+        let [perturbed, fixed, rug] = spot.in_each_arithmetic(&[Channel::Distance].into());
         let clear = |&at: &usize| rug.counts[at].is_finite() && distance(&rug, at).norm() > 1e-3;
         let compared: Vec<usize> = (0..rug.counts.len()).filter(clear).collect();
         assert!(compared.len() > 24, "only {} samples at 1e{power}", compared.len());

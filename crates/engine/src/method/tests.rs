@@ -1,22 +1,18 @@
 //! The methods that fill, against scan.
 
-use std::sync::{Mutex, atomic::AtomicBool};
+use std::sync::Mutex;
 
 use rug::Float;
 
-use crate::{
-    Arithmetic, Channel, ComplexExp, Formula, Grid, Job, Log, Method, Planes, Reference, Sampling,
-    whole_count,
-};
+use crate::{tests::spot::GO_ON, *};
 
-static GO_ON: AtomicBool = AtomicBool::new(false);
 const FILLING: [Method; 2] = [Method::Tesseral, Method::Boundary];
 
 fn sampling(method: Method, limit: u64) -> Sampling {
     Sampling { method, ..Sampling::new(Formula::default(), limit) }
 }
 
-fn grid(re: f64, im: f64, depth: f64, degrees: f64, (width, height): (usize, usize)) -> Grid {
+fn grid(re: f64, im: f64, depth: f64, degrees: f64, width: usize, height: usize) -> Grid {
     let [re, im] = [re, im].map(|part| Float::with_val(53, part));
     Grid::centred(&re, &im, ComplexExp::from_polar(-depth, degrees), width, height)
 }
@@ -43,7 +39,7 @@ fn compare(grid: &Grid, job: &Sampling) -> (usize, f64) {
 
 #[test]
 fn a_minibrot_is_filled_and_its_surroundings_are_not() {
-    let minibrot = grid(-1.758, 0.0, 12.0, 20.0, (128, 128));
+    let minibrot = grid(-1.758, 0.0, 12.0, 20.0, 128, 128);
     for method in FILLING {
         let (wrong, share) = compare(&minibrot, &sampling(method, 500));
         assert!(wrong <= 4 && share < 0.9, "{method:?}: {wrong} wrong, {share} computed");
@@ -52,7 +48,7 @@ fn a_minibrot_is_filled_and_its_surroundings_are_not() {
 
 #[test]
 fn bands_are_filled_only_where_nothing_else_is_needed() {
-    let deep = grid(0.0, 1.0, 90.0, 0.0, (128, 100));
+    let deep = grid(0.0, 1.0, 90.0, 0.0, 128, 100);
     for method in FILLING {
         let banded = Sampling { bands: true, ..sampling(method, 500) };
         let (wrong, share) = compare(&deep, &banded);
@@ -68,7 +64,7 @@ fn a_tile_around_the_whole_set_is_not_taken_for_one_band() {
     for _ in 0..60 {
         let depth = 7.0 * random.f64() - 4.0;
         let [re, im] = [0; 2].map(|_| (random.f64() - 0.5) * 80.0 / depth.exp2());
-        let wide = grid(re, im, depth, 360.0 * random.f64(), (128, 128));
+        let wide = grid(re, im, depth, 360.0 * random.f64(), 128, 128);
         for method in FILLING {
             let (wrong, share) = compare(&wide, &Sampling { bands: true, ..sampling(method, 100) });
             assert!(wrong <= 1 && share < 0.7, "{method:?}: {wrong} wrong, {share} computed in {wide:?}");
@@ -78,11 +74,12 @@ fn a_tile_around_the_whole_set_is_not_taken_for_one_band() {
 
 #[test]
 fn tiles_of_any_shape_work_with_any_arithmetic() {
-    for size in [(1, 1), (1, 9), (2, 2), (128, 3), (3, 40), (7, 7), (33, 34)] {
+    for (width, height) in [(1, 1), (1, 9), (2, 2), (128, 3), (3, 40), (7, 7), (33, 34)] {
         for arithmetic in [Arithmetic::Auto, Arithmetic::Fixed128, Arithmetic::Rug] {
             for method in [Method::Tesseral, Method::Boundary, Method::Interleave] {
                 let job = Sampling { arithmetic, bands: true, ..sampling(method, 40) };
-                assert_eq!(compare(&grid(-0.9, 0.25, 7.0, 0.0, size), &job).0, 0, "{method:?} on {size:?}");
+                let (wrong, _) = compare(&grid(-0.9, 0.25, 7.0, 0.0, width, height), &job);
+                assert_eq!(wrong, 0, "{method:?} on {width} by {height}");
             }
         }
     }
@@ -91,7 +88,7 @@ fn tiles_of_any_shape_work_with_any_arithmetic() {
 #[test]
 fn auto_leaves_no_thin_channel_black() {
     // The neck between the bulbs of periods 2 and 4. One column of samples runs down it, between those of a lattice.
-    let neck = grid(-1.25 + 0.5 / 2048.0, 0.01, 11.0, 0.0, (126, 128));
+    let neck = grid(-1.25 + 0.5 / 2048.0, 0.01, 11.0, 0.0, 126, 128);
     let escaping = |method| {
         let field = fill(&neck, &sampling(method, 5000)).0;
         Vec::from_iter((0..field.counts.len()).filter(|&at| field.counts[at] < 1000.0))

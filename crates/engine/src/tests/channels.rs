@@ -108,7 +108,7 @@ pub fn check_statistics(spot: &Spot, window: u8, probes: usize) -> usize {
 fn statistics_on_a_dive() {
     let mut compared = check_statistics(&Spot::whole_set(), 30, 60);
     let mut windows = [30, 5, 128].into_iter().cycle();
-    Spot::whole_set().dive(3, 90, |spot| compared += check_statistics(spot, windows.next().unwrap(), 12));
+    Spot::whole_set().dive(3, 90, 1, |spot| compared += check_statistics(spot, windows.next().unwrap(), 12));
     assert!(compared > 120, "{compared}");
 }
 
@@ -123,10 +123,12 @@ fn statistics_where_samples_leave_the_reference_just_before_they_escape() {
 
 #[test]
 fn statistics_beside_minibrots() {
-    let large = Minibrot::near(Float::with_val(100, -1.544646484), 17);
-    for minibrot in
-        [large, Minibrot::near_the_tip(14), Minibrot::near_the_tip(60), Minibrot::near_the_tip(300)]
-    {
+    for minibrot in [
+        Minibrot::large(),
+        Minibrot::near_the_tip(14),
+        Minibrot::near_the_tip(60),
+        Minibrot::near_the_tip(300),
+    ] {
         let check = |(re, depth, window)| check_statistics(&minibrot.spot(re, 0.0, depth, 100), window, 20);
         let compared = [(-0.5, 4.0, 12), (-0.5, 4.0, 40), (0.3, 11.0, 12), (0.6, 16.0, 40)].map(check);
         assert!(compared.iter().sum::<usize>() > 20, "{compared:?}");
@@ -140,7 +142,7 @@ fn statistics_of_other_formulas() {
         let whole = Spot::whole(formula);
         let mut compared = 0;
         assert!(check_statistics(&whole, 30, 20) > 5);
-        whole.dive(1, 72, |spot| compared += check_statistics(spot, 30, 8));
+        whole.dive(1, 72, 1, |spot| compared += check_statistics(spot, 30, 8));
         assert!(compared > 30, "{compared}");
     }
 }
@@ -180,17 +182,7 @@ fn the_other_arithmetics_give_the_same_planes() {
     let channels = statistics(30).union(&[Channel::Period, Channel::Multiplier].into());
     for spot in [Spot::whole_set(), Minibrot::near_the_tip(14).spot(-0.5, 0.0, 4.0, 30)] {
         let grid = Grid { height: 1, ..spot.grid.tile_at(0, 30) };
-        let [auto, fixed, rug] =
-            [Arithmetic::Auto, Arithmetic::Fixed128, Arithmetic::Rug].map(|arithmetic| {
-                let sampling = Sampling {
-                    arithmetic,
-                    channels: channels.clone(),
-                    ..Sampling::new(Formula::default(), spot.limit)
-                };
-                Job::new(&sampling, &GO_ON)
-                    .fill(&grid, spot.orbit.as_deref().filter(|_| arithmetic == Arithmetic::Auto))
-                    .unwrap()
-            });
+        let [auto, fixed, rug] = Spot { grid, ..spot }.in_each_arithmetic(&channels);
         for (expected, found) in auto.all().zip(fixed.all()).chain(auto.all().zip(rug.all())) {
             let wrong = expected.iter().zip(found).filter(|&(a, b)| (a - b).abs() > 0.01 * (1.0 + a.abs()));
             assert!(wrong.clone().count() <= 2, "{:?}", Vec::from_iter(wrong));
@@ -215,14 +207,8 @@ fn settled_cycle(spot: &Spot, x: f64, y: f64) -> Option<(usize, Complex64)> {
         (1..line.degree())
             .fold(Complex64::from(f64::from(line.degree())).into(), |product: ComplexExp, _| product * *z)
     };
-    Some((
-        period,
-        z[nearest - period..nearest]
-            .iter()
-            .map(derivative)
-            .fold(ComplexExp::ONE, |a, b| a * b)
-            .in_units_of(0),
-    ))
+    let multiplier = z[nearest - period..nearest].iter().map(derivative).fold(ComplexExp::ONE, |a, b| a * b);
+    Some((period, multiplier.in_units_of(0)))
 }
 
 /// Returns the periods that it compared.

@@ -98,16 +98,10 @@ fn the_judge_agrees_with_the_words_of_random_formulas() {
 /// Dives into the whole set of a formula, checks it on the way, and returns the depth that it reached.
 fn check_dive(formula: Formula, seed: u64, doublings: usize, every: usize) -> f64 {
     let whole = Spot::whole(formula);
-    let mut visits = 0;
-    let mut depth = 0.0;
     whole.check(12);
-    whole.dive(seed, doublings, |spot| {
-        (visits, depth) = (visits + 1, -spot.grid.step.size());
-        if visits % every == 0 {
-            spot.check(6);
-        }
-    });
-    depth
+    whole.dive(seed, doublings, every, |spot| {
+        spot.check(6);
+    })
 }
 
 /// With folds, the count can be steep far from the set, so a dive may lose it.
@@ -175,7 +169,7 @@ fn julia_sets_around_their_critical_point() {
         let inside =
             Spot::at("0.1", "0", 90.0, 1_000_000_000).with_formula(julia(Formula::default(), c, "0"));
         for method in [Method::Scan, Method::Auto] {
-            let planes = inside.fill(method, true, fearless_simd::Level::new());
+            let planes = inside.fill(method, true);
             assert!(planes.count_range().is_none() && !planes.reached_limit, "{c} with {method:?}");
         }
     }
@@ -187,9 +181,10 @@ fn stretched_grids() {
         (0..).zip([Formula::default(), formula(&["absx absy sqr add"]), formula(&["sqr mul add"])])
     {
         let mut factors = [3.0, 0.2, 40.0].into_iter().cycle();
-        Spot::whole(formula).dive(seed, 66, |spot| {
+        let depth = Spot::whole(formula).dive(seed, 66, 1, |spot| {
             spot.with_stretch(Stretch { factor: factors.next().unwrap(), degrees: 25.0 }).check(6);
         });
+        assert!(depth > 40.0, "the dive lost the set at {depth}");
     }
 }
 
@@ -220,9 +215,10 @@ fn higher_powers_have_return_maps() {
         Spot::new(&nucleus, &Float::new(53), depth + 5.0, 0.0, 6000).with_formula(formula(&["sqr sqr add"]));
     assert_eq!(maps(&spot), [(30, true)]);
     assert!((0.1..0.9).contains(&spot.check(60)));
-    spot.dive(1, 48, |spot| {
+    let reached = spot.dive(1, 48, 1, |spot| {
         spot.check(6);
     });
+    assert!(reached > depth + 40.0, "the dive lost the set at {reached}");
 }
 
 #[test]
@@ -231,17 +227,13 @@ fn only_symmetric_formulas_may_be_mirrored() {
     let channels = Channels::from([Channel::Distance, Channel::FinalZ, Statistic::Stripe(3).channel()]);
     let half = |im: f64, sampling: &Sampling| {
         let [re, im] = [-0.2, im].map(|part| Float::with_val(53, part));
-        Job::new(sampling, &GO_ON)
-            .fill(&Grid::centred(&re, &im, ComplexExp::from_polar(-4.0, 0.0), 32, 16), None)
-            .unwrap()
+        let grid = Grid::centred(&re, &im, ComplexExp::from_polar(-4.0, 0.0), 32, 16);
+        Job::new(sampling, &GO_ON).fill(&grid, None).unwrap()
     };
     let formulas = (0..30).map(|_| random_formula(&mut random));
     let symmetric = formulas.filter(|formula| {
-        let sampling = Sampling {
-            channels: channels.clone(),
-            method: Method::Scan,
-            ..Sampling::new(formula.clone(), 12)
-        };
+        let plain = Sampling::new(formula.clone(), 12);
+        let sampling = Sampling { channels: channels.clone(), method: Method::Scan, ..plain };
         let mut image = half(0.5, &sampling);
         image.mirror();
         assert!(!sampling.may_mirror() || image == half(-0.5, &sampling), "{formula:?}");
@@ -265,7 +257,7 @@ fn what_a_formula_cannot_have_is_refused_by_name() {
 #[test]
 fn cells_share_their_steps_between_folds() {
     let mut efforts = [0; 2];
-    Spot::whole(formula(&["sqr add", "absy sqr add"])).dive(2, 120, |spot| {
+    Spot::whole(formula(&["sqr add", "absy sqr add"])).dive(2, 120, 1, |spot| {
         for (effort, method) in efforts.iter_mut().zip([Method::Auto, Method::Scan]) {
             *effort += spot.sample(method, Channels::default()).effort;
         }

@@ -1,6 +1,5 @@
 //! The places where orbits take longest: in and beside minibrots, and on the edge of the interior.
 
-use fearless_simd::Level;
 use rug::Float;
 
 use super::spot::{GO_ON, METHODS, Spot};
@@ -25,6 +24,11 @@ impl Minibrot {
     /// The one of this period that is nearest to the tip.
     pub fn near_the_tip(period: u32) -> Self {
         Self::near((Float::with_val(4 * period + 200, 14.8) >> (2 * period)) - 2u32, period)
+    }
+
+    /// One of period 17 that needs no reference.
+    pub fn large() -> Self {
+        Self::near(Float::with_val(100, -1.544646484), 17)
     }
 
     pub fn near(mut nucleus: Float, period: u32) -> Self {
@@ -77,14 +81,12 @@ fn centres_inside_and_beside_minibrots() {
 
 #[test]
 fn return_maps_are_right_in_valleys_with_and_without_a_reference() {
-    let large = Minibrot::near(Float::with_val(100, -1.544646484), 17);
-    for minibrot in [large, Minibrot::near_the_tip(14), Minibrot::near_the_tip(60)] {
+    for minibrot in [Minibrot::large(), Minibrot::near_the_tip(14), Minibrot::near_the_tip(60)] {
         for (re, im, depth) in [(0.27, 0.005, 11.0), (-0.75, 0.1, 10.0)] {
             let spot = minibrot.spot(re, im, depth, 2000);
             assert_eq!(maps(&spot), [(minibrot.period.into(), true)]);
             assert_eq!(spot.orbit.is_none(), minibrot.period == 17);
             spot.check(24);
-            spot.check_instruction_sets();
         }
     }
 }
@@ -93,7 +95,7 @@ fn return_maps_are_right_in_valleys_with_and_without_a_reference() {
 fn return_maps_are_right_all_the_way_down_from_a_valley() {
     for period in [14, 60] {
         let mut kinds = Vec::new();
-        Minibrot::near_the_tip(period).spot(0.2525, 0.0002, 16.0, 3000).dive(3, 42, |spot| {
+        Minibrot::near_the_tip(period).spot(0.2525, 0.0002, 16.0, 3000).dive(3, 42, 1, |spot| {
             kinds.extend(maps(spot));
             spot.check(10);
         });
@@ -106,7 +108,7 @@ fn return_maps_are_right_all_the_way_down_from_a_valley() {
 
 #[test]
 fn return_maps_are_right_where_a_passage_takes_thousands_of_laps() {
-    Minibrot::near_the_tip(24).spot(0.250001, 1.6e-9, 37.0, 60_000).dive(1, 12, |spot| {
+    Minibrot::near_the_tip(24).spot(0.250001, 1.6e-9, 37.0, 60_000).dive(1, 12, 1, |spot| {
         let spot = spot.off_centre();
         assert_eq!(maps(&spot), [(24, false)]);
         spot.check(8);
@@ -141,7 +143,8 @@ fn frames_that_are_all_interior_do_not_cost_the_limit() {
     ];
     for spot in spots {
         for method in METHODS {
-            assert!(spot.fill(method, false, Level::new()).counts.iter().all(|count| count.is_infinite()));
+            let field = spot.fill(method, false);
+            assert!(field.count_range().is_none() && field.effort + field.probe_effort < limit, "{method:?}");
         }
     }
 }
@@ -149,7 +152,7 @@ fn frames_that_are_all_interior_do_not_cost_the_limit() {
 #[test]
 fn interior_that_settles_slowly_is_found_soon() {
     // This near a cusp, an orbit takes some 40,000 steps to settle.
-    let field = Spot::at("-1.750000002", "0", 35.0, 1_000_000).fill(Method::Scan, false, Level::new());
+    let field = Spot::at("-1.750000002", "0", 35.0, 1_000_000).fill(Method::Scan, false);
     assert!(field.counts.iter().all(|count| count.is_infinite()));
     assert!(field.effort < 101 * 75 * 10_000, "{}", field.effort / (101 * 75));
 }
@@ -174,7 +177,7 @@ fn a_field_tells_whether_its_interior_is_proved() {
     for (re, limit, reached_limit) in [(0.25001, 500, true), (0.1, 5000, false)] {
         for (index, spot) in spots(re, limit).iter().enumerate() {
             for method in [Method::Scan, Method::Soi] {
-                let field = spot.fill(method, false, Level::new());
+                let field = spot.fill(method, false);
                 assert_eq!(field.count_range(), None);
                 assert_eq!(field.reached_limit, reached_limit, "{method:?} at spot {index} of {re}");
             }

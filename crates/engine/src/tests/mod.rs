@@ -2,13 +2,13 @@
 
 mod channels;
 mod formulas;
+mod instruction_sets;
 mod minibrots;
 mod repeats;
 mod spirals;
 pub mod spot;
 mod valleys;
 
-use fearless_simd::Level;
 use rug::Float;
 
 use super::*;
@@ -18,7 +18,7 @@ use spot::{GO_ON, Spot};
 fn random_places_on_the_boundary() {
     Spot::whole_set().check(48);
     for seed in 0..4 {
-        Spot::whole_set().dive(seed, 90, |spot| {
+        Spot::whole_set().dive(seed, 90, 1, |spot| {
             spot.check(12);
         });
     }
@@ -27,13 +27,8 @@ fn random_places_on_the_boundary() {
 #[test]
 fn random_places_past_1e30_and_past_the_range_of_f64() {
     for (seed, doublings) in [(20, 400), (21, 1260)] {
-        let mut visits = 0;
-        let mut depth = 0.0;
-        Spot::whole_set().dive(seed, doublings, |spot| {
-            (visits, depth) = (visits + 1, -spot.grid.step.size());
-            if visits % 20 == 0 {
-                spot.off_centre().check(8);
-            }
+        let depth = Spot::whole_set().dive(seed, doublings, 20, |spot| {
+            spot.off_centre().check(8);
         });
         assert!(depth > 0.95 * doublings as f64, "{depth}");
     }
@@ -42,7 +37,7 @@ fn random_places_past_1e30_and_past_the_range_of_f64() {
 #[test]
 fn the_check_catches_faults_next_to_the_set() {
     let spot = Spot::at("-0.7436438870371587", "0.1318259042053119", 19.0, 5000);
-    let right = spot.fill(Method::Scan, true, Level::new());
+    let right = spot.fill(Method::Scan, true);
     let passes_with = |fault: &dyn Fn(usize) -> f64| {
         let mut field = right.clone();
         let near = (0..field.counts.len()).filter(|&at| spot::distance(&right, at).norm() < 0.005);
@@ -101,21 +96,15 @@ fn a_longer_orbit_changes_neither_samples_nor_effort() {
         let spot = Spot::at("-1.9", "0", 3000.0, limit);
         let longer = Spot { limit, ..Spot::at("-1.9", "0", 3000.0, 9000) };
         for method in [Method::Scan, Method::Auto] {
-            assert_eq!(spot.fill(method, false, Level::new()), longer.fill(method, false, Level::new()));
+            assert_eq!(spot.fill(method, false), longer.fill(method, false));
         }
     }
 }
 
 #[test]
-fn instruction_sets_agree() {
-    Spot::whole_set().check_instruction_sets();
-    Spot::whole_set().dive(9, 54, Spot::check_instruction_sets);
-}
-
-#[test]
 fn errors_do_not_add_up_along_a_valley() {
     // Each passage takes 3000 steps.
-    Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, |spot| {
+    Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, 1, |spot| {
         spot.off_centre().check(8);
     });
 }

@@ -1,7 +1,5 @@
 //! Orbits that repeat their own beginning, and counts past 2³².
 
-use fearless_simd::Level;
-
 use super::{
     channels::check_statistics,
     minibrots::Minibrot,
@@ -82,15 +80,8 @@ fn repeats_are_the_same_however_the_orbit_grew_and_after_a_file() {
 fn counts_go_past_four_billion() {
     // A passage at `−3/4 + iε` takes about `π / ε` laps.
     let spot = Minibrot::near_the_tip(1400).spot(-0.75, 1e-6, 10.0, 4_000_000);
-    let spot = Spot {
-        grid: Grid {
-            width: 1,
-            height: 1,
-            step: ComplexExp { exponent: spot.grid.step.exponent - 20, ..spot.grid.step },
-            ..spot.grid.tile_at(50, 37)
-        },
-        ..spot
-    };
-    let count = spot.fill(Method::Auto, false, Level::new()).counts[0];
+    let step = ComplexExp { exponent: spot.grid.step.exponent - 20, ..spot.grid.step };
+    let grid = Grid { width: 1, height: 1, step, ..spot.grid.tile_at(50, 37) };
+    let count = Spot { grid, ..spot }.fill(Method::Auto, false).counts[0];
     assert!(count > 4.3e9 && (count / 1400.0 / (std::f64::consts::PI * 1e6) - 1.0).abs() < 0.01, "{count}");
 }

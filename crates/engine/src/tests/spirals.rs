@@ -1,6 +1,5 @@
 //! Orbits just outside the main cardioid, away from its valleys.
 
-use fearless_simd::Level;
 use num_complex::Complex64;
 
 use super::{channels::check_statistics, spot::Spot};
@@ -14,7 +13,7 @@ const SPIRALS: [(&str, &str, f64); 2] =
 fn a_jump_shortens_a_spiral() {
     for (re, im, depth) in SPIRALS {
         let spot = Spot::at(re, im, depth, 130_000);
-        let field = spot.fill(Method::Scan, true, Level::new());
+        let field = spot.fill(Method::Scan, true);
         let effort = field.effort as f64 / (101.0 * 75.0);
         let (least, _) = field.count_range().unwrap();
         assert!(effort < 0.7 * least, "{effort} for {least} steps");
@@ -39,7 +38,7 @@ fn a_cycle_of_a_long_odd_period_is_found() {
     let [re, im] = [c.re, c.im].map(|part| rug::Float::with_val(53, part));
     let grid = Grid::centred(&re, &im, ComplexExp::from_polar(-22.0, 0.0), 1, 1);
     let spot = Spot { formula: Formula::default(), grid, orbit: None, limit: 30_000_000 };
-    let field = spot.fill(Method::Scan, false, Level::new());
+    let field = spot.fill(Method::Scan, false);
     assert!(field.count_range().is_none() && !field.reached_limit);
 }
 
@@ -48,7 +47,7 @@ fn a_series_costs_less_than_the_limit_would() {
     for (re, im) in
         [("-0.3905408702184", "-0.586787907346969"), ("0.33749139480401865", "0.37692536808237838")]
     {
-        let field = Spot::at(re, im, 33.0, 30_000).fill(Method::Scan, false, Level::new());
+        let field = Spot::at(re, im, 33.0, 30_000).fill(Method::Scan, false);
         assert!(field.effort < 101 * 75 * 40_000, "{} at {re}", field.effort / (101 * 75));
     }
 }

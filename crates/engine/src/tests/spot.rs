@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, atomic::AtomicBool};
 
-use fearless_simd::Level;
 use rug::Float;
 
 use crate::{
@@ -76,29 +75,39 @@ impl Spot {
     /// The same tile with the reference as far off as at the edge of a frame, where errors are greatest.
     pub fn off_centre(&self) -> Self {
         let (re, im) = self.grid.point(900.0, 500.0);
-        let orbit = Reference::new(&self.formula, re, im, self.grid.step.exponent + 12)
-            .orbit(self.limit, &GO_ON)
-            .ok();
+        let reference = Reference::new(&self.formula, re, im, self.grid.step.exponent + 12);
+        let orbit = Some(reference.orbit(self.limit, &GO_ON).unwrap());
         Self { formula: self.formula.clone(), grid: self.grid.clone(), orbit, limit: self.limit }
     }
 
-    pub fn fill(&self, method: Method, details: bool, level: Level) -> Planes {
-        let channels = details.then_some(Channel::Distance).into_iter().collect();
-        let sampling = Sampling { method, channels, ..Sampling::new(self.formula.clone(), self.limit) };
-        Job { level, ..Job::new(&sampling, &GO_ON) }.fill(&self.grid, self.orbit.as_deref()).unwrap()
+    pub fn sampling(&self, method: Method, channels: Channels) -> Sampling {
+        Sampling { method, channels, ..Sampling::new(self.formula.clone(), self.limit) }
+    }
+
+    /// With `details`, it has distances too.
+    pub fn fill(&self, method: Method, details: bool) -> Planes {
+        self.sample(method, details.then_some(Channel::Distance).into_iter().collect())
     }
 
     pub fn sample(&self, method: Method, channels: Channels) -> Planes {
-        let sampling = Sampling { method, channels, ..Sampling::new(self.formula.clone(), self.limit) };
-        Job::new(&sampling, &GO_ON).fill(&self.grid, self.orbit.as_deref()).unwrap()
+        Job::new(&self.sampling(method, channels), &GO_ON).fill(&self.grid, self.orbit.as_deref()).unwrap()
+    }
+
+    /// By the automatic arithmetic, in fixed point, and with `rug`.
+    pub fn in_each_arithmetic(&self, channels: &Channels) -> [Planes; 3] {
+        [Arithmetic::Auto, Arithmetic::Fixed128, Arithmetic::Rug].map(|arithmetic| {
+            let sampling = Sampling { arithmetic, ..self.sampling(Method::Auto, channels.clone()) };
+            let orbit = self.orbit.as_deref().filter(|_| arithmetic == Arithmetic::Auto);
+            Job::new(&sampling, &GO_ON).fill(&self.grid, orbit).unwrap()
+        })
     }
 
     /// Checks seeded samples of every method, and returns the share of them that is interior.
     pub fn check(&self, probes: usize) -> f64 {
         let fields: Vec<_> = METHODS
             .iter()
-            .filter(|&&method| Sampling { method, ..Sampling::new(self.formula.clone(), 1) }.check().is_ok())
-            .flat_map(|&m| [false, true].map(|details| (m, self.fill(m, details, Level::new()))))
+            .filter(|&&method| self.sampling(method, Channels::default()).check().is_ok())
+            .flat_map(|&m| [false, true].map(|details| (m, self.fill(m, details))))
             .collect();
         self.judge(&fields, probes)
             .unwrap_or_else(|fault| panic!("{fault} of {:?}, {:?}", self.grid, self.formula))
@@ -126,14 +135,9 @@ impl Spot {
                 let count = field.counts[y * TILE + x];
                 let verdict = truth.verdict(count);
                 let is_off = matches!(verdict, Verdict::Measured(shift) if shift >= TOLERANCE);
-                if verdict == Verdict::Wrong
-                    || is_off
-                    || !has_true_distance(field, y * TILE + x, truth.escape)
-                {
-                    return Err(format!(
-                        "{method:?} has {count} for {:?}, {verdict:?}, at ({x}, {y})",
-                        truth.escape
-                    ));
+                let escape = truth.escape;
+                if verdict == Verdict::Wrong || is_off || !has_true_distance(field, y * TILE + x, escape) {
+                    return Err(format!("{method:?} has {count} for {escape:?}, {verdict:?}, at ({x}, {y})"));
                 }
                 verdicts.push((count, verdict));
             }
@@ -152,16 +156,17 @@ impl Spot {
         Self::at("-0.7", "0.01", 5.0, 200)
     }
 
-    /// Follows the boundary down by random choices among slow samples, and calls `visit` about every 6 doublings.
-    pub fn dive(mut self, seed: u64, doublings: usize, mut visit: impl FnMut(&Self)) {
+    /// Follows the boundary down by random choices among slow samples, and stops about every 6 doublings.
+    /// It calls `visit` at one stop in `every`, and returns the depth that it reached.
+    pub fn dive(mut self, seed: u64, doublings: usize, every: usize, mut visit: impl FnMut(&Self)) -> f64 {
         let mut random = fastrand::Rng::with_seed(seed);
-        for _ in 0..doublings / 6 {
-            let field = self.fill(Method::Scan, true, Level::new());
+        for stop in 1..=doublings / 6 {
+            let field = self.fill(Method::Scan, true);
             let near = |&at: &usize| field.counts[at].is_finite() && distance(&field, at).norm() < 0.05;
             let mut candidates: Vec<_> = (0..field.counts.len()).filter(near).collect();
             if candidates.is_empty() {
                 assert!(!self.formula.is_mandelbrot(), "the dive has lost the set");
-                return;
+                break;
             }
             candidates.sort_by(|&a, &b| field.counts[a].total_cmp(&field.counts[b]));
             let chosen = candidates[random.usize(..candidates.len().div_ceil(2))];
@@ -170,25 +175,10 @@ impl Spot {
             let limit = 3 * field.counts[chosen] as u64 + 500;
             let step = ComplexExp::from_polar(-depth, 360.0 * random.f64());
             self = Self::of(self.formula, &re, &im, step, Stretch::NONE, limit);
-            visit(&self);
-        }
-    }
-
-    /// Checks that all instruction sets give the same counts.
-    pub fn check_instruction_sets(&self) {
-        let best = Level::new();
-        for method in [Method::Scan, Method::Auto] {
-            let expected = self.fill(method, true, best);
-            #[cfg(target_arch = "x86_64")]
-            if let Some(avx2) = best.as_avx2() {
-                assert_eq!(self.fill(method, true, fearless_simd::Simd::level(avx2)).counts, expected.counts);
-            }
-            // Without fused multiplication the last bits differ, which shows only next to the set.
-            let unfused = self.fill(method, false, Level::baseline());
-            for (at, (a, b)) in unfused.counts.iter().zip(&expected.counts).enumerate() {
-                let distance = distance(&expected, at).norm();
-                assert!(distance < 0.1 || (a - b).abs() < 0.002 + 0.01 / distance, "{a} and {b}");
+            if stop % every == 0 {
+                visit(&self);
             }
         }
+        -self.grid.step.size()
     }
 }

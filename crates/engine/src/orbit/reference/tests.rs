@@ -5,9 +5,7 @@ use std::fs;
 use num_complex::Complex64;
 
 use super::*;
-use crate::{ComplexExp, orbit::bytes::write_complex};
-
-static GO_ON: AtomicBool = AtomicBool::new(false);
+use crate::{ComplexExp, tests::spot::GO_ON};
 
 /// A chaotic orbit, in which any lost bit soon shows.
 fn reference(radius: i32, folder: Option<&Path>) -> Reference {
@@ -43,11 +41,16 @@ fn a_kept_orbit_goes_on_from_where_it_ended() {
 fn a_file_of_an_earlier_format_is_ignored() {
     let folder = tempfile::tempdir().unwrap();
     let kept = || reference(-3000, Some(folder.path()));
-    let mut bytes = b"mandelreel orbit 1\n\0".to_vec();
-    (1..=101).for_each(|_| write_complex(ComplexExp::ONE, &mut bytes));
-    bytes.extend(blake3::hash(&bytes).as_bytes());
-    fs::write(kept().file.unwrap(), bytes).unwrap();
-    assert_eq!(points(&kept(), 10), points(&reference(-3000, None), 10));
+    let path = kept().file.unwrap();
+    points(&kept(), 100);
+    let saved = fs::read(&path).unwrap();
+    for (version, is_read) in [(b'3', true), (b'2', false)] {
+        let mut bytes = saved[..saved.len() - blake3::OUT_LEN].to_vec();
+        bytes["mandelreel orbit ".len()] = version;
+        bytes.extend(blake3::hash(&bytes).as_bytes());
+        fs::write(&path, bytes).unwrap();
+        assert_eq!(file::load(&path, kept().tracer()).is_some(), is_read);
+    }
 }
 
 #[test]
