@@ -258,6 +258,7 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
         }
         let mut earlier = z;
         let mut schedule = Schedule::default();
+        let dynamics = PlainDynamics { recurrence: self.recurrence, c };
         let seeks_cycles = self.perturbation.is_none() && self.job.sampling.formula.is_multibrot();
         let mut strides = 0;
         let mut crossing = Crossing::new(self.traffic, STRIDE);
@@ -287,7 +288,6 @@ impl<R: Recurrence> ProbeCircle<'_, R> {
                 return outcome;
             }
             strides += 1;
-            let dynamics = PlainDynamics { recurrence: self.recurrence, c };
             if seeks_cycles
                 && let Some(outcome) = self.seek_cycles(simd, &dynamics, z, strides, STRIDE, progress)
             {

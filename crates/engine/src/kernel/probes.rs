@@ -111,20 +111,14 @@ pub fn transform<S: Simd>(simd: S, probes: &Probes<S>) -> Probes<S> {
     for lane in 0..LANES {
         for (half, sums) in sums.iter_mut().enumerate() {
             let probe = Lanes::splat(simd, shifted[half].get(lane));
-            let [re, im] = &roots[half * LANES + lane];
-            for (v, sum) in sums.iter_mut().enumerate() {
-                *sum = probe.mul_add(Lanes::load(simd, re, im, v * LANES).conj(), *sum);
+            let roots = load(simd, &roots[half * LANES + lane]);
+            for v in 0..V {
+                sums[v] = probe.mul_add(roots[v].conj(), sums[v]);
             }
         }
     }
-    let mut total = sums[0];
-    for part in &sums[1..] {
-        for v in 0..V {
-            total[v] = total[v].add(part[v]);
-        }
-    }
-    total[0] = total[0].add(first).where_else(lanes_before(simd, 0, 1), total[0]);
-    total
+    let [low, high] = [sums[0][0].add(sums[1][0]), sums[0][1].add(sums[1][1])];
+    [low.add(first).where_else(lanes_before(simd, 0, 1), low), high]
 }
 
 #[inline(always)]
@@ -146,9 +140,7 @@ pub fn are_alike<S: Simd>(probes: &Probes<S>, others: &Probes<S>, tolerance: f64
 }
 
 #[inline(always)]
-pub fn times<S: Simd>(simd: S, mut probes: Probes<S>, factor: Complex64) -> Probes<S> {
-    for probe in &mut probes {
-        *probe = probe.mul(Lanes::splat(simd, factor));
-    }
-    probes
+pub fn times<S: Simd>(simd: S, [low, high]: Probes<S>, factor: Complex64) -> Probes<S> {
+    let factor = Lanes::splat(simd, factor);
+    [low.mul(factor), high.mul(factor)]
 }

@@ -210,14 +210,8 @@ impl<R: Recurrence, const D: usize> Scheduler<'_, R, D> {
         {
             trailing.states.older.keep(simd, in_use);
             let steps = steps.saturating_sub(trail.checkpoints.reach);
-            trail.checkpoints.note_bundle(
-                simd,
-                self.recurrence,
-                &self.perturbation,
-                trailing,
-                steps,
-                leaving,
-            );
+            let Self { recurrence, ref perturbation, .. } = *self;
+            trail.checkpoints.note_bundle(simd, recurrence, perturbation, trailing, steps, leaving);
         }
     }
 

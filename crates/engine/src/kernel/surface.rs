@@ -102,9 +102,7 @@ impl Surface {
         let zero = Lanes::zero(simd);
         let Lanes { re: u, im: v } =
             positions.sub(Lanes::splat(simd, self.centre)).transform_add(self.to_coordinates, zero);
-        let mut value = zero;
-        let mut by_u = zero;
-        let mut by_v = zero;
+        let [mut value, mut by_u, mut by_v] = [zero; 3];
         for &[constant, linear, square] in self.coefficients.iter().rev() {
             let square = Lanes::splat(simd, square);
             let slope = square.scale_add(v, Lanes::splat(simd, linear));

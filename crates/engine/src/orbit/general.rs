@@ -6,10 +6,10 @@ use rug::Float;
 
 use super::{
     points::{Ending, Points},
-    tracer::{CAPTURED_BELOW, too_long},
+    tracer::{CAPTURED_BELOW, too_long, unless_cancelled},
 };
 use crate::{
-    error::{Error, Result},
+    error::Result,
     exact::{BigOrbit, Iterate},
     float_exp::{ComplexExp, MatrixExp, rough_log2},
     formula::{Formula, Jacobian},
@@ -68,9 +68,7 @@ pub fn trace(
             if points.ending != Ending::Cut || index >= length {
                 return Ok(points);
             }
-            if cancel.load(Ordering::Relaxed) {
-                return Err(Error::Interrupted);
-            }
+            unless_cancelled(cancel)?;
             room = room.checked_sub(1 + formula.most_operands()).ok_or_else(|| too_long(index as u64))?;
             let line = &lines[points.line_at(index)];
             let mut operands = Vec::new();

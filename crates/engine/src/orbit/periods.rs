@@ -1,21 +1,16 @@
 //! Where the orbit comes very near to zero, it repeats its own beginning for a whole period. Such a lap needs no
 //! points, and once there have been enough of them, a [`Series`] does the long arithmetic too.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
-};
+use std::sync::{Arc, atomic::AtomicBool};
 
 use super::{
     bytes::{read_complex, take, write_complex},
     points::Points,
     series::{Demand, Series},
+    tracer::unless_cancelled,
     walker::Walker,
 };
-use crate::{
-    error::{Error, Result},
-    float_exp::ComplexExp,
-};
+use crate::{error::Result, float_exp::ComplexExp};
 
 /// In bits: how far below a period's radii a lap must start, to have the same points in `f64` as the first.
 const ALIKE: i32 = 58;
@@ -163,9 +158,7 @@ impl Periods {
     fn walk(&mut self, walker: &mut Walker, which: usize, cancel: &AtomicBool) -> Result<()> {
         let mut left = self.all[which].iterations;
         while left > 0 {
-            if cancel.load(Ordering::Relaxed) {
-                return Err(Error::Interrupted);
-            }
+            unless_cancelled(cancel)?;
             let is_near = |period: &&Period| {
                 period.iterations <= left && 2 * walker.rounded.exponent + LEAST_DECAY < period.convergence
             };

@@ -18,7 +18,7 @@ use super::{
     branch::Orbit,
     file, general,
     points::{Ending, Points},
-    tracer::Tracer,
+    tracer::{Tracer, unless_cancelled},
 };
 use crate::{
     error::{Error, Result},
@@ -108,9 +108,7 @@ impl Reference {
         if let Some(known) = state.as_ref().filter(serves) {
             return Ok(known.orbit.clone());
         }
-        if cancel.load(Ordering::Relaxed) {
-            return Err(Error::Interrupted);
-        }
+        unless_cancelled(cancel)?;
         let ready =
             |branches| Arc::new(Orbit::new(&self.formula, self.re.clone(), self.im.clone(), branches));
         if !self.formula.is_mandelbrot() {

@@ -49,9 +49,7 @@ impl Tracer {
         traced: &AtomicU64,
     ) -> Result<()> {
         while points.ending == Ending::Cut && points.iterations() < length {
-            if cancel.load(Ordering::Relaxed) {
-                return Err(Error::Interrupted);
-            }
+            unless_cancelled(cancel)?;
             if points.last_index() >= MOST_POINTS {
                 return Err(too_long(points.iterations()));
             }
@@ -82,6 +80,11 @@ impl Tracer {
         }
         Ok(())
     }
+}
+
+#[inline]
+pub fn unless_cancelled(cancel: &AtomicBool) -> Result<()> {
+    if cancel.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
 }
 
 pub fn too_long(steps: u64) -> Error {

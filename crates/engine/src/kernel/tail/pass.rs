@@ -86,7 +86,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
             let before = self.running.len;
             self.planes.effort += before as u64 * self.pass * self.recurrence.effort();
             dispatch!(level, simd => self.run_pass(simd));
-            self.resolve(0, self.blocks_between_tests() * self.block());
+            self.resolve(0, self.gap());
             if let Some(trail) = &mut self.trail {
                 dispatch!(level, simd => trail.settle(simd, &self.planes.counts));
             }
@@ -140,6 +140,12 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         }
     }
 
+    /// The iterations between two tests. A block is rounded up to a multiple of the formula's lines.
+    #[inline(always)]
+    fn gap(&self) -> u64 {
+        self.blocks_between_tests() * BLOCK.next_multiple_of(self.recurrence.lines() as u64)
+    }
+
     #[inline(always)]
     fn run_pass<S: Simd>(&mut self, simd: S) {
         let end = std::mem::take(&mut self.running.len);
@@ -178,7 +184,7 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
         let limit = self.job.sampling.limit;
         let mut now = start;
         let tolerance = self.cycle_tolerance;
-        let gap = self.blocks_between_tests() * self.block();
+        let gap = self.gap();
         let mut gaps = self.pass.div_ceil(self.blocks_between_tests() * BLOCK);
         // In gaps: from one note of the trail to the next, and until that one.
         let mut between_notes = 0;

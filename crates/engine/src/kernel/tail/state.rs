@@ -89,12 +89,6 @@ impl<'a, R: Recurrence, const D: usize> Tail<'a, R, D> {
         }
     }
 
-    /// [`BLOCK`], or the next multiple of the formula's lines.
-    #[inline(always)]
-    pub(super) fn block(&self) -> u64 {
-        BLOCK.next_multiple_of(self.recurrence.lines() as u64)
-    }
-
     /// The derivatives of `c`.
     #[inline(always)]
     pub(super) fn dc<S: Simd>(&self, simd: S) -> [Lanes<S>; D] {

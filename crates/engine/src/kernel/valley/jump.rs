@@ -63,15 +63,13 @@ impl Gate {
         for _ in 1..rim.petals {
             power = power.mul(x.z);
         }
-        let mut n = power.mul(x.z);
-        let mut dn = power.mul(x.dz[0]).scale(petals);
+        let (mut n, mut dn) = (power.mul(x.z), power.mul(x.dz[0]).scale(petals));
         if rim.petals == 1 {
             s = sqrt(s);
             ds = ds.div(s).scale(0.5);
             (n, dn) = (s.scale_add(-0.5, n), ds.scale_add(-0.5, dn));
         }
-        let mut p = n.add(s);
-        let mut dp = dn.add(ds);
+        let (mut p, mut dp) = (n.add(s), dn.add(ds));
         let swaps = p.norm_sqr().simd_lt(n.norm_sqr());
         (n, p) = (p.where_else(swaps, n), n.where_else(swaps, p));
         (dn, dp) = (dp.where_else(swaps, dn), dn.where_else(swaps, dp));
