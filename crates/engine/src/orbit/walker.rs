@@ -153,12 +153,9 @@ mod tests {
                 let mut limbs = Limbs::new(&c, level).unwrap();
                 let mut integers = Integers::new(c.clone());
                 for step in 0..(bits - 60) / 2 {
-                    let got = limbs.step(bits - step);
-                    let expected = integers.step(bits);
-                    assert!(
-                        (got.in_units_of(0) - expected.in_units_of(0)).norm() < 1e-14,
-                        "{bits} bits, step {step}"
-                    );
+                    let got = limbs.step(bits - step).in_units_of(0);
+                    let expected = integers.step(bits).in_units_of(0);
+                    assert!((got - expected).norm() < 1e-14, "{bits} bits, step {step}");
                     if step % 50 == 7 {
                         limbs.move_to(&limbs.z().with_bits(bits - step));
                     }

@@ -155,11 +155,9 @@ fn statistics_do_not_jump_between_bands() {
     for channel in channels.iter().filter(|&channel| channel != Channel::FinalZ) {
         let plane = &planes.of(channel)[0];
         let mut steepest = [0f32; 2];
-        for at in (0..planes.counts.len() - 1)
-            .filter(|&at| (planes.counts[at] - planes.counts[at + 1]).abs() < 0.05)
+        for (at, pair) in planes.counts.windows(2).enumerate().filter(|(_, it)| (it[0] - it[1]).abs() < 0.05)
         {
-            let most = &mut steepest
-                [usize::from(whole_count(planes.counts[at]) != whole_count(planes.counts[at + 1]))];
+            let most = &mut steepest[usize::from(whole_count(pair[0]) != whole_count(pair[1]))];
             *most = most.max((plane[at] - plane[at + 1]).abs());
         }
         assert!(steepest[1] > 0.0 && steepest[1] < 1.5 * steepest[0], "{steepest:?} for {channel:?}");
@@ -237,13 +235,9 @@ fn check_interior(spot: &Spot, probes: usize) -> Vec<usize> {
             assert_eq!(planes.of(Channel::Period)[0][at], period as f32, "at ({x}, {y})");
             assert!((pair(Channel::Multiplier) - multiplier).norm() < 1e-3, "at ({x}, {y})");
             let found = pair(Channel::InteriorDistance);
-            assert!(
-                found.norm().min(distance.norm()) > 1e7
-                    || !distance.is_finite()
-                    || distance.norm() < 0.5
-                    || (found / distance - 1.0).norm() < 0.02,
-                "{found}, not {distance}"
-            );
+            let is_far = found.norm().min(distance.norm()) > 1e7 || !distance.is_finite();
+            let is_close = (found / distance - 1.0).norm() < 0.02;
+            assert!(is_far || distance.norm() < 0.5 || is_close, "{found}, not {distance}");
         }
         Some(period)
     };

@@ -99,9 +99,7 @@ fn the_judge_agrees_with_the_words_of_random_formulas() {
 fn check_dive(formula: Formula, seed: u64, doublings: usize, every: usize) -> f64 {
     let whole = Spot::whole(formula);
     whole.check(12);
-    whole.dive(seed, doublings, every, |spot| {
-        spot.check(6);
-    })
+    whole.dive(seed, doublings, every, |spot| spot.check(6))
 }
 
 /// With folds, the count can be steep far from the set, so a dive may lose it.
@@ -130,10 +128,8 @@ fn named_formulas_from_the_whole_set_down() {
 fn folds_and_hybrids_past_the_range_of_f64() {
     for lines in [&["absx absy sqr add"][..], &["sqr absx add", "negy sqr mul add"]] {
         // Beside a fold, most random dives lose the set on the way. These seeds keep it.
-        assert!(
-            [2, 15, 102].into_iter().any(|seed| check_dive(formula(lines), seed, 1200, 50) > 1100.0),
-            "{lines:?}"
-        );
+        let is_deep = |seed| check_dive(formula(lines), seed, 1200, 50) > 1100.0;
+        assert!([2, 15, 102].into_iter().any(is_deep), "{lines:?}");
     }
 }
 
@@ -182,7 +178,7 @@ fn stretched_grids() {
     {
         let mut factors = [3.0, 0.2, 40.0].into_iter().cycle();
         let depth = Spot::whole(formula).dive(seed, 66, 1, |spot| {
-            spot.with_stretch(Stretch { factor: factors.next().unwrap(), degrees: 25.0 }).check(6);
+            spot.with_stretch(Stretch { factor: factors.next().unwrap(), degrees: 25.0 }).check(6)
         });
         assert!(depth > 40.0, "the dive lost the set at {depth}");
     }
@@ -215,9 +211,7 @@ fn higher_powers_have_return_maps() {
         Spot::new(&nucleus, &Float::new(53), depth + 5.0, 0.0, 6000).with_formula(formula(&["sqr sqr add"]));
     assert_eq!(maps(&spot), [(30, true)]);
     assert!((0.1..0.9).contains(&spot.check(60)));
-    let reached = spot.dive(1, 48, 1, |spot| {
-        spot.check(6);
-    });
+    let reached = spot.dive(1, 48, 1, |spot| spot.check(6));
     assert!(reached > depth + 40.0, "the dive lost the set at {reached}");
 }
 

@@ -99,10 +99,8 @@ fn return_maps_are_right_all_the_way_down_from_a_valley() {
             kinds.extend(maps(spot));
             spot.check(10);
         });
-        assert!(
-            kinds.contains(&(period.into(), true)) && kinds.contains(&(period.into(), false)),
-            "{kinds:?}"
-        );
+        let has = |resolves_grid| kinds.contains(&(period.into(), resolves_grid));
+        assert!(has(true) && has(false), "{kinds:?}");
     }
 }
 

@@ -12,24 +12,20 @@ mod valleys;
 use rug::Float;
 
 use super::*;
-use spot::{GO_ON, Spot};
+use spot::{Spot, points};
 
 #[test]
 fn random_places_on_the_boundary() {
     Spot::whole_set().check(48);
     for seed in 0..4 {
-        Spot::whole_set().dive(seed, 90, 1, |spot| {
-            spot.check(12);
-        });
+        Spot::whole_set().dive(seed, 90, 1, |spot| spot.check(12));
     }
 }
 
 #[test]
 fn random_places_past_1e30_and_past_the_range_of_f64() {
     for (seed, doublings) in [(20, 400), (21, 1260)] {
-        let depth = Spot::whole_set().dive(seed, doublings, 20, |spot| {
-            spot.off_centre().check(8);
-        });
+        let depth = Spot::whole_set().dive(seed, doublings, 20, |spot| spot.off_centre().check(8));
         assert!(depth > 0.95 * doublings as f64, "{depth}");
     }
 }
@@ -83,11 +79,8 @@ fn an_orbit_is_the_same_however_it_grew() {
     let parse = |text| Float::with_val(300, Float::parse(text).unwrap());
     let reference = || Reference::new(&Formula::default(), parse("-0.75"), parse("0.0001"), -200);
     let grown = reference();
-    assert_eq!(grown.orbit(100, &GO_ON).unwrap().branches[0].points.last_index(), 101);
-    assert_eq!(
-        grown.orbit(5000, &GO_ON).unwrap().branches[0].points,
-        reference().orbit(5000, &GO_ON).unwrap().branches[0].points
-    );
+    assert_eq!(points(&grown, 100).last_index(), 101);
+    assert_eq!(points(&grown, 5000), points(&reference(), 5000));
 }
 
 #[test]
@@ -104,7 +97,5 @@ fn a_longer_orbit_changes_neither_samples_nor_effort() {
 #[test]
 fn errors_do_not_add_up_along_a_valley() {
     // Each passage takes 3000 steps.
-    Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, 1, |spot| {
-        spot.off_centre().check(8);
-    });
+    Spot::at("0.250001", "0.0000000016", 37.0, 100_000).dive(1, 24, 1, |spot| spot.off_centre().check(8));
 }

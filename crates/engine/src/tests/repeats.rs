@@ -3,7 +3,7 @@
 use super::{
     channels::check_statistics,
     minibrots::Minibrot,
-    spot::{GO_ON, Spot},
+    spot::{GO_ON, Spot, points},
 };
 use crate::{
     exact::{BigOrbit, Iterate},
@@ -67,12 +67,9 @@ fn repeats_are_the_same_however_the_orbit_grew_and_after_a_file() {
         grown.orbit(limit, &GO_ON).unwrap();
     }
     let kept = reference().kept_in(Some(folder.path()));
-    assert_eq!(
-        kept.orbit(8000, &GO_ON).unwrap().branches[0].points,
-        grown.orbit(1, &GO_ON).unwrap().branches[0].points
-    );
+    assert_eq!(points(&kept, 8000), points(&grown, 1));
     for reference in [grown, kept] {
-        assert!(reference.orbit(206_000, &GO_ON).unwrap().branches[0].points == whole.branches[0].points);
+        assert!(points(&reference, 206_000) == whole.branches[0].points);
     }
 }
 

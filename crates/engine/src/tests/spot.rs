@@ -32,6 +32,11 @@ pub fn distance(planes: &Planes, at: usize) -> num_complex::Complex64 {
     num_complex::Complex64::new(parts[0][at].into(), parts[1][at].into())
 }
 
+/// Those of an orbit's first branch.
+pub fn points(reference: &Reference, limit: u64) -> orbit::Points {
+    reference.orbit(limit, &GO_ON).unwrap().branches[0].points.clone()
+}
+
 pub struct Spot {
     pub formula: Formula,
     pub grid: Grid,
@@ -158,7 +163,13 @@ impl Spot {
 
     /// Follows the boundary down by random choices among slow samples, and stops about every 6 doublings.
     /// It calls `visit` at one stop in `every`, and returns the depth that it reached.
-    pub fn dive(mut self, seed: u64, doublings: usize, every: usize, mut visit: impl FnMut(&Self)) -> f64 {
+    pub fn dive<T>(
+        mut self,
+        seed: u64,
+        doublings: usize,
+        every: usize,
+        mut visit: impl FnMut(&Self) -> T,
+    ) -> f64 {
         let mut random = fastrand::Rng::with_seed(seed);
         for stop in 1..=doublings / 6 {
             let field = self.fill(Method::Scan, true);

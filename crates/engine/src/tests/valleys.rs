@@ -52,9 +52,7 @@ fn random_valleys_are_crossed_in_one_jump_at_every_depth() {
         let first = spot(c, depth, 6.0 * passage.abs() * f64::from(period));
         let share = check(&first, Method::Scan, 8) / (passage.abs() * f64::from(period));
         assert!(share < 0.4, "{share} of a passage at {turn}/{petals} of period {period}");
-        first.dive(random.u64(..), 24, 2, |spot| {
-            check(&spot.off_centre(), Method::Auto, 4);
-        });
+        first.dive(random.u64(..), 24, 2, |spot| check(&spot.off_centre(), Method::Auto, 4));
     }
 }
 

@@ -5,16 +5,12 @@ use std::fs;
 use num_complex::Complex64;
 
 use super::*;
-use crate::{ComplexExp, tests::spot::GO_ON};
+use crate::{ComplexExp, tests::spot::points};
 
 /// A chaotic orbit, in which any lost bit soon shows.
 fn reference(radius: i32, folder: Option<&Path>) -> Reference {
     let [re, im] = [-1.9, 0.0].map(|part| Float::with_val(53, part));
     Reference::new(&Formula::default(), re, im, radius).kept_in(folder).keeping_all()
-}
-
-fn points(reference: &Reference, limit: u64) -> Points {
-    reference.orbit(limit, &GO_ON).unwrap().branches[0].points.clone()
 }
 
 #[test]
