@@ -86,16 +86,7 @@ pub enum Method {
     /// The outlines of uniform regions are traced and filled
     Boundary,
 }
-keyed!(
-    enum Method {
-        Auto = 0,
-        Soi = 1,
-        Interleave = 2,
-        Scan = 3,
-        Tesseral = 4,
-        Boundary = 5,
-    }
-);
+keyed! { enum Method { Auto = 0, Soi = 1, Interleave = 2, Scan = 3, Tesseral = 4, Boundary = 5 } }
 
 impl Method {
     /// Whether it has any use for [`Sampling::bands`].
@@ -114,13 +105,7 @@ pub enum Arithmetic {
     /// As many bits as the depth needs, for every step of every sample.
     Rug,
 }
-keyed!(
-    enum Arithmetic {
-        Auto = 0,
-        Fixed128 = 1,
-        Rug = 2,
-    }
-);
+keyed! { enum Arithmetic { Auto = 0, Fixed128 = 1, Rug = 2 } }
 
 impl Arithmetic {
     /// The deepest zoom that it resolves, as a power of ten.

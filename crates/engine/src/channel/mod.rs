@@ -54,14 +54,7 @@ pub enum Statistic {
     /// The orbit's least distance from a shape, and how many iterations before the escape that was.
     Trap(Trap),
 }
-keyed!(
-    enum Statistic {
-        Stripe(k) = 0,
-        TriangleInequality = 1,
-        Curvature = 2,
-        Trap(trap) = 3,
-    }
-);
+keyed! { enum Statistic { Stripe(k) = 0, TriangleInequality = 1, Curvature = 2, Trap(trap) = 3 } }
 
 impl Statistic {
     /// With the window that suits most places.

@@ -22,14 +22,7 @@ pub enum Shape {
     /// That line, and the one at a right angle to it.
     Cross,
 }
-keyed!(
-    enum Shape {
-        Point = 0,
-        Line = 1,
-        Circle = 2,
-        Cross = 3,
-    }
-);
+keyed! { enum Shape { Point = 0, Line = 1, Circle = 2, Cross = 3 } }
 
 /// A shape in the plane of `z`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -26,18 +26,9 @@ pub enum Step {
     NegY,
     Rotate(Angle),
 }
-keyed!(
-    enum Step {
-        Square = 0,
-        Store = 1,
-        Multiply = 2,
-        AbsX = 3,
-        AbsY = 4,
-        NegX = 5,
-        NegY = 6,
-        Rotate(angle) = 7,
-    }
-);
+keyed! { enum Step {
+    Square = 0, Store = 1, Multiply = 2, AbsX = 3, AbsY = 4, NegX = 5, NegY = 6, Rotate(angle) = 7
+} }
 
 /// An anticlockwise turn.
 #[derive(Debug, Clone, Copy, PartialEq)]
