@@ -41,8 +41,8 @@ fn speed() -> Outcome<()> {
             let table = format!("formula = '{formula}'\norbits = '{orbits}'\nsamples = {samples}");
             let buddhabrot = load("720p", &table, &format!("rotation = {rotation}\nslice.j = 0.2"))?;
             let trace = buddhabrot.orbits(0.0).ok_or("no Buddhabrot")?;
-            let (plain, fast) =
-                (best_of_three(|| trace.count_plainly()), best_of_three(|| trace.count(&GO_ON)));
+            let plain = best_of_three(|| trace.count_plainly());
+            let fast = best_of_three(|| trace.count(&GO_ON));
             println!(
                 "| `{formula}` | {orbits} | {samples} | {view} | {plain:.2} | {fast:.3} | {:.1} |",
                 plain / fast

@@ -63,7 +63,8 @@ impl Frame {
     fn measure(&self, method: Method, bands: bool) -> Outcome<(f64, f64)> {
         let sampling = Sampling { method, bands, ..Sampling::new(Formula::default(), self.limit) };
         let job = Job::new(&sampling, &GO_ON);
-        let (mut best, mut computed) = (f64::INFINITY, 0);
+        let mut best = f64::INFINITY;
+        let mut computed = 0;
         for _ in 0..3 {
             let start = Instant::now();
             for tile in &self.tiles {

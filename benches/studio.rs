@@ -39,7 +39,8 @@ impl Studio {
             .current_dir(folder)
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
-        let (mut server, mut address) = (command.spawn()?, String::new());
+        let mut server = command.spawn()?;
+        let mut address = String::new();
         BufReader::new(server.stdout.take().ok_or("no output")?).read_line(&mut address)?;
         let (host, token) =
             address.trim().trim_start_matches("http://").split_once("/?token=").ok_or("no address")?;
@@ -48,13 +49,16 @@ impl Studio {
 
     /// In HTTP/1.0, where the answer comes plain and ends with the connection.
     fn post(&self, route: &str, body: &Value) -> Outcome<impl BufRead + use<>> {
-        let (Self { host, token, .. }, body) = (self, body.to_string());
-        let (mut stream, length) = (TcpStream::connect(host)?, body.len());
+        let Self { host, token, .. } = self;
+        let body = body.to_string();
+        let mut stream = TcpStream::connect(host)?;
+        let length = body.len();
         let request = format!(
             "POST /{token}/{route} HTTP/1.0\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}"
         );
         stream.write_all(request.as_bytes())?;
-        let (mut answer, mut head) = (BufReader::new(stream), String::new());
+        let mut answer = BufReader::new(stream);
+        let mut head = String::new();
         while answer.read_line(&mut head)? > "\r\n".len() {}
         if head.split(' ').nth(1) == Some("200") { Ok(answer) } else { Err(head.into()) }
     }
@@ -67,7 +71,9 @@ impl Studio {
     fn draw(&mut self, place: &mut Value, gesture: Value, start: Instant) -> Outcome<Vec<f64>> {
         let (width, height) = SIZE;
         let order = json!({ "purpose": "view", "width": width, "height": height, "time": 1e9, "place": place, "gesture": gesture });
-        let (mut answer, mut length, mut times) = (self.post("draw", &order)?, [0; 4], Vec::new());
+        let mut answer = self.post("draw", &order)?;
+        let mut length = [0; 4];
+        let mut times = Vec::new();
         while answer.read_exact(&mut length).is_ok() {
             let message: Value =
                 serde_json::from_reader((&mut answer).take(u32::from_le_bytes(length).into()))?;
@@ -116,12 +122,14 @@ fn measure(name: &str, scene: &str) -> Outcome<()> {
     for run in 0..RUNS {
         previews.push(cold_preview(folder.path())?);
         // One doubling, each time about another point a quarter of the frame from its centre.
-        let (mut place, (y, x)) = (home.clone(), (run as f64).sin_cos());
+        let mut place = home.clone();
+        let (y, x) = (run as f64).sin_cos();
         studio.draw(&mut place, Value::Null, Instant::now())?;
         let gesture = json!({ "scale": 2, "degrees": 0, "x": x / 4.0, "y": y / 4.0 });
         steps.push(studio.draw(&mut place, gesture, Instant::now())?);
 
-        let (start, palette) = (Instant::now(), ["ember", "glacier"][run % 2]);
+        let start = Instant::now();
+        let palette = ["ember", "glacier"][run % 2];
         let edit = json!({ "kind": "look", "at": 0, "key": "palette", "value": palette });
         state = studio.command(
             &json!({ "do": "edit", "revision": state["revision"], "continues": false, "edit": edit }),

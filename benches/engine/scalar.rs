@@ -42,7 +42,9 @@ impl Scalar {
 
     pub fn count(&self, x: usize, y: usize, limit: u64) -> f64 {
         let delta = self.origin + self.step * Complex64::new(x as f64, -(y as f64));
-        let (mut w, mut index, mut steps) = (Complex64::ZERO, 0, 0);
+        let mut w = Complex64::ZERO;
+        let mut index = 0;
+        let mut steps = 0;
         while steps < limit {
             let (skip, length) = self.longest_skip(index, w.l1_norm());
             w = skip.map_or_else(|| (2.0 * self.points[index] + w) * w + delta, |s| s.a * w + s.b * delta);

@@ -73,14 +73,16 @@ fn confirm(programs: &Programs, place: &Place, folder: &Path) -> Outcome<()> {
     let ours = Counts::from_floats(&ours, size)?;
     for peer in &programs.peers {
         let Some(mut drawing) = programs.peer(peer, place, size, folder, Product::Counts)? else { continue };
-        let (picture, peer) = (drawing.draw()?, peer.0);
+        let picture = drawing.draw()?;
+        let peer = peer.0;
         let counts = match peer {
             Peer::Fraktaler => Counts::from_exr(&picture, size, place.limit, FRAKTALER_BIAS)?,
             Peer::RustFractal => Counts::from_exr(&picture, size, place.limit, 0)?.flipped(),
             Peer::Imagina => Counts::from_floats(&picture, size)?,
         };
         let peer = peer.name();
-        let (matched, by_chance) = (ours.share_matched_by(&counts), ours.share_matched_by(&counts.flipped()));
+        let matched = ours.share_matched_by(&counts);
+        let by_chance = ours.share_matched_by(&counts.flipped());
         eprintln!(
             "{}: {:.1}% of {peer}'s counts match ours; upside down, {:.1}%",
             place.name,
@@ -103,7 +105,8 @@ fn cpu_seconds() -> Outcome<f64> {
 }
 
 fn seconds(mut drawing: Drawing, by_cpu: bool) -> Outcome<f64> {
-    let (mut runs, before) = (Vec::new(), if by_cpu { cpu_seconds()? } else { 0.0 });
+    let mut runs = Vec::new();
+    let before = if by_cpu { cpu_seconds()? } else { 0.0 };
     while runs.len() < MOST_RUNS && runs.iter().sum::<f64>() < ENOUGH_SECONDS {
         let start = Instant::now();
         drawing.draw()?;

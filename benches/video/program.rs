@@ -39,7 +39,9 @@ fn children_cpu() -> Outcome<f64> {
 
 /// `line` is split at spaces.
 pub fn run(folder: &Path, program: &str, line: &str) -> Outcome<Cost> {
-    let (start, cpu_before, mut kilobytes) = (Instant::now(), children_cpu()?, 0.0);
+    let start = Instant::now();
+    let cpu_before = children_cpu()?;
+    let mut kilobytes = 0.0;
     let mut command = Command::new(program);
     command.args(line.split_whitespace()).current_dir(folder).stdout(Stdio::piped()).stderr(Stdio::null());
     let mut child = command.spawn()?;
@@ -51,7 +53,8 @@ pub fn run(folder: &Path, program: &str, line: &str) -> Outcome<Cost> {
         kilobytes = peak.unwrap_or(kilobytes);
         thread::sleep(Duration::from_millis(10));
     }
-    let (wall, done) = (start.elapsed().as_secs_f64(), child.wait_with_output()?);
+    let wall = start.elapsed().as_secs_f64();
+    let done = child.wait_with_output()?;
     if !done.status.success() {
         return Err(format!("{program} {line} failed").into());
     }

@@ -78,7 +78,8 @@ impl Dive {
         let of_seed = |number: u64| {
             Self::find(&Search { seed: search.seed.wrapping_add(number), ..search.clone() }, options, report)
         };
-        let (mut dives, mut failure) = (Vec::new(), None);
+        let mut dives = Vec::new();
+        let mut failure = None;
         for outcome in (0..count).into_par_iter().map(of_seed).collect::<Vec<_>>() {
             match outcome {
                 Ok(dive) => dives.push(dive),
@@ -91,7 +92,8 @@ impl Dive {
     }
 
     fn judge(search: &Search, way: Way, options: &frame::Options) -> Result<Self> {
-        let (end, keys) = (way.end.framed(WIDE, 0.0), dive_keys(&search.formula, true));
+        let end = way.end.framed(WIDE, 0.0);
+        let keys = dive_keys(&search.formula, true);
         let seconds = way.end.zoom.log2().clamp(1.0, 40_000.0);
         let text = format!(
             "[fractal]\n{keys}[look]\nstyle = \"enamel\"\n[[keyframe]]\n[[keyframe]]\n{}time = {seconds}",
@@ -115,8 +117,8 @@ impl Dive {
             Zoom::from_log2(landmarks.rev().find(|depth| (depth - even).abs() < step / 2.0).unwrap_or(even))
         };
         let renderer = Renderer::new(&self.scene, options)?;
-        let (small, camera) =
-            (Timeline::new(&shrunk(&self.scene, THUMBNAIL_PIXELS)), Camera::of(&self.scene));
+        let small = Timeline::new(&shrunk(&self.scene, THUMBNAIL_PIXELS));
+        let camera = Camera::of(&self.scene);
         let draw = |zoom: Zoom| Ok((zoom, renderer.draw(small.at(camera.time_of(zoom).unwrap_or(0.0)))?));
         let thumbnails = (0..count).into_par_iter().map(depth).map(draw).collect::<Result<_>>()?;
         Ok(Outline { cost: modelled_seconds(&renderer)?, thumbnails })

@@ -38,7 +38,8 @@ impl Editor {
         let document = script::editable_text(text, &name)?
             .parse()
             .map_err(|cause: toml_edit::TomlError| Error::input(format!("{name}: {}", cause.message())))?;
-        let (has_mark, has_crlf) = (text.starts_with('\u{feff}'), text.contains("\r\n"));
+        let has_mark = text.starts_with('\u{feff}');
+        let has_crlf = text.contains("\r\n");
         Ok(Self { document, path: path.into(), has_mark, has_crlf })
     }
 
@@ -111,7 +112,8 @@ impl Editor {
     }
 
     pub fn text(&self) -> String {
-        let (mark, text) = (if self.has_mark { "\u{feff}" } else { "" }, self.document.to_string());
+        let mark = if self.has_mark { "\u{feff}" } else { "" };
+        let text = self.document.to_string();
         format!("{mark}{}", if self.has_crlf { text.replace('\n', "\r\n") } else { text })
     }
 

@@ -19,7 +19,8 @@ pub fn scene_text(point: &Misiurewicz) -> String {
     let turn = |repeats: u32| (180.0 - f64::from(repeats) * degrees).rem_euclid(360.0) - 180.0;
     let gentlest = (fewest..=fewest + fewest / 3).min_by(|&a, &b| turn(a).abs().total_cmp(&turn(b).abs()));
     let repeats = gentlest.unwrap_or(fewest);
-    let (doublings, counts) = (f64::from(repeats) * growth, f64::from(repeats) * *period as f64);
+    let doublings = f64::from(repeats) * growth;
+    let counts = f64::from(repeats) * *period as f64;
 
     let end = Place::of(&View { zoom: Zoom::from_log2(view.zoom.log2() + doublings), ..view.clone() });
     let shorter = |wave: &f64| Some(wave / 4.0).filter(|&wave| wave >= LEAST.1);
@@ -35,7 +36,8 @@ pub fn scene_text(point: &Misiurewicz) -> String {
         _ = write!(text, "\n[[look.layer]]\nname = \"{layer}\"\nwaves = {waves:?}\n{more}");
     }
     let start = Place { zoom: Place::of(view).zoom, ..end.clone() };
-    let (rotation, seconds) = (view.rotation + turn(repeats), (doublings / PACE).round());
+    let rotation = view.rotation + turn(repeats);
+    let seconds = (doublings / PACE).round();
     let zoom = end.zoom;
     text + &format!(
         "\n[[keyframe]]\n{start}ease = 0\n\n\

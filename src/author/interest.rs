@@ -44,7 +44,8 @@ impl Novelty {
         }
         let mut tiny = scene.clone();
         (tiny.video.size, tiny.camera_settings.keep_width) = (Size { width: SIDE, height: SIDE }, 0.0);
-        let (renderer, camera) = (Renderer::new(&tiny, options)?, Camera::of(scene));
+        let renderer = Renderer::new(&tiny, options)?;
+        let camera = Camera::of(scene);
         let spacing = SPACING.max((depths.end - depths.start) / MOST_FRAMES as f64);
         let all = (0..)
             .map(|step| depths.start + f64::from(step) * spacing)
@@ -56,7 +57,8 @@ impl Novelty {
             .map(|&time| Ok(Signature::of(&renderer.counts(time)?)))
             .collect::<Result<_>>()?;
         let novelty = |index: usize| {
-            let (own, earlier) = (&signatures[index], EARLIER.filter_map(|back| index.checked_sub(back)));
+            let own = &signatures[index];
+            let earlier = EARLIER.filter_map(|back| index.checked_sub(back));
             earlier
                 .map(|other| own.distance(&signatures[other]))
                 .reduce(f64::min)

@@ -59,13 +59,12 @@ fn draw(
     }
     let small = shrunk(scene, THUMBNAIL_PIXELS);
     let renderer = Renderer::new(&small, options)?;
-    let (shot, choices) = (
-        Shot { overlay: Overlay::NONE, ..renderer.timeline.at(time) },
-        choices(&renderer.timeline.styling(time))?,
-    );
+    let shot = Shot { overlay: Overlay::NONE, ..renderer.timeline.at(time) };
+    let choices = choices(&renderer.timeline.styling(time))?;
 
     let Size { width, height } = small.video.size;
-    let (cell_width, cell_height) = (width.max(LEAST_WIDTH) + GAP, height + LABEL + GAP);
+    let cell_width = width.max(LEAST_WIDTH) + GAP;
+    let cell_height = height + LABEL + GAP;
     let columns = if height > width { 6 } else { 4 };
     let rows = choices.len().div_ceil(columns);
     let mut canvas =

@@ -23,7 +23,8 @@ const FIRST_STYLE: &str = "style = \"enamel\"       # `mandelreel styles THIS_FI
 /// file has no look of its own.
 pub fn look_from(file: &Path, entry: Option<&str>, path: &Path) -> Option<(String, Vec<String>)> {
     let (file, path) = (absolute(file).ok()?, absolute(path).ok()?);
-    let (folder, quoted) = (path.parent()?, |text: &str| toml::Value::from(text));
+    let folder = path.parent()?;
+    let quoted = |text: &str| toml::Value::from(text);
     let mut keys = format!("from = {}\n", quoted(file.strip_prefix(folder).unwrap_or(&file).to_str()?));
     keys.extend(entry.map(|entry| format!("entry = {}\n", quoted(entry))));
     let scene =

@@ -45,12 +45,16 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
     let picture = Spinner::drawing("Starting", &options.progress, || {
         for dive in &dives {
             let outline = dive.outline(from, THUMBNAILS, &options)?;
-            let (seed, interest, cost, end) =
-                (dive.seed, dive.novelty.interest(), outline.cost, &dive.way.end);
-            let (period, zoom) = (end.period, format!("{:.3}", end.zoom));
+            let seed = dive.seed;
+            let interest = dive.novelty.interest();
+            let cost = outline.cost;
+            let end = &dive.way.end;
+            let period = end.period;
+            let zoom = format!("{:.3}", end.zoom);
             let shapes: Vec<&str> = dive.way.landmarks.iter().map(|landmark| landmark.form.name()).collect();
             facts.push(json!({ "seed": seed, "interest": interest, "cpu_seconds": cost, "period": period, "zoom": zoom, "shapes": shapes }));
-            let (cost, shapes) = (CpuTime(cost), shapes.join(", "));
+            let cost = CpuTime(cost);
+            let shapes = shapes.join(", ");
             rows.push((outline, format!("--seed {seed}:  interest {interest:.1},  {cost} of CPU,  period {period} at {zoom};  {shapes}")));
         }
         Ok(dive::sheet(&rows))

@@ -58,8 +58,8 @@ pub fn run(args: ComposeArgs) -> Result<()> {
     let music =
         args.music.canonicalize().map_err(|cause| Error::input(Error::io("read", &args.music)(cause)))?;
     inputs::protect(std::slice::from_ref(&music), &path)?;
-    let (music, folder) =
-        (absolute(&args.music).unwrap_or(music), absolute(folder_of(&path)).unwrap_or_default());
+    let music = absolute(&args.music).unwrap_or(music);
+    let folder = absolute(folder_of(&path)).unwrap_or_default();
     let named = music.strip_prefix(&folder).unwrap_or(&music).to_str();
     let music =
         named.ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", music.display())))?.into();

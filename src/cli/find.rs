@@ -114,7 +114,8 @@ pub fn run(args: FindArgs) -> Result<()> {
         return print_loop(&formula, &start, &view, has_zoom);
     }
     let view = View { zoom: args.keep.unwrap_or(view.zoom), ..view };
-    let (has_zoom, forms) = (has_zoom || args.keep.is_some(), args.shape.clone());
+    let has_zoom = has_zoom || args.keep.is_some();
+    let forms = args.shape.clone();
     let search =
         Search { has_zoom, depth: args.depth, seed: args.seed, forms, ..Search::in_view(formula, view) };
     if let Some(count) = args.candidates {

@@ -25,7 +25,8 @@ pub struct PaceArgs {
 }
 
 pub fn run(args: PaceArgs) -> Result<()> {
-    let (scene, options) = (Editor::open(&args.path)?.scene()?, frame::Options::default());
+    let scene = Editor::open(&args.path)?.scene()?;
+    let options = frame::Options::default();
     let depths = || scene.keyframes.iter().map(|keyframe| keyframe.view.zoom.log2());
     let depths = depths().fold(f64::MAX, f64::min)..depths().fold(f64::MIN, f64::max);
     let novelty = Spinner::drawing("Starting", &options.progress, || Novelty::of(&scene, depths, &options))?;

@@ -16,6 +16,7 @@ pub struct PathArgs {
 }
 
 pub fn run(args: PathArgs) -> Result<()> {
-    let (scene, mut out) = (args.scene.load()?, BufWriter::new(io::stdout().lock()));
+    let scene = args.scene.load()?;
+    let mut out = BufWriter::new(io::stdout().lock());
     printed(csv_lines(&scene).try_for_each(|line| writeln!(out, "{line}")).and_then(|()| out.flush()))
 }

@@ -62,7 +62,8 @@ pub fn run(args: PreviewArgs) -> Result<()> {
     if args.watch {
         return watch(&args);
     }
-    let (scene, cancel) = (args.scene.load()?, Arc::<AtomicBool>::default());
+    let scene = args.scene.load()?;
+    let cancel = Arc::<AtomicBool>::default();
     // Its file grows as it is drawn, and would stay behind.
     if Poster::is_wanted(&scene) {
         catch_signals(cancel.clone());

@@ -16,13 +16,17 @@ pub fn show<T>(
     options: &RenderOptions,
     render: impl FnOnce(&(dyn Fn(Event) + Sync)) -> T,
 ) -> (T, bool) {
-    let (camera, progress, latest) = (Camera::of(scene), &options.drawing.progress, Mutex::new(None));
+    let camera = Camera::of(scene);
+    let progress = &options.drawing.progress;
+    let latest = Mutex::new(None);
     let latest = || lock(&latest);
     let status = |Spinner { bar, .. }: &Spinner| match *latest() {
         Some(Event::Frame(frame)) => {
             let zoom = camera.view(scene.time_of(frame as usize)).zoom;
-            let (done, all) = (bar.position(), bar.length().unwrap_or_default());
-            let (pace, left) = (bar.per_sec(), Seconds(bar.eta().as_secs_f64()));
+            let done = bar.position();
+            let all = bar.length().unwrap_or_default();
+            let pace = bar.per_sec();
+            let left = Seconds(bar.eta().as_secs_f64());
             Some(format!("frame {done} of {all}, zoom {zoom:.2}, {pace:.1} frames/s, {left} left"))
         }
         Some(Event::Joining) => Some("Joining the parts".into()),

@@ -121,7 +121,8 @@ impl VideoArgs {
         if !self.keep_colours || scene.survey.is_some() || !scene.kind.has_counts() {
             return Ok(scene);
         }
-        let (path, folder) = (&self.scene.path, render::parts_folder(&options.output));
+        let path = &self.scene.path;
+        let folder = render::parts_folder(&options.output);
         if !folder.is_dir() {
             say(format_args!("There is no {}, so there are no colours to keep.", folder.display()));
             return Ok(scene);
@@ -162,7 +163,8 @@ pub fn run(args: RenderArgs) -> Result<()> {
     let scene = args.video.with_kept_colours(scene, &options)?;
     let (outcome, has_parts) =
         progress::show(&scene, &options, |report| render::render(&scene, &options, report));
-    let (output, seconds) = (options.output.display(), started.elapsed().as_secs_f64());
+    let output = options.output.display();
+    let seconds = started.elapsed().as_secs_f64();
     if has_parts
         && !render::is_stream(&options.output)
         && matches!(outcome, Err(Error::Interrupted | Error::Failed(_)))

@@ -49,7 +49,8 @@ pub struct UserOptions {
 
 impl UserOptions {
     pub fn read(typed: &[String]) -> Result<Self> {
-        let (mut options, mut typed) = (Self::default(), typed.iter().peekable());
+        let mut options = Self::default();
+        let mut typed = typed.iter().peekable();
         while let Some(word) = typed.next() {
             let refusal = |cause: &str| Error::input(format!("{word} cannot go to sbatch: {cause}"));
             let mut passes = |effect: Option<Effect>| match effect {
@@ -71,7 +72,8 @@ impl UserOptions {
                     options.words.extend([word].into_iter().chain(value).cloned());
                 }
             } else {
-                let (mut kept, mut value) = (String::new(), None);
+                let mut kept = String::new();
+                let mut value = None;
                 let mut letters = word[1..].chars();
                 while let Some(letter) = letters.next() {
                     if passes(EFFECTS.iter().find(|known| known.2 == Some(letter)).map(|known| known.3))? {

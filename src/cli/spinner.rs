@@ -57,7 +57,9 @@ impl Spinner {
         let spinner = &Self { bar: ProgressBar::new_spinner(), status: Mutex::new(what.into()) };
         let (done, waiting) = mpsc::channel::<()>();
         let tick = move || {
-            let (mut gap, mut said, mut has_advised) = (LINE_GAPS[0], Instant::now(), false);
+            let mut gap = LINE_GAPS[0];
+            let mut said = Instant::now();
+            let mut has_advised = false;
             while waiting.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let own = || lock(&spinner.status).clone();
                 let line = status(spinner).unwrap_or_else(own)

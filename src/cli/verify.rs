@@ -43,7 +43,8 @@ pub struct VerifyArgs {
 }
 
 pub fn run(args: VerifyArgs) -> Result<()> {
-    let (scene, pool) = (args.scene.load()?, thread_pool(args.threads)?);
+    let scene = args.scene.load()?;
+    let pool = thread_pool(args.threads)?;
     let options = frame::Options { method: args.engine.into(), ..Default::default() };
     let trial =
         Trial { frames: args.frames, pixels: args.pixels, seed: args.seed, judge: args.arithmetic.into() };

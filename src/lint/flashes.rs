@@ -19,14 +19,15 @@ const MOST_FRAMES: usize = 250_000;
 
 /// The first time at which it does.
 pub fn first_strobe(scene: &Scene) -> Option<f64> {
-    let (timeline, rate) = (Timeline::new(scene), scene.video.fps.to_f64().min(FASTEST));
+    let timeline = Timeline::new(scene);
+    let rate = scene.video.fps.to_f64().min(FASTEST);
     let ends = scene.looks.iter().map(|stop| stop.time).skip(1).chain([f64::MAX]);
     let lively =
         ends.enumerate().filter(|&(index, _)| scene.kind.has_counts() && !is_calm(&scene.looks[index..]));
     let frame = |time: f64| (time.min(scene.duration()) * rate).ceil() as usize;
     let frames = lively.flat_map(|(index, end)| frame(scene.looks[index].time)..frame(end));
-    let (mut times, mut places) =
-        (frames.take(MOST_FRAMES).map(|it| it as f64 / rate), <[Changes; PLACES]>::default());
+    let mut times = frames.take(MOST_FRAMES).map(|it| it as f64 / rate);
+    let mut places = <[Changes; PLACES]>::default();
     times.find_map(|time| {
         let looks = timeline.styling(time).looks;
         for (index, changes) in places.iter_mut().enumerate() {
@@ -49,7 +50,8 @@ fn is_calm(stops: &[LookStop]) -> bool {
 }
 
 fn luminance(look: &Look, place: f64) -> f64 {
-    let (first, numbers) = (&look.layers[0], &look.numbers);
+    let first = &look.layers[0];
+    let numbers = &look.numbers;
     let position = place + first.numbers.offset;
     let [colour @ .., _] = first.palette.at(if first.palette.shape().repeats {
         position.rem_euclid(1.0)

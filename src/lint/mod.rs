@@ -15,7 +15,8 @@ pub fn of_scene(scene: &Scene) -> Vec<String> {
 }
 
 pub fn of_flashes(scene: &Scene) -> Option<String> {
-    let (name, time) = (&scene.name, Seconds(flashes::first_strobe(scene)?));
+    let name = &scene.name;
+    let time = Seconds(flashes::first_strobe(scene)?);
     Some(format!(
         "{name}: from {time} on, the look flashes more than three times a second, which can bring on seizures; \
          make it slower or weaker"

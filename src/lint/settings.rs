@@ -16,7 +16,8 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
         warnings.push(format!("{}: {what}", file_and_line(scene, keyframe)))
     };
     for (leg, keyframe) in camera.legs().iter().zip(&scene.keyframes[1..]) {
-        let (pace, spin) = (leg.peak_speed().max(leg.peak_stretching()), leg.peak_spin());
+        let pace = leg.peak_speed().max(leg.peak_stretching());
+        let spin = leg.peak_spin();
         if pace > FASTEST_PACE {
             let advice = format!("above {FASTEST_PACE} it is too fast to watch; give it more time");
             warn(keyframe, format!("the way here reaches {pace:.1} doublings a second, and {advice}"));
@@ -49,7 +50,8 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
     }
     let mut named = Vec::new();
     for keyframe in &scene.keyframes {
-        let (place, zoom) = (&keyframe.place, keyframe.view.zoom);
+        let place = &keyframe.place;
+        let zoom = keyframe.view.zoom;
         // A short number, such as the 0 of the real axis or the cusp at −1.75, is meant exactly.
         let places =
             [&place.re, &place.im].map(|part| part.places()).into_iter().filter(|&places| places > 2).min();

@@ -56,7 +56,8 @@ pub fn adopt(
     };
     let end = parts.last().map_or(0, |last| last.frames.end);
     // The pictures from some frame on, so that neighbouring parts share their samples.
-    let (mut following, mut encoded_alike) = (None, None);
+    let mut following = None;
+    let mut encoded_alike = None;
     for (part, candidates) in parts.iter_mut().zip(&candidates) {
         for Candidate { file, settings_known } in candidates {
             job.options.go_on()?;
@@ -66,7 +67,8 @@ pub fn adopt(
             if needs_trial && known == Some(false) {
                 continue;
             }
-            let (start, len) = (part.frames.start, part.len() as usize);
+            let start = part.frames.start;
+            let len = part.len() as usize;
             let mut pictures = following
                 .take()
                 .filter(|(next, _)| *next == start)

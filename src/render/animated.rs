@@ -79,7 +79,8 @@ impl Output for Animated<'_> {
     }
 
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()> {
-        let (draft, failure) = (folder.draft(), Error::io("write", &self.options.output));
+        let draft = folder.draft();
+        let failure = Error::io("write", &self.options.output);
         let files = || parts.iter().filter_map(|part| part.file.as_deref());
         let length = |file: &Path| file.metadata().map(|it| it.len()).map_err(Error::io("read", file));
         let bytes = files().map(length).sum::<Result<u64>>()?;

@@ -139,7 +139,8 @@ fn stamp(mut marker: &File) -> io::Result<()> {
 
 /// The marker with its shared lock, and how it went to [`stamp`] it.
 fn open_marker(folder: &Path) -> io::Result<(File, io::Result<()>)> {
-    let (path, mut tries) = (folder.join(MARKER), 0..100);
+    let path = folder.join(MARKER);
+    let mut tries = 0..100;
     let open = || File::options().read(true).write(true).create(true).truncate(false).open(&path);
     // Others may remove the folder and make it again at any time until this process holds the lock. A file in the
     // folder's place gives the same errors, so the tries are counted.

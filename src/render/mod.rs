@@ -49,7 +49,8 @@ pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + 
     if is_stream(&options.output) && options.shard.is_none() {
         return render_stream(scene, options, report);
     }
-    let (mut watch, note) = (Stopwatch::start(), |note| report(Event::Note(note)));
+    let mut watch = Stopwatch::start();
+    let note = |note| report(Event::Note(note));
     let plan @ Plan { frames, output, ownership } = &Plan::new(scene, options)?;
     if options.shard.is_none() {
         lint::of_scene(scene).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
@@ -103,7 +104,8 @@ pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + 
 fn render_stream(scene: &Script, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
     let mut watch = Stopwatch::start();
     options.drawing.check(scene)?;
-    let (frames, pool) = (plan::stretch(scene, options)?, thread_pool(options.threads)?);
+    let frames = plan::stretch(scene, options)?;
+    let pool = thread_pool(options.threads)?;
     let extras = Extras { highlights: true, ..Default::default() };
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let note = |note| report(Event::Note(note));
@@ -113,7 +115,8 @@ fn render_stream(scene: &Script, options: &RenderOptions, report: impl Fn(Event)
     lanes_that_fit(scene, &drawing, 0, &pool)?;
     watch.end("prepare");
 
-    let (renderer, total) = (pool.install(|| Renderer::new(scene, &drawing))?, frames.end - frames.start);
+    let renderer = pool.install(|| Renderer::new(scene, &drawing))?;
+    let total = frames.end - frames.start;
     empty_frames(&renderer, &frames, &pool)?.into_iter().map(as_warning).for_each(note);
     report(Event::Started { frames: total, reused: 0 });
     watch.end("start");
@@ -143,7 +146,8 @@ pub fn colours_of_parts(scene: &Script, options: &RenderOptions) -> Result<Optio
     let plan = Plan::new(scene, options)?;
     let folder = Folder::open(&options.output, false)?;
     thread_pool(options.threads)?.install(|| {
-        let (renderer, listing) = (survey(scene, plan.drawing(options), &folder)?, folder.list());
+        let renderer = survey(scene, plan.drawing(options), &folder)?;
+        let listing = folder.list();
         let job = Job::new(&plan, &renderer, &folder, options);
         let found = job.find(split::parts(plan.frames.clone(), scene.video.fps.to_f64()), &listing)?;
         Ok(colours::of_parts(job, &found, &listing))

@@ -50,8 +50,8 @@ impl<'a> Movie<'a> {
 
     fn soundtrack(&self) -> Result<Option<Soundtrack<'a>>> {
         let time = |frame: u64| frame as f64 / self.scene.video.fps.to_f64();
-        let (stretch, duration) =
-            (time(self.frames.start)..time(self.frames.end), time(self.scene.frame_count() as u64));
+        let stretch = time(self.frames.start)..time(self.frames.end);
+        let duration = time(self.scene.frame_count() as u64);
         let audio = self.scene.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
         audio.map(|audio| Soundtrack::open(audio, &self.encoding, stretch, duration)).transpose()
     }
@@ -60,7 +60,8 @@ impl<'a> Movie<'a> {
 /// A render goes on with the encoding that it was begun with, since no other's parts could be joined to those.
 /// A new one takes the first that works. `settings` is the key of the render's.
 fn choose(encodings: Vec<Encoding>, output: &Path, settings: u32) -> Result<Encoding> {
-    let (listing, folder) = (folder::list(&folder::path_for(output)), folder_of(output));
+    let listing = folder::list(&folder::path_for(output));
+    let folder = folder_of(output);
     let own = listing.iter().filter(|(_, entry)| match entry {
         Entry::Part(name) => name.settings == settings,
         other => matches!(other, Entry::OldPart { .. }),

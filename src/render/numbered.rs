@@ -104,7 +104,8 @@ impl<'a> Numbered<'a> {
         };
         pattern.protect(&scene.files)?;
         // In this order, since another process leaves its record before its first frame.
-        let (existing, listing) = (pattern.existing(), folder::list(&folder::path_for(&options.output)));
+        let existing = pattern.existing();
+        let listing = folder::list(&folder::path_for(&options.output));
         let size = scene.video.size;
         let other_size = |frame: u64| format.size_of(&pattern.file(frame)).filter(|other| *other != size);
         let unfinished = |frame: u64| {

@@ -106,7 +106,8 @@ pub fn publish(draft: Draft, options: &RenderOptions, report: &dyn Fn(Event)) ->
 
 /// Refuses a name under which no file can be made.
 pub fn check_file_name(path: &Path) -> Result<()> {
-    let (file, folder) = (path.display(), folder_of(path));
+    let file = path.display();
+    let folder = folder_of(path);
     if !folder.is_dir() {
         Err(Error::input(format!("cannot write {file}: there is no folder {}", folder.display())))
     } else if path.is_dir() {

@@ -31,7 +31,8 @@ impl<'a> Plan<'a> {
     /// Refuses all that can be known to fail. Leaves no file.
     pub fn new(scene: &'a Script, options: &'a RenderOptions) -> Result<Self> {
         options.drawing.check(scene)?;
-        let (frames, path) = (stretch(scene, options)?, &options.output);
+        let frames = stretch(scene, options)?;
+        let path = &options.output;
         if is_stream(path) {
             return Err(Error::input(format!(
                 "-o {}: a stream keeps no parts, so it cannot be sharded",
@@ -78,13 +79,15 @@ impl<'a> Plan<'a> {
 }
 
 pub fn stretch(scene: &Script, options: &RenderOptions) -> Result<Range<u64>> {
-    let (size, most) = (scene.video.size, limits::WHOLE_SIDE);
+    let size = scene.video.size;
+    let most = limits::WHOLE_SIDE;
     if size.width.max(size.height) > most {
         return Err(Error::input(format!(
             "size {size}: a video's sides are at most {most}; `preview` draws larger stills"
         )));
     }
-    let (frames, duration) = (scene.frame_count() as u64, scene.duration());
+    let frames = scene.frame_count() as u64;
+    let duration = scene.duration();
     if frames == 0 {
         return Err(Error::input(format!(
             "{} is a still: a video needs a second [[keyframe]] or a `hold`, and to last at least one frame",

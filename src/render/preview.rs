@@ -57,7 +57,8 @@ pub fn preview(scene: &Script, options: &PreviewOptions) -> Result<()> {
 
 /// What [`preview`] writes, under another name.
 pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
-    let (path, video) = (&options.output, &scene.video);
+    let path = &options.output;
+    let video = &scene.video;
     inputs::protect(&scene.files, path)?;
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
@@ -72,7 +73,8 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
     check_file_name(path)?;
     format.map(|format| format.check_size(video.size)).transpose()?;
     let time = preview_time(scene, options.time)?;
-    let (pool, size) = (thread_pool(options.threads)?, video.size);
+    let pool = thread_pool(options.threads)?;
+    let size = video.size;
     let shows_frame = format.is_some() && !options.work;
     let poster_format =
         format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(scene));
@@ -100,7 +102,8 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
         let renderer = Renderer::new(scene, &drawing)?;
         let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
         let metadata = scene.metadata_showing(&Camera::of(scene).view(time), &formula.unwrap_or_default())?;
-        let (draft, failure) = (Draft::inside(folder_of(path)), Error::io("write", path));
+        let draft = Draft::inside(folder_of(path));
+        let failure = Error::io("write", path);
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
             let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
             format.write_strips((file, failure), (size, video.bits), Some(&metadata), poster.strips()?)?;

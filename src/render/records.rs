@@ -68,7 +68,8 @@ impl Ownership {
         let listing = folder.list();
         let others = self.other_records(&listing, used).filter(|(_, record)| record.is_unfinished);
         let notes = others.map(|(file, record)| {
-            let (folder, work) = (folder.path().display(), describe(file, record, &listing));
+            let folder = folder.path().display();
+            let work = describe(file, record, &listing);
             format!("{folder} also holds an unfinished render, which is left alone: {work}")
         });
         notes.collect()
@@ -238,7 +239,7 @@ pub fn command_of(file: &Path) -> String {
 
 fn describe(file: &Path, record: &Record, listing: &Listing) -> String {
     let stretches: HashSet<_> = parts_of(record, listing).map(|(_, part)| &part.frames).collect();
-    let (done, all) =
-        (stretches.iter().map(|it| it.end - it.start).sum::<u64>(), record.frames.end - record.frames.start);
+    let done = stretches.iter().map(|it| it.end - it.start).sum::<u64>();
+    let all = record.frames.end - record.frames.start;
     format!("{} of {all} frames of `render {}`", done.min(all), command_of(file))
 }

@@ -17,7 +17,8 @@ pub fn parts(frames: Range<u64>, fps: f64) -> Vec<Range<u64>> {
 
 /// Cuts a row of costs into `shares` runs so that the dearest run is as cheap as it can be.
 pub fn balance(costs: &[f64], shares: usize) -> Vec<Range<usize>> {
-    let (mut too_low, mut enough) = (0.0, costs.iter().sum::<f64>());
+    let mut too_low = 0.0;
+    let mut enough = costs.iter().sum::<f64>();
     for _ in 0..50 {
         let budget = f64::midpoint(too_low, enough);
         let dearest = fill(costs, shares, budget).map(|run| costs[run].iter().sum()).fold(0.0, f64::max);
@@ -30,7 +31,8 @@ pub fn balance(costs: &[f64], shares: usize) -> Vec<Range<usize>> {
 fn fill(costs: &[f64], shares: usize, budget: f64) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
     (0..shares).rev().map(move |later| {
-        let (start, mut spent) = (end, 0.0);
+        let start = end;
+        let mut spent = 0.0;
         while let Some(cost) = costs.get(end) {
             spent += cost;
             if end > start && later > 0 && (spent > budget || costs.len() - end <= later) {

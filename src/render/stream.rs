@@ -84,7 +84,8 @@ fn standard_output() -> Box<dyn Write> {
 
 /// Opening blocks until there is a reader, so it is left to a thread that Ctrl-C need not wait for.
 fn open_fifo(options: &RenderOptions) -> Result<File> {
-    let ((sender, opened), path) = (mpsc::channel(), options.output.clone());
+    let (sender, opened) = mpsc::channel();
+    let path = options.output.clone();
     options.drawing.progress.begin("Waiting for a program to read the FIFO", "");
     thread::spawn(move || sender.send(File::options().write(true).open(path)));
     loop {

@@ -66,7 +66,8 @@ pub struct Setting<'a> {
 
 impl Composer {
     fn find(&self, order: &DiveOrder, setting: &Setting) -> Result<(Brief, Score, Arc<Dive>)> {
-        let (DiveOrder { song, bpm, seed }, formula) = (order.clone(), setting.formula.clone());
+        let DiveOrder { song, bpm, seed } = order.clone();
+        let formula = setting.formula.clone();
         let brief = Brief { music: song, bpm, seed, style: None, formula, most_cost: None };
         let score = Score::of(&brief, setting.folder)?;
         let known = lock(&self.0).iter().find(|it| (&it.0, &it.1) == (order, &brief.formula)).cloned();

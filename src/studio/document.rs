@@ -77,7 +77,8 @@ impl Document {
     /// A location file, a picture or a video is never changed: it starts a new scene beside it.
     pub fn open(path: &Path, overrides: Overrides) -> Result<Self> {
         check_file_name(path)?;
-        let (mut path, mut starter) = (path.to_owned(), NEW_SCENE.to_owned());
+        let mut path = path.to_owned();
+        let mut starter = NEW_SCENE.to_owned();
         if path.exists() {
             if let Some(imported) = READER.imported_text(&path, overrides.entry.as_deref())? {
                 (path, starter) = (free_name(&path, ".toml"), imported);

@@ -57,7 +57,8 @@ pub struct SongAnswer {
 
 /// The place in a file of any kind that holds one, or in pasted coordinates. No other file is read.
 pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Script) -> Result<LocateAnswer> {
-    let (name, text) = (&header.name, text_of(bytes, &header.name)?);
+    let name = &header.name;
+    let text = text_of(bytes, &header.name)?;
     let foreign = Location::from_foreign(&text, name, header.entry.as_deref());
     // Kalles Fraktaler's lines look like typed ones, but its picture is mirrored.
     let is_kfr = text.contains("Re:") && text.contains("Zoom:") && matches!(foreign, Ok(Some(_)));
@@ -122,7 +123,8 @@ pub fn look(header: &UploadHeader, bytes: &[u8]) -> Result<LookAnswer> {
     File::create_new(draft.path())
         .and_then(|mut file| file.write_all(bytes))
         .map_err(Error::io("write", draft.path()))?;
-    let (path, entry) = (draft.path().to_string_lossy(), header.entry.as_deref());
+    let path = draft.path().to_string_lossy();
+    let entry = header.entry.as_deref();
     let read = |key| look_from(key, &path, entry, Path::new(""));
     let plain = |message: &str| {
         let message = message.lines().next().unwrap_or_default().replace(&*path, &header.name);

@@ -132,7 +132,8 @@ impl RenderJob {
         cancel: Arc<AtomicBool>,
         work: impl FnOnce(&(dyn Fn(Event) + Sync)) -> Result<()> + Send + 'static,
     ) -> Result<()> {
-        let (mut worker, progress) = (lock(&self.worker), self.progress.clone());
+        let mut worker = lock(&self.worker);
+        let progress = self.progress.clone();
         if worker.as_ref().is_some_and(|(thread, _)| !thread.is_finished()) {
             return Err(Error::input("a render is running already"));
         }
@@ -160,11 +161,14 @@ impl RenderJob {
     }
 
     pub fn status(&self, scene: &Script) -> RenderStatus {
-        let (output, progress) = (self.output(scene), lock(&self.progress).clone());
-        let (drawn, left) = (progress.done - progress.reused, progress.frames.saturating_sub(progress.done));
+        let output = self.output(scene);
+        let progress = lock(&self.progress).clone();
+        let drawn = progress.done - progress.reused;
+        let left = progress.frames.saturating_sub(progress.done);
         let since = progress.drawing_since.filter(|_| progress.stage == Stage::Drawing && drawn > 0);
         let written = output.metadata().and_then(|file| file.modified()).ok();
-        let (named, delivery) = (self.file_with(""), lock(&self.delivery).clone());
+        let named = self.file_with("");
+        let delivery = lock(&self.delivery).clone();
         let folder = folder_of(&named);
         RenderStatus {
             origin: self.origins.of(&output, || render::mark(scene, &self.options(scene, false))),

@@ -44,7 +44,8 @@ impl KeyframeTable {
         // What stands above the first is mostly about the whole file.
         let (gap, comment) =
             lines.split_at(blank.filter(|_| !is_first).map_or(lines.len(), |blank| blank + 1));
-        let (gap, comment) = (gap.concat(), comment.concat());
+        let gap = gap.concat();
+        let comment = comment.concat();
         Self { table, place, time, hold, pace, gap, comment }
     }
 
@@ -133,7 +134,8 @@ impl<'a> Keyframes<'a> {
                 Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
                 None => Pace::Speed(speed_of(table)),
             };
-            let (place, is_first) = (keyframe.place.clone(), entries.is_empty());
+            let place = keyframe.place.clone();
+            let is_first = entries.is_empty();
             entries.push(KeyframeTable::new(
                 table.clone(),
                 place,
@@ -194,7 +196,8 @@ impl<'a> Keyframes<'a> {
         let before = self.entry(index.checked_sub(1).ok_or_else(first)?)?;
         let departure = before.time + before.hold;
         if time < departure + SHORTEST_LEG {
-            let (time, departure) = (Seconds(time), Seconds(departure));
+            let time = Seconds(time);
+            let departure = Seconds(departure);
             return Err(Error::input(format!(
                 "{time} is too early: keyframe {index} is left at {departure}"
             )));
@@ -218,7 +221,8 @@ impl<'a> Keyframes<'a> {
 
     pub fn hold(&mut self, index: usize, typed: &str) -> Result<()> {
         let wanted: Time = typed.parse().map_err(Error::input)?;
-        let (seconds, entry) = (self.scene.song.length(wanted).map_err(Error::input)?, self.entry(index)?);
+        let seconds = self.scene.song.length(wanted).map_err(Error::input)?;
+        let entry = self.entry(index)?;
         let is_seconds = matches!(wanted, Time::Seconds(_));
         set(&mut entry.table, "hold", if is_seconds { number(seconds) } else { typed.trim().into() });
         entry.hold = seconds;
@@ -267,7 +271,8 @@ impl<'a> Keyframes<'a> {
     pub fn write(self) -> Result<()> {
         let list = self.editor.keyframes()?;
         list.clear();
-        let (mut before, mut departure) = (Place::first_view(&self.scene.fractal.formula), 0.0);
+        let mut before = Place::first_view(&self.scene.fractal.formula);
+        let mut departure = 0.0;
         // An automatic stretch is not inherited, and must not become a typed one.
         let keys = if self.scene.fractal.has_automatic_stretch {
             &PLACE_KEYS[..UNSTRETCHED_KEYS]

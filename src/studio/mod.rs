@@ -45,7 +45,8 @@ pub fn start(scene: &Path, overrides: Overrides, port: u16) -> Result<(Arc<Works
     let refusal = |cause| Error::failed(format!("cannot listen on port {port}: {cause}"));
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(refusal)?;
     let access = Access::new(listener.local_addr().map_err(refusal)?.port())?;
-    let (address, routes) = (access.address(), routes::router(&workspace, &access.base()));
+    let address = access.address();
+    let routes = routes::router(&workspace, &access.base());
     server::spawn(listener, access, routes).map_err(refusal)?;
     Ok((workspace, address))
 }

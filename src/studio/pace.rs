@@ -66,8 +66,10 @@ impl Timing {
         place: &Place,
         time: Option<f64>,
     ) -> Result<(Pace, f64)> {
-        let (before, next) = (&scene.keyframes[after], scene.keyframes.get(after + 1));
-        let (departure, own) = (before.departure(), length(&before.place, place)?);
+        let before = &scene.keyframes[after];
+        let next = scene.keyframes.get(after + 1);
+        let departure = before.departure();
+        let own = length(&before.place, place)?;
         let is_on_leg = |time: &f64| {
             next.is_some_and(|next| (departure + SHORTEST_LEG..next.time - SHORTEST_LEG).contains(time))
         };

@@ -80,7 +80,8 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
     let (mut scene, timing) = workspace.timed_scene();
     let time = request.time.clamp(0.0, scene.duration());
     let (place, limited) = reached(&scene, time, request.place.as_ref(), request.gesture)?;
-    let (view, after) = (view_of(&place)?, scene.keyframes.partition_point(|it| it.time <= time).max(1) - 1);
+    let view = view_of(&place)?;
+    let after = scene.keyframes.partition_point(|it| it.time <= time).max(1) - 1;
     let is_new = request.place.is_some() && request.fractal.is_none() && view != scene.keyframes[after].view;
     let arrival = if is_new { timing.new_leg(&scene, after, &place, Some(time))?.1 } else { time };
     if let Some(fractal) = &request.fractal {
@@ -99,7 +100,8 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
     let first =
         DrawMessage::Arrival { place: PlaceText::of(&place), zoom: format!("{:.3}", view.zoom), limited };
     let widening = request.widening.filter(|_| request.place.is_some()).unwrap_or(1.0).clamp(1.0, 1e4);
-    let (visit, keep) = (request.place.map(|_| view), purpose == Purpose::View);
+    let visit = request.place.map(|_| view);
+    let keep = purpose == Purpose::View;
     let sight = Sight { time, arrival, visit, size: Size { width, height }, widening, keep, details };
     let passes: &[Pass] = match purpose {
         Purpose::View => &[Pass::Coarse, Pass::Fine, Pass::Smooth],

@@ -35,7 +35,8 @@ pub fn plot(scene: &Script, start: f64, end: f64) -> PlotAnswer {
     let times =
         |count: usize| (0..count).map(move |at| start + (end - start) * at as f64 / (count - 1) as f64);
     // A copy, since what the scene's own has heard enters the keys of its parts.
-    let (camera, music) = (Camera::of(scene), &scene.song);
+    let camera = Camera::of(scene);
+    let music = &scene.song;
     let (first_beat, beats) = beats(music, start, end).unwrap_or_default();
     let level = |loudness: &model::Loudness, time: f64| {
         (100.0 * loudness.at(time + music.start()).iter().sum::<f64>() / 3.0) as u8

@@ -53,7 +53,8 @@ pub fn json(value: &impl Serialize) -> Result<Response> {
 }
 
 pub fn stream(write: impl FnOnce(Sink, &Cancel) -> Result<()> + Send + 'static) -> Response {
-    let (cancel, (sender, mut pieces)) = (Cancel::default(), mpsc::channel(2));
+    let cancel = Cancel::default();
+    let (sender, mut pieces) = mpsc::channel(2);
     let guard = CancelOnDrop(cancel.clone());
     spawn_blocking(move || {
         write(&|piece| sender.blocking_send(piece).map_err(|_| Error::Interrupted), &cancel)

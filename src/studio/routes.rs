@@ -119,7 +119,8 @@ fn describe(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Respon
 }
 
 fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
-    let (command, mut document) = (parse(&call.body)?, workspace.document());
+    let command = parse(&call.body)?;
+    let mut document = workspace.document();
     match command {
         Command::Edit { revision, .. } if revision != document.revision() => {
             return Err(Error::input("the scene has just been changed elsewhere; please try again"));

@@ -64,7 +64,8 @@ impl Outset<'_> {
 
     /// An orbit inside the set settles before it tells of any minibrot, so other points of the view are tried too.
     fn nearest(&self, report: OnProgress) -> Result<Minibrot> {
-        let (search, view) = (self.search()?, &self.view);
+        let search = self.search()?;
+        let view = &self.view;
         let own = search.way(report).map(|way| way.end);
         if own.as_ref().map_or_else(|error| matches!(error, Error::Interrupted), |it| it.is_in(view)) {
             return own;

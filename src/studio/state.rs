@@ -146,12 +146,14 @@ fn constants(document: &Document) -> Constants {
 }
 
 fn outline(document: &Document) -> SceneOutline {
-    let (scene, typed) = (&*document.scene(), document.typed());
+    let scene = &*document.scene();
+    let typed = document.typed();
     let Report { fps, quality, frames, duration, warnings, legs, .. } = Report::new(scene);
     let Curves { depth, pace, .. } = Curves::new(scene, PLOT_POINTS, |_| 0);
     let Size { width, height } = scene.video.size;
     let keyframe = |(index, &Keyframe { ref place, ref view, ref look, time, hold, .. }): (usize, _)| {
-        let (place, zoom) = (PlaceText::of(place), format!("{:.3}", view.zoom));
+        let place = PlaceText::of(place);
+        let zoom = format!("{:.3}", view.zoom);
         KeyframeOutline {
             place,
             zoom,
@@ -195,7 +197,8 @@ fn cue_outline(&Cue { time, ref changes, index }: &Cue, scene: &Script) -> CueOu
 fn bases(typed: &Json, folder: &Path) -> BTreeMap<String, Json> {
     let holders = ["keyframe", "cue"].into_iter().filter_map(|list| typed[list].as_array()).flatten();
     let base = |look: &Json| {
-        let (file, entry) = (look["from"].as_str()?, look["entry"].as_str());
+        let file = look["from"].as_str()?;
+        let entry = look["entry"].as_str();
         // The entry may be that of a palette.
         let read = |entry| look_from("from", file, entry, folder);
         Some((file.to_owned(), read(entry).or_else(|_| read(None)).ok()?.0["from"].take()))

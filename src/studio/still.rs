@@ -26,10 +26,13 @@ pub fn save(
     StillRequest { size, time, place }: StillRequest,
     cancel: Cancel,
 ) -> Result<String> {
-    let (size, now) = (size.parse().map_err(Error::input)?, workspace.scene());
-    let (mut scene, mut time) = ((*now).clone(), time.clamp(0.0, now.duration()));
+    let size = size.parse().map_err(Error::input)?;
+    let now = workspace.scene();
+    let mut scene = (*now).clone();
+    let mut time = time.clamp(0.0, now.duration());
     if let Some(place) = place {
-        let (place, after) = (place.place()?, now.keyframes.partition_point(|it| it.time <= time).max(1) - 1);
+        let place = place.place()?;
+        let after = now.keyframes.partition_point(|it| it.time <= time).max(1) - 1;
         if place != now.keyframes[after].place || time != now.keyframes[after].time {
             // As a keyframe it has the colours that are on screen, and a file that carries its scene has its place.
             let with = |place: &Place| {

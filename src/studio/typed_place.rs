@@ -47,7 +47,8 @@ fn bare(lines: &[(usize, &str)]) -> Option<[Part; 6]> {
     let mut numbers: Vec<(usize, String)> = Vec::new();
     for &(line, text) in lines {
         // A sign starts a number, unless it is that of an exponent.
-        let (mut is_open, mut last) = (false, ' ');
+        let mut is_open = false;
+        let mut last = ' ';
         for letter in text.chars().map(|letter| if letter == '−' { '-' } else { letter }) {
             let is_sign = "+-".contains(letter) && !"eE".contains(last);
             match letter {

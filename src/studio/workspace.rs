@@ -24,7 +24,8 @@ pub struct Workspace {
 impl Workspace {
     pub(super) fn new(document: Document) -> Self {
         let job = RenderJob::new(document.path());
-        let (path, (explorer, second_explorer, composer)) = (document.path().into(), Default::default());
+        let path = document.path().into();
+        let (explorer, second_explorer, composer) = Default::default();
         Self { document: Mutex::new(document), path, explorer, second_explorer, composer, job }
     }
 

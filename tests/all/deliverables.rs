@@ -113,7 +113,8 @@ fn hdr10_states_the_light_levels_of_the_whole_video_in_every_part() {
     for (file, codec) in [("a.mp4", "h265"), ("b.mkv", "h265"), ("c.mov", "h264"), ("d.webm", "av1")] {
         desk.render(&format!("-o {file} --codec {codec} --shard 2/2"));
         assert_eq!(desk.render(&format!("-o {file} --codec {codec}"))["frames_reused"], 10);
-        let (kind, probe) = ("Content light level metadata", desk.ffprobe(&format!("-show_frames {file}")));
+        let kind = "Content light level metadata";
+        let probe = desk.ffprobe(&format!("-show_frames {file}"));
         let of_frames =
             probe["frames"].as_array().unwrap().iter().flat_map(|it| it["side_data_list"].as_array());
         let in_stream = of_frames.flatten().filter(|it| it["side_data_type"] == kind);
@@ -137,9 +138,10 @@ fn prores_4444_has_a_clear_interior_and_colours_that_the_edge_does_not_darken() 
     for options in ["--quality best", "--direct"] {
         let desk = Desk::new(&small_dive(4.0).replace("[fractal]", look));
         desk.render(&format!("-o a.mov --codec prores --preset 4444 --end 0.4 {options}"));
-        let (planes, on_black) =
-            (deep_planes(&desk, "a.mov", "yuva444p12le"), desk.preview(&format!("--time 0 {options}")));
-        let (luma, alpha) = (&planes[..96 * 64], &planes[3 * 96 * 64..]);
+        let planes = deep_planes(&desk, "a.mov", "yuva444p12le");
+        let on_black = desk.preview(&format!("--time 0 {options}"));
+        let luma = &planes[..96 * 64];
+        let alpha = &planes[3 * 96 * 64..];
         assert!(alpha.contains(&0.0) && alpha.iter().any(|alpha| (1000.0..3000.0).contains(alpha)));
         for ((pixel, luma), alpha) in on_black.pixels().zip(luma).zip(alpha) {
             let outside = (f64::from(pixel[0]) / 255.0).powf(2.2);
@@ -161,7 +163,8 @@ fn assert_shows_the_set(picture: &image::RgbImage, point: impl Fn(f64, f64) -> O
             (0..100).try_fold((0.0, 0.0), step).is_some()
         })
     };
-    let (mut black, mut wrong) = (0, 0);
+    let mut black = 0;
+    let mut wrong = 0;
     for (x, y, pixel) in picture.enumerate_pixels() {
         let truth = is_black(f64::from(x), f64::from(y));
         black += usize::from(truth);
@@ -188,7 +191,8 @@ fn a_sphere_shows_the_plane_by_the_stereographic_projection() {
         "zoom = 30\nrotation = 50",
     );
     assert_shows_the_set(&desk.preview("--time 0"), |x, y| {
-        let (longitude, latitude) = (((x + 0.5) / 256.0 - 0.5) * TAU, (0.5 - (y + 0.5) / 128.0) * PI);
+        let longitude = ((x + 0.5) / 256.0 - 0.5) * TAU;
+        let latitude = (0.5 - (y + 0.5) / 128.0) * PI;
         Some(point(latitude.cos() * longitude.sin(), latitude.sin(), latitude.cos() * longitude.cos()))
     });
     desk.render("-o f/%d.png");
@@ -209,8 +213,10 @@ fn a_sphere_shows_the_plane_by_the_stereographic_projection() {
 
     let desk = white_outside("size = '160x128'\nshutter = 1\nprojection = 'dome'", "zoom = 4");
     assert_shows_the_set(&desk.preview("--time 0"), |x, y| {
-        let (right, up) = ((x - 79.5) / 64.0, (63.5 - y) / 64.0);
-        let (distance, (aside, ahead)) = (right.hypot(up), (right.hypot(up) * PI / 2.0).sin_cos());
+        let right = (x - 79.5) / 64.0;
+        let up = (63.5 - y) / 64.0;
+        let distance = right.hypot(up);
+        let (aside, ahead) = (right.hypot(up) * PI / 2.0).sin_cos();
         (distance <= 1.0).then(|| point(right / distance * aside, up / distance * aside, ahead))
     });
     desk.write("scene.toml", with_video("projection = 'dome'", &small_dive(1.0)) + "[landscape]");

@@ -62,7 +62,8 @@ fn a_video_carries_what_it_heard_and_other_music_makes_other_parts() {
 fn cues_change_look_pace_and_spin_and_leave_the_arrival_alone() {
     let dive = format!("{DIVE}time = 20\n");
     let desk = Desk::new(&dive);
-    let (plain, [before, after]) = (path(&desk), [5, 9].map(|time| desk.preview(&format!("--time {time}"))));
+    let plain = path(&desk);
+    let [before, after] = [5, 9].map(|time| desk.preview(&format!("--time {time}")));
     desk.write(
         "scene.toml",
         format!("{dive}[[cue]]\ntime = 5.01\nfade = 0\nlook.palette = 'ember'\ncaption = 'Here'"),
@@ -75,9 +76,10 @@ fn cues_change_look_pace_and_spin_and_leave_the_arrival_alone() {
 
     let cues = "[camera]\nspin = 2\n[[cue]]\nzoom = 1e4\npace = 0.2\nspin = -4\nfade = 2\n[[cue]]\ntime = 15\npace = 3\nspread = 2";
     desk.write("scene.toml", format!("{dive}{cues}"));
-    let (rows, report) = (path(&desk), desk.json("check scene.toml --json"));
-    let (slow, pace) =
-        (report["cues"][0]["time"].as_f64().unwrap(), |frame: usize| rows[frame + 1][0] - rows[frame][0]);
+    let rows = path(&desk);
+    let report = desk.json("check scene.toml --json");
+    let slow = report["cues"][0]["time"].as_f64().unwrap();
+    let pace = |frame: usize| rows[frame + 1][0] - rows[frame][0];
     let there = (slow * 20.0) as usize;
     assert!((rows[there][0] - 1e4f64.log2()).abs() < 0.05 && (rows[399][0] - plain[399][0]).abs() < 1e-3);
     assert!((pace(there) / pace(50) - 0.2).abs() < 0.02 && (pace(300) / pace(350) - 3.0).abs() < 0.1);
@@ -161,7 +163,8 @@ fn pace_hurries_through_a_spiral_that_only_repeats() {
     desk.run("find --append scene.toml -- -0.10109636384562,0.95628651080914,1e13");
     let even = desk.json("check scene.toml --json");
     desk.run("pace scene.toml");
-    let (rows, paced) = (path(&desk), desk.json("check scene.toml --json"));
+    let rows = path(&desk);
+    let paced = desk.json("check scene.toml --json");
     assert!(desk.read("scene.toml").starts_with(b"# mine") && paced["duration"] == even["duration"]);
     let seconds = |from: f64| rows.iter().filter(|row| (from..from + 10.0).contains(&row[0])).count();
     let end = rows.last().unwrap()[0];

@@ -25,7 +25,8 @@ fn the_frames_are_the_previews_in_linear_light_and_are_joined_from_shards() {
     let desk = desk("", "");
     desk.render("-o f/%02d.exr --shard 2/2");
     assert_eq!(desk.render("-o f/%02d.exr")["frames_reused"], 10);
-    let (planes, shown) = (channels(&desk, "f/13.exr"), desk.preview("--frame 13"));
+    let planes = channels(&desk, "f/13.exr");
+    let shown = desk.preview("--frame 13");
     let srgb =
         |light: f64| if light <= 0.0031308 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 };
     for (part, name) in ["R", "G", "B"].into_iter().enumerate() {
@@ -48,7 +49,8 @@ fn highlights_go_above_white_and_the_interior_can_be_clear() {
     let look = "[look]\ninterior = '#fff'\n[[look.layer]]\ncolour = '#fff'\nbrightness = 3";
     let desk = desk("hdr = 'pq'\nchannels = ['alpha']", look);
     desk.run("preview scene.toml --time 0 -o a.exr");
-    let (planes, [corner, middle]) = (channels(&desk, "a.exr"), [0, 32 * 96 + 58]);
+    let planes = channels(&desk, "a.exr");
+    let [corner, middle] = [0, 32 * 96 + 58];
     assert!(planes["G"][corner] > 2.0, "{}", planes["G"][corner]);
     assert_eq!([planes["A"][corner], planes["A"][middle], planes["G"][middle]], [1.0, 0.0, 0.0]);
 }
@@ -60,7 +62,8 @@ fn counts_distances_and_normals_are_those_of_the_plane() {
             "[video]\nsize = '96x64'\n{ALL}\n[fractal]\niterations = 100\nflip = {flip}\n[[keyframe]]\nim = 0.3\nrotation = 30"
         ));
         desk.run("preview scene.toml -o a.exr");
-        let (planes, counts) = (channels(&desk, "a.exr"), desk.counts(""));
+        let planes = channels(&desk, "a.exr");
+        let counts = desk.counts("");
         let mut far = 0;
         for (at, &count) in counts.iter().enumerate() {
             let value = |name: &str| planes[name][at];
@@ -88,8 +91,8 @@ fn motion_leads_to_the_same_point_of_the_plane_in_the_next_frame() {
         let scene = String::from_utf8(desk.read("scene.toml")).unwrap();
         desk.write("scene.toml", scene.replace("[fractal]", &format!("[fractal]\nflip = {flip}")));
         desk.run("preview scene.toml --frame 7 -o a.exr");
-        let (planes, path) =
-            (channels(&desk, "a.exr"), String::from_utf8(desk.run("path scene.toml").stdout).unwrap());
+        let planes = channels(&desk, "a.exr");
+        let path = String::from_utf8(desk.run("path scene.toml").stdout).unwrap();
         let rows: Vec<Vec<&str>> = path.lines().map(|line| line.split(',').collect()).collect();
         let point = |frame: usize, pixel: Complex64| {
             let column = |name| rows[0].iter().position(|it| *it == name).unwrap();

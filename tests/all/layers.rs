@@ -53,7 +53,8 @@ fn an_expression_reads_each_samples_count() {
     let desk = Desk::new(&format!(
         "{VALLEY}[look]\ninterior = '#123456'\nlayer = [{{ rgb = ['count / 100', '0.5 + sin(count) / 2', 'depth / 4'] }}]"
     ));
-    let (picture, counts) = (desk.preview(ONE_SAMPLE), desk.counts(""));
+    let picture = desk.preview(ONE_SAMPLE);
+    let counts = desk.counts("");
     assert!(counts.contains(&f64::INFINITY));
     for (pixel, count) in picture.pixels().zip(counts) {
         let shares = [(count / 100.0).min(1.0), 0.5 + count.sin() / 2.0, 60f64.log10() / 4.0];

@@ -9,8 +9,8 @@ fn the_sheet_shows_the_frame_as_each_palette_would_paint_it() {
     let sheet = desk.picture("scene.palettes.png");
     for (name, [x, y]) in [("aurum", [24, 24]), ("ember", [166, 24]), ("silver", [450, 240])] {
         desk.write("scene.toml", small_dive(2.0) + &format!("[look]\npalette = '{name}'"));
-        let (cell, own) =
-            (image::imageops::crop_imm(&sheet, x, y, 96, 64).to_image(), desk.preview("--time 1"));
+        let cell = image::imageops::crop_imm(&sheet, x, y, 96, 64).to_image();
+        let own = desk.preview("--time 1");
         // The dither depends on a pixel's place.
         assert!(cell.iter().zip(own.iter()).all(|(cell, own)| cell.abs_diff(*own) <= 1), "{name}");
     }

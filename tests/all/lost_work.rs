@@ -224,9 +224,11 @@ fn a_render_of_the_first_release_resumes() {
 fn a_part_with_other_headers_is_rendered_again() {
     let desk = Desk::new(&small_dive(4.0));
     desk.render("--keep-parts");
-    let (whole, part) = (desk.read("scene.mp4"), format!("{PARTS}/{}", desk.list(PARTS, ".mp4")[1]));
+    let whole = desk.read("scene.mp4");
+    let part = format!("{PARTS}/{}", desk.list(PARTS, ".mp4")[1]);
     desk.ffmpeg(&format!("-i {part} -c:v libx264 -profile:v baseline other.mp4"));
-    let (other, stem) = (desk.read("other.mp4"), part.rsplit_once('-').unwrap().0);
+    let other = desk.read("other.mp4");
+    let stem = part.rsplit_once('-').unwrap().0;
     fs::remove_file(desk.path(&part)).unwrap();
     desk.write(&format!("{stem}-{:.16}.mp4", blake3::hash(&other).to_hex().as_str()), other);
     assert_eq!(desk.render("--force")["frames_rendered"], 10);

@@ -45,7 +45,8 @@ fn mirrored_and_unmirrored_frames_agree() {
     // The pyramid mirrors its tiles wherever the camera is. So its lower half is judged by a frame on its own,
     // and must be as near to that as the upper half.
     let aside = scene("0.01");
-    let (tiled, truth) = (aside.preview("--quality best"), aside.preview("--direct --samples 16"));
+    let tiled = aside.preview("--quality best");
+    let truth = aside.preview("--direct --samples 16");
     let errors: Vec<f64> = tiled.iter().zip(truth.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).collect();
     let (upper, lower) = errors.split_at(errors.len() / 2);
     let [upper, lower] = [upper, lower].map(|half| half.iter().sum::<f64>() / half.len() as f64);
@@ -85,7 +86,9 @@ fn verify_reports_the_worst_error() {
 #[test]
 fn the_picture_of_the_work_tells_the_methods_apart() {
     let desk = Desk::new(&format!("[look]\ncolouring = 'level-set'\n{WHOLE_SET}"));
-    let (filled_band, mirrored, cell_edge) = ([0x6f, 0xb7, 0xe8], [0xb9, 0xa8, 0xd0], [0xe0, 0x4a, 0x2f]);
+    let filled_band = [0x6f, 0xb7, 0xe8];
+    let mirrored = [0xb9, 0xa8, 0xd0];
+    let cell_edge = [0xe0, 0x4a, 0x2f];
     for (engine, shown) in
         [("scan", [false, true, false]), ("boundary", [true, true, false]), ("soi", [false, true, true])]
     {

@@ -62,7 +62,8 @@ fn a_damaged_font_is_drawn_or_refused() {
     let desk = Desk::new(&format!(
         "{BLACK}[readout]\nfont = 'a.ttf'\n[[caption]]\ntext = 'fi ü ★ ببب'\nfont = 'a.ttf'"
     ));
-    let (mut random, mut drawn) = (fastrand::Rng::with_seed(1), 0);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut drawn = 0;
     for _ in 0..20 {
         let mut bytes = dejavu::sans_mono::regular().to_vec();
         let length = bytes.len();
@@ -98,7 +99,8 @@ fn a_damaged_picture_is_drawn_or_refused() {
         "{}[logo]\nfile = 'a'\n[look]\npalette = './a'",
         BLACK.replace("432x216", "32x16")
     ));
-    let (mut random, mut drawn) = (fastrand::Rng::with_seed(2), 0);
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut drawn = 0;
     for format in [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Pnm].repeat(100) {
         let mut bytes = flag(format);
         for _ in 0..random.usize(1..4) {

@@ -110,7 +110,8 @@ fn a_failing_write_is_explained_and_the_render_resumes() {
 fn damaged_parts_are_rendered_again_and_a_strangers_file_stays() {
     let desk = Desk::new(&small_dive(10.0));
     desk.render("--keep-parts");
-    let (whole, parts) = (desk.read("scene.mp4"), desk.list(PARTS, ".mp4"));
+    let whole = desk.read("scene.mp4");
+    let parts = desk.list(PARTS, ".mp4");
     let damages: [fn(&mut Vec<u8>); 3] = [|bytes| bytes.truncate(900), |bytes| bytes[900] ^= 1, Vec::clear];
     for (part, damage) in parts.iter().step_by(2).zip(damages) {
         let file = format!("{PARTS}/{part}");

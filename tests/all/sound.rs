@@ -90,7 +90,8 @@ fn mono_is_as_loud_as_stereo() {
 
 /// The warnings of a render, which must come before any frame, and be those of `check`.
 fn warnings(desk: &Desk) -> String {
-    let (scene, said) = (Scene::load(desk.path("scene.toml")).unwrap(), Mutex::new(Vec::new()));
+    let scene = Scene::load(desk.path("scene.toml")).unwrap();
+    let said = Mutex::new(Vec::new());
     render(&scene, &RenderOptions::new(desk.path("scene.mp4")), |event| said.lock().unwrap().push(event))
         .unwrap();
     let note = |event| if let Event::Note(note) = event { Some(note) } else { None };

@@ -57,7 +57,8 @@ fn imports_are_found_in_every_form() {
 
 #[test]
 fn a_module_imports_only_those_before_it() {
-    let (order, mut modules) = (documented_order(), BTreeSet::from(ELSEWHERE.map(String::from)));
+    let order = documented_order();
+    let mut modules = BTreeSet::from(ELSEWHERE.map(String::from));
     for entry in fs::read_dir(Path::new(ROOT).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();

@@ -13,7 +13,8 @@ fn names(desk: &Desk) -> Vec<String> {
 
 #[test]
 fn a_printed_style_paints_what_its_name_does_and_unlike_any_other() {
-    let (desk, mut seen) = (Desk::new(""), Vec::<RgbImage>::new());
+    let desk = Desk::new("");
+    let mut seen = Vec::<RgbImage>::new();
     for name in names(&desk) {
         desk.write("scene.toml", format!("{VALLEY}[look]\nstyle = '{}'", name.to_uppercase()));
         let picture = desk.preview("");
@@ -47,7 +48,8 @@ fn every_style_suits_a_formula_with_folds() {
 
 /// Sets each escaped sample's red beside what `red` makes of its count, and returns the share that agrees.
 fn agreement(desk: &Desk, red: impl Fn(f64) -> f64) -> f64 {
-    let (picture, counts) = (desk.preview(ONE_SAMPLE), desk.counts(""));
+    let picture = desk.preview(ONE_SAMPLE);
+    let counts = desk.counts("");
     let escaped = || picture.pixels().zip(&counts).filter(|(_, count)| count.is_finite());
     escaped().filter(|(pixel, count)| (f64::from(pixel[0]) - red(**count)).abs() < 2.5).count() as f64
         / escaped().count() as f64

@@ -17,7 +17,8 @@ fn the_studio_opens_the_browser_of_windows() {
         .stdout(Stdio::piped())
         .stderr(Stdio::null());
     let mut studio = studio.spawn().unwrap();
-    let (path, (sender, opened)) = (desk.path("opened"), mpsc::channel());
+    let path = desk.path("opened");
+    let (sender, opened) = mpsc::channel();
     thread::spawn(move || sender.send(fs::read_to_string(path).unwrap()));
     let opened = opened.recv_timeout(Duration::from_secs(60));
     studio.kill().unwrap();

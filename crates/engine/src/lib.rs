@@ -29,7 +29,7 @@ mod stretch;
 #[cfg(test)]
 mod tests;
 
-use mandelreel_base::{error, file, key, sync};
+use base::{error, file, key, sync};
 
 pub use bulbs::THIRD_BULB;
 pub use channel::{Channel, Channels, Shape, Statistic, Trap, WINDOWS};

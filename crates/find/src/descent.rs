@@ -70,7 +70,8 @@ impl<'a> Descent<'a> {
         seed: u64,
         report: OnProgress<'a>,
     ) -> Self {
-        let (random, left_at) = (fastrand::Rng::with_seed(seed), start.log2());
+        let random = fastrand::Rng::with_seed(seed);
+        let left_at = start.log2();
         Self {
             formula,
             bounds,
@@ -253,8 +254,11 @@ impl<'a> Descent<'a> {
 
     /// Turns off below the depth `after`: for a minibrot at `goal` if one is within reach, or else on the way to it.
     fn turn(&mut self, goal: f64, after: f64) -> Result<()> {
-        let (depth, ratio, last) = (self.depth(), self.plane().depth_ratio(), self.last_turn(goal));
-        let (to_go, least) = (depth - self.left_at, (self.left_at + 1.0).max(after + 3.0));
+        let depth = self.depth();
+        let ratio = self.plane().depth_ratio();
+        let last = self.last_turn(goal);
+        let to_go = depth - self.left_at;
+        let least = (self.left_at + 1.0).max(after + 3.0);
         // Turning off late would mostly show the same rings, and turning off early the same beginning.
         let between = (self.left_at + to_go * (0.3 + 0.3 * self.random.f64())).min(last - 4.0);
         let is_last = last < depth - 3.0;

@@ -42,9 +42,11 @@ impl Figure {
     /// The Julia set that lies on the way to `next`, a minibrot in the hair of `host`.
     pub fn embedded(host: &Minibrot, next: &Minibrot) -> Self {
         let scale = log_size(host);
-        let (nucleus, next_orbit_scale) = (host.nucleus.clone(), -log_multiplier(&host.nucleus, host.period));
+        let nucleus = host.nucleus.clone();
+        let next_orbit_scale = -log_multiplier(&host.nucleus, host.period);
         let mut julia = Self { nucleus, scale, next_orbit_scale, nodes: Vec::new() };
-        let (c, mut generation) = (julia.coordinates(&next.nucleus), vec![Complex64::ZERO]);
+        let c = julia.coordinates(&next.nucleus);
+        let mut generation = vec![Complex64::ZERO];
         for laps in 1..=GENERATIONS {
             let node = |&at: &Complex64| Node { at, period: laps * host.period, is_joint: false };
             julia.nodes.extend(generation.iter().map(node));
@@ -55,8 +57,8 @@ impl Figure {
 
     /// The figure on the way to `next`, which lies within this one.
     pub fn doubled(&self, next: &Minibrot) -> Self {
-        let (turn_off, multiplier) =
-            (self.coordinates(&next.nucleus), log_multiplier(&next.nucleus, next.period));
+        let turn_off = self.coordinates(&next.nucleus);
+        let multiplier = log_multiplier(&next.nucleus, next.period);
         let is_taken = |node: &&Node| node.period == next.period && (node.at - turn_off).norm() < REACH;
         let copies = |node: &Node| {
             roots(node.at - turn_off).map(|at| Node { at, period: node.period + next.period, ..*node })
@@ -87,7 +89,8 @@ impl Figure {
 
     /// Where a node lies; and the log₂ of how far off that may be.
     pub fn place_of(&self, node: Node) -> (BigComplex, f64) {
-        let (turn, log_scale) = (Complex64::cis(self.scale.im), self.scale.re / LN_2);
+        let turn = Complex64::cis(self.scale.im);
+        let log_scale = self.scale.re / LN_2;
         let nucleus = self.nucleus.with_bits(Zoom::from_log2(-log_scale).bits());
         (nucleus.moved(node.at * turn, log_scale), log_scale + REACH.log2())
     }

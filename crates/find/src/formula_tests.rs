@@ -19,7 +19,8 @@ fn square((x, y): Pair) -> Pair {
 }
 
 fn cube((x, y): Pair) -> Pair {
-    let (xx, yy) = (x.clone().square(), y.clone().square());
+    let xx = x.clone().square();
+    let yy = y.clone().square();
     (x * (xx.clone() - yy.clone() * 3), y * (xx * 3 - yy))
 }
 
@@ -32,7 +33,8 @@ const CELTIC: Map = |z| {
 
 fn search(lines: &[&str], place: Place, depth: Option<&str>, seed: u64) -> Minibrot {
     let lines: Vec<String> = lines.iter().map(|line| line.to_string()).collect();
-    let (formula, view) = (formula_from_flags(&lines, None).unwrap(), place.view().unwrap());
+    let formula = formula_from_flags(&lines, None).unwrap();
+    let view = place.view().unwrap();
     let depth = depth.map(|depth| depth.parse().unwrap());
     Search { depth, seed, ..Search::in_view(formula, view) }.way(&|_| Ok(())).unwrap().end
 }

@@ -39,7 +39,8 @@ pub struct GeneralOrbit<'a> {
 
 impl<'a> GeneralOrbit<'a> {
     pub fn new(formula: &'a Formula, c: &BigComplex) -> Self {
-        let (lines, mut operands) = (formula.lines(), Vec::new());
+        let lines = formula.lines();
+        let mut operands = Vec::new();
         let mut exact = BigOrbit::new(formula, [&c.re, &c.im], c.bits());
         let z = exact.iterate(&lines[0], &mut operands);
         Self {
@@ -101,7 +102,8 @@ impl Orbit for GeneralOrbit<'_> {
 /// None for a disc on some larger component, for a shorter period, and for more skew than a view can undo.
 pub fn measure(formula: &Formula, nucleus: BigComplex, period: u64) -> Option<Minibrot> {
     let cycle = |c: &BigComplex| {
-        let (mut orbit, mut returns) = (GeneralOrbit::new(formula, c), Returns::default());
+        let mut orbit = GeneralOrbit::new(formula, c);
+        let mut returns = Returns::default();
         let is_shorter = (1..period).any(|_| {
             let magnitude = orbit.log_magnitude();
             orbit.advance();
@@ -132,9 +134,11 @@ pub fn measure(formula: &Formula, nucleus: BigComplex, period: u64) -> Option<Mi
 
 /// As the derivatives at the end of `orbit` have it.
 fn minibrot(formula: &Formula, nucleus: &BigComplex, orbit: &GeneralOrbit) -> Option<Minibrot> {
-    let (line, dz_dz) = (&formula.lines()[0], orbit.dz_dz.mantissa);
+    let line = &formula.lines()[0];
+    let dz_dz = orbit.dz_dz.mantissa;
     let depth = orbit.log_dz_dz / f64::from(line.degree() - 1) + orbit.log_dz_dc();
-    let (is_mirrored, turn) = (dz_dz.determinant() < 0.0, dz_dz.x.arg());
+    let is_mirrored = dz_dz.determinant() < 0.0;
+    let turn = dz_dz.x.arg();
     if !(depth + turn).is_finite() {
         return None;
     }
@@ -150,7 +154,8 @@ fn minibrot(formula: &Formula, nucleus: &BigComplex, orbit: &GeneralOrbit) -> Op
     steps.push(Step::Rotate(Angle::new(turn.to_degrees())));
     let shape = Shape::Other { formula: Formula::new(&[Line::new(steps).unwrap_or(line.clone())])?, upright };
     let view = inverse * upright;
-    let (zoom, stretch) = (Zoom::from_log2(depth), Stretch::of(view));
+    let zoom = Zoom::from_log2(depth);
+    let stretch = Stretch::of(view);
     Some(Minibrot::new(nucleus.clone(), orbit.steps as u64, zoom, view.turn(), stretch, shape))
 }
 
@@ -162,7 +167,9 @@ fn upright(line: &Line, turn: f64, is_mirrored: bool) -> Matrix {
         return Matrix::from(Complex64::cis(turn)) * Matrix::diagonal(1.0, sign);
     }
     // `f(w)` is `f(1)` times a power of `w` or of `w̄`, so a turn of the coordinates takes up that of `O`.
-    let (one, zero, mut operands) = (Float::with_val(53, 1), Float::new(53), Vec::new());
+    let one = Float::with_val(53, 1);
+    let zero = Float::new(53);
+    let mut operands = Vec::new();
     let power =
         Formula::new(std::slice::from_ref(line)).unwrap_or_default().with_julia(zero.clone(), zero.clone());
     let own_turn = BigOrbit::new(&power, [&one, &zero], 53).iterate(line, &mut operands).mantissa.arg();

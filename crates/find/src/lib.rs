@@ -130,7 +130,9 @@ impl Search {
 fn largest_in_view(plane: Plane, view: &View, report: OnProgress) -> Result<Minibrot> {
     let centre = BigComplex::new(view.zoom.bits(), &view.re, &view.im);
     let radius = 1.0 - view.zoom.log2();
-    let (mut domains, mut tries, mut outside) = (AtomDomains::default(), 0, None);
+    let mut domains = AtomDomains::default();
+    let mut tries = 0;
+    let mut outside = None;
     for step in periods(plane, &centre, LONGEST_PERIOD) {
         domains.note(step, report)?;
         if step.log_distance < radius {

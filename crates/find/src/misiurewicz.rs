@@ -88,7 +88,8 @@ impl Misiurewicz {
 /// `z₁, z₂, …`, each with its derivative by `c`.
 fn orbit(c: &BigComplex) -> impl Iterator<Item = (BigComplex, BigComplex)> {
     std::iter::successors(Some((c.clone(), BigComplex::real(c.bits(), 1))), move |(z, dz)| {
-        let (mut next, mut next_dz) = (z.clone(), dz.times(z));
+        let mut next = z.clone();
+        let mut next_dz = dz.times(z);
         next_dz.double();
         next_dz.re += 1;
         next.iterate(c);

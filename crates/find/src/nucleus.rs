@@ -30,10 +30,13 @@ pub fn refine(
     let mut c = start.clone();
     // The bits by which the next step is expected to cut the error. Each step doubles it, and more precision than
     // that asks for, in the point or in the derivative, would be wasted.
-    let (mut gain, mut previous) = (0.0, reach);
-    let (mut step, mut most_steps) = (0, MOST_STEPS);
+    let mut gain = 0.0;
+    let mut previous = reach;
+    let mut step = 0;
+    let mut most_steps = MOST_STEPS;
     while step < most_steps {
-        let (derivative_bits, zoom) = ((gain + 60.0) as u32, Zoom::from_log2(-previous));
+        let derivative_bits = (gain + 60.0) as u32;
+        let zoom = Zoom::from_log2(-previous);
         let (change, depth) = newton_step(plane, &c, period, derivative_bits, &|| {
             report(Progress::Refining { period, step, zoom })
         })?;

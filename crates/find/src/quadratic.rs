@@ -25,7 +25,8 @@ pub struct QuadraticOrbit<'a> {
 
 impl<'a> QuadraticOrbit<'a> {
     pub fn new(c: &'a BigComplex, derivative_bits: u32) -> Self {
-        let (rounded_z, dz_dc) = (c.with_bits(derivative_bits), BigComplex::real(derivative_bits, 1));
+        let rounded_z = c.with_bits(derivative_bits);
+        let dz_dc = BigComplex::real(derivative_bits, 1);
         Self { c, z: c.clone(), log_magnitude: rounded_z.log2(), rounded_z, dz_dc, log_dz_dz: 0.0 }
     }
 }
@@ -67,8 +68,8 @@ impl Orbit for QuadraticOrbit<'_> {
 
 /// The natural logarithm of `∂z/∂z₁` at the period.
 pub fn log_multiplier(nucleus: &BigComplex, period: u64) -> Complex64 {
-    let (mut z, [mut product, mut rounded_z]) =
-        (nucleus.clone(), [1, 0].map(|n| BigComplex::real(DERIVATIVE_BITS, n)));
+    let mut z = nucleus.clone();
+    let [mut product, mut rounded_z] = [1, 0].map(|n| BigComplex::real(DERIVATIVE_BITS, n));
     for _ in 1..period {
         rounded_z.set(&z);
         product.multiply(&rounded_z);
@@ -111,6 +112,7 @@ pub fn measure(nucleus: BigComplex, period: u64) -> Option<Minibrot> {
     bend.add(&d2z_dcdz.times(&dz_dz.inverse()));
     // Near 0 for a cardioid, and near −1 for a disc.
     let is_cardioid = bend.times(&size).re > -0.5;
-    let (zoom, degrees) = (Zoom::from_log2(-size.log2()), size.split().0.arg().to_degrees());
+    let zoom = Zoom::from_log2(-size.log2());
+    let degrees = size.split().0.arg().to_degrees();
     is_cardioid.then(|| Minibrot::new(nucleus, period, zoom, degrees, Stretch::NONE, Shape::Mandelbrot))
 }

@@ -88,7 +88,8 @@ fn mandelbrot_edge(kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
     let mut point =
         || Complex64::new(-2.0 + (rightmost + 2.0) * random.f64(), height * (2.0 * random.f64() - 1.0));
     let edge = |at: Complex64, count: f64| {
-        let (mut z, mut dz) = (at, Complex64::ONE);
+        let mut z = at;
+        let mut dz = Complex64::ONE;
         let steps = (1..(1.2 * count) as usize + 4).find(|_| {
             (z, dz) = (z * z + at, 2.0 * z * dz + 1.0);
             z.norm_sqr() > 1e4
@@ -106,7 +107,8 @@ fn mandelbrot_edge(kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
 /// How many iterations `c` lasts, up to `limit`.
 fn steps(formula: &Formula, c: Complex64, limit: usize) -> usize {
     let [re, im] = [c.re, c.im].map(|part| Float::with_val(53, part));
-    let (mut orbit, mut operands) = (BigOrbit::new(formula, [&re, &im], 53), Vec::new());
+    let mut orbit = BigOrbit::new(formula, [&re, &im], 53);
+    let mut operands = Vec::new();
     let lines = formula.lines().iter().cycle().take(limit);
     lines.take_while(|line| orbit.iterate(line, &mut operands).in_units_of(0).norm() <= RADIUS).count()
 }

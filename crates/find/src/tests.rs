@@ -147,7 +147,8 @@ fn minibrots_are_found_far_down_the_cusp() {
 #[test]
 fn an_answer_is_in_the_view_or_comes_with_a_word() {
     let mut random = fastrand::Rng::with_seed(3);
-    let (mut inside, mut outside) = (0, 0);
+    let mut inside = 0;
+    let mut outside = 0;
     for seed in 0..60 {
         let [re, im] = [-0.76, 0.12].map(|middle| (middle + 0.06 * random.f64()).to_string());
         let view = view(&re, &im, &format!("1e{}", random.u8(2..5)));

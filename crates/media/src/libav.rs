@@ -72,7 +72,8 @@ pub fn with_messages<T>(work: impl FnOnce() -> T) -> (T, String) {
     if IS_DIVERTED.get() {
         return (work(), String::new());
     }
-    let (stderr, draft) = (io::stderr().lock(), Draft::inside(&env::temp_dir()));
+    let stderr = io::stderr().lock();
+    let draft = Draft::inside(&env::temp_dir());
     let Some(restore) = File::create(draft.path()).ok().and_then(|file| divert(&stderr, &file)) else {
         return (work(), String::new());
     };

@@ -74,7 +74,8 @@ impl Geodesic {
         let direction = Complex64::new((across / &distance).to_f64(), (up / &distance).to_f64());
         let seen = stretch.inverse().apply(direction);
         let gain = if stretch.is_none() { 1.0 } else { libm::hypot(seen.re, seen.im) };
-        let (direction, span) = (direction / gain, distance * 2u32 * gain);
+        let direction = direction / gain;
+        let span = distance * 2u32 * gain;
         let rise = w0.clone().square() - w1.clone().square();
         let r = |side: i32, w: Float| {
             ((span.clone().square() * side + &rise) / (w * 2u32 * &span)).asinh().to_f64()

@@ -26,7 +26,8 @@ impl FromStr for Iterations {
                 Ok(Self::Fixed(limit as u64))
             }
             _ => {
-                let (typed, (least, most)) = (excerpt(typed), limits::ITERATIONS.into_inner());
+                let typed = excerpt(typed);
+                let (least, most) = limits::ITERATIONS.into_inner();
                 Err(format!(
                     "iterations is {typed}; it must be \"auto\" or a whole number from {least} to {most}"
                 ))

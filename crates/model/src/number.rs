@@ -138,7 +138,8 @@ impl FromStr for Seconds {
 impl fmt::Display for Seconds {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let tenths = (self.0 * 10.0).round() as u64;
-        let (minutes, seconds) = (tenths / 600, (tenths % 600) as f64 / 10.0);
+        let minutes = tenths / 600;
+        let seconds = (tenths % 600) as f64 / 10.0;
         f.pad(&match minutes {
             ..60 => format!("{minutes}:{seconds:04.1}"),
             _ => format!("{}:{:02}:{seconds:04.1}", minutes / 60, minutes % 60),

@@ -89,7 +89,8 @@ impl Place {
             }
         }
         if !limits::STRETCH.contains(&self.stretch.factor) {
-            let (factor, (least, most)) = (self.stretch.factor, limits::STRETCH.into_inner());
+            let factor = self.stretch.factor;
+            let (least, most) = limits::STRETCH.into_inner();
             return Err(("stretch", format!("stretch is {factor:?}; it must be from {least} to {most}")));
         }
         Ok(View {

@@ -24,7 +24,8 @@ impl Spin {
 
     /// The degrees turned since time 0.
     pub fn turned(&self, time: f64) -> f64 {
-        let (mut degrees, mut rate) = (self.first * time, self.first);
+        let mut degrees = self.first * time;
+        let mut rate = self.first;
         for change in self.changes.iter().take_while(|change| change.time < time) {
             let since = time - change.time;
             // The integral of a smoothstep.

@@ -26,7 +26,8 @@ impl Transition {
     pub fn among(stops: &[Stretch], share: f64) -> Self {
         let position = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
         let index = (position as usize).min(stops.len() - 2);
-        let (ends, share) = ([stops[index], stops[index + 1]], position - index as f64);
+        let ends = [stops[index], stops[index + 1]];
+        let share = position - index as f64;
         let length = ends[0].doublings_to(ends[1]);
         if stops.len() == 2 || length == 0.0 {
             return Self { ends, share };
@@ -64,9 +65,11 @@ impl Unskewing {
 
     /// The stops of the automatic stretch on the way between two views.
     pub fn stops(ends: [(&View, &Self); 2]) -> Vec<Stretch> {
-        let ([start, end], mut stops) = (ends.map(|end| end.0), Vec::new());
+        let [start, end] = ends.map(|end| end.0);
+        let mut stops = Vec::new();
         let way = Geodesic::new(start, end);
-        let (count, mut stretch) = ((way.length() / SPACING).round().max(1.0), start.stretch);
+        let count = (way.length() / SPACING).round().max(1.0);
+        let mut stretch = start.stretch;
         stops.push(stretch);
         for stop in 1..count as usize {
             let point = way.point(way.length() * stop as f64 / count);

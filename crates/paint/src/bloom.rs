@@ -47,9 +47,10 @@ impl Bright {
         };
         for (map, plane) in self.maps.iter_mut().zip(&strip.planes) {
             map.values.par_chunks_mut(map.columns).enumerate().for_each(|(row, out)| {
-                let (all, mut sums) = (row * cell..height.min((row + 1) * cell), vec![0.0; width]);
-                let (own, share) =
-                    (all.start.max(top)..all.end.min(top + strip.height), 1.0 / all.len() as f32);
+                let all = row * cell..height.min((row + 1) * cell);
+                let mut sums = vec![0.0; width];
+                let own = all.start.max(top)..all.end.min(top + strip.height);
+                let share = 1.0 / all.len() as f32;
                 dispatch!(Level::new(), _ => for y in own {
                     for (sum, &stored) in sums.iter_mut().zip(&plane[(y - top) * width..]) {
                         let light = srgb::widened(f32::from(stored)) * gain;
@@ -77,7 +78,8 @@ impl Bright {
         };
         let spread = |bright: Map| {
             let bright = continued(&bright, margin);
-            let (stride, near) = ((radius / 4.0).ceil() as usize, bright.blurred((radius / 2.0).max(1.0), 1));
+            let stride = (radius / 4.0).ceil() as usize;
+            let near = bright.blurred((radius / 2.0).max(1.0), 1);
             let far = near.blurred(stride as f64, stride).blurred((2.0 * radius / stride as f64).max(1.0), 1);
             let both = Map::by_rows(near.columns, near.rows, |row, out| {
                 let far = far.along(row as f64 / stride as f64, 0.0, 1.0 / stride as f64);

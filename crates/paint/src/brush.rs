@@ -57,7 +57,8 @@ impl<'a> Brush<'a> {
     /// `shades` must have been made for the looks of `paint`.
     pub fn new(paint: &'a Paint, shades: &'a Shades, lens: Lens) -> Self {
         let look = |(index, (look, share)): (usize, &'a (Look, f64))| {
-            let (own, surface) = (&shades.looks[index].layers, shades.looks[index].surface.as_ref());
+            let own = &shades.looks[index].layers;
+            let surface = shades.looks[index].surface.as_ref();
             let layer = |(at, layer): (usize, &'a Layer)| {
                 let in_pixels = layer.pattern.colouring() == Some(Colouring::Distance);
                 let shift = if in_pixels { -lens.spacing.log2() / DISTANCE_CYCLE } else { 0.0 }.into();
@@ -189,7 +190,8 @@ impl LayerBrush<'_> {
         match source {
             LayerSource::Picture(texture) => {
                 // Only a whole number of copies meets itself round the set, and from one count to the next.
-                let (copies, scroll) = (density.round().max(1.0) as f32, offset.rem_euclid(1.0) as f32);
+                let copies = density.round().max(1.0) as f32;
+                let scroll = offset.rem_euclid(1.0) as f32;
                 let Colours([red, green, blue, opacity]) = out;
                 for (at, (across, down)) in (0..len).zip(parts[0].1.iter().zip(parts[1].1)) {
                     [red[at], green[at], blue[at], opacity[at]] =
@@ -247,7 +249,8 @@ impl LayerBrush<'_> {
         entries: &mut [i32; TILE],
         Colours(out): &mut Colours,
     ) {
-        let (repeats, density) = (self.layer.palette.shape().repeats, self.layer.numbers.density as f32);
+        let repeats = self.layer.palette.shape().repeats;
+        let density = self.layer.numbers.density as f32;
         let start = if repeats { start - start.floor() } else { start } as f32;
         // Two loops: in one, each look-up would wait for a long chain of vector operations.
         for run in runs(len) {

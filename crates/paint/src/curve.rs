@@ -91,7 +91,8 @@ impl Curve {
         for (index, spread) in spreads.iter().enumerate().rev() {
             above[index] = above[index + 1].min(spread.width + FADE_BELOW * spread.low);
         }
-        let (mut passed, mut below) = (0, 1.0 - LOWEST);
+        let mut passed = 0;
+        let mut below = 1.0 - LOWEST;
         let next = |&(count, position): &(f64, f64)| {
             while let Some(spread) = spreads.get(passed).filter(|spread| spread.low <= count) {
                 (passed, below) = (passed + 1, below.min(spread.width - spread.low));
@@ -152,7 +153,8 @@ mod tests {
     #[test]
     fn it_rises_and_does_not_depend_on_the_range_asked_for() {
         let curve = dive(40);
-        let (whole, mut random) = (curve.between(-5.0, 2e9), fastrand::Rng::with_seed(3));
+        let whole = curve.between(-5.0, 2e9);
+        let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..2000 {
             let count = (21.0 * random.f64()).exp();
             assert_eq!(whole(count), curve.between(count * random.f64(), count + 1.0)(count));

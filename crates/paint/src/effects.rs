@@ -126,14 +126,16 @@ impl Effects {
         glow: Option<([[&[f32]; 2]; 3], f32)>,
         place: VignetteRow,
     ) {
-        let (width, mut graded) = (planes[0].len(), Colours::BLACK);
+        let width = planes[0].len();
+        let mut graded = Colours::BLACK;
         // Encoding is a loop of its own, as one long chain of operations would not overlap with the next.
         for left in (0..width).step_by(TILE) {
             let columns = left..width.min(left + TILE);
             for (run, at) in columns.clone().step_by(RUN).enumerate() {
                 let from_centre = load(simd, place.columns, at) * place.weight + place.own;
                 let shade = (from_centre * (2.0 - from_centre)).mul_add(-self.vignette, 1.0);
-                let (mut light, shade) = ([shade; 3], shade * shade);
+                let mut light = [shade; 3];
+                let shade = shade * shade;
                 for (part, light) in light.iter_mut().enumerate() {
                     let level = srgb::load_run(simd, &planes[part][at..]);
                     *light = match self.stored {

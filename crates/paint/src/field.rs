@@ -94,7 +94,8 @@ impl Field {
         } else if !reading.is_steady() {
             return Self::Varying { expression, inputs, counts: counts.clone(), is_interior };
         }
-        let (mut stack, mut values) = (Stack::default(), Vec::with_capacity(counts.len()));
+        let mut stack = Stack::default();
+        let mut values = Vec::with_capacity(counts.len());
         for (at, counts) in (0..).step_by(TILE).zip(counts.chunks(TILE)) {
             let load = |variable, row: &mut [f64]| match inputs
                 .iter()
@@ -173,7 +174,8 @@ impl Field {
         let Self::Varying { expression, inputs, counts, is_interior } = self else {
             return self.read_plain(simd, viewing, (from, len), row);
         };
-        let (counts, mut scratch) = (&counts[from..from + len], [0.0; TILE]);
+        let counts = &counts[from..from + len];
+        let mut scratch = [0.0; TILE];
         let values = expression.evaluate(
             len,
             stack,
@@ -212,18 +214,14 @@ impl Field {
         (from, len): (usize, usize),
         row: &'a mut Row,
     ) -> (f64, &'a [f32]) {
-        let (runs, nothing) = (
-            row.as_chunks_mut().0.iter_mut().zip((from..from + len).step_by(RUN)),
-            f32x16::splat(simd, f32::NAN),
-        );
+        let runs = row.as_chunks_mut().0.iter_mut().zip((from..from + len).step_by(RUN));
+        let nothing = f32x16::splat(simd, f32::NAN);
         match (self, surface) {
             (Self::Steady { base, values }, _) => return (*base, &values[from..]),
             (Self::Halvings(values), Some(surface)) if lens.skew.is_some() => {
                 for (run, at) in runs {
-                    let ([x, y], [u, v]) = (
-                        surface.outward(simd, &Lens { skew: None, ..*lens }, at),
-                        surface.outward(simd, lens, at),
-                    );
+                    let [x, y] = surface.outward(simd, &Lens { skew: None, ..*lens }, at);
+                    let [u, v] = surface.outward(simd, lens, at);
                     let ratio = x.mul_add(x, y.mul_add(y, 1e-30)) / u.mul_add(u, v.mul_add(v, 1e-30));
                     *run = log2(ratio).mul_add(0.5 / DISTANCE_CYCLE, load(simd, values, at)).to_array();
                 }
@@ -231,14 +229,16 @@ impl Field {
             (Self::Halvings(values), _) => return (0.0, &values[from..]),
             (Self::Waves(first, sums), _) => {
                 let octave = (lens.octave - *first as f32).clamp(0.0, (sums.len() - 1) as f32);
-                let (fine, coarse) = (&sums[octave as usize], &sums[octave.ceil() as usize]);
+                let fine = &sums[octave as usize];
+                let coarse = &sums[octave.ceil() as usize];
                 for (run, at) in runs {
                     let fine = load(simd, fine, at);
                     *run = (load(simd, coarse, at) - fine).mul_add(octave.fract(), fine).to_array();
                 }
             }
             (Self::Slope(turns), _) => {
-                let (screen, sign) = (lens.turn.arg() / TAU, if lens.flip { -1.0 } else { 1.0 });
+                let screen = lens.turn.arg() / TAU;
+                let sign = if lens.flip { -1.0 } else { 1.0 };
                 for (run, at) in runs {
                     let mut turns = load(simd, turns, at);
                     if let Some([right, up]) = lens.skew {

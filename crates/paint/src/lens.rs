@@ -33,8 +33,8 @@ impl Lens {
 
     /// With a map that keeps areas between the turned screen and the grid.
     pub fn skewed(self, skew: Matrix) -> Self {
-        let (turn, Matrix { x, y }) =
-            (Complex32::cis(skew.parts()[0].arg() as f32), Stretch::of(skew).matrix());
+        let turn = Complex32::cis(skew.parts()[0].arg() as f32);
+        let Matrix { x, y } = Stretch::of(skew).matrix();
         let columns = [x, y].map(|column| Complex32::new(column.re as f32, column.im as f32));
         Self { turn: self.turn * turn, skew: Some(columns), ..self }
     }

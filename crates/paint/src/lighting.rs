@@ -122,8 +122,8 @@ impl<'a> Lighting<'a> {
     ) {
         let finest = size.min(FINEST_SHADE * self.lens.per_pixel);
         for run in runs(if size * strength == 0.0 { 0 } else { len }) {
-            let (openness, square) =
-                (load(simd, &self.surface.openness, from + run * RUN), get(simd, squares, run));
+            let openness = load(simd, &self.surface.openness, from + run * RUN);
+            let square = get(simd, squares, run);
             let shown = visibility(openness, finest) * strength;
             let left = (1.0 - shown).mul_add(size * size, square) / (square + size * size);
             set(factors, run, get(simd, factors, run) * left);
@@ -141,14 +141,16 @@ impl<'a> Lighting<'a> {
     ) {
         let zero = f32x16::splat(simd, 0.0);
         for run in runs(len) {
-            let (mut factor, mut glow) = (get(simd, factors, run), zero);
+            let mut factor = get(simd, factors, run);
+            let mut glow = zero;
             if self.numbers.relief != 0.0 {
-                let (openness, square) =
-                    (load(simd, &self.surface.openness, from + run * RUN), get(simd, squares, run));
+                let openness = load(simd, &self.surface.openness, from + run * RUN);
+                let square = get(simd, squares, run);
                 // From -1 in the shade to 1 in the light.
                 let facing = get(simd, along, run) / square.mul_add(self.flattening, square.sqrt())
                     * visibility(openness, FINEST_RELIEF / self.lens.spacing);
-                let (shade, light) = (facing.min(0.0).mul_add(0.8, 1.0), facing.max(0.0));
+                let shade = facing.min(0.0).mul_add(0.8, 1.0);
+                let light = facing.max(0.0);
                 let whiteness = light * light * 0.35;
                 glow = whiteness * factor;
                 factor *= shade * shade * (light.mul_add(0.3, 1.0) - whiteness * 1.5);
@@ -171,14 +173,16 @@ impl<'a> Lighting<'a> {
     ) {
         // The ground levels out on the ridge, so that detail below a pixel is flat and does not sparkle.
         let ridge = (self.numbers.ridge as f32 / self.lens.spacing).max(0.7 * self.lens.per_pixel);
-        let (middle, last) = ((SIDE - 1) as f32 / 2.0, (SIDE - 1) as f32);
+        let middle = (SIDE - 1) as f32 / 2.0;
+        let last = (SIDE - 1) as f32;
         let dither = &*DITHER;
         for run in runs(len) {
             let rounded = get(simd, squares, run) + ridge * ridge;
             set(scales, run, middle / rounded.mul_add(self.flattening, rounded.sqrt()));
         }
         for run in runs(len) {
-            let (scale, at) = (get(simd, scales, run), from % (DITHERED_ROWS * TILE) + run * RUN);
+            let scale = get(simd, scales, run);
+            let at = from % (DITHERED_ROWS * TILE) + run * RUN;
             let column = get(simd, along, run).mul_add(scale, load(simd, &dither[0], at) + middle);
             let row = get(simd, across, run).mul_add(scale, load(simd, &dither[1], at) + middle);
             let mut cell =

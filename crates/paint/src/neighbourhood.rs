@@ -17,7 +17,8 @@ pub fn window<T: Copy + Default, const TAPS: usize>(
     let [across, down] = [width, height].map(|side| fitting(side, TAPS, stride));
     let mut rows = vec![T::default(); TILE * height];
     for (from, to) in values.chunks(TILE).zip(rows.chunks_mut(TILE)) {
-        let (reach, inner) = (across * (TAPS / 2), width - across * (TAPS - 1));
+        let reach = across * (TAPS / 2);
+        let inner = width - across * (TAPS - 1);
         join_all(from_fn::<_, TAPS, _>(|tap| &from[tap * across..]), &mut to[reach..][..inner], &join);
         let (first, last) = (to[reach], to[reach + inner - 1]);
         to[..reach].fill(first);

@@ -98,7 +98,9 @@ fn light(material: &Material, lamps: &[(Vector, Vector, Vector)], normal: Vector
 
 /// What a mirror with this normal shows. The environment's top lies towards the look's light.
 fn environment(environment: &Environment, [up, left, out]: Vector) -> Vector {
-    let (high, right, behind) = (2.0 * out * up, -2.0 * out * left, 2.0 * out * out - 1.0);
+    let high = 2.0 * out * up;
+    let right = -2.0 * out * left;
+    let behind = 2.0 * out * out - 1.0;
     let rise = |from: f32, to: f32, value: f32| smoothstep(((value - from) / (to - from)).into()) as f32;
     let mix =
         |from: Vector, to: Vector, share: f32| from_fn(|part| from[part] + (to[part] - from[part]) * share);

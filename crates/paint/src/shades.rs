@@ -82,7 +82,8 @@ impl Shades {
             };
             reading.quantities().into_iter().map(kept).sum::<usize>() + 2 * usize::from(reading.reads_frame())
         };
-        let (mut planes, mut sources) = (0, Vec::new());
+        let mut planes = 0;
+        let mut sources = Vec::new();
         for pattern in looks.iter().flat_map(|(look, _)| look.patterns()) {
             planes += pattern.mask.iter().map(planes_of).sum::<usize>();
             if !sources.contains(&&pattern.source) {

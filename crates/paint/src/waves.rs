@@ -83,7 +83,8 @@ fn add_waves<S: Simd>(
 /// `log₂` of how far the counts around each sample lie above their least, within `2^octave` samples.
 #[inline(always)]
 fn log_spreads(planes: &Planes, octave: i32) -> Vec<f32> {
-    let (size @ (width, height), stride) = ((planes.width, planes.height), 1 << octave.max(0));
+    let size @ (width, height) = (planes.width, planes.height);
+    let stride = 1 << octave.max(0);
     let least = window::<_, 3>(&planes.counts, size, stride, |a, b| if a < b { a } else { b });
     let mut own = vec![0.0; least.len()];
     for ((own, count), least) in own.iter_mut().zip(&planes.counts).zip(&least) {
@@ -93,8 +94,8 @@ fn log_spreads(planes: &Planes, octave: i32) -> Vec<f32> {
         *own = (above as f32).to_bits() as i32 as f32 * (1.0 / (1 << 23) as f32) - 127.0;
     }
     // At the edges a sample is not its window's centre, and would not lie as far above the least as others do.
-    let ([across, down], mut centred) =
-        ([width, height].map(|side| fitting(side, 3, stride)), Vec::with_capacity(own.len()));
+    let [across, down] = [width, height].map(|side| fitting(side, 3, stride));
+    let mut centred = Vec::with_capacity(own.len());
     for y in 0..height {
         let row = &own[inward(y, height, down) * TILE..][..TILE];
         centred.extend_from_slice(row);

@@ -72,7 +72,9 @@ impl Logo {
     pub fn draw(&self, picture: &mut Picture, corner: [f32; 2], size: [f32; 2], opacity: f32) {
         let [left, top] = corner.map(|side| side.round() as usize);
         for (x, y, pixel) in self.scaled(size.map(|side| (side.round() as u32).max(1))).enumerate_pixels() {
-            let (x, y, [colour @ .., cover]) = (left + x as usize, top + y as usize, pixel.0);
+            let x = left + x as usize;
+            let y = top + y as usize;
+            let [colour @ .., cover] = pixel.0;
             if x < picture.width && y < picture.height && cover > 0.0 {
                 picture.cover(
                     y * picture.width + x,

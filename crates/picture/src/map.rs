@@ -35,7 +35,8 @@ impl Map {
             });
         };
         Self::by_rows(self.columns.div_ceil(stride), self.rows.div_ceil(stride), |row, out| {
-            let (pad, mut line) = (reach as usize, vec![0.0; self.columns + 2 * reach as usize]);
+            let pad = reach as usize;
+            let mut line = vec![0.0; self.columns + 2 * reach as usize];
             for (offset, &weight) in (-reach..).zip(&weights) {
                 add(&mut line[pad..], self.row((row * stride) as isize + offset), weight);
             }
@@ -55,7 +56,9 @@ impl Map {
         let mut line: Vec<f32> =
             near.iter().zip(far).map(|(near, far)| near + share * (far - near)).collect();
         line.push(line[self.columns - 1]);
-        let (first, step, last) = (first as f32, step as f32, (self.columns - 1) as f32);
+        let first = first as f32;
+        let step = step as f32;
+        let last = (self.columns - 1) as f32;
         (0..).map(move |index: i32| {
             let at = (first + step * index as f32).max(0.0).min(last);
             let whole = at as i32;

@@ -86,7 +86,8 @@ impl Picture {
 
     /// From the top, with that many rows each.
     pub fn bands(&mut self, rows: usize) -> impl Iterator<Item = Band<'_>> {
-        let (width, len) = (self.width, rows * self.width);
+        let width = self.width;
+        let len = rows * self.width;
         let [red, green, blue] = self.planes.each_mut().map(|plane| plane.chunks_mut(len));
         let mut alpha = self.alpha.iter_mut().flat_map(move |plane| plane.chunks_mut(len));
         let planes = red.zip(green).zip(blue).map(|((red, green), blue)| [red, green, blue]);

@@ -50,7 +50,8 @@ impl Encoding {
 /// Stores the whole parts of what `level` makes of the `values`.
 #[inline(always)]
 fn store_all<S: Simd>(simd: S, values: &[f32], plane: &mut [u16], level: impl Fn(f32x16<S>) -> f32x16<S>) {
-    let ((runs, rest), values) = (plane.as_chunks_mut(), values.as_chunks::<RUN>().0);
+    let (runs, rest) = plane.as_chunks_mut();
+    let values = values.as_chunks::<RUN>().0;
     for (run, values) in runs.iter_mut().zip(values) {
         *run = whole(level(f32x16::load_array_ref(simd, values)));
     }
@@ -63,7 +64,8 @@ fn store_all<S: Simd>(simd: S, values: &[f32], plane: &mut [u16], level: impl Fn
 #[inline(always)]
 pub fn encode_row<S: Simd>(simd: S, pixels: &[Rgb], encoding: Encoding, mut planes: [&mut [u16]; 3]) {
     const CHUNK: usize = 8 * RUN;
-    let (len, mut light) = (planes[0].len(), [[0.0; CHUNK]; 3]);
+    let len = planes[0].len();
+    let mut light = [[0.0; CHUNK]; 3];
     for (at, chunk) in (0..len).step_by(CHUNK).zip(pixels.chunks(CHUNK)) {
         for (index, eight) in chunk.as_chunks::<8>().0.iter().enumerate() {
             for (light, values) in light.iter_mut().zip(transpose::columns(simd, |at| &eight[at])) {
@@ -129,8 +131,8 @@ fn encode_scaled<S: Simd, F: SimdFloat<S, Element = f32>>(linear: F, factor: f32
     const CURVE: [f32; 6] =
         [-0.065_382_02, 0.280_976_6, -0.567_395_9, 1.249_785_6, 0.163_493_7, -0.061_483_12];
     let [a, b, c, d, e, f] = CURVE;
-    let (linear, curve) =
-        (linear.max(0.0), [a * factor, b * factor, c * factor, d * factor, e * factor, f * factor + plus]);
+    let linear = linear.max(0.0);
+    let curve = [a * factor, b * factor, c * factor, d * factor, e * factor, f * factor + plus];
     linear
         .simd_lt(0.003_130_8)
         .select(linear.mul_add(12.92 * factor, plus), polynomial(curve, linear.sqrt().sqrt()))

@@ -57,7 +57,8 @@ impl Text {
 
     /// Breaks lines, and shrinks the text only if it still does not fit.
     pub fn fitted(self, width: f32, height: f32) -> Self {
-        let (mut size, setter) = (self.size, self.setter());
+        let mut size = self.size;
+        let setter = self.setter();
         loop {
             let lines = self.lines.iter().flat_map(|line| setter.wrap(line, size, width)).collect();
             let fitted = Self { lines, size, fonts: self.fonts.clone(), ..self };
@@ -96,7 +97,8 @@ impl Text {
     }
 
     fn cover(&self, corner: [f32; 2]) -> Cover {
-        let (margin, width) = ((self.size * 0.6).ceil() + 2.0, self.width());
+        let margin = (self.size * 0.6).ceil() + 2.0;
+        let width = self.width();
         let [columns, rows] = [width, self.height()].map(|side| (side + 2.0 * margin).ceil() as usize);
         let origin = corner.map(|side| (side.round() - margin) as isize);
         let mut cover = Cover { origin, columns, shares: vec![0.0; columns * rows] };
@@ -136,7 +138,8 @@ impl Cover {
     fn blurred(&self, radius: f32) -> Self {
         let reach = (radius.round() as usize).max(1);
         let weight = 1.0 / (2 * reach + 1) as f32;
-        let (mut shares, mut columns) = (self.shares.clone(), self.columns);
+        let mut shares = self.shares.clone();
+        let mut columns = self.columns;
         let mut turned = shares.clone();
         for _ in 0..4 {
             let rows = shares.len() / columns;

@@ -92,8 +92,8 @@ pub(super) fn plain_png(pixels: RgbaImage) -> ImageResult<Vec<u8>> {
 
 pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
     let reader = || {
-        let (mut reader, mut limits) =
-            (ImageReader::new(Cursor::new(bytes)).with_guessed_format()?, Limits::default());
+        let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+        let mut limits = Limits::default();
         (limits.max_image_width, limits.max_image_height) = (Some(LONGEST_SIDE), Some(LONGEST_SIDE));
         reader.limits(limits);
         Ok(reader)

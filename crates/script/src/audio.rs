@@ -82,7 +82,8 @@ impl RawAudio {
 
         let end = |fit: Field<bool>| source.at(fit.span(), source.song.end()).map(|end| (end, fit.span()));
         let fit = raw.fit.filter(|fit| **fit).map(end).transpose()?;
-        let (start, fade_in) = (source.song.start, source.length(&raw.fade_in, 0.0)?);
+        let start = source.song.start;
+        let fade_in = source.length(&raw.fade_in, 0.0)?;
         let fade_out = source.length(&raw.fade_out, if fit.is_some() { 0.0 } else { DEFAULT_FADE_OUT })?;
         let audio = match file {
             Some(file) => Some(Audio { file, start, fade_in, fade_out }),

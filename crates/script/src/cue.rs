@@ -126,8 +126,8 @@ impl PlacedCue {
                 "this cue does nothing; give it a `look`, a `pace`, a `spin` or a `caption`",
             );
         }
-        let (rate, fade) =
-            (source.within("spin", &spin, limits::SPIN, 0.0)?, source.length(&fade, DEFAULT_FADE)?);
+        let rate = source.within("spin", &spin, limits::SPIN, 0.0)?;
+        let fade = source.length(&fade, DEFAULT_FADE)?;
         Ok(TimedCue {
             cue,
             fade,

@@ -102,7 +102,8 @@ pub fn editable_text(text: &str, name: &str) -> Result<String> {
             _ => {}
         }
     }
-    let (text, mut spans) = (tidy(text), Vec::new());
+    let text = tidy(text);
+    let mut spans = Vec::new();
     let root = syntax(&Source::new(&text, name, Path::new("")))?;
     root.get_ref().values().for_each(|value| collect(value, &mut spans));
     let mut cuts: Vec<usize> =

@@ -52,7 +52,8 @@ impl FontFiles {
             let cause = "font takes a file, such as \"Lato.ttf\"; the system's fonts differ between machines";
             source.path(name).map_err(|_| source.error(name.span(), cause))?;
         }
-        let (path, mut bytes) = (source.path(name)?, Vec::new());
+        let path = source.path(name)?;
+        let mut bytes = Vec::new();
         let refusal = |cause: String| source.error(name.span(), format!("{}: {cause}", path.display()));
         let read =
             File::open(&path).and_then(|file| file.take(MOST_BYTES + 1 - self.bytes).read_to_end(&mut bytes));

@@ -67,8 +67,8 @@ impl RawFractal {
         look: &Look<Value>,
         source: &mut Source,
     ) -> Result<Keyframe> {
-        let (julia, subject) =
-            (raw.julia.clone(), Subject { has_automatic_stretch: false, ..self.subject(source)? });
+        let julia = raw.julia.clone();
+        let subject = Subject { has_automatic_stretch: false, ..self.subject(source)? };
         let shown = keyframe::resolve_all(&[raw], look, (&subject, &None), source)?.remove(0);
         let formula =
             self.formula(julia.as_ref().or(self.julia.as_ref()), shown.view.zoom.log2().max(0.0), source)?;

@@ -103,7 +103,9 @@ pub fn resolve_all(
         return Err(source.error(excess.span(), cause));
     }
     let mut keyframes: Vec<Keyframe> = Vec::new();
-    let (mut digits, mut unskewed_before, mut timings) = (0.0, None, Vec::new());
+    let mut digits = 0.0;
+    let mut unskewed_before = None;
+    let mut timings = Vec::new();
     for table in raw {
         let span = table.span();
         let previous = keyframes.last();

@@ -22,7 +22,8 @@ pub fn resolve_stops(
     let mut cues = cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.look.take()?))).peekable();
     let arrivals: Vec<f64> = keyframes.iter().map(|keyframe| keyframe.time).collect();
     for (index, (keyframe, change)) in keyframes.iter_mut().zip(changes).enumerate() {
-        let (time, hold) = (keyframe.time, keyframe.hold);
+        let time = keyframe.time;
+        let hold = keyframe.hold;
         let faded = stops.last().map_or(f64::MIN, |last: &LookStop| last.time);
         if let Some(change) = change {
             let own = changed(&look, change, source)?;

@@ -82,7 +82,8 @@ pub fn resolve_captions(
         return Err(source.error(excess.text.span(), cause));
     }
     let duration = keyframes.last().map_or(0.0, Keyframe::departure);
-    let (mut files, mut first) = (FontFiles::default(), None);
+    let mut files = FontFiles::default();
+    let mut first = None;
     let resolve = |caption: RawCaption| {
         let own = caption.font.as_ref().map(|font| files.resolve(font, source)).transpose()?;
         let fonts = own.or_else(|| first.clone()).unwrap_or_default();
@@ -113,7 +114,8 @@ impl RawCaption {
     }
 
     fn resolve(self, video_duration: f64, fonts: Fonts, source: &mut Source) -> Result<Caption> {
-        let (span, text) = (self.text.span(), self.text.trim().replace('\t', " "));
+        let span = self.text.span();
+        let text = self.text.trim().replace('\t', " ");
         let length = text.chars().count();
         if length > MOST_CHARACTERS {
             return Err(source.error(
@@ -127,8 +129,8 @@ impl RawCaption {
                 format!("the font has no {missing:?}, so the caption shows a box in its place; `font` can name one that has it"),
             );
         }
-        let (start, duration) =
-            (source.moment(&self.time)?.unwrap_or(0.0), source.length(&self.duration, 4.0)?);
+        let start = source.moment(&self.time)?.unwrap_or(0.0);
+        let duration = source.length(&self.duration, 4.0)?;
         if start > video_duration {
             source.warn(
                 span,

@@ -19,7 +19,8 @@ impl Source<'_> {
             None => Ok(default),
             Some(number) if range.contains(number) => Ok(**number),
             Some(number) => {
-                let (value, (least, most)) = (excerpt(&self.text()[number.span()]), range.into_inner());
+                let value = excerpt(&self.text()[number.span()]);
+                let (least, most) = range.into_inner();
                 Err(self.error(number.span(), format!("{key} is {value}; it must be from {least} to {most}")))
             }
         }

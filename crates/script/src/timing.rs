@@ -31,7 +31,8 @@ pub struct Timing {
 
 /// Each keyframe's time and hold. To fit the music, the last hold takes what is left.
 pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f64, f64)>> {
-    let (mut times, mut shared_speed) = (Vec::<(f64, f64)>::new(), 1.0);
+    let mut times = Vec::<(f64, f64)>::new();
+    let mut shared_speed = 1.0;
     for (index, Timing { arrival, length, hold, key, table }) in timings.iter().enumerate() {
         let left = times.last().map(|(time, hold)| time + hold);
         let refuse = |cause: &str| Err(source.error(key.clone(), cause));
@@ -47,7 +48,8 @@ pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f
             }
             (None, _) => 0.0,
             (Some(left), Arrival::At(time)) if time <= left + SLACK => {
-                let (time, left) = (time as f32, left as f32);
+                let time = time as f32;
+                let left = left as f32;
                 return refuse(&format!(
                     "time is {time} s; it must be after {left} s, when the previous keyframe is left"
                 ));
@@ -79,7 +81,8 @@ pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f
     }
     if let (Some((end, span)), Some((last, hold))) = (fit, times.last_mut()) {
         if *last > end + 1e-6 {
-            let (end, last) = (Seconds(end.max(0.0)), Seconds(*last));
+            let end = Seconds(end.max(0.0));
+            let last = Seconds(*last);
             return Err(source.error(
                 span.clone(),
                 format!("the music ends at {end}, but the last keyframe is at {last}"),
@@ -97,7 +100,8 @@ pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f
 /// Of the keyframes up to the next `time`, or else up to `end`: that time, less what their holds and speeds take
 /// before it; and the length of their other legs. A turn on the spot counts as a doubling.
 fn to_share(timings: &[Timing], end: f64) -> (f64, f64) {
-    let (mut taken, mut shared) = (0.0, 0.0);
+    let mut taken = 0.0;
+    let mut shared = 0.0;
     for &Timing { arrival, length, hold, .. } in timings {
         match arrival {
             Arrival::At(time) => {

@@ -67,7 +67,8 @@ impl fmt::Display for Estimate {
             megabytes @ ..1000.0 => format!("{megabytes:.0} MB"),
             megabytes => format!("{:.1} GB", megabytes / 1000.0),
         };
-        let (threads, share) = (self.threads, 100.0 * self.encoding_seconds / self.seconds);
+        let threads = self.threads;
+        let share = 100.0 * self.encoding_seconds / self.seconds;
         write!(
             f,
             "about {time} to render on {threads} threads ({share:.0}% of it encoding), and about {size}"
@@ -97,7 +98,8 @@ struct Costs {
 
 /// None for a scene that gives no video.
 pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estimate>> {
-    let (small, frames) = (shrunk(scene, TRIAL_PIXELS), scene.frame_count() as u64);
+    let small = shrunk(scene, TRIAL_PIXELS);
+    let frames = scene.frame_count() as u64;
     let encoding = |scene: &Scene| Encoding::new(container(scene), &scene.video);
     let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
     let started = Instant::now();
@@ -116,7 +118,8 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     }
 
     let pixels = |scene: &Scene| (scene.video.size.width * scene.video.size.height) as f64;
-    let (scale, threads) = (pixels(scene) / pixels(&small), rayon::current_num_threads());
+    let scale = pixels(scene) / pixels(&small);
+    let threads = rayon::current_num_threads();
     // The trial ran one encoder; a render runs as many as fill the cores.
     let encoding_seconds = total.encoding * scale * encoding.threads().min(threads) as f64 / threads as f64;
     let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, &encoding, scene.duration()));
@@ -149,7 +152,8 @@ fn segments(renderer: &Renderer, frames: u64, count: u64) -> Vec<Segment> {
     };
     let slices: Vec<Segment> = (0..slices).map(slice).collect();
     let cost: f64 = slices.iter().map(|slice| slice.cost).sum();
-    let (mut segments, mut passed) = (Vec::<Segment>::new(), 0.0_f64);
+    let mut segments = Vec::<Segment>::new();
+    let mut passed = 0.0_f64;
     for slice in slices {
         if passed >= segments.len() as f64 {
             segments.push(Segment { frames: 0, cost: 0.0, ..slice });
@@ -184,12 +188,14 @@ fn run_trial(
     let later = (pictures.len() - 1).max(1) as f64;
 
     let encode = |pictures: &[Picture]| -> Result<(f64, f64)> {
-        let (draft, started) = (Draft::inside(&std::env::temp_dir()), Instant::now());
+        let draft = Draft::inside(&std::env::temp_dir());
+        let started = Instant::now();
         Clip::write(draft.path(), encoding, pictures.iter().cloned().map(Ok))?;
         let bytes = fs::metadata(draft.path()).map_err(Error::io("read", draft.path()))?.len();
         Ok((started.elapsed().as_secs_f64(), bytes as f64))
     };
-    let (first, all) = (encode(&pictures[..1])?, encode(&pictures)?);
+    let first = encode(&pictures[..1])?;
+    let all = encode(&pictures)?;
     let rate = |first: f64, all: f64| first / part_frames.max(1.0) + (all - first).max(0.0) / later;
     Ok(Costs { drawing, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
 }

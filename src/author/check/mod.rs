@@ -88,7 +88,8 @@ impl Report {
 
     /// Also decodes the music, as a render does before its first frame, and follows the look through every frame.
     pub fn with_decoded_music(scene: &Script) -> Self {
-        let (mut report, beats) = (Self::build(scene, warnings::of_decoded_music), scene.song.beats().ok());
+        let mut report = Self::build(scene, warnings::of_decoded_music);
+        let beats = scene.song.beats().ok();
         report.audio = (scene.audio.is_some() || beats.is_some()).then(|| AudioRow {
             bpm: beats.map(Beats::bpm),
             first_beat: beats.map(|beats| beats.time_of(0.0)),
@@ -109,8 +110,11 @@ impl Report {
         let row = |keyframe: &model::Keyframe| {
             let place = &keyframe.place;
             let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
-            let (time, hold, ease) = (keyframe.time, keyframe.hold, keyframe.ease);
-            let (stretch, stretch_angle) = (place.stretch.factor, place.stretch.degrees + 0.0);
+            let time = keyframe.time;
+            let hold = keyframe.hold;
+            let ease = keyframe.ease;
+            let stretch = place.stretch.factor;
+            let stretch_angle = place.stretch.degrees + 0.0;
             let julia = keyframe.formula.julia().map(|parts| parts.each_ref().map(rug::Float::to_f64));
             KeyframeRow {
                 time,
@@ -131,7 +135,8 @@ impl Report {
             changes: changes.clone(),
         };
         let legs = camera.legs().iter().zip(scene.keyframes.windows(2)).map(|(leg, ends)| {
-            let (seconds, length) = (ends[1].time - ends[0].departure(), leg.way().length());
+            let seconds = ends[1].time - ends[0].departure();
+            let length = leg.way().length();
             let turn = ends[1].view.rotation - ends[0].view.rotation;
             let [from, to] = [&ends[0], &ends[1]].map(|end| end.view.zoom.log2());
             let kind = match to - from {
@@ -180,7 +185,8 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { size, quality, frames, .. } = self;
-        let (fps, duration) = ((self.fps * 1000.0).round() / 1000.0, Seconds(self.duration));
+        let fps = (self.fps * 1000.0).round() / 1000.0;
+        let duration = Seconds(self.duration);
         let iterations = self.iterations.to_string().replace('"', "");
         writeln!(
             f,

@@ -14,10 +14,11 @@ const MOST_DEVIATION: f64 = 1.7;
 
 /// Bars count from 1. Landmarks for which the music has no room are left out.
 pub fn on_bars(way: &Way, score: &Score) -> Vec<(Landmark, usize)> {
-    let (end, mut landmarks) = (way.end.zoom.log2(), Vec::<&Landmark>::new());
+    let end = way.end.zoom.log2();
+    let mut landmarks = Vec::<&Landmark>::new();
     for landmark in &way.landmarks {
-        let (before, depth) =
-            (landmarks.last().map_or(0.0, |last| last.view.zoom.log2()), landmark.view.zoom.log2());
+        let before = landmarks.last().map_or(0.0, |last| last.view.zoom.log2());
+        let depth = landmark.view.zoom.log2();
         landmarks.extend((depth - before >= LEAST_GAP && end - depth >= LEAST_GAP).then_some(landmark));
     }
     let bars = loop {

@@ -26,7 +26,8 @@ pub fn write(
 ) -> Result<(String, String)> {
     let mut choices = [QUIET_STYLES.to_vec(), LOUD_STYLES.to_vec()];
     choices.iter_mut().for_each(|styles| random.shuffle(styles));
-    let (mut taken, offset) = ([0; 2], random.f64());
+    let mut taken = [0; 2];
+    let offset = random.f64();
     let beats_a_pulse = 2f64.powf((score.beats.bpm() / FASTEST_PULSE).log2().ceil().max(0.0));
     let pulse = if beats_a_pulse == 1.0 {
         "pulse".into()
@@ -34,7 +35,8 @@ pub fn write(
         format!("exp(-4 * fract(beat / {beats_a_pulse}))")
     };
 
-    let (mut table, mut cues) = (String::from("[look]\n"), String::new());
+    let mut table = String::from("[look]\n");
+    let mut cues = String::new();
     for (index, &Section { bar, energy }) in score.sections.iter().enumerate() {
         let kind = usize::from(energy >= LOUD);
         let name = style.unwrap_or(choices[kind][taken[kind] % STYLES_A_VIDEO[kind]]);

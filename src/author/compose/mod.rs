@@ -1,4 +1,4 @@
-//! From a piece of music to a whole scene. `docs/compose.md` says what that does.
+//! From a piece of music to a whole scene. `docs/music.md` says what that does.
 
 mod arrivals;
 mod looks;
@@ -27,7 +27,8 @@ const ECONOMIES: [(f64, u64); 5] =
 /// The text of a scene that is to be saved in `folder`.
 pub fn compose(brief: &Brief, folder: &Path, options: &frame::Options, report: OnProgress) -> Result<String> {
     let score = Score::of(brief, folder)?;
-    let (whole, mut cheapest) = (score.search(brief)?, f64::MAX);
+    let whole = score.search(brief)?;
+    let mut cheapest = f64::MAX;
     for (share, longest_entered) in ECONOMIES {
         let depth = whole.depth.map(|depth| Zoom::from_log2(DEPTHS[0].max(share * depth.log2())));
         let forms = if share < 1.0 { Vec::new() } else { whole.forms.clone() };
@@ -50,7 +51,9 @@ pub fn arrange(brief: &Brief, score: &Score, dive: &Dive, folder: &Path) -> Resu
     let mut random = fastrand::Rng::with_seed(brief.seed);
     let spin = f64::from(random.u8(2..5)) * if random.bool() { 1.0 } else { -1.0 };
     let (look, look_cues) = looks::write(brief.style, score, &mut random)?;
-    let (keys, paces, seed) = (dive_keys(&brief.formula, true), dive.novelty.paces(1.0), brief.seed);
+    let keys = dive_keys(&brief.formula, true);
+    let paces = dive.novelty.paces(1.0);
+    let seed = brief.seed;
     let fractal = if keys.is_empty() { keys } else { format!("[fractal]\n{keys}\n") };
     let mut text = format!(
         r#"# Composed with seed {seed}. Look at it with `mandelreel storyboard`, and make the video with `render`.
@@ -92,12 +95,13 @@ paces = {paces}
         );
     }
     // The spin runs out as the last minibrot arrives, and its keyframe turns the rest of the way to upright.
-    let (finale, run_out) = (score.finale, score.finale.min(4.0));
+    let finale = score.finale;
+    let run_out = score.finale.min(4.0);
     _ = write!(cues, "\n[[cue]]\ntime = {:.2}\nspin = 0\nfade = {run_out:.2}\n", finale - run_out);
     let end = dive.way.end.framed(WIDE, spin * (finale - run_out / 2.0));
     let rotation = end.rotation - spin * (finale - run_out / 2.0);
-    let (period, place) =
-        (dive.way.end.period, Place { rotation: (rotation * 100.0).round() / 100.0, ..end });
+    let period = dive.way.end.period;
+    let place = Place { rotation: (rotation * 100.0).round() / 100.0, ..end };
     _ = write!(
         text,
         "\n[[keyframe]]           # a minibrot of period {period}, on the last note\n{place}time = {finale:.2}\n"

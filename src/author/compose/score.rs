@@ -69,7 +69,8 @@ impl Score {
             || Error::input(format!("{} has no clear beat; give its tempo with --bpm", brief.music));
         let beats = recording.beats(meter).ok_or_else(unclear)?;
         table += "fit = true             # the video lasts as long as the music\n";
-        let (bpm, first) = (beats.bpm(), beats.time_of(0.0).max(0.0));
+        let bpm = beats.bpm();
+        let first = beats.time_of(0.0).max(0.0);
         _ = match beats.is_steady() {
             true => writeln!(table, "bpm = {}\nfirst_beat = {first:.3}", (bpm * 1e6).round() / 1e6),
             false => {

@@ -27,8 +27,8 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     let mut small = shrunk(scene, THUMBNAIL_PIXELS);
     // Fades would black out the first and the last thumbnail.
     (small.video.fade_in, small.video.fade_out, small.video.shutter, small.readout) = (0.0, 0.0, 0.0, None);
-    let (cell_width, cell_height) =
-        (small.video.size.width.max(150) + GAP, small.video.size.height + LABEL + GAP);
+    let cell_width = small.video.size.width.max(150) + GAP;
+    let cell_height = small.video.size.height + LABEL + GAP;
     let columns = (WIDTH / cell_width).max(1);
     let count = count.unwrap_or((2 * scene.keyframes.len()).clamp(20, 100).next_multiple_of(columns));
     let moments = telling_times(scene, count);
@@ -40,7 +40,8 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     let plot_top = MARGIN + TITLE + moments.len().div_ceil(columns) * cell_height;
     let plot_height = if scene.duration() > 0.0 { plot::HEIGHT } else { 0 };
     let mut canvas = Canvas::new(width + 2 * MARGIN, plot_top + plot_height + MARGIN);
-    let (video, frames) = (&scene.video, scene.frame_count());
+    let video = &scene.video;
+    let frames = scene.frame_count();
     let facts =
         format!("{}  ·  {frames} frames  ·  {}  ·  {} fps", Seconds(scene.duration()), video.size, video.fps);
     canvas.write(scene.name.rsplit(['/', '\\']).next().unwrap_or_default(), 22.0, [MARGIN, MARGIN], 0.0, INK);
@@ -50,7 +51,8 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     for (index, (moment, thumbnail)) in moments.iter().zip(&thumbnails).enumerate() {
         let (x, y) = (MARGIN + index % columns * cell_width, MARGIN + TITLE + index / columns * cell_height);
         canvas.paste(thumbnail, x, y);
-        let (below, time) = (y + thumbnail.height, Seconds(moment.time));
+        let below = y + thumbnail.height;
+        let time = Seconds(moment.time);
         match moment.keyframe {
             Some(keyframe) => {
                 canvas.fill(Area { x, y: below, width: thumbnail.width, height: 2 }, ACCENT, 1.0);

@@ -27,7 +27,8 @@ pub struct Curves {
 impl Curves {
     /// `limit` gives the iteration limit at a time.
     pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
-        let (camera, mut curves) = (Camera::of(scene), Self::default());
+        let camera = Camera::of(scene);
+        let mut curves = Self::default();
         for point in 0..points {
             let time = scene.duration() * point as f64 / (points - 1).max(1) as f64;
             curves.depth.push(camera.view(time).zoom.log2());

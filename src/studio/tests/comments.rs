@@ -111,7 +111,8 @@ fn no_run_of_edits_loses_a_comment_or_an_untouched_key() {
                     "{error}: {change}\n{before}"
                 );
             }
-            let (after, deletes) = (saved(&mut document), change["kind"] == "delete");
+            let after = saved(&mut document);
+            let deletes = change["kind"] == "delete";
             let story = format!("{change} on\n{before}\ngives\n{after}");
 
             let deleted = if deletes { lines_of_keyframe(&before, index) } else { String::new() };

@@ -198,7 +198,8 @@ fn a_scene_that_only_the_page_has_is_rescued() {
 
 #[test]
 fn a_render_that_panics_has_failed_and_another_can_start() {
-    let (job, scene) = (RenderJob::new(Path::new("tour.toml")), scene(TOUR));
+    let job = RenderJob::new(Path::new("tour.toml"));
+    let scene = scene(TOUR);
     let panics = |report: &(dyn Fn(Event) + Sync)| {
         report(Event::Started { frames: 9, reused: 0 });
         panic!("on purpose")
@@ -222,8 +223,8 @@ fn a_location_file_starts_a_new_scene_beside_it() {
 
 #[test]
 fn a_dropped_scene_gives_its_place_and_reads_no_other_file() {
-    let (here, header) =
-        (scene("[[keyframe]]"), UploadHeader { name: "dropped".into(), ..UploadHeader::default() });
+    let here = scene("[[keyframe]]");
+    let header = UploadHeader { name: "dropped".into(), ..UploadHeader::default() };
     for text in
         ["[audio]\nfile = 'gone.mp3'\n[[keyframe]]\nre = 0.25\nlook.palette = 'gone.map'", "re = '0.25'"]
     {
@@ -247,7 +248,8 @@ fn a_gesture_carries_every_point_of_the_picture_along_at_any_depth() {
         let scene = scene(&format!(
             "[camera]\nspin = 20\nkeep_width = 3\n[fractal]\nflip = {flip}\n[[keyframe]]\nzoom = '{zoom}'\nrotation = 25\nstretch = {stretch}"
         ));
-        let (typed, time) = (PlaceText::of(&scene.keyframes[0].place), 2.0);
+        let typed = PlaceText::of(&scene.keyframes[0].place);
+        let time = 2.0;
         let on_screen = |place: &PlaceText| {
             let mut moved = scene.clone();
             moved.keyframes[0].view = place.view().unwrap();

@@ -53,7 +53,8 @@ fn a_keyframe_from_a_scrubbed_view_shows_that_view() {
         let view = motion::Timeline::new(&document.scene()).view(13.0);
         [view.zoom.log2(), view.rotation].map(|value| (value * 1e3).round())
     };
-    let (before, (place, _)) = (shown(&document), reached(&document.scene(), 13.0, None, None).unwrap());
+    let before = shown(&document);
+    let (place, _) = reached(&document.scene(), 13.0, None, None).unwrap();
     let change = json!({ "kind": "add", "after": 2, "place": PlaceText::of(&place), "time": 13 });
     edit(&mut document, change).unwrap();
     assert_eq!((shown(&document), place.rotation), (before, 0.0));

@@ -28,7 +28,8 @@ impl<'a> Data<'a> {
     pub fn at(resources: &'a Resources, timeline: &Timeline, time: f64) -> Option<Self> {
         let video = Some(&timeline.scene.video)
             .filter(|it| resources.options().extras.data && !it.channels.is_empty())?;
-        let (shot, has) = (timeline.at(time), |channel| video.channels.contains(&channel));
+        let shot = timeline.at(time);
+        let has = |channel| video.channels.contains(&channel);
         let sampling = Sampling {
             channels: video.needs_distance().then_some(Channel::Distance).into_iter().collect(),
             ..resources.smooth_sampling(shot.content.flat()?, shot.framing.depth())
@@ -60,8 +61,8 @@ impl<'a> Data<'a> {
     /// Each with its name in an EXR file. Directions are on screen, to the right and up.
     pub fn planes(&self) -> Result<Vec<(&'static str, Vec<f32>)>> {
         let sample = |sampling| direct::at_centres(self.resources, &self.framing, sampling);
-        let (windows, framing) =
-            (self.sampling.as_ref().map(sample).transpose()?.unwrap_or_default(), &self.framing);
+        let windows = self.sampling.as_ref().map(sample).transpose()?.unwrap_or_default();
+        let framing = &self.framing;
         // From a sample's count and its vector away from the set. The interior has one value.
         let plane = |inside: f32, value: &dyn Fn(f64, Complex32) -> f32| {
             let mut plane = vec![0.0; framing.size.width * framing.size.height];
@@ -102,7 +103,8 @@ impl<'a> Data<'a> {
     fn flow(&self) -> [Vec<f32>; 2] {
         /// Of the midpoint method. They follow a doubling of the zoom to a thousandth.
         const STEPS: usize = 8;
-        let (Size { width, height }, motion) = (self.framing.size, self.motion.unwrap_or_default());
+        let Size { width, height } = self.framing.size;
+        let motion = self.motion.unwrap_or_default();
         // The picture moves against the camera.
         let step = |point: Complex64| -motion.at(point) / STEPS as f64;
         let moved = |point: Complex64| (0..STEPS).fold(point, |at, _| at + step(at + step(at) / 2.0)) - point;

@@ -155,7 +155,8 @@ pub fn add_samples(
     per_pixel: usize,
     key: &mut KeyHasher,
 ) {
-    let (sampling, grid) = (resources.sampling(flat, framing.depth()), framing.grid(per_pixel));
+    let sampling = resources.sampling(flat, framing.depth());
+    let grid = framing.grid(per_pixel);
     resources.source.add_samples(
         &sampling,
         &framing.view,
@@ -171,8 +172,9 @@ pub fn picture(
     per_pixel: usize,
     area: Window,
 ) -> Result<Picture> {
-    let (source, paint, lens) =
-        (&resources.source, resources.paint(&flat.styling), Lens::new(framing, per_pixel as f64, 0.0));
+    let source = &resources.source;
+    let paint = resources.paint(&flat.styling);
+    let lens = Lens::new(framing, per_pixel as f64, 0.0);
     let octaves = octaves(per_pixel as f64, per_pixel as f64);
     let finish = |window, moments: &[Planes]| {
         source.timed(Stage::Colour, || {
@@ -183,7 +185,8 @@ pub fn picture(
             paint_window(window, per_pixel, &shades, &paint, lens)
         })
     };
-    let (sampling, grids) = (resources.sampling(flat, framing.depth()), blurred_grids(framing, per_pixel));
+    let sampling = resources.sampling(flat, framing.depth());
+    let grids = blurred_grids(framing, per_pixel);
     let is_whole = area == Window::whole(framing.size);
     let area = if framing.flip { Window { y: framing.size.height - area.rows().end, ..area } } else { area };
     let windows = match is_whole {
@@ -218,12 +221,14 @@ pub fn assemble(framing: &Framing, parts: &[(Window, Picture)]) -> Picture {
 
 /// The frame's grid at each moment of its blur.
 fn blurred_grids(framing: &Framing, per_pixel: usize) -> Vec<Grid> {
-    let (still, blur) = (framing.grid(per_pixel), framing.blur);
+    let still = framing.grid(per_pixel);
+    let blur = framing.blur;
     let first = Complex64::new(1.0 - still.width as f64, still.height as f64 - 1.0) / 2.0;
     let at_moment = |moment: f64| {
         let shift = Motion { shift: blur.shift * per_pixel as f64, ..blur }.at(first) * moment;
         let (re, im) = still.point(shift.re, -shift.im);
-        let (growth, shear) = (1.0 + blur.growth * moment, blur.shear * moment);
+        let growth = 1.0 + blur.growth * moment;
+        let shear = blur.shear * moment;
         if shear == Complex64::ZERO {
             return Grid { re, im, step: still.step * ComplexExp::new(growth, 0), ..still };
         }
@@ -267,8 +272,10 @@ fn average<S: Simd>(
 ) {
     let mut brushes: Vec<_> = moments.iter().map(|shades| Brush::new(paint, shades, lens)).collect();
     let encoding = Effects::encoding(&paint.styling.looks);
-    let (width, share) = (out.width, 1.0 / (per_pixel * per_pixel * moments.len()) as f32);
-    let (mut samples, parts) = (Colours::BLACK, 3 + usize::from(out.alpha.is_some()));
+    let width = out.width;
+    let share = 1.0 / (per_pixel * per_pixel * moments.len()) as f32;
+    let mut samples = Colours::BLACK;
+    let parts = 3 + usize::from(out.alpha.is_some());
     for (y, mut band) in out.bands(1).enumerate() {
         let Colours(mut sums) = Colours::BLACK;
         for brush in &mut brushes {

@@ -25,7 +25,8 @@ const PROBES: u32 = 8;
 
 /// For a run of frames, of which `waiting` are held elsewhere.
 pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
-    let (timeline, window) = (Timeline::new(scene), Window::whole(scene.video.size));
+    let timeline = Timeline::new(scene);
+    let window = Window::whole(scene.video.size);
     let probes =
         (0..=PROBES).map(|probe| timeline.at(scene.duration() * f64::from(probe) / f64::from(PROBES)));
     // Each look counts, and so does each fade, which has the planes of two. Of those with as many, one is enough.
@@ -52,7 +53,8 @@ fn weight(looks: &[(Look, f64)], quality: Quality) -> (usize, bool) {
 
 /// For the picture at a time, and its file.
 pub fn still_bytes(scene: &Scene, options: &Options, time: f64) -> u64 {
-    let (shot, whole) = (Timeline::new(scene).at(time), Window::whole(scene.video.size));
+    let shot = Timeline::new(scene).at(time);
+    let whole = Window::whole(scene.video.size);
     if !Poster::is_wanted(scene) || options.extras.data {
         return working_bytes(&shot, whole, true, options)
             + 3 * (PICTURE + data_bytes(scene, options)) * pixels(whole);

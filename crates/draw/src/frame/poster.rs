@@ -52,10 +52,8 @@ impl<'a> Poster<'a> {
     pub fn strips(&self) -> Result<impl Iterator<Item = Result<Picture>>> {
         let Framing { size, projection, .. } = self.framing;
         let effects = Effects::of(&self.flat.styling.looks, projection, self.resources.highlights);
-        let (strips, is_whole) = (
-            Vec::from_iter(Window::whole(size).cut(size.width, self.strip_rows)),
-            size.height <= self.strip_rows,
-        );
+        let strips = Vec::from_iter(Window::whole(size).cut(size.width, self.strip_rows));
+        let is_whole = size.height <= self.strip_rows;
         let mut glow = None;
         if let Some((effects, mut bright)) =
             effects.filter(|_| !is_whole).and_then(|it| Some((it, it.bright(size)?)))
@@ -67,7 +65,8 @@ impl<'a> Poster<'a> {
         }
         let foil = (!is_whole && self.overlay != Overlay::NONE).then(|| Foil::new(&self.overlay, size));
         Ok(strips.into_iter().map(move |strip| {
-            let (mut picture, highlights) = (self.draw(strip)?, self.resources.highlights);
+            let mut picture = self.draw(strip)?;
+            let highlights = self.resources.highlights;
             if is_whole {
                 Effects::finish(&self.flat.styling.looks, projection, &mut picture, highlights);
                 overlay::draw(&self.overlay, &mut picture);
@@ -80,10 +79,10 @@ impl<'a> Poster<'a> {
     }
 
     fn draw(&self, strip: Window) -> Result<Picture> {
-        let (Self { resources, framing, flat, .. }, mut picture) =
-            (self, Picture::black(strip.width, strip.height));
-        let (strategy, mut pyramid) =
-            (Strategy::of(resources.options(), framing, flat), Pyramid::new(resources, true));
+        let Self { resources, framing, flat, .. } = self;
+        let mut picture = Picture::black(strip.width, strip.height);
+        let strategy = Strategy::of(resources.options(), framing, flat);
+        let mut pyramid = Pyramid::new(resources, true);
         for row in strip.cut(strip.width, WINDOW.height) {
             let windows = || row.cut(WINDOW.width, WINDOW.height);
             if strategy == Strategy::Pyramid {
@@ -167,10 +166,8 @@ mod tests {
                 format!("[video]\nsize = '1100x150'\n{tables}\n[[keyframe]]\nim = 0.3\nzoom = 3\nhold = 9");
             let renderer =
                 Renderer::new(&read(&text).unwrap(), &Options { direct, ..Options::default() }).unwrap();
-            let (whole, poster) = (
-                renderer.still(1.0).unwrap(),
-                Poster { strip_rows: 64, ..Poster::new(&renderer, 1.0).unwrap() },
-            );
+            let whole = renderer.still(1.0).unwrap();
+            let poster = Poster { strip_rows: 64, ..Poster::new(&renderer, 1.0).unwrap() };
             let strips: Vec<Picture> = poster.strips().unwrap().map(Result::unwrap).collect();
             assert_eq!(strips.iter().map(|strip| strip.height).collect::<Vec<_>>(), [64, 64, 22]);
             for (channel, plane) in whole.planes.iter().enumerate() {

@@ -132,7 +132,8 @@ impl Renderer {
 
     /// Estimated CPU seconds to make a frame amid its neighbours, the same on every machine.
     pub fn cost(&self, frame: u64) -> f64 {
-        let (resources, time) = (&self.resources, self.timeline.scene.time_of(frame as usize));
+        let resources = &self.resources;
+        let time = self.timeline.scene.time_of(frame as usize);
         let Shot { framing, content, .. } = self.timeline.at(time);
         let motion = (!self.timeline.is_morphing(time)).then(|| self.timeline.motion(time, 1.0));
         let as_flat = |flat| flat::cost(resources, &framing, flat, motion);

@@ -60,8 +60,8 @@ impl Resources {
     /// What to sample for a frame, or for a level, whose zoom is `2^depth`.
     pub fn sampling(&self, flat: &Flat, depth: f64) -> Sampling {
         let Options { method, arithmetic, .. } = *self.options();
-        let (limit, bands) =
-            (self.survey.limit(depth), flat.styling.all(Look::is_banded) && method.fills_bands());
+        let limit = self.survey.limit(depth);
+        let bands = flat.styling.all(Look::is_banded) && method.fills_bands();
         Sampling {
             formula: flat.formula.clone(),
             limit,

@@ -74,8 +74,9 @@ fn the_filters_of_straight_frames_agree_with_those_of_turned_ones() {
     let mut random = fastrand::Rng::with_seed(12);
     for look in ["", "[look]\nvignette = 0.2", "[look]\nrelief = 1\nlines = 2", "[look]\nstyle = 'nebula'"] {
         for quality in ["draft", "standard", "best"] {
-            let (flip, zoom, upside) =
-                (random.bool(), 100.0 + 1e4 * random.f64(), 180.0 * f64::from(random.u8(..2)));
+            let flip = random.bool();
+            let zoom = 100.0 + 1e4 * random.f64();
+            let upside = 180.0 * f64::from(random.u8(..2));
             let tables = format!("quality = '{quality}'\n[fractal]\nflip = {flip}\n{look}");
             let [straight, turned] = [upside, upside + 0.001].map(|rotation| {
                 let scene = scene(&tables, &[&format!("{PLACE}\nzoom = {zoom}\nrotation = {rotation}")]);
@@ -95,7 +96,8 @@ fn blur_is_the_mean_over_the_time_that_the_shutter_is_open() {
         "re = -0.7416\nrotation = 100\ntime = 1",
         "stretch = 9\nstretch_angle = 30\ntime = 1",
     ] {
-        let (blurred, sharp) = (scene("shutter = 270", &[&start, end]), scene("", &[&start, end]));
+        let blurred = scene("shutter = 270", &[&start, end]);
+        let sharp = scene("", &[&start, end]);
         let sharp = renderer(&sharp, Some(4));
         let moments: Vec<_> =
             (-7..=7).map(|k| sharp.still(0.5 + f64::from(k) / 15.0 * 0.75 / 20.0).unwrap()).collect();

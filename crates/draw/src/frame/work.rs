@@ -19,9 +19,12 @@ const MIRRORED: Inks = [[0xb9, 0xa8, 0xd0], [0x5a, 0x46, 0x7d]];
 const CELL_EDGE: [u8; 3] = [0xe0, 0x4a, 0x2f];
 
 pub fn picture(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<Picture> {
-    let (size, frame) = (framing.size, framing.grid(1));
-    let (source, sampling) = (&resources.source, resources.sampling(flat, framing.depth()));
-    let (job, windows) = (source.job(&sampling), Windows::new(framing, 1, sampling.may_mirror()));
+    let size = framing.size;
+    let frame = framing.grid(1);
+    let source = &resources.source;
+    let sampling = resources.sampling(flat, framing.depth());
+    let job = source.job(&sampling);
+    let windows = Windows::new(framing, 1, sampling.may_mirror());
     let drawn = |window: Window| {
         let log = Mutex::new(Log::default());
         let planes = source.fill(Stage::Samples, &Job { log: Some(&log), ..job }, &window.grid(&frame, 1))?;

@@ -104,7 +104,8 @@ impl Cache {
     }
 
     fn read(&self, key: &Key, planes: &mut Planes, channel: Option<Channel>) -> Option<()> {
-        let (file, mut bytes) = (File::open(self.path(key)).ok()?, Vec::new());
+        let file = File::open(self.path(key)).ok()?;
+        let mut bytes = Vec::new();
         (&file).take(LARGEST_FILE).read_to_end(&mut bytes).ok()?;
         let (checksum, packed) = bytes.split_first_chunk()?;
         if key.checksum(packed) != *checksum {
@@ -121,7 +122,8 @@ impl Cache {
     }
 
     fn write(&self, key: &Key, packed: Vec<u8>) -> Option<String> {
-        let (bytes, draft) = ([key.checksum(&packed).as_bytes(), &packed[..]].concat(), self.draft());
+        let bytes = [key.checksum(&packed).as_bytes(), &packed[..]].concat();
+        let draft = self.draft();
         // No need to wait for the disk: what a power cut tears fails its checksum.
         let write = || fs::write(&draft, &bytes).and_then(|()| fs::rename(&draft, self.path(key)));
         let outcome = self.reserve(bytes.len() as u64).and_then(|fits| if fits { write() } else { Ok(()) });
@@ -191,8 +193,8 @@ mod tests {
     use crate::tiles::{Lattice, References};
 
     fn tile(seed: u64) -> (Key, Planes) {
-        let (mut random, mut field) =
-            (fastrand::Rng::with_seed(seed), Planes::new(128, 4, &Default::default()));
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut field = Planes::new(128, 4, &Default::default());
         field.counts.fill_with(|| random.f64());
         (Key(blake3::hash(&seed.to_le_bytes())), field)
     }
@@ -224,10 +226,11 @@ mod tests {
         }
         let place = "re = -0.743643887037158704752191506114774\nim = 0.131825904205311970493132056385139";
         let scene = script::read(&format!("[[keyframe]]\n{place}\nzoom = 1e14")).unwrap();
-        let (view, cancel) = (&scene.keyframes[0].view, AtomicBool::new(false));
+        let view = &scene.keyframes[0].view;
+        let cancel = AtomicBool::new(false);
         let channels = [Channel::Distance, Channel::FinalZ].into();
-        let (sampling, mut key) =
-            (Sampling { channels, ..Sampling::new(Default::default(), 9000) }, KeyHasher::new("test", 1));
+        let sampling = Sampling { channels, ..Sampling::new(Default::default(), 9000) };
+        let mut key = KeyHasher::new("test", 1);
         let orbit = References::at(&sampling.formula, view).orbit(sampling.limit, &cancel).unwrap();
         for grid in [8, 25, 50].map(|level| Lattice::around(view, view.stretch, level).key((0, 0)).grid()) {
             let planes = Job::new(&sampling, &cancel)
@@ -247,7 +250,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let cache = filled(&folder, 1 << 20, 2);
         let path = cache.path(&tile(0).0);
-        let (whole, other) = (fs::read(&path).unwrap(), fs::read(cache.path(&tile(1).0)).unwrap());
+        let whole = fs::read(&path).unwrap();
+        let other = fs::read(cache.path(&tile(1).0)).unwrap();
         let mut flipped = whole.clone();
         flipped[2000] ^= 1;
         for damaged in [&whole[..0], &whole[..20], &whole[..whole.len() - 1], &flipped, &other] {

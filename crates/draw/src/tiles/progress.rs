@@ -62,7 +62,8 @@ impl Progress {
         }
         let own = (limit, Instant::now());
         self.state().running = Some(own);
-        let (tile, mut state) = (tile(), self.state());
+        let tile = tile();
+        let mut state = self.state();
         state.running.take_if(|running| *running == own);
         if own.1.elapsed() > SLOW_TILE {
             state.slow_limit = Some(limit);

@@ -83,8 +83,9 @@ impl References {
         if let Some(index) = self.first_serving(formula, grid) {
             return Some(self.keyframes[index].clone());
         }
-        let (unit, stretch, bits) =
-            (grid.step.exponent + FARTHEST - 2, grid.stretch, bits_at(-grid.step.exponent));
+        let unit = grid.step.exponent + FARTHEST - 2;
+        let stretch = grid.stretch;
+        let bits = bits_at(-grid.step.exponent);
         let first = stretch.undo_exactly([grid.re.clone(), grid.im.clone()], bits);
         let square = first.map(|part| (part >> unit).to_integer().unwrap_or_default());
         let middle = square.each_ref().map(|part| Float::with_val(grid.re.prec(), part) << unit);

@@ -130,7 +130,8 @@ impl Station {
         );
         let grid = Grid::stretched(&view.re, &view.im, step, stretch, COLUMNS, ROWS);
         let most = if let Iterations::Fixed(limit) = iterations { limit } else { *limits::ITERATIONS.end() };
-        let (mut limit, mut effort) = (FIRST_LIMIT.min(most), 0);
+        let mut limit = FIRST_LIMIT.min(most);
+        let mut effort = 0;
         loop {
             let sampling = Sampling { method: Method::Soi, ..Sampling::new(formula.clone(), limit) };
             let field = source.fill(Stage::Survey, &source.job(&sampling), &grid)?;

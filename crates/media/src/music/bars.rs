@@ -14,7 +14,8 @@ pub fn first_downbeat(features: &Features, beats: &Beats, beats_per_bar: u32) ->
     let totals = || features.powers.iter().map(|powers| f64::from(powers.iter().sum::<f32>()));
     let usual = quantile(totals(), 0.75);
     let opening = totals().position(|power| power > AUDIBLE * usual).unwrap_or(0) as f64 / FRAME_RATE;
-    let (first, bar) = ((beats.at(opening) - 0.15).ceil() as i64, f64::from(beats_per_bar));
+    let first = (beats.at(opening) - 0.15).ceil() as i64;
+    let bar = f64::from(beats_per_bar);
     let span = |from: f64, to: f64| beats.time_of(from)..beats.time_of(to);
     let numbers: Vec<f64> = (first..beats.at(features.seconds) as i64).map(|beat| beat as f64).collect();
 

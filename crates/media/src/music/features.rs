@@ -40,10 +40,14 @@ impl Features {
         let rate = f64::from(rate);
         let (mut short, mut long) =
             (Spectrum::new(rate, WINDOW_SECONDS), Spectrum::new(rate, CHROMA_WINDOW_SECONDS));
-        let (mut flux, notes) = (Flux::new(&short), long.notes());
-        let (mut features, reach) = (Self::default(), long.window.len() / 2);
+        let mut flux = Flux::new(&short);
+        let notes = long.notes();
+        let mut features = Self::default();
+        let reach = long.window.len() / 2;
         // Sample `n` is at `n + reach − dropped`, so silence comes before the first.
-        let (mut samples, mut dropped, mut length) = (vec![0.0; reach], 0, None);
+        let mut samples = vec![0.0; reach];
+        let mut dropped = 0;
+        let mut length = None;
         for frame in 0.. {
             let centre = (frame as f64 * rate / FRAME_RATE).round() as usize;
             while samples.len() + dropped < centre + 2 * reach {
@@ -59,7 +63,8 @@ impl Features {
             features.onsets.push(onset);
             features.powers.push(powers);
             if frame % FRAMES_A_CHROMA == 0 {
-                let (bins, mut chroma) = (long.around(&samples, centre + reach - dropped), [0.0; 12]);
+                let bins = long.around(&samples, centre + reach - dropped);
+                let mut chroma = [0.0; 12];
                 notes.iter().for_each(|&(bin, note)| chroma[note] += bins[bin].norm_sqr());
                 features.chroma.push(chroma.map(f32::sqrt));
                 samples.drain(..centre - dropped);
@@ -171,7 +176,8 @@ impl Flux {
 
     /// The onset strength and the bands' powers.
     fn next(&mut self, bins: &[Complex32]) -> (f32, [f32; 3]) {
-        let (mut onset, mut powers) = (0.0, [0.0; 3]);
+        let mut onset = 0.0;
+        let mut powers = [0.0; 3];
         for ((filters, total), weight) in self.filters.iter_mut().zip(&mut powers).zip(ONSET_WEIGHTS) {
             let weight = weight / filters.len().max(1) as f32;
             for (own, before) in filters {

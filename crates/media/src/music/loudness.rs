@@ -13,7 +13,8 @@ const AT_FULL: f64 = 0.02;
 const LEAST_FULL: f64 = 0.002;
 
 pub fn of(features: &Features) -> Loudness {
-    let (decay, mut held) = (libm::exp(-(FRAMES_A_LEVEL as f64) / FRAME_RATE / RELEASE), [0.0; 3]);
+    let decay = libm::exp(-(FRAMES_A_LEVEL as f64) / FRAME_RATE / RELEASE);
+    let mut held = [0.0; 3];
     let follow = |frames: &[[f32; 3]]| {
         let power = |band: usize| frames.iter().map(|frame| f64::from(frame[band])).sum::<f64>();
         held = [0, 1, 2].map(|band| (power(band) / FRAMES_A_LEVEL as f64).sqrt().max(held[band] * decay));

@@ -50,7 +50,8 @@ impl Recording {
     pub fn of(path: &Path) -> Result<Arc<Self>> {
         static LAST: Mutex<Option<(Version, Arc<Recording>)>> = Mutex::new(None);
         let file = path.metadata().map_err(|cause| Error::input(Error::io("read", path)(cause)))?;
-        let (version, mut last) = ((path.into(), file.len(), file.modified().ok()), lock(&LAST));
+        let version = (path.into(), file.len(), file.modified().ok());
+        let mut last = lock(&LAST);
         if let Some((_, known)) = last.as_ref().filter(|(known, _)| *known == version) {
             return Ok(known.clone());
         }

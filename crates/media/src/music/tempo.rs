@@ -78,7 +78,8 @@ fn best_way(scores: &[Vec<f64>], priors: &[f64]) -> Vec<usize> {
     let best = |value: &dyn Fn(usize) -> f64| {
         (0..TEMPOS).map(|tempo| (tempo, value(tempo))).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     };
-    let (mut totals, mut origins) = (vec![0.0; TEMPOS], Vec::new());
+    let mut totals = vec![0.0; TEMPOS];
+    let mut origins = Vec::new();
     for scores in scores {
         let cost = |from: usize, to: usize| (CHANGE_COST.0 * from.abs_diff(to) as f64).min(CHANGE_COST.1);
         let (from, reached): (Vec<usize>, Vec<f64>) =

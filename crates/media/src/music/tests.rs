@@ -16,7 +16,8 @@ fn recording(seconds: f64, mut sound: impl FnMut(f64) -> f64) -> Recording {
 fn band(seconds: f64, beats_per_bar: f64, beat: impl Fn(f64) -> f64, gain: impl Fn(f64) -> f64) -> Recording {
     let mut random = fastrand::Rng::with_seed(1);
     recording(seconds, |time| {
-        let (beat, noise) = (beat(time), random.f64() - 0.5);
+        let beat = beat(time);
+        let noise = random.f64() - 0.5;
         let drum = ((TAU * 70.0 * time).sin() + 0.3 * noise) * (-12.0 * beat.fract()).exp();
         let cymbal = 0.15 * noise * (-40.0 * (beat + 0.5).fract()).exp();
         let root = [220.0, 293.7, 246.9][(beat / beats_per_bar) as usize % 3];
@@ -29,7 +30,8 @@ fn band(seconds: f64, beats_per_bar: f64, beat: impl Fn(f64) -> f64, gain: impl 
 fn a_steady_tempo_and_its_first_downbeat_are_found() {
     let mut random = fastrand::Rng::with_seed(2);
     for beats_per_bar in [4, 4, 3, 4] {
-        let (bpm, first) = (85.0 + 70.0 * random.f64(), 1.2 + random.f64());
+        let bpm = 85.0 + 70.0 * random.f64();
+        let first = 1.2 + random.f64();
         // It starts with an upbeat.
         let beat = |time: f64| (time - first) * bpm / 60.0 + f64::from(beats_per_bar);
         let gain = |beat: f64| f64::from(beat >= f64::from(beats_per_bar) - 1.0);

@@ -51,7 +51,8 @@ impl Clip {
         let blank = || YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr);
         let mut yuv = blank();
         let failure = ffmpeg_failure("encode", path);
-        let (family, mut pictures) = (compression.family, pictures.peekable());
+        let family = compression.family;
+        let mut pictures = pictures.peekable();
         // SVT-AV1 can hang if it is closed without a frame, or without an end.
         if let Some(Err(error)) = pictures.peek() {
             return Err(error.clone());

@@ -333,7 +333,8 @@ impl Compression {
     /// As `key=value` between spaces.
     fn settings(&self, video: &Video, threads: usize) -> String {
         let Self { crf, preset, .. } = *self;
-        let (whole_crf, is_hdr10) = (crf.round(), video.hdr == Some(Hdr::Pq));
+        let whole_crf = crf.round();
+        let is_hdr10 = video.hdr == Some(Hdr::Pq);
         let only_if =
             |holds: bool, parameters: String| if holds { format!(":{parameters}") } else { String::new() };
         let display = hdr::mastering_display(50_000.0, 10_000.0);

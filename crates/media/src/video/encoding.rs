@@ -60,8 +60,8 @@ impl Encoding {
         }
         let rate = Rational::new(video.fps.numerator as i32, video.fps.denominator as i32);
         let with = |compression: Option<Compression>| {
-            let (size, is_svt) =
-                (video.size, compression.as_ref().is_some_and(|it| it.family == Family::Svt));
+            let size = video.size;
+            let is_svt = compression.as_ref().is_some_and(|it| it.family == Family::Svt);
             if is_svt && size.width * size.height < LEAST_SVT_PIXELS {
                 return Err(Error::input(format!(
                     "size {size}: libsvtav1 needs at least {LEAST_SVT_PIXELS} pixels"

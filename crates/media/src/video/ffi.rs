@@ -41,7 +41,8 @@ pub fn hear_ffmpeg() {
         let mut names_source = 0;
         // SAFETY: FFmpeg gets back just what it has passed, and writes no more than the length of `line`.
         unsafe {
-            let (start, length) = (line.as_mut_ptr().cast(), line.len() as c_int);
+            let start = line.as_mut_ptr().cast();
+            let length = line.len() as c_int;
             ffi::av_log_format_line2(source, level, format, arguments, start, length, &mut names_source);
         }
         let text = CStr::from_bytes_until_nul(&line).unwrap_or_default().to_string_lossy();
@@ -131,7 +132,8 @@ impl Card {
     /// Gives `encoder` a pool of frames on the card, of its size and pixel format. Without a `device`, FFmpeg picks one.
     pub fn attach(self, encoder: &mut encoder::video::Video, device: Option<&str>) -> Result<(), Error> {
         let name = device.map(CString::new).transpose().map_err(|_| Error::InvalidData)?;
-        let (name, mut device) = (name.as_ref().map_or(null(), |name| name.as_ptr()), null_mut());
+        let name = name.as_ref().map_or(null(), |name| name.as_ptr());
+        let mut device = null_mut();
         // SAFETY: the name outlives its use. The pool takes its own reference to the device, and belongs to `encoder`,
         // which frees it. Its `data` is an `AVHWFramesContext` that no one else has yet.
         unsafe {

@@ -52,7 +52,8 @@ fn weighed(weights: [f32; 3], parts: [f32; 3]) -> f32 {
 
 /// Each pixel in the primaries of BT.2020, and in units of the peak.
 pub fn wide_light(picture: &Picture) -> impl Iterator<Item = [f32; 3]> {
-    let (light, to_half) = (&*LIGHT, 0.5 / picture.white());
+    let light = &*LIGHT;
+    let to_half = 0.5 / picture.white();
     (0..picture.width * picture.height).map(move |at| {
         let own = picture.planes.each_ref().map(|plane| light.at(f32::from(plane[at]) * to_half));
         WIDENING.map(|weights| weighed(weights, own))

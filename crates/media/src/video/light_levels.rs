@@ -36,7 +36,8 @@ impl LightLevels {
     pub const LEAST: Self = Self { peak: 4, mean: 4 };
 
     pub fn of(picture: &Picture) -> Self {
-        let (mut peak, mut sum) = (0.0_f32, 0.0);
+        let mut peak = 0.0_f32;
+        let mut sum = 0.0;
         for [red, green, blue] in hdr::wide_light(picture) {
             let brightest = red.max(green).max(blue);
             (peak, sum) = (peak.max(brightest), sum + f64::from(brightest));
@@ -60,7 +61,8 @@ impl LightLevels {
 
     /// `None` for a part of an earlier release.
     pub fn noted_in(part: &Path) -> Option<Self> {
-        let (mut file, mut note) = (File::open(part).ok()?, [0; MARK.len() + 4]);
+        let mut file = File::open(part).ok()?;
+        let mut note = [0; MARK.len() + 4];
         file.seek(SeekFrom::End(-(note.len() as i64))).and_then(|_| file.read_exact(&mut note)).ok()?;
         let levels = u32::from_be_bytes(note.strip_prefix(MARK)?.try_into().ok()?);
         Some(Self { peak: (levels >> 16) as u16, mean: levels as u16 })

@@ -56,10 +56,13 @@ fn stated_seconds_of_link(link: &Link) -> Option<f64> {
 
 /// Decodes all that a video of `duration` seconds plays, and tells where that will be silent or distorted.
 pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<()>) -> Result<Vec<String>> {
-    let (file, mut music) = (audio.file.display(), Decoder::at_rate(&audio.file, RATE as u32)?);
+    let file = audio.file.display();
+    let mut music = Decoder::at_rate(&audio.file, RATE as u32)?;
     let (start, end) = (samples_in(audio.start), samples_in(audio.start + duration));
     let time = |sample: i64| Seconds(sample as f64 / f64::from(RATE));
-    let (mut length, mut first_invalid, mut peak) = (0, None, 0.0_f32);
+    let mut length = 0;
+    let mut first_invalid = None;
+    let mut peak = 0.0_f32;
     while length < end {
         if length % i64::from(RATE) == 0 {
             go_on()?;
@@ -82,12 +85,14 @@ pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<(
         warnings
             .push(format!("`start` is {start}, but {file} ends at {length}, so the whole video is silent"));
     } else if end - length > samples_in(LENGTH_TOLERANCE) {
-        let (music, video) = (time(length - start), Seconds(duration));
+        let music = time(length - start);
+        let video = Seconds(duration);
         warnings.push(format!("the music lasts {music} and the video {video}, so the rest is silent"));
     }
     let stated = if length < end { stated_seconds(&audio.file) } else { None };
     if let Some(stated) = stated.filter(|&stated| stated > time(length).0 + LENGTH_TOLERANCE) {
-        let (stated, length) = (Seconds(stated), time(length));
+        let stated = Seconds(stated);
+        let length = time(length);
         warnings
             .push(format!("{file} should last {stated}, but its sound ends at {length}; is it cut short?"));
     }

@@ -70,10 +70,12 @@ impl<'a> Soundtrack<'a> {
     /// The seconds and the bytes that it adds to a video of `duration` seconds, from a trial in the middle of that.
     pub fn cost(audio: &'a Audio, encoding: &Encoding, duration: f64) -> Result<(f64, f64)> {
         const TRIAL_SECONDS: f64 = 4.0;
-        let (start, seconds) =
-            ((duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0, duration.min(TRIAL_SECONDS));
+        let start = (duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0;
+        let seconds = duration.min(TRIAL_SECONDS);
         let mut trial = Self::open(audio, encoding, start..start + seconds, duration)?;
-        let (mut bytes, mut started, mut packet) = (0, None, Packet::empty());
+        let mut bytes = 0;
+        let mut started = None;
+        let mut packet = Packet::empty();
         while trial.sent < samples_in(seconds) {
             trial.send(trial.packet_samples() as usize).map_err(ffmpeg_failure("convert", &audio.file))?;
             // The first frame has skipped to the middle.

@@ -81,9 +81,11 @@ impl StillFormat {
 
     /// More than 8 `bits` give a PNG or PPM of 16. All but a PPM carry `scene_text`, if there is one.
     pub fn encode(self, picture: &Picture, bits: Bits, scene_text: Option<&str>) -> Result<Vec<u8>> {
-        let (deep, size) = (self.is_deep(bits), Size { width: picture.width, height: picture.height });
-        let (pixels, width, height) =
-            (|| interleaved(picture, 0, deep), size.width as u32, size.height as u32);
+        let deep = self.is_deep(bits);
+        let size = Size { width: picture.width, height: picture.height };
+        let pixels = || interleaved(picture, 0, deep);
+        let width = size.width as u32;
+        let height = size.height as u32;
         match self {
             Self::Png => png(&pixels(), size, deep, scene_text).map_err(Error::failed),
             Self::Ppm => Ok([ppm_header(size, deep).as_bytes(), &pixels()].concat()),

@@ -28,9 +28,11 @@ impl StillFormat {
         scene_text: Option<&str>,
         strips: impl Iterator<Item = Result<Picture>>,
     ) -> Result<()> {
-        let (deep, mut top) = (self.is_deep(bits), 0);
+        let deep = self.is_deep(bits);
+        let mut top = 0;
         let mut strips = strips.map(|strip| {
-            let (strip, first) = (strip?, top);
+            let strip = strip?;
+            let first = top;
             top += strip.height;
             Ok(interleaved(&strip, first, deep))
         });
@@ -77,8 +79,8 @@ impl<I: Iterator<Item = Result<Vec<u8>>>> GenericImageView for View<I> {
     }
 
     fn get_pixel(&self, x: u32, y: u32) -> Rgb<u8> {
-        let ((strips, before, strip), at) =
-            (&mut *self.state.borrow_mut(), y as usize * self.size.width + x as usize);
+        let (strips, before, strip) = &mut *self.state.borrow_mut();
+        let at = y as usize * self.size.width + x as usize;
         while let Ok(bytes) = strip {
             if let Some(&pixel) = bytes.as_chunks().0.get(at.wrapping_sub(*before)) {
                 return Rgb(pixel);
@@ -109,7 +111,8 @@ mod tests {
 
     #[test]
     fn strips_give_the_pixels_of_the_whole_picture_and_a_failure_ends_them() {
-        let (size, mut random) = (Size { width: 21, height: 39 }, fastrand::Rng::with_seed(8));
+        let size = Size { width: 21, height: 39 };
+        let mut random = fastrand::Rng::with_seed(8);
         let whole = Picture::new(21, 39, [0; 3].map(|_| (0..21 * 39).map(|_| random.u16(..)).collect()));
         let strip = |top: usize, rows: usize| {
             Ok(Picture::new(
@@ -121,7 +124,8 @@ mod tests {
         for format in [StillFormat::Png, StillFormat::Ppm, StillFormat::Jpeg] {
             for bits in [Bits::Eight, Bits::Sixteen] {
                 let write = |last| {
-                    let (mut file, strips) = (Vec::new(), [strip(0, 16), strip(16, 16), last].into_iter());
+                    let mut file = Vec::new();
+                    let strips = [strip(0, 16), strip(16, 16), last].into_iter();
                     format.write_strips((&mut file, Error::failed), (size, bits), None, strips).map(|()| file)
                 };
                 let files = [write(strip(32, 7)), format.encode(&whole, bits, None)];

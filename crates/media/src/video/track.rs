@@ -61,7 +61,8 @@ fn syntax_of(container: Container) -> Syntax {
 /// By Google's Spherical Video V2, SMPTE ST 2086 and CTA-861.3.
 fn additions(Encoding { container, video, .. }: &Encoding, levels: Option<LightLevels>) -> Additions {
     const SAMPLE_ENTRY: &[&[u8]] = &[b"mdia", b"minf", b"stbl", b"stsd", LAST];
-    let (syntax, mut additions) = (syntax_of(*container), Additions::new());
+    let syntax = syntax_of(*container);
+    let mut additions = Additions::new();
     let of = |id: &[u8], parts: &[Vec<u8>]| syntax.element(id, &parts.concat());
     if video.projection == Projection::Equirectangular {
         let whole_sphere = of(b"proj", &[of(b"prhd", &[vec![0; 16]]), of(b"equi", &[vec![0; 20]])]);
@@ -73,7 +74,8 @@ fn additions(Encoding { container, video, .. }: &Encoding, levels: Option<LightL
         });
     }
     if let Some(levels) = levels {
-        let ([red, green, blue, white], nits) = (CHROMATICITIES, [PEAK_NITS.into(), BLACK_NITS]);
+        let [red, green, blue, white] = CHROMATICITIES;
+        let nits = [PEAK_NITS.into(), BLACK_NITS];
         let levels = [levels.peak, levels.mean].map(|level| level.to_be_bytes().to_vec());
         if syntax == Syntax::Boxes {
             let corners = [green, blue, red, white]
@@ -103,14 +105,15 @@ fn additions(Encoding { container, video, .. }: &Encoding, levels: Option<LightL
 
 /// For a finished file whose first track has the [`placeholder`] as its title. `levels` are those of HDR10.
 pub fn describe(path: &Path, encoding: &Encoding, levels: Option<LightLevels>) -> io::Result<()> {
-    let (syntax, mut file) =
-        (syntax_of(encoding.container), File::options().read(true).write(true).open(path)?);
+    let syntax = syntax_of(encoding.container);
+    let mut file = File::options().read(true).write(true).open(path)?;
     let (to_track, title): (&[&[u8]], &[u8]) = match syntax {
         Syntax::Boxes => (&[b"moov", b"trak"], b"udta"),
         Syntax::Ebml => (&SEGMENT_TRACKS_ENTRY, NAME),
     };
     let unexpected = || io::Error::other("FFmpeg has laid the file out in a way that we do not know");
-    let (mut start, mut len) = (0, 0);
+    let mut start = 0;
+    let mut len = 0;
     for &wanted in to_track {
         loop {
             let mut bytes = [0; 16];

@@ -14,7 +14,8 @@ use picture::Picture;
 use super::{encoding::Encoding, layout::tags, yuv::YuvFrame};
 
 fn header(encoding: &Encoding) -> String {
-    let (Size { width, height }, rate) = (encoding.video.size, encoding.rate);
+    let Size { width, height } = encoding.video.size;
+    let rate = encoding.rate;
     let layout = if encoding.layout.is_deep { "420p10" } else { "420jpeg" };
     let (frames, seconds) = (rate.numerator(), rate.denominator());
     format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{layout} XCOLORRANGE=LIMITED\n")
@@ -44,7 +45,8 @@ pub fn write(
     pictures: impl Iterator<Item = Result<Picture>>,
     failure: impl Fn(io::Error) -> Error,
 ) -> Result<u64> {
-    let (mut yuv, mut frames) = (YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr), 0);
+    let mut yuv = YuvFrame::new(encoding.layout, encoding.video.size, encoding.video.hdr);
+    let mut frames = 0;
     file.write_all(header(encoding).as_bytes()).map_err(&failure)?;
     for picture in pictures {
         let picture = picture?;

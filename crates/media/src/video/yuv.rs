@@ -91,7 +91,8 @@ impl YuvFrame {
     #[inline(always)]
     fn convert<S: Sample, M: Matrix>(&mut self, planes: &[Vec<u16>; 3]) {
         let (width, height) = (self.frame.width() as usize, self.frame.height() as usize);
-        let (Layout { chroma: [across, down], is_interleaved, .. }, mut narrow) = (self.layout, Vec::new());
+        let Layout { chroma: [across, down], is_interleaved, .. } = self.layout;
+        let mut narrow = Vec::new();
         let row = |y: usize| planes.each_ref().map(|plane| &plane[y * width..][..width]);
         for (chroma_y, top) in (0..height).step_by(down).enumerate() {
             // Chroma first: the time goes to waiting for memory, and it asks for six rows at once.

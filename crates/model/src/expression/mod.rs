@@ -118,7 +118,8 @@ mod tests {
 
     #[test]
     fn it_follows_the_rules_of_arithmetic() {
-        let (time, depth) = (2.5_f64, 40.0_f64);
+        let time = 2.5_f64;
+        let depth = 40.0_f64;
         for (text, value) in [
             ("1 + 2 * 3 - 4 / 8", 6.5),
             ("-2^2 + 2^-1 + 2^3^2", 508.5),
@@ -163,7 +164,8 @@ mod tests {
             "time", "1", "0.3", "(", ")", "+", "-", "*", "/", "^", ",", "sin(", "mix(", "max(", "e", ".",
             "é", " ",
         ];
-        let (mut random, mut accepted) = (fastrand::Rng::with_seed(1), 0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut accepted = 0;
         for _ in 0..30_000 {
             let text: String = (0..random.usize(..9)).map(|_| words[random.usize(..words.len())]).collect();
             let Ok(expression) = parse(&text) else { continue };

@@ -91,7 +91,8 @@ impl Operation {
 pub fn sine_of_turns(turns: f64) -> f64 {
     let within = turns - (turns + 0.5).floor();
     let angle = (0.25 - (within.abs() - 0.25).abs()).copysign(within) * TAU;
-    let (square, mut sum) = (angle * angle, 1.0 / 6_227_020_800.0);
+    let square = angle * angle;
+    let mut sum = 1.0 / 6_227_020_800.0;
     for factorial in [39_916_800.0, 362_880.0, 5040.0, 120.0, 6.0, 1.0] {
         sum = 1.0 / factorial - square * sum;
     }

@@ -89,7 +89,8 @@ impl<V: Copy> Parser<'_, V> {
     }
 
     fn value(&mut self) -> Result<(), Mistake> {
-        let (first, start) = (self.peek(), self.at);
+        let first = self.peek();
+        let start = self.at;
         let step = match first {
             Some('(') if self.accept('(') => return self.sum(0).and_then(|()| self.expect(')')),
             Some('+') if self.accept('+') => return self.sum(SIGN_PRECEDENCE),
@@ -114,7 +115,8 @@ impl<V: Copy> Parser<'_, V> {
     }
 
     fn name(&mut self) -> Result<Instruction<V>, Mistake> {
-        let (start, name) = (self.at, self.take_while(|c| c.is_alphanumeric() || c == '_'));
+        let start = self.at;
+        let name = self.take_while(|c| c.is_alphanumeric() || c == '_');
         if let Some(&(_, variable)) = self.variables.iter().find(|known| known.0 == name) {
             return Ok(Instruction::Variable(variable));
         }

@@ -54,7 +54,8 @@ impl Music {
         let beat = self.beats.as_ref().map(|beats| (beats.at(time + self.start) * 1e9).round() / 1e9);
         let floor = libm::exp(-PULSE_DECAY);
         let fall = |beat: f64| (libm::exp(-PULSE_DECAY * beat.fract()) - floor) / (1.0 - floor);
-        let (pulse, beat) = (beat.filter(|&beat| beat >= 0.0).map_or(0.0, fall), beat.unwrap_or(0.0));
+        let pulse = beat.filter(|&beat| beat >= 0.0).map_or(0.0, fall);
+        let beat = beat.unwrap_or(0.0);
         let [bass, middle, treble] = self.loudness.as_ref().map_or([0.0; 3], |it| it.at(time + self.start));
         Now([time, depth, beat, beat / f64::from(self.meter.beats_per_bar), pulse, bass, middle, treble])
     }

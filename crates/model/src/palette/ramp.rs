@@ -66,8 +66,8 @@ choice!(Interpolation, "interpolation", {
 impl Space {
     /// Where a space has a hue, that is the last of the three, in turns.
     fn coordinates(self, stop: &Stop) -> [f64; 3] {
-        let (Oklab([lightness, a, b]), encoded) =
-            (Oklab::from_linear(stop.colour.linear()), stop.colour.0.map(|it| f64::from(it) / 255.0));
+        let Oklab([lightness, a, b]) = Oklab::from_linear(stop.colour.linear());
+        let encoded = stop.colour.0.map(|it| f64::from(it) / 255.0);
         match self {
             Self::Oklab => [lightness, a, b],
             Self::Oklch => [lightness, a.hypot(b), b.atan2(a) / TAU],

@@ -84,13 +84,15 @@ pub struct Leg {
 
 impl Leg {
     pub(super) fn new(keyframes: [&Keyframe; 2], course: Course, velocities: [Velocity; 2]) -> Self {
-        let ([start, stop], way) = (keyframes, course.way);
+        let [start, stop] = keyframes;
+        let way = course.way;
         let seconds = stop.time - start.departure();
         let ends = |rate: fn(Velocity) -> f64| {
             [0, 1].map(|end| End { rate: rate(velocities[end]), ease: keyframes[end].ease })
         };
         let bend = |end: usize| {
-            let (own, wanted) = (way.heading(end), velocities[end].heading);
+            let own = way.heading(end);
+            let wanted = velocities[end].heading;
             if velocities[end].speed == 0.0 {
                 return Heading::default();
             }
@@ -131,7 +133,8 @@ impl Leg {
 
     /// The doublings covered while the pace changes at the start (0) or at the end (1).
     fn reach(&self, end: usize) -> f64 {
-        let (Course { way, length, .. }, warped) = (&self.course, self.travel.reach(end));
+        let Course { way, length, .. } = &self.course;
+        let warped = self.travel.reach(end);
         if end == 0 || length.is_even() {
             length.undo(warped)
         } else {
@@ -180,7 +183,8 @@ impl Leg {
         let point = self.way().point(travelled);
 
         // Corners are rounded in units of the frame, which stay meaningful however fast the scale changes.
-        let (mut offset, mut depth) = (point.offset, point.zoom.log2());
+        let mut offset = point.offset;
+        let mut depth = point.zoom.log2();
         for (end, past) in [(0, travelled), (1, travelled - length)] {
             let reach = self.reach(end);
             offset += self.bends[end].pan * swerve(past, reach.min(PAN_REACH));
@@ -191,7 +195,8 @@ impl Leg {
 
     /// The view `time` seconds after leaving the first of `keyframes`.
     pub fn view(&self, keyframes: [&Keyframe; 2], time: f64) -> View {
-        let (views, stretch) = (keyframes.map(|it| &it.view), self.transition(keyframes[1], time).stretch());
+        let views = keyframes.map(|it| &it.view);
+        let stretch = self.transition(keyframes[1], time).stretch();
         let Rounded { point, offset, zoom } = self.rounded(time);
         let anchor = views[point.anchor];
         let (re, im) = if self.way().is_straight() {

@@ -85,7 +85,8 @@ impl Camera {
     pub fn time_at(&self, distance: f64) -> f64 {
         let next = self.route.ways.partition_point(|&(start, _)| start < distance);
         let Some(index) = next.checked_sub(1) else { return 0.0 };
-        let (start, along) = (self.keyframes[index].departure(), distance - self.route.ways[index].0);
+        let start = self.keyframes[index].departure();
+        let along = distance - self.route.ways[index].0;
         bisect(start, self.keyframes[index + 1].time, |time| {
             self.legs[index].travelled(time - start) >= along
         })

@@ -67,9 +67,11 @@ impl Warp {
 
     fn of(length: f64, density: f64, rate: impl Fn(f64) -> f64) -> Self {
         let steps = steps(length, density);
-        let (step, mut samples) = (length / steps as f64, vec![[rate(0.0), 0.0]]);
+        let step = length / steps as f64;
+        let mut samples = vec![[rate(0.0), 0.0]];
         for index in 0..steps {
-            let ([before, sum], own) = (samples[index], rate((index + 1) as f64 * step));
+            let [before, sum] = samples[index];
+            let own = rate((index + 1) as f64 * step);
             samples.push([own, sum + (before + own) / 2.0 * step]);
         }
         Self { length, samples }
@@ -107,8 +109,10 @@ impl Warp {
 
     fn piece(&self, index: usize) -> Option<Piece> {
         let steps = self.samples.len().checked_sub(1)?;
-        let (index, step) = (index.min(steps - 1), self.length / steps as f64);
-        let ([rate, sum], [next, _]) = (self.samples[index], self.samples[index + 1]);
+        let index = index.min(steps - 1);
+        let step = self.length / steps as f64;
+        let [rate, sum] = self.samples[index];
+        let [next, _] = self.samples[index + 1];
         Some(Piece { start: index as f64 * step, sum, rate, slope: (next - rate) / step })
     }
 }

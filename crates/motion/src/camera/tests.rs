@@ -40,7 +40,9 @@ fn random_keyframes(random: &mut fastrand::Rng) -> Vec<String> {
         view.zoom = Zoom::from_log2(depth.abs());
         view.rotation += f64::from(random.i8(-1..=1)) * 100.0;
         let mut table = format!("[[keyframe]]\n{}", Place::of(&view));
-        let (speed, ease, hold) = (random.u8(1..6), random.u8(1..4), random.u8(..4) / 3);
+        let speed = random.u8(1..6);
+        let ease = random.u8(1..4);
+        let hold = random.u8(..4) / 3;
         writeln!(table, "speed = {speed}\nease = {ease}\nhold = {hold}").unwrap();
         tables.push(table);
     }
@@ -144,7 +146,8 @@ fn changes_of_pace_keep_every_arrival_and_make_no_jolt() {
         let plain = read(&text);
         for _ in 0..3 {
             let time = random.f64() * plain.duration();
-            let (pace, zoom) = (0.2 + 3.0 * random.f64(), Camera::of(&plain).view(time).zoom);
+            let pace = 0.2 + 3.0 * random.f64();
+            let zoom = Camera::of(&plain).view(time).zoom;
             writeln!(
                 text,
                 "[[cue]]\ntime = {time}\npace = {pace}\n[[cue]]\nzoom = '{zoom}'\npace = {}",
@@ -155,7 +158,8 @@ fn changes_of_pace_keep_every_arrival_and_make_no_jolt() {
         let scene = read(&text);
         let camera = Camera::of(&scene);
         for keyframe in &scene.keyframes[1..] {
-            let (time, arriving) = (keyframe.time, camera.view(keyframe.time - 1e-9));
+            let time = keyframe.time;
+            let arriving = camera.view(keyframe.time - 1e-9);
             assert!(
                 offset(&keyframe.view, &arriving).norm()
                     + (arriving.zoom.log2() - keyframe.view.zoom.log2()).abs()

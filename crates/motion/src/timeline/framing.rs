@@ -26,7 +26,8 @@ keyed!(Motion { shift, growth, shear });
 impl Motion {
     /// From `before` to `after`, in the pixels of `view`.
     pub fn between(before: &View, after: &View, view: &View, size: Size) -> Self {
-        let (depth, (sin, cos)) = (view.zoom.log2(), libm::sincos((view.rotation % 360.0).to_radians()));
+        let depth = view.zoom.log2();
+        let (sin, cos) = libm::sincos((view.rotation % 360.0).to_radians());
         let pixel = Complex64::new(cos, sin) * (4.0 * libm::exp2(depth.floor() - depth) / size.height as f64);
         let moved = ComplexExp::between(&after.re, &after.im, &before.re, &before.im);
         let shift = ComplexExp::new(view.stretch.inverse().apply(moved.mantissa), moved.exponent)
@@ -98,7 +99,8 @@ impl Framing {
 
     /// The samples of the frame before any flip, `per_pixel` along a pixel's side.
     pub fn grid(&self, per_pixel: usize) -> Grid {
-        let (View { re, im, stretch, .. }, Size { width, height }) = (&self.view, self.size);
+        let View { re, im, stretch, .. } = &self.view;
+        let Size { width, height } = self.size;
         Grid::stretched(
             re,
             im,

@@ -30,7 +30,8 @@ pub fn formula_at(keyframes: &[Keyframe], time: f64, depth: f64) -> Formula {
     let [re, im] = [0, 1].map(|part| {
         let value =
             |index: usize| keyframes[index].formula.julia().map_or(Float::new(53), |c| c[part].clone());
-        let (anchor, length) = (value(deep), Float::with_val(53, value(shallow) - value(deep)));
+        let anchor = value(deep);
+        let length = Float::with_val(53, value(shallow) - value(deep));
         if length.is_zero() {
             return anchor;
         }

@@ -73,14 +73,15 @@ impl Timeline {
 
     /// The camera's view, zoomed out as far as the frame's shape needs.
     pub fn view(&self, time: f64) -> View {
-        let (view, widening) =
-            (self.camera.view(time), self.scene.camera_settings.widening(self.scene.video.size));
+        let view = self.camera.view(time);
+        let widening = self.scene.camera_settings.widening(self.scene.video.size);
         View { zoom: Zoom::from_log2(view.zoom.log2() - widening), ..view }
     }
 
     pub fn styling(&self, time: f64) -> Styling {
         let now = |time: f64| self.scene.music.now(time, self.camera.zoom(time).log10());
-        let (looks, size) = (self.looks.at(&self.scene.looks, &now, time), self.scene.video.size);
+        let looks = self.looks.at(&self.scene.looks, &now, time);
+        let size = self.scene.video.size;
         let frame = || (now(time), size.width as f64 / size.height as f64);
         let reads_frame = looks
             .iter()
@@ -97,8 +98,8 @@ impl Timeline {
 
     /// Whether the Julia constant is moving, so that no two frames share samples.
     pub fn is_morphing(&self, time: f64) -> bool {
-        let (keyframes, (index, share)) =
-            (&self.scene.keyframes, track::progress(&self.scene.keyframes, time));
+        let keyframes = &self.scene.keyframes;
+        let (index, share) = track::progress(&self.scene.keyframes, time);
         share > 0.0 && keyframes[index].formula != keyframes[index + 1].formula
     }
 
@@ -125,7 +126,8 @@ impl Timeline {
     }
 
     fn flat(&self, framing: &Framing, time: f64) -> Flat {
-        let (video, (channels, detail)) = (&self.scene.video, look::channels_near(&self.scene.looks, time));
+        let video = &self.scene.video;
+        let (channels, detail) = look::channels_near(&self.scene.looks, time);
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
         Flat {
             formula: julia::formula_at(&self.scene.keyframes, time, framing.depth()),

@@ -46,7 +46,8 @@ impl Overlay {
 impl Timeline {
     pub(super) fn overlay(&self, time: f64, zoom: Zoom) -> Overlay {
         let Self { scene, deepest, .. } = self;
-        let (end, last_frame) = (scene.duration(), scene.time_of(scene.frame_count().saturating_sub(1)));
+        let end = scene.duration();
+        let last_frame = scene.time_of(scene.frame_count().saturating_sub(1));
         let readout = scene.readout.clone().map(|style| {
             // All digits have one width, so only their number counts.
             let digits =

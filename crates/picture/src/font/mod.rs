@@ -97,7 +97,8 @@ pub struct Line<'s, 'a> {
 impl<'a> Setter<'a> {
     /// `size` is the em in pixels.
     pub fn set(&self, text: &str, size: f32) -> Line<'_, 'a> {
-        let (first, mut line) = (&self.outlines[0], Line { glyphs: Vec::new(), width: 0.0 });
+        let first = &self.outlines[0];
+        let mut line = Line { glyphs: Vec::new(), width: 0.0 };
         // What the first built-in font covers is set letter by letter. Shaping would bring in its ligatures, and so
         // change the captions of existing scenes.
         if self.is_built_in && text.chars().all(|character| first.glyph_id(character).0 != 0) {
@@ -112,7 +113,8 @@ impl<'a> Setter<'a> {
             return line;
         }
         for shaped in shaping::shape(&self.faces, text, self.has_even_digits) {
-            let (font, [right, up]) = (&self.outlines[shaped.face], shaped.offset.map(|ems| ems * size));
+            let font = &self.outlines[shaped.face];
+            let [right, up] = shaped.offset.map(|ems| ems * size);
             let glyph = ab_glyph::GlyphId(shaped.glyph)
                 .with_scale_and_position(scale(font, size), (line.width + right, -up));
             line.glyphs.push((font, glyph));

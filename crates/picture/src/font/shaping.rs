@@ -44,7 +44,8 @@ pub fn shape(faces: &[Face], text: &str, has_even_digits: bool) -> Vec<Shaped> {
 
 /// Spaces, digits and accents stay with the letters before them.
 fn by_script(text: &str, run: Range<usize>) -> Vec<Range<usize>> {
-    let (mut starts, mut current) = (vec![run.start], None);
+    let mut starts = vec![run.start];
+    let mut current = None;
     for (at, character) in text[run.clone()].char_indices() {
         let script = character.script();
         let is_letter = !matches!(script, Script::Common | Script::Inherited | Script::Unknown);

@@ -107,7 +107,8 @@ fn what_steps_cannot_express_is_refused_by_name() {
 #[test]
 fn a_stretched_place_shows_the_points_that_its_program_shows() {
     // A pixel's offset in quarter heights, with the second coordinate up, and what each program makes of it.
-    let (pixel, turn) = (Complex64::new(3.0, 1.0), Complex64::cis(30f64.to_radians()));
+    let pixel = Complex64::new(3.0, 1.0);
+    let turn = Complex64::cis(30f64.to_radians());
     let stretch = |offset| Stretch { factor: 4.0, degrees: 50.0 }.apply(offset);
     let kfr = |up| kfr(&format!("RotateAngle: 30\nStretchAmount: 2\nStretchAngle: 50\nImagPointsUp: {up}"));
     let f3 = |reflect| {

@@ -180,7 +180,9 @@ impl Kind {
 
 /// The lines without their comments, joined where a backslash continues them.
 fn logical_lines(text: &str) -> Vec<(String, Range<usize>)> {
-    let (mut lines, mut at, mut continues) = (Vec::<(String, _)>::new(), 0, false);
+    let mut lines = Vec::<(String, _)>::new();
+    let mut at = 0;
+    let mut continues = false;
     for whole in text.split_inclusive('\n') {
         let line = whole.split(';').next().unwrap_or_default().trim();
         let content = line.strip_suffix('\\').unwrap_or(line);

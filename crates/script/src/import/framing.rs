@@ -109,6 +109,7 @@ pub fn from_corners(numbers: &[Decimal]) -> Result<Framing, String> {
         rotation: (right.arg().to_degrees() * 1e6).round() / 1e6,
         ..Place::whole_set()
     };
-    let (stretch, skew) = (up.im.abs() * ASPECT / right.norm(), (up.re / up.im).atan().to_degrees());
+    let stretch = up.im.abs() * ASPECT / right.norm();
+    let skew = (up.re / up.im).atan().to_degrees();
     Ok(Framing { place, flip: up.im < 0.0, stretch, skew })
 }

@@ -31,7 +31,8 @@ impl<'s, 'a> Keys<'s, 'a> {
     /// Lines of `key: value` or `key = value`, under optional `[section]` headers.
     pub fn from_lines(source: &'s mut Source<'a>, separator: char) -> Self {
         let mut keys = Self::new(source);
-        let (mut section, mut at) = (String::new(), 0);
+        let mut section = String::new();
+        let mut at = 0;
         for whole in keys.source.text().split_inclusive('\n') {
             let line = whole.split(['#', ';']).next().unwrap_or_default().trim();
             if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
@@ -110,8 +111,9 @@ impl<'s, 'a> Keys<'s, 'a> {
             Some(number as u32)
                 .filter(|whole| f64::from(*whole) == number && range.contains(whole))
                 .ok_or_else(|| {
-                    let (typed, least, most) =
-                        (excerpt(self.text(key).unwrap_or_default()), range.start(), range.end());
+                    let typed = excerpt(self.text(key).unwrap_or_default());
+                    let least = range.start();
+                    let most = range.end();
                     self.error(
                         key,
                         format!("{key} is {typed}; it must be a whole number from {least} to {most}"),

@@ -29,7 +29,8 @@ pub fn is_media(bytes: &[u8]) -> bool {
 /// As much of a file as [`text_of`] needs.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {
-        let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+        let mut file = File::open(path)?;
+        let mut bytes = Vec::new();
         (&mut file).take(Medium::MAGIC_BYTES as u64).read_to_end(&mut bytes)?;
         let kind = Medium::of(&bytes);
         let most = match kind {
@@ -132,7 +133,8 @@ fn png_chunk(info: &png::Info, keyword: &str) -> Result<Option<String>, png::Dec
 fn jpeg_comment(bytes: &[u8]) -> Option<String> {
     const COMMENT: u8 = 0xfe;
     const START_OF_SCAN: u8 = 0xda;
-    let (mut rest, mut comment) = (&bytes[2..], Vec::new());
+    let mut rest = &bytes[2..];
+    let mut comment = Vec::new();
     loop {
         match *rest {
             [0xff, 0xff, ..] => rest = &rest[1..],

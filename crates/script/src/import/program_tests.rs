@@ -89,7 +89,10 @@ fn ultra_fractal_gives_its_formula_and_its_frame() {
 pub fn fractint_gif(kind: i16, is_deep: bool) -> Vec<u8> {
     let mut settings = [&b"Fractal\0\x07\0"[..], &kind.to_le_bytes(), &[0; 492]].concat();
     let mut long_numbers = Vec::new();
-    let (left, right, bottom, top) = ((-8, -4), (-8, 4), (2, -3), (2, 3));
+    let left = (-8, -4);
+    let right = (-8, 4);
+    let bottom = (2, -3);
+    let top = (2, 3);
     for (at, (centre, offset)) in
         [(12, left), (20, right), (28, bottom), (36, top), (184, left), (192, bottom)]
     {

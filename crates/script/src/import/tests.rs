@@ -89,7 +89,8 @@ fn every_format_gives_its_place_however_it_was_saved() {
 #[test]
 fn a_turned_and_mirrored_place_shows_the_points_that_its_program_shows() {
     // A pixel's offset from the centre, with the second coordinate up, and what each program makes of it.
-    let (pixel, turn) = (Complex64::new(3.0, 1.0), Complex64::cis(30f64.to_radians()));
+    let pixel = Complex64::new(3.0, 1.0);
+    let turn = Complex64::cis(30f64.to_radians());
     let kfr = |up| format!("Re: 0\nIm: 0\nZoom: 1\nRotateAngle: 30\nImagPointsUp: {up}");
     let f3 = |reflect| format!("location.zoom = '1'\ntransform.rotate = 30\ntransform.reflect = {reflect}");
     let par = |xmag| format!("A {{ type=mandel center-mag=0/0/1/{xmag}/30 }}");

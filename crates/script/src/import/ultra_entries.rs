@@ -29,7 +29,8 @@ impl Named for Entry<'_> {
 }
 
 pub fn entries(text: &str) -> Vec<Entry<'_>> {
-    let (mut entries, mut at) = (Vec::<Entry>::new(), 0);
+    let mut entries = Vec::<Entry>::new();
+    let mut at = 0;
     for line in text.split_inclusive('\n') {
         let span = at..at + line.len();
         match entries.last_mut().filter(|entry| !entry.is_closed) {
@@ -68,7 +69,8 @@ impl Entry<'_> {
         let unpacked = self
             .packed()
             .map(|packed| unpack(packed, limits::FILE_BYTES).ok_or("this compressed entry is damaged"));
-        let (unpacked, mut sections) = (unpacked.transpose()?, Vec::<Section>::new());
+        let unpacked = unpacked.transpose()?;
+        let mut sections = Vec::<Section>::new();
         for (word, at) in words(unpacked.as_deref().unwrap_or(self.body)) {
             let at = if unpacked.is_some() { self.span.start } else { self.span.end + at };
             match (word.split_once('='), word.strip_suffix(':'), sections.last_mut()) {
@@ -89,7 +91,9 @@ impl Entry<'_> {
 fn words(text: &str) -> impl Iterator<Item = (String, usize)> {
     let mut characters = text.char_indices().peekable();
     std::iter::from_fn(move || {
-        let (mut word, mut start, mut is_quoted) = (String::new(), None, false);
+        let mut word = String::new();
+        let mut start = None;
+        let mut is_quoted = false;
         while let Some((at, character)) = characters.next() {
             let mut skip =
                 |skips: fn(char) -> bool| while characters.next_if(|next| skips(next.1)).is_some() {};
@@ -116,7 +120,9 @@ fn words(text: &str) -> impl Iterator<Item = (String, usize)> {
 /// Base64 with the lowest bits first, of a CRC-32 and a zlib stream.
 fn unpack(packed: &str, most_bytes: usize) -> Option<String> {
     const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let (mut bytes, mut bits, mut count) = (Vec::new(), 0, 0);
+    let mut bytes = Vec::new();
+    let mut bits = 0;
+    let mut count = 0;
     for digit in packed.chars().filter(|digit| !digit.is_whitespace() && *digit != '=') {
         (bits, count) = (bits | DIGITS.find(digit)? << count, count + 6);
         if count >= 8 {
@@ -125,7 +131,8 @@ fn unpack(packed: &str, most_bytes: usize) -> Option<String> {
         }
     }
     // The stream has a checksum of its own.
-    let (stream, mut text) = (flate2::read::ZlibDecoder::new(bytes.get(4..)?), Vec::new());
+    let stream = flate2::read::ZlibDecoder::new(bytes.get(4..)?);
+    let mut text = Vec::new();
     stream.take(most_bytes as u64 + 1).read_to_end(&mut text).ok()?;
     (text.len() <= most_bytes).then(|| decode(&text))
 }

@@ -97,7 +97,8 @@ impl RawLayer {
             mixing: or(&self.mixing, base.compositing.mixing),
             is_lit: or(&self.lit, base.compositing.is_lit),
         };
-        let (numbers, old) = (self.numbers(&base.numbers, source)?, base.palette.shape());
+        let numbers = self.numbers(&base.numbers, source)?;
+        let old = base.palette.shape();
         let shape = PaletteShape {
             space: or(&self.space, old.space),
             interpolation: or(&self.interpolation, old.interpolation),

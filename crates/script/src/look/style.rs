@@ -32,7 +32,8 @@ fn index_of(typed: &str) -> Result<usize, String> {
     let wanted = typed.trim().replace([' ', '_'], "-");
     STYLES.iter().position(|style| style.0.eq_ignore_ascii_case(&wanted)).ok_or_else(|| {
         let names = STYLES.map(|style| style.0);
-        let (guess, names) = (did_you_mean(typed, names), names.join(", "));
+        let guess = did_you_mean(typed, names);
+        let names = names.join(", ");
         format!("there is no style `{}`{guess} (built in: {names})", excerpt(typed))
     })
 }

@@ -91,7 +91,8 @@ impl RawLook {
     /// `before` gives what is left out, unless a style or a file takes its place.
     pub fn change(mut self, before: &Look<Value>, source: &mut Source) -> Result<Look<Value>> {
         let base = self.base(source)?.unwrap_or_else(|| before.clone());
-        let (mut numbers, interior) = (self.numbers(&base.numbers, source)?, self.interior.as_ref());
+        let mut numbers = self.numbers(&base.numbers, source)?;
+        let interior = self.interior.as_ref();
         let interior = interior.map_or(base.interior, |colour| colour.linear());
         let environment =
             self.environment.as_ref().map(|typed| lamp::environment(typed, source)).transpose()?;
@@ -140,8 +141,8 @@ impl RawLook {
         };
         layers[0] = first.resolve(&layers[0], source)?;
 
-        let (environment, lit_interior) =
-            (environment.unwrap_or(base.environment), or(&self.lit_interior, base.lit_interior));
+        let environment = environment.unwrap_or(base.environment);
+        let lit_interior = or(&self.lit_interior, base.lit_interior);
         Ok(Look { layers, lamps, environment, interior, lit_interior, numbers, origin: base.origin })
     }
 
@@ -162,7 +163,8 @@ impl RawLook {
             (None, Some((_, TextOrTable::Table(table)))) => table.resolve(source)?,
             (None, Some((span, TextOrTable::Text(name)))) => {
                 let has_palette_file = self.palette.as_deref().and_then(RawPalette::file).is_some();
-                let (name, entry) = (Field::new(span, name), self.entry.take_if(|_| !has_palette_file));
+                let name = Field::new(span, name);
+                let entry = self.entry.take_if(|_| !has_palette_file);
                 return Self::of_file(&name, entry.as_deref().map(String::as_str), source).map(Some);
             }
         };

@@ -125,7 +125,8 @@ fn damaged_files_give_few_stops_in_order_or_an_error() {
     let texts = [(GPL, None), (UGR, Some("Ring")), (UGR, Some("Veil")), (GGR, None), (RUST_FRACTAL, None)];
     let mut samples = Vec::from(texts.map(|(text, entry)| (text.as_bytes().to_vec(), entry)));
     samples.extend([(picture(3, 2, ""), None), (b"A { colors=000#FF8001<9>zzz }".into(), None)]);
-    let (mut random, mut accepted) = (fastrand::Rng::with_seed(3), 0);
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut accepted = 0;
     for _ in 0..5000 {
         let (bytes, entry) = random.choice(&samples).unwrap();
         if let Ok(Contents::Stops(stops)) = read(&damaged(bytes, &mut random), *entry) {

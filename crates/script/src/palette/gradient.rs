@@ -52,7 +52,8 @@ pub fn ultra_fractal(sections: &[Section]) -> Result<Vec<Stop>, String> {
 
 /// The pairs of `index` and `key`, in order. A value has three bytes, with red in the lowest.
 fn ring(section: &Section, wanted: &str) -> Result<Vec<(i64, [f64; 3])>, String> {
-    let (mut points, mut index) = (Vec::new(), None);
+    let mut points = Vec::new();
+    let mut index = None;
     for (key, value, _) in section.settings.iter().filter(|it| it.0 == "index" || it.0 == wanted) {
         let number: i64 =
             value.parse().map_err(|_| format!("{key} is `{}`, not a whole number", excerpt(value)))?;

@@ -73,12 +73,14 @@ impl Batch {
         bound: f64,
         mut visit: impl FnMut(Lanes<S>, Mask<S>, Mask<S>),
     ) {
-        let (mut at, mut kept) = (0, 0);
+        let mut at = 0;
+        let mut kept = 0;
         while at < self.len {
             let mut lanes = self.load(simd, at);
             let [re, im] = step::<S>(formula, lanes.z, lanes.c);
             lanes.z = [re, im];
-            let (used, within) = (first_lanes(simd, self.len - at), (re * re + im * im).simd_le(bound));
+            let used = first_lanes(simd, self.len - at);
+            let within = (re * re + im * im).simd_le(bound);
             visit(lanes, used & within, used & !within);
             kept += self.store(kept, lanes, used & within);
             at += S::f64s::LEN;
@@ -88,7 +90,8 @@ impl Batch {
 
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
-        let ([re, im, c_re, c_im, tilt], lanes) = (&self.columns.0, at % ROOM..at % ROOM + S::f64s::LEN);
+        let [re, im, c_re, c_im, tilt] = &self.columns.0;
+        let lanes = at % ROOM..at % ROOM + S::f64s::LEN;
         Lanes {
             z: [S::f64s::from_slice(simd, &re[lanes.clone()]), S::f64s::from_slice(simd, &im[lanes.clone()])],
             c: [
@@ -102,7 +105,8 @@ impl Batch {
     /// Returns how many lanes were chosen.
     #[inline(always)]
     fn store<S: Simd>(&mut self, at: usize, Lanes { z, c, tilt }: Lanes<S>, chosen: Mask<S>) -> usize {
-        let (fields, lanes) = ([z[0], z[1], c[0], c[1], tilt], at % ROOM..at % ROOM + S::f64s::LEN);
+        let fields = [z[0], z[1], c[0], c[1], tilt];
+        let lanes = at % ROOM..at % ROOM + S::f64s::LEN;
         // Neighbours mostly share their fate, so both short cuts are the common case.
         if chosen.all_true() {
             for (column, field) in self.columns.0.iter_mut().zip(&fields) {

@@ -36,7 +36,8 @@ impl<'a> Tally<'a> {
 
     fn deliver(&self, stripe: usize, marks: &[u32]) {
         let mut guard = lock(&self.stripes[stripe]);
-        let (counters, within) = (&mut **guard, (1 << self.stripe_bits) - 1);
+        let counters = &mut **guard;
+        let within = (1 << self.stripe_bits) - 1;
         for &mark in marks {
             let counter = &mut counters[mark as usize & within];
             *counter = counter.saturating_add(1);
@@ -48,7 +49,8 @@ impl Queues<'_, '_> {
     /// Only the low 32 bits of each mark count.
     #[inline(never)]
     pub fn add(&mut self, marks: &[u64]) {
-        let (queues, stripe_bits) = (&mut self.marks[..STRIPES], self.tally.stripe_bits);
+        let queues = &mut self.marks[..STRIPES];
+        let stripe_bits = self.tally.stripe_bits;
         for &mark in marks {
             let stripe = (mark as u32 >> stripe_bits) as usize % STRIPES;
             let length = self.lengths[stripe] % QUEUE;

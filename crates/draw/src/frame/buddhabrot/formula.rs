@@ -15,7 +15,8 @@ pub fn step<S: Simd>(formula: Formula, [re, im]: [S::f64s; 2], c: [S::f64s; 2]) 
         Formula::Square => [re * re - im * im, (re + re) * im],
         Formula::Cube => [re * (re * re - im * im * 3.0), im * (re * re * 3.0 - im * im)],
         Formula::Exp => {
-            let (size, [sin, cos]) = (exp::<S>(re), sin_cos::<S>(im));
+            let size = exp::<S>(re);
+            let [sin, cos] = sin_cos::<S>(im);
             [size * cos, size * sin]
         }
         Formula::Cos => complex_cos::<S>(re, im),
@@ -26,7 +27,8 @@ pub fn step<S: Simd>(formula: Formula, [re, im]: [S::f64s; 2], c: [S::f64s; 2]) 
 
 #[inline(always)]
 fn complex_cos<S: Simd>(re: S::f64s, im: S::f64s) -> [S::f64s; 2] {
-    let (grown, [sin, cos]) = (exp::<S>(im), sin_cos::<S>(re));
+    let grown = exp::<S>(im);
+    let [sin, cos] = sin_cos::<S>(re);
     let shrunk = S::f64s::splat(re.token(), 1.0) / grown;
     [cos * (shrunk + grown) * 0.5, sin * (shrunk - grown) * 0.5]
 }
@@ -70,7 +72,9 @@ fn series<S: Simd, const TERMS: usize>(x: S::f64s, coefficients: [f64; TERMS]) -
 /// `signⁿ / (first + n·stride)!`
 const fn taylor<const TERMS: usize>(first: usize, stride: usize, sign: f64) -> [f64; TERMS] {
     let mut coefficients = [0.0; TERMS];
-    let (mut term, mut order, mut factorial) = (0, 0, 1.0);
+    let mut term = 0;
+    let mut order = 0;
+    let mut factorial = 1.0;
     while term < TERMS {
         while order < first + term * stride {
             order += 1;

@@ -67,7 +67,8 @@ impl Buddhabrot {
 
     /// The orbits of a frame, ready to be counted.
     pub fn trace(&self, Framing { view, size, flip, .. }: &Framing, shot: &BuddhabrotShot) -> Trace<'_> {
-        let (centre, span) = ([view.re.to_f64(), view.im.to_f64()], view.zoom.height().to_f64());
+        let centre = [view.re.to_f64(), view.im.to_f64()];
+        let span = view.zoom.height().to_f64();
         let projection = Projection::new([size.width, size.height], centre, span, view.rotation, *flip);
         Trace { rules: shot.rules, starts: &self.starts, slice: shot.slice, projection }
     }

@@ -26,7 +26,8 @@ impl Mul for Quaternion {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
+        let [a, b, c, d] = self.0;
+        let [e, f, g, h] = other.0;
         Self([
             a * e - b * f - c * g - d * h,
             a * f + b * e + c * h - d * g,
@@ -80,8 +81,10 @@ impl Trace<'_> {
     }
 
     fn mark_orbit(&self, c: Quaternion, orbit: &mut Vec<[f64; 2]>, counters: &[[AtomicU32; 3]]) {
-        let (rules, onto) = (self.rules, self.projection);
-        let (mut q, mut escape) = (Quaternion([0.0; 4]), None);
+        let rules = self.rules;
+        let onto = self.projection;
+        let mut q = Quaternion([0.0; 4]);
+        let mut escape = None;
         orbit.clear();
         for iteration in 1..=rules.highest_limit() {
             q = q.next(rules.formula, c);

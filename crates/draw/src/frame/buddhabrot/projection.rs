@@ -22,7 +22,8 @@ impl Projection {
     pub fn new([width, height]: [usize; 2], centre: [f64; 2], span: f64, degrees: f64, flip: bool) -> Self {
         let (sin, cos) = degrees.to_radians().sin_cos();
         let axis = |scale: f64, [real, i]: [f64; 2], pixels: usize| {
-            let (real, i) = (real * scale, i * scale);
+            let real = real * scale;
+            let i = i * scale;
             [real, i, pixels as f64 / 2.0 - real * centre[0] - i * centre[1]]
         };
         let scale = height as f64 / span;

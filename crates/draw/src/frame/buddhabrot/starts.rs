@@ -34,7 +34,8 @@ impl Starts {
             let heights = (0..).map(|row| (f64::from(row) + up) * spacing).take_while(|&i| i < radius);
             starts.rows.extend(heights.map(|i| {
                 let reach = (radius * radius - i * i).sqrt() / spacing;
-                let (first, end) = ((-reach - across).ceil(), (reach - across).ceil());
+                let first = (-reach - across).ceil();
+                let end = (reach - across).ceil();
                 StartRow { first: (first + across) * spacing, spacing, count: (end - first) as usize, i }
             }));
         }

@@ -20,7 +20,8 @@ fn mean(picture: &Picture) -> f64 {
 fn mismatch(table: &str, keyframe: &str) -> f64 {
     let buddhabrot = load("41x30", &format!("samples = 0.6\n{table}"), keyframe);
     let trace = buddhabrot.orbits(0.0).unwrap();
-    let (fast, plain) = (trace.count(&GO_ON).unwrap(), trace.count_plainly().concat());
+    let fast = trace.count(&GO_ON).unwrap();
+    let plain = trace.count_plainly().concat();
     let total: u32 = plain.iter().sum();
     assert!(total > 3000, "{table}: only {total} marks");
     let wrong: u32 = fast.pixels().flatten().zip(plain).map(|(fast, plain)| fast.abs_diff(plain)).sum();
@@ -56,8 +57,8 @@ fn the_counters_of_the_polynomials_equal_those_of_plain_quaternions() {
 fn the_counters_of_exp_and_cos_equal_those_of_plain_quaternions_until_rounding_tells() {
     for formula in ["exp(q)+c", "cos(q)+c", "cos(q+c)"] {
         for orbits in ["escaping", "all"] {
-            let (table, keyframe) =
-                (format!("formula = '{formula}'\norbits = '{orbits}'"), "slice = { j = 0.2, k = 0.1 }");
+            let table = format!("formula = '{formula}'\norbits = '{orbits}'");
+            let keyframe = "slice = { j = 0.2, k = 0.1 }";
             assert_eq!(mismatch(&format!("{table}\nlimits = [16, 12, 8]"), keyframe), 0.0, "{table}");
             assert!(mismatch(&table, keyframe) < 0.002, "{table}");
             assert!(mismatch(&format!("{table}\nmagnitude = inf"), keyframe) < 0.02, "{table}");

@@ -58,7 +58,8 @@ impl Trace<'_> {
         cancel: &AtomicBool,
     ) -> Result<(Counters, Work)> {
         let mut counters = Counters::new(self.projection, self.rules.limits);
-        let (tally, next) = (counters.tally(), AtomicUsize::new(0));
+        let tally = counters.tally();
+        let next = AtomicUsize::new(0);
         let work = |_| {
             let claim = || self.starts.rows.chunks(ROWS_AT_ONCE).nth(next.fetch_add(1, Relaxed));
             let mut tracer = Tracer::new(self, tally.queues(), cancel);
@@ -109,8 +110,10 @@ impl<'t, 'a> Tracer<'t, 'a> {
     fn seed<S: Simd>(&self, simd: S, row: &StartRow, first: usize, fresh: &mut Batch) {
         let Trace { rules, slice: [j, k], .. } = *self.trace;
         let height = (row.i * row.i + j * j + k * k).sqrt();
-        let (im, tilt) = (S::f64s::splat(simd, height), S::f64s::splat(simd, row.i / height));
-        let (mut at, end) = (first, row.count.min(first + FULL));
+        let im = S::f64s::splat(simd, height);
+        let tilt = S::f64s::splat(simd, row.i / height);
+        let mut at = first;
+        let end = row.count.min(first + FULL);
         while at < end {
             let re = (lane_numbers(simd) + f64::from(at as u32)) * row.spacing + row.first;
             let mut chosen = first_lanes(simd, end - at);
@@ -185,7 +188,8 @@ impl<'t, 'a> Tracer<'t, 'a> {
             }
             self.work.steps += batch.len();
             let band = band.unwrap_or(band_of(iteration, rules.limits));
-            let (marks, mut made) = (self.marks.as_mut_slice(), 0);
+            let marks = self.marks.as_mut_slice();
+            let mut made = 0;
             batch.advance(
                 simd,
                 rules.formula,

@@ -45,7 +45,8 @@ struct KeptTile {
 impl KeptSamples {
     /// The number under which the tiles of this view are kept. Those of any other are dropped.
     pub fn keep(&self, framing: &Framing) -> u64 {
-        let (mut last, view) = (lock(&self.0), Some((framing.view.clone(), framing.size)));
+        let mut last = lock(&self.0);
+        let view = Some((framing.view.clone(), framing.size));
         if last.view != view {
             let left = last.number;
             last.store.pass(left);
@@ -56,7 +57,8 @@ impl KeptSamples {
 
     /// Whether a picture with one sample a pixel would need no more.
     pub fn is_whole(&self, view: u64, size: Size, channels: &Channels) -> bool {
-        let (last, windows) = (lock(&self.0), Window::cover(size.width, size.height, 1).len());
+        let last = lock(&self.0);
+        let windows = Window::cover(size.width, size.height, 1).len();
         let has = |tile: Arc<KeptTile>| tile.sampling.channels.contains_all(channels);
         (0..windows).all(|index| last.store.get(&(view, size.height, index)).is_some_and(has))
     }
@@ -70,8 +72,9 @@ impl KeptSamples {
         (sampling, per_pixel): (&Sampling, usize),
         lens: Lens,
     ) -> Result<Picture> {
-        let (source, grid, paint) =
-            (&resources.source, framing.grid(per_pixel), resources.paint(&flat.styling));
+        let source = &resources.source;
+        let grid = framing.grid(per_pixel);
+        let paint = resources.paint(&flat.styling);
         let wanted = [resources.curves.key(), shades_key(&flat.styling.looks)];
         let octaves = octaves(per_pixel as f64, per_pixel as f64);
         let suffices = |tile: &Arc<KeptTile>| {

@@ -66,7 +66,8 @@ impl Memory {
         grid: &Grid,
         options: &Options,
     ) -> Result<TileSource> {
-        let (mut known, formula) = (self.known(), scene.fractal.formula.clone());
+        let mut known = self.known();
+        let formula = scene.fractal.formula.clone();
         if known.formula != formula {
             *known = Known { formula, ..Known::default() };
         }
@@ -91,10 +92,11 @@ impl Memory {
 
     /// The scene's survey, for which only new stations are computed. It is remembered as that of `view`.
     pub fn survey(&self, scene: &Scene, view: Option<&View>, source: &TileSource) -> Result<Arc<Survey>> {
-        let (iterations, grew) = (scene.fractal.iterations, AtomicBool::new(false));
+        let iterations = scene.fractal.iterations;
+        let grew = AtomicBool::new(false);
         let station = |site: &Site| {
-            let (view, key) =
-                (site.view, (site.depth.to_bits(), iterations, site.stretch, site.formula.clone()));
+            let view = site.view;
+            let key = (site.depth.to_bits(), iterations, site.stretch, site.formula.clone());
             if let Some(station) = self.known().recall(&key, view) {
                 return Ok(station);
             }
@@ -118,7 +120,8 @@ impl Memory {
 
     /// The last survey, if it was for a view near this one.
     pub fn survey_near(&self, scene: &Scene, view: &View) -> Option<Arc<Survey>> {
-        let (known, depth) = (self.known(), view.zoom.log2());
+        let known = self.known();
+        let depth = view.zoom.log2();
         let (last, iterations, survey) =
             known.last.as_ref().filter(|_| known.formula == scene.fractal.formula)?;
         let is_near = (last.zoom.log2() - depth).abs() < NEARBY && distance(last, view) < NEARBY - depth;

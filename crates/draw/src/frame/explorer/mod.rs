@@ -64,7 +64,8 @@ impl Explorer {
             return draw_whole((&shown, time), sight, passes, |scene| Renderer::new(scene, &options), show);
         };
         let channels = flat.channels.iter().chain(sight.details.then_some(Channel::Distance)).collect();
-        let (flat, view) = (Flat { channels, ..flat.clone() }, shot.framing.view);
+        let flat = Flat { channels, ..flat.clone() };
+        let view = shot.framing.view;
         let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
         let framing = |pass| Framing {
             view: View { zoom, ..view.clone() },
@@ -95,11 +96,10 @@ impl Explorer {
                     .insert(self.memory.survey(&path, sight.keep.then_some(&view), &source)?)
                     .clone(),
             };
-            let (resources, framing) = (Resources::new(scene, source.clone(), survey), framing(pass));
-            let (sampling, per_pixel) = (
-                resources.smooth_sampling(&flat, view.zoom.log2()),
-                if pass == Pass::Smooth { 2 } else { 1 },
-            );
+            let resources = Resources::new(scene, source.clone(), survey);
+            let framing = framing(pass);
+            let sampling = resources.smooth_sampling(&flat, view.zoom.log2());
+            let per_pixel = if pass == Pass::Smooth { 2 } else { 1 };
             let lens = Lens {
                 per_pixel: per_pixel as f32,
                 ..Lens::new(&framing, per_pixel as f64 / sight.widening, 0.0)

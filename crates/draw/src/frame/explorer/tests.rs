@@ -49,8 +49,10 @@ fn median_difference(a: &Picture, b: &Picture) -> u16 {
 
 #[test]
 fn a_view_reached_by_wandering_looks_as_it_will_in_the_video() {
-    let (start, video) = (scene(START), scene(&format!("{START}{DEEP}")));
-    let (explorer, goal) = (Explorer::default(), &video.keyframes[1].view);
+    let start = scene(START);
+    let video = scene(&format!("{START}{DEEP}"));
+    let explorer = Explorer::default();
+    let goal = &video.keyframes[1].view;
     for above in [9.0, 3.0, 1.0] {
         let zoom = Zoom::from_log2(goal.zoom.log2() - above);
         draw(
@@ -76,11 +78,13 @@ fn the_path_is_shown_with_its_captions_and_changing_look() {
 
 #[test]
 fn kept_samples_give_each_look_as_new_ones_would() {
-    let (explorer, sight) = (Explorer::default(), visit(&scene(DEEP).keyframes[0].view));
+    let explorer = Explorer::default();
+    let sight = visit(&scene(DEEP).keyframes[0].view);
     draw(&explorer, &scene(START), &Sight { details: true, ..sight.clone() });
     for look in ["palette = 'ember'", "transfer = 'log'", "relief = 0.5", "colouring = 'level-set'"] {
         let scene = scene(&format!("[look]\n{look}\n{START}"));
-        let (again, new) = (draw(&explorer, &scene, &sight), draw(&Explorer::default(), &scene, &sight));
+        let again = draw(&explorer, &scene, &sight);
+        let new = draw(&Explorer::default(), &scene, &sight);
         assert_eq!(again.iter().map(|(pass, _)| *pass).collect::<Vec<_>>(), [Pass::Fine, Pass::Smooth]);
         assert_eq!(median_difference(&again[1].1, &new[2].1), 0, "{look}");
     }
@@ -88,7 +92,9 @@ fn kept_samples_give_each_look_as_new_ones_would() {
 
 #[test]
 fn a_view_that_is_left_gets_no_further_picture() {
-    let (start, cancel, mut passes) = (scene(START), Arc::<AtomicBool>::default(), Vec::new());
+    let start = scene(START);
+    let cancel = Arc::<AtomicBool>::default();
+    let mut passes = Vec::new();
     let leave = |pass, _| {
         passes.push(pass);
         cancel.store(true, std::sync::atomic::Ordering::Relaxed);

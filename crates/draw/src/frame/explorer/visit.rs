@@ -42,8 +42,10 @@ impl Framed {
 /// the landscape or the slice of that time, and no overlay or projection.
 pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     let Framed { spun, widening } = Framed::at(scene, time);
-    let (zoom, rotation) = (Zoom::from_log2(view.zoom.log2() - widening), view.rotation + spun);
-    let (view, mut still) = (View { zoom, rotation, ..view.clone() }, scene.clone());
+    let zoom = Zoom::from_log2(view.zoom.log2() - widening);
+    let rotation = view.rotation + spun;
+    let view = View { zoom, rotation, ..view.clone() };
+    let mut still = scene.clone();
     let mut keyframe = Keyframe { stretches: vec![view.stretch; 2], view, ..still.keyframes.swap_remove(0) };
     // Most scenes have nothing of the kind, and finding a frame's description takes time.
     if scene.kind != Kind::Flat || keyframe.formula.julia().is_some() {

@@ -46,7 +46,8 @@ impl Gauge {
         let middle = GroundLevel::level_with(framing, SAMPLES);
         let level = |level: i32| {
             let lattice = GroundLevel::new(framing, level);
-            let (centre, reach) = (lattice.locate(0.0, 0.0), RADIUS * lattice.unit.norm());
+            let centre = lattice.locate(0.0, 0.0);
+            let reach = RADIUS * lattice.unit.norm();
             let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
             let extent = extent_around(corners.map(|(x, y)| centre + Complex64::new(x, y) * reach));
             (lattice, extent, bump(((f64::from(level) - middle) / LEVELS).powi(2)))
@@ -61,7 +62,8 @@ impl Gauge {
     pub fn read(&self, tiles: &HeightTiles) -> Result<Scale> {
         let mut weighted: Vec<(f64, f64)> = Vec::new();
         for (lattice, extent, strength) in &self.levels {
-            let (centre, area) = (lattice.locate(0.0, 0.0), (RADIUS * lattice.unit.norm()).powi(2));
+            let centre = lattice.locate(0.0, 0.0);
+            let area = (RADIUS * lattice.unit.norm()).powi(2);
             for part in tiles.under(lattice, extent) {
                 let (tile, Extent { columns, rows }) = part?;
                 for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
@@ -92,7 +94,8 @@ fn bump(square: f64) -> f64 {
 /// not jump from one value to the next as the weights change.
 fn mean_between(ascending: &[(f64, f64)], (from, to): (f64, f64)) -> f64 {
     let total: f64 = ascending.iter().map(|&(_, weight)| weight).sum();
-    let (mut passed, mut sum) = (0.0, 0.0);
+    let mut passed = 0.0;
+    let mut sum = 0.0;
     for &(value, weight) in ascending {
         let after = passed + weight / total.max(f64::MIN_POSITIVE);
         sum += value * (after.min(to) - f64::max(passed, from)).max(0.0);
@@ -104,7 +107,8 @@ fn mean_between(ascending: &[(f64, f64)], (from, to): (f64, f64)) -> f64 {
 impl Scale {
     /// For counts above `base`: a rising curve from -1, far below the floor, to 0 in the interior.
     pub fn above(self, base: f64) -> impl Fn(f32) -> f32 + Copy {
-        let (start, per_count) = (((base - self.floor) / self.width) as f32, (1.0 / self.width) as f32);
+        let start = ((base - self.floor) / self.width) as f32;
+        let per_count = (1.0 / self.width) as f32;
         move |count| {
             let rise = start + count * per_count;
             // A rounded `max(rise, 0)`: lower counts still slope, ever more gently.

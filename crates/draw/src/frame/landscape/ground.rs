@@ -137,14 +137,16 @@ impl Plan {
         ((framing, paint), scale): ((&Framing, &Paint), Scale),
         texels: &mut Vec<Rgb>,
     ) -> Result<()> {
-        let (lattice, stride) = (&self.lattices[*lattice], extent.columns.len());
+        let lattice = &self.lattices[*lattice];
+        let stride = extent.columns.len();
         texels.resize(texels.len().max(stride * extent.rows.len()), [0.0; 4]);
         let lens =
             Lens::new(framing, lattice.unit.norm() / framing.size.height as f64, framing.view.rotation);
         let mut colours = Colours::BLACK;
         for part in tiles.under(lattice, extent) {
             let (tile, Extent { columns, rows }) = part?;
-            let (mut brush, altitude) = (Brush::new(paint, &tile.shades, lens), scale.above(tile.base));
+            let mut brush = Brush::new(paint, &tile.shades, lens);
+            let altitude = scale.above(tile.base);
             for row in rows {
                 let from = row as usize % TILE * TILE + columns.start as usize % TILE;
                 let at = (row - extent.rows.start) as usize * stride
@@ -165,7 +167,8 @@ impl Plan {
         // Positions are in fixed point, which splits into index and fraction with no conversion.
         const ONE: f64 = (1u64 << 32) as f64;
         let Visit { lattice, columns, rows, extent } = visit;
-        let (lattice, stride) = (&self.lattices[*lattice], extent.columns.len());
+        let lattice = &self.lattices[*lattice];
+        let stride = extent.columns.len();
         let corner = Complex64::new(extent.columns.start.into(), extent.rows.start.into());
         for row in rows.clone() {
             let share = self.weight(lattice, row) / self.taps.len() as f32;

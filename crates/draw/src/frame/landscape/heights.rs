@@ -55,7 +55,8 @@ impl GroundLevel {
     }
 
     pub fn new(framing: &Framing, level: i32) -> Self {
-        let (view, samples) = (&framing.view, (f64::from(level) - Self::level_with(framing, 1.0)).exp2());
+        let view = &framing.view;
+        let samples = (f64::from(level) - Self::level_with(framing, 1.0)).exp2();
         let unit = Complex64::from_polar(samples, (view.rotation % 360.0).to_radians());
         Self { lattice: Lattice::around(view, view.stretch, level), unit, flip: framing.flip }
     }

@@ -50,10 +50,12 @@ pub struct Lighting<'a> {
 impl<'a> Lighting<'a> {
     /// `degrees` is the sun's direction, anticlockwise from the right.
     pub fn new(slant: &'a Slant, landscape: &'a Landscape, degrees: f64, cells: &[Rgb]) -> Self {
-        let (pixels, stride) = (slant.size.height as f64, stride(slant.size));
-        let ((away, right), (up, level)) =
-            (degrees.to_radians().sin_cos(), landscape.sun.to_radians().sin_cos());
-        let (sun, eye) = ([right * level, away * level, up], slant.towards_eye());
+        let pixels = slant.size.height as f64;
+        let stride = stride(slant.size);
+        let (away, right) = degrees.to_radians().sin_cos();
+        let (up, level) = landscape.sun.to_radians().sin_cos();
+        let sun = [right * level, away * level, up];
+        let eye = slant.towards_eye();
         let between: [f64; 3] = std::array::from_fn(|axis| sun[axis] + eye[axis]);
         let length = between.iter().map(|part| part * part).sum::<f64>().sqrt();
         let rough = Map::by_rows(slant.columns, slant.rows, |row, out| {
@@ -78,7 +80,8 @@ impl<'a> Lighting<'a> {
         });
         round(&mut coarse.values, &mut hills.values.iter().copied());
         let sunny = sunshine(slant, landscape, (right, away), &coarse);
-        let (sun, glint) = (sun.map(|part| part as f32), between.map(|part| (part / length) as f32));
+        let sun = sun.map(|part| part as f32);
+        let glint = between.map(|part| (part / length) as f32);
         Self { slant, landscape, sun, glint, rough, shape, sunny, open }
     }
 
@@ -90,8 +93,10 @@ impl<'a> Lighting<'a> {
 
     #[inline(always)]
     fn light_row(&self, index: usize, cells: &mut [Rgb]) {
-        let (slant, Landscape { height, haze, sky, .. }) = (self.slant, *self.landscape);
-        let (row, per_stride) = (slant.row(index as f64), 1.0 / stride(slant.size) as f64);
+        let slant = self.slant;
+        let Landscape { height, haze, sky, .. } = *self.landscape;
+        let row = slant.row(index as f64);
+        let per_stride = 1.0 / stride(slant.size) as f64;
         let fine = |map: &Map| -> Vec<f32> {
             map.along(index as f64 * per_stride, 0.0, per_stride).take(cells.len()).collect()
         };
@@ -103,13 +108,16 @@ impl<'a> Lighting<'a> {
         });
         let per_column = (height * slant.size.height as f64 / (2.0 * row.depth)) as f32;
         let per_row = per_column / slant.pitch as f32;
-        let (first_lean, lean_step) = (slant.lean(1.0) as f32, (slant.lean(1.0) - slant.lean(0.0)) as f32);
+        let first_lean = slant.lean(1.0) as f32;
+        let lean_step = (slant.lean(1.0) - slant.lean(0.0)) as f32;
         // Flat ground is about as bright under a low sun as under a high one.
         let strength = 1.0 / self.sun[2].max(0.25).sqrt();
         let inner = cells.len() - 2;
         let (mut suns, mut skies, mut glints) = (vec![0.0; inner], vec![0.0; inner], vec![0.0; inner]);
-        let (left, right, near, far) =
-            (&here[..inner], &here[2..][..inner], &near[1..][..inner], &far[1..][..inner]);
+        let left = &here[..inner];
+        let right = &here[2..][..inner];
+        let near = &near[1..][..inner];
+        let far = &far[1..][..inner];
         let (sunny, open) = (&sunny[1..][..inner], &open[1..][..inner]);
         for at in 0..inner {
             let by_u = (right[at] - left[at]) * per_column;
@@ -125,7 +133,8 @@ impl<'a> Lighting<'a> {
         let clear = (clear * smoothstep(2.0 - 2.0 * row.depth / FARTHEST)) as f32;
         let brightest = sky.into_iter().fold(1e-6, f32::max);
         let skylight = sky.map(|part| 0.5 + 0.5 * part / brightest);
-        let ((at, per_z), shape) = (slant.projection(row), &self.shape.row(index as isize)[1..][..inner]);
+        let (at, per_z) = slant.projection(row);
+        let shape = &self.shape.row(index as isize)[1..][..inner];
         for (column, cell) in cells[1..][..inner].iter_mut().enumerate() {
             for channel in 0..3 {
                 let light = suns[column] * SUNLIGHT[channel] + skies[column] * skylight[channel];
@@ -139,7 +148,8 @@ impl<'a> Lighting<'a> {
 
 /// How much of the sun each cell of the coarse ground sees. It lies towards `(right, away)`.
 fn sunshine(slant: &Slant, landscape: &Landscape, (right, away): (f64, f64), coarse: &Map) -> Map {
-    let (stride, pixels) = (stride(slant.size) as f64, slant.size.height as f64);
+    let stride = stride(slant.size) as f64;
+    let pixels = slant.size.height as f64;
     let elevation = landscape.sun.to_radians() as f32;
     Map::by_rows(coarse.columns, coarse.rows, |index, steepest| {
         let row = slant.row(index as f64 * stride);

@@ -49,14 +49,16 @@ impl<'a> Drawer<'a> {
     }
 
     pub fn draw(&mut self, size: Size, flat: &Flat, moments: &[Ground]) -> Result<Picture> {
-        let (resources, mut canvas) = (self.resources, Canvas::black(size));
+        let resources = self.resources;
+        let mut canvas = Canvas::black(size);
         let (density, lines) = fineness(resources, flat);
         if resources.options().direct.is_some() {
             self.store = Store::default();
         }
         for moment @ Ground { framing, styling, landscape } in moments {
             resources.source.go_on()?;
-            let (slant, gauge) = (slant(moment), Gauge::new(framing));
+            let slant = slant(moment);
+            let gauge = Gauge::new(framing);
             let plan = Plan::new(framing, slant, density);
             let tiles = self.tiles(size, (flat, styling), plan.extents().chain(gauge.extents()))?;
             plan.gather(
@@ -79,8 +81,11 @@ impl<'a> Drawer<'a> {
         (flat, styling): (&Flat, &Styling),
         wanted: impl Iterator<Item = (&'b GroundLevel, &'b Extent)>,
     ) -> Result<HeightTiles> {
-        let (resources, source, mut ids) = (self.resources, &self.resources.source, HashMap::new());
-        let (shades_key, octaves) = (shades_key(&styling.looks), octaves(1.0, 2.0));
+        let resources = self.resources;
+        let source = &self.resources.source;
+        let mut ids = HashMap::new();
+        let shades_key = shades_key(&styling.looks);
+        let octaves = octaves(1.0, 2.0);
         for (GroundLevel { lattice, .. }, extent) in wanted {
             for (tile, _) in extent.parts(TILE as i32) {
                 let sampling = || Arc::new(sampling(resources, size, flat, lattice.level));
@@ -135,7 +140,8 @@ pub fn add_samples(resources: &Resources, flat: &Flat, moments: &[Ground], key: 
         for level in
             Plan::levels(framing, &slant(moment), fineness(resources, flat).0).chain(Gauge::levels(framing))
         {
-            let (sampling, view) = (sampling(resources, framing.size, flat, level), &framing.view);
+            let sampling = sampling(resources, framing.size, flat, level);
+            let view = &framing.view;
             resources.source.add_samples(&sampling, view, (-level, view.stretch), key);
         }
     }

@@ -52,17 +52,20 @@ fn draw<'a, S: Simd>(
     share: f32,
     pixels: &mut [[Rgb; STRIP]],
 ) {
-    let (height, beside) = (pixels.len() as f32, if offset < 0.0 { 0 } else { 2 });
+    let height = pixels.len() as f32;
+    let beside = if offset < 0.0 { 0 } else { 2 };
     let mut skylines = [Skyline { top: 0.0, last: [0.0, 0.0, 0.0, -1.0] }; STRIP];
     for row in rows {
         for (column, (skyline, three)) in skylines.iter_mut().zip(row.windows(3)).enumerate() {
             let own = f32x4::load_array_ref(simd, &three[1]);
             let cell = (f32x4::load_array_ref(simd, &three[beside]) - own).mul_add(offset.abs(), own);
-            let (last, now) = (skyline.last, cell.to_array());
+            let last = skyline.last;
+            let now = cell.to_array();
             let end = now[3].min(height);
             if end > skyline.top {
                 let start = f32x4::load_array_ref(simd, &last);
-                let (change, per_pixel) = (cell - start, 1.0 / (now[3] - last[3]));
+                let change = cell - start;
+                let per_pixel = 1.0 / (now[3] - last[3]);
                 let mut pixel = skyline.top as i32;
                 while skyline.top < end {
                     let to = end.min((pixel + 1) as f32);

@@ -45,7 +45,8 @@ impl Slant {
     /// in its place while rows come and go at the ends.
     pub fn new(landscape: &Landscape, size: Size, stride: usize) -> Self {
         let (sin, cos) = landscape.tilt.to_radians().sin_cos();
-        let (recession, pitch) = ((sin / EYE).max(1e-9), cos.powf(-0.4));
+        let recession = (sin / EYE).max(1e-9);
+        let pitch = cos.powf(-0.4);
         let margin = (MARGIN * size.height as f64) as usize + 2;
         let columns = size.width + 2 * margin;
         let endless = Self { size, columns, rows: 0, margin, pitch, middle: 0.0, recession, sin, cos };

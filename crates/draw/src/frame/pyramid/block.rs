@@ -71,7 +71,8 @@ impl Block<'_> {
     #[inline(always)]
     fn taps(&self, patch: &Patch, moment: f64) -> Taps {
         let locate = |x, y| self.layout.locate(self.framing, self.x as f64 + x, self.y as f64 + y, moment);
-        let (first, corner) = (locate(0.5, 0.5), c64(patch.extent.columns.start, patch.extent.rows.start));
+        let first = locate(0.5, 0.5);
+        let corner = c64(patch.extent.columns.start, patch.extent.rows.start);
         let [start, right, down] =
             [first - corner - c64(1.5, 1.5), locate(1.5, 0.5) - first, locate(0.5, 1.5) - first]
                 .map(|texels| [texels.re, texels.im].map(|part| (part * PHASES as f64) as f32));
@@ -132,7 +133,8 @@ impl Block<'_> {
         taps: Taps,
         sums: &mut Sums,
     ) {
-        let (stride, lead) = (patch.stride as i32, self.filter.across().lead());
+        let stride = patch.stride as i32;
+        let lead = self.filter.across().lead();
         let (pairs, _) = patch.spans();
         for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
             for run in 0..BLOCK / RUN {
@@ -179,13 +181,15 @@ impl Block<'_> {
         // The patch may serve other blocks too.
         let last = start[0] + right[0] * (BLOCK - 1).min(self.framing.size.width - 1 - self.x) as f32;
         let [left, end] = [start[0].min(last) - 1.0, start[0].max(last) + 1.0].map(|at| at as usize / PHASES);
-        let (stride, left) = (patch.stride, left & !3);
-        let (len, start) =
-            ((end + 4 - left).next_multiple_of(4), [start[0] - (left * PHASES) as f32, start[1]]);
+        let stride = patch.stride;
+        let left = left & !3;
+        let len = (end + 4 - left).next_multiple_of(4);
+        let start = [start[0] - (left * PHASES) as f32, start[1]];
         let (rows, lines) = patch.spans();
         for (row, line) in lines.chunks_exact_mut(len).take(self.height()).enumerate() {
             let along = (start[1] + row as f32 * down[1]) as usize;
-            let (first, weights) = (along / PHASES * stride + left, *self.filter.down(along as u8));
+            let first = along / PHASES * stride + left;
+            let weights = *self.filter.down(along as u8);
             for (four, at) in line.as_flattened_mut().as_chunks_mut().0.iter_mut().zip((first..).step_by(4)) {
                 *four = filter_down(simd, &rows, at as u16, &weights).to_array();
             }

@@ -80,7 +80,8 @@ impl Shape {
         let mut spots = vec![None; BLOCK * BLOCK];
         for (y, spots) in (y..self.size.height).zip(spots.chunks_mut(BLOCK)) {
             let up = height / 2.0 - (y as f64 + 0.5);
-            let (upward, radius) = (Complex64::cis(PI * up / height), (-(y as f64) / height).exp2());
+            let upward = Complex64::cis(PI * up / height);
+            let radius = (-(y as f64) / height).exp2();
             for ((x, spot), around) in (x..self.size.width).zip(spots).zip(around) {
                 let from_centre = c64(x as f64 + 0.5 - width / 2.0, up);
                 let (point, widening) = match self.projection {
@@ -99,7 +100,8 @@ impl Shape {
                     }
                     Projection::Exponential => (around * (radius * OUTER_RADIUS * height), 2.0 * radius),
                 };
-                let (point, side) = (if self.flip { point.conj() } else { point }, least * widening);
+                let point = if self.flip { point.conj() } else { point };
+                let side = least * widening;
                 *spot = Some(Spot { point, side, octave: (side as f32).log2().into() });
             }
         }

@@ -47,7 +47,8 @@ impl Side {
     /// For a pixel that spans this many texels: each texel weighs by how much of it the pixel covers.
     /// Weights with negative lobes look crisper, but measured 0.5 to 1 dB further from the truth.
     fn new(width: f64) -> Self {
-        let (width, whole) = (width.max(1.0), f64::from(1 << WEIGHT_BITS));
+        let width = width.max(1.0);
+        let whole = f64::from(1 << WEIGHT_BITS);
         let weights = from_fn(|phase| {
             let start = 1.5 + (phase as f64 + 0.5) / PHASES as f64 - width / 2.0;
             // Rounding the running sum keeps the total, and so a flat colour exactly.
@@ -67,8 +68,8 @@ impl Side {
     /// The first texel that counts, and the weights from there on.
     #[inline]
     pub fn taps(&self, phase: i32) -> (i32, [f32; 4]) {
-        let (first, [a, b, c, d]) =
-            ((phase + self.lead()) >> PHASES.ilog2(), self.weights[phase as usize % PHASES]);
+        let first = (phase + self.lead()) >> PHASES.ilog2();
+        let [a, b, c, d] = self.weights[phase as usize % PHASES];
         (first, if first == phase >> PHASES.ilog2() { [a, b, c, d] } else { [b, c, d, 0.0] })
     }
 

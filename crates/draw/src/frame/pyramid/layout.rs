@@ -48,7 +48,8 @@ impl Density {
 
     /// The octaves of the samples along a pixel's side that any level has while it shows.
     pub fn octaves(quality: Quality) -> RangeInclusive<i32> {
-        let (Self { edge, centre }, beyond) = (Self::at(quality, 0.0), (0.5 + BLEND / 2.0).exp2());
+        let Self { edge, centre } = Self::at(quality, 0.0);
+        let beyond = (0.5 + BLEND / 2.0).exp2();
         octaves(edge / beyond, centre * beyond)
     }
 
@@ -92,7 +93,8 @@ impl LevelLayout {
 
     /// Each level of each of the frame's lattices.
     pub fn all(framing: &Framing, density: Density) -> Vec<Self> {
-        let (lattices, pixel_level) = (framing.lattices, pixel_level(framing));
+        let lattices = framing.lattices;
+        let pixel_level = pixel_level(framing);
         let wanted = by_distance(framing.size, |distance| {
             let level = pixel_level + (density.edge / distance).clamp(density.edge, density.centre).log2();
             let behind = lattices.grown * (1.0 + LATTICE_BLEND) - distance;
@@ -126,7 +128,9 @@ impl LevelLayout {
     /// Its share in 16 pixels from `(x, y)` on: along the row for axis 0, and down the column for axis 1.
     #[inline(always)]
     pub fn shares<S: Simd>(&self, simd: S, axis: usize, (x, y): (usize, usize)) -> f32x16<S> {
-        let ([own, next], along, beside) = (&self.rise, [x, y][axis], [y, x][axis]);
+        let [own, next] = &self.rise;
+        let along = [x, y][axis];
+        let beside = [y, x][axis];
         f32x16::from_slice(simd, &own[axis][along..along + 16]).min(own[1 - axis][beside])
             - f32x16::from_slice(simd, &next[axis][along..along + 16]).min(next[1 - axis][beside])
     }
@@ -157,14 +161,16 @@ impl LevelLayout {
 
     /// The texels under some columns of the row of blocks at `y`, at some moments of the blur and between them.
     pub fn under(&self, framing: &Framing, columns: Range<usize>, y: usize, moments: &[f64]) -> Extent {
-        let (right, bottom) = (framing.size.width.min(columns.end), framing.size.height.min(y + BLOCK));
+        let right = framing.size.width.min(columns.end);
+        let bottom = framing.size.height.min(y + BLOCK);
         let corners = [(columns.start, y), (right, bottom)].map(|(x, y)| framing.point(x as f64, y as f64));
         self.placement.under(framing, corners, moments)
     }
 
     /// The same at one moment, without the corners that the pixels do not reach.
     pub fn outline(&self, framing: &Framing, columns: Range<usize>, y: usize, moment: f64) -> Outline {
-        let (right, bottom) = (framing.size.width.min(columns.end), framing.size.height.min(y + BLOCK));
+        let right = framing.size.width.min(columns.end);
+        let bottom = framing.size.height.min(y + BLOCK);
         let [corner, beside, below] = [(columns.start, y), (right, y), (columns.start, bottom)]
             .map(|(x, y)| self.locate(framing, x as f64, y as f64, moment));
         let extent = self.under(framing, columns, y, &[moment]);

@@ -89,7 +89,8 @@ impl<'a> Pyramid<'a> {
 
     /// Tells of a frame that will be drawn after all those announced before. `window` starts on a whole block.
     pub fn announce(&mut self, framing: &Framing, flat: &Flat, window: Window) {
-        let (mut tiles, shades_key) = (Vec::new(), shades_key(&flat.styling.looks));
+        let mut tiles = Vec::new();
+        let shades_key = shades_key(&flat.styling.looks);
         self.chart = chart_of(framing, window, self.chart.take());
         for (own, placement) in tiles_of(framing, flat, window, self.chart.as_deref()) {
             let sampling = sampling(self.resources, framing.size, flat, placement.lattice.level);
@@ -115,8 +116,9 @@ impl<'a> Pyramid<'a> {
     pub fn draw(&mut self) -> Result<Vec<Picture>> {
         let batch: Vec<Announced> = self.announced.drain(..self.batch_len()).collect();
         let Some(last) = batch.last() else { return Ok(Vec::new()) };
-        let (last_number, window, lacking) =
-            (last.number, last.window, self.store.lacking_until(last.number));
+        let last_number = last.number;
+        let window = last.window;
+        let lacking = self.store.lacking_until(last.number);
         for (id, tile) in self.compute(lacking.into_iter().map(|(id, _)| id).collect(), last)? {
             self.store.insert(&(id, last.shades_key), Arc::new(tile));
         }
@@ -133,7 +135,8 @@ impl<'a> Pyramid<'a> {
 
     fn with_tiles(&self, frame: Announced) -> Result<Frame> {
         let Announced { framing, flat, window, chart, shades_key, tiles, .. } = frame;
-        let (paint, encoding) = (self.resources.paint(&flat.styling), Effects::encoding(&flat.styling.looks));
+        let paint = self.resources.paint(&flat.styling);
+        let encoding = Effects::encoding(&flat.styling.looks);
         let has_alpha = self.resources.has_alpha;
         let is_packed = keeps_colours(&flat, true, has_alpha);
         let level = |((placement, lens), places): ((&Placement, Lens), &Vec<(i32, i32)>)| {
@@ -178,7 +181,8 @@ impl<'a> Pyramid<'a> {
         ids: Vec<TileId>,
         Announced { framing, flat, .. }: &Announced,
     ) -> Result<Vec<(TileId, Tile)>> {
-        let (resources, source) = (self.resources, &self.resources.source);
+        let resources = self.resources;
+        let source = &self.resources.source;
         let is_painted = keeps_colours(flat, self.has_one_look, resources.has_alpha);
         let paint = is_painted.then(|| resources.paint(&flat.styling));
         let mut by_original: HashMap<TileId, Vec<TileId>> = HashMap::new();
@@ -254,7 +258,8 @@ pub fn tile_bytes(
 ) -> u64 {
     /// For a batch's further tiles, those that wait, and the gaps that the allocator leaves. Measured.
     const MARGIN: f64 = 1.6;
-    let (chart, mut framing) = (chart_of(framing, window, None), framing.clone());
+    let chart = chart_of(framing, window, None);
+    let mut framing = framing.clone();
     let mut tiles_deeper = |_| {
         framing.view.zoom = Zoom::from_log2(framing.depth() + 0.25);
         tiles_of(&framing, flat, window, chart.as_deref()).iter().map(|(tiles, _)| tiles.len()).sum::<usize>()

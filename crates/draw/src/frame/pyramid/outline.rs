@@ -67,8 +67,8 @@ mod tests {
     fn it_has_every_tap_and_little_else() {
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..200 {
-            let (centre, step) =
-                (c64(random.f64(), random.f64()) * 50.0, Complex64::from_polar(2.0, 7.0 * random.f64()));
+            let centre = c64(random.f64(), random.f64()) * 50.0;
+            let step = Complex64::from_polar(2.0, 7.0 * random.f64());
             let sides = [step * 64.0, step * c64(0.2 * random.f64(), 32.0)];
             let outline = Outline::new(Extent { columns: -200..200, rows: -200..200 }, centre, sides);
             for _ in 0..200 {

@@ -29,7 +29,8 @@ pub struct Patch {
 
 impl Default for Patch {
     fn default() -> Self {
-        let (values, extent) = (vec![0.0; 4 * 3 * CAPACITY + 16], Extent { columns: 0..0, rows: 0..0 });
+        let values = vec![0.0; 4 * 3 * CAPACITY + 16];
+        let extent = Extent { columns: 0..0, rows: 0..0 };
         Self { values, extent, stride: 0, packer: Packer::default() }
     }
 }
@@ -70,13 +71,15 @@ impl Patch {
     #[inline(always)]
     pub fn gather<S: Simd>(&mut self, simd: S, outline: &Outline, tiles: &LevelTiles) -> Result<()> {
         self.begin(&outline.extent)?;
-        let (Extent { columns: all, rows }, stride) = (&outline.extent, self.stride);
+        let Extent { columns: all, rows } = &outline.extent;
+        let stride = self.stride;
         let index =
             |column: i32, row: i32| (row - rows.start) as usize * stride + (column - all.start) as usize;
         let texels = aligned(&mut self.values);
         if tiles.is_packed() {
             for group in groups(outline) {
-                let (mut column, skipped) = (group.columns.start, group.rows.start as usize % ROWS);
+                let mut column = group.columns.start;
+                let skipped = group.rows.start as usize % ROWS;
                 tiles.pairs(
                     &group,
                     &mut self.packer,
@@ -93,7 +96,8 @@ impl Patch {
             }
             return Ok(());
         }
-        let (mut painter, mut colours) = (tiles.painter(), Colours::BLACK);
+        let mut painter = tiles.painter();
+        let mut colours = Colours::BLACK;
         for (_, part) in outline.extent.parts(tiles.side()) {
             for row in part.rows {
                 let own = outline.columns(row..row + 1);
@@ -114,8 +118,9 @@ impl Patch {
         self.extent.rows.start &= -(ROWS as i32);
         // The further cache line keeps the columns from competing for the same few places in the cache.
         self.stride = self.extent.rows.len().next_multiple_of(ROWS) + 4;
-        let (Extent { columns, rows }, stride, texels) =
-            (&self.extent, self.stride, aligned(&mut self.values));
+        let Extent { columns, rows } = &self.extent;
+        let stride = self.stride;
+        let texels = aligned(&mut self.values);
         for group in groups(outline) {
             let mut at = (group.columns.start - columns.start) as usize / 2 * stride
                 + (group.rows.start - rows.start) as usize / ROWS * ROWS;

@@ -45,7 +45,8 @@ pub fn risen(above: f64) -> f32 {
 
 impl Placement {
     pub fn new(framing: &Framing, stretch: Stretch, level: i32) -> Self {
-        let (view, per_pixel) = (&framing.view, (f64::from(level) - pixel_level(framing)).exp2());
+        let view = &framing.view;
+        let per_pixel = (f64::from(level) - pixel_level(framing)).exp2();
         let lattice = Lattice::around(view, stretch, level);
         Self {
             centre: lattice.centre.conj(),
@@ -95,8 +96,8 @@ impl Placement {
     /// Where a column and row are on the frame's grid of pixels, before any flip.
     pub fn position(&self, framing: &Framing, texel: Complex64) -> (f64, f64) {
         let offset = texel.conj() - self.centre;
-        let (point, size) =
-            (self.skew.map_or(offset, |skew| skew.inverse() * offset) / self.pixel, framing.size);
+        let point = self.skew.map_or(offset, |skew| skew.inverse() * offset) / self.pixel;
+        let size = framing.size;
         (point.re + (size.width as f64 - 1.0) / 2.0, (size.height as f64 - 1.0) / 2.0 - point.im)
     }
 

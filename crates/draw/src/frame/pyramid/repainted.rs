@@ -66,12 +66,14 @@ impl Repainted {
         passes: &mut Passes,
     ) -> Result<()> {
         for run in layout.runs(span.clone(), y) {
-            let (level, taps) = (Level::new(), self.columns.of(run.clone()));
+            let level = Level::new();
+            let taps = self.columns.of(run.clone());
             let ends = [taps[0].0, taps[taps.len() - 1].0];
             let columns = ends[0].min(ends[1])..ends[0].max(ends[1]) + 3 + i32::from(self.columns.is_wide);
             passes.texels.resize(passes.texels.len().max(columns.len() + 4), Column::default());
             for (_, strip) in (Extent { columns: columns.clone(), rows: 0..1 }).parts(tiles.side()) {
-                let (rows, at) = (self.rows.of(y..y + BLOCK), (strip.columns.start - columns.start) as usize);
+                let rows = self.rows.of(y..y + BLOCK);
+                let at = (strip.columns.start - columns.start) as usize;
                 if self.rows.is_wide {
                     dispatch!(level, simd => passes.down::<_, 4>(simd, tiles, (strip.columns, rows), at))?;
                 } else {
@@ -99,8 +101,9 @@ impl Passes {
         (columns, rows): (Range<i32>, &[Taps]),
         at: usize,
     ) -> Result<()> {
-        let (mut painter, mut unpainted, is_flipped) =
-            (tiles.painter(), i32::MIN, rows[0].0 > rows[BLOCK - 1].0);
+        let mut painter = tiles.painter();
+        let mut unpainted = i32::MIN;
+        let is_flipped = rows[0].0 > rows[BLOCK - 1].0;
         for step in 0..BLOCK {
             let row = if is_flipped { BLOCK - 1 - step } else { step };
             let (first, weights) = rows[row];

@@ -100,7 +100,8 @@ pub fn pictures(
     }
     bands.into_par_iter().enumerate().with_max_len(1).try_for_each(|(index, mut bands)| {
         source.timed(Stage::Resample, || {
-            let (mut scratch, y) = (SCRATCH.take().unwrap_or_default(), window.y + index * BLOCK);
+            let mut scratch = SCRATCH.take().unwrap_or_default();
+            let y = window.y + index * BLOCK;
             scratch.sums.0.iter_mut().filter(|_| has_alpha).for_each(|row| row[3].fill(0.0));
             let step = frames.iter().map(|frame| frame.levels.span()).max().unwrap_or(BLOCK);
             for x in window.columns().step_by(step) {
@@ -126,7 +127,8 @@ impl Scratch {
         left: usize,
     ) -> Result<()> {
         let Frame { framing, levels, tiles, encoding } = frame;
-        let (Self { patch, filtered, passes, sums, spots }, x) = (self, span.start);
+        let Self { patch, filtered, passes, sums, spots } = self;
+        let x = span.start;
         match levels {
             Levels::Separable(layouts, filters) => {
                 filtered.resize_with(filtered.len().max(layouts.len()), Filtered::default);
@@ -182,7 +184,8 @@ fn add_run(
     patch: &mut Patch,
     sums: &mut Sums,
 ) -> Result<()> {
-    let (Block { y, layout, framing, .. }, level) = (first, Level::new());
+    let Block { y, layout, framing, .. } = first;
+    let level = Level::new();
     let gather = |patch: &mut Patch, outline: Outline| match tiles.is_packed() {
         true => dispatch!(level, simd => patch.gather_pairs(simd, &outline, tiles)),
         false => dispatch!(level, simd => patch.gather(simd, &outline, tiles)),
@@ -205,8 +208,8 @@ fn add_run(
         }
         let middle = framing.point((x + BLOCK / 2) as f64, (y + BLOCK / 2) as f64);
         let moments = moments(framing.blur.at(middle).norm(), MOST_MOMENTS);
-        let (block, whole) =
-            (Block { share: 1.0 / moments.len() as f32, ..block }, layout.swept(framing, x..x + BLOCK, y));
+        let block = Block { share: 1.0 / moments.len() as f32, ..block };
+        let whole = layout.swept(framing, x..x + BLOCK, y);
         let at_once = Patch::holds(&whole);
         if at_once {
             gather(patch, whole.into())?;

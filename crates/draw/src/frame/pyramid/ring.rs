@@ -72,7 +72,8 @@ impl Ring {
     ) -> Result<()> {
         let Some(corners) = chart.corners(block, self.octaves()) else { return Ok(()) };
         let blur = framing.blur.at((corners[0] + corners[1]) / 2.0).norm() / self.octave.exp2();
-        let (moments, level) = (moments(blur, MOST_MOMENTS), Level::new());
+        let moments = moments(blur, MOST_MOMENTS);
+        let level = Level::new();
         let share = self.share / moments.len() as f32;
         for moment in moments {
             let extent = self.placement.under(framing, corners, &[moment]);
@@ -92,7 +93,8 @@ impl Ring {
         patch: &mut Patch,
         sums: &mut Sums,
     ) {
-        let (extent, density) = (patch.extent.clone(), self.placement.density());
+        let extent = patch.extent.clone();
+        let density = self.placement.density();
         let (rows, _) = patch.spans();
         for (index, spot) in spots.iter().enumerate() {
             let Some(Spot { point, side, octave }) = *spot else { continue };
@@ -100,8 +102,8 @@ impl Ring {
             if weight <= 0.0 {
                 continue;
             }
-            let (at, width) =
-                (self.placement.locate(framing, point, moment), (density * side).clamp(1.0, DENSEST));
+            let at = self.placement.locate(framing, point, moment);
+            let width = (density * side).clamp(1.0, DENSEST);
             let (column, across) = taps(simd, at.re - f64::from(extent.columns.start), width as f32);
             let (row, down) = taps(simd, at.im - f64::from(extent.rows.start), width as f32);
             let line = filter_down(simd, &rows, (row * extent.columns.len() + column) as u16, &down);

@@ -75,7 +75,8 @@ impl Separable {
         packer: &mut Packer,
         out: &mut Filtered,
     ) -> Result<()> {
-        let (level, ends) = (Level::new(), [y, y + BLOCK - 1].map(|y| self.rows.of(y..y + 1)[0].0 * 2));
+        let level = Level::new();
+        let ends = [y, y + BLOCK - 1].map(|y| self.rows.of(y..y + 1)[0].0 * 2);
         let read = ends[0].min(ends[1])..ends[0].max(ends[1]) + if self.rows.is_wide { 6 } else { 4 };
         (out.first_pair, out.shows) = ((read.start & -(ROWS as i32)) / 2, [false; _]);
         for run in layout.runs(span.clone(), y) {
@@ -100,7 +101,8 @@ impl Separable {
                 tiles.pairs(&group, packer, |found| pairs.extend(found))?;
                 // For weights of zero.
                 pairs.extend([&ColumnPair::BLANK; 2]);
-                let (taps, from) = (self.columns.of(run.clone()), (&pairs[..], columns.start / 2));
+                let taps = self.columns.of(run.clone());
+                let from = (&pairs[..], columns.start / 2);
                 let ahead = tiles.next_group(&group.rows, rows.end);
                 let to = (filtered, within.start / LANES);
                 if self.columns.is_wide {
@@ -153,7 +155,8 @@ pub fn finish<S: Simd>(
     y: usize,
     (band, left, encoding): (&mut Band, usize, Encoding),
 ) {
-    let (mut sums, len) = (Colours::BLACK, SPAN.min(band.width - left));
+    let mut sums = Colours::BLACK;
+    let len = SPAN.min(band.width - left);
     for row in 0..band.height() {
         for ((layout, filter), filtered) in layouts.iter().zip(filters).zip(filtered) {
             let has_third_pair = filter.rows.of(y + row..y + row + 1)[0].1[2] != 0;
@@ -184,7 +187,8 @@ fn filter_across<S: Simd, const PAIRS: usize>(
             let pairs = &pairs[first..first + PAIRS];
             pairs[1].prefetch(ahead);
             for (plane, columns) in planes.iter_mut().enumerate() {
-                let (mut even, mut odd) = (zero, zero);
+                let mut even = zero;
+                let mut odd = zero;
                 for (pair, &weights) in weights[..PAIRS].iter().enumerate() {
                     let texels = &pairs[pair].0[plane];
                     even += weigh(simd, &texels[0], weights);

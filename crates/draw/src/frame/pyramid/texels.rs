@@ -164,7 +164,9 @@ mod tests {
             from_fn(|_| Colours(from_fn(|_| from_fn(|_| 1.2 * random.f32() - 0.1))));
         let wanted = |x: usize, y: usize, part: usize| colours[y].0[part][x].clamp(0.0, 1.0);
         for level in [Level::new(), Level::baseline()] {
-            let (mut rows, mut pairs, mut halved) = (Rows::default(), Vec::new(), Vec::new());
+            let mut rows = Rows::default();
+            let mut pairs = Vec::new();
+            let mut halved = Vec::new();
             dispatch!(level, simd => for group in colours.chunks(ROWS) {
                 group.iter().enumerate().for_each(|(row, colours)| rows.set(simd, row, colours, LEN));
                 rows.pack(simd, LEN, &mut pairs);

@@ -34,7 +34,8 @@ impl Painted {
     pub const MOST_BYTES: usize = TILE / 2 * TILE / ROWS * size_of::<ColumnPair>() * 5 / 4;
 
     pub fn new(shades: &Shades, paint: &Paint, lens: Lens) -> Self {
-        let (mut brush, mut scratch) = (Brush::new(paint, shades, lens), Rows::default());
+        let mut brush = Brush::new(paint, shades, lens);
+        let mut scratch = Rows::default();
         let mut whole = Vec::with_capacity(TILE / 2 * TILE / ROWS);
         for top in (0..TILE).step_by(ROWS) {
             Part { columns: 0..TILE, rows: top..top + ROWS, halvings: 0 }.pack(
@@ -65,7 +66,8 @@ impl Painted {
 impl Part {
     /// Appends what a painted tile has as its [pairs](Painted::pairs), bit for bit in the part's own rows.
     pub fn pack(self, brush: &mut Brush, scratch: &mut Rows, out: &mut Vec<ColumnPair>) {
-        let (Self { columns, rows, halvings }, level) = (self, Level::new());
+        let Self { columns, rows, halvings } = self;
+        let level = Level::new();
         if halvings == 0 {
             let mut colours = Colours::BLACK;
             for row in rows {
@@ -74,7 +76,8 @@ impl Part {
             }
             return dispatch!(level, simd => scratch.pack(simd, columns.len(), out));
         }
-        let (mut both, top) = (Vec::with_capacity(2 * columns.len()), rows.start / ROWS * ROWS * 2);
+        let mut both = Vec::with_capacity(2 * columns.len());
+        let top = rows.start / ROWS * ROWS * 2;
         for top in [top, top + ROWS] {
             let rows = top.max(2 * rows.start)..(top + ROWS).min(2 * rows.end);
             Self { columns: 2 * columns.start..2 * columns.end, rows, halvings: 0 }
@@ -86,7 +89,8 @@ impl Part {
     /// Paints its first row.
     #[inline]
     pub fn paint(self, brush: &mut Brush, out: &mut Colours) {
-        let (from, len) = (self.rows.start * TILE + self.columns.start, self.columns.len());
+        let from = self.rows.start * TILE + self.columns.start;
+        let len = self.columns.len();
         if self.halvings == 0 { brush.paint(from, len, out) } else { paint_halved(brush, 2 * from, len, out) }
     }
 }

@@ -46,7 +46,8 @@ fn a_pixel_shows_the_point_that_the_manual_gives() {
 
 #[test]
 fn samples_lie_where_frames_show_them_up_to_the_limit() {
-    let (deep, skewed) = (format!("{PLACE}\nzoom = 1e14\n"), format!("{SKEWED}\nstretch_angle = 110.79\n"));
+    let deep = format!("{PLACE}\nzoom = 1e14\n");
+    let skewed = format!("{SKEWED}\nstretch_angle = 110.79\n");
     let cases = [
         ("", "re = -1.3\nzoom = 9\n", "stretch = 2", "stretch = 0.4"),
         ("", "re = -1.3\nzoom = 9\n", "stretch = 2\nstretch_angle = 30", "hold = 1"),

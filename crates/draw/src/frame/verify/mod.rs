@@ -57,7 +57,8 @@ impl Finding {
     /// Why these findings show a fault, if they do.
     pub fn failure(findings: &[Self]) -> Option<String> {
         let is_wrong = |it: &&Self| it.verdict == Verdict::Wrong || it.error() > Some(Self::TOLERANCE);
-        let (wrong, all) = (findings.iter().filter(is_wrong).count(), findings.len());
+        let wrong = findings.iter().filter(is_wrong).count();
+        let all = findings.len();
         if wrong > 0 {
             return Some(format!("{wrong} of {all} pixels are wrong"));
         }
@@ -84,8 +85,10 @@ fn judge_frames(
     trial: Trial,
     read: impl Fn(&Sample) -> f64 + Sync,
 ) -> Result<Vec<Finding>> {
-    let (scene, resources) = (&renderer.timeline.scene, &renderer.resources);
-    let (size, mut random) = (scene.video.size, fastrand::Rng::with_seed(trial.seed));
+    let scene = &renderer.timeline.scene;
+    let resources = &renderer.resources;
+    let size = scene.video.size;
+    let mut random = fastrand::Rng::with_seed(trial.seed);
     let mut findings = Vec::new();
     for frame in 1..=trial.frames {
         // One from each stretch of the path, and last of all the end, where a dive is deepest.
@@ -93,7 +96,8 @@ fn judge_frames(
         let time = scene.duration() * (frame as f64 - early) / trial.frames as f64;
         let (framing, flat) = renderer.flat(time, "counts to verify")?;
         // The truth is sought where the frame shows a sample, so a tile in the wrong place is wrong.
-        let (zoom, grid) = (framing.view.zoom, &framing.grid(1));
+        let zoom = framing.view.zoom;
+        let grid = &framing.grid(1);
         let arithmetic = match trial.judge {
             Arithmetic::Auto if Arithmetic::Fixed128.resolves(framing.view.finest_zoom().log10()) => {
                 Arithmetic::Fixed128
@@ -109,7 +113,8 @@ fn judge_frames(
                     direct::sample(resources, (&framing, &flat), per_pixel, (x, y), &mut random)
                 }
             }?;
-            let (sampling, count) = (&sample.sampling, read(&sample));
+            let sampling = &sample.sampling;
+            let count = read(&sample);
             let judge = Judge {
                 arithmetic,
                 formula: &sampling.formula,

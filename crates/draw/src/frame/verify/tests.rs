@@ -21,7 +21,8 @@ fn failure(renderer: &Renderer, fault: impl Fn(&Sample) -> f64 + Sync) -> Option
 #[test]
 fn right_frames_pass_however_they_are_made() {
     let siegel = "re = -0.390540870218400\nim = -0.586787907346969\nzoom = 1e4";
-    let (mirrored, turned) = ("re = -1.3\nim = 0\nzoom = 9", "re = -0.2\nim = -0.8\nzoom = 7\nrotation = 33");
+    let mirrored = "re = -1.3\nim = 0\nzoom = 9";
+    let turned = "re = -0.2\nim = -0.8\nzoom = 7\nrotation = 33";
     let cases = [
         ("", DENSE),
         ("[fractal]\niterations = 5000", siegel),

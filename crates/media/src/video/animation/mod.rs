@@ -39,7 +39,8 @@ impl Animation {
             "webp" => (Format::Webp(Compression::new(video.quality, crf)?), "a WebP", 16_383, 90.0),
             _ => return Ok(None),
         };
-        let (size, fps) = (video.size, video.fps);
+        let size = video.size;
+        let fps = video.fps;
         if size.width.max(size.height) > longest_side {
             return Err(Error::input(format!(
                 "the size is {size}; {name} has at most {longest_side} pixels a side"

@@ -40,8 +40,9 @@ impl Compression {
 
 pub fn frame(picture: &Picture, milliseconds: u16, compression: Compression) -> Result<Vec<u8>> {
     const REPLACES_THE_LAST: u8 = 2;
-    let (pixels, width, height) =
-        (interleaved(picture, 0, false), picture.width as u32, picture.height as u32);
+    let pixels = interleaved(picture, 0, false);
+    let width = picture.width as u32;
+    let height = picture.height as u32;
     let mut still = Vec::new();
     match compression {
         Compression::Lossy(quality) => {

@@ -81,7 +81,8 @@ impl LookTrack {
             let middle = f64::midpoint(from, to);
             track(now(middle)).at(middle) * (to - from)
         };
-        let (mut sums, steps) = (lock(sums), (time / CYCLING_STEP) as usize);
+        let mut sums = lock(sums);
+        let steps = (time / CYCLING_STEP) as usize;
         for step in sums.len() - 1..steps {
             let sum = sums[step] + between(step as f64 * CYCLING_STEP, (step + 1) as f64 * CYCLING_STEP);
             sums.push(sum);
@@ -100,8 +101,9 @@ fn cycling(stop: &LookStop, layer: usize) -> &Value {
 
 fn within_run(run: &[LookStop], time: f64, now: &Now) -> Look {
     let (index, share) = progress(run, time);
-    let (from, to, share) =
-        (&run[index].look, &run.get(index + 1).unwrap_or(&run[index]).look, smoothstep(share));
+    let from = &run[index].look;
+    let to = &run.get(index + 1).unwrap_or(&run[index]).look;
+    let share = smoothstep(share);
     // Each stop's expression is taken at this same time, so one expression can turn into another.
     let number = |change: Change, find: &dyn Fn(&Look<Value>) -> &Value| {
         let value = |index: usize| find(&run[index].look).at(now);
@@ -138,13 +140,14 @@ fn within_run(run: &[LookStop], time: f64, now: &Now) -> Look {
 /// The channels that the looks near a time need; and how near the nearest such look is, from 0 to 1.
 pub fn channels_near(stops: &[LookStop], time: f64) -> (Channels, f64) {
     let (first, _) = progress(stops, time - NEARBY_SECONDS);
-    let (mut channels, mut nearness) = (Channels::default(), 0.0_f64);
+    let mut channels = Channels::default();
+    let mut nearness = 0.0_f64;
     for (index, stop) in stops.iter().enumerate().skip(first) {
         // A stop's look bears on the legs to it and from it.
         let from = index.checked_sub(1).map_or(f64::MIN, |before| stops[before].departure());
         let until = stops.get(index + 1).map_or(f64::MAX, |next| next.time);
-        let (near, own) =
-            (1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS, stop.look.channels());
+        let near = 1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS;
+        let own = stop.look.channels();
         if near <= 0.0 && from > time {
             break;
         } else if near > 0.0 && !own.is_empty() {

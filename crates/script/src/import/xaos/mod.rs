@@ -219,7 +219,8 @@ impl Player {
             last.ease = last.ease.max(ease_out.min(after));
         }
         self.limit = self.limit.max(self.current_limit.unwrap_or(DEFAULT_LIMIT));
-        let (state, place) = (self.state.clone(), self.state.place()?);
+        let state = self.state.clone();
+        let place = self.state.place()?;
         self.stops.push(Stop { state, place, time, hold: 0, ease: ease.min(after) });
         self.end().map(drop)
     }

@@ -102,8 +102,8 @@ impl State {
 
     /// Its top row has the least imaginary part, so this is for `flip = true`.
     pub fn place(&self) -> Result<Place, String> {
-        let ([re, im], zoom) =
-            (self.centre.clone(), framing::zoom(2 - Float::with_val(80, self.height).log2())?);
+        let [re, im] = self.centre.clone();
+        let zoom = framing::zoom(2 - Float::with_val(80, self.height).log2())?;
         let place = Place { re, im, zoom, rotation: 0.0 - self.angle, ..Place::whole_set() };
         place.view().map_err(|(_, cause)| cause)?;
         Ok(place)

@@ -27,7 +27,8 @@ pub fn look(source: &mut Source, entry: Option<&str>) -> Result<String> {
 
     let mut colours = read_colours(source, Some(&name))?;
     colours.resize(COLOURS, Colour([0; 3]));
-    let (interior, cycle) = (colours[inside.unwrap_or(0)], list(&colours[1..]));
+    let interior = colours[inside.unwrap_or(0)];
+    let cycle = list(&colours[1..]);
     // Fractint's bailout is 2, and it does not count the step from 0 to c.
     Ok(format!(
         "[look]\ninterior = \"{interior}\"\n[[look.layer]]\nsource = \"(max(1, floor(count)) - 0.5) / 255\"\n\

@@ -28,12 +28,14 @@ pub fn look(source: &mut Source) -> Result<String> {
 
     let count = smooth_count(&keys)?;
     let mut text = format!("[look]\ninterior = \"{}\"\n", interior(&keys)?);
-    let (value, offset) = (value(&mut keys, &count)?, number(&keys, "ColorOffset", 0.0)?);
+    let value = value(&mut keys, &count)?;
+    let offset = number(&keys, "ColorOffset", 0.0)?;
     let entry = value.map(|value| -> Result<_> {
         let entry = format!("{value} / {}", number(&keys, "IterDiv", 1.0)?.max(1e-9));
         Ok(if keys.differs("Smooth", 1.0)? { format!("floor({entry})") } else { entry })
     });
-    let (entry, has_waves) = (entry.transpose()?, keys.differs("MultiColor", 0.0)?);
+    let entry = entry.transpose()?;
+    let has_waves = keys.differs("MultiColor", 0.0)?;
     if !has_waves || keys.differs("BlendMC", 0.0)? || entry.is_none() {
         let phase = match number(&keys, "ColorPhaseStrength", 0.0)? {
             0.0 => String::new(),
@@ -156,7 +158,8 @@ fn waves(keys: &Keys, entry: &str) -> Result<[String; 3]> {
 
 /// How far a sample goes to black where this is positive, and to white where it is negative.
 fn shade(keys: &Keys, count: &str) -> Result<String> {
-    let (power, share) = (number(keys, "SlopePower", 100.0)?, number(keys, "SlopeRatio", 50.0)? / 100.0);
+    let power = number(keys, "SlopePower", 100.0)?;
+    let share = number(keys, "SlopeRatio", 50.0)? / 100.0;
     let gradient = if keys.number("Differences")? == Some(7.0) { 1.0 } else { std::f64::consts::LOG2_E };
     let angle = number(keys, "SlopeAngle", 45.0)?;
     let slope = format!("{:.4} * {NEARNESS} * cos(tau * (slope + {angle} / 360))", power * gradient);
