@@ -1,7 +1,7 @@
 //! Expressions. One that is accepted gives finite values, and the same in a row as one by one.
 #![no_main]
 
-use mandelreel::internals::{Expression, Stack};
+use model::{Expression, Stack};
 
 const TIMES: [f64; 5] = [0.0, -1.0, 0.25, 1e-300, 1e300];
 

@@ -2,10 +2,9 @@
 
 use std::{fs, path::PathBuf, sync::LazyLock};
 
-use mandelreel::{
-    Error,
-    internals::{Overrides, Scene, Timeline},
-};
+use base::error::Result;
+use motion::Timeline;
+use script::{Overrides, Reader, Script};
 use tempfile::TempDir;
 
 /// The name by which a scene finds the input that was [written](write).
@@ -21,17 +20,16 @@ pub fn write(bytes: &[u8]) -> PathBuf {
 
 /// As a file that is given on the command line.
 pub fn open(bytes: &[u8], entry: Option<&str>) {
-    let mut overrides = Overrides::default();
-    overrides.entry = entry.map(String::from);
-    describe_frames(Scene::load(&write(bytes), &overrides));
+    let overrides = Overrides { entry: entry.map(String::from), ..Overrides::default() };
+    describe_frames(Reader::DEAF.load(&write(bytes), &overrides));
 }
 
 pub fn read(text: &str) {
-    describe_frames(Scene::from_text(text, "scene.toml", FOLDER.path(), &Overrides::default()));
+    describe_frames(Reader::DEAF.read(text, "scene.toml", FOLDER.path(), &Overrides::default()));
 }
 
 /// What is accepted must be valid, so that the steps before drawing can rely on it.
-fn describe_frames(scene: Result<Scene, Error>) {
+fn describe_frames(scene: Result<Script>) {
     let Ok(scene) = scene else { return };
     let timeline = Timeline::new(&scene);
     for share in [0.0, 0.37, 1.0] {

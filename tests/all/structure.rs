@@ -1,4 +1,4 @@
-//! The source keeps to the map in `docs/architecture.md`.
+//! The program's modules keep to the map in `docs/architecture.md`.
 
 use std::{
     collections::BTreeSet,
@@ -7,14 +7,15 @@ use std::{
 };
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-/// The two roots, and the modules in `crates/`, whose order Cargo holds.
-const ELSEWHERE: [&str; 7] = ["lib", "main", "error", "sync", "file", "key", "engine"];
+const ROOTS: [&str; 2] = ["lib", "main"];
 
-/// The modules in the first column of the page's first table, from top to bottom.
+/// The modules in the first column of the page's table of them, from top to bottom.
 fn documented_order() -> Vec<String> {
     let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
-    let rows =
-        page.lines().skip_while(|line| !line.starts_with('|')).take_while(|line| line.starts_with('|'));
+    let rows = page
+        .lines()
+        .skip_while(|line| !line.starts_with("| module"))
+        .take_while(|line| line.starts_with('|'));
     let cells = rows.skip(2).map(|row| row.split('|').nth(1).unwrap());
     cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).map(String::from).collect()
 }
@@ -44,7 +45,7 @@ fn imports(source: &str) -> BTreeSet<String> {
             }
         }
     }
-    names.remove("");
+    names.retain(|name: &String| name.starts_with(char::is_lowercase));
     names
 }
 
@@ -58,7 +59,7 @@ fn imports_are_found_in_every_form() {
 #[test]
 fn a_module_imports_only_those_before_it() {
     let order = documented_order();
-    let mut modules = BTreeSet::from(ELSEWHERE.map(String::from));
+    let mut modules = BTreeSet::from(ROOTS.map(String::from));
     for entry in fs::read_dir(Path::new(ROOT).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();

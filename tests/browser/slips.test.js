@@ -191,6 +191,7 @@ test(
     await control(page, "Frames/s").selectOption("24");
     await shows(page, "#origin", "another size, rate");
     await control(page, "Frames/s").selectOption("30");
+    await becomes(studio, ({ video }) => video.fps, 30);
     await edit(studio, { kind: "set", changes: [{ path: ["look", "density"], value: 2 }] });
     await shows(page, "#origin", "earlier version");
     await shows(page, "#render", "replacing the video");
