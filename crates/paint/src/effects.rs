@@ -80,19 +80,13 @@ impl Effects {
     }
 
     /// Turns a whole frame that was stored so into sRGB.
-    pub fn finish(
-        looks: &[(Look, f64)],
-        projection: Projection,
-        picture: &mut Picture,
-        highlights: Highlights,
-    ) {
-        let Some(effects) = Self::of(looks, projection, highlights) else { return };
+    pub fn finish(&self, picture: &mut Picture) {
         let size = Size { width: picture.width, height: picture.height };
-        let glow = effects.bright(size).map(|mut bright| {
+        let glow = self.bright(size).map(|mut bright| {
             bright.add(picture, 0);
-            effects.glow(bright)
+            self.glow(bright)
         });
-        effects.apply(picture, (0, size.height), glow.as_ref());
+        self.apply(picture, 0, size.height, glow.as_ref());
     }
 
     /// `None` without bloom.
@@ -105,7 +99,7 @@ impl Effects {
     }
 
     /// Finishes `strip`, which has the rows from `top` on of a frame of that `height`.
-    pub fn apply(&self, strip: &mut Picture, (top, height): (usize, usize), glow: Option<&Glow>) {
+    pub fn apply(&self, strip: &mut Picture, top: usize, height: usize, glow: Option<&Glow>) {
         let width = strip.width;
         let vignette = Vignette::new(Size { width, height }, self.projection);
         let [red, green, blue] = strip.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
@@ -233,7 +227,7 @@ mod tests {
         };
         let plane: Vec<u16> = (0..SIZE.width * SIZE.height).map(level).collect();
         let mut picture = Picture::new(SIZE.width, SIZE.height, std::array::from_fn(|_| plane.clone()));
-        Effects::finish(&[(look, 1.0)], projection, &mut picture, Highlights::Clipped);
+        Effects::of(&[(look, 1.0)], projection, Highlights::Clipped).unwrap().finish(&mut picture);
         let levels = |row: &[u16]| row.iter().map(|&level| f32::from(level) / 257.0).collect();
         picture.planes[0].chunks(SIZE.width).map(levels).collect()
     }

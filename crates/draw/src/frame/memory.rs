@@ -9,8 +9,9 @@ use paint::Shades;
 
 use super::{
     data::MOST_PLANES,
+    finish::OVERLAY_PIXELS,
     flat::Strategy,
-    poster::{OVERLAY_PIXELS, Poster, STRIP_PIXELS, WINDOW},
+    poster::{Poster, STRIP_PIXELS, WINDOW},
     pyramid::{self, Density},
     window::Window,
 };

@@ -4,6 +4,7 @@ mod buddhabrot;
 mod data;
 mod direct;
 pub mod explorer;
+mod finish;
 mod flat;
 mod landscape;
 mod memory;

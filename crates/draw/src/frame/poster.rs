@@ -2,13 +2,11 @@
 
 use base::error::Result;
 use model::{Kind, Scene, Size, limits};
-use motion::{Content, Flat, Framing, Overlay, Shot};
-use paint::Effects;
+use motion::{Content, Flat, Framing, Shot};
 use picture::Picture;
-use rayon::prelude::*;
 
 use super::{
-    direct, flat::Strategy, overlay, pyramid::Pyramid, renderer::Renderer, resources::Resources,
+    direct, finish::Finish, flat::Strategy, pyramid::Pyramid, renderer::Renderer, resources::Resources,
     window::Window,
 };
 
@@ -16,14 +14,12 @@ use super::{
 const WHOLE_PIXELS: usize = 4096 * 2176;
 pub const WINDOW: Size = Size { width: 1024, height: 512 };
 pub const STRIP_PIXELS: usize = 8192 * 4608;
-/// Where there are several strips, the overlay is drawn with this many pixels, and enlarged.
-pub const OVERLAY_PIXELS: usize = 5120 * 2880;
 
 pub struct Poster<'a> {
     resources: &'a Resources,
     framing: Framing,
     flat: Flat,
-    overlay: Overlay,
+    finish: Finish,
     strip_rows: usize,
 }
 
@@ -41,41 +37,18 @@ impl<'a> Poster<'a> {
 
     /// `None` for a frame that is not flat.
     pub fn new(renderer: &'a Renderer, time: f64) -> Option<Self> {
-        let Shot { framing, content: Content::Flat(flat), overlay } = renderer.timeline.at(time) else {
+        let shot = renderer.timeline.at(time);
+        let finish = Finish::of(&shot, renderer.resources.highlights);
+        let Shot { framing, content: Content::Flat(flat), .. } = shot else {
             return None;
         };
         let strip_rows = STRIP_PIXELS / framing.size.width / WINDOW.height * WINDOW.height;
-        Some(Self { resources: &renderer.resources, framing, flat, overlay, strip_rows })
+        Some(Self { resources: &renderer.resources, framing, flat, finish, strip_rows })
     }
 
     /// With bloom, all strips are drawn once before the first is handed out.
     pub fn strips(&self) -> Result<impl Iterator<Item = Result<Picture>>> {
-        let Framing { size, projection, .. } = self.framing;
-        let effects = Effects::of(&self.flat.styling.looks, projection, self.resources.highlights);
-        let strips = Vec::from_iter(Window::whole(size).cut(size.width, self.strip_rows));
-        let is_whole = size.height <= self.strip_rows;
-        let mut glow = None;
-        if let Some((effects, mut bright)) =
-            effects.filter(|_| !is_whole).and_then(|it| Some((it, it.bright(size)?)))
-        {
-            for &strip in &strips {
-                bright.add(&self.draw(strip)?, strip.y);
-            }
-            glow = Some(effects.glow(bright));
-        }
-        let foil = (!is_whole && self.overlay != Overlay::NONE).then(|| Foil::new(&self.overlay, size));
-        Ok(strips.into_iter().map(move |strip| {
-            let mut picture = self.draw(strip)?;
-            let highlights = self.resources.highlights;
-            if is_whole {
-                Effects::finish(&self.flat.styling.looks, projection, &mut picture, highlights);
-                overlay::draw(&self.overlay, &mut picture);
-            } else if let Some(effects) = effects {
-                effects.apply(&mut picture, (strip.y, size.height), glow.as_ref());
-            }
-            foil.iter().for_each(|foil| foil.lay_on(&mut picture, strip.y, size));
-            Ok(picture)
-        }))
+        self.finish.strips(self.framing.size, self.strip_rows, |strip| self.draw(strip))
     }
 
     fn draw(&self, strip: Window) -> Result<Picture> {
@@ -99,48 +72,6 @@ impl<'a> Poster<'a> {
             }
         }
         Ok(picture)
-    }
-}
-
-/// What an overlay makes of black and of white. It makes of any other level what lies between.
-struct Foil([Picture; 2]);
-
-impl Foil {
-    fn new(overlay: &Overlay, size: Size) -> Self {
-        let scale = (OVERLAY_PIXELS as f64 / (size.width * size.height) as f64).sqrt().min(1.0);
-        let [width, height] = [size.width, size.height].map(|side| (side as f64 * scale).ceil() as usize);
-        Self([0, u16::MAX].map(|level| {
-            let mut picture =
-                Picture::new(width, height, std::array::from_fn(|_| vec![level; width * height]));
-            overlay::draw(overlay, &mut picture);
-            picture
-        }))
-    }
-
-    /// `strip` has the rows from `top` on of a frame of that `size`.
-    fn lay_on(&self, strip: &mut Picture, top: usize, size: Size) {
-        let Picture { width, height, .. } = self.0[0];
-        // The two own pixels around one of the frame's, and how near the second is.
-        let around = |at: usize, side: usize, own: usize| {
-            let place = ((at as f64 + 0.5) * own as f64 / side as f64 - 0.5).clamp(0.0, own as f64 - 1.0);
-            (place as usize, (place as usize + 1).min(own - 1), place.fract() as f32)
-        };
-        let mix = |from: f32, to: f32, share: f32| from + (to - from) * share;
-        let columns: Vec<_> = (0..size.width).map(|x| around(x, size.width, width)).collect();
-        for (channel, plane) in strip.planes.iter_mut().enumerate() {
-            plane.par_chunks_mut(size.width).enumerate().for_each(|(row, levels)| {
-                let (upper, lower, share) = around(top + row, size.height, height);
-                let [black, white] = self.0.each_ref().map(|picture| {
-                    let [upper, lower] =
-                        [upper, lower].map(|y| &picture.planes[channel][y * width..][..width]);
-                    Vec::from_iter(upper.iter().zip(lower).map(|(&a, &b)| mix(a.into(), b.into(), share)))
-                });
-                for (level, &(left, right, share)) in levels.iter_mut().zip(&columns) {
-                    let [black, white] = [&black, &white].map(|row| mix(row[left], row[right], share));
-                    *level = (mix(black, white, f32::from(*level) / f32::from(u16::MAX)) + 0.5) as u16;
-                }
-            });
-        }
     }
 }
 

@@ -4,11 +4,10 @@ use std::collections::VecDeque;
 
 use base::error::Result;
 use motion::{Content, Shot};
-use paint::Effects;
 use picture::Picture;
 
 use super::{
-    direct, flat::Strategy, landscape, overlay, pyramid::Pyramid, resources::Resources, window::Window,
+    direct, finish::Finish, flat::Strategy, landscape, pyramid::Pyramid, resources::Resources, window::Window,
 };
 use crate::tiles::missing_tile;
 
@@ -63,7 +62,7 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
     }
 
     fn draw(&mut self, Shot { framing, content, .. }: &Shot) -> Result<Picture> {
-        let mut picture = match content {
+        match content {
             Content::Flat(flat) => match Strategy::of(self.resources.options(), framing, flat) {
                 Strategy::Direct(per_pixel) => {
                     direct::picture(self.resources, (framing, flat), per_pixel, Window::whole(framing.size))
@@ -79,11 +78,7 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
             Content::Buddhabrot(shot) => {
                 self.resources.buddhabrot(shot).picture(framing, shot, &self.resources.options().cancel)
             }
-        }?;
-        if let Some(flat) = content.flat() {
-            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, self.resources.highlights);
         }
-        Ok(picture)
     }
 }
 
@@ -93,18 +88,18 @@ impl<I: Iterator<Item = Shot>> Iterator for Sequence<'_, I> {
     fn next(&mut self) -> Option<Self::Item> {
         self.plan_ahead();
         let Planned { shot, .. } = self.planned.pop_front()?;
-        let mut picture = self.repeated.take().map_or_else(|| self.draw(&shot), Ok);
-        match &mut picture {
+        let finish = Finish::of(&shot, self.resources.highlights);
+        let picture = match self.repeated.take() {
+            Some(repeated) => Ok(repeated),
+            None => self.draw(&shot).map(|drawn| finish.with_effects(drawn)),
+        };
+        match &picture {
             Ok(picture) => {
-                self.repeated = self
-                    .planned
-                    .front()
-                    .filter(|next| next.repeats)
-                    .map(|_| Picture { home: Default::default(), ..picture.clone() });
-                overlay::draw(&shot.overlay, picture);
+                let next = self.planned.front().filter(|next| next.repeats);
+                self.repeated = next.map(|_| Picture { home: Default::default(), ..picture.clone() });
             }
             Err(_) => (self.shots, self.planned) = (None, VecDeque::new()),
         }
-        Some(picture)
+        Some(picture.map(|picture| finish.with_overlay(picture)))
     }
 }

@@ -16,14 +16,15 @@ use base::error::Result;
 use engine::Channel;
 use model::{Keyframe, Kind, Projection, Scene, Size, View, Zoom};
 use motion::{Flat, Framing, Lattices, Motion, Timeline};
-use paint::{Effects, Lens};
+use paint::Lens;
 use picture::Picture;
 
 use self::{kept::KeptSamples, memory::Memory};
-use super::{overlay, renderer::Renderer, resources::Resources};
+use super::{finish::Finish, renderer::Renderer, resources::Resources};
 use crate::tiles::Options;
 
 pub use self::visit::{Framed, Sight, standing_at};
+
 /// A coarse picture's pixel is this many pixels wide.
 const COARSE: usize = 4;
 
@@ -104,11 +105,9 @@ impl Explorer {
                 per_pixel: per_pixel as f32,
                 ..Lens::new(&framing, per_pixel as f64 / sight.widening, 0.0)
             };
-            let mut picture =
+            let picture =
                 self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
-            Effects::finish(&flat.styling.looks, framing.projection, &mut picture, resources.highlights);
-            overlay::draw(&shot.overlay, &mut picture);
-            show(pass, picture)?;
+            show(pass, Finish::of(&shot, resources.highlights).whole(picture))?;
         }
         Ok(())
     }
