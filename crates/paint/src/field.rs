@@ -139,10 +139,6 @@ impl Field {
             Quantity::Waves => {
                 Self::Waves(*octaves.start(), waves::sums(planes, &pattern.waves, octaves.clone()))
             }
-            Quantity::Distance | Quantity::InteriorDistance => {
-                Self::Distance { is_interior: quantity.is_interior() }
-            }
-            Quantity::Detail => Self::Detail,
             Quantity::Slope => Self::Slope(masked(planes, false, |_, at| turns(at))),
             Quantity::Angle | Quantity::MultiplierAngle => steady(&|_, at| turns(at)),
             Quantity::FieldLines => {
@@ -150,7 +146,25 @@ impl Field {
             }
             Quantity::Stripes => steady(&|_, at| 0.5 + own[1][at]),
             Quantity::Multiplier => steady(&|_, at| own[0][at].hypot(own[1][at])),
-            _ => steady(&|_, at| own[0][at]),
+            _ => Self::of_surface(quantity).unwrap_or_else(|| steady(&|_, at| own[0][at])),
+        }
+    }
+
+    fn of_surface(quantity: Quantity) -> Option<Self> {
+        match quantity {
+            Quantity::Distance | Quantity::InteriorDistance => {
+                Some(Self::Distance { is_interior: quantity.is_interior() })
+            }
+            Quantity::Detail => Some(Self::Detail),
+            _ => None,
+        }
+    }
+
+    /// The planes of numbers that a quantity's field holds.
+    pub fn planes_kept(quantity: Quantity, octaves: &RangeInclusive<i32>) -> usize {
+        match quantity {
+            Quantity::Waves => octaves.clone().count(),
+            _ => Self::of_surface(quantity).is_none().into(),
         }
     }
 

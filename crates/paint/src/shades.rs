@@ -75,11 +75,7 @@ impl Shades {
     /// About the bytes that those of a whole tile take.
     pub fn bytes(looks: &[(Look, f64)], channels: &Channels, octaves: &RangeInclusive<i32>) -> usize {
         let planes_of = |reading: &Reading| {
-            let kept = |quantity| match quantity {
-                Quantity::Waves => octaves.clone().count(),
-                Quantity::Distance | Quantity::InteriorDistance | Quantity::Detail => 0,
-                _ => 1,
-            };
+            let kept = |quantity| Field::planes_kept(quantity, octaves);
             reading.quantities().into_iter().map(kept).sum::<usize>() + 2 * usize::from(reading.reads_frame())
         };
         let mut planes = 0;

@@ -60,7 +60,8 @@ impl<'a> Data<'a> {
 
     /// Each with its name in an EXR file. Directions are on screen, to the right and up.
     pub fn planes(&self) -> Result<Vec<(&'static str, Vec<f32>)>> {
-        let sample = |sampling| direct::at_centres(self.resources, &self.framing, sampling);
+        let sample =
+            |sampling| direct::at_centres(self.resources, &self.framing, sampling, |_, all| all.clone());
         let windows = self.sampling.as_ref().map(sample).transpose()?.unwrap_or_default();
         let framing = &self.framing;
         // From a sample's count and its vector away from the set. The interior has one value.

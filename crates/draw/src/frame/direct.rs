@@ -97,14 +97,15 @@ impl Windows {
     }
 }
 
-/// One sample for each pixel. Where two windows overlap, the later holds.
-pub fn at_centres(
+/// What `finish` makes of one sample for each pixel. Where two windows overlap, the later holds.
+pub fn at_centres<T: Send>(
     resources: &Resources,
     framing: &Framing,
     sampling: &Sampling,
-) -> Result<Vec<(Window, Planes)>> {
+    finish: impl Fn(Window, &Planes) -> T + Sync,
+) -> Result<Vec<(Window, T)>> {
     let windows = Windows::new(framing, 1, sampling.may_mirror());
-    windows.sample(&resources.source, sampling, &[framing.grid(1)], |_, all| all[0].clone())
+    windows.sample(&resources.source, sampling, &[framing.grid(1)], |window, all| finish(window, &all[0]))
 }
 
 /// At the pixel centres, in row order.
@@ -112,14 +113,9 @@ pub fn counts(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<V
     let sampling = resources.smooth_sampling(flat, framing.depth());
     let counts = Mutex::new(vec![0.0; framing.size.width * framing.size.height]);
     // Two windows overlap only on the real axis, where their counts are the same.
-    let paste =
-        |window: Window, all: &[Planes]| window.paste(all[0].count_rows(), framing, &mut lock(&counts));
-    Windows::new(framing, 1, sampling.may_mirror()).sample(
-        &resources.source,
-        &sampling,
-        &[framing.grid(1)],
-        paste,
-    )?;
+    at_centres(resources, framing, &sampling, |window, planes| {
+        window.paste(planes.count_rows(), framing, &mut lock(&counts))
+    })?;
     Ok(std::mem::take(&mut lock(&counts)))
 }
 

@@ -1,5 +1,7 @@
 //! Filters one level's patch into a block of pixels, at any angle and for any range of light.
 
+use std::hint::black_box;
+
 use fearless_simd::{f32x8, f32x16, i32x8, i32x16, prelude::*};
 use motion::Framing;
 use num_complex::c64;
@@ -104,7 +106,9 @@ impl Block<'_> {
                 let Some(weights) = self.weights(simd, run, row) else { continue };
                 let [across, along] = self.phases(simd, &taps, run, row);
                 let firsts = (along >> PHASES.ilog2()) * stride + (across >> PHASES.ilog2());
-                let [firsts, across, along] = &spilled([firsts, across, along]);
+                // Through memory: taking the lanes out of the registers one by one measured slower.
+                let [firsts, across, along] =
+                    &black_box([firsts.to_array(), across.to_array(), along.to_array()]);
                 self.accumulate::<_, 4>(
                     simd,
                     (sums, run),
@@ -141,7 +145,8 @@ impl Block<'_> {
                 let Some(weights) = self.weights(simd, run, row) else { continue };
                 let [across, along] = self.phases(simd, &taps, run, row);
                 let firsts = ((across + lead) >> (2 * PHASES).ilog2()) * stride + (along >> PHASES.ilog2());
-                let [firsts, across, along] = &spilled([firsts, across + lead, along]);
+                let [firsts, across, along] =
+                    &black_box([firsts.to_array(), (across + lead).to_array(), along.to_array()]);
                 let weights = weights * TO_LIGHT;
                 self.accumulate::<_, 3>(
                     simd,
@@ -200,8 +205,7 @@ impl Block<'_> {
             for (taps, phase) in taps.iter_mut().zip(across.to_array()) {
                 *taps = self.filter.spread(simd, 0, phase as u8);
             }
-            let firsts =
-                &std::hint::black_box((across >> PHASES.ilog2()).to_array().map(|first| first as u8));
+            let firsts = &black_box((across >> PHASES.ilog2()).to_array().map(|first| first as u8));
             for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
                 let Some(weights) = self.weights(simd, run, row) else { continue };
                 let line = &lines[row * len..][..WIDEST_UPRIGHT + 4];
@@ -261,12 +265,6 @@ impl Block<'_> {
             }
         }
     }
-}
-
-/// Through memory: taking the lanes out of the registers one by one measured slower.
-#[inline(always)]
-fn spilled<S: Simd>([a, b, c]: [i32x16<S>; 3]) -> [[i32; RUN]; 3] {
-    std::hint::black_box([a.to_array(), b.to_array(), c.to_array()])
 }
 
 /// Four texels side by side, each the weighted sum of its column.
