@@ -219,11 +219,11 @@ mod tests {
 
     #[test]
     fn the_version_is_raised_when_samples_change() {
-        // Without fused multiplication the kernels round otherwise.
         #[cfg(target_arch = "x86_64")]
-        if !is_x86_feature_detected!("fma") {
-            return;
-        }
+        assert!(
+            is_x86_feature_detected!("fma"),
+            "cannot be checked here: samples round otherwise without FMA"
+        );
         let place = "re = -0.743643887037158704752191506114774\nim = 0.131825904205311970493132056385139";
         let scene = script::read(&format!("[[keyframe]]\n{place}\nzoom = 1e14")).unwrap();
         let view = &scene.keyframes[0].view;
