@@ -67,7 +67,8 @@ pub fn blend<S: Simd>(
 #[inline(always)]
 pub fn tilt<S: Simd>(
     simd: S,
-    (factors, has_some): (&mut Row, bool),
+    factors: &mut Row,
+    has_some: bool,
     Colours([_, green, _, opacities]): &Colours,
     len: usize,
 ) {

@@ -14,7 +14,7 @@ use crate::{
     lens::Lens,
     lighting::Lighting,
     paint::{ENTRIES, Paint, PaletteTable, beneath},
-    runs::{Colours, Row, Work, get, load, runs, set},
+    runs::{Colours, Row, Segment, Work, get, load, runs, set},
     shades::{LayerShades, Shades},
 };
 
@@ -104,10 +104,10 @@ impl<'a> Brush<'a> {
             return out.0.iter_mut().for_each(|row| row.copy_within(early..early + len, 0));
         }
         let [first, others @ ..] = &self.looks[..] else { return };
-        first.paint(self.level, (from, len), out, &mut self.scratch);
+        first.paint(self.level, Segment { from, len }, out, &mut self.scratch);
         for other in others {
             let mut second = Colours::BLACK;
-            other.paint(self.level, (from, len), &mut second, &mut self.scratch);
+            other.paint(self.level, Segment { from, len }, &mut second, &mut self.scratch);
             dispatch!(self.level, simd => for (first, second) in out.0.iter_mut().zip(&second.0).take(3) {
                 for run in runs(len) {
                     let own = get(simd, first, run);
@@ -130,25 +130,25 @@ impl LookBrush<'_> {
     fn paint(
         &self,
         level: Level,
-        span @ (_, len): (usize, usize),
+        segment @ Segment { len, .. }: Segment,
         out: &mut Colours,
         Scratch { top, emboss, work, stack }: &mut Scratch,
     ) {
         let mut is_embossed = false;
         for (index, own) in self.layers.iter().enumerate() {
             let colours = if index == 0 { &mut *out } else { &mut *top };
-            own.colours(level, &self.viewing, span, colours, work, stack);
+            own.colours(level, &self.viewing, segment, colours, work, stack);
             if index > 0 {
-                dispatch!(level, simd => own.weigh(simd, &self.viewing, span, &mut top.0[3], &mut work.rows[0], stack));
+                dispatch!(level, simd => own.weigh(simd, &self.viewing, segment, &mut top.0[3], &mut work.rows[0], stack));
                 if own.layer.compositing.blend == Blend::Emboss {
-                    dispatch!(level, simd => tilt(simd, (emboss, is_embossed), top, len));
+                    dispatch!(level, simd => tilt(simd, emboss, is_embossed, top, len));
                     is_embossed = true;
                 } else {
                     dispatch!(level, simd => blend(simd, own.layer.compositing, out, top, len));
                 }
             }
             if let Some(lighting) = self.lighting.as_ref().filter(|_| index + 1 == self.lit_layers) {
-                dispatch!(level, simd => lighting.apply(simd, span, is_embossed.then_some(&*emboss), out, work));
+                dispatch!(level, simd => lighting.apply(simd, segment, is_embossed.then_some(&*emboss), out, work));
             }
         }
     }
@@ -160,10 +160,11 @@ fn read<'a>(
     level: Level,
     field: &'a Field,
     viewing: &Viewing,
-    span: (usize, usize),
-    (row, stack): (&'a mut Row, &mut Stack),
+    segment: Segment,
+    row: &'a mut Row,
+    stack: &mut Stack,
 ) -> (f64, &'a [f32]) {
-    dispatch!(level, simd => field.read(simd, viewing, span, row, stack))
+    dispatch!(level, simd => field.read(simd, viewing, segment, row, stack))
 }
 
 impl LayerBrush<'_> {
@@ -171,7 +172,7 @@ impl LayerBrush<'_> {
         &self,
         level: Level,
         viewing: &Viewing,
-        span @ (_, len): (usize, usize),
+        segment @ Segment { len, .. }: Segment,
         out: &mut Colours,
         Work { rows, indices }: &mut Work,
         stack: &mut Stack,
@@ -179,13 +180,14 @@ impl LayerBrush<'_> {
         let LayerNumbers { density, offset, .. } = self.layer.numbers;
         let source = &self.layer.pattern.source;
         if matches!(source, LayerSource::Colouring(_) | LayerSource::Reading(_)) {
-            let (base, positions) = read(level, &self.shades.source[0], viewing, span, (&mut rows[0], stack));
+            let (base, positions) =
+                read(level, &self.shades.source[0], viewing, segment, &mut rows[0], stack);
             let start = (base + self.shift) * density + offset;
-            return dispatch!(level, simd => self.look_up(simd, start, (positions, len), indices, out));
+            return dispatch!(level, simd => self.look_up(simd, start, positions, len, indices, out));
         }
         let mut parts: [(f64, &[f32]); 3] = [(0.0, &[]); 3];
         for ((part, field), row) in parts.iter_mut().zip(&*self.shades.source).zip(rows) {
-            *part = read(level, field, viewing, span, (row, stack));
+            *part = read(level, field, viewing, segment, row, stack);
         }
         match source {
             LayerSource::Picture(texture) => {
@@ -245,7 +247,8 @@ impl LayerBrush<'_> {
         &self,
         simd: S,
         start: f64,
-        (positions, len): (&[f32], usize),
+        positions: &[f32],
+        len: usize,
         entries: &mut [i32; TILE],
         Colours(out): &mut Colours,
     ) {
@@ -275,7 +278,7 @@ impl LayerBrush<'_> {
         &self,
         simd: S,
         viewing: &Viewing,
-        span @ (_, len): (usize, usize),
+        segment @ Segment { len, .. }: Segment,
         opacities: &mut Row,
         row: &mut Row,
         stack: &mut Stack,
@@ -287,7 +290,7 @@ impl LayerBrush<'_> {
             }
             return;
         };
-        let (base, values) = read(simd.level(), mask, viewing, span, (row, stack));
+        let (base, values) = read(simd.level(), mask, viewing, segment, row, stack);
         for run in runs(len) {
             let value = load(simd, values, run * RUN) + base as f32;
             let weight = value.simd_gt(0.0).select(value.min(1.0) * opacity, f32x16::splat(simd, 0.0));

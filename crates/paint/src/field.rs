@@ -9,7 +9,7 @@ use picture::srgb::RUN;
 
 use crate::{
     lens::Lens,
-    runs::{Row, direction, get, load, log2, runs, set, turns_of},
+    runs::{Row, Segment, direction, get, load, log2, runs, set, turns_of},
     surface::{Surface, visibility},
     waves,
 };
@@ -168,25 +168,25 @@ impl Field {
         }
     }
 
-    /// `len` values from index `from`, perhaps in `row`, and what is to be added to each.
+    /// The segment's values, perhaps in `row`, and what is to be added to each.
     #[inline(always)]
     pub fn read<'a, S: Simd>(
         &'a self,
         simd: S,
         viewing: &Viewing,
-        (from, len): (usize, usize),
+        segment @ Segment { from, len }: Segment,
         row: &'a mut Row,
         stack: &mut Stack,
     ) -> (f64, &'a [f32]) {
         if let Self::Line(field, [slope, start]) = self {
-            field.read_plain(simd, viewing, (from, len), row);
+            field.read_plain(simd, viewing, segment, row);
             for run in runs(len) {
                 set(row, run, get(simd, row, run).mul_add(*slope, *start));
             }
             return (0.0, row);
         }
         let Self::Varying { expression, inputs, counts, is_interior } = self else {
-            return self.read_plain(simd, viewing, (from, len), row);
+            return self.read_plain(simd, viewing, segment, row);
         };
         let counts = &counts[from..from + len];
         let mut scratch = [0.0; TILE];
@@ -206,7 +206,7 @@ impl Field {
                 }
                 _ => match inputs.iter().find(|input| Variable::Quantity(input.0) == variable) {
                     Some((_, input)) => {
-                        let (base, values) = input.read_plain(simd, viewing, (from, len), &mut scratch);
+                        let (base, values) = input.read_plain(simd, viewing, segment, &mut scratch);
                         row.iter_mut().zip(values).for_each(|(to, &from)| *to = base + f64::from(from));
                     }
                     None => row.copy_from_slice(counts),
@@ -225,7 +225,7 @@ impl Field {
         &'a self,
         simd: S,
         Viewing { surface, lens, .. }: &Viewing,
-        (from, len): (usize, usize),
+        Segment { from, len }: Segment,
         row: &'a mut Row,
     ) -> (f64, &'a [f32]) {
         let runs = row.as_chunks_mut().0.iter_mut().zip((from..from + len).step_by(RUN));

@@ -11,7 +11,7 @@ use picture::srgb::RUN;
 use crate::{
     lens::Lens,
     reflectance::{Reflectance, SIDE},
-    runs::{Colours, Row, Work, get, load, runs, set},
+    runs::{Colours, Row, Segment, Work, get, load, runs, set},
     surface::{Surface, visibility},
 };
 
@@ -69,14 +69,14 @@ impl<'a> Lighting<'a> {
         })
     }
 
-    /// For `len` samples from index `from`. `emboss` has a factor on the slope of each.
+    /// `emboss` has a factor on the slope of each sample.
     ///
     /// Each step is a loop of its own, which keeps its chain of operations short enough to overlap with the next.
     #[inline(always)]
     pub fn apply<S: Simd>(
         &self,
         simd: S,
-        span @ (from, len): (usize, usize),
+        segment @ Segment { from, len }: Segment,
         emboss: Option<&Row>,
         colours: &mut Colours,
         Work { rows: [factors, squares, along, across, scales], indices: cells }: &mut Work,
@@ -93,13 +93,19 @@ impl<'a> Lighting<'a> {
             set(across, run, y.mul_add(sideways.re, x * -sideways.im));
             set(factors, run, f32x16::splat(simd, 1.0));
         }
-        self.darken(simd, span, squares, (self.half_line, 1.0), factors);
+        self.darken(simd, segment, squares, self.half_line, 1.0, factors);
         let Some(reflectance) = self.reflectance else {
-            return self.relieve(simd, span, [along, squares, factors], colours);
+            return self.relieve(simd, segment, [along, squares, factors], colours);
         };
-        let cavity = (CAVITY_REACH / self.flattening, self.numbers.cavity as f32);
-        self.darken(simd, span, squares, cavity, factors);
-        self.find_cells(simd, span, [along, across, squares], scales, cells);
+        self.darken(
+            simd,
+            segment,
+            squares,
+            CAVITY_REACH / self.flattening,
+            self.numbers.cavity as f32,
+            factors,
+        );
+        self.find_cells(simd, segment, [along, across, squares], scales, cells);
         for (eight, cells) in cells.as_chunks().0.iter().enumerate().take(len.div_ceil(8)) {
             let factor = f32x8::load_array_ref(simd, &factors.as_chunks().0[eight]);
             for (row, [times, plus]) in colours.0[..3].iter_mut().zip(reflectance.cells.look_up(simd, cells))
@@ -115,9 +121,10 @@ impl<'a> Lighting<'a> {
     fn darken<S: Simd>(
         &self,
         simd: S,
-        (from, len): (usize, usize),
+        Segment { from, len }: Segment,
         squares: &Row,
-        (size, strength): (f32, f32),
+        size: f32,
+        strength: f32,
         factors: &mut Row,
     ) {
         let finest = size.min(FINEST_SHADE * self.lens.per_pixel);
@@ -135,7 +142,7 @@ impl<'a> Lighting<'a> {
     fn relieve<S: Simd>(
         &self,
         simd: S,
-        (from, len): (usize, usize),
+        Segment { from, len }: Segment,
         [along, squares, factors]: [&Row; 3],
         Colours([colours @ .., _]): &mut Colours,
     ) {
@@ -166,7 +173,7 @@ impl<'a> Lighting<'a> {
     fn find_cells<S: Simd>(
         &self,
         simd: S,
-        (from, len): (usize, usize),
+        Segment { from, len }: Segment,
         [along, across, squares]: [&Row; 3],
         scales: &mut Row,
         cells: &mut [i32; TILE],

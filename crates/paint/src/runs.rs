@@ -12,6 +12,14 @@ use prefetch_index::prefetch_index;
 
 pub type Row = [f32; TILE];
 
+/// Samples side by side in a row of a tile.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    /// The index of the first in the tile.
+    pub from: usize,
+    pub len: usize,
+}
+
 /// Red, green and blue in linear light, and an opacity.
 #[derive(Clone)]
 #[repr(align(64))]

@@ -49,12 +49,8 @@ impl<'a> Data<'a> {
         key.add(&self.motion);
         if let Some(sampling) = &self.sampling {
             let grid = self.framing.grid(1);
-            self.resources.source.add_samples(
-                sampling,
-                &self.framing.view,
-                (grid.step.exponent, grid.stretch),
-                key,
-            );
+            let view = &self.framing.view;
+            self.resources.source.add_samples(sampling, view, grid.step.exponent, grid.stretch, key);
         }
     }
 

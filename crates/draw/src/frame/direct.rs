@@ -122,7 +122,8 @@ pub fn counts(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<V
 /// One of the samples of a pixel, which is given before any flip, in a frame without blur.
 pub fn sample(
     resources: &Resources,
-    (framing, flat): (&Framing, &Flat),
+    framing: &Framing,
+    flat: &Flat,
     per_pixel: usize,
     (x, y): (usize, usize),
     random: &mut fastrand::Rng,
@@ -153,18 +154,15 @@ pub fn add_samples(
 ) {
     let sampling = resources.sampling(flat, framing.depth());
     let grid = framing.grid(per_pixel);
-    resources.source.add_samples(
-        &sampling,
-        &framing.view,
-        (grid.step.exponent, grid.stretch),
-        key.add(&per_pixel),
-    );
+    key.add(&per_pixel);
+    resources.source.add_samples(&sampling, &framing.view, grid.step.exponent, grid.stretch, key);
 }
 
 /// `area` is given after any flip.
 pub fn picture(
     resources: &Resources,
-    (framing, flat): (&Framing, &Flat),
+    framing: &Framing,
+    flat: &Flat,
     per_pixel: usize,
     area: Window,
 ) -> Result<Picture> {

@@ -64,7 +64,7 @@ impl<'a> Poster<'a> {
             for window in windows() {
                 let parts = match strategy {
                     Strategy::Direct(per_pixel) => {
-                        vec![direct::picture(resources, (framing, flat), per_pixel, window)?]
+                        vec![direct::picture(resources, framing, flat, per_pixel, window)?]
                     }
                     Strategy::Pyramid => pyramid.draw()?,
                 };

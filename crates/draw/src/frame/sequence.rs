@@ -65,7 +65,7 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
         match content {
             Content::Flat(flat) => match Strategy::of(self.resources.options(), framing, flat) {
                 Strategy::Direct(per_pixel) => {
-                    direct::picture(self.resources, (framing, flat), per_pixel, Window::whole(framing.size))
+                    direct::picture(self.resources, framing, flat, per_pixel, Window::whole(framing.size))
                 }
                 Strategy::Pyramid => {
                     if self.drawn.is_empty() {

@@ -95,7 +95,8 @@ impl TileSource {
         &self,
         sampling: &Sampling,
         view: &View,
-        (exponent, stretch): (i32, Stretch),
+        exponent: i32,
+        stretch: Stretch,
         key: &mut KeyHasher,
     ) {
         let centre =

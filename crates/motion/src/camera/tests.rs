@@ -93,7 +93,8 @@ fn a_fast_dive_keeps_its_target_in_sight_after_a_corner() {
         "[[keyframe]]\nre = -1\n[[keyframe]]\nzoom = 4e20\nspeed = 12\nease = 5\n\
          [[keyframe]]\nim = 0.4e-20\nzoom = 1e10000\nspeed = 12",
     );
-    let (camera, [_, corner, target]) = (Camera::of(&scene), &scene.keyframes[..]) else { unreachable!() };
+    let camera = Camera::of(&scene);
+    let [_, corner, target] = &scene.keyframes[..] else { unreachable!() };
     for step in 0..2000 {
         let time = corner.time + (target.time - corner.time) * (f64::from(step) / 2000.0).powi(4);
         let view = camera.view(time);

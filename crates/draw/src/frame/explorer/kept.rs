@@ -68,11 +68,13 @@ impl KeptSamples {
         &self,
         resources: &Resources,
         view: Option<u64>,
-        (framing, flat): (&Framing, &Flat),
-        (sampling, per_pixel): (&Sampling, usize),
+        framing: &Framing,
+        flat: &Flat,
+        sampling: &Sampling,
         lens: Lens,
     ) -> Result<Picture> {
         let source = &resources.source;
+        let per_pixel = lens.per_pixel as usize;
         let grid = framing.grid(per_pixel);
         let paint = resources.paint(&flat.styling);
         let wanted = [resources.curves.key(), shades_key(&flat.styling.looks)];

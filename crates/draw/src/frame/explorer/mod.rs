@@ -62,7 +62,7 @@ impl Explorer {
         };
         let shot = Timeline::new(&shown).at(time);
         let Some(flat) = shot.content.flat() else {
-            return draw_whole((&shown, time), sight, passes, |scene| Renderer::new(scene, &options), show);
+            return draw_whole(&shown, time, sight, passes, |scene| Renderer::new(scene, &options), show);
         };
         let channels = flat.channels.iter().chain(sight.details.then_some(Channel::Distance)).collect();
         let flat = Flat { channels, ..flat.clone() };
@@ -84,7 +84,7 @@ impl Explorer {
                 let resources = Resources::new(scene, source.clone(), survey.clone());
                 Ok(Renderer { timeline: Timeline::new(scene), resources })
             };
-            return draw_whole((&shown, time), sight, passes, renderer, show);
+            return draw_whole(&shown, time, sight, passes, renderer, show);
         }
         let kept = sight.keep.then(|| self.kept.keep(&framing(Pass::Fine)));
         let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, sight.size, &flat.channels));
@@ -105,8 +105,7 @@ impl Explorer {
                 per_pixel: per_pixel as f32,
                 ..Lens::new(&framing, per_pixel as f64 / sight.widening, 0.0)
             };
-            let picture =
-                self.kept.picture(&resources, kept, (&framing, &flat), (&sampling, per_pixel), lens)?;
+            let picture = self.kept.picture(&resources, kept, &framing, &flat, &sampling, lens)?;
             show(pass, Finish::of(&shot, resources.highlights).whole(picture))?;
         }
         Ok(())
@@ -136,7 +135,8 @@ fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<us
 /// A Buddhabrot, a landscape or a projection, as the video has it. Its samples belong to the whole frame, so there is
 /// nothing to keep and nothing to smooth.
 fn draw_whole(
-    (scene, time): (&Scene, f64),
+    scene: &Scene,
+    time: f64,
     sight: &Sight,
     passes: &[Pass],
     renderer: impl Fn(&Scene) -> Result<Renderer>,

@@ -109,7 +109,8 @@ impl Plan {
     pub fn gather(
         &self,
         tiles: &HeightTiles,
-        shot: (&Framing, &Paint),
+        framing: &Framing,
+        paint: &Paint,
         scale: Scale,
         source: &TileSource,
         cells: &mut Vec<Rgb>,
@@ -120,7 +121,7 @@ impl Plan {
             source.timed(Stage::Resample, || {
                 band.fill([0.0; 4]);
                 for visit in visits {
-                    dispatch!(Level::new(), _ => self.paint(visit, tiles, (shot, scale), texels))?;
+                    dispatch!(Level::new(), _ => self.paint(visit, tiles, framing, paint, scale, texels))?;
                     dispatch!(Level::new(), simd => self.add(simd, visit, texels, band));
                 }
                 Ok(())
@@ -134,7 +135,9 @@ impl Plan {
         &self,
         Visit { lattice, extent, .. }: &Visit,
         tiles: &HeightTiles,
-        ((framing, paint), scale): ((&Framing, &Paint), Scale),
+        framing: &Framing,
+        paint: &Paint,
+        scale: Scale,
         texels: &mut Vec<Rgb>,
     ) -> Result<()> {
         let lattice = &self.lattices[*lattice];

@@ -60,14 +60,9 @@ impl<'a> Drawer<'a> {
             let slant = slant(moment);
             let gauge = Gauge::new(framing);
             let plan = Plan::new(framing, slant, density);
-            let tiles = self.tiles(size, (flat, styling), plan.extents().chain(gauge.extents()))?;
-            plan.gather(
-                &tiles,
-                (framing, &resources.paint(styling)),
-                gauge.read(&tiles)?,
-                &resources.source,
-                &mut self.cells,
-            )?;
+            let tiles = self.tiles(size, flat, styling, plan.extents().chain(gauge.extents()))?;
+            let paint = resources.paint(styling);
+            plan.gather(&tiles, framing, &paint, gauge.read(&tiles)?, &resources.source, &mut self.cells)?;
             Lighting::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
             canvas.add(&slant, &self.cells, &sky(&slant, landscape), lines, 1.0 / moments.len() as f32);
         }
@@ -78,7 +73,8 @@ impl<'a> Drawer<'a> {
     fn tiles<'b>(
         &mut self,
         size: Size,
-        (flat, styling): (&Flat, &Styling),
+        flat: &Flat,
+        styling: &Styling,
         wanted: impl Iterator<Item = (&'b GroundLevel, &'b Extent)>,
     ) -> Result<HeightTiles> {
         let resources = self.resources;
@@ -142,7 +138,7 @@ pub fn add_samples(resources: &Resources, flat: &Flat, moments: &[Ground], key: 
         {
             let sampling = sampling(resources, framing.size, flat, level);
             let view = &framing.view;
-            resources.source.add_samples(&sampling, view, (-level, view.stretch), key);
+            resources.source.add_samples(&sampling, view, -level, view.stretch, key);
         }
     }
 }

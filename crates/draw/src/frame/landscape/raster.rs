@@ -105,8 +105,8 @@ mod tests {
             let (at, per_z) = slant.projection(row);
             vec![[red, green, blue, at + z * per_z]; slant.columns]
         };
-        let (cells, mut canvas): (Vec<Rgb>, _) =
-            ((0..slant.rows).flat_map(cell).collect(), Canvas::black(slant.size));
+        let cells: Vec<Rgb> = (0..slant.rows).flat_map(cell).collect();
+        let mut canvas = Canvas::black(slant.size);
         canvas.add(&slant, &cells, &[[0.0; 4]; 100], 2, 1.0);
         canvas.strips[0].iter().map(|row| row[10]).collect()
     }

@@ -111,7 +111,8 @@ impl Block<'_> {
                     &black_box([firsts.to_array(), across.to_array(), along.to_array()]);
                 self.accumulate::<_, 4>(
                     simd,
-                    (sums, run),
+                    sums,
+                    run,
                     weights,
                     #[inline(always)]
                     |lane| {
@@ -150,7 +151,8 @@ impl Block<'_> {
                 let weights = weights * TO_LIGHT;
                 self.accumulate::<_, 3>(
                     simd,
-                    (sums, run),
+                    sums,
+                    run,
                     weights,
                     #[inline(always)]
                     |lane| {
@@ -211,7 +213,8 @@ impl Block<'_> {
                 let line = &lines[row * len..][..WIDEST_UPRIGHT + 4];
                 self.accumulate::<_, 4>(
                     simd,
-                    (sums, run),
+                    sums,
+                    run,
                     weights,
                     #[inline(always)]
                     |lane| {
@@ -249,7 +252,8 @@ impl Block<'_> {
     fn accumulate<S: Simd, const PLANES: usize>(
         &self,
         simd: S,
-        (sums, run): (&mut [[f32; SPAN]; 4], usize),
+        sums: &mut [[f32; SPAN]; 4],
+        run: usize,
         weights: f32x16<S>,
         taps: impl Fn(usize) -> f32x8<S>,
     ) {

@@ -125,12 +125,7 @@ impl<'a> Pyramid<'a> {
         let frames: Vec<Frame> =
             batch.into_iter().map(|frame| self.with_tiles(frame)).collect::<Result<_>>()?;
         self.store.pass(last_number);
-        resample::pictures(
-            &frames,
-            window,
-            (&self.recycler, self.resources.has_alpha),
-            &self.resources.source,
-        )
+        resample::pictures(&frames, window, &self.recycler, self.resources.has_alpha, &self.resources.source)
     }
 
     fn with_tiles(&self, frame: Announced) -> Result<Frame> {
@@ -282,7 +277,7 @@ pub fn add_samples(resources: &Resources, framing: &Framing, flat: &Flat, key: &
     for level in levels(framing, Density::of(flat)) {
         let sampling = sampling(resources, framing.size, flat, level);
         for stretch in framing.lattices.stretches() {
-            resources.source.add_samples(&sampling, &framing.view, (-level, stretch), key);
+            resources.source.add_samples(&sampling, &framing.view, -level, stretch, key);
         }
     }
 }
@@ -290,7 +285,8 @@ pub fn add_samples(resources: &Resources, framing: &Framing, flat: &Flat, key: &
 /// One of the samples that a frame reads for a pixel, which is given before any flip.
 pub fn sample(
     resources: &Resources,
-    (framing, flat): (&Framing, &Flat),
+    framing: &Framing,
+    flat: &Flat,
     (x, y): (usize, usize),
     random: &mut fastrand::Rng,
 ) -> Result<Sample> {

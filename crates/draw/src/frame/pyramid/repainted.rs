@@ -13,7 +13,7 @@ use picture::{srgb::RUN, transpose};
 use super::{
     block::Sums,
     filter::{Axis, Side},
-    layout::{BLOCK, LevelLayout, SPAN},
+    layout::{BLOCK, BlockSpan, LevelLayout, SPAN},
     level::LevelTiles,
 };
 use crate::{frame::window::Window, tiles::Extent};
@@ -58,33 +58,35 @@ impl Repainted {
         Self { columns, rows }
     }
 
-    /// Adds the level's share of a span in the row of blocks at `y`.
+    /// Adds the level's share of a span.
     pub fn add_to(
         &self,
-        (layout, tiles): (&LevelLayout, &LevelTiles),
-        (span, y): (Range<usize>, usize),
+        layout: &LevelLayout,
+        tiles: &LevelTiles,
+        span: &BlockSpan,
         passes: &mut Passes,
     ) -> Result<()> {
-        for run in layout.runs(span.clone(), y) {
+        for run in layout.runs(span) {
             let level = Level::new();
             let taps = self.columns.of(run.clone());
             let ends = [taps[0].0, taps[taps.len() - 1].0];
             let columns = ends[0].min(ends[1])..ends[0].max(ends[1]) + 3 + i32::from(self.columns.is_wide);
             passes.texels.resize(passes.texels.len().max(columns.len() + 4), Column::default());
             for (_, strip) in (Extent { columns: columns.clone(), rows: 0..1 }).parts(tiles.side()) {
-                let rows = self.rows.of(y..y + BLOCK);
+                let rows = self.rows.of(span.y..span.y + BLOCK);
                 let at = (strip.columns.start - columns.start) as usize;
                 if self.rows.is_wide {
-                    dispatch!(level, simd => passes.down::<_, 4>(simd, tiles, (strip.columns, rows), at))?;
+                    dispatch!(level, simd => passes.down::<_, 4>(simd, tiles, strip.columns, rows, at))?;
                 } else {
-                    dispatch!(level, simd => passes.down::<_, 3>(simd, tiles, (strip.columns, rows), at))?;
+                    dispatch!(level, simd => passes.down::<_, 3>(simd, tiles, strip.columns, rows, at))?;
                 }
             }
-            let (from, to) = ((taps, columns.start), ((run.start, y), run.start - span.start));
+            let corner = (run.start, span.y);
+            let at = run.start - span.columns.start;
             if self.columns.is_wide {
-                dispatch!(level, simd => passes.across::<_, 4>(simd, layout, from, to));
+                dispatch!(level, simd => passes.across::<_, 4>(simd, layout, taps, columns.start, corner, at));
             } else {
-                dispatch!(level, simd => passes.across::<_, 3>(simd, layout, from, to));
+                dispatch!(level, simd => passes.across::<_, 3>(simd, layout, taps, columns.start, corner, at));
             }
         }
         Ok(())
@@ -98,7 +100,8 @@ impl Passes {
         &mut self,
         simd: S,
         tiles: &LevelTiles,
-        (columns, rows): (Range<i32>, &[Taps]),
+        columns: Range<i32>,
+        rows: &[Taps],
         at: usize,
     ) -> Result<()> {
         let mut painter = tiles.painter();
@@ -143,8 +146,10 @@ impl Passes {
         &mut self,
         simd: S,
         layout: &LevelLayout,
-        (taps, leftmost): (&[Taps], i32),
-        ((x, y), at): ((usize, usize), usize),
+        taps: &[Taps],
+        leftmost: i32,
+        (x, y): (usize, usize),
+        at: usize,
     ) {
         for (x, ((first, weights), Column(sums))) in (x..).zip(taps.iter().zip(&mut self.pixels[at..])) {
             let texels = &self.texels[(first - leftmost) as usize..][..TAPS];

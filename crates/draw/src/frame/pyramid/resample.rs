@@ -1,7 +1,7 @@
 //! From tiles to pixels, a few blocks at a time. Several frames take those in turn, while their tiles are in
 //! the cache.
 
-use std::{cell::Cell, ops::Range, sync::Arc};
+use std::{cell::Cell, sync::Arc};
 
 use base::error::Result;
 use fearless_simd::{Level, dispatch};
@@ -13,12 +13,12 @@ use super::{
     block::{Block, MOST_MOMENTS, Sums},
     chart::{Chart, Spot},
     filter::Filter,
-    layout::{BLOCK, LevelLayout, SPAN},
+    layout::{BLOCK, BlockSpan, LevelLayout, SPAN},
     level::LevelTiles,
     outline::Outline,
     patch::Patch,
     repainted::{Passes, Repainted},
-    ring::Ring,
+    ring::{CurvedBlock, Ring},
     separable::{self, Filtered, Separable},
 };
 use crate::{
@@ -89,7 +89,8 @@ pub struct Frame {
 pub fn pictures(
     frames: &[Frame],
     window: Window,
-    (recycler, has_alpha): (&Recycler, bool),
+    recycler: &Recycler,
+    has_alpha: bool,
     source: &TileSource,
 ) -> Result<Vec<Picture>> {
     let blank = |_| recycler.picture(window.width, window.height).with_alpha(has_alpha);
@@ -106,8 +107,10 @@ pub fn pictures(
             let step = frames.iter().map(|frame| frame.levels.span()).max().unwrap_or(BLOCK);
             for x in window.columns().step_by(step) {
                 scratch.spots = None;
+                let span =
+                    BlockSpan { columns: x..window.columns().end.min(x + step), y, left: x - window.x };
                 for (frame, band) in frames.iter().zip(&mut bands) {
-                    scratch.draw(frame, (x..window.columns().end.min(x + step), y), band, x - window.x)?;
+                    scratch.draw(frame, &span, band)?;
                 }
             }
             SCRATCH.set(Some(scratch));
@@ -118,58 +121,47 @@ pub fn pictures(
 }
 
 impl Scratch {
-    /// Draws a span of the row of blocks at `y` into `band`, from its column `left` on.
-    fn draw(
-        &mut self,
-        frame: &Frame,
-        (span, y): (Range<usize>, usize),
-        band: &mut Band,
-        left: usize,
-    ) -> Result<()> {
+    fn draw(&mut self, frame: &Frame, span: &BlockSpan, band: &mut Band) -> Result<()> {
         let Frame { framing, levels, tiles, encoding } = frame;
         let Self { patch, filtered, passes, sums, spots } = self;
-        let x = span.start;
+        let &BlockSpan { y, left, .. } = span;
+        let x = span.columns.start;
         match levels {
             Levels::Separable(layouts, filters) => {
                 filtered.resize_with(filtered.len().max(layouts.len()), Filtered::default);
-                for ((level, filter), out) in layouts.iter().zip(tiles).zip(filters).zip(&mut *filtered) {
-                    filter.across(level, framing, (span.clone(), y), &mut patch.packer, out)?;
+                for (((layout, tiles), filter), out) in
+                    layouts.iter().zip(tiles).zip(filters).zip(&mut *filtered)
+                {
+                    filter.across(layout, tiles, framing, span, &mut patch.packer, out)?;
                 }
-                let levels = (&layouts[..], &filters[..], &filtered[..]);
-                dispatch!(Level::new(), simd => separable::finish(simd, levels, y, (band, left, *encoding)));
+                dispatch!(Level::new(), simd => separable::finish(simd, layouts, filters, filtered, span, band, *encoding));
                 return Ok(());
             }
             Levels::Repainted(layouts, filters) => {
-                for (level, filter) in layouts.iter().zip(tiles).zip(filters) {
-                    filter.add_to(level, (span.clone(), y), passes)?;
+                for ((layout, tiles), filter) in layouts.iter().zip(tiles).zip(filters) {
+                    filter.add_to(layout, tiles, span, passes)?;
                 }
                 dispatch!(Level::new(), simd => passes.take(simd, sums));
             }
             Levels::Flat(layouts, filters) => {
                 for ((layout, filter), tiles) in layouts.iter().zip(filters).zip(tiles) {
-                    for run in layout.runs(span.clone(), y) {
-                        let first = Block {
-                            x: run.start,
-                            y,
-                            left: run.start - x,
-                            layout,
-                            framing,
-                            filter,
-                            share: 1.0,
-                        };
+                    for run in layout.runs(span) {
+                        let left = run.start - x;
+                        let first = Block { x: run.start, y, left, layout, framing, filter, share: 1.0 };
                         add_run(first, run.len() / BLOCK, tiles, patch, sums)?;
                     }
                 }
             }
             Levels::Curved(rings, chart) => {
                 let spots = spots.get_or_insert_with(|| chart.shape.spots((x, y)));
+                let block = CurvedBlock { framing, chart, corner: (x, y), spots };
                 for (ring, tiles) in rings.iter().zip(tiles) {
-                    ring.add_to((framing, tiles), (chart, (x, y), spots), patch, sums)?;
+                    ring.add_to(&block, tiles, patch, sums)?;
                 }
             }
         }
         dispatch!(Level::new(), simd => for (row, sums) in sums.0[..band.height()].iter_mut().enumerate() {
-            band.take(simd, (left, row), sums, span.len(), *encoding);
+            band.take(simd, (left, row), sums, span.columns.len(), *encoding);
         });
         sums.0[band.height()..].fill([[0.0; SPAN]; 4]);
         Ok(())

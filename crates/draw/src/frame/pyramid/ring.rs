@@ -18,6 +18,14 @@ use super::{
 };
 use crate::frame::window::Window;
 
+pub struct CurvedBlock<'a> {
+    pub framing: &'a Framing,
+    pub chart: &'a Chart,
+    /// Its first pixel.
+    pub corner: (usize, usize),
+    pub spots: &'a [Option<Spot>],
+}
+
 pub struct Ring {
     pub placement: Placement,
     /// That of the pixels which want just this level.
@@ -65,12 +73,13 @@ impl Ring {
     /// Adds its share of a block's pixels.
     pub fn add_to(
         &self,
-        (framing, tiles): (&Framing, &LevelTiles),
-        (chart, block, spots): (&Chart, (usize, usize), &[Option<Spot>]),
+        block: &CurvedBlock,
+        tiles: &LevelTiles,
         patch: &mut Patch,
         sums: &mut Sums,
     ) -> Result<()> {
-        let Some(corners) = chart.corners(block, self.octaves()) else { return Ok(()) };
+        let &CurvedBlock { framing, chart, corner, .. } = block;
+        let Some(corners) = chart.corners(corner, self.octaves()) else { return Ok(()) };
         let blur = framing.blur.at((corners[0] + corners[1]) / 2.0).norm() / self.octave.exp2();
         let moments = moments(blur, MOST_MOMENTS);
         let level = Level::new();
@@ -78,7 +87,7 @@ impl Ring {
         for moment in moments {
             let extent = self.placement.under(framing, corners, &[moment]);
             dispatch!(level, simd => patch.gather(simd, &extent.into(), tiles))?;
-            dispatch!(level, simd => self.filter(simd, framing, (moment, share), spots, patch, sums));
+            dispatch!(level, simd => self.filter(simd, block, moment, share, patch, sums));
         }
         Ok(())
     }
@@ -87,9 +96,9 @@ impl Ring {
     fn filter<S: Simd>(
         &self,
         simd: S,
-        framing: &Framing,
-        (moment, share): (f64, f32),
-        spots: &[Option<Spot>],
+        &CurvedBlock { framing, spots, .. }: &CurvedBlock,
+        moment: f64,
+        share: f32,
         patch: &mut Patch,
         sums: &mut Sums,
     ) {

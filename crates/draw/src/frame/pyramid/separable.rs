@@ -1,8 +1,6 @@
 //! The filter for packed colours in a frame that is neither turned nor blurred, as in a straight zoom: one pass across
 //! and one down, in whole numbers, straight from the tiles. With the engine's tail, it is the hottest loop of a render.
 
-use std::ops::Range;
-
 use base::error::Result;
 use fearless_simd::{Level, dispatch, f32x16, i32x8, prelude::*};
 use motion::Framing;
@@ -15,7 +13,7 @@ use picture::{
 
 use super::{
     filter::Axis,
-    layout::{BLOCK, LevelLayout, SPAN},
+    layout::{BLOCK, BlockSpan, LevelLayout, SPAN},
     level::{LevelTiles, Packer},
     placement::DENSEST,
     texels::{ColumnPair, MIDDLE, ROWS, TO_LIGHT, WEIGHT_BITS, weigh},
@@ -66,21 +64,23 @@ impl Separable {
         Self { columns, rows }
     }
 
-    /// For the pixels of a span in the row of blocks at `y`.
+    /// For the pixels of a span.
     pub fn across(
         &self,
-        (layout, tiles): (&LevelLayout, &LevelTiles),
+        layout: &LevelLayout,
+        tiles: &LevelTiles,
         framing: &Framing,
-        (span, y): (Range<usize>, usize),
+        span: &BlockSpan,
         packer: &mut Packer,
         out: &mut Filtered,
     ) -> Result<()> {
         let level = Level::new();
+        let y = span.y;
         let ends = [y, y + BLOCK - 1].map(|y| self.rows.of(y..y + 1)[0].0 * 2);
         let read = ends[0].min(ends[1])..ends[0].max(ends[1]) + if self.rows.is_wide { 6 } else { 4 };
         (out.first_pair, out.shows) = ((read.start & -(ROWS as i32)) / 2, [false; _]);
-        for run in layout.runs(span.clone(), y) {
-            let within = run.start - span.start..run.end - span.start;
+        for run in layout.runs(span) {
+            let within = run.start - span.columns.start..run.end - span.columns.start;
             out.shows[within.start / BLOCK..within.end / BLOCK].fill(true);
             for (scaled, [rise, _]) in out.rise.iter_mut().zip(&layout.rise) {
                 scaled[within.clone()]
@@ -102,13 +102,13 @@ impl Separable {
                 // For weights of zero.
                 pairs.extend([&ColumnPair::BLANK; 2]);
                 let taps = self.columns.of(run.clone());
-                let from = (&pairs[..], columns.start / 2);
+                let leftmost = columns.start / 2;
                 let ahead = tiles.next_group(&group.rows, rows.end);
-                let to = (filtered, within.start / LANES);
+                let first = within.start / LANES;
                 if self.columns.is_wide {
-                    dispatch!(level, simd => filter_across::<_, 3>(simd, taps, from, ahead, to));
+                    dispatch!(level, simd => filter_across::<_, 3>(simd, taps, &pairs, leftmost, ahead, filtered, first));
                 } else {
-                    dispatch!(level, simd => filter_across::<_, 2>(simd, taps, from, ahead, to));
+                    dispatch!(level, simd => filter_across::<_, 2>(simd, taps, &pairs, leftmost, ahead, filtered, first));
                 }
             }
         }
@@ -147,13 +147,16 @@ impl Separable {
     }
 }
 
-/// The pass down for all levels, into the band at `y`. The span starts at its column `left`.
+/// The pass down for all levels, into the span's band.
 #[inline(always)]
 pub fn finish<S: Simd>(
     simd: S,
-    (layouts, filters, filtered): (&[LevelLayout], &[Separable], &[Filtered]),
-    y: usize,
-    (band, left, encoding): (&mut Band, usize, Encoding),
+    layouts: &[LevelLayout],
+    filters: &[Separable],
+    filtered: &[Filtered],
+    &BlockSpan { y, left, .. }: &BlockSpan,
+    band: &mut Band,
+    encoding: Encoding,
 ) {
     let mut sums = Colours::BLACK;
     let len = SPAN.min(band.width - left);
@@ -175,9 +178,11 @@ pub fn finish<S: Simd>(
 fn filter_across<S: Simd, const PAIRS: usize>(
     simd: S,
     taps: &[Taps],
-    (pairs, leftmost): (&[&ColumnPair], i32),
+    pairs: &[&ColumnPair],
+    leftmost: i32,
     ahead: usize,
-    (rows, first_group): (&mut [RowPair; ROWS / 2], usize),
+    rows: &mut [RowPair; ROWS / 2],
+    first_group: usize,
 ) {
     let zero = i32x8::splat(simd, 0);
     let mut planes = [[zero; LANES]; 3];

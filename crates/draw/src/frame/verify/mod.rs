@@ -108,9 +108,9 @@ fn judge_frames(
             let mut random = fastrand::Rng::with_seed(seed);
             let (x, y) = (random.usize(..size.width), random.usize(..size.height));
             let sample = match Strategy::of(resources.options(), &framing, &flat) {
-                Strategy::Pyramid => pyramid::sample(resources, (&framing, &flat), (x, y), &mut random),
+                Strategy::Pyramid => pyramid::sample(resources, &framing, &flat, (x, y), &mut random),
                 Strategy::Direct(per_pixel) => {
-                    direct::sample(resources, (&framing, &flat), per_pixel, (x, y), &mut random)
+                    direct::sample(resources, &framing, &flat, per_pixel, (x, y), &mut random)
                 }
             }?;
             let sampling = &sample.sampling;
