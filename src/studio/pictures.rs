@@ -5,7 +5,7 @@ use std::{path::Path, sync::Arc};
 
 use axum::response::Response;
 use base::error::{Error, Result};
-use draw::frame::explorer::{Pass, Sight};
+use draw::frame::explorer::{Pass, ViewRequest};
 use model::{DEEPEST_BUDDHABROT, Kind, LookStop, Place, Size};
 use picture::Picture;
 use rayon::prelude::*;
@@ -102,7 +102,7 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
     let widening = request.widening.filter(|_| request.place.is_some()).unwrap_or(1.0).clamp(1.0, 1e4);
     let visit = request.place.map(|_| view);
     let keep = purpose == Purpose::View;
-    let sight = Sight { time, arrival, visit, size: Size { width, height }, widening, keep, details };
+    let wanted = ViewRequest { time, arrival, visit, size: Size { width, height }, widening, keep, details };
     let passes: &[Pass] = match purpose {
         Purpose::View => &[Pass::Coarse, Pass::Fine, Pass::Smooth],
         Purpose::Draft => &[Pass::Fine],
@@ -112,7 +112,7 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
         tell(&first, send)?;
         let explorer =
             if request.fractal.is_some() { &workspace.second_explorer } else { &workspace.explorer };
-        let drawn = explorer.draw(&scene, &sight, passes, cancel, |_, picture| show(&picture, send));
+        let drawn = explorer.draw(&scene, &wanted, passes, cancel, |_, picture| show(&picture, send));
         drawn.or_else(|error| tell(&DrawMessage::Failure { error: error.to_string() }, send))
     }))
 }

@@ -14,7 +14,7 @@ use crate::{
     lens::Lens,
     lighting::Lighting,
     paint::{ENTRIES, Paint, PaletteTable, beneath},
-    runs::{Colours, Row, Segment, Work, get, load, runs, set},
+    runs::{Colours, Row, Segment, WorkRows, get, load, runs, set},
     shades::{LayerShades, Shades},
 };
 
@@ -49,7 +49,7 @@ struct Scratch {
     top: Colours,
     /// Factors on the slope.
     emboss: Row,
-    work: Work,
+    work: WorkRows,
     stack: Stack,
 }
 
@@ -84,8 +84,12 @@ impl<'a> Brush<'a> {
                 share: *share as f32,
             }
         };
-        let scratch =
-            Scratch { top: Colours::BLACK, emboss: [0.0; TILE], work: Work::BLANK, stack: Stack::default() };
+        let scratch = Scratch {
+            top: Colours::BLACK,
+            emboss: [0.0; TILE],
+            work: WorkRows::BLANK,
+            stack: Stack::default(),
+        };
         Self {
             looks: paint.styling.looks.iter().enumerate().map(look).collect(),
             interior: shades.interior.as_deref(),
@@ -174,7 +178,7 @@ impl LayerBrush<'_> {
         viewing: &Viewing,
         segment @ Segment { len, .. }: Segment,
         out: &mut Colours,
-        Work { rows, indices }: &mut Work,
+        WorkRows { rows, indices }: &mut WorkRows,
         stack: &mut Stack,
     ) {
         let LayerNumbers { density, offset, .. } = self.layer.numbers;

@@ -22,11 +22,11 @@ const MOST_HASTE: f64 = 6.0;
 /// Straight pieces between knots, which are close enough to show no kink.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
-    pieces: Vec<Piece>,
+    pieces: Vec<CurvePiece>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Piece {
+struct CurvePiece {
     end: f64,
     /// The position at `end`, in cycles.
     position: f64,
@@ -109,7 +109,7 @@ impl Curve {
 
     fn through(knots: impl Iterator<Item = (f64, f64)>) -> Self {
         let knots: Vec<_> = knots.take_while(|knot| knot.0 < HIGHEST).collect();
-        let piece = |pair: &[(f64, f64)]| Piece {
+        let piece = |pair: &[(f64, f64)]| CurvePiece {
             end: pair[1].0,
             position: pair[1].1,
             slope: (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0),

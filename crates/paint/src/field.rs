@@ -10,7 +10,7 @@ use picture::srgb::RUN;
 use crate::{
     lens::Lens,
     runs::{Row, Segment, direction, get, load, log2, runs, set, turns_of},
-    surface::{Surface, visibility},
+    surface::{TileSurface, visibility},
     waves,
 };
 
@@ -33,7 +33,7 @@ pub enum Field {
     Waves(i32, Vec<Vec<f32>>),
     /// In turns, anticlockwise on the grid.
     Slope(Vec<f32>),
-    /// These are read from the [`Surface`].
+    /// These are read from the [`TileSurface`].
     Distance {
         is_interior: bool,
     },
@@ -51,7 +51,7 @@ pub enum Field {
 
 /// What a tile's fields are made from.
 #[derive(Clone, Copy)]
-pub struct Samples<'a> {
+pub struct TileSamples<'a> {
     pub planes: &'a Planes,
     pub octaves: &'a RangeInclusive<i32>,
     /// Of the formula. The final angle grows by this factor from one count to the next.
@@ -60,7 +60,7 @@ pub struct Samples<'a> {
 
 /// What a frame reads fields with.
 pub struct Viewing<'a> {
-    pub surface: Option<&'a Surface>,
+    pub surface: Option<&'a TileSurface>,
     pub lens: Lens,
     /// What expressions read of the whole frame, and its aspect.
     pub frame: (Now, f64),
@@ -72,7 +72,7 @@ impl Field {
         Self::Halvings(masked(planes, false, |_, at| -logs[at] / DISTANCE_CYCLE))
     }
 
-    pub fn new(reading: &Reading, pattern: &Pattern, samples: Samples) -> Self {
+    pub fn new(reading: &Reading, pattern: &Pattern, samples: TileSamples) -> Self {
         let (expression, is_interior) = match reading {
             Reading::Quantity(quantity) => return Self::of_quantity(*quantity, pattern, samples),
             Reading::Expression(expression) => (expression.clone(), pattern.is_interior()),
@@ -129,7 +129,7 @@ impl Field {
     pub fn of_quantity(
         quantity: Quantity,
         pattern: &Pattern,
-        Samples { planes, octaves, degree }: Samples,
+        TileSamples { planes, octaves, degree }: TileSamples,
     ) -> Self {
         let own = quantity.channel(&pattern.orbit).map_or(&[][..], |channel| planes.of(channel));
         let steady =
@@ -263,7 +263,7 @@ impl Field {
                     *run = (turned - turned.floor()).to_array();
                 }
             }
-            (Self::Distance { is_interior }, Some(surface @ Surface { openness, .. })) => {
+            (Self::Distance { is_interior }, Some(surface @ TileSurface { openness, .. })) => {
                 for (run, at) in runs {
                     let [x, y] = surface.outward(simd, lens, at);
                     let value = log2(x.mul_add(x, y * y).sqrt().mul_add(lens.spacing, 1.0))
@@ -272,7 +272,7 @@ impl Field {
                     *run = side.simd_gt(0.0).select(value, nothing).to_array();
                 }
             }
-            (Self::Detail, Some(Surface { openness, .. })) => {
+            (Self::Detail, Some(TileSurface { openness, .. })) => {
                 for (run, at) in runs {
                     let openness = load(simd, openness, at);
                     *run = openness

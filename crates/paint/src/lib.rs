@@ -28,7 +28,7 @@ pub use self::{
     brush::Brush,
     curve::Curves,
     effects::{Effects, Highlights},
-    field::Samples,
+    field::TileSamples,
     lens::Lens,
     paint::Paint,
     runs::Colours,

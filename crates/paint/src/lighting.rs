@@ -11,8 +11,8 @@ use picture::srgb::RUN;
 use crate::{
     lens::Lens,
     reflectance::{Reflectance, SIDE},
-    runs::{Colours, Row, Segment, Work, get, load, runs, set},
-    surface::{Surface, visibility},
+    runs::{Colours, Row, Segment, WorkRows, get, load, runs, set},
+    surface::{TileSurface, visibility},
 };
 
 /// Without lamps, relief fades where the mean distance is below this, in nominal pixels: it would be only noise.
@@ -35,7 +35,7 @@ static DITHER: LazyLock<[Vec<f32>; 2]> = LazyLock::new(|| {
 
 /// All lengths are in steps of the grid.
 pub struct Lighting<'a> {
-    surface: &'a Surface,
+    surface: &'a TileSurface,
     lens: Lens,
     numbers: &'a LookNumbers,
     half_line: f32,
@@ -52,7 +52,7 @@ impl<'a> Lighting<'a> {
     pub fn new(
         look: &'a Look,
         reflectance: Option<&'a Reflectance>,
-        surface: &'a Surface,
+        surface: &'a TileSurface,
         lens: Lens,
     ) -> Option<Self> {
         let numbers = &look.numbers;
@@ -79,7 +79,7 @@ impl<'a> Lighting<'a> {
         segment @ Segment { from, len }: Segment,
         emboss: Option<&Row>,
         colours: &mut Colours,
-        Work { rows: [factors, squares, along, across, scales], indices: cells }: &mut Work,
+        WorkRows { rows: [factors, squares, along, across, scales], indices: cells }: &mut WorkRows,
     ) {
         let light = self.light;
         let sideways = light * if self.lens.flip { -1.0 } else { 1.0 };

@@ -8,13 +8,13 @@ use picture::Rgb;
 
 use crate::{
     reflectance::{Material, Reflectance},
-    table::Table,
+    table::LookupTable,
 };
 
 pub const ENTRIES: usize = 4096;
 
 /// One cycle of a palette, and then what a sample gets that the layer does not apply to.
-pub type PaletteTable = Table<4, { 2 * ENTRIES }>;
+pub type PaletteTable = LookupTable<4, { 2 * ENTRIES }>;
 
 pub struct Paint {
     pub styling: Styling,
@@ -75,7 +75,7 @@ fn table(look: &Look, index: usize) -> Arc<PaletteTable> {
         let [red, green, blue] = colour.map(|part| part * numbers.brightness as f32);
         [red, green, blue, opacity]
     };
-    Arc::new(Table::new(&Vec::from_iter((0..=ENTRIES).map(entry))))
+    Arc::new(LookupTable::new(&Vec::from_iter((0..=ENTRIES).map(entry))))
 }
 
 /// What a layer gives where it does not apply: nothing, or if it is the first, the colour of the interior.

@@ -10,7 +10,7 @@ use std::{
 
 use model::{Environment, Lamp, Look, smoothstep};
 
-use crate::table::Table;
+use crate::table::LookupTable;
 
 /// Cells along each side. A larger map would not stay in a core's cache.
 pub const SIDE: usize = 97;
@@ -43,7 +43,7 @@ pub struct Reflectance {
     pub material: Material,
     /// In rows across the look's light, each along it. For red, green and blue, a cell has a factor on the ground's
     /// colour, and what is added to that. One more cell at the end leaves a colour as it is.
-    pub cells: Table<8, { (SIDE * SIDE).next_power_of_two() }>,
+    pub cells: LookupTable<8, { (SIDE * SIDE).next_power_of_two() }>,
 }
 
 impl Reflectance {
@@ -67,7 +67,7 @@ impl Reflectance {
             )
         };
         let cells = (0..SIDE * SIDE).map(cell).chain([[1.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0]]);
-        Self { cells: Table::new(&Vec::from_iter(cells)), material }
+        Self { cells: LookupTable::new(&Vec::from_iter(cells)), material }
     }
 }
 

@@ -27,12 +27,12 @@ pub struct Colours(pub [Row; 4]);
 
 /// Room for what one step of painting hands to the next.
 #[repr(align(64))]
-pub struct Work {
+pub struct WorkRows {
     pub rows: [Row; 5],
     pub indices: [i32; TILE],
 }
 
-impl Work {
+impl WorkRows {
     pub const BLANK: Self = Self { rows: [[0.0; TILE]; 5], indices: [0; TILE] };
 }
 

@@ -9,9 +9,9 @@ use num_complex::Complex32;
 
 use crate::{
     curve::Curves,
-    field::{Field, Samples},
+    field::{Field, TileSamples},
     neighbourhood::window,
-    surface::Surface,
+    surface::TileSurface,
 };
 
 pub struct Shades {
@@ -23,7 +23,7 @@ pub struct Shades {
 
 pub struct LookShades {
     pub layers: Vec<LayerShades>,
-    pub surface: Option<Surface>,
+    pub surface: Option<TileSurface>,
 }
 
 pub struct LayerShades {
@@ -43,7 +43,7 @@ pub fn shades_key(looks: &[(Look, f64)]) -> blake3::Hash {
 }
 
 impl Shades {
-    pub fn new(looks: &[(Look, f64)], samples: Samples, curves: &Curves) -> Self {
+    pub fn new(looks: &[(Look, f64)], samples: TileSamples, curves: &Curves) -> Self {
         let mut known: Vec<(Pattern, Arc<[Field]>)> = Vec::new();
         let mut layer = |pattern: &Pattern| {
             let unmasked = Pattern { mask: None, ..pattern.clone() };
@@ -56,7 +56,7 @@ impl Shades {
         };
         let of_look = |(look, _): &(Look, f64)| {
             let has_edges = look.layers[0].pattern.colouring() == Some(Colouring::Edges);
-            let surface = Surface::new(samples.planes)
+            let surface = TileSurface::new(samples.planes)
                 .map(|it| if has_edges { it.of_bands(&samples.planes.counts) } else { it });
             LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
         };
@@ -97,7 +97,7 @@ impl Shades {
     }
 }
 
-fn source(pattern: &Pattern, samples: Samples, curves: &Curves) -> Vec<Field> {
+fn source(pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Vec<Field> {
     match &pattern.source {
         LayerSource::Colouring(colouring) => vec![classic(*colouring, pattern, samples, curves)],
         LayerSource::Reading(reading) => vec![Field::new(reading, pattern, samples)],
@@ -112,7 +112,7 @@ fn source(pattern: &Pattern, samples: Samples, curves: &Curves) -> Vec<Field> {
     }
 }
 
-fn classic(colouring: Colouring, pattern: &Pattern, samples: Samples, curves: &Curves) -> Field {
+fn classic(colouring: Colouring, pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Field {
     let planes = samples.planes;
     let follows_count = |is_banded: bool| {
         let (low, high) = planes.count_range().unwrap_or_default();

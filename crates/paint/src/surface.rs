@@ -8,14 +8,14 @@ use fearless_simd::{f32x16, prelude::*};
 use crate::{lens::Lens, neighbourhood::window, runs::load};
 
 /// All lengths are in steps of the grid.
-pub struct Surface {
+pub struct TileSurface {
     /// The two parts of a vector away from the set's edge, as long as the distance to it.
     pub outward: [Vec<f32>; 2],
     /// The mean distance of the samples around. It is tiny only where all is filaments. Negative inside the set.
     pub openness: Vec<f32>,
 }
 
-impl Surface {
+impl TileSurface {
     /// `None` without the channel.
     pub fn new(planes: &Planes) -> Option<Self> {
         const TAPS: usize = 7;

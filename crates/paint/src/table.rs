@@ -7,14 +7,14 @@ use fearless_simd::{f32x8, f64x2, i32x4, i32x8, prelude::*};
 use picture::transpose;
 
 /// Entries of `N` values that are not negative. `ROOM` is a power of two, which makes an index cheap to bound.
-pub struct Table<const N: usize, const ROOM: usize> {
+pub struct LookupTable<const N: usize, const ROOM: usize> {
     /// The square roots of the values, so that dark ones keep their precision.
     entries: Box<[[u16; N]; ROOM]>,
     /// The value of a root of 1.
     scale: f32,
 }
 
-impl<const N: usize, const ROOM: usize> Table<N, ROOM> {
+impl<const N: usize, const ROOM: usize> LookupTable<N, ROOM> {
     pub fn new(values: &[[f32; N]]) -> Self {
         let greatest = values.as_flattened().iter().fold(1.0, |greatest: f32, &value| greatest.max(value));
         let root_of_one = (f32::from(u16::MAX) / greatest.sqrt()).floor();
@@ -34,7 +34,7 @@ impl<const N: usize, const ROOM: usize> Table<N, ROOM> {
     }
 }
 
-impl<const ROOM: usize> Table<4, ROOM> {
+impl<const ROOM: usize> LookupTable<4, ROOM> {
     /// A vector for each of the values of eight entries.
     #[inline(always)]
     pub fn look_up<S: Simd>(&self, simd: S, indices: &[i32; 8]) -> [f32x8<S>; 4] {
@@ -50,7 +50,7 @@ impl<const ROOM: usize> Table<4, ROOM> {
     }
 }
 
-impl<const ROOM: usize> Table<8, ROOM> {
+impl<const ROOM: usize> LookupTable<8, ROOM> {
     /// A vector for each of the values of eight entries, in pairs.
     #[inline(always)]
     pub fn look_up<S: Simd>(&self, simd: S, indices: &[i32; 8]) -> [[f32x8<S>; 2]; 4] {
@@ -75,7 +75,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(7);
         let values: Vec<[f32; 8]> = (0..50).map(|_| from_fn(|_| 16.0 * random.f32().powi(6))).collect();
         let halves: Vec<[f32; 4]> = values.iter().map(|all| from_fn(|at| all[at])).collect();
-        let (wide, narrow) = (Table::<8, 64>::new(&values), Table::<4, 64>::new(&halves));
+        let (wide, narrow) = (LookupTable::<8, 64>::new(&values), LookupTable::<4, 64>::new(&halves));
         for level in [Level::new(), Level::baseline()] {
             let indices = from_fn(|_| random.i32(0..50));
             let found: Vec<[f32; 8]> = dispatch!(level, simd => {

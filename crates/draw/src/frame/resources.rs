@@ -9,7 +9,7 @@ use base::{error::Result, sync::lock};
 use engine::{Planes, Sampling};
 use model::{Kind, Look, Scene};
 use motion::{BuddhabrotShot, Flat, Styling};
-use paint::{Curves, Highlights, Paint, Samples, Shades};
+use paint::{Curves, Highlights, Paint, Shades, TileSamples};
 
 use super::buddhabrot::Buddhabrot;
 use crate::tiles::{Options, References, Survey, TileSource};
@@ -86,7 +86,7 @@ impl Resources {
         octaves: &RangeInclusive<i32>,
     ) -> Shades {
         let degree = flat.formula.highest_degree().into();
-        let shades = Shades::new(&styling.looks, Samples { planes, octaves, degree }, &self.curves);
+        let shades = Shades::new(&styling.looks, TileSamples { planes, octaves, degree }, &self.curves);
         if self.has_alpha { shades.with_clear_interior(planes) } else { shades }
     }
 

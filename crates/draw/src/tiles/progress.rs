@@ -14,10 +14,10 @@ const SLOW_TILE: Duration = Duration::from_millis(250);
 const HIGH_LIMIT: u64 = 100_000;
 
 #[derive(Default)]
-pub struct Progress(Mutex<State>);
+pub struct Progress(Mutex<ProgressState>);
 
 #[derive(Default)]
-struct State {
+struct ProgressState {
     /// What is done, and what its pieces are called.
     step: Option<[&'static str; 2]>,
     done: usize,
@@ -31,7 +31,7 @@ struct State {
 }
 
 impl Progress {
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, ProgressState> {
         lock(&self.0)
     }
 
@@ -82,7 +82,7 @@ impl Progress {
 
     /// Such as "Surveying the path: 12 of 80 places".
     pub fn step(&self) -> Option<String> {
-        let State { step, done, total, .. } = *self.state();
+        let ProgressState { step, done, total, .. } = *self.state();
         step.map(
             |[step, pieces]| {
                 if total == 0 { step.into() } else { format!("{step}: {done} of {total} {pieces}") }
@@ -105,7 +105,7 @@ impl Progress {
 
     /// The remedy, once the automatic limit has made a tile slow.
     pub fn advice(&self) -> Option<String> {
-        let State { running, slow_limit, .. } = *self.state();
+        let ProgressState { running, slow_limit, .. } = *self.state();
         let limit = running.filter(|(_, since)| since.elapsed() > SLOW_TILE).map(|it| it.0).or(slow_limit)?;
         Some(format!(
             "The time goes to the automatic iteration limit, which is {limit} here. A lower number for --iterations, \

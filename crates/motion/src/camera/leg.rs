@@ -6,7 +6,7 @@ use rug::Float;
 
 use super::{
     pacing::Warp,
-    ramp::{End, Ramp},
+    ramp::{Easing, End},
 };
 use crate::{Transition, passing_rate};
 
@@ -75,9 +75,9 @@ fn meet(a: Complex64, b: Complex64) -> Complex64 {
 pub struct Leg {
     course: Course,
     seconds: f64,
-    travel: Ramp,
-    turn: Ramp,
-    stretching: Ramp,
+    travel: Easing,
+    turn: Easing,
+    stretching: Easing,
     /// At each end, the heading at the keyframe less the geodesic's own.
     bends: [Heading; 2],
 }
@@ -99,15 +99,15 @@ impl Leg {
             Heading { pan: wanted.pan - own.pan, zoom: wanted.zoom - own.zoom }
         };
         Self {
-            travel: Ramp::new(course.length.total(), course.time.total(), ends(|velocity| velocity.speed)),
+            travel: Easing::new(course.length.total(), course.time.total(), ends(|velocity| velocity.speed)),
             course,
             seconds,
-            turn: Ramp::new(
+            turn: Easing::new(
                 stop.view.rotation - start.view.rotation,
                 seconds,
                 ends(|velocity| velocity.spin),
             ),
-            stretching: Ramp::new(
+            stretching: Easing::new(
                 start.view.stretch.doublings_to(stop.view.stretch),
                 seconds,
                 ends(|velocity| velocity.stretching),

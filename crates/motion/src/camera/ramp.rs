@@ -12,13 +12,13 @@ pub struct End {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Ramp {
+pub struct Easing {
     seconds: f64,
     ends: [End; 2],
     cruise: f64,
 }
 
-impl Ramp {
+impl Easing {
     /// No rate at an end may exceed twice the mean rate; then the motion never turns back.
     pub fn new(distance: f64, seconds: f64, ends: [End; 2]) -> Self {
         let ends = ends.map(|end| End { ease: end.ease.min(seconds / 2.0), ..end });
@@ -36,7 +36,7 @@ impl Ramp {
             - self.gain(end, self.seconds - time)
     }
 
-    /// The derivative of [`Ramp::covered`].
+    /// The derivative of [`Easing::covered`].
     pub fn rate(&self, time: f64) -> f64 {
         let excess = |end: End, time: f64| {
             if time < end.ease { (end.rate - self.cruise) * (1.0 - smoothstep(time / end.ease)) } else { 0.0 }

@@ -6,7 +6,7 @@
 use model::{Cubic, Keyframe, LookStop, passing_slope};
 
 /// A keyframe, or what stands in for one.
-pub trait Stop {
+pub trait Timed {
     fn time(&self) -> f64;
     fn hold(&self) -> f64;
 
@@ -15,7 +15,7 @@ pub trait Stop {
     }
 }
 
-impl Stop for Keyframe {
+impl Timed for Keyframe {
     fn time(&self) -> f64 {
         self.time
     }
@@ -25,7 +25,7 @@ impl Stop for Keyframe {
     }
 }
 
-impl Stop for LookStop {
+impl Timed for LookStop {
     fn time(&self) -> f64 {
         self.time
     }
@@ -41,7 +41,7 @@ pub struct Track<'a, K, F> {
     value: F,
 }
 
-impl<'a, K: Stop, F: Fn(usize) -> f64> Track<'a, K, F> {
+impl<'a, K: Timed, F: Fn(usize) -> f64> Track<'a, K, F> {
     pub fn new(keyframes: &'a [K], value: F) -> Self {
         Self { keyframes, value }
     }
@@ -96,7 +96,7 @@ impl<'a, K: Stop, F: Fn(usize) -> f64> Track<'a, K, F> {
 }
 
 /// The keyframe last reached, and the share of the time to the next that has gone by since it was left.
-pub fn progress(keyframes: &[impl Stop], time: f64) -> (usize, f64) {
+pub fn progress(keyframes: &[impl Timed], time: f64) -> (usize, f64) {
     let index = keyframes.partition_point(|keyframe| keyframe.time() <= time).saturating_sub(1);
     let left = keyframes[index].departure();
     (index, keyframes.get(index + 1).map_or(0.0, |next| ((time - left) / (next.time() - left)).max(0.0)))

@@ -20,24 +20,24 @@ pub type Mask<S> = <S as Simd>::mask64s;
 
 /// One vector of orbits.
 #[derive(Clone, Copy)]
-pub struct Lanes<S: Simd> {
+pub struct OrbitLanes<S: Simd> {
     pub z: [S::f64s; 2],
     pub c: [S::f64s; 2],
     pub tilt: S::f64s,
 }
 
-/// The fields of [`Lanes`], on cache lines. The spare room keeps the five from competing for the same cache sets.
+/// The fields of [`OrbitLanes`], on cache lines. The spare room keeps the five from competing for the same cache sets.
 #[repr(align(64))]
-struct Columns([[f64; ROOM + 3 * MOST_LANES]; 5]);
+struct OrbitColumns([[f64; ROOM + 3 * MOST_LANES]; 5]);
 
-pub struct Batch {
-    columns: Box<Columns>,
+pub struct OrbitBatch {
+    columns: Box<OrbitColumns>,
     len: usize,
 }
 
-impl Batch {
+impl OrbitBatch {
     pub fn new() -> Self {
-        Self { columns: Box::new(Columns([[0.0; _]; 5])), len: 0 }
+        Self { columns: Box::new(OrbitColumns([[0.0; _]; 5])), len: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -60,7 +60,7 @@ impl Batch {
     #[inline(always)]
     pub fn start<S: Simd>(&mut self, c: [S::f64s; 2], tilt: S::f64s, chosen: Mask<S>) {
         let zero = S::f64s::splat(tilt.token(), 0.0);
-        self.len += self.store(self.len, Lanes::<S> { z: [zero; 2], c, tilt }, chosen);
+        self.len += self.store(self.len, OrbitLanes::<S> { z: [zero; 2], c, tilt }, chosen);
     }
 
     /// Takes one step, and keeps the orbits whose squared magnitude stays within `bound`. `visit` sees each vector
@@ -71,7 +71,7 @@ impl Batch {
         simd: S,
         formula: Formula,
         bound: f64,
-        mut visit: impl FnMut(Lanes<S>, Mask<S>, Mask<S>),
+        mut visit: impl FnMut(OrbitLanes<S>, Mask<S>, Mask<S>),
     ) {
         let mut at = 0;
         let mut kept = 0;
@@ -89,10 +89,10 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn load<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
+    fn load<S: Simd>(&self, simd: S, at: usize) -> OrbitLanes<S> {
         let [re, im, c_re, c_im, tilt] = &self.columns.0;
         let lanes = at % ROOM..at % ROOM + S::f64s::LEN;
-        Lanes {
+        OrbitLanes {
             z: [S::f64s::from_slice(simd, &re[lanes.clone()]), S::f64s::from_slice(simd, &im[lanes.clone()])],
             c: [
                 S::f64s::from_slice(simd, &c_re[lanes.clone()]),
@@ -104,7 +104,12 @@ impl Batch {
 
     /// Returns how many lanes were chosen.
     #[inline(always)]
-    fn store<S: Simd>(&mut self, at: usize, Lanes { z, c, tilt }: Lanes<S>, chosen: Mask<S>) -> usize {
+    fn store<S: Simd>(
+        &mut self,
+        at: usize,
+        OrbitLanes { z, c, tilt }: OrbitLanes<S>,
+        chosen: Mask<S>,
+    ) -> usize {
         let fields = [z[0], z[1], c[0], c[1], tilt];
         let lanes = at % ROOM..at % ROOM + S::f64s::LEN;
         // Neighbours mostly share their fate, so both short cuts are the common case.

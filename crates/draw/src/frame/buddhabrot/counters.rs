@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use base::sync::lock;
 
-use super::projection::{Fold, Projection};
+use super::viewport::{Fold, Viewport};
 
 const STRIPES: usize = 128;
 const QUEUE: usize = 2048;
@@ -17,19 +17,19 @@ const QUEUE: usize = 2048;
 pub const BANDS: usize = 3;
 
 /// Counters being filled. A mark is `(row·width + column)·BANDS + band`.
-pub struct Tally<'a> {
+pub struct MarkTally<'a> {
     stripes: Vec<Mutex<&'a mut [u32]>>,
     stripe_bits: u32,
 }
 
-/// One thread's way into a [`Tally`]. Dropping it delivers what is still queued.
+/// One thread's way into a [`MarkTally`]. Dropping it delivers what is still queued.
 pub struct Queues<'t, 'a> {
-    tally: &'t Tally<'a>,
+    tally: &'t MarkTally<'a>,
     marks: Vec<[u32; QUEUE]>,
     lengths: [usize; STRIPES],
 }
 
-impl<'a> Tally<'a> {
+impl<'a> MarkTally<'a> {
     pub fn queues(&self) -> Queues<'_, 'a> {
         Queues { tally: self, marks: vec![[0; QUEUE]; STRIPES], lengths: [0; STRIPES] }
     }
@@ -74,25 +74,25 @@ impl Drop for Queues<'_, '_> {
 /// How many orbit points fell in each pixel.
 pub struct Counters {
     bands: Vec<u32>,
-    projection: Projection,
+    viewport: Viewport,
     fold: Option<Fold>,
     /// The last band of red, green and blue.
     last_bands: [usize; 3],
 }
 
 impl Counters {
-    pub(super) fn new(projection: Projection, limits: [u32; 3]) -> Self {
+    pub(super) fn new(viewport: Viewport, limits: [u32; 3]) -> Self {
         Self {
-            bands: vec![0; projection.width * projection.height * BANDS],
-            projection,
-            fold: projection.fold(),
+            bands: vec![0; viewport.width * viewport.height * BANDS],
+            viewport,
+            fold: viewport.fold(),
             last_bands: limits.map(|limit| band_of(limit, limits)),
         }
     }
 
-    pub(super) fn tally(&mut self) -> Tally<'_> {
+    pub(super) fn tally(&mut self) -> MarkTally<'_> {
         let stripe = self.bands.len().div_ceil(STRIPES).next_power_of_two();
-        Tally {
+        MarkTally {
             stripes: self.bands.chunks_mut(stripe).map(Mutex::new).collect(),
             stripe_bits: stripe.ilog2(),
         }
@@ -101,7 +101,7 @@ impl Counters {
     /// The counts of red, green and blue in a pixel.
     #[inline]
     pub fn at(&self, column: usize, row: usize) -> [u32; 3] {
-        let Projection { width, height, .. } = self.projection;
+        let Viewport { width, height, .. } = self.viewport;
         let bands = |column: usize, row: usize| &self.bands[(row * width + column) * BANDS..][..BANDS];
         let own = bands(column, row);
         let mirrored = match self.fold {
@@ -119,7 +119,7 @@ impl Counters {
 
     /// Every pixel's counts, in row order.
     pub fn pixels(&self) -> impl Iterator<Item = [u32; 3]> {
-        let Projection { width, height, .. } = self.projection;
+        let Viewport { width, height, .. } = self.viewport;
         (0..height).flat_map(move |row| (0..width).map(move |column| self.at(column, row)))
     }
 }

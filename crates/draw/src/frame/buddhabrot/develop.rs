@@ -3,15 +3,15 @@
 use picture::Picture;
 use rayon::prelude::*;
 
-use super::{counters::Counters, exposure::Curve, projection::Projection, trace::Trace};
+use super::{counters::Counters, exposure::ToneCurve, trace::Trace, viewport::Viewport};
 
 /// Counts are held in eighths here. Those below this take their level from a table.
 const COMMON_EIGHTHS: u64 = 1 << 14;
 
 /// Spreads each count over its neighbours by 1, 6, 1 both ways. That is about what spreading each mark over the
 /// four nearest pixels would do to thin lines and to grain, at none of the cost.
-pub fn develop(counters: &Counters, trace: &Trace, curve: &Curve) -> Picture {
-    let Projection { width, height, .. } = trace.projection;
+pub fn develop(counters: &Counters, trace: &Trace, curve: &ToneCurve) -> Picture {
+    let Viewport { width, height, .. } = trace.viewport;
     let starts = trace.starts_a_pixel();
     let level = |channel, eighths: u64| {
         (curve.level(channel, eighths as f64 / 8.0 / starts) * 65535.0).round() as u16

@@ -12,9 +12,9 @@ use model::{BuddhabrotSettings, Formula, OrbitRules};
 use motion::BuddhabrotShot;
 
 use super::{
-    projection::Projection,
     starts::Starts,
-    trace::{Trace, Work},
+    trace::{Effort, Trace},
+    viewport::Viewport,
 };
 
 const PROBE_SPACING: f64 = 0.01;
@@ -28,13 +28,13 @@ const SLOPES: [f64; 2] = [0.5, 2.0];
 
 /// A logistic curve over the logarithm of the density of marks.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Curve {
+pub struct ToneCurve {
     /// For each channel, the logarithm of the density that is shown at half level.
     pub middles: [f64; 3],
     pub slope: f64,
 }
 
-impl Curve {
+impl ToneCurve {
     /// The sRGB-encoded level, from 0 to 1, of `density` marks for each starting point in a pixel's area.
     pub fn level(&self, channel: usize, density: f64) -> f64 {
         logistic(self.slope * (density.ln() - self.middles[channel]))
@@ -75,27 +75,27 @@ fn bisect([mut low, mut high]: [f64; 2], steps: u32, too_low: impl Fn(f64) -> bo
 
 /// What a probe found.
 #[derive(Clone, Copy)]
-pub struct Reading {
-    curve: Curve,
-    pub work: Work,
+pub struct MeterReading {
+    curve: ToneCurve,
+    pub work: Effort,
 }
 
-pub struct Meter {
+pub struct LightMeter {
     rules: OrbitRules,
     pub starts: Starts,
-    window: Projection,
+    window: Viewport,
     /// Taken when first needed, so that a preview pays for four.
-    readings: Vec<OnceLock<Reading>>,
+    readings: Vec<OnceLock<MeterReading>>,
 }
 
-impl Meter {
+impl LightMeter {
     pub fn new(shot: &BuddhabrotShot) -> Self {
         let (centre, span) = match shot.rules.formula {
             Formula::Square => (-0.45, 3.6),
             Formula::Cube | Formula::CosOfSum => (0.0, 3.6),
             Formula::Exp | Formula::Cos => (0.0, 8.0),
         };
-        let window = Projection::new([PROBE_SIDE; 2], [centre, 0.0], span, 0.0, false);
+        let window = Viewport::new([PROBE_SIDE; 2], [centre, 0.0], span, 0.0, false);
         let probes = (2.0 * BuddhabrotSettings::FARTHEST_SLICE / PROBE_SPACING) as usize;
         Self {
             rules: shot.rules,
@@ -106,13 +106,13 @@ impl Meter {
     }
 
     /// The curve for a slice that lies `distance` from the complex plane.
-    pub fn curve(&self, distance: f64, cancel: &AtomicBool) -> Result<Curve> {
+    pub fn curve(&self, distance: f64, cancel: &AtomicBool) -> Result<ToneCurve> {
         let place = distance / PROBE_SPACING;
-        let mut blend = Curve { middles: [0.0; 3], slope: 0.0 };
+        let mut blend = ToneCurve { middles: [0.0; 3], slope: 0.0 };
         for probe in (-1..=2).map(|offset| place.floor() + f64::from(offset)) {
             let gap = (probe - place).abs();
             let weight = ((2.0 - gap).powi(3) - 4.0 * (1.0 - gap).max(0.0).powi(3)) / 6.0;
-            let Curve { middles, slope } = self.reading(probe.abs() * PROBE_SPACING, cancel)?.curve;
+            let ToneCurve { middles, slope } = self.reading(probe.abs() * PROBE_SPACING, cancel)?.curve;
             blend.middles = std::array::from_fn(|channel| blend.middles[channel] + weight * middles[channel]);
             blend.slope += weight * slope;
         }
@@ -120,7 +120,7 @@ impl Meter {
     }
 
     /// The reading of the probe nearest to `distance`.
-    pub fn reading(&self, distance: f64, cancel: &AtomicBool) -> Result<Reading> {
+    pub fn reading(&self, distance: f64, cancel: &AtomicBool) -> Result<MeterReading> {
         let probe = (distance / PROBE_SPACING).round();
         let slot = &self.readings[probe as usize];
         if let Some(&reading) = slot.get() {
@@ -128,13 +128,13 @@ impl Meter {
         }
         // Two frames may take the same reading at once. That is cheaper than a pool's thread that waits.
         let slice = [probe * PROBE_SPACING, 0.0];
-        let trace = Trace { rules: self.rules, starts: &self.starts, slice, projection: self.window };
+        let trace = Trace { rules: self.rules, starts: &self.starts, slice, viewport: self.window };
         let (counters, work) = trace.count_on(rayon::current_num_threads(), Level::new(), cancel)?;
         let starts = trace.starts_a_pixel();
         // The window's lower half mirrors its upper half.
         let half = || counters.pixels().take(PROBE_SIDE * PROBE_SIDE / 2);
         let densities =
             [0, 1, 2].map(|channel| half().map(|pixel| (f64::from(pixel[channel]) / starts).ln()).collect());
-        Ok(*slot.get_or_init(|| Reading { curve: Curve::fit(&densities), work }))
+        Ok(*slot.get_or_init(|| MeterReading { curve: ToneCurve::fit(&densities), work }))
     }
 }

@@ -6,11 +6,11 @@ mod develop;
 mod exposure;
 mod formula;
 mod plain;
-mod projection;
 mod starts;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod viewport;
 
 use std::{f64::consts::LN_2, sync::atomic::AtomicBool};
 
@@ -21,27 +21,27 @@ use picture::Picture;
 
 use self::{
     develop::develop,
-    exposure::{Curve, Meter},
-    projection::Projection,
+    exposure::{LightMeter, ToneCurve},
     starts::Starts,
+    viewport::Viewport,
 };
 
 pub use self::trace::Trace;
 /// What the frames of one scene share: the starting points and the light meter.
 pub struct Buddhabrot {
     starts: Starts,
-    meter: Meter,
+    meter: LightMeter,
 }
 
 impl Buddhabrot {
     pub fn new(shot: &BuddhabrotShot) -> Self {
-        Self { starts: Starts::new(shot.radius, shot.density), meter: Meter::new(shot) }
+        Self { starts: Starts::new(shot.radius, shot.density), meter: LightMeter::new(shot) }
     }
 
     pub fn picture(&self, framing: &Framing, shot: &BuddhabrotShot, cancel: &AtomicBool) -> Result<Picture> {
         let trace = self.trace(framing, shot);
         let metered = self.meter.curve(trace.distance(), cancel)?;
-        let curve = Curve {
+        let curve = ToneCurve {
             middles: metered.middles.map(|middle| middle - shot.exposure * LN_2),
             slope: metered.slope * shot.contrast,
         };
@@ -59,9 +59,9 @@ impl Buddhabrot {
             .map(|reading| reading.work)
             .unwrap_or_default();
         let step = if matches!(trace.rules.formula, Formula::Square | Formula::Cube) { 1e-9 } else { 3.5e-9 };
-        let mark = if trace.projection.fold().is_some() { 3e-9 } else { 6e-9 };
+        let mark = if trace.viewport.fold().is_some() { 3e-9 } else { 6e-9 };
         let probe = work.steps as f64 * step + work.marks as f64 * mark;
-        let pixels = trace.projection.width * trace.projection.height;
+        let pixels = trace.viewport.width * trace.viewport.height;
         probe * self.starts.density / self.meter.starts.density + pixels as f64 * 40e-9
     }
 
@@ -69,7 +69,7 @@ impl Buddhabrot {
     pub fn trace(&self, Framing { view, size, flip, .. }: &Framing, shot: &BuddhabrotShot) -> Trace<'_> {
         let centre = [view.re.to_f64(), view.im.to_f64()];
         let span = view.zoom.height().to_f64();
-        let projection = Projection::new([size.width, size.height], centre, span, view.rotation, *flip);
-        Trace { rules: shot.rules, starts: &self.starts, slice: shot.slice, projection }
+        let viewport = Viewport::new([size.width, size.height], centre, span, view.rotation, *flip);
+        Trace { rules: shot.rules, starts: &self.starts, slice: shot.slice, viewport }
     }
 }

@@ -63,7 +63,7 @@ impl Trace<'_> {
     /// Every pixel's red, green and blue counts, in row order.
     pub fn count_plainly(&self) -> Vec<[u32; 3]> {
         let counters: Vec<[AtomicU32; 3]> =
-            (0..self.projection.width * self.projection.height).map(|_| Default::default()).collect();
+            (0..self.viewport.width * self.viewport.height).map(|_| Default::default()).collect();
         self.starts.rows.par_iter().for_each(|row| {
             let mut orbit = Vec::new();
             for i in [row.i, -row.i] {
@@ -82,7 +82,7 @@ impl Trace<'_> {
 
     fn mark_orbit(&self, c: Quaternion, orbit: &mut Vec<[f64; 2]>, counters: &[[AtomicU32; 3]]) {
         let rules = self.rules;
-        let onto = self.projection;
+        let onto = self.viewport;
         let mut q = Quaternion([0.0; 4]);
         let mut escape = None;
         orbit.clear();

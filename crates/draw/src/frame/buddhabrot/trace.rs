@@ -10,11 +10,11 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::{
-    batch::{Batch, FULL, Lanes, MOST_LANES, Mask, ROOM, first_lanes, lane_numbers},
+    batch::{FULL, MOST_LANES, Mask, OrbitBatch, OrbitLanes, ROOM, first_lanes, lane_numbers},
     counters::{BANDS, Counters, Queues, band_of},
     formula::TO_LOW_BITS,
-    projection::Projection,
     starts::{StartRow, Starts},
+    viewport::Viewport,
 };
 
 /// Neighbouring rows mark neighbouring pixels, so a thread takes several at a time.
@@ -27,12 +27,12 @@ pub struct Trace<'a> {
     pub(super) starts: &'a Starts,
     /// The `j` and `k` parts of every starting point.
     pub(super) slice: [f64; 2],
-    pub(super) projection: Projection,
+    pub(super) viewport: Viewport,
 }
 
 /// What a trace did, from which its time can be told.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Work {
+pub struct Effort {
     pub steps: usize,
     pub marks: usize,
 }
@@ -44,7 +44,7 @@ impl Trace<'_> {
     }
 
     pub(super) fn starts_a_pixel(&self) -> f64 {
-        self.starts.density * self.projection.pixel_area()
+        self.starts.density * self.viewport.pixel_area()
     }
 
     pub fn count(&self, cancel: &AtomicBool) -> Result<Counters> {
@@ -56,43 +56,43 @@ impl Trace<'_> {
         threads: usize,
         level: Level,
         cancel: &AtomicBool,
-    ) -> Result<(Counters, Work)> {
-        let mut counters = Counters::new(self.projection, self.rules.limits);
+    ) -> Result<(Counters, Effort)> {
+        let mut counters = Counters::new(self.viewport, self.rules.limits);
         let tally = counters.tally();
         let next = AtomicUsize::new(0);
         let work = |_| {
             let claim = || self.starts.rows.chunks(ROWS_AT_ONCE).nth(next.fetch_add(1, Relaxed));
-            let mut tracer = Tracer::new(self, tally.queues(), cancel);
+            let mut tracer = TraceWorker::new(self, tally.queues(), cancel);
             dispatch!(level, simd => tracer.run(simd, std::iter::from_fn(claim).flatten()));
             tracer.work
         };
-        let add = |a: Work, b: Work| Work { steps: a.steps + b.steps, marks: a.marks + b.marks };
-        let work = (0..threads).into_par_iter().map(work).reduce(Work::default, add);
+        let add = |a: Effort, b: Effort| Effort { steps: a.steps + b.steps, marks: a.marks + b.marks };
+        let work = (0..threads).into_par_iter().map(work).reduce(Effort::default, add);
         if cancel.load(Relaxed) { Err(Error::Interrupted) } else { Ok((counters, work)) }
     }
 }
 
-type Bands = [Batch; BANDS];
+type Bands = [OrbitBatch; BANDS];
 
 /// One thread's share of a trace.
-struct Tracer<'t, 'a> {
+struct TraceWorker<'t, 'a> {
     trace: &'t Trace<'t>,
     cancel: &'t AtomicBool,
     queues: Queues<'t, 'a>,
     /// Marks of one step, mirror images included.
     marks: Vec<u64>,
-    work: Work,
+    work: Effort,
 }
 
-impl<'t, 'a> Tracer<'t, 'a> {
+impl<'t, 'a> TraceWorker<'t, 'a> {
     fn new(trace: &'t Trace<'t>, queues: Queues<'t, 'a>, cancel: &'t AtomicBool) -> Self {
-        Self { trace, cancel, queues, marks: vec![0; 2 * ROOM + MOST_LANES], work: Work::default() }
+        Self { trace, cancel, queues, marks: vec![0; 2 * ROOM + MOST_LANES], work: Effort::default() }
     }
 
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S, rows: impl Iterator<Item = &'t StartRow>) {
         let [mut undecided, mut escaped]: [Bands; 2] =
-            [(); 2].map(|()| std::array::from_fn(|_| Batch::new()));
+            [(); 2].map(|()| std::array::from_fn(|_| OrbitBatch::new()));
         for row in rows {
             for first in (0..row.count).step_by(FULL) {
                 if self.cancel.load(Relaxed) {
@@ -107,7 +107,7 @@ impl<'t, 'a> Tracer<'t, 'a> {
 
     /// Adds up to `FULL` of a row's points to `fresh`.
     #[inline(always)]
-    fn seed<S: Simd>(&self, simd: S, row: &StartRow, first: usize, fresh: &mut Batch) {
+    fn seed<S: Simd>(&self, simd: S, row: &StartRow, first: usize, fresh: &mut OrbitBatch) {
         let Trace { rules, slice: [j, k], .. } = *self.trace;
         let height = (row.i * row.i + j * j + k * k).sqrt();
         let im = S::f64s::splat(simd, height);
@@ -153,7 +153,7 @@ impl<'t, 'a> Tracer<'t, 'a> {
     /// Takes a band's steps, and moves the orbits that end in it to `escaped`, to be iterated again. That is
     /// cheaper than keeping the points of every orbit until its fate is known.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, band: usize, batch: &mut Batch, escaped: &mut Batch) {
+    fn sift<S: Simd>(&mut self, simd: S, band: usize, batch: &mut OrbitBatch, escaped: &mut OrbitBatch) {
         let rules = self.trace.rules;
         let mut ends = [0, rules.limits[0], rules.limits[1], rules.limits[2]];
         ends.sort_unstable();
@@ -179,9 +179,9 @@ impl<'t, 'a> Tracer<'t, 'a> {
 
     /// Marks the points of a batch's orbits in `band`, or else in the band of each point's own iteration.
     #[inline(always)]
-    fn mark<S: Simd>(&mut self, simd: S, batch: &mut Batch, band: Option<usize>) {
-        let Trace { rules, projection, .. } = *self.trace;
-        let mirrors = projection.fold().is_none();
+    fn mark<S: Simd>(&mut self, simd: S, batch: &mut OrbitBatch, band: Option<usize>) {
+        let Trace { rules, viewport, .. } = *self.trace;
+        let mirrors = viewport.fold().is_none();
         for iteration in 1..=rules.highest_limit() {
             if batch.len() == 0 {
                 break;
@@ -195,12 +195,12 @@ impl<'t, 'a> Tracer<'t, 'a> {
                 rules.formula,
                 rules.bound(),
                 #[inline(always)]
-                |Lanes { z: [re, im], tilt, .. }, going, _| {
+                |OrbitLanes { z: [re, im], tilt, .. }, going, _| {
                     if iteration > rules.skip {
-                        made += project::<S>(&projection, [re, im * tilt], going, band, &mut marks[made..]);
+                        made += project::<S>(&viewport, [re, im * tilt], going, band, &mut marks[made..]);
                         if mirrors {
                             made +=
-                                project::<S>(&projection, [re, -im * tilt], going, band, &mut marks[made..]);
+                                project::<S>(&viewport, [re, -im * tilt], going, band, &mut marks[made..]);
                         }
                     }
                 },
@@ -215,7 +215,7 @@ impl<'t, 'a> Tracer<'t, 'a> {
 /// Writes the marks of the chosen points that are in the frame, and returns their number.
 #[inline(always)]
 fn project<S: Simd>(
-    onto: &Projection,
+    onto: &Viewport,
     [real, i]: [S::f64s; 2],
     chosen: Mask<S>,
     band: usize,

@@ -25,10 +25,10 @@ const NEARBY: f64 = 4.0;
 const SPARE_BITS: i32 = 1;
 
 #[derive(Default)]
-pub struct Memory(Mutex<Known>);
+pub struct Memory(Mutex<Remembered>);
 
 #[derive(Default)]
-struct Known {
+struct Remembered {
     formula: Formula,
     keyframes: HashMap<blake3::Hash, Arc<Reference>>,
     /// For the views that no keyframe serves.
@@ -53,7 +53,7 @@ fn distance(a: &View, b: &View) -> f64 {
 }
 
 impl Memory {
-    fn known(&self) -> MutexGuard<'_, Known> {
+    fn known(&self) -> MutexGuard<'_, Remembered> {
         lock(&self.0)
     }
 
@@ -69,7 +69,7 @@ impl Memory {
         let mut known = self.known();
         let formula = scene.fractal.formula.clone();
         if known.formula != formula {
-            *known = Known { formula, ..Known::default() };
+            *known = Remembered { formula, ..Remembered::default() };
         }
         let reference = |keyframe: &Keyframe| {
             let new = References::at(&keyframe.formula, &keyframe.view);
@@ -129,7 +129,7 @@ impl Memory {
     }
 }
 
-impl Known {
+impl Remembered {
     fn recall(&mut self, key: &StationKind, view: &View) -> Option<Station> {
         let reach = -f64::from_bits(key.0) - SAME_STATION - key.2.most().log2();
         let found = self.stations.get_mut(key)?.iter_mut().find(|old| distance(&old.view, view) < reach)?;

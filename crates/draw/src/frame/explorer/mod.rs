@@ -23,7 +23,7 @@ use self::{kept::KeptSamples, memory::Memory};
 use super::{finish::Finish, renderer::Renderer, resources::Resources};
 use crate::tiles::Options;
 
-pub use self::visit::{Framed, Sight, standing_at};
+pub use self::visit::{Framed, ViewRequest, standing_at};
 
 /// A coarse picture's pixel is this many pixels wide.
 const COARSE: usize = 4;
@@ -50,33 +50,33 @@ impl Explorer {
     pub fn draw(
         &self,
         scene: &Scene,
-        sight: &Sight,
+        request: &ViewRequest,
         passes: &[Pass],
         cancel: &Arc<AtomicBool>,
         mut show: impl FnMut(Pass, Picture) -> Result<()>,
     ) -> Result<()> {
         let options = Options { cancel: cancel.clone(), ..Options::default() };
-        let (shown, time) = match &sight.visit {
-            Some(view) => (Cow::Owned(visit::still(scene, view, sight)), sight.arrival),
-            None => (Cow::Borrowed(scene), sight.time),
+        let (shown, time) = match &request.visit {
+            Some(view) => (Cow::Owned(visit::still(scene, view, request)), request.arrival),
+            None => (Cow::Borrowed(scene), request.time),
         };
         let shot = Timeline::new(&shown).at(time);
         let Some(flat) = shot.content.flat() else {
-            return draw_whole(&shown, time, sight, passes, |scene| Renderer::new(scene, &options), show);
+            return draw_whole(&shown, time, request, passes, |scene| Renderer::new(scene, &options), show);
         };
-        let channels = flat.channels.iter().chain(sight.details.then_some(Channel::Distance)).collect();
+        let channels = flat.channels.iter().chain(request.details.then_some(Channel::Distance)).collect();
         let flat = Flat { channels, ..flat.clone() };
         let view = shot.framing.view;
-        let zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+        let zoom = Zoom::from_log2(view.zoom.log2() - request.widening.log2());
         let framing = |pass| Framing {
             view: View { zoom, ..view.clone() },
-            size: size_of(pass, sight.size),
+            size: size_of(pass, request.size),
             flip: scene.fractal.flip,
             projection: Projection::Flat,
             blur: Motion::default(),
             lattices: Lattices::one(view.stretch),
         };
-        let (path, guest) = with_visit(scene, sight);
+        let (path, guest) = with_visit(scene, request);
         let source = Arc::new(self.memory.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?);
         if scene.kind != Kind::Flat || shown.video.projection != Projection::Flat {
             let survey = self.memory.survey(&path, None, &source)?;
@@ -84,17 +84,17 @@ impl Explorer {
                 let resources = Resources::new(scene, source.clone(), survey.clone());
                 Ok(Renderer { timeline: Timeline::new(scene), resources })
             };
-            return draw_whole(&shown, time, sight, passes, renderer, show);
+            return draw_whole(&shown, time, request, passes, renderer, show);
         }
-        let kept = sight.keep.then(|| self.kept.keep(&framing(Pass::Fine)));
-        let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, sight.size, &flat.channels));
+        let kept = request.keep.then(|| self.kept.keep(&framing(Pass::Fine)));
+        let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, request.size, &flat.channels));
         let mut own_survey = None;
         for &pass in passes.iter().filter(|&&pass| pass != Pass::Coarse || !is_ready) {
             let borrowed = (pass == Pass::Coarse).then(|| self.memory.survey_near(&path, &view)).flatten();
             let survey = match borrowed.or_else(|| own_survey.clone()) {
                 Some(survey) => survey,
                 None => own_survey
-                    .insert(self.memory.survey(&path, sight.keep.then_some(&view), &source)?)
+                    .insert(self.memory.survey(&path, request.keep.then_some(&view), &source)?)
                     .clone(),
             };
             let resources = Resources::new(scene, source.clone(), survey);
@@ -103,7 +103,7 @@ impl Explorer {
             let per_pixel = if pass == Pass::Smooth { 2 } else { 1 };
             let lens = Lens {
                 per_pixel: per_pixel as f32,
-                ..Lens::new(&framing, per_pixel as f64 / sight.widening, 0.0)
+                ..Lens::new(&framing, per_pixel as f64 / request.widening, 0.0)
             };
             let picture = self.kept.picture(&resources, kept, &framing, &flat, &sampling, lens)?;
             show(pass, Finish::of(&shot, resources.highlights).whole(picture))?;
@@ -118,10 +118,10 @@ fn size_of(pass: Pass, size: Size) -> Size {
 }
 
 /// The scene whose survey the visit would have as a keyframe, and that keyframe's index, unless it is one already.
-fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<usize>) {
-    let next = scene.keyframes.partition_point(|keyframe| keyframe.time <= sight.time).max(1);
+fn with_visit<'a>(scene: &'a Scene, request: &ViewRequest) -> (Cow<'a, Scene>, Option<usize>) {
+    let next = scene.keyframes.partition_point(|keyframe| keyframe.time <= request.time).max(1);
     let before = &scene.keyframes[next - 1];
-    match sight.visit.clone().filter(|view| *view != before.view) {
+    match request.visit.clone().filter(|view| *view != before.view) {
         None => (Cow::Borrowed(scene), None),
         Some(view) => {
             let mut longer = scene.clone();
@@ -137,19 +137,19 @@ fn with_visit<'a>(scene: &'a Scene, sight: &Sight) -> (Cow<'a, Scene>, Option<us
 fn draw_whole(
     scene: &Scene,
     time: f64,
-    sight: &Sight,
+    request: &ViewRequest,
     passes: &[Pass],
     renderer: impl Fn(&Scene) -> Result<Renderer>,
     mut show: impl FnMut(Pass, Picture) -> Result<()>,
 ) -> Result<()> {
     let mut scene = scene.clone();
     scene.video.shutter = 0.0;
-    if sight.visit.is_some() {
+    if request.visit.is_some() {
         let view = &mut scene.keyframes[0].view;
-        view.zoom = Zoom::from_log2(view.zoom.log2() - sight.widening.log2());
+        view.zoom = Zoom::from_log2(view.zoom.log2() - request.widening.log2());
     }
     for &pass in passes.iter().filter(|&&pass| pass != Pass::Fine || !passes.contains(&Pass::Smooth)) {
-        scene.video.size = size_of(pass, sight.size);
+        scene.video.size = size_of(pass, request.size);
         show(pass, renderer(&scene)?.still(time)?)?;
     }
     Ok(())

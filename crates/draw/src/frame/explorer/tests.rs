@@ -12,9 +12,9 @@ fn scene(text: &str) -> Scene {
     script::read(text).unwrap().scene
 }
 
-fn visit(view: &View) -> Sight {
+fn visit(view: &View) -> ViewRequest {
     let size = Size { width: 160, height: 90 };
-    Sight {
+    ViewRequest {
         time: 0.0,
         arrival: 0.0,
         visit: Some(view.clone()),
@@ -25,13 +25,13 @@ fn visit(view: &View) -> Sight {
     }
 }
 
-fn draw(explorer: &Explorer, scene: &Scene, sight: &Sight) -> Vec<(Pass, Picture)> {
+fn draw(explorer: &Explorer, scene: &Scene, request: &ViewRequest) -> Vec<(Pass, Picture)> {
     let mut pictures = Vec::new();
     let show = |pass, picture| {
         pictures.push((pass, picture));
         Ok(())
     };
-    explorer.draw(scene, sight, &ALL, &Arc::default(), show).unwrap();
+    explorer.draw(scene, request, &ALL, &Arc::default(), show).unwrap();
     pictures
 }
 
@@ -72,19 +72,19 @@ fn a_view_reached_by_wandering_looks_as_it_will_in_the_video() {
 #[test]
 fn the_path_is_shown_with_its_captions_and_changing_look() {
     let video = scene(&format!("[readout]\n[fractal]\nflip = true\n{START}{DEEP}look.palette = 'ember'"));
-    let sight = Sight { time: 9.0, visit: None, ..visit(&video.keyframes[0].view) };
-    assert!(draw(&Explorer::default(), &video, &sight)[2].1 == frame_of_video(&video, 9.0));
+    let request = ViewRequest { time: 9.0, visit: None, ..visit(&video.keyframes[0].view) };
+    assert!(draw(&Explorer::default(), &video, &request)[2].1 == frame_of_video(&video, 9.0));
 }
 
 #[test]
 fn kept_samples_give_each_look_as_new_ones_would() {
     let explorer = Explorer::default();
-    let sight = visit(&scene(DEEP).keyframes[0].view);
-    draw(&explorer, &scene(START), &Sight { details: true, ..sight.clone() });
+    let request = visit(&scene(DEEP).keyframes[0].view);
+    draw(&explorer, &scene(START), &ViewRequest { details: true, ..request.clone() });
     for look in ["palette = 'ember'", "transfer = 'log'", "relief = 0.5", "colouring = 'level-set'"] {
         let scene = scene(&format!("[look]\n{look}\n{START}"));
-        let again = draw(&explorer, &scene, &sight);
-        let new = draw(&Explorer::default(), &scene, &sight);
+        let again = draw(&explorer, &scene, &request);
+        let new = draw(&Explorer::default(), &scene, &request);
         assert_eq!(again.iter().map(|(pass, _)| *pass).collect::<Vec<_>>(), [Pass::Fine, Pass::Smooth]);
         assert_eq!(median_difference(&again[1].1, &new[2].1), 0, "{look}");
     }

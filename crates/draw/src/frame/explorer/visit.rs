@@ -5,7 +5,7 @@ use motion::{Content, Timeline};
 
 /// What to show.
 #[derive(Debug, Clone)]
-pub struct Sight {
+pub struct ViewRequest {
     /// Gives the look.
     pub time: f64,
     /// When the camera would get to the visit. Colours that cycle are shown as they are then.
@@ -64,10 +64,10 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
 }
 
 /// The same for a visit, which keeps the look of the playhead until it is reached.
-pub fn still(scene: &Scene, view: &View, sight: &Sight) -> Scene {
-    let mut still = standing_at(scene, view, sight.time);
-    if sight.arrival > sight.time {
-        still.looks.truncate(scene.looks.partition_point(|stop| stop.time <= sight.time).max(1));
+pub fn still(scene: &Scene, view: &View, request: &ViewRequest) -> Scene {
+    let mut still = standing_at(scene, view, request.time);
+    if request.arrival > request.time {
+        still.looks.truncate(scene.looks.partition_point(|stop| stop.time <= request.time).max(1));
     }
     still
 }

@@ -33,7 +33,7 @@ pub fn stride(size: Size) -> usize {
     (size.height / COARSE_CELLS).max(1)
 }
 
-pub struct Lighting<'a> {
+pub struct Daylight<'a> {
     slant: &'a Slant,
     landscape: &'a Landscape,
     /// Towards the sun, and halfway between that and the camera, as `[u, v, z]`.
@@ -47,7 +47,7 @@ pub struct Lighting<'a> {
     open: Map,
 }
 
-impl<'a> Lighting<'a> {
+impl<'a> Daylight<'a> {
     /// `degrees` is the sun's direction, anticlockwise from the right.
     pub fn new(slant: &'a Slant, landscape: &'a Landscape, degrees: f64, cells: &[Rgb]) -> Self {
         let pixels = slant.size.height as f64;

@@ -25,7 +25,7 @@ use self::{
     altitude::Gauge,
     ground::Plan,
     heights::{GroundLevel, HeightTile, HeightTiles},
-    light::Lighting,
+    light::Daylight,
     raster::{Canvas, STRIP},
     slant::Slant,
 };
@@ -63,7 +63,7 @@ impl<'a> Drawer<'a> {
             let tiles = self.tiles(size, flat, styling, plan.extents().chain(gauge.extents()))?;
             let paint = resources.paint(styling);
             plan.gather(&tiles, framing, &paint, gauge.read(&tiles)?, &resources.source, &mut self.cells)?;
-            Lighting::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
+            Daylight::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
             canvas.add(&slant, &self.cells, &sky(&slant, landscape), lines, 1.0 / moments.len() as f32);
         }
         Ok(encode(&canvas, size, Effects::encoding(&flat.styling.looks)))

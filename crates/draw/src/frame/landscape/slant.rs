@@ -35,7 +35,7 @@ pub struct Slant {
 
 /// Where a row of cells lies.
 #[derive(Debug, Clone, Copy)]
-pub struct Row {
+pub struct GroundRow {
     pub v: f64,
     pub depth: f64,
 }
@@ -59,9 +59,9 @@ impl Slant {
         Self { rows: middle + after, middle: middle as f64, ..endless }
     }
 
-    pub fn row(&self, index: f64) -> Row {
+    pub fn row(&self, index: f64) -> GroundRow {
         let gain = (self.recession * self.pitch * (index - self.middle) / self.size.height as f64).exp_m1();
-        Row { v: gain / self.recession, depth: 1.0 + gain }
+        GroundRow { v: gain / self.recession, depth: 1.0 + gain }
     }
 
     /// The inverse of [`Slant::row`]. Behind the camera it is far before the first row.
@@ -81,7 +81,7 @@ impl Slant {
     }
 
     /// A point of this row is `at + z·per_z` pixels above the screen's bottom edge; these are `(at, per_z)`.
-    pub fn projection(&self, row: Row) -> (f32, f32) {
+    pub fn projection(&self, row: GroundRow) -> (f32, f32) {
         let pixels = self.size.height as f64;
         ((pixels * (0.5 + row.v * self.cos / row.depth)) as f32, (pixels * self.sin / row.depth) as f32)
     }

@@ -10,7 +10,7 @@ use picture::{srgb::RUN, transpose};
 use super::{
     filter::{Filter, PHASES},
     layout::{BLOCK, LevelLayout, SPAN},
-    patch::{Patch, Span},
+    patch::{Patch, TexelSpan},
     texels::{MIDDLE, TO_LIGHT, WEIGHT_BITS, weigh},
 };
 
@@ -42,7 +42,7 @@ pub struct Block<'a> {
 }
 
 /// Where the first taps of the block's pixels are, as column and row of the patch in phases.
-struct Taps {
+struct TapGrid {
     start: [f32; 2],
     right: [f32; 2],
     down: [f32; 2],
@@ -71,14 +71,14 @@ impl Block<'_> {
     }
 
     #[inline(always)]
-    fn taps(&self, patch: &Patch, moment: f64) -> Taps {
+    fn taps(&self, patch: &Patch, moment: f64) -> TapGrid {
         let locate = |x, y| self.layout.locate(self.framing, self.x as f64 + x, self.y as f64 + y, moment);
         let first = locate(0.5, 0.5);
         let corner = c64(patch.extent.columns.start, patch.extent.rows.start);
         let [start, right, down] =
             [first - corner - c64(1.5, 1.5), locate(1.5, 0.5) - first, locate(0.5, 1.5) - first]
                 .map(|texels| [texels.re, texels.im].map(|part| (part * PHASES as f64) as f32));
-        Taps { start, right, down }
+        TapGrid { start, right, down }
     }
 
     /// The phases across and down of a run of pixels.
@@ -86,7 +86,7 @@ impl Block<'_> {
     fn phases<S: Simd>(
         &self,
         simd: S,
-        Taps { start, right, down }: &Taps,
+        TapGrid { start, right, down }: &TapGrid,
         run: usize,
         row: usize,
     ) -> [i32x16<S>; 2] {
@@ -98,7 +98,7 @@ impl Block<'_> {
     }
 
     #[inline(always)]
-    fn add_turned<S: Simd>(&self, simd: S, patch: &mut Patch, taps: Taps, sums: &mut Sums) {
+    fn add_turned<S: Simd>(&self, simd: S, patch: &mut Patch, taps: TapGrid, sums: &mut Sums) {
         let stride = patch.stride as i32;
         let (rows, _) = patch.spans();
         for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
@@ -135,7 +135,7 @@ impl Block<'_> {
         &self,
         simd: S,
         patch: &mut Patch,
-        taps: Taps,
+        taps: TapGrid,
         sums: &mut Sums,
     ) {
         let stride = patch.stride as i32;
@@ -182,7 +182,7 @@ impl Block<'_> {
         &self,
         simd: S,
         patch: &mut Patch,
-        Taps { start, right, down }: Taps,
+        TapGrid { start, right, down }: TapGrid,
         sums: &mut Sums,
     ) {
         // The patch may serve other blocks too.
@@ -273,7 +273,7 @@ impl Block<'_> {
 
 /// Four texels side by side, each the weighted sum of its column.
 #[inline(always)]
-pub fn filter_down<S: Simd>(simd: S, rows: &[&Span; 4], first: u16, weights: &[f32; 4]) -> f32x16<S> {
+pub fn filter_down<S: Simd>(simd: S, rows: &[&TexelSpan; 4], first: u16, weights: &[f32; 4]) -> f32x16<S> {
     let row = |row: usize| rows[row][usize::from(first)..][..4].as_flattened();
     let mut sum = f32x16::from_slice(simd, row(0)) * weights[0];
     for (index, &weight) in weights.iter().enumerate().skip(1) {

@@ -28,14 +28,14 @@ pub struct Spot {
 }
 
 /// The rectangle around the points of some pixels of about one size.
-struct Group {
+struct PixelGroup {
     step: i32,
     corners: [Complex64; 2],
 }
 
 /// All that a [`Chart`] is made from.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Shape {
+pub struct ChartShape {
     projection: Projection,
     size: Size,
     flip: bool,
@@ -43,9 +43,9 @@ pub struct Shape {
 }
 
 pub struct Chart {
-    pub shape: Shape,
+    pub shape: ChartShape,
     /// For each block of the window, in row order.
-    groups: Vec<Vec<Group>>,
+    groups: Vec<Vec<PixelGroup>>,
 }
 
 /// The side of the smallest pixel and of the largest, in pixels of the flat frame.
@@ -62,7 +62,7 @@ pub fn sides(projection: Projection, Size { width, height }: Size) -> [f64; 2] {
     [least, least * ratio]
 }
 
-impl Shape {
+impl ChartShape {
     pub fn of(framing: &Framing, window: Window) -> Self {
         Self { projection: framing.projection, size: framing.size, flip: framing.flip, window }
     }
@@ -110,14 +110,14 @@ impl Shape {
 }
 
 impl Chart {
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(shape: ChartShape) -> Self {
         let groups = |block| {
-            let mut groups: Vec<Group> = Vec::new();
+            let mut groups: Vec<PixelGroup> = Vec::new();
             for Spot { point, octave, .. } in shape.spots(block).into_iter().flatten() {
                 let step = (octave * STEPS).floor() as i32;
                 match groups.iter_mut().find(|group| group.step == step) {
                     Some(group) => group.corners = joined(group.corners, [point; 2]),
-                    None => groups.push(Group { step, corners: [point; 2] }),
+                    None => groups.push(PixelGroup { step, corners: [point; 2] }),
                 }
             }
             groups

@@ -17,13 +17,13 @@ pub const PHASES: usize = 64;
 /// Aligned so that a row of weights is one cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Spread([f32; 16]);
+struct SpreadWeights([f32; 16]);
 
 pub struct Filter {
     /// Across and down.
     sides: [Side; 2],
     /// The same, each repeated for the four values of a texel.
-    spread: [[Spread; PHASES]; 2],
+    spread: [[SpreadWeights; PHASES]; 2],
     /// The [pairs](Side::pairs) across, for the phases of two texels.
     pairs: [[i32; 4]; 2 * PHASES],
 }
@@ -86,7 +86,8 @@ impl Filter {
     /// For a pixel that spans this many texels across and down.
     pub fn new(footprint: [f64; 2]) -> Self {
         let sides = footprint.map(Side::new);
-        let spread = |side: &Side| side.weights.map(|weights| Spread(from_fn(|lane| weights[lane / 4])));
+        let spread =
+            |side: &Side| side.weights.map(|weights| SpreadWeights(from_fn(|lane| weights[lane / 4])));
         let pairs = from_fn(|led| {
             let (_, [a, b, c]) = sides[0].pairs(led as i32 - sides[0].lead());
             [a, b, c, 0]

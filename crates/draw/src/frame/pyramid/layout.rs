@@ -13,7 +13,7 @@ use num_complex::Complex64;
 use paint::octaves;
 
 use super::{
-    outline::Outline,
+    outline::PatchOutline,
     placement::{BLEND, Placement, levels_between, pixel_level, risen},
 };
 use crate::{frame::window::Window, tiles::Extent};
@@ -177,13 +177,13 @@ impl LevelLayout {
     }
 
     /// The same at one moment, without the corners that the pixels do not reach.
-    pub fn outline(&self, framing: &Framing, columns: Range<usize>, y: usize, moment: f64) -> Outline {
+    pub fn outline(&self, framing: &Framing, columns: Range<usize>, y: usize, moment: f64) -> PatchOutline {
         let right = framing.size.width.min(columns.end);
         let bottom = framing.size.height.min(y + BLOCK);
         let [corner, beside, below] = [(columns.start, y), (right, y), (columns.start, bottom)]
             .map(|(x, y)| self.locate(framing, x as f64, y as f64, moment));
         let extent = self.under(framing, columns, y, &[moment]);
-        Outline::new(extent, (beside + below) / 2.0, [beside - corner, below - corner])
+        PatchOutline::new(extent, (beside + below) / 2.0, [beside - corner, below - corner])
     }
 
     /// The texels for all the time that the shutter is open.

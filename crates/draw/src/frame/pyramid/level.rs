@@ -18,11 +18,11 @@ pub struct LevelTiles {
     places: Extent,
     /// 1 if the texels are the halved copy, else 0.
     halvings: u32,
-    colouring: Colouring,
+    colouring: LevelColouring,
 }
 
 /// How a frame gets a level's colours.
-pub struct Colouring {
+pub struct LevelColouring {
     pub paint: Arc<Paint>,
     pub lens: Lens,
     /// Whether they go through [`ColumnPair`]s. A steady look's do, so it gives the same bits whether its tiles are
@@ -45,7 +45,7 @@ pub struct Painter<'a> {
 
 impl LevelTiles {
     /// Each tile comes with its column and row.
-    pub fn new(placed: Vec<((i32, i32), Arc<Tile>)>, halvings: u32, colouring: Colouring) -> Self {
+    pub fn new(placed: Vec<((i32, i32), Arc<Tile>)>, halvings: u32, colouring: LevelColouring) -> Self {
         let range = |part: fn(&(i32, i32)) -> i32| {
             let all = placed.iter().map(|(place, _)| part(place));
             all.clone().min().unwrap_or(0)..all.max().map_or(0, |last| last + 1)

@@ -32,9 +32,9 @@ use paint::{Effects, Lens, Shades, shades_key};
 use picture::{Picture, Recycler};
 
 use self::{
-    chart::{Chart, Shape},
+    chart::{Chart, ChartShape},
     layout::LevelLayout,
-    level::{Colouring, LevelTiles},
+    level::{LevelColouring, LevelTiles},
     placement::Placement,
     resample::{Frame, Levels},
     ring::Ring,
@@ -138,7 +138,7 @@ impl<'a> Pyramid<'a> {
             let sampling = sampling(self.resources, framing.size, &flat, placement.lattice.level);
             let tiles = places.iter().zip(placement.lattice.ids(sampling, places));
             let tiles = tiles.map(|(&place, id)| Ok((place, self.store.require(&(id, shades_key))?)));
-            let colouring = Colouring { paint: paint.clone(), lens, is_packed };
+            let colouring = LevelColouring { paint: paint.clone(), lens, is_packed };
             Ok(LevelTiles::new(tiles.collect::<Result<_>>()?, placement.halvings, colouring))
         };
         let (tiles, levels): (Result<_>, _) = if let Some(chart) = chart {
@@ -218,7 +218,7 @@ fn keeps_colours(flat: &Flat, has_one_look: bool, has_alpha: bool) -> bool {
 
 /// `None` for a flat frame.
 fn chart_of(framing: &Framing, window: Window, known: Option<Arc<Chart>>) -> Option<Arc<Chart>> {
-    let shape = Shape::of(framing, window);
+    let shape = ChartShape::of(framing, window);
     let new = || (framing.projection != Projection::Flat).then(|| Arc::new(Chart::new(shape)));
     known.filter(|chart| chart.shape == shape).or_else(new)
 }

@@ -10,7 +10,7 @@ use crate::tiles::Extent;
 /// The filter reads the texels whose centre is within 2 of a pixel's, across and down.
 const REACH: f64 = 2.05;
 
-pub struct Outline {
+pub struct PatchOutline {
     /// The upright rectangle around it.
     pub extent: Extent,
     strips: [Option<Strip>; 2],
@@ -24,13 +24,13 @@ struct Strip {
     half: f64,
 }
 
-impl From<Extent> for Outline {
+impl From<Extent> for PatchOutline {
     fn from(extent: Extent) -> Self {
         Self { extent, strips: [None; 2] }
     }
 }
 
-impl Outline {
+impl PatchOutline {
     /// For a parallelogram within `extent`, given by its centre and two sides as columns and rows.
     pub fn new(extent: Extent, centre: Complex64, [a, b]: [Complex64; 2]) -> Self {
         let strip = |along: Complex64, other: Complex64| {
@@ -70,7 +70,7 @@ mod tests {
             let centre = c64(random.f64(), random.f64()) * 50.0;
             let step = Complex64::from_polar(2.0, 7.0 * random.f64());
             let sides = [step * 64.0, step * c64(0.2 * random.f64(), 32.0)];
-            let outline = Outline::new(Extent { columns: -200..200, rows: -200..200 }, centre, sides);
+            let outline = PatchOutline::new(Extent { columns: -200..200, rows: -200..200 }, centre, sides);
             for _ in 0..200 {
                 let along = [random.f64() - 0.5, if random.bool() { 0.5 } else { -0.5 }];
                 let first = random.usize(..2);

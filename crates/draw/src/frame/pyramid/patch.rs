@@ -7,7 +7,7 @@ use picture::Rgb;
 
 use super::{
     level::{LevelTiles, Packer},
-    outline::Outline,
+    outline::PatchOutline,
     texels::ROWS,
 };
 use crate::tiles::Extent;
@@ -16,10 +16,10 @@ use crate::tiles::Extent;
 const CAPACITY: usize = 1 << u16::BITS;
 
 /// Texels from which four can be read at any `u16`.
-pub type Span = [Rgb; CAPACITY + 4];
+pub type TexelSpan = [Rgb; CAPACITY + 4];
 
 pub struct Patch {
-    /// The texels, room for a [`Span`] from each of their first rows, and a [`Span`] of scratch.
+    /// The texels, room for a [`TexelSpan`] from each of their first rows, and a [`TexelSpan`] of scratch.
     values: Vec<f32>,
     pub extent: Extent,
     /// From one row to the next, or from one pair of columns to the next.
@@ -44,7 +44,7 @@ fn aligned(values: &mut [f32]) -> &mut [Rgb] {
 
 /// The parts of an outline that lie in one group of rows each.
 #[inline(always)]
-fn groups(outline: &Outline) -> impl Iterator<Item = Extent> {
+fn groups(outline: &PatchOutline) -> impl Iterator<Item = Extent> {
     let rows = &outline.extent.rows;
     let group = |top: i32| {
         let rows = top.max(rows.start)..rows.end.min(top + ROWS as i32);
@@ -69,7 +69,7 @@ impl Patch {
 
     /// Takes colours, row by row.
     #[inline(always)]
-    pub fn gather<S: Simd>(&mut self, simd: S, outline: &Outline, tiles: &LevelTiles) -> Result<()> {
+    pub fn gather<S: Simd>(&mut self, simd: S, outline: &PatchOutline, tiles: &LevelTiles) -> Result<()> {
         self.begin(&outline.extent)?;
         let Extent { columns: all, rows } = &outline.extent;
         let stride = self.stride;
@@ -113,7 +113,12 @@ impl Patch {
 
     /// Takes the bits of packed colours, one pair of columns after the other.
     #[inline(always)]
-    pub fn gather_pairs<S: Simd>(&mut self, simd: S, outline: &Outline, tiles: &LevelTiles) -> Result<()> {
+    pub fn gather_pairs<S: Simd>(
+        &mut self,
+        simd: S,
+        outline: &PatchOutline,
+        tiles: &LevelTiles,
+    ) -> Result<()> {
         self.begin(&outline.extent)?;
         self.extent.rows.start &= -(ROWS as i32);
         // The further cache line keeps the columns from competing for the same few places in the cache.
@@ -143,7 +148,7 @@ impl Patch {
 
     /// The texels as seen from each of the first four strides, and the scratch.
     #[inline(always)]
-    pub fn spans(&mut self) -> ([&Span; 4], &mut Span) {
+    pub fn spans(&mut self) -> ([&TexelSpan; 4], &mut TexelSpan) {
         const LEN: usize = CAPACITY + 4;
         let (texels, scratch) = aligned(&mut self.values).split_at_mut(3 * CAPACITY - LEN);
         let spans = [0, 1, 2, 3].map(|row| &texels[row * self.stride..][..LEN].as_chunks().0[0]);

@@ -15,7 +15,7 @@ use super::{
     filter::Filter,
     layout::{BLOCK, BlockSpan, LevelLayout, SPAN},
     level::LevelTiles,
-    outline::Outline,
+    outline::PatchOutline,
     patch::Patch,
     repainted::{Passes, Repainted},
     ring::{CurvedBlock, Ring},
@@ -27,7 +27,7 @@ use crate::{
 };
 
 thread_local! {
-    static SCRATCH: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+    static BUFFERS: Cell<Option<Box<Buffers>>> = const { Cell::new(None) };
 }
 
 /// A frame's levels, each with what its kind of filter needs.
@@ -66,7 +66,7 @@ impl Levels {
 }
 
 #[derive(Default)]
-struct Scratch {
+struct Buffers {
     patch: Patch,
     /// For each level.
     filtered: Vec<Filtered>,
@@ -101,26 +101,26 @@ pub fn pictures(
     }
     bands.into_par_iter().enumerate().with_max_len(1).try_for_each(|(index, mut bands)| {
         source.timed(Stage::Resample, || {
-            let mut scratch = SCRATCH.take().unwrap_or_default();
+            let mut buffers = BUFFERS.take().unwrap_or_default();
             let y = window.y + index * BLOCK;
-            scratch.sums.0.iter_mut().filter(|_| has_alpha).for_each(|row| row[3].fill(0.0));
+            buffers.sums.0.iter_mut().filter(|_| has_alpha).for_each(|row| row[3].fill(0.0));
             let step = frames.iter().map(|frame| frame.levels.span()).max().unwrap_or(BLOCK);
             for x in window.columns().step_by(step) {
-                scratch.spots = None;
+                buffers.spots = None;
                 let span =
                     BlockSpan { columns: x..window.columns().end.min(x + step), y, left: x - window.x };
                 for (frame, band) in frames.iter().zip(&mut bands) {
-                    scratch.draw(frame, &span, band)?;
+                    buffers.draw(frame, &span, band)?;
                 }
             }
-            SCRATCH.set(Some(scratch));
+            BUFFERS.set(Some(buffers));
             Ok(())
         })
     })?;
     Ok(pictures)
 }
 
-impl Scratch {
+impl Buffers {
     fn draw(&mut self, frame: &Frame, span: &BlockSpan, band: &mut Band) -> Result<()> {
         let Frame { framing, levels, tiles, encoding } = frame;
         let Self { patch, filtered, passes, sums, spots } = self;
@@ -178,7 +178,7 @@ fn add_run(
 ) -> Result<()> {
     let Block { y, layout, framing, .. } = first;
     let level = Level::new();
-    let gather = |patch: &mut Patch, outline: Outline| match tiles.is_packed() {
+    let gather = |patch: &mut Patch, outline: PatchOutline| match tiles.is_packed() {
         true => dispatch!(level, simd => patch.gather_pairs(simd, &outline, tiles)),
         false => dispatch!(level, simd => patch.gather(simd, &outline, tiles)),
     };

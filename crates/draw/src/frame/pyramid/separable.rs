@@ -25,11 +25,11 @@ const LANES: usize = 8;
 const MOST_ROW_PAIRS: usize = (BLOCK * DENSEST as usize + 4 * ROWS) / 2;
 
 /// The first pair of texels that counts, and the [weights](super::filter::Side::pairs) from there on.
-type Taps = (i32, [i32; 3]);
+type PairTaps = (i32, [i32; 3]);
 
 pub struct Separable {
-    columns: Axis<Taps>,
-    rows: Axis<Taps>,
+    columns: Axis<PairTaps>,
+    rows: Axis<PairTaps>,
 }
 
 /// Two rows of texels after the pass across: for each few pixels, their red, green and blue.
@@ -177,7 +177,7 @@ pub fn finish<S: Simd>(
 #[inline(always)]
 fn filter_across<S: Simd, const PAIRS: usize>(
     simd: S,
-    taps: &[Taps],
+    taps: &[PairTaps],
     pairs: &[&ColumnPair],
     leftmost: i32,
     ahead: usize,

@@ -13,7 +13,7 @@ use model::{
 };
 use picture::mix_colours;
 
-use super::track::{Stop, Track, progress};
+use super::track::{Timed, Track, progress};
 
 /// A frame has the channels of the looks within this many seconds. So a look that comes and goes on a beat
 /// keeps its tiles, and yet an edit changes no frame far from it.
@@ -23,13 +23,13 @@ pub struct LookTrack {
     /// For each stop, the indices of its run.
     runs: Vec<Range<usize>>,
     /// For each layer's place in the stack.
-    cycles: Vec<Cycles>,
+    cycles: Vec<PaletteCycles>,
     /// Whether no keyframe, cue or expression changes the look.
     pub is_constant: bool,
 }
 
 /// How far a layer's palette has cycled.
-enum Cycles {
+enum PaletteCycles {
     /// Where numbers give the cycling.
     ByStop(Vec<f64>),
     /// Where an expression gives it: after each step so far.
@@ -45,8 +45,8 @@ impl LookTrack {
         let layers = stops.iter().map(|stop| stop.look.layers.len()).max().unwrap_or(0);
         let varies = |layer| stops.iter().any(|stop| cycling(stop, layer).varying().is_some());
         let cycles = |layer| match varies(layer) {
-            true => Cycles::ByStep(Mutex::new(vec![0.0])),
-            false => Cycles::ByStop(cycling_track(stops, layer, Now::default()).integrals()),
+            true => PaletteCycles::ByStep(Mutex::new(vec![0.0])),
+            false => PaletteCycles::ByStop(cycling_track(stops, layer, Now::default()).integrals()),
         };
         let is_constant =
             !stops[0].look.varies() && stops.windows(2).all(|pair| pair[0].look == pair[1].look);
@@ -73,8 +73,8 @@ impl LookTrack {
     fn cycles(&self, stops: &[LookStop], now: &impl Fn(f64) -> Now, layer: usize, time: f64) -> f64 {
         let track = |now: Now| cycling_track(stops, layer, now);
         let sums = match &self.cycles[layer] {
-            Cycles::ByStop(sums) => return track(Now::default()).integral(sums, time),
-            Cycles::ByStep(sums) => sums,
+            PaletteCycles::ByStop(sums) => return track(Now::default()).integral(sums, time),
+            PaletteCycles::ByStep(sums) => sums,
         };
         // The midpoint rule.
         let between = |from: f64, to: f64| {

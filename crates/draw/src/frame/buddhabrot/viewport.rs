@@ -8,7 +8,7 @@ pub enum Fold {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Projection {
+pub struct Viewport {
     pub width: usize,
     pub height: usize,
     /// The column is `across[0]·real + across[1]·i + across[2]`, rounded down.
@@ -17,7 +17,7 @@ pub struct Projection {
     pub down: [f64; 3],
 }
 
-impl Projection {
+impl Viewport {
     /// A frame that is `span` tall in the plane, turned by `degrees`.
     pub fn new([width, height]: [usize; 2], centre: [f64; 2], span: f64, degrees: f64, flip: bool) -> Self {
         let (sin, cos) = degrees.to_radians().sin_cos();
@@ -58,11 +58,11 @@ mod tests {
     #[test]
     fn undoes_the_geometry_of_a_frame() {
         for (flip, v) in [(false, 8.5), (true, -8.5)] {
-            let projection = Projection::new([40, 20], [-0.5, 0.25], 2.0, 30.0, flip);
+            let viewport = Viewport::new([40, 20], [-0.5, 0.25], 2.0, 30.0, flip);
             let c = Complex64::new(-0.5, 0.25)
                 + Complex64::from_polar(0.1, 30f64.to_radians()) * Complex64::new(-16.5, v);
             let [x, y] =
-                [projection.across, projection.down].map(|axis| axis[0] * c.re + axis[1] * c.im + axis[2]);
+                [viewport.across, viewport.down].map(|axis| axis[0] * c.re + axis[1] * c.im + axis[2]);
             assert!((x - 3.5).abs() < 1e-9 && (y - 1.5).abs() < 1e-9, "{x} {y}");
         }
     }
