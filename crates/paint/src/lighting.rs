@@ -97,14 +97,8 @@ impl<'a> Lighting<'a> {
         let Some(reflectance) = self.reflectance else {
             return self.relieve(simd, segment, [along, squares, factors], colours);
         };
-        self.darken(
-            simd,
-            segment,
-            squares,
-            CAVITY_REACH / self.flattening,
-            self.numbers.cavity as f32,
-            factors,
-        );
+        let cavity_size = CAVITY_REACH / self.flattening;
+        self.darken(simd, segment, squares, cavity_size, self.numbers.cavity as f32, factors);
         self.find_cells(simd, segment, [along, across, squares], scales, cells);
         for (eight, cells) in cells.as_chunks().0.iter().enumerate().take(len.div_ceil(8)) {
             let factor = f32x8::load_array_ref(simd, &factors.as_chunks().0[eight]);

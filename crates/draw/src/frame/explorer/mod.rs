@@ -66,7 +66,7 @@ impl Explorer {
         };
         let channels = flat.channels.iter().chain(request.details.then_some(Channel::Distance)).collect();
         let flat = Flat { channels, ..flat.clone() };
-        let view = shot.framing.view;
+        let view = &shot.framing.view;
         let zoom = Zoom::from_log2(view.zoom.log2() - request.widening.log2());
         let framing = |pass| Framing {
             view: View { zoom, ..view.clone() },
@@ -90,11 +90,11 @@ impl Explorer {
         let is_ready = kept.is_some_and(|view| self.kept.is_whole(view, request.size, &flat.channels));
         let mut own_survey = None;
         for &pass in passes.iter().filter(|&&pass| pass != Pass::Coarse || !is_ready) {
-            let borrowed = (pass == Pass::Coarse).then(|| self.memory.survey_near(&path, &view)).flatten();
+            let borrowed = (pass == Pass::Coarse).then(|| self.memory.survey_near(&path, view)).flatten();
             let survey = match borrowed.or_else(|| own_survey.clone()) {
                 Some(survey) => survey,
                 None => own_survey
-                    .insert(self.memory.survey(&path, request.keep.then_some(&view), &source)?)
+                    .insert(self.memory.survey(&path, request.keep.then_some(view), &source)?)
                     .clone(),
             };
             let resources = Resources::new(scene, source.clone(), survey);

@@ -156,9 +156,9 @@ impl LevelLayout {
         column.0.min(row.0) < column.1.min(row.1)
     }
 
-    /// The runs of whole blocks that it has a part in, within a span.
-    pub fn runs(&self, span: &BlockSpan) -> impl Iterator<Item = Range<usize>> {
-        let mut shown = span.columns.clone().step_by(BLOCK).filter(|&x| self.shows_in(x, span.y)).peekable();
+    /// The runs of whole blocks that it has a part in, among some columns of the row of blocks at `y`.
+    pub fn runs(&self, columns: Range<usize>, y: usize) -> impl Iterator<Item = Range<usize>> {
+        let mut shown = columns.step_by(BLOCK).filter(move |&x| self.shows_in(x, y)).peekable();
         std::iter::from_fn(move || {
             let mut run = shown.next().map(|x| x..x + BLOCK)?;
             while shown.next_if_eq(&run.end).is_some() {

@@ -66,7 +66,7 @@ impl Repainted {
         span: &BlockSpan,
         passes: &mut Passes,
     ) -> Result<()> {
-        for run in layout.runs(span) {
+        for run in layout.runs(span.columns.clone(), span.y) {
             let level = Level::new();
             let taps = self.columns.of(run.clone());
             let ends = [taps[0].0, taps[taps.len() - 1].0];

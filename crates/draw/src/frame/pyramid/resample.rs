@@ -145,7 +145,7 @@ impl Buffers {
             }
             Levels::Flat(layouts, filters) => {
                 for ((layout, filter), tiles) in layouts.iter().zip(filters).zip(tiles) {
-                    for run in layout.runs(span) {
+                    for run in layout.runs(span.columns.clone(), y) {
                         let left = run.start - x;
                         let first = Block { x: run.start, y, left, layout, framing, filter, share: 1.0 };
                         add_run(first, run.len() / BLOCK, tiles, patch, sums)?;

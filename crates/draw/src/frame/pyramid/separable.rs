@@ -79,7 +79,7 @@ impl Separable {
         let ends = [y, y + BLOCK - 1].map(|y| self.rows.of(y..y + 1)[0].0 * 2);
         let read = ends[0].min(ends[1])..ends[0].max(ends[1]) + if self.rows.is_wide { 6 } else { 4 };
         (out.first_pair, out.shows) = ((read.start & -(ROWS as i32)) / 2, [false; _]);
-        for run in layout.runs(span) {
+        for run in layout.runs(span.columns.clone(), y) {
             let within = run.start - span.columns.start..run.end - span.columns.start;
             out.shows[within.start / BLOCK..within.end / BLOCK].fill(true);
             for (scaled, [rise, _]) in out.rise.iter_mut().zip(&layout.rise) {
