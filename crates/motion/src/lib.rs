@@ -6,7 +6,7 @@ mod timeline;
 
 pub use self::{
     camera::{Camera, Route, sampled_times},
-    stretching::{Transition, Unskewing, passing_rate},
+    stretching::{Transition, Unskewing},
     timeline::{
         BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Readout,
         Shot, ShownCaption, Styling, Timeline, moments, telling_times,

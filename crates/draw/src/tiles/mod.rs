@@ -11,14 +11,12 @@ mod source;
 mod store;
 mod survey;
 
-pub use self::{
-    cache::CacheOptions,
+pub use self::{cache::CacheOptions, options::Options, progress::Progress, source::Stats};
+pub(crate) use self::{
     lattice::{Extent, Lattice, TileId, TileKey},
-    options::Options,
-    progress::Progress,
     references::References,
     site::Site,
-    source::{Stage, Stats, TileSource},
+    source::{Stage, TileSource},
     store::{Store, missing_tile},
     survey::{Station, Survey},
 };

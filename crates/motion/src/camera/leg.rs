@@ -8,7 +8,7 @@ use super::{
     pacing::Warp,
     ramp::{Easing, End},
 };
-use crate::{Transition, passing_rate};
+use crate::stretching::{Transition, passing_rate};
 
 /// The doublings within which a pan rejoins its geodesic. Lagging for longer would lose the target.
 const PAN_REACH: f64 = 2.5;

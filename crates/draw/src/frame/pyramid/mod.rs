@@ -44,6 +44,7 @@ use super::{resources::Resources, sample::Sample, window::Window};
 use crate::tiles::{Stage, Store, TileId, TileKey};
 
 pub use self::layout::Density;
+
 /// Frames are drawn together, up to this many, and up to this many pixels in all.
 const BATCH: (usize, usize) = (6, 17_000_000);
 /// A batch may need this many times the tiles of its first frame.
@@ -116,15 +117,14 @@ impl<'a> Pyramid<'a> {
     pub fn draw(&mut self) -> Result<Vec<Picture>> {
         let batch: Vec<Announced> = self.announced.drain(..self.batch_len()).collect();
         let Some(last) = batch.last() else { return Ok(Vec::new()) };
-        let last_number = last.number;
-        let window = last.window;
-        let lacking = self.store.lacking_until(last.number);
+        let Announced { number, window, .. } = *last;
+        let lacking = self.store.lacking_until(number);
         for (id, tile) in self.compute(lacking.into_iter().map(|(id, _)| id).collect(), last)? {
             self.store.insert(&(id, last.shades_key), Arc::new(tile));
         }
         let frames: Vec<Frame> =
             batch.into_iter().map(|frame| self.with_tiles(frame)).collect::<Result<_>>()?;
-        self.store.pass(last_number);
+        self.store.pass(number);
         resample::pictures(&frames, window, &self.recycler, self.resources.has_alpha, &self.resources.source)
     }
 

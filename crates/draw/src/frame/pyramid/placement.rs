@@ -82,7 +82,7 @@ impl Placement {
     }
 
     /// Texels along a tile's side.
-    pub fn tile_side(&self) -> i32 {
+    fn tile_side(&self) -> i32 {
         TILE as i32 >> self.halvings
     }
 
