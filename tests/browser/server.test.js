@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { answer, call, edit, render, request, serve, song, tokenOf, until } from "./studio.js";
 
 const CLIP = "[video]\nsize = '64x36'\nfps = 5\nquality = 'draft'\n[[keyframe]]\nhold = 1\n";
-const FASTER = { kind: "video", key: "fps", value: 7 };
+const FASTER = { kind: "set", changes: [{ path: ["video", "fps"], value: 7 }] };
 
 test("nothing is served without the token, under another host name, or to another origin", async (t) => {
   const studio = await serve(t);
@@ -33,6 +33,48 @@ test("nothing is served without the token, under another host name, or to anothe
   for (const path of [`/${token}/scene.toml`, `/${token}/../scene.toml`]) {
     assert.equal((await request(studio, path)).status, 404, path);
   }
+});
+
+test("every answer has its type, and the headers that keep other pages out", async (t) => {
+  const studio = await serve(t);
+  const page = await request(studio, `/?token=${tokenOf(studio)}`);
+  const kindOf = ({ status, headers }) => `${status} ${headers["content-type"]}`;
+  assert.equal(kindOf(page), "200 text/html; charset=utf-8");
+  assert.equal(kindOf(await call(studio, "main.js")), "200 text/javascript");
+  assert.equal(kindOf(await call(studio, "layout.css")), "200 text/css");
+  for (const line of ["GET draw", "POST main.js", "PUT state", "GET types.d.ts"]) {
+    const [method, route] = line.split(" ");
+    assert.equal(kindOf(await call(studio, route, { method })), "404 text/plain; charset=utf-8", line);
+  }
+  for (const { headers } of [page, await call(studio, "other"), await request(studio, "/")]) {
+    assert.match(headers["content-security-policy"], /^default-src 'self';.* frame-ancestors 'none'/);
+    assert.equal(headers["cross-origin-resource-policy"], "same-origin");
+    assert.equal(headers["referrer-policy"], "same-origin");
+    assert.equal(headers["x-content-type-options"], "nosniff");
+    assert.equal(headers["cache-control"], "no-store");
+  }
+});
+
+test("the video is served whole, or in the range that is asked for", async (t) => {
+  const studio = await serve(t);
+  assert.equal((await call(studio, "video")).status, 500);
+  studio.write("scene.mp4", "0123456789");
+  async function part(range) {
+    const { status, text, headers } = await call(studio, "video", { headers: range && { range } });
+    if (status !== 416) {
+      assert.equal(headers["content-type"], "video/mp4");
+      assert.equal(headers["accept-ranges"], "bytes");
+      assert.equal(headers["content-length"], String(text.length));
+    }
+    return [status, text, headers["content-range"]];
+  }
+  for (const ignored of [undefined, "bytes=0-1,4-5", "lines=1-2", "bytes=x-"]) {
+    assert.deepEqual(await part(ignored), [200, "0123456789", undefined], ignored);
+  }
+  for (const [range, text] of [["2-4", "234"], ["7-", "789"], ["-2", "89"], ["8-99", "89"], ["-99", "0123456789"]]) {
+    assert.deepEqual(await part(`bytes=${range}`), [206, text, `bytes ${text[0]}-${text.at(-1)}/10`], range);
+  }
+  assert.deepEqual(await part("bytes=10-"), [416, "", "bytes */10"]);
 });
 
 test("a wrong request is refused with its reason", async (t) => {
