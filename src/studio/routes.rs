@@ -9,7 +9,11 @@ use axum::{
     response::{Html, Response},
     routing::{get, post},
 };
-use base::error::{Error, Result};
+use base::{
+    error::{Error, Result},
+    file::ending,
+};
+use include_dir::{Dir, include_dir};
 use media::music::Recording;
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
@@ -27,17 +31,7 @@ use super::{
     workspace::Workspace,
 };
 
-macro_rules! embed {
-    ($($name:literal)+) => { &[$(($name, include_str!(concat!("page/", $name)))),+] };
-}
-
-const FILES: &[(&str, &str)] = embed! {
-    "api.js" "controls.js" "details.js" "dom.js" "drops.js" "effect.js" "explore.js" "field.js" "finds.js" "form.js"
-    "fractal.js" "gestures.js" "gradient.js" "history.js" "inspector.js" "keys.js" "layers.js" "lights.js" "look.js"
-    "looks.js" "main.js" "motion.js" "output.js" "panels.js" "playback.js" "plot.js" "presets.js" "schema.js"
-    "start.js" "store.js" "styles.js" "timeline.js" "track.js" "viewer.js"
-    "controls.css" "layout.css" "panels.css" "timeline.css"
-};
+static PAGE: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/studio/page");
 
 /// Changes the state, and is answered with the new one.
 #[derive(Deserialize, JsonSchema)]
@@ -85,15 +79,20 @@ pub fn router(workspace: &Arc<Workspace>, base: &str) -> Router {
             reply::on_thread(move |cancel| route(workspace, Call { head, body, cancel }))
         }
     };
-    let files = FILES.iter().fold(Router::new(), |router, &(name, text)| {
-        let kind = if name.ends_with(".css") { "text/css" } else { "text/javascript" };
-        router.route(&format!("{base}{name}"), get(([(CONTENT_TYPE, kind)], text)))
-    });
+    let mut files = Router::new();
+    for file in PAGE.files() {
+        let kind = match &*ending(file.path()) {
+            "css" => "text/css",
+            "js" => "text/javascript",
+            _ => continue,
+        };
+        let path = format!("{base}{}", file.path().display());
+        files = files.route(&path, get(([(CONTENT_TYPE, kind)], file.contents())));
+    }
     let page = Html(include_str!("page/index.html").replace("BASE/", base));
     let missing = (StatusCode::NOT_FOUND, "There is no such page.");
     files
-        .route("/", get(page.clone()))
-        .route(base, get(page))
+        .route("/", get(page))
         .route(&format!("{base}state"), get(handler(describe)).post(handler(obey)))
         .route(&format!("{base}draw"), post(handler(|at, call| pictures::draw(at, parse(&call.body)?))))
         .route(
