@@ -18,7 +18,8 @@ use serde_json::{Value, json};
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
-const SIZE: (usize, usize) = (1280, 720);
+const WIDTH: usize = 1280;
+const HEIGHT: usize = 720;
 const RUNS: usize = 15;
 /// No style has more layers than these. Both have lamps; one has bloom too, and the other lines and an orbit's average.
 const LAYERED: [&str; 2] = ["ember", "verdigris"];
@@ -44,7 +45,7 @@ impl Studio {
         BufReader::new(server.stdout.take().ok_or("no output")?).read_line(&mut address)?;
         let (host, token) =
             address.trim().trim_start_matches("http://").split_once("/?token=").ok_or("no address")?;
-        Ok(Self { server, host: host.into(), token: token.into(), pixels: vec![1; 4 * SIZE.0 * SIZE.1] })
+        Ok(Self { server, host: host.into(), token: token.into(), pixels: vec![1; 4 * WIDTH * HEIGHT] })
     }
 
     /// In HTTP/1.0, where the answer comes plain and ends with the connection.
@@ -69,8 +70,7 @@ impl Studio {
 
     /// Moves `place`, and returns the seconds from `start` to each picture.
     fn draw(&mut self, place: &mut Value, gesture: Value, start: Instant) -> Outcome<Vec<f64>> {
-        let (width, height) = SIZE;
-        let order = json!({ "purpose": "view", "width": width, "height": height, "time": 1e9, "place": place, "gesture": gesture });
+        let order = json!({ "purpose": "view", "width": WIDTH, "height": HEIGHT, "time": 1e9, "place": place, "gesture": gesture });
         let mut answer = self.post("draw", &order)?;
         let mut length = [0; 4];
         let mut times = Vec::new();
@@ -111,14 +111,16 @@ fn cold_preview(folder: &Path) -> Outcome<f64> {
 
 fn measure(name: &str, scene: &str) -> Outcome<()> {
     let folder = tempfile::tempdir()?;
-    fs::write(folder.path().join("scene.toml"), format!("[video]\nsize = '{}x{}'\n{scene}", SIZE.0, SIZE.1))?;
+    fs::write(folder.path().join("scene.toml"), format!("[video]\nsize = '{WIDTH}x{HEIGHT}'\n{scene}"))?;
     let mut studio = Studio::start(folder.path())?;
     let mut state = studio.command(&json!({ "do": "stop" }))?;
     let home =
         state["scene"]["keyframes"].as_array().and_then(|all| all.last()).ok_or("no keyframe")?["place"]
             .clone();
 
-    let (mut previews, mut steps, mut recolourings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut previews = Vec::new();
+    let mut steps = Vec::new();
+    let mut recolourings = Vec::new();
     for run in 0..RUNS {
         previews.push(cold_preview(folder.path())?);
         // One doubling, each time about another point a quarter of the frame from its centre.
@@ -130,7 +132,7 @@ fn measure(name: &str, scene: &str) -> Outcome<()> {
 
         let start = Instant::now();
         let palette = ["ember", "glacier"][run % 2];
-        let edit = json!({ "kind": "look", "at": 0, "key": "palette", "value": palette });
+        let edit = json!({ "kind": "set", "changes": [{ "path": ["look", "palette"], "value": palette }] });
         state = studio.command(
             &json!({ "do": "edit", "revision": state["revision"], "continues": false, "edit": edit }),
         )?;
@@ -155,7 +157,7 @@ fn main() -> Outcome<()> {
     let places::Place { zoom, limit, re, im } = places::PLACES[2];
     let place = format!("[[keyframe]]\nre = '{re}'\nim = '{im}'\nzoom = {zoom:e}");
     let threads = rayon::current_num_threads();
-    println!("Medians of {RUNS} runs at {}x{} near {zoom:e}, on {threads} threads\n", SIZE.0, SIZE.1);
+    println!("Medians of {RUNS} runs at {WIDTH}x{HEIGHT} near {zoom:e}, on {threads} threads\n");
     println!("| scene | what | ms | of the preview |\n|---|---|---|---|");
     measure("the place alone", &format!("[fractal]\niterations = {limit}\n{place}"))?;
     measure("a dive to it", &format!("[[keyframe]]\n{place}"))?;

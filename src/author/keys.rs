@@ -3,9 +3,6 @@
 use toml_edit::{DocumentMut, Item, RawString, TableLike, Value};
 use toml_parser::{Source, lexer::TokenKind};
 
-/// Starts each line of a key that [`disable`] has turned into a comment.
-const DISABLED: &str = "# unused: ";
-
 /// How a table spells a key that it has.
 pub fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
     let other = match key {
@@ -38,7 +35,7 @@ pub fn set(table: &mut dyn TableLike, key: &str, mut value: Value) {
 
 /// Sets `key` in place of `old`, which is removed if it is there, and whose comments go to `key`.
 pub fn replace(table: &mut dyn TableLike, old: &str, key: &str, mut value: Value) {
-    let Line { mut above, beside, .. } = take(table, old).unwrap_or_default();
+    let Line { mut above, beside } = take(table, old).unwrap_or_default();
     match get(table, key) {
         None if beside.contains('#') => value.decor_mut().set_suffix(beside),
         _ => above += &comments_in(&beside),
@@ -77,29 +74,6 @@ pub fn comment_above_first(table: &mut dyn TableLike, comments: String) -> Strin
     String::new()
 }
 
-/// Turns a key into a comment above the key `owner`, which the table must have.
-pub fn disable(table: &mut dyn TableLike, key: &str, owner: &str) {
-    if let Some(Line { above, assignment, beside }) = take(table, key) {
-        let text = above + &assignment + beside.trim_end();
-        let lines: String = text.lines().flat_map(|line| [DISABLED, line, "\n"]).collect();
-        change_prefix(table, owner, |prefix| lines + prefix);
-    }
-}
-
-/// Takes back what [`disable`] has put above `owner`.
-pub fn enable(table: &mut dyn TableLike, key: &str, owner: &str) {
-    let above = line(table, owner).unwrap_or_default().above;
-    let lines = above.split_inclusive('\n').filter_map(|line| line.strip_prefix(DISABLED));
-    let Ok(disabled) = lines.collect::<String>().parse::<DocumentMut>() else { return };
-    let found = spelling(disabled.as_table(), key).and_then(|key| disabled.get_key_value(&key));
-    if let Some((name, item)) = found.filter(|_| disabled.len() == 1 && get(table, key).is_none()) {
-        table.insert(name, item.clone());
-        change_prefix(table, key, |_| text(name.leaf_decor().prefix()).into());
-        let is_other = |line: &&str| !line.trim_start().starts_with(DISABLED);
-        change_prefix(table, owner, |prefix| prefix.split_inclusive('\n').filter(is_other).collect());
-    }
-}
-
 /// Without a point where it is whole.
 pub fn number(value: f64) -> Value {
     if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
@@ -110,7 +84,6 @@ pub fn number(value: f64) -> Value {
 struct Line {
     /// Whole lines of comments.
     above: String,
-    assignment: String,
     /// What follows the value on its line.
     beside: String,
 }
@@ -123,7 +96,7 @@ fn line(table: &dyn TableLike, key: &str) -> Option<Line> {
     let (below, beside) = if after.contains('\n') { (after, String::new()) } else { (String::new(), after) };
     let bare = value.decorated("", "").to_string();
     let above = [text(key.leaf_decor().prefix()), &bare, &below].map(comments_in).concat();
-    Some(Line { above, assignment: format!("{} = {bare}", key.get()), beside })
+    Some(Line { above, beside })
 }
 
 fn take(table: &mut dyn TableLike, key: &str) -> Option<Line> {

@@ -54,10 +54,16 @@ pub struct DiveAnswer {
 }
 
 #[derive(Default)]
-pub struct Composer(Mutex<Vec<(DiveOrder, Formula, Arc<Dive>)>>);
+pub struct Composer(Mutex<Vec<FoundDive>>);
+
+struct FoundDive {
+    order: DiveOrder,
+    formula: Formula,
+    dive: Arc<Dive>,
+}
 
 /// What a search for a dive needs besides its order.
-pub struct Setting<'a> {
+pub struct DiveContext<'a> {
     pub formula: Formula,
     pub folder: &'a Path,
     pub options: &'a frame::Options,
@@ -65,18 +71,22 @@ pub struct Setting<'a> {
 }
 
 impl Composer {
-    fn find(&self, order: &DiveOrder, setting: &Setting) -> Result<(Brief, Score, Arc<Dive>)> {
+    fn find(&self, order: &DiveOrder, context: &DiveContext) -> Result<(Brief, Score, Arc<Dive>)> {
         let DiveOrder { song, bpm, seed } = order.clone();
-        let formula = setting.formula.clone();
+        let formula = context.formula.clone();
         let brief = Brief { music: song, bpm, seed, style: None, formula, most_cost: None };
-        let score = Score::of(&brief, setting.folder)?;
-        let known = lock(&self.0).iter().find(|it| (&it.0, &it.1) == (order, &brief.formula)).cloned();
+        let score = Score::of(&brief, context.folder)?;
+        let is_same = |found: &&FoundDive| found.order == *order && found.formula == brief.formula;
+        let known = lock(&self.0).iter().find(is_same).map(|found| found.dive.clone());
         let dive = match known {
-            Some((.., dive)) => dive,
+            Some(dive) => dive,
             None => {
-                let dive = Arc::new(Dive::find(&score.search(&brief)?, setting.options, setting.report)?);
+                let dive = Arc::new(Dive::find(&score.search(&brief)?, context.options, context.report)?);
                 let mut kept = lock(&self.0);
-                kept.insert(0, (order.clone(), brief.formula.clone(), dive.clone()));
+                kept.insert(
+                    0,
+                    FoundDive { order: order.clone(), formula: brief.formula.clone(), dive: dive.clone() },
+                );
                 kept.truncate(KEPT);
                 dive
             }
@@ -84,9 +94,9 @@ impl Composer {
         Ok((brief, score, dive))
     }
 
-    pub fn candidate(&self, order: &DiveOrder, setting: &Setting) -> Result<DiveAnswer> {
-        let (_, score, dive) = self.find(order, setting)?;
-        let Outline { cost, thumbnails } = dive.outline(Zoom::from_log2(0.0), THUMBNAILS, setting.options)?;
+    pub fn candidate(&self, order: &DiveOrder, context: &DiveContext) -> Result<DiveAnswer> {
+        let (_, score, dive) = self.find(order, context)?;
+        let Outline { cost, thumbnails } = dive.outline(Zoom::from_log2(0.0), THUMBNAILS, context.options)?;
         let address = |(_, picture): &(Zoom, Picture)| {
             let file = StillFormat::Jpeg.encode(picture, Bits::Eight, None)?;
             Ok(format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(file)))
@@ -104,9 +114,14 @@ impl Composer {
     }
 
     /// Without a `style`, that changes with the music.
-    pub fn scene_text(&self, order: &DiveOrder, style: Option<&str>, setting: &Setting) -> Result<String> {
+    pub fn scene_text(
+        &self,
+        order: &DiveOrder,
+        style: Option<&str>,
+        context: &DiveContext,
+    ) -> Result<String> {
         let style = style.map(style_named).transpose().map_err(Error::input)?.map(|style| style.0);
-        let (brief, score, dive) = self.find(order, setting)?;
-        arrange(&Brief { style, ..brief }, &score, &dive, setting.folder).map(|(text, _)| text)
+        let (brief, score, dive) = self.find(order, context)?;
+        arrange(&Brief { style, ..brief }, &score, &dive, context.folder).map(|(text, _)| text)
     }
 }

@@ -89,7 +89,7 @@ pub fn media_type(video: &Path) -> &'static str {
 /// What the video that exists was made from.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Origin {
+pub enum Provenance {
     /// The scene as it is.
     Current,
     /// An earlier version of it.
@@ -104,7 +104,7 @@ pub enum Origin {
 
 /// The mark of the last file that was asked about, since reading it may take long.
 #[derive(Default)]
-pub struct Origins(Mutex<Option<KnownVideo>>);
+pub struct ProvenanceCache(Mutex<Option<KnownVideo>>);
 
 struct KnownVideo {
     path: PathBuf,
@@ -112,9 +112,9 @@ struct KnownVideo {
     mark: Option<Mark>,
 }
 
-impl Origins {
+impl ProvenanceCache {
     /// None if there is no such file. `own` gives the mark that a new render would have.
-    pub fn of(&self, video: &Path, own: impl FnOnce() -> Mark) -> Option<Origin> {
+    pub fn of(&self, video: &Path, own: impl FnOnce() -> Mark) -> Option<Provenance> {
         let modified = video.metadata().ok()?.modified().ok()?;
         let mut last = lock(&self.0);
         last.take_if(|known| known.path != video || known.modified != modified);
@@ -124,11 +124,11 @@ impl Origins {
         });
         let own = own();
         Some(match known.mark {
-            None => Origin::Unknown,
-            Some(mark) if mark.name != own.name => Origin::Other,
-            Some(mark) if mark.format != own.format => Origin::Unlike,
-            Some(mark) if mark.contents != own.contents => Origin::Earlier,
-            Some(_) => Origin::Current,
+            None => Provenance::Unknown,
+            Some(mark) if mark.name != own.name => Provenance::Other,
+            Some(mark) if mark.format != own.format => Provenance::Unlike,
+            Some(mark) if mark.contents != own.contents => Provenance::Earlier,
+            Some(_) => Provenance::Current,
         })
     }
 }

@@ -11,7 +11,7 @@ use script::{Overrides, Script, read_file, text_of};
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use super::{edit::Edit, tree::table_as_json};
+use super::{edit::Edit, tree::text_as_json};
 use crate::{
     READER,
     author::{
@@ -30,7 +30,7 @@ const MOST_UNDOS: usize = 500;
 /// Whose text wins a conflict.
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Side {
+pub enum Winner {
     Page,
     File,
 }
@@ -81,7 +81,8 @@ impl Document {
         let mut starter = NEW_SCENE.to_owned();
         if path.exists() {
             if let Some(imported) = READER.imported_text(&path, overrides.entry.as_deref())? {
-                (path, starter) = (free_name(&path, ".toml"), imported);
+                path = free_name(&path, ".toml");
+                starter = imported;
             }
         } else if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
             return Err(Error::input(format!(
@@ -93,7 +94,7 @@ impl Document {
         // `refresh` reports what is wrong with a file.
         let (text, scene) = read_text(&path).and_then(load).or_else(|_| load(starter.clone()))?;
         Ok(Self {
-            typed: typed(&text, &path),
+            typed: Arc::new(text_as_json(&text).unwrap_or_default()),
             path,
             overrides,
             starter,
@@ -199,8 +200,9 @@ impl Document {
 
     fn replace(&mut self, text: String, scene: Script) -> String {
         self.named_files = Watch::new(scene.files.clone());
-        self.typed = typed(&text, &self.path);
-        (self.scene, self.revision) = (Arc::new(scene), self.revision + 1);
+        self.typed = Arc::new(text_as_json(&text).unwrap_or_default());
+        self.scene = Arc::new(scene);
+        self.revision += 1;
         std::mem::replace(&mut self.text, text)
     }
 
@@ -264,17 +266,20 @@ impl Document {
     }
 
     /// Ends a conflict. The other side's text goes to a new file beside the scene.
-    pub fn resolve(&mut self, keep: Side) -> Result<()> {
+    pub fn resolve(&mut self, keep: Winner) -> Result<()> {
         let Some(file) = self.file.clone().filter(|_| self.has_conflict) else { return Ok(()) };
         let loser = match keep {
-            Side::Page => &file,
-            Side::File => self.own_work(),
+            Winner::Page => &file,
+            Winner::File => self.own_work(),
         };
         self.copy = Some(write_copy(&self.path, "-conflict", loser)?);
         match keep {
-            Side::Page => replace_file(&self.path, &self.text)?,
+            Winner::Page => replace_file(&self.path, &self.text)?,
             // With no changes of its own, the page follows the file again.
-            Side::File => (self.base, self.has_conflict) = (self.text.clone(), false),
+            Winner::File => {
+                self.base = self.text.clone();
+                self.has_conflict = false;
+            }
         }
         self.refresh();
         Ok(())
@@ -302,10 +307,6 @@ fn read_text(path: &Path) -> Result<String> {
 
 fn parse(text: &str, path: &Path, overrides: &Overrides) -> Result<Script> {
     READER.read(text, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), overrides)
-}
-
-fn typed(text: &str, path: &Path) -> Arc<Json> {
-    Arc::new(Editor::from_text(text, path).map_or(Json::Null, |it| table_as_json(it.document.as_table())))
 }
 
 fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {

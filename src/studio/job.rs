@@ -21,23 +21,29 @@ use schemars::JsonSchema;
 use script::Script;
 use serde::Serialize;
 
-use super::delivery::{Delivery, Origin, Origins};
+use super::delivery::{Delivery, Provenance, ProvenanceCache};
 use crate::{
     foreign::Keep,
     render::{self, Event, RenderOptions},
 };
 
+#[derive(Default)]
 pub struct RenderJob {
     scene_file: PathBuf,
     delivery: Mutex<Delivery>,
-    origins: Origins,
-    progress: Arc<Mutex<Progress>>,
-    worker: Mutex<Option<(JoinHandle<()>, Arc<AtomicBool>)>>,
+    provenances: ProvenanceCache,
+    progress: Arc<Mutex<RenderProgress>>,
+    worker: Mutex<Option<RenderThread>>,
+}
+
+struct RenderThread {
+    thread: JoinHandle<()>,
+    cancel: Arc<AtomicBool>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Stage {
+enum RenderStage {
     #[default]
     Idle,
     Surveying,
@@ -49,8 +55,8 @@ enum Stage {
 }
 
 #[derive(Clone, Default, Serialize, JsonSchema)]
-struct Progress {
-    stage: Stage,
+struct RenderProgress {
+    stage: RenderStage,
     frames: u64,
     reused: u64,
     /// With those reused.
@@ -64,14 +70,14 @@ struct Progress {
 #[serde(rename_all = "camelCase")]
 pub struct RenderStatus {
     #[serde(flatten)]
-    progress: Progress,
+    progress: RenderProgress,
     seconds_left: Option<f64>,
     output: String,
     /// When the output was written, if it exists.
     written: Option<f64>,
     has_parts: bool,
     /// Of the output, if it exists.
-    origin: Option<Origin>,
+    provenance: Option<Provenance>,
     delivery: Delivery,
     /// The one that the output goes to, in full.
     folder: String,
@@ -79,17 +85,16 @@ pub struct RenderStatus {
 
 impl RenderJob {
     pub fn new(scene_file: &Path) -> Self {
-        let (delivery, origins, progress, worker) = Default::default();
-        Self { scene_file: scene_file.into(), delivery, origins, progress, worker }
+        Self { scene_file: scene_file.into(), ..Self::default() }
     }
 
     pub(super) fn deliver(&self, delivery: Delivery) -> Result<()> {
-        if lock(&self.worker).as_ref().is_some_and(|(thread, _)| !thread.is_finished()) {
+        if lock(&self.worker).as_ref().is_some_and(|worker| !worker.thread.is_finished()) {
             return Err(Error::input("a render is running; stop it first"));
         }
         *lock(&self.delivery) = delivery.checked()?;
         // What became of the last render says nothing of another file.
-        *lock(&self.progress) = Progress::default();
+        *lock(&self.progress) = RenderProgress::default();
         Ok(())
     }
 
@@ -134,28 +139,28 @@ impl RenderJob {
     ) -> Result<()> {
         let mut worker = lock(&self.worker);
         let progress = self.progress.clone();
-        if worker.as_ref().is_some_and(|(thread, _)| !thread.is_finished()) {
+        if worker.as_ref().is_some_and(|worker| !worker.thread.is_finished()) {
             return Err(Error::input("a render is running already"));
         }
-        *lock(&progress) = Progress { stage: Stage::Surveying, ..Progress::default() };
+        *lock(&progress) = RenderProgress { stage: RenderStage::Surveying, ..RenderProgress::default() };
         let thread = thread::spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&|event| lock(&progress).note(event))));
             let fault = |_| Err(Error::failed("mandelreel has a fault; the terminal has the details"));
             lock(&progress).end(outcome.unwrap_or_else(fault));
         });
-        *worker = Some((thread, cancel));
+        *worker = Some(RenderThread { thread, cancel });
         Ok(())
     }
 
     pub fn stop(&self) {
-        if let Some((_, cancel)) = &*lock(&self.worker) {
+        if let Some(RenderThread { cancel, .. }) = &*lock(&self.worker) {
             cancel.store(true, Ordering::Relaxed);
         }
     }
 
     pub fn stop_and_wait(&self) {
         self.stop();
-        if let Some((thread, _)) = lock(&self.worker).take() {
+        if let Some(RenderThread { thread, .. }) = lock(&self.worker).take() {
             let _ = thread.join();
         }
     }
@@ -165,13 +170,13 @@ impl RenderJob {
         let progress = lock(&self.progress).clone();
         let drawn = progress.done - progress.reused;
         let left = progress.frames.saturating_sub(progress.done);
-        let since = progress.drawing_since.filter(|_| progress.stage == Stage::Drawing && drawn > 0);
+        let since = progress.drawing_since.filter(|_| progress.stage == RenderStage::Drawing && drawn > 0);
         let written = output.metadata().and_then(|file| file.modified()).ok();
         let named = self.file_with("");
         let delivery = lock(&self.delivery).clone();
         let folder = folder_of(&named);
         RenderStatus {
-            origin: self.origins.of(&output, || render::mark(scene, &self.options(scene, false))),
+            provenance: self.provenances.of(&output, || render::mark(scene, &self.options(scene, false))),
             delivery,
             folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
@@ -183,26 +188,29 @@ impl RenderJob {
     }
 }
 
-impl Progress {
+impl RenderProgress {
     fn note(&mut self, event: Event) {
         match event {
             Event::Note(note) => self.notes.push(note),
             Event::Started { frames, reused } => {
-                (self.stage, self.frames, self.reused, self.done) = (Stage::Drawing, frames, reused, reused);
+                self.stage = RenderStage::Drawing;
+                self.frames = frames;
+                self.reused = reused;
+                self.done = reused;
                 self.drawing_since = Some(Instant::now());
             }
             Event::Frame(_) => self.done += 1,
-            Event::Joining => self.stage = Stage::Joining,
+            Event::Joining => self.stage = RenderStage::Joining,
         }
     }
 
     fn end(&mut self, outcome: Result<()>) {
         self.stage = match outcome {
-            Ok(()) => Stage::Done,
-            Err(Error::Interrupted) => Stage::Stopped,
+            Ok(()) => RenderStage::Done,
+            Err(Error::Interrupted) => RenderStage::Stopped,
             Err(error) => {
                 self.notes.push(error.to_string());
-                Stage::Failed
+                RenderStage::Failed
             }
         };
     }

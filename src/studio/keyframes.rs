@@ -6,7 +6,7 @@ use model::{Place, Seconds, Time};
 use script::Script;
 use toml_edit::{Item, Table, Value};
 
-use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, Timing, length};
+use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, TimeBasis, length};
 use crate::author::{
     edit::Editor,
     keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
@@ -33,7 +33,7 @@ pub struct Keyframes<'a> {
     editor: &'a mut Editor,
     entries: Vec<KeyframeTable>,
     scene: &'a Script,
-    timing: Timing,
+    basis: TimeBasis,
 }
 
 impl KeyframeTable {
@@ -68,7 +68,7 @@ impl KeyframeTable {
     }
 
     /// Writes its pace, for a camera that leaves `from` at `departure`.
-    fn write_pace(&mut self, from: &Place, departure: f64, timing: Timing) -> Result<()> {
+    fn write_pace(&mut self, from: &Place, departure: f64, basis: TimeBasis) -> Result<()> {
         let length = length(from, &self.place)?;
         let seconds = match self.pace.clone() {
             Pace::Pinned(time, typed) => {
@@ -87,7 +87,7 @@ impl KeyframeTable {
             }
             Pace::Speed(speed) if length / speed >= 1e-9 => {
                 // With `fit`, no speed is not the same as a speed of 1.
-                let is_unsaid = timing == Timing::Fit && get(&self.table, "speed").is_none();
+                let is_unsaid = basis == TimeBasis::Fit && get(&self.table, "speed").is_none();
                 if !remove_if_bare(&mut self.table, "time") || speed != speed_of(&self.table) || is_unsaid {
                     replace(&mut self.table, "time", "speed", number(speed));
                 }
@@ -125,12 +125,12 @@ fn speed_of(table: &Table) -> f64 {
 }
 
 impl<'a> Keyframes<'a> {
-    pub fn read(editor: &'a mut Editor, scene: &'a Script, timing: Timing) -> Result<Self> {
+    pub fn read(editor: &'a mut Editor, scene: &'a Script, basis: TimeBasis) -> Result<Self> {
         let mut entries: Vec<KeyframeTable> = Vec::new();
         for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
             let pace = match entries.last().zip(get(table, "time").and_then(Item::as_value)) {
-                Some((_, typed)) if timing != Timing::Free => Pace::Pinned(keyframe.time, typed.clone()),
-                None if timing == Timing::Fit && get(table, "speed").is_none() => Pace::Shared,
+                Some((_, typed)) if basis != TimeBasis::Free => Pace::Pinned(keyframe.time, typed.clone()),
+                None if basis == TimeBasis::Fit && get(table, "speed").is_none() => Pace::Shared,
                 Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
                 None => Pace::Speed(speed_of(table)),
             };
@@ -145,7 +145,7 @@ impl<'a> Keyframes<'a> {
                 is_first,
             ));
         }
-        Ok(Self { editor, entries, scene, timing })
+        Ok(Self { editor, entries, scene, basis })
     }
 
     fn entry(&mut self, index: usize) -> Result<&mut KeyframeTable> {
@@ -156,7 +156,7 @@ impl<'a> Keyframes<'a> {
     /// `playhead` is a time. If it is on the leg that is split, the keyframes after it keep theirs.
     pub fn add(&mut self, after: usize, place: Place, playhead: Option<f64>) -> Result<()> {
         self.entry(after)?;
-        let (pace, time) = self.timing.new_leg(self.scene, after, &place, playhead)?;
+        let (pace, time) = self.basis.new_leg(self.scene, after, &place, playhead)?;
         if let (Pace::Pinned(..), Some(next)) = (&pace, self.entries.get_mut(after + 1)) {
             let typed = get(&next.table, "time").and_then(Item::as_value).cloned();
             next.pace = match (typed, &next.pace) {
@@ -202,8 +202,8 @@ impl<'a> Keyframes<'a> {
                 "{time} is too early: keyframe {index} is left at {departure}"
             )));
         }
-        self.entry(index)?.pace = match (wanted, self.timing) {
-            (Time::Seconds(_), Timing::Free) => Pace::Seconds(time - departure),
+        self.entry(index)?.pace = match (wanted, self.basis) {
+            (Time::Seconds(_), TimeBasis::Free) => Pace::Seconds(time - departure),
             (Time::Seconds(_), _) => Pace::at(time),
             _ => Pace::Pinned(time, typed.trim().into()),
         };
@@ -285,14 +285,15 @@ impl<'a> Keyframes<'a> {
             }
             entry.write_place(keys, &before);
             if !list.is_empty() {
-                entry.write_pace(&before, departure, self.timing)?;
+                entry.write_pace(&before, departure, self.basis)?;
             } else if entry.time != 0.0 {
                 if !["time", "speed"].iter().all(|key| remove_if_bare(&mut entry.table, key)) {
                     replace(&mut entry.table, "speed", "time", number(0.0));
                 }
                 entry.time = 0.0;
             }
-            (before, departure) = (entry.place, entry.time + entry.hold);
+            departure = entry.time + entry.hold;
+            before = entry.place;
             entry.table.decor_mut().set_prefix(entry.gap + &entry.comment);
             list.push(entry.table);
         }

@@ -9,6 +9,7 @@ mod dropped;
 mod edit;
 mod job;
 mod keyframes;
+mod looks;
 mod pace;
 mod pictures;
 mod places;
@@ -38,6 +39,7 @@ use script::Overrides;
 use self::{access::Access, document::Document};
 
 pub use self::workspace::Workspace;
+
 /// Serves until the process ends. `scene` need not exist yet, and port 0 is any that is free.
 /// Also returns the page's address, with the token.
 pub fn start(scene: &Path, overrides: Overrides, port: u16) -> Result<(Arc<Workspace>, String)> {

@@ -27,7 +27,7 @@ pub enum Pace {
 
 /// What a scene's times hang on.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Timing {
+pub enum TimeBasis {
     /// Each other: when a leg gets longer, all after it are later.
     Free,
     /// The music, since some are bars. An edit leaves the others where they are.
@@ -40,6 +40,11 @@ pub fn length(from: &Place, to: &Place) -> Result<f64> {
     Ok(Geodesic::new(&view_of(from)?, &view_of(to)?).length())
 }
 
+/// The index of the last keyframe that the camera has reached by `time`.
+pub fn keyframe_before(scene: &Scene, time: f64) -> usize {
+    scene.keyframes.partition_point(|keyframe| keyframe.time <= time).saturating_sub(1)
+}
+
 impl Pace {
     pub fn at(time: f64) -> Self {
         let time = (time * 1e3).round() / 1e3;
@@ -47,7 +52,7 @@ impl Pace {
     }
 }
 
-impl Timing {
+impl TimeBasis {
     pub fn of(typed: &Json) -> Self {
         let is_bar =
             |keyframe: &Json| matches!(keyframe["time"].as_str().map(str::parse), Some(Ok(Time::At { .. })));

@@ -14,12 +14,13 @@ use script::{Overrides, Script};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    pace::keyframe_before,
     places::{Gesture, PlaceText, reached, view_of},
     reply::{self, Sink},
     tree,
     workspace::Workspace,
 };
-use crate::{READER, author::edit::Editor};
+use crate::READER;
 
 const LONGEST_SIDE: usize = 8192;
 const MOST_PIXELS: usize = 3840 * 2160;
@@ -77,13 +78,13 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
             "a picture of {width}x{height}: a side must be from 1 to {LONGEST_SIDE}, and the pixels at most {MOST_PIXELS}"
         )));
     }
-    let (mut scene, timing) = workspace.timed_scene();
+    let (mut scene, basis) = workspace.timed_scene();
     let time = request.time.clamp(0.0, scene.duration());
     let (place, limited) = reached(&scene, time, request.place.as_ref(), request.gesture)?;
     let view = view_of(&place)?;
-    let after = scene.keyframes.partition_point(|it| it.time <= time).max(1) - 1;
+    let after = keyframe_before(&scene, time);
     let is_new = request.place.is_some() && request.fractal.is_none() && view != scene.keyframes[after].view;
-    let arrival = if is_new { timing.new_leg(&scene, after, &place, Some(time))?.1 } else { time };
+    let arrival = if is_new { basis.new_leg(&scene, after, &place, Some(time))?.1 } else { time };
     if let Some(fractal) = &request.fractal {
         scene = Arc::new(with_fractal(&scene, fractal, &place)?);
     }
@@ -119,11 +120,12 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
 
 /// A still of `place` in the scene's looks.
 fn with_fractal(scene: &Script, fractal: &serde_json::Value, place: &Place) -> Result<Script> {
-    let mut editor = Editor::from_text("", Path::new(""))?;
-    tree::assign(&mut editor, &serde_json::json!({ "fractal": fractal }));
-    let text = format!("{}\n[[keyframe]]\n{place}", editor.text());
+    let table = tree::json_as_text(&serde_json::json!({ "fractal": fractal }))?;
+    let text = format!("{table}\n[[keyframe]]\n{place}");
     let mut still = READER.read(&text, "the fractal", Path::new(""), &Overrides::default())?;
-    (still.looks, still.music, still.kind) = (scene.looks.clone(), scene.music.clone(), Kind::Flat);
+    still.looks = scene.looks.clone();
+    still.music = scene.music.clone();
+    still.kind = Kind::Flat;
     Ok(still)
 }
 

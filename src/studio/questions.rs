@@ -1,6 +1,6 @@
 //! The `ask` route: what changes nothing, and may take long.
 
-use std::{path::Path, sync::atomic::Ordering};
+use std::sync::atomic::Ordering;
 
 use axum::response::Response;
 use base::error::{Error, Result};
@@ -13,18 +13,15 @@ use serde_json::Value as Json;
 
 use super::{
     bookmarks::Bookmarks,
-    composer::{DiveOrder, Setting},
+    composer::{DiveContext, DiveOrder},
     places::{self, Gesture, PlaceText},
     plot,
     reply::{self, Cancel},
-    search::Outset,
-    tree::table_as_json,
+    search::Vantage,
+    tree::text_as_json,
     workspace::Workspace,
 };
-use crate::{
-    author::{check::Report, edit::Editor},
-    lint, render,
-};
+use crate::{author::check::Report, lint, render};
 
 /// A `time` is that of the playhead.
 #[derive(Deserialize, JsonSchema)]
@@ -38,7 +35,7 @@ pub enum Question {
     },
     Minibrot {
         place: PlaceText,
-        time: Option<f64>,
+        time: f64,
     },
     Way {
         place: PlaceText,
@@ -85,33 +82,32 @@ pub struct EstimateAnswer {
 }
 
 pub fn answer(workspace: &Workspace, question: Question, cancel: Cancel) -> Result<Response> {
-    let (scene, path) = (workspace.scene(), workspace.path());
+    let scene = workspace.scene();
     let options = frame::Options { cancel: cancel.clone(), ..Default::default() };
     let report = |_| if cancel.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) };
-    let outset = |place: PlaceText, time: f64| place.view().map(|view| Outset { scene: &scene, time, view });
+    let vantage =
+        |place: PlaceText, time: f64| place.view().map(|view| Vantage { scene: &scene, time, view });
     // A Julia set has no minibrots to dive to.
     let formula = Some(&scene.fractal.formula).filter(|formula| formula.julia().is_none());
     let formula = formula.map_or_else(Formula::default, Formula::clone);
-    let setting = Setting { formula, folder: workspace.folder(), options: &options, report: &report };
+    let context = DiveContext { formula, folder: workspace.folder(), options: &options, report: &report };
     match question {
         Question::Place { time, place, gesture } => {
             reply::json(&PlaceText::of(&places::reached(&scene, time, place.as_ref(), gesture)?.0))
         }
-        Question::Minibrot { place, time } => {
-            reply::json(&outset(place, time.unwrap_or(0.0))?.minibrot(&report)?)
-        }
+        Question::Minibrot { place, time } => reply::json(&vantage(place, time)?.minibrot(&report)?),
         Question::Way { place, time, shape, doublings, seed } => {
-            reply::json(&outset(place, time)?.way(shape.as_deref(), doublings, seed, &report)?)
+            reply::json(&vantage(place, time)?.way(shape.as_deref(), doublings, seed, &report)?)
         }
-        Question::Endless { place } => reply::json(&outset(place, 0.0)?.endless()?),
-        Question::Unskewed { place } => reply::json(&outset(place, 0.0)?.unskewed()),
-        Question::Limit { place, time } => aside(|| outset(place, time)?.share_past_limit(&options)),
-        Question::Dive { order } => aside(|| workspace.composer.candidate(&order, &setting)),
+        Question::Endless { place } => reply::json(&vantage(place, 0.0)?.endless()?),
+        Question::Unskewed { place } => reply::json(&vantage(place, 0.0)?.unskewed()),
+        Question::Limit { place, time } => aside(|| vantage(place, time)?.share_past_limit(&options)),
+        Question::Dive { order } => aside(|| workspace.composer.candidate(&order, &context)),
         Question::Composition { order, style } => {
-            aside(|| workspace.composer.scene_text(&order, style.as_deref(), &setting))
+            aside(|| workspace.composer.scene_text(&order, style.as_deref(), &context))
         }
         Question::Plot { start, end } => reply::json(&plot::plot(&scene, start, end)),
-        Question::Bookmarks => reply::json(&Bookmarks::of_scene(path)?.all),
+        Question::Bookmarks => reply::json(&Bookmarks::of_scene(workspace.path())?.all),
         Question::Colours => aside(|| colours(workspace, &scene, &options)),
         Question::Estimate => aside(|| estimate(&scene, &options)),
     }
@@ -140,5 +136,5 @@ fn colours(workspace: &Workspace, scene: &Script, drawing: &frame::Options) -> R
         Some(pin) => pin,
         None => script::survey_table(Renderer::new(scene, drawing)?.spreads()),
     };
-    Ok(table_as_json(Editor::from_text(&pin, Path::new("the survey"))?.document.as_table())["survey"].take())
+    Ok(text_as_json(&pin)?["survey"].take())
 }

@@ -22,7 +22,7 @@ use super::{
     access::parameter,
     bookmarks::{Bookmark, Bookmarks},
     delivery::{Delivery, media_type},
-    document::Side,
+    document::Winner,
     dropped::{self, UploadHeader},
     edit::Edit,
     pictures, questions,
@@ -36,7 +36,7 @@ static PAGE: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/studio/page");
 /// Changes the state, and is answered with the new one.
 #[derive(Deserialize, JsonSchema)]
 #[serde(tag = "do", rename_all = "lowercase")]
-pub enum Command {
+pub enum StudioCommand {
     /// `revision` is the one that the page showed. An edit that `continues` the last is undone with it.
     Edit {
         revision: u64,
@@ -47,7 +47,7 @@ pub enum Command {
     Redo,
     Save,
     Resolve {
-        keep: Side,
+        keep: Winner,
     },
     Render {
         replace: bool,
@@ -121,23 +121,23 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
     let command = parse(&call.body)?;
     let mut document = workspace.document();
     match command {
-        Command::Edit { revision, .. } if revision != document.revision() => {
+        StudioCommand::Edit { revision, .. } if revision != document.revision() => {
             return Err(Error::input("the scene has just been changed elsewhere; please try again"));
         }
-        Command::Edit { continues, edit, .. } => document.edit(edit, continues)?,
-        Command::Undo => document.undo()?,
-        Command::Redo => document.redo()?,
-        Command::Save => document.save()?,
-        Command::Resolve { keep } => document.resolve(keep)?,
-        Command::Render { replace } => {
+        StudioCommand::Edit { continues, edit, .. } => document.edit(edit, continues)?,
+        StudioCommand::Undo => document.undo()?,
+        StudioCommand::Redo => document.redo()?,
+        StudioCommand::Save => document.save()?,
+        StudioCommand::Resolve { keep } => document.resolve(keep)?,
+        StudioCommand::Render { replace } => {
             // The video must be what the file says.
             document.save()?;
             workspace.job.start(document.scene(), replace)?;
         }
-        Command::Stop => workspace.job.stop(),
-        Command::Deliver { delivery } => workspace.job.deliver(delivery)?,
-        Command::Bookmark { bookmark } => Bookmarks::of_scene(document.path())?.add(bookmark)?,
-        Command::Forget { index } => Bookmarks::of_scene(document.path())?.forget(index)?,
+        StudioCommand::Stop => workspace.job.stop(),
+        StudioCommand::Deliver { delivery } => workspace.job.deliver(delivery)?,
+        StudioCommand::Bookmark { bookmark } => Bookmarks::of_scene(document.path())?.add(bookmark)?,
+        StudioCommand::Forget { index } => Bookmarks::of_scene(document.path())?.forget(index)?,
     }
     drop(document);
     describe(workspace, call)

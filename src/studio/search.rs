@@ -41,13 +41,13 @@ struct WayStop {
 }
 
 /// The view of a scene at a time, which gives its spin and its Julia constant.
-pub struct Outset<'a> {
+pub struct Vantage<'a> {
     pub scene: &'a Scene,
     pub time: f64,
     pub view: View,
 }
 
-impl Outset<'_> {
+impl Vantage<'_> {
     fn search(&self) -> Result<Search> {
         Search::check(&self.scene.fractal.formula, &self.scene.name)?;
         Ok(Search::in_view(self.scene.fractal.formula.clone(), self.view.clone()))
@@ -141,7 +141,8 @@ impl Outset<'_> {
             return Ok(0.0);
         };
         let mut probe = frame::explorer::standing_at(self.scene, &self.view, self.time);
-        (probe.video.size, probe.fractal.iterations) = (PROBE, Iterations::Auto);
+        probe.video.size = PROBE;
+        probe.fractal.iterations = Iterations::Auto;
         let counts = Renderer::new(&probe, options)?.counts(0.0)?;
         let past = counts.iter().filter(|&&count| count.is_finite() && count > limit as f64);
         Ok(past.count() as f64 / counts.len() as f64)

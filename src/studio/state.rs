@@ -1,30 +1,26 @@
 //! All that the page shows besides pictures.
 
-use std::{collections::BTreeMap, path::Path};
-
 use base::file::folder_of;
 use find::Form;
-use model::{Caption, Colouring, Cue, Keyframe, Kind, Layer, Look, Palette, Place, Size};
+use model::{Caption, Cue, Kind, Palette, Place, Size};
 use schemars::JsonSchema;
-use script::{STYLES, Script, style_of};
+use script::{STYLES, Script};
 use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::{
     document::{Document, FileStatus},
-    dropped::look_from,
-    edit::Setting,
     job::{RenderJob, RenderStatus},
-    pace::Timing,
+    looks::{self, FIRST_LAYER_KEYS, LookOutline, SOURCE_KEYS},
+    pace::TimeBasis,
     places::PlaceText,
-    tree::table_as_json,
 };
-use crate::author::{check::Report, edit::Editor, storyboard::plot::Curves};
+use crate::author::{check::Report, storyboard::plot::Curves};
 
 const PLOT_POINTS: usize = 160;
 
 #[derive(Serialize, JsonSchema)]
-pub struct State {
+pub struct StudioState {
     revision: u64,
     file: FileStatus,
     render: RenderStatus,
@@ -35,14 +31,14 @@ pub struct State {
 }
 
 #[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 struct Constants {
     palettes: Vec<NamedPalette>,
     styles: Vec<&'static str>,
-    home: PlaceText,
     /// Of a scene.
     schema: Json,
-    /// The `[look]` table of each style.
-    looks: BTreeMap<&'static str, Json>,
+    first_layer_keys: Vec<&'static str>,
+    source_keys: Vec<&'static str>,
     shapes: Vec<&'static str>,
     /// The keys that the command line has given.
     overridden: Vec<&'static str>,
@@ -75,8 +71,8 @@ struct SceneOutline {
     cues: Vec<CueOutline>,
     /// The keys and values of its text.
     typed: Json,
-    /// The `[look]` table of each file that a `from` names.
-    bases: BTreeMap<String, Json>,
+    /// In order of time. The first is that of `[look]`.
+    looks: Vec<LookOutline>,
     home: PlaceText,
     is_landscape: bool,
     /// Whether a keyframe keeps its time when an earlier one gets another.
@@ -103,8 +99,8 @@ struct KeyframeOutline {
     hold: f64,
     /// The mean on the way here, in doublings a second.
     pace: f64,
-    /// By the keys of `[look]`.
-    look: BTreeMap<&'static str, Option<Setting>>,
+    /// The degrees that the light comes from, which an expression may give.
+    light: f64,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -115,31 +111,27 @@ struct CaptionOutline {
 }
 
 /// `known` is the revision that the page has.
-pub fn describe(document: &Document, job: &RenderJob, known: Option<u64>) -> State {
-    let (scene, revision) = (document.scene(), document.revision());
-    State {
+pub fn describe(document: &Document, job: &RenderJob, known: Option<u64>) -> StudioState {
+    let revision = document.revision();
+    StudioState {
         revision,
         file: document.status(),
-        render: job.status(&scene),
+        render: job.status(&document.scene()),
         constants: known.is_none().then(|| constants(document)),
         scene: (known != Some(revision)).then(|| outline(document)),
     }
 }
 
 fn constants(document: &Document) -> Constants {
-    let scene = document.scene();
-    let look = |text| {
-        Editor::from_text(text, Path::new("")).map(|it| table_as_json(it.document.as_table())["look"].take())
-    };
     let stops = |palette: Palette| palette.stops().iter().map(ToString::to_string).collect();
     let palettes = Palette::built_in_names()
         .filter_map(|name| Some(NamedPalette { name, stops: stops(Palette::built_in(name)?) }));
     Constants {
         palettes: palettes.collect(),
         styles: STYLES.map(|style| style.0).to_vec(),
-        home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),
         schema: Script::schema(),
-        looks: STYLES.iter().filter_map(|&(name, text)| Some((name, look(text).ok()?))).collect(),
+        first_layer_keys: FIRST_LAYER_KEYS.to_vec(),
+        source_keys: SOURCE_KEYS.to_vec(),
         shapes: Form::BUILT.map(Form::name).to_vec(),
         overridden: document.overridden(),
     }
@@ -151,18 +143,15 @@ fn outline(document: &Document) -> SceneOutline {
     let Report { fps, quality, frames, duration, warnings, legs, .. } = Report::new(scene);
     let Curves { depth, pace, .. } = Curves::new(scene, PLOT_POINTS, |_| 0);
     let Size { width, height } = scene.video.size;
-    let keyframe = |(index, &Keyframe { ref place, ref view, ref look, time, hold, .. }): (usize, _)| {
-        let place = PlaceText::of(place);
-        let zoom = format!("{:.3}", view.zoom);
-        KeyframeOutline {
-            place,
-            zoom,
-            time,
-            hold,
-            pace: index.checked_sub(1).and_then(|leg| legs.get(leg)).map_or(0.0, |leg| leg.pace),
-            look: controls(&look.at_rest(&scene.music.now(time, view.zoom.log10())), style_of(look)),
-        }
-    };
+    let paces = [0.0].into_iter().chain(legs.iter().map(|leg| leg.pace));
+    let keyframes = scene.keyframes.iter().zip(paces).map(|(keyframe, pace)| KeyframeOutline {
+        place: PlaceText::of(&keyframe.place),
+        zoom: format!("{:.3}", keyframe.view.zoom),
+        time: keyframe.time,
+        hold: keyframe.hold,
+        pace,
+        light: keyframe.look.numbers.light.at(&scene.music.now(keyframe.time, keyframe.view.zoom.log10())),
+    });
     let caption = |&Caption { ref text, start, end, .. }| CaptionOutline { text: text.clone(), start, end };
     SceneOutline {
         width,
@@ -175,13 +164,13 @@ fn outline(document: &Document) -> SceneOutline {
         has_look: scene.kind.has_counts(),
         depth,
         pace,
-        keyframes: scene.keyframes.iter().enumerate().map(keyframe).collect(),
+        keyframes: keyframes.collect(),
         captions: scene.captions.iter().map(caption).collect(),
         cues: scene.cues.iter().map(|cue| cue_outline(cue, scene)).collect(),
-        bases: bases(&typed, folder_of(document.path())),
+        looks: looks::outlines(scene, &typed, folder_of(document.path())),
         home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),
         is_landscape: matches!(scene.kind, Kind::Landscape(_)),
-        follows_music: Timing::of(&typed) != Timing::Free,
+        follows_music: TimeBasis::of(&typed) != TimeBasis::Free,
         song_start: scene.audio.as_ref().map(|audio| audio.start),
         typed: Json::clone(&typed),
     }
@@ -192,38 +181,4 @@ fn cue_outline(&Cue { time, ref changes, index }: &Cue, scene: &Script) -> CueOu
     let reached =
         stop.filter(|_| changes.contains(&"look")).map_or(time, |stop| stop.time.min(scene.duration()));
     CueOutline { index, time, reached, changes: changes.clone() }
-}
-
-fn bases(typed: &Json, folder: &Path) -> BTreeMap<String, Json> {
-    let holders = ["keyframe", "cue"].into_iter().filter_map(|list| typed[list].as_array()).flatten();
-    let base = |look: &Json| {
-        let file = look["from"].as_str()?;
-        let entry = look["entry"].as_str();
-        // The entry may be that of a palette.
-        let read = |entry| look_from("from", file, entry, folder);
-        Some((file.to_owned(), read(entry).or_else(|_| read(None)).ok()?.0["from"].take()))
-    };
-    holders.chain([typed]).filter_map(|holder| base(&holder["look"])).collect()
-}
-
-fn controls(look: &Look, style: Option<&str>) -> BTreeMap<&'static str, Option<Setting>> {
-    let Layer { pattern, palette, numbers: first, .. } = &look.layers[0];
-    let colouring = pattern.colouring().map(|colouring| match colouring {
-        Colouring::Decomposition { .. } => "decomposition".into(),
-        Colouring::LevelSet => "level-set".into(),
-        other => format!("{other:?}").to_lowercase(),
-    });
-    let number = |value| Some(Setting::Number(value));
-    BTreeMap::from([
-        ("style", style.map(|name| Setting::Word(name.into()))),
-        ("palette", palette.built_in_name().map(|name| Setting::Word(name.into()))),
-        ("colouring", colouring.map(Setting::Word)),
-        ("transfer", Some(Setting::Word(format!("{:?}", pattern.transfer).to_lowercase()))),
-        ("density", number(first.density)),
-        ("offset", number(first.offset)),
-        ("cycling", number(first.cycling)),
-        ("lines", number(look.numbers.lines)),
-        ("relief", number(look.numbers.relief)),
-        ("light", number(look.numbers.light)),
-    ])
 }

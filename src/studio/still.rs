@@ -6,7 +6,7 @@ use model::{Place, Projection};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{edit::Edit, places::PlaceText, reply::Cancel, workspace::Workspace};
+use super::{edit::Edit, pace::keyframe_before, places::PlaceText, reply::Cancel, workspace::Workspace};
 use crate::{
     foreign::free_name,
     render::{PreviewOptions, preview},
@@ -32,7 +32,7 @@ pub fn save(
     let mut time = time.clamp(0.0, now.duration());
     if let Some(place) = place {
         let place = place.place()?;
-        let after = now.keyframes.partition_point(|it| it.time <= time).max(1) - 1;
+        let after = keyframe_before(&now, time);
         if place != now.keyframes[after].place || time != now.keyframes[after].time {
             // As a keyframe it has the colours that are on screen, and a file that carries its scene has its place.
             let with = |place: &Place| {
@@ -43,8 +43,11 @@ pub fn save(
             scene = with(&Place { rotation: place.rotation + turn, ..place })?;
             time = scene.keyframes[after + 1].time;
         }
-        (scene.video.fade_in, scene.video.fade_out, scene.video.shutter) = (0.0, 0.0, 0.0);
-        (scene.captions, scene.readout, scene.video.projection) = (Vec::new(), None, Projection::Flat);
+        (scene.video.fade_in, scene.video.fade_out) = (0.0, 0.0);
+        scene.video.shutter = 0.0;
+        scene.video.projection = Projection::Flat;
+        scene.captions.clear();
+        scene.readout = None;
     }
     scene.video.size = size;
     let output = free_name(&workspace.job.file_with("png"), "-still.png");

@@ -1,8 +1,10 @@
 //! A scene's text as JSON, and changes to any part of that. Only the lines whose values change are touched.
 
+use std::path::Path;
+
 use base::error::{Error, Result};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::{Map, Value as Json};
 use toml_edit::{ArrayOfTables, InlineTable, Item, Table, TableLike, Value};
 
@@ -16,9 +18,9 @@ const EXACT: [&str; 4] = ["re", "im", "zoom", "julia"];
 /// What a new table begins with.
 const LEADING: [&str; 7] = ["name", "time", "re", "im", "zoom", "style", "source"];
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(untagged)]
-pub enum Step {
+pub enum PathStep {
     /// From 0. The length of a list adds to it.
     Index(usize),
     Key(String),
@@ -26,9 +28,19 @@ pub enum Step {
 
 /// Sets what lies at `path`, and makes the tables on the way there. Null removes it.
 #[derive(Debug, Deserialize, JsonSchema)]
-pub struct Change {
-    path: Vec<Step>,
+pub struct KeyChange {
+    path: Vec<PathStep>,
     value: Json,
+}
+
+pub fn text_as_json(text: &str) -> Result<Json> {
+    Editor::from_text(text, Path::new("")).map(|editor| table_as_json(editor.document.as_table()))
+}
+
+pub fn json_as_text(root: &Json) -> Result<String> {
+    let mut editor = Editor::from_text("", Path::new(""))?;
+    assign(&mut editor, root);
+    Ok(editor.text())
 }
 
 /// With each key in its usual spelling.
@@ -80,9 +92,9 @@ fn value_as_json(value: &Value, is_exact: bool) -> Json {
     }
 }
 
-pub fn apply(editor: &mut Editor, changes: Vec<Change>) -> Result<()> {
+pub fn apply(editor: &mut Editor, changes: Vec<KeyChange>) -> Result<()> {
     let mut root = table_as_json(editor.document.as_table());
-    changes.into_iter().try_for_each(|Change { path, value }| put(&mut root, &path, value))?;
+    changes.into_iter().try_for_each(|KeyChange { path, value }| put(&mut root, &path, value))?;
     assign(editor, &root);
     Ok(())
 }
@@ -95,20 +107,20 @@ pub fn assign(editor: &mut Editor, root: &Json) {
     }
 }
 
-fn put(parent: &mut Json, path: &[Step], value: Json) -> Result<()> {
+fn put(parent: &mut Json, path: &[PathStep], value: Json) -> Result<()> {
     let Some((step, rest)) = path.split_first() else { return Err(Error::input("a change needs a path")) };
     if parent.is_null() && !value.is_null() {
-        *parent = if matches!(step, Step::Key(_)) { Map::new().into() } else { Json::Array(Vec::new()) };
+        *parent = if matches!(step, PathStep::Key(_)) { Map::new().into() } else { Json::Array(Vec::new()) };
     }
     let child = match (parent, step) {
         (Json::Null, _) => return Ok(()),
-        (Json::Object(table), Step::Key(key)) => table.entry(usual_spelling(key)).or_insert(Json::Null),
-        (Json::Array(list), &Step::Index(index)) if index <= list.len() => {
+        (Json::Object(table), PathStep::Key(key)) => table.entry(usual_spelling(key)).or_insert(Json::Null),
+        (Json::Array(list), &PathStep::Index(index)) if index <= list.len() => {
             list.resize(list.len().max(index + 1), Json::Null);
             &mut list[index]
         }
-        (_, Step::Index(index)) => return Err(Error::input(format!("the list has no entry {index}"))),
-        (_, Step::Key(key)) => return Err(Error::input(format!("there is no table to hold `{key}`"))),
+        (_, PathStep::Index(index)) => return Err(Error::input(format!("the list has no entry {index}"))),
+        (_, PathStep::Key(key)) => return Err(Error::input(format!("there is no table to hold `{key}`"))),
     };
     if rest.is_empty() {
         *child = value;
@@ -131,7 +143,8 @@ fn items(list: &[Json]) -> Vec<&Json> {
 /// Returns the comments for which it has no place left. With `inline`, new tables get no header of their own.
 fn assign_table(table: &mut dyn TableLike, new: &Json, inline: bool) -> String {
     let typed_keys: Vec<String> = table.iter().map(|(typed, _)| typed.into()).collect();
-    let (mut orphans, mut homeless) = (String::new(), String::new());
+    let mut orphans = String::new();
+    let mut homeless = String::new();
     for typed in typed_keys.iter().filter(|typed| new[usual_spelling(typed)].is_null()) {
         orphans += &remove(table, typed);
     }

@@ -16,7 +16,7 @@ const NAMES: [&[&str]; 6] = [
 const IGNORED: [&str; 4] = ["time", "speed", "hold", "ease"];
 
 /// A number's text, with its line.
-type Part = Option<(usize, String)>;
+type TypedNumber = Option<(usize, String)>;
 
 /// None for a text in any other form. `zoom` is for one that gives none, and messages call it `name`.
 pub fn read(text: &str, name: &str, zoom: Option<&str>) -> Option<Result<Place>> {
@@ -27,8 +27,8 @@ pub fn read(text: &str, name: &str, zoom: Option<&str>) -> Option<Result<Place>>
     Some(place(&parts, name))
 }
 
-fn named(lines: &[(usize, &str)]) -> Option<[Part; 6]> {
-    let mut parts: [Part; 6] = Default::default();
+fn named(lines: &[(usize, &str)]) -> Option<[TypedNumber; 6]> {
+    let mut parts: [TypedNumber; 6] = Default::default();
     for &(number, line) in lines {
         let (key, value) = line.split_once([':', '='])?;
         let key = key.trim().to_lowercase();
@@ -43,7 +43,7 @@ fn named(lines: &[(usize, &str)]) -> Option<[Part; 6]> {
     parts[0].is_some().then_some(parts)
 }
 
-fn bare(lines: &[(usize, &str)]) -> Option<[Part; 6]> {
+fn bare(lines: &[(usize, &str)]) -> Option<[TypedNumber; 6]> {
     let mut numbers: Vec<(usize, String)> = Vec::new();
     for &(line, text) in lines {
         // A sign starts a number, unless it is that of an exponent.
@@ -69,7 +69,7 @@ fn bare(lines: &[(usize, &str)]) -> Option<[Part; 6]> {
     is_place.then(|| std::array::from_fn(|_| numbers.next()))
 }
 
-fn place(parts: &[Part; 6], name: &str) -> Result<Place> {
+fn place(parts: &[TypedNumber; 6], name: &str) -> Result<Place> {
     let refusal = |index: usize, cause: String| {
         Error::input(format!("{name}:{}: {cause}", parts[index].as_ref().map_or(1, |part| part.0)))
     };

@@ -9,7 +9,7 @@ use base::{error::Result, sync::lock};
 use draw::frame::explorer::Explorer;
 use script::Script;
 
-use super::{composer::Composer, document::Document, job::RenderJob, pace::Timing};
+use super::{composer::Composer, document::Document, job::RenderJob, pace::TimeBasis};
 
 pub struct Workspace {
     document: Mutex<Document>,
@@ -23,10 +23,14 @@ pub struct Workspace {
 
 impl Workspace {
     pub(super) fn new(document: Document) -> Self {
-        let job = RenderJob::new(document.path());
-        let path = document.path().into();
-        let (explorer, second_explorer, composer) = Default::default();
-        Self { document: Mutex::new(document), path, explorer, second_explorer, composer, job }
+        Self {
+            job: RenderJob::new(document.path()),
+            path: document.path().into(),
+            document: Mutex::new(document),
+            explorer: Explorer::default(),
+            second_explorer: Explorer::default(),
+            composer: Composer::default(),
+        }
     }
 
     /// The scene's.
@@ -39,9 +43,9 @@ impl Workspace {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    pub(super) fn timed_scene(&self) -> (Arc<Script>, Timing) {
+    pub(super) fn timed_scene(&self) -> (Arc<Script>, TimeBasis) {
         let document = lock(&self.document);
-        (document.scene(), Timing::of(&document.typed()))
+        (document.scene(), TimeBasis::of(&document.typed()))
     }
 
     /// With what was saved elsewhere taken in.

@@ -58,7 +58,7 @@ pub use self::{
     formula_text::{dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
     import::{Location, own_metadata, read_file, text_of},
     load::{Reader, read},
-    look::{STYLES, style, style_named, style_of},
+    look::{STYLES, style, style_named},
     mark::{Mark, has_scene},
     song::{Listen, Song},
     survey::survey_table,

@@ -18,7 +18,7 @@ async function call(route, body, signal) {
   return response;
 }
 
-/** @param {number} [known] @param {Api.Command} [command] @returns {Promise<Api.State>} */
+/** @param {number} [known] @param {Api.StudioCommand} [command] @returns {Promise<Api.StudioState>} */
 export const exchange = async (known, command) => (await call(`state?known=${known ?? ""}`, command)).json();
 
 /**

@@ -5,7 +5,7 @@ import { element, isShown, make } from "./dom.js";
 import { keysOf } from "./schema.js";
 
 /** @import { Key, Table } from "./schema.js" */
-/** @import { Step } from "./types.js" */
+/** @import { PathStep } from "./types.js" */
 /**
  * @typedef {object} Subject
  * @property {() => Table | undefined} values
@@ -40,7 +40,7 @@ export function form(id, { values, aim, idle }, keys, more = []) {
 
 /**
  * The table of the scene's text at a path.
- * @param {import("./store.js").Store} store @param {() => Step[]} path @param {Subject["idle"]} [idle]
+ * @param {import("./store.js").Store} store @param {() => PathStep[]} path @param {Subject["idle"]} [idle]
  * @returns {Subject}
  */
 export const tableAt = (store, path, idle) => ({

@@ -30,7 +30,7 @@ export function setUpLights(store, looks, timeline) {
   let selected = 0;
   /** An expression has the value of the last keyframe. @param {Table} look */
   const lightOf = ({ light }) =>
-    Number(typeof light === "string" ? timeline.keyframe.look.light : (light ?? DEFAULTS.light));
+    Number(typeof light === "string" ? timeline.keyframe.light : (light ?? DEFAULTS.light));
   const subject = {
     values: () => looks.sheet().look.lamp[selected],
     aim(/** @type {string} */ name) {

@@ -5,7 +5,7 @@ import { idleInLook } from "./effect.js";
 import { beginning, except, form, keysIn, only } from "./form.js";
 import { setUpLayers } from "./layers.js";
 import { setUpLights } from "./lights.js";
-import { Looks, OF_FIRST_LAYER, startingFrom } from "./looks.js";
+import { Looks, startingFrom } from "./looks.js";
 import { told } from "./store.js";
 import { styleGallery } from "./styles.js";
 
@@ -26,7 +26,7 @@ export function setUpLook(store, viewer, timeline, panels) {
   const styles = styleGallery("styles", store.constants.styles, (style) => startFrom({ style }));
   const layers = setUpLayers(store, looks);
 
-  const keys = except(keysIn(store, "Look"), `style from ${OF_FIRST_LAYER.join(" ")}`);
+  const keys = except(keysIn(store, "Look"), `style from ${store.constants.firstLayerKeys.join(" ")}`);
   /** @type {import("./form.js").Subject} */
   const subject = {
     values: () => looks.sheet().look,

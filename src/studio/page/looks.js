@@ -1,30 +1,26 @@
-// The look at the playhead, as the tables that lead to it add up; and changes to the last of those tables.
+// The look at the playhead, as the server has resolved it; and changes to the table that it comes from.
 
 /** @import { Table } from "./schema.js" */
-/** @import { Step } from "./types.js" */
+/** @import { Constants, Listing, PathStep } from "./types.js" */
 /**
- * @typedef {{ path: Step[], title: string, time: number, reached: number }} Stop A table that sets or changes the
- * look.
+ * @typedef {{ path: PathStep[], title: string, time: number, reached: number }} Stop A table that sets or changes
+ * the look.
  */
 /** @typedef {"layer" | "lamp"} Part */
 /**
  * @typedef {object} Sheet
  * @property {Table} table As it is typed.
  * @property {Table} look With all that it inherits, and all its layers and lamps.
- * @property {Record<Part, { own?: number, isNew?: boolean }[]>} origins For each of those, its place in `table`.
+ * @property {Record<Part, Listing[]>} listings For each of those, its place in `table`.
  * @property {boolean} isFirst
+ * @property {Constants} constants
  */
 
 import { clock } from "./dom.js";
 
-/** The keys of a look that belong to its first layer. */
-export const OF_FIRST_LAYER = ["palette", "entry", "colouring", "arity", "transfer", "density", "offset", "cycling"];
-/** A layer has one of these. */
-const SOURCES = ["source", "colouring", "colour", "rgb", "hsv", "picture"];
 /** Each of these brings a lamp. */
 const SHINY = ["gloss", "metal", "rim", "cavity", "reflection"];
 const PARTS = /** @type {const} */ (["layer", "lamp"]);
-const RELIEF_WITH_LAMPS = 0.8;
 
 /** @param {Table} table @param {string[]} names @returns {Table} */
 const without = (table, names) => Object.fromEntries(Object.entries(table).filter(([name]) => !names.includes(name)));
@@ -33,13 +29,13 @@ const nameOf = (table) => (table.name ?? "").trim().toLowerCase();
 
 /**
  * A layer with other values, and without those that they replace. Null removes one.
- * @param {Table} layer @param {Table} values
+ * @param {Table} layer @param {Table} values @param {Constants} constants
  */
-function changed(layer, values) {
+function changed(layer, values, { sourceKeys }) {
   const given = (/** @type {string} */ name) => (values[name] ?? null) !== null;
   const replaced = [
-    ...(SOURCES.some(given) ? SOURCES : []),
-    ...(SOURCES.some(given) && values.colouring !== "decomposition" ? ["arity"] : []),
+    ...(sourceKeys.some(given) ? sourceKeys : []),
+    ...(sourceKeys.some(given) && values.colouring !== "decomposition" ? ["arity"] : []),
     ...(given("palette") ? ["entry", "colour"] : []),
     ...(given("colour") ? ["palette", "entry"] : []),
   ];
@@ -59,26 +55,17 @@ export class Looks {
 
   /** In order of time. @returns {Stop[]} */
   get stops() {
-    const { keyframes, cues } = this.#store.scene;
-    const later = [
-      ...keyframes.map(({ time }, at) => ({
-        path: ["keyframe", at],
-        title: `keyframe ${at + 1}`,
-        time,
-        reached: time,
-      })),
-      ...cues.map(({ index, time, reached }) => ({
-        path: ["cue", index],
-        title: `the cue at ${clock(time)}`,
-        time,
-        reached,
-      })),
-    ].map((stop) => ({ ...stop, path: [...stop.path, "look"], title: `From ${stop.title}` }));
-    const given = later.filter(({ path }) => this.#store.get(path)).sort((a, b) => a.time - b.time);
-    return [
-      { path: ["look"], title: given.length ? "From the start" : "The whole video", time: 0, reached: 0 },
-      ...given,
-    ];
+    const { keyframes, cues, looks } = this.#store.scene;
+    const cueAt = new Map(cues.map((cue) => [cue.index, cue]));
+    return looks.map(({ owner }) => {
+      if (owner.kind === "scene") {
+        return { path: ["look"], title: looks.length > 1 ? "From the start" : "The whole video", time: 0, reached: 0 };
+      }
+      const cue = owner.kind === "cue" ? cueAt.get(owner.index) : undefined;
+      const { time } = cue ?? keyframes[owner.index];
+      const title = cue ? `From the cue at ${clock(time)}` : `From keyframe ${owner.index + 1}`;
+      return { path: [owner.kind, owner.index, "look"], title, time, reached: cue?.reached ?? time };
+    });
   }
 
   /** The index of the last stop that the playhead has passed. */
@@ -86,41 +73,12 @@ export class Looks {
     return this.stops.findLastIndex(({ time }) => time <= this.#viewer.time + 1e-6);
   }
 
-  /** As `RawLook::change` in the program has it. @param {number} index @returns {Sheet} */
+  /** @param {number} index @returns {Sheet} */
   sheet(index = this.current) {
-    const [first, ...later] = this.stops.slice(0, index + 1).map(({ path }) => this.#store.get(path) ?? {});
-    return later.reduce((before, table) => this.#apply(table, before.look), this.#apply(first));
-  }
-
-  /** @param {Table} table @param {Table} [before] @returns {Sheet} */
-  #apply(table, before) {
-    const { style, from } = table;
-    const styleName = style?.trim().toLowerCase().replace(/[ _]/g, "-");
-    const base =
-      this.#store.constants.looks[styleName] ?? (typeof from === "string" ? this.#store.scene.bases[from] : from);
-    const hasOwnLayers = table.layer?.length && !["palette", "colouring", "transfer"].some((name) => name in table);
-    const start = base
-      ? { ...this.#apply(base).look, style: styleName }
-      : (before ?? { layer: hasOwnLayers ? [] : [{}] });
-    const look = { ...start, ...without(table, [...OF_FIRST_LAYER, ...PARTS, "style", "from"]) };
-    /** @type {Sheet["origins"]} */
-    const origins = { layer: [], lamp: [] };
-    for (const part of PARTS) {
-      look[part] = [...(start[part] ?? [])];
-      origins[part] = look[part].map(() => ({}));
-      for (const [own, item] of (table[part] ?? []).entries()) {
-        const found = look[part].findIndex((/** @type {Table} */ old) => nameOf(item) && nameOf(old) === nameOf(item));
-        const at = found < 0 ? look[part].length : found;
-        look[part][at] =
-          part === "layer" && found >= 0 ? changed(look.layer[at], item) : { ...look[part][at], ...item };
-        origins[part][at] = { own, isNew: found < 0 };
-      }
-    }
-    const ofFirst = OF_FIRST_LAYER.filter((name) => name in table && (name !== "entry" || table.palette));
-    look.layer[0] = changed(look.layer[0], Object.fromEntries(ofFirst.map((name) => [name, table[name]])));
-    if (!look.lamp.length && SHINY.some((name) => name in table)) [look.lamp, origins.lamp] = [[{}], [{}]];
-    if (look.lamp.length && !before?.lamp.length && !("relief" in table)) look.relief ||= RELIEF_WITH_LAMPS;
-    return { table, look, origins, isFirst: !before };
+    const { scene, constants } = this.#store;
+    const { look, layer, lamp } = scene.looks[index];
+    const table = this.#store.get(this.stops[index].path) ?? {};
+    return { table, look, listings: { layer, lamp }, isFirst: index === 0, constants };
   }
 
   /**
@@ -174,30 +132,36 @@ export function startingFrom({ table, isFirst }, look) {
  * @param {Sheet} sheet @param {Part} part @param {number} index @param {Table} values
  */
 export function withValues(sheet, part, index, values) {
-  const { table, look, origins } = sheet;
-  const [{ own, isNew }, item, names] = [origins[part][index], look[part][index], Object.keys(values)];
-  const merge = (/** @type {Table} */ old) => (part === "layer" ? changed(old, values) : { ...old, ...values });
+  const { table, look, listings, constants } = sheet;
+  const { firstLayerKeys, sourceKeys } = constants;
+  const { own, isNew } = listings[part][index];
+  const item = look[part][index];
+  const names = Object.keys(values);
+  const merge = (/** @type {Table} */ old) =>
+    part === "layer" ? changed(old, values, constants) : { ...old, ...values };
   const isBottom = part === "layer" && index === 0;
-  const isAbove = (/** @type {string} */ name) => OF_FIRST_LAYER.includes(name) && (name in table || own === undefined);
+  const isAbove = (/** @type {string} */ name) => firstLayerKeys.includes(name) && (name in table || own === null);
   const typed = (isBottom && names.every(isAbove) ? table : table[part]?.[own ?? -1]) ?? {};
   const cannotBeSaid = (/** @type {string} */ name) =>
     (values[name] === null && !(name in typed)) ||
     (name === "name" && !isNew) ||
-    (isBottom && typed !== table && (SOURCES.includes(name) ? "colouring" in table : name in table && isAbove(name)));
-  if (names.some(cannotBeSaid) || (typed !== table && own === undefined && !nameOf(item))) {
+    (isBottom &&
+      typed !== table &&
+      (sourceKeys.includes(name) ? "colouring" in table : name in table && isAbove(name)));
+  if (names.some(cannotBeSaid) || (typed !== table && own === null && !nameOf(item))) {
     return spelledOut(sheet, part, (items) => items.with(index, merge(item)));
   }
   if (typed === table) return merge(table);
   const list = table[part] ?? [];
-  return { ...table, [part]: own === undefined ? [...list, merge({ name: item.name })] : list.with(own, merge(typed)) };
+  return { ...table, [part]: own === null ? [...list, merge({ name: item.name })] : list.with(own, merge(typed)) };
 }
 
 /** @param {Sheet} sheet @param {Part} part @param {Table} item */
 export function withNew(sheet, part, item) {
-  const { table, look, origins } = sheet;
+  const { table, look, listings } = sheet;
   const named = { name: freeName(look[part], part), ...item };
   // What a look has by default gives way to the first that it lists.
-  const isImplied = look[part].length === 1 && origins[part][0].own === undefined && !nameOf(look[part][0]);
+  const isImplied = look[part].length === 1 && listings[part][0].own === null && !nameOf(look[part][0]);
   if (isImplied && !table.from) return spelledOut(sheet, part, (items) => [...items, named]);
   return { ...table, [part]: [...(table[part] ?? []), named] };
 }
@@ -207,15 +171,15 @@ export function withNew(sheet, part, item) {
  * @param {Sheet} sheet @param {Part} part @param {number} index @param {number} [to]
  */
 export function rearranged(sheet, part, index, to) {
-  const { table, origins } = sheet;
+  const { table, listings } = sheet;
   /** @param {Table[]} items @param {number} at @param {number} [other] */
   const change = (items, at, other) =>
     other === undefined ? items.toSpliced(at, 1) : items.with(at, items[other]).with(other, items[at]);
-  const [one, other] = [origins[part][index], origins[part][to ?? index]];
-  const bound = part === "lamp" ? SHINY : index && to !== 0 ? [] : OF_FIRST_LAYER;
+  const [one, other] = [listings[part][index], listings[part][to ?? index]];
+  const bound = part === "lamp" ? SHINY : index && to !== 0 ? [] : sheet.constants.firstLayerKeys;
   if (!one.isNew || !other.isNew || bound.some((name) => name in table)) {
     return spelledOut(sheet, part, (items) => change(items, index, to));
   }
-  const list = change(table[part], one.own ?? 0, to === undefined ? undefined : other.own);
+  const list = change(table[part], one.own ?? 0, to === undefined ? undefined : (other.own ?? 0));
   return { ...table, [part]: list.length ? list : null };
 }

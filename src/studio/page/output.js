@@ -15,7 +15,7 @@ const OFFERS = {
   size: { words: ["640x360", "1280x720", "1920x1080", "2560x1440", "3840x2160", "1080x1920", "1080x1080"], types: [] },
   fps: { words: [24, 25, 30, 50, 60], types: [], label: "Frames/s" },
 };
-const ORIGINS = {
+const PROVENANCES = {
   current: "",
   earlier: "This video is from an earlier version of the scene.",
   unlike: "This video has another size, rate, quality, format or stretch. A render keeps it under another name.",
@@ -198,7 +198,7 @@ export class Output {
 
     const resumes = render.hasParts && !render.delivery.keepParts;
     const verb = `${file.unsaved ? "save and " : ""}${resumes ? "resume" : "render"}`;
-    const replaces = render.origin === "current" || render.origin === "earlier";
+    const replaces = render.provenance === "current" || render.provenance === "earlier";
     write("render", sentence(`${verb}${replaces ? ", replacing" : ""} the video`));
     Object.assign(button("render"), { hidden: running, disabled: !scene.frames, title: render.output });
     button("stop").hidden = !running;
@@ -210,14 +210,15 @@ export class Output {
 
   /** @param {boolean} isWanted @param {boolean} isFromBefore The last render has not made it. */
   #showResult(isWanted, isFromBefore) {
-    const { written, output, origin } = this.#store.render;
+    const { written, output, provenance } = this.#store.render;
     const [player, animation] = [typed("player", HTMLVideoElement), typed("animation", HTMLImageElement)];
     const [shown, source] = [/\.(gif|webp)$/.test(output) ? animation : player, address(`video?written=${written}`)];
     for (const part of [player, animation]) part.hidden = !isWanted || part !== shown;
     if (player.hidden) player.pause();
     if (isWanted && shown.src !== source) shown.src = source;
     element("result").hidden = !isWanted;
-    write("origin", isFromBefore ? "This is the video from before, not the result." : ORIGINS[origin ?? "current"]);
+    const remark = PROVENANCES[provenance ?? "current"];
+    write("origin", isFromBefore ? "This is the video from before, not the result." : remark);
   }
 
   /** It draws and encodes for some seconds, so it runs only while someone waits for it. @param {boolean} isWanted */

@@ -3,7 +3,7 @@
 import { Refusal, exchange } from "./api.js";
 import { element, toast } from "./dom.js";
 
-/** @import { Command, Edit, Step } from "./types.js" */
+/** @import { StudioCommand, Edit, PathStep } from "./types.js" */
 
 const POLL_MILLISECONDS = 250;
 
@@ -18,7 +18,7 @@ export class Store extends EventTarget {
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
 
-  /** @param {import("./types.js").State} first */
+  /** @param {import("./types.js").StudioState} first */
   constructor({ revision, file, render, scene, constants }) {
     super();
     if (!scene || !constants) throw new Error("the first state must be whole");
@@ -36,12 +36,12 @@ export class Store extends EventTarget {
     listener();
   }
 
-  /** Whether it was done. If not, the user has been told why. @param {Command} command */
+  /** Whether it was done. If not, the user has been told why. @param {StudioCommand} command */
   async send(command) {
     return told(await this.order(command));
   }
 
-  /** Gives the reason if it is refused. @param {Command} command */
+  /** Gives the reason if it is refused. @param {StudioCommand} command */
   order(command) {
     return this.#enqueue(() => command);
   }
@@ -62,12 +62,12 @@ export class Store extends EventTarget {
     });
   }
 
-  /** Null removes the key. @param {Step[]} path @param {unknown} value @param {boolean} [continues] */
+  /** Null removes the key. @param {PathStep[]} path @param {unknown} value @param {boolean} [continues] */
   set(path, value, continues) {
     return this.attempt({ kind: "set", changes: [{ path, value }] }, continues);
   }
 
-  /** What the scene's text has there. @param {Step[]} path @returns {any} */
+  /** What the scene's text has there. @param {PathStep[]} path @returns {any} */
   get(path) {
     return path.reduce((holder, step) => holder?.[step], this.scene.typed);
   }
@@ -80,7 +80,7 @@ export class Store extends EventTarget {
   }
 
   /**
-   * @param {() => Command | Promise<Command> | undefined} commandNow
+   * @param {() => StudioCommand | Promise<StudioCommand> | undefined} commandNow
    * @returns {Promise<string | undefined>} Why it was not done.
    */
   #enqueue(commandNow) {
@@ -101,7 +101,7 @@ export class Store extends EventTarget {
     return done;
   }
 
-  /** @param {import("./types.js").State} state */
+  /** @param {import("./types.js").StudioState} state */
   #take({ revision, file, render, scene }) {
     Object.assign(this, { revision, file, render, scene: scene ?? this.scene });
     if (scene) this.dispatchEvent(new Event("scene"));

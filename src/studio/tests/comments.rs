@@ -6,7 +6,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 use toml::Table;
 
-use super::{edit, open, saved};
+use super::{edit, open, saved, set};
 
 /// `#?` stands where a comment may. Each keyframe is known by its `ease`.
 const LOOKS: [&str; 4] = [
@@ -64,9 +64,13 @@ fn any_edit(random: &mut Rng, index: usize, own: &str) -> (Value, Vec<String>) {
     let own = |keys: &[&str]| keys.iter().map(|key| format!("{own}/{key}")).collect();
     let zoom = random.choice(["100", "7", "1e9"]).unwrap();
     let place = json!({ "re": "-0.75", "im": "0", "zoom": zoom, "rotation": 0 });
-    let look = |key: &str, value: Value, also: &str| {
-        let edit = json!({ "kind": "look", "at": index, "key": key, "value": value });
-        (edit, vec![format!("look/{key}"), format!("look/{also}")])
+    let look = |key: &str, value: &str, removed: &str| {
+        let changes =
+            json!([{ "path": ["look", key], "value": value }, { "path": ["look", removed], "value": null }]);
+        (
+            json!({ "kind": "set", "changes": changes }),
+            vec![format!("/look/{key}"), format!("/look/{removed}")],
+        )
     };
     match random.u8(..11) {
         0 => (json!({ "kind": "add", "after": index, "place": place }), vec![]),
@@ -78,10 +82,10 @@ fn any_edit(random: &mut Rng, index: usize, own: &str) -> (Value, Vec<String>) {
         3 => (json!({ "kind": "hold", "index": index, "time": "2" }), own(&["hold"])),
         4 | 5 => (json!({ "kind": "swap", "index": index }), vec![]),
         6 => (json!({ "kind": "delete", "index": index }), vec![]),
-        7 => look("palette", json!("dusk"), "entry"),
-        8 => look("colouring", json!(random.choice(["grey", "edges", "decomposition"])), "arity"),
-        9 => look("offset", json!(random.f64()), "offset"),
-        _ => (json!({ "kind": "video", "key": "fps", "value": 30 }), vec!["video/fps".into()]),
+        7 => look("palette", "dusk", "entry"),
+        8 => look("colouring", random.choice(["grey", "edges", "decomposition"]).unwrap(), "arity"),
+        9 => (set(json!(["keyframe", index, "look", "offset"]), random.f64()), own(&["look/offset"])),
+        _ => (set(json!(["video", "fps"]), 30), vec!["video/fps".into()]),
     }
 }
 
@@ -131,29 +135,15 @@ fn no_run_of_edits_loses_a_comment_or_an_untouched_key() {
                     .any(|end| path.ends_with(end));
                 assert!(may_change || (deletes && path.starts_with(&own)), "lost {path}: {story}");
             }
-            for kept in ["rity = 5", "entry = 'B'"] {
-                assert_eq!(before.contains(kept), after.contains(kept), "{story}");
-            }
             before = after;
         }
-        edit(&mut document, json!({ "kind": "look", "at": 0, "key": "colouring", "value": "decomposition" }))
-            .unwrap();
-        assert!(keys(&saved(&mut document)).contains(&("/look/arity".into(), "5".into())), "{before}");
     }
 }
 
 #[test]
 fn comments_stay_with_what_they_are_about() {
-    let scene = "[look]\ncolouring = 'decomposition'\n# odd\narity = 5 # five\n\n[[keyframe]]\n\n\
-                 [[keyframe]]\nzoom = 8\n# not too fast\nspeed = 1.5 # tried 2\n";
+    let scene = "[[keyframe]]\n\n[[keyframe]]\nzoom = 8\n# not too fast\nspeed = 1.5 # tried 2\n";
     let (_folder, mut document) = open(scene);
-    let colouring = |value| json!({ "kind": "look", "at": 0, "key": "colouring", "value": value });
-    edit(&mut document, colouring("grey")).unwrap();
-    assert!(
-        saved(&mut document)
-            .starts_with("[look]\n# unused: # odd\n# unused: arity = 5 # five\ncolouring = \"grey\"\n\n")
-    );
-    edit(&mut document, colouring("decomposition")).unwrap();
     edit(&mut document, json!({ "kind": "retime", "index": 1, "time": "4" })).unwrap();
-    assert_eq!(saved(&mut document), scene.replace('\'', "\"").replace("speed = 1.5", "time = 4"));
+    assert_eq!(saved(&mut document), scene.replace("speed = 1.5", "time = 4"));
 }

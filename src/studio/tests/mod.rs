@@ -1,4 +1,5 @@
 mod comments;
+mod looks;
 mod music;
 mod tree;
 mod typed_place;
@@ -15,7 +16,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::{
-    document::{Document, Side},
+    document::{Document, Winner},
     dropped::{UploadHeader, locate},
     job::RenderJob,
     places::{Gesture, PlaceText, reached},
@@ -37,6 +38,10 @@ fn edit(document: &mut Document, edit: Value) -> base::error::Result<()> {
     document.edit(serde_json::from_value(edit).unwrap(), false)
 }
 
+fn set(path: Value, value: impl Into<Value>) -> Value {
+    json!({ "kind": "set", "changes": [{ "path": path, "value": value.into() }] })
+}
+
 fn saved(document: &mut Document) -> String {
     document.save().unwrap();
     fs::read_to_string(document.path()).unwrap()
@@ -50,8 +55,8 @@ fn scene(text: &str) -> Script {
 fn an_edit_changes_only_its_own_lines() {
     let place = json!({ "re": "-0.5", "im": "0.1318", "zoom": "400", "rotation": 90 });
     let cases: [(Value, &[(&str, &str)]); 6] = [
-        (json!({ "kind": "look", "at": 2, "key": "palette", "value": "dusk" }), &[("'ember'", "\"dusk\"")]),
-        (json!({ "kind": "video", "key": "fps", "value": 30 }), &[("24", "30")]),
+        (set(json!(["keyframe", 1, "look", "palette"]), "dusk"), &[("'ember'", "\"dusk\"")]),
+        (set(json!(["video", "fps"]), 30), &[("24", "30")]),
         (
             json!({ "kind": "retime", "index": 1, "time": "12" }),
             &[("'0:10'", "\"0:12.0\""), ("= 15", "= 17")],
@@ -131,7 +136,6 @@ fn a_wrong_edit_is_explained_and_changes_nothing() {
         (json!({ "kind": "retime", "index": 0, "time": "9" }), "at time 0"),
         (json!({ "kind": "hold", "index": 1, "time": "soon" }), "is not a time"),
         (json!({ "kind": "swap", "index": 3 }), "no keyframe 5"),
-        (json!({ "kind": "look", "at": 0, "key": "relief", "value": 2 }), "from 0 to 1"),
     ] {
         let message = edit(&mut document, change).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
@@ -141,10 +145,11 @@ fn a_wrong_edit_is_explained_and_changes_nothing() {
 
 #[test]
 fn a_conflict_loses_neither_side() {
-    let (ours, theirs) = (TOUR.replace("24", "30"), TOUR.replace("24", "50"));
-    for (keep, kept, copied) in [(Side::Page, &ours, &theirs), (Side::File, &theirs, &ours)] {
+    let ours = TOUR.replace("24", "30");
+    let theirs = TOUR.replace("24", "50");
+    for (keep, kept, copied) in [(Winner::Page, &ours, &theirs), (Winner::File, &theirs, &ours)] {
         let (folder, mut document) = open(TOUR);
-        edit(&mut document, json!({ "kind": "video", "key": "fps", "value": 30 })).unwrap();
+        edit(&mut document, set(json!(["video", "fps"]), 30)).unwrap();
         fs::write(document.path(), &theirs).unwrap();
         assert!(document.save().is_err());
         document.resolve(keep).unwrap();
@@ -164,10 +169,11 @@ fn rescued(document: &mut Document) -> Option<String> {
 
 #[test]
 fn undoing_during_a_conflict_loses_neither_side() {
-    let (ours, theirs) = (TOUR.replace("24", "30"), TOUR.replace("24", "50"));
+    let ours = TOUR.replace("24", "30");
+    let theirs = TOUR.replace("24", "50");
     let (folder, mut document) = open(TOUR);
     for fps in [25, 30] {
-        edit(&mut document, json!({ "kind": "video", "key": "fps", "value": fps })).unwrap();
+        edit(&mut document, set(json!(["video", "fps"]), fps)).unwrap();
     }
     fs::write(document.path(), &theirs).unwrap();
     for step in [Document::undo, Document::undo, Document::redo, Document::undo] {
@@ -176,7 +182,7 @@ fn undoing_during_a_conflict_loses_neither_side() {
         assert!(document.save().is_err());
     }
     assert_eq!(rescued(&mut document), Some(ours.clone()));
-    document.resolve(Side::File).unwrap();
+    document.resolve(Winner::File).unwrap();
     assert_eq!(saved(&mut document), theirs);
     assert_eq!(fs::read_to_string(folder.path().join("tour-conflict.toml")).unwrap(), ours);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{edit, open, saved};
+use super::{edit, open, saved, set};
 
 const SCENE: &str = "# top\n[look] # about the look\n# above\nColoring = 'grey' # beside\nrelief = 1.0\n\n\
     # first\n[[look.layer]]\nname = 'a'\nsource = 'waves' # waves\n\n# second\n[[look.layer]]\ncolor = '#fff'\n\n\
@@ -19,7 +19,8 @@ fn after(changes: &[(Value, Value)]) -> String {
 
 #[test]
 fn a_change_touches_only_its_own_lines() {
-    let (first, second) = (json!({ "name": "a", "source": "waves" }), json!({ "colour": "#fff" }));
+    let first = json!({ "name": "a", "source": "waves" });
+    let second = json!({ "colour": "#fff" });
     for (path, value, old, new) in [
         (json!(["look", "colouring"]), json!("edges"), "'grey'", "\"edges\""),
         (json!(["look", "relief"]), json!(1), "1.0", "1.0"),
@@ -86,8 +87,7 @@ fn a_wrong_path_or_value_changes_nothing() {
         (json!(["look", "relief"]), "from 0 to 1"),
         (json!(["look", "gloss = 1\n[x]"]), "unknown key"),
     ] {
-        let change = json!({ "kind": "set", "changes": [{ "path": path, "value": 5 }] });
-        let message = edit(&mut document, change).unwrap_err().to_string();
+        let message = edit(&mut document, set(path, 5)).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
     assert_eq!(saved(&mut document), SCENE);

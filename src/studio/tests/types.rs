@@ -11,9 +11,9 @@ use crate::studio::{
     pictures::{DrawMessage, PictureRequest},
     plot::PlotAnswer,
     questions::{EstimateAnswer, Question},
-    routes::Command,
+    routes::StudioCommand,
     search::{MinibrotAnswer, WayAnswer},
-    state::State,
+    state::StudioState,
     still::StillRequest,
 };
 
@@ -62,8 +62,8 @@ fn the_page_types_are_up_to_date() {
     // A request may leave out what is optional; an answer has it as null.
     let mut requests = SchemaSettings::default().for_deserialize().into_generator();
     let mut answers = SchemaSettings::default().for_serialize().into_generator();
-    requests.subschema_for::<(Command, Question, PictureRequest, StillRequest, UploadHeader)>();
-    answers.subschema_for::<(State, MinibrotAnswer, EstimateAnswer, DrawMessage, LocateAnswer)>();
+    requests.subschema_for::<(StudioCommand, Question, PictureRequest, StillRequest, UploadHeader)>();
+    answers.subschema_for::<(StudioState, MinibrotAnswer, EstimateAnswer, DrawMessage, LocateAnswer)>();
     answers.subschema_for::<(LookAnswer, SongAnswer, WayAnswer, DiveAnswer, PlotAnswer)>();
     let mut types = requests.take_definitions(false);
     types.extend(answers.take_definitions(false));

@@ -11,7 +11,7 @@ mod tests;
 mod value;
 
 pub use self::{
-    style::{style, style_named, style_of},
+    style::{style, style_named},
     styles::STYLES,
     table::RawLook,
     value::{Typed, fault_of},

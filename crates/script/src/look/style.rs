@@ -22,12 +22,6 @@ pub fn style(typed: &str) -> Result<&'static Look<Value>, String> {
     Ok(LOOKS[index].get_or_init(|| RawLook::of_style(name, text).expect("the built-in styles are valid")))
 }
 
-/// The built-in style that a look began with, if any.
-pub fn style_of(look: &Look<Value>) -> Option<&'static str> {
-    let is_origin = |name: &&str| style(name).is_ok_and(|style| style.origin == look.origin);
-    STYLES.into_iter().map(|(name, _)| name).find(is_origin)
-}
-
 fn index_of(typed: &str) -> Result<usize, String> {
     let wanted = typed.trim().replace([' ', '_'], "-");
     STYLES.iter().position(|style| style.0.eq_ignore_ascii_case(&wanted)).ok_or_else(|| {
