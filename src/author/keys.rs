@@ -3,18 +3,25 @@
 use toml_edit::{DocumentMut, Item, RawString, TableLike, Value};
 use toml_parser::{Source, lexer::TokenKind};
 
+pub fn usual_spelling(typed: &str) -> String {
+    let key = typed.to_lowercase();
+    let usual = match key.as_str() {
+        "real" => "re",
+        "imag" => "im",
+        "coloring" => "colouring",
+        "color" => "colour",
+        "center" => "centre",
+        "curve" => "transfer",
+        "gradient" => "palette",
+        _ => return key,
+    };
+    usual.into()
+}
+
 /// How a table spells a key that it has.
 pub fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
-    let other = match key {
-        "re" => "real",
-        "im" => "imag",
-        "colouring" => "coloring",
-        _ => key,
-    };
-    let mut typed = table.iter().map(|(typed, _)| typed);
-    typed
-        .find(|typed| typed.eq_ignore_ascii_case(key) || typed.eq_ignore_ascii_case(other))
-        .map(str::to_owned)
+    let key = usual_spelling(key);
+    table.iter().map(|(typed, _)| typed).find(|typed| usual_spelling(typed) == key).map(str::to_owned)
 }
 
 /// In any of its spellings.

@@ -2,11 +2,12 @@
 //! so a change to one is followed by those that keep the others at their places and paces.
 
 use base::error::{Error, Result};
-use model::{Place, Seconds, Time};
+use model::{Keyframe, Place, Seconds, Time};
 use script::Script;
 use toml_edit::{Item, Table, Value};
 
 use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, TimeBasis, length};
+use super::tree::forget_positions;
 use crate::author::{
     edit::Editor,
     keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
@@ -44,17 +45,14 @@ impl KeyframeTable {
         // What stands above the first is mostly about the whole file.
         let (gap, comment) =
             lines.split_at(blank.filter(|_| !is_first).map_or(lines.len(), |blank| blank + 1));
-        let gap = gap.concat();
-        let comment = comment.concat();
+        let [gap, comment] = [gap, comment].map(|lines| lines.concat());
         Self { table, place, time, hold, pace, gap, comment }
     }
 
     /// Moves it among all the file's tables.
     fn put_at(&mut self, position: Option<isize>) {
+        forget_positions(&mut self.table);
         self.table.set_position(position);
-        // A table without a position follows the one that holds it.
-        let inner = self.table.iter_mut().filter_map(|(_, item)| item.as_table_mut());
-        inner.for_each(|inner| inner.set_position(None));
     }
 
     /// Writes those of `keys` that it would not inherit rightly.
@@ -102,12 +100,8 @@ impl KeyframeTable {
             self.time = ((departure + seconds.max(SHORTEST_LEG)) * 1e3).round() / 1e3;
             let clock = Seconds(self.time).to_string();
             let is_clock = typed.is_some_and(Item::is_str) && clock.parse() == Ok(Seconds(self.time));
-            replace(
-                &mut self.table,
-                "speed",
-                "time",
-                if is_clock { clock.into() } else { number(self.time) },
-            );
+            let value = if is_clock { clock.into() } else { number(self.time) };
+            replace(&mut self.table, "speed", "time", value);
         }
         Ok(())
     }
@@ -134,16 +128,8 @@ impl<'a> Keyframes<'a> {
                 Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
                 None => Pace::Speed(speed_of(table)),
             };
-            let place = keyframe.place.clone();
-            let is_first = entries.is_empty();
-            entries.push(KeyframeTable::new(
-                table.clone(),
-                place,
-                keyframe.time,
-                keyframe.hold,
-                pace,
-                is_first,
-            ));
+            let Keyframe { place, time, hold, .. } = keyframe.clone();
+            entries.push(KeyframeTable::new(table.clone(), place, time, hold, pace, entries.is_empty()));
         }
         Ok(Self { editor, entries, scene, basis })
     }

@@ -16,7 +16,7 @@ use base::{
 use include_dir::{Dir, include_dir};
 use media::music::Recording;
 use schemars::JsonSchema;
-use serde::{Deserialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     access::parameter,
@@ -101,7 +101,7 @@ pub fn router(workspace: &Arc<Workspace>, base: &str) -> Router {
         )
         .route(&format!("{base}locate"), post(handler(locate)))
         .route(&format!("{base}video"), get(handler(video)))
-        .route(&format!("{base}look"), post(handler(look)))
+        .route(&format!("{base}look"), post(handler(|_, call| upload(&call.body, dropped::look))))
         .route(&format!("{base}song"), get(handler(play_song)).post(handler(keep_song)))
         .route(&format!("{base}still"), post(handler(save_still)))
         .method_not_allowed_fallback(missing)
@@ -143,24 +143,22 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
     describe(workspace, call)
 }
 
-fn upload(body: &[u8]) -> Result<(UploadHeader, &[u8])> {
+/// Answers with what `take` makes of a dropped file.
+fn upload<T: Serialize>(
+    body: &[u8],
+    take: impl FnOnce(&UploadHeader, &[u8]) -> Result<T>,
+) -> Result<Response> {
     let mut parts = body.splitn(2, |&byte| byte == b'\n');
-    Ok((parse(parts.next().unwrap_or_default())?, parts.next().unwrap_or_default()))
+    let header = parse(parts.next().unwrap_or_default())?;
+    reply::json(&take(&header, parts.next().unwrap_or_default())?)
 }
 
-fn locate(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
-    let (header, bytes) = upload(&body)?;
-    reply::json(&dropped::locate(&header, bytes, &workspace.scene())?)
+fn locate(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    upload(&call.body, |header, bytes| dropped::locate(header, bytes, &workspace.scene()))
 }
 
-fn look(_: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
-    let (header, bytes) = upload(&body)?;
-    reply::json(&dropped::look(&header, bytes)?)
-}
-
-fn keep_song(workspace: Arc<Workspace>, Call { body, .. }: Call) -> Result<Response> {
-    let (header, bytes) = upload(&body)?;
-    reply::json(&dropped::song(&header, bytes, workspace.folder())?)
+fn keep_song(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    upload(&call.body, |header, bytes| dropped::song(header, bytes, workspace.folder()))
 }
 
 /// The scene's music, if it is that. The browser tells the format by the contents.

@@ -10,7 +10,7 @@ use toml_edit::{ArrayOfTables, InlineTable, Item, Table, TableLike, Value};
 
 use crate::author::{
     edit::Editor,
-    keys::{comment_above_first, number, remove, set},
+    keys::{comment_above_first, number, remove, set, spelling, usual_spelling},
 };
 
 /// Keys whose numbers do not fit `f64`, and so are text.
@@ -51,21 +51,6 @@ pub fn table_as_json(table: &dyn TableLike) -> Json {
         (key, value)
     };
     Json::Object(table.iter().map(entry).collect())
-}
-
-fn usual_spelling(typed: &str) -> String {
-    let key = typed.to_lowercase();
-    let usual = match key.as_str() {
-        "real" => "re",
-        "imag" => "im",
-        "coloring" => "colouring",
-        "color" => "colour",
-        "center" => "centre",
-        "curve" => "transfer",
-        "gradient" => "palette",
-        _ => return key,
-    };
-    usual.into()
 }
 
 fn item_as_json(item: &Item, is_exact: bool) -> Json {
@@ -149,7 +134,7 @@ fn assign_table(table: &mut dyn TableLike, new: &Json, inline: bool) -> String {
         orphans += &remove(table, typed);
     }
     for (key, value) in entries(new) {
-        let typed = typed_keys.iter().find(|typed| usual_spelling(typed) == *key).unwrap_or(key);
+        let typed = &spelling(table, key).unwrap_or(key.clone());
         match (table.get_mut(typed), value) {
             (Some(old), _) if item_as_json(old, EXACT.contains(&key.as_str())) == *value => {}
             (Some(Item::Table(old)), Json::Object(_)) => {
@@ -212,7 +197,7 @@ fn assign_list(list: &mut ArrayOfTables, new: &[&Json]) -> String {
 }
 
 /// A table without a position follows the one that holds it.
-fn forget_positions(table: &mut Table) {
+pub fn forget_positions(table: &mut Table) {
     table.set_position(None);
     for (_, item) in table.iter_mut() {
         match item {

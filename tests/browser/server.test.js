@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { answer, call, edit, render, request, serve, song, tokenOf, until } from "./studio.js";
 
 const CLIP = "[video]\nsize = '64x36'\nfps = 5\nquality = 'draft'\n[[keyframe]]\nhold = 1\n";
-const FASTER = { kind: "set", changes: [{ path: ["video", "fps"], value: 7 }] };
+const set = (studio, path, value) => edit(studio, { kind: "set", changes: [{ path, value }] });
 
 test("nothing is served without the token, under another host name, or to another origin", async (t) => {
   const studio = await serve(t);
@@ -131,12 +131,12 @@ test("a signal loses no unsaved change, and takes its usual course", async (t) =
     ["SIGHUP", [null, "SIGHUP"]],
   ]) {
     const studio = await serve(t, { "scene.toml": CLIP });
-    await edit(studio, FASTER);
+    await set(studio, ["video", "fps"], 7);
     assert.deepEqual(await studio.signal(signal), end);
     assert.deepEqual(studio.list().map(studio.read), [CLIP.replace("fps = 5", "fps = 7"), CLIP]);
   }
   const detached = await serve(t, { "scene.toml": CLIP }, [], "nohup");
-  await edit(detached, FASTER);
+  await set(detached, ["video", "fps"], 7);
   detached.signal("SIGHUP");
   await until(() => detached.list().includes("scene-unsaved.toml"));
   assert.equal((await answer(detached, "state", { do: "save" })).file.unsaved, false);
@@ -157,18 +157,17 @@ test("a render replaces its own video, and keeps another program's", async (t) =
 
 test("a render never replaces a video of another size, other frames, or the song", async (t) => {
   const studio = await serve(t, { "scene.toml": CLIP });
-  const set = (path, value) => edit(studio, { kind: "set", changes: [{ path, value }] });
   await render(studio, true);
   const finished = studio.read("scene.mp4");
   await answer(studio, "state", { do: "deliver", delivery: { folder: "", preset: "ultrafast", keepParts: false } });
   assert.match((await render(studio, true)).notes.join(), /kept as scene.old.mp4/);
-  await set(["video", "size"], "32x18");
+  await set(studio, ["video", "size"], "32x18");
   assert.match((await render(studio, true)).notes.join(), /kept as scene.old-2.mp4/);
   assert.equal(studio.read("scene.old.mp4"), finished);
 
   studio.run("ffmpeg", ..."-y -f lavfi -i sine=d=1 scene.mp4".split(" "));
   const song = studio.read("scene.mp4");
-  await set(["audio", "file"], "scene.mp4");
+  await set(studio, ["audio", "file"], "scene.mp4");
   assert.equal((await render(studio, true)).output, "scene.out.mp4");
   assert.equal(studio.read("scene.mp4"), song);
 
@@ -206,10 +205,9 @@ test("a song is kept under a safe name, and never over another file", async (t) 
   ]);
   assert.equal(studio.read("tune.wav"), "mine");
 
-  const set = (file) => edit(studio, { kind: "set", changes: [{ path: ["audio", "file"], value: file }] });
-  await set("tune-2.wav");
+  await set(studio, ["audio", "file"], "tune-2.wav");
   assert((await call(studio, "song")).bytes.equals(sound));
-  await set("tune.wav");
+  await set(studio, ["audio", "file"], "tune.wav");
   assert.equal((await call(studio, "song")).status, 400);
   assert.match((await send("look", "a.toml", "[look]\npalette = 'gone.map'")).text, /^a.toml:2: cannot read/);
 });

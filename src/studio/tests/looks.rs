@@ -3,7 +3,7 @@
 use std::fs;
 
 use model::{Look, Now};
-use script::STYLES;
+use script::{STYLES, Script};
 use serde_json::{Value, json};
 
 use super::{open, scene};
@@ -17,7 +17,7 @@ const SCENE: &str = "[look]\ncolouring = 'decomposition'\narity = 5\n[[look.laye
     [[cue]]\ntime = 2\nlook.from = { layer = [{ source = 'waves' }], rim = 1, relief = 0 }\n\
     [[cue]]\ntime = 99\nlook.lines = 1\n";
 
-fn given(text: &str) -> (Value, script::Script) {
+fn given(text: &str) -> (Value, Script) {
     let (folder, mut document) = open(text);
     fs::write(folder.path().join("base.toml"), "[look]\nstyle = 'ink'\nmetal = 1").unwrap();
     document.refresh();
