@@ -129,6 +129,14 @@ fn any_run_of_edits_leaves_the_other_keyframes_in_place_and_can_be_undone() {
 }
 
 #[test]
+fn a_keyframe_that_is_swapped_takes_its_layers_along() {
+    let layered = "[[keyframe]]\nzoom = 4\n[keyframe.look]\n[[keyframe.look.layer]]\nname = 'a'";
+    let (_folder, mut document) = open(&format!("[[keyframe]]\n{layered}\n[[keyframe]]\nzoom = 9\n"));
+    edit(&mut document, json!({ "kind": "swap", "index": 1 })).unwrap();
+    assert_eq!(document.typed()["keyframe"][2]["look"]["layer"][0]["name"], "a");
+}
+
+#[test]
 fn a_wrong_edit_is_explained_and_changes_nothing() {
     let (_folder, mut document) = open(TOUR);
     for (change, words) in [
