@@ -25,8 +25,9 @@ pub struct Editor {
 
 impl Editor {
     pub fn open(path: &Path) -> Result<Self> {
-        let name = path.display();
+        let name = path.display().to_string();
         let bytes = script::read_file(path)?;
+        script::check_encoding(&bytes, &name)?;
         let text = String::from_utf8(bytes)
             .map_err(|_| Error::input(format!("{name}: only a scene file in UTF-8 can be edited")))?;
         Self::from_text(&text, path)

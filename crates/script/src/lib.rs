@@ -56,7 +56,7 @@ use self::{field::Field, source::Source};
 pub use self::{
     document::editable_text,
     formula_text::{dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
-    import::{Location, own_metadata, read_file, text_of},
+    import::{Location, check_encoding, own_metadata, read_file, text_of},
     load::{Reader, read},
     look::{STYLES, style, style_named},
     mark::{Mark, has_scene},

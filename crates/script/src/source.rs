@@ -200,20 +200,9 @@ pub fn read_limited(reader: impl Read) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-/// Text as editors save it: UTF-8 or UTF-16 with a byte-order mark or not, or else Latin-1, with any line ends.
+/// UTF-8, or UTF-16 with a byte-order mark, with any line ends. A byte that is not valid becomes U+FFFD.
 pub fn decode(bytes: &[u8]) -> String {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(
-            &bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<_>>(),
-        )
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => String::from_utf8(bytes.to_vec())
-            .unwrap_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect()),
-    };
-    tidy(&text)
+    tidy(&encoding_rs::UTF_8.decode(bytes).0)
 }
 
 /// Drops a byte-order mark and DOS's end-of-file mark, and ends every line with `\n`.

@@ -7,6 +7,7 @@ use std::{
 };
 
 use base::error::{Error, Result};
+use memchr::memmem::find;
 use model::limits;
 
 use super::{
@@ -15,7 +16,7 @@ use super::{
 };
 use crate::{
     mark::{self, OPENING},
-    source::{decode, tidy},
+    source::{Source, decode, tidy},
 };
 
 const PICTURE_BYTES: usize = 1 << 30;
@@ -56,6 +57,21 @@ pub fn own_metadata(path: &Path) -> Option<String> {
     text_in(&bytes).ok().filter(|text| text.starts_with(OPENING))
 }
 
+/// Refuses a scene that is not valid text. Other programs' files pass: they have such bytes only in comments and names.
+pub fn check_encoding(bytes: &[u8], name: &str) -> Result<()> {
+    if is_media(bytes) {
+        return Ok(());
+    }
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+    let text = tidy(&text);
+    if is_malformed && Format::of_file(&text, name) == Format::Scene {
+        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default();
+        let source = Source::new(&text, name, Path::new(""));
+        return Err(source.error(at..at, "this line is not valid text; save the file as UTF-8"));
+    }
+    Ok(())
+}
+
 pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
     let is_private = |text: &str| is_media(bytes) && text.starts_with(OPENING) && !mark::has_scene(text);
     let text = match text_in(bytes) {
@@ -64,7 +80,9 @@ pub fn text_of(bytes: &[u8], name: &str) -> Result<String> {
         }
         text => text,
     };
-    text.map_err(|cause| Error::input(format!("{name}: {cause}")))
+    let text = text.map_err(|cause| Error::input(format!("{name}: {cause}")))?;
+    check_encoding(bytes, name)?;
+    Ok(text)
 }
 
 pub fn text_in(bytes: &[u8]) -> Result<String, String> {
@@ -88,7 +106,7 @@ pub fn text_in(bytes: &[u8]) -> Result<String, String> {
         Medium::Text => {
             let text = Some(decode(bytes)).filter(|text| !text.contains('\0'));
             return text.ok_or_else(|| {
-                format!("this is not text, nor of a known format (these are read: {READABLE})")
+                format!("this is not text, nor of a known format (these are read: {READABLE}); save a text as UTF-8")
             });
         }
     };
@@ -154,7 +172,7 @@ fn jpeg_comment(bytes: &[u8]) -> Option<String> {
 /// A text attribute of the header is its name, its type, its length and its contents.
 fn exr_location(bytes: &[u8]) -> Option<String> {
     ["KallesFraktaler2+\0string\0", "Fraktaler3\0string\0"].into_iter().find_map(|start| {
-        let (&length, rest) = bytes[find(bytes, start)? + start.len()..].split_first_chunk()?;
+        let (&length, rest) = bytes[find(bytes, start.as_bytes())? + start.len()..].split_first_chunk()?;
         Some(decode(rest.get(..u32::from_le_bytes(length) as usize)?))
     })
 }
@@ -167,10 +185,5 @@ fn ultra_fractal_entry(bytes: &[u8]) -> Option<String> {
 
 /// Every container stores a tag as plain UTF-8, so no demuxer is needed to find it.
 fn embedded_scene(bytes: &[u8]) -> Option<String> {
-    mark::text_at(&bytes[find(bytes, OPENING)?..]).map(tidy)
-}
-
-fn find(bytes: &[u8], mark: &str) -> Option<usize> {
-    let mark = mark.as_bytes();
-    bytes.windows(mark.len()).position(|window| window[0] == mark[0] && window == mark)
+    mark::text_at(&bytes[find(bytes, OPENING.as_bytes())?..]).map(tidy)
 }

@@ -35,7 +35,7 @@ pub use self::{
     fractint::{METHODS as FRACTINT_METHODS, par_colours, par_settings},
     keys::Keys,
     location::Location,
-    media::{is_media, own_metadata, read_file, text_in, text_of},
+    media::{check_encoding, is_media, own_metadata, read_file, text_in, text_of},
     ultra_entries::{Section, entries as ultra_entries},
 };
 impl Location {

@@ -87,6 +87,17 @@ fn every_format_gives_its_place_however_it_was_saved() {
 }
 
 #[test]
+fn bytes_of_windows_are_refused_in_a_scene_and_pass_in_a_location_or_palette() {
+    let refusal = read(b"[[keyframe]]\r\n# \x93caf\xe9\x94\r\n", None).unwrap_err().to_string();
+    assert!(refusal.starts_with("file:2: ") && refusal.contains("save the file as UTF-8"), "{refusal}");
+    assert!(read("[[keyframe]]\n# “café” \u{fffd}", None).is_ok());
+
+    let named = b"Caf\xe9 { ; 5 \x80\n type=mandel center-mag=0.5/0/1 }\nOther { type=mandel }";
+    assert_eq!(read(named, Some("Caf\u{fffd}")).unwrap().place.re.to_string(), "0.5");
+    assert_eq!(super::text_of(b"1 2 3 gr\xfcn\r\n", "a.map").unwrap(), "1 2 3 gr\u{fffd}n\n");
+}
+
+#[test]
 fn a_turned_and_mirrored_place_shows_the_points_that_its_program_shows() {
     // A pixel's offset from the centre, with the second coordinate up, and what each program makes of it.
     let pixel = Complex64::new(3.0, 1.0);
