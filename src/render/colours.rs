@@ -7,6 +7,7 @@ use base::error::Result;
 
 use super::{
     folder::Listing,
+    format_1::OldEntry,
     job::{Found, Job},
     names::{Entry, short_key, survey_name},
 };
@@ -45,7 +46,8 @@ pub fn of_parts(job: Job, found: &Found, listing: &Listing) -> Option<String> {
         let are_more = untold.len() > found.parts.iter().filter(|part| part.file.is_some()).count();
         match newest(untold).filter(|_| are_more)? {
             (_, Entry::Part(name)) => Some(job.folder.path().join(survey_name(name.colours))),
-            _ => newest(listing.iter().filter(|it| it.1 == Entry::Survey(None))).map(|it| it.0.clone()),
+            _ => newest(listing.iter().filter(|it| it.1 == Entry::Old(OldEntry::Survey)))
+                .map(|it| it.0.clone()),
         }
     });
     fs::read_to_string(file?).ok().filter(|pin| *pin != script::survey_table(job.renderer.spreads()))

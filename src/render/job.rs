@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use super::{
     folder::{Folder, Listing, fits_its_checksum},
+    format_1,
     names::{Entry, PartName, long_key, short_key},
     options::RenderOptions,
     output::{Output, Part},
@@ -54,7 +55,7 @@ impl<'a> Job<'a> {
     pub fn may_adopt(&self, entry: &Entry) -> bool {
         match entry {
             Entry::Part(name) => name.settings == self.settings && name.release != self.release(),
-            other => matches!(other, Entry::OldPart { .. }),
+            other => format_1::is_part(other),
         }
     }
 

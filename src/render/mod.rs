@@ -4,6 +4,7 @@ mod adoption;
 mod animated;
 mod colours;
 mod folder;
+mod format_1;
 mod job;
 mod lane;
 mod memory;

@@ -13,6 +13,7 @@ use script::Script;
 
 use super::{
     folder::{self, Folder},
+    format_1,
     names::Entry,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, check_new_file, publish},
@@ -64,7 +65,7 @@ fn choose(encodings: Vec<Encoding>, output: &Path, settings: u32) -> Result<Enco
     let folder = folder_of(output);
     let own = listing.iter().filter(|(_, entry)| match entry {
         Entry::Part(name) => name.settings == settings,
-        other => matches!(other, Entry::OldPart { .. }),
+        other => format_1::is_part(other),
     });
     if let Some(begun) = own.filter(|_| encodings.len() > 1).find_map(|(file, _)| header_of(file)) {
         let fits = |encoding: &&Encoding| {

@@ -3,20 +3,17 @@
 
 use std::{fmt, ops::Range};
 
+use super::format_1::OldEntry;
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Entry {
     Part(PartName),
-    /// A part of format 1, whose name tells only its first frame.
-    OldPart {
-        first: u64,
-    },
     Record(Record),
-    /// In format 1: the numbered frames in this range belong to an unfinished render.
-    OldClaim(Range<u64>),
-    /// The text that pins the colours with this key. Format 1 had other keys.
-    Survey(Option<u32>),
+    /// The text that pins the colours with this key.
+    Survey(u32),
     Orbit,
     Draft,
+    Old(OldEntry),
 }
 
 /// What a part's name says, but for the checksum and the ending.
@@ -44,30 +41,25 @@ pub struct Record {
 
 impl Entry {
     pub fn of(name: &str) -> Option<Self> {
-        let range = |first: &str, end: &str| Some(first.parse().ok()?..end.parse().ok()?);
-        let long = |text: &str| u64::from_str_radix(text, 16).ok().filter(|_| text.len() == 16);
         let short = |text: &str| u32::from_str_radix(text, 16).ok().filter(|_| text.len() == 8);
-        match name.split(['-', '.']).collect::<Vec<_>>()[..] {
+        let fields: Vec<_> = name.split(['-', '.']).collect();
+        match fields[..] {
             [first, end, settings, release, colours, contents, sum, _] => Some(Self::Part(PartName {
-                frames: long(sum).and(range(first, end))?,
+                frames: parse_long_key(sum).and(parse_range(first, end))?,
                 settings: short(settings)?,
                 release: short(release)?,
                 colours: short(colours)?,
-                contents: long(contents)?,
+                contents: parse_long_key(contents)?,
             })),
             [state @ ("begun" | "kept"), settings, first, end, "txt"] => Some(Self::Record(Record {
                 is_unfinished: state == "begun",
                 settings: short(settings)?,
-                frames: range(first, end)?,
+                frames: parse_range(first, end)?,
             })),
-            [first, key, sum, _] => {
-                Some(Self::OldPart { first: long(key).and(long(sum)).and(first.parse().ok())? })
-            }
-            ["claim", first, end] => range(first, end).map(Self::OldClaim),
-            ["survey", key, "toml"] => short(key).map(Some).or(long(key).map(|_| None)).map(Self::Survey),
-            [key, "orbit"] => long(key).map(|_| Self::Orbit),
-            [unique, "unfinished"] => long(unique).map(|_| Self::Draft),
-            _ => None,
+            ["survey", key, "toml"] if key.len() == 8 => short(key).map(Self::Survey),
+            [key, "orbit"] => parse_long_key(key).map(|_| Self::Orbit),
+            [unique, "unfinished"] => parse_long_key(unique).map(|_| Self::Draft),
+            _ => OldEntry::of(&fields).map(Self::Old),
         }
     }
 
@@ -75,7 +67,7 @@ impl Entry {
     pub fn first_frame(&self) -> Option<u64> {
         match self {
             Self::Part(name) => Some(name.frames.start),
-            Self::OldPart { first } => Some(*first),
+            Self::Old(OldEntry::Part { first }) => Some(*first),
             _ => None,
         }
     }
@@ -102,6 +94,14 @@ impl fmt::Display for Record {
     }
 }
 
+pub fn parse_range(first: &str, end: &str) -> Option<Range<u64>> {
+    Some(first.parse().ok()?..end.parse().ok()?)
+}
+
+pub fn parse_long_key(text: &str) -> Option<u64> {
+    u64::from_str_radix(text, 16).ok().filter(|_| text.len() == 16)
+}
+
 pub fn survey_name(colours: u32) -> String {
     format!("survey-{colours:08x}.toml")
 }
@@ -126,9 +126,9 @@ mod tests {
         assert_eq!(Entry::of(&format!("{part}-0123456789abcdef.mp4")), Some(Entry::Part(part)));
         let record = Record { is_unfinished: true, settings: 10, frames: 0..9 };
         assert_eq!(Entry::of(&record.to_string()), Some(Entry::Record(record)));
-        assert_eq!(Entry::of(&survey_name(5)), Some(Entry::Survey(Some(5))));
+        assert_eq!(Entry::of(&survey_name(5)), Some(Entry::Survey(5)));
         let old = Entry::of("00000020-754abbe3ab9354d6-ae4b7b6d508b0561.mp4");
-        assert_eq!(old, Some(Entry::OldPart { first: 20 }));
+        assert_eq!(old, Some(Entry::Old(OldEntry::Part { first: 20 })));
         for name in ["holiday.mp4", "2026-12-25.mp4", "1-2-3-4-5-6-7.mp4", "survey-mine.toml", "my.orbit"] {
             assert_eq!(Entry::of(name), None);
         }

@@ -23,7 +23,8 @@ use script::Script;
 
 use super::{
     folder::{self, Folder, checksum, checksum_of},
-    names::{Entry, Record},
+    format_1,
+    names::Record,
     options::{Event, RenderOptions},
     output::{Output, Part, Pictures, exists_already},
     records, threads,
@@ -113,14 +114,12 @@ impl<'a> Numbered<'a> {
                 .filter(move |(_, record)| record.is_unfinished && record.frames.contains(&frame))
         };
         let is_own = |frame: u64| {
-            let claimed =
-                |(_, entry): &(_, Entry)| matches!(entry, Entry::OldClaim(frames) if frames.contains(&frame));
             let is_continued = |(_, record): (_, &Record)| {
                 let may_go_on = record.is_unfinished || options.keep == Keep::Unlike;
                 may_go_on && record.settings == settings && record.frames.contains(&frame)
             };
             records::records(&listing).any(is_continued)
-                || (listing.iter().any(claimed) && other_size(frame).is_none())
+                || (format_1::is_claimed(frame, &listing) && other_size(frame).is_none())
         };
         if options.keep == Keep::Unlike {
             let is_in_the_way = |&frame: &u64| match frames.contains(&frame) {

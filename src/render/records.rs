@@ -16,6 +16,7 @@ use script::{Mark, Script};
 
 use super::{
     folder::{self, Folder, Listing},
+    format_1::{self, OldEntry},
     names::{Entry, PartName, Record, short_key},
     options::RenderOptions,
 };
@@ -100,7 +101,7 @@ impl Ownership {
             Entry::Record(record) => {
                 self.covers(&record.frames) && others.iter().all(|other| other.0 != file)
             }
-            Entry::OldClaim(frames) => self.covers(frames),
+            Entry::Old(OldEntry::Claim(frames)) => self.covers(frames),
             _ => false,
         });
         folder::remove(ended.map(|(file, _)| file));
@@ -113,10 +114,7 @@ impl Ownership {
             return Ok(None);
         }
 
-        // Format 1 has no records, so its parts past this render's frames may belong with those within.
-        let is_old_work =
-            |entry: &Entry| matches!(entry, Entry::OldPart { first } if !self.covered.contains(first));
-        let all_wanted = listing.iter().any(|(_, entry)| is_old_work(entry));
+        let all_wanted = format_1::has_work_outside(&self.covered, &listing);
         let is_wanted =
             |part: &PartName| all_wanted || others.iter().any(|(_, record)| belongs(part, record));
         let is_superseded = |part: &PartName| part.settings == self.settings() && self.covers(&part.frames);
