@@ -62,7 +62,7 @@ fn any_encoder_takes_its_options_and_resumes() {
 }
 
 fn said(desk: &Desk, line: &str) -> String {
-    String::from_utf8(desk.run(line).stderr).unwrap()
+    desk.said(line)
 }
 
 /// `options` are the encoder's, between spaces.

@@ -31,7 +31,7 @@ fn it_is_kept_under_a_free_name_and_our_own_file_is_replaced() {
         let [name, taken, free] = ["", ".old", ".old-2"].map(|infix| format!("{stem}{infix}.{ending}"));
         desk.write(&name, &theirs);
         desk.write(&taken, "older still");
-        let said = String::from_utf8(desk.run(line).stderr).unwrap();
+        let said = desk.said(line);
         assert!(said.contains(&format!("kept as {free}")), "{line}: {said}");
         desk.run(line);
         desk.refuses(&format!("check --quick {name}"), &["--with-scene"]);

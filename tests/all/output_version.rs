@@ -31,12 +31,13 @@ fn scenes() -> Vec<String> {
 
 #[test]
 fn no_pixel_and_no_key_changes_without_a_new_version() {
-    // Without fused multiplication the kernels round otherwise.
     #[cfg(target_arch = "x86_64")]
-    if !is_x86_feature_detected!("fma") {
-        return;
-    }
-    let (mut values, mut keys) = (Vec::new(), String::new());
+    assert!(
+        is_x86_feature_detected!("fma"),
+        "this processor has no FMA, so it rounds unlike the reference and cannot check the version; use --skip"
+    );
+    let mut values = Vec::new();
+    let mut keys = String::new();
     for scene in scenes() {
         let desk = Desk::new(&format!("[video]\nsize = '64x32'\nfps = 2\n{scene}"));
         desk.render("-o a.y4m --keep-parts");

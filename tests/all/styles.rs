@@ -1,5 +1,7 @@
 //! The built-in styles, and the looks of other programs.
 
+use std::collections::HashSet;
+
 use image::{RgbImage, imageops::crop_imm};
 
 use crate::{
@@ -42,8 +44,17 @@ fn the_sheet_shows_the_frame_in_each_style() {
 
 #[test]
 fn every_style_suits_a_formula_with_folds() {
-    Desk::new("[video]\nsize = '32x18'\n[fractal]\nformula = 'burning-ship'\n[[keyframe]]")
-        .run("styles scene.toml");
+    let desk = Desk::new("[video]\nsize = '64x36'\n[fractal]\nformula = 'burning-ship'\n[[keyframe]]");
+    desk.run("styles scene.toml");
+    let sheet = desk.picture("scene.styles.png");
+    let counts = desk.counts("");
+    for (index, name) in (0..).zip(names(&desk)) {
+        let cell = crop_imm(&sheet, 24 + index % 4 * 142, 24 + index / 4 * 80, 64, 36).to_image();
+        // A value that a fold has made no number would paint all that escapes alike.
+        let escaped = cell.pixels().zip(&counts).filter(|(_, count)| count.is_finite());
+        let colours: HashSet<_> = escaped.map(|(pixel, _)| pixel).collect();
+        assert!(colours.len() > 100, "{name} has {} colours", colours.len());
+    }
 }
 
 /// Sets each escaped sample's red beside what `red` makes of its count, and returns the share that agrees.
@@ -62,7 +73,7 @@ fn a_kalles_fraktaler_file_gives_its_colours_and_warns_of_its_shader() {
                 ColorMethod: 1\r\nColorOffset: 100\r\nColors: 0,0,0,0,0,200,\r\nInteriorColor: 30,20,10,\r\n\
                 UseOpenGL: 1\r\nGLSL: vec3 colour() { return vec3(1.0); }\r\n";
     desk.write("mine.kfr", file);
-    let warnings = String::from_utf8(desk.run("init new.toml --from mine.kfr").stderr).unwrap();
+    let warnings = desk.said("init new.toml --from mine.kfr");
     assert_eq!(warnings.matches("shader").count(), 1, "{warnings}");
     assert!(String::from_utf8(desk.read("new.toml")).unwrap().contains("[look]\nfrom = \"mine.kfr\"\n"));
 
