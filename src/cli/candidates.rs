@@ -40,7 +40,8 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
     let options = frame::Options::default();
     let dives =
         Spinner::searching("Searching", |report| Dive::candidates(search, count as u64, &options, report))?;
-    let (mut rows, mut facts) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut facts = Vec::new();
     let from = if search.has_zoom { search.view.zoom } else { Zoom::from_log2(0.0) };
     let picture = Spinner::drawing("Starting", &options.progress, || {
         for dive in &dives {

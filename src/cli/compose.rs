@@ -65,7 +65,8 @@ pub fn run(args: ComposeArgs) -> Result<()> {
         named.ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", music.display())))?.into();
     let formula = args.formula.given()?.unwrap_or_default();
     Search::check(&formula, "--formula")?;
-    let (style, most_cost) = (args.style.map(|style| style.0), args.cost.map(|cost| cost.0));
+    let style = args.style.map(|style| style.0);
+    let most_cost = args.cost.map(|cost| cost.0);
     let brief = Brief { music, bpm: args.bpm, seed: args.seed, style, formula, most_cost };
     let text = Spinner::searching("Listening", |report| {
         compose(&brief, &folder, &frame::Options::default(), report)

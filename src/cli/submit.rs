@@ -74,11 +74,13 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
 /// A batch script that runs `render` as this `submit` was run, up to the end of its last line.
 fn script(typed: &ArgMatches, threads_from_slurm: bool) -> Result<String> {
     let unknown = |cause| Error::failed(format!("cannot find the current folder or this program: {cause}"));
-    let (folder, program) = (env::current_dir().map_err(unknown)?, env::current_exe().map_err(unknown)?);
+    let folder = env::current_dir().map_err(unknown)?;
+    let program = env::current_exe().map_err(unknown)?;
     let words = typed.subcommand().map_or(Ok(Vec::new()), |(_, matches)| render_words(matches))?;
     let words: Vec<String> = words.iter().map(|word| quote(word)).collect();
     let threads = if threads_from_slurm { " --threads \"${SLURM_CPUS_ON_NODE:-1}\"" } else { "" };
-    let (folder, program) = (quote(text(folder.as_os_str())?), quote(text(program.as_os_str())?));
+    let folder = quote(text(folder.as_os_str())?);
+    let program = quote(text(program.as_os_str())?);
     Ok(format!("#!/bin/sh\ncd {folder} || exit 1\nexec {program} render {}{threads}", words.join(" ")))
 }
 

@@ -106,7 +106,7 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
         let failure = Error::io("write", path);
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
             let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
-            format.write_strips((file, failure), (size, video.bits), Some(&metadata), poster.strips()?)?;
+            format.write_strips(file, failure, size, video.bits, Some(&metadata), poster.strips()?)?;
             return Ok(draft);
         }
         let bytes = match format {

@@ -23,7 +23,8 @@ fn a_render_begun_with_earlier_settings_is_finished_with_them() {
         render(&format!("--shard 1/2 --preset {earlier}"));
         let [begun, default] =
             ["scene", "new"].map(|name| desk.list(&format!("{name}.mp4.parts"), ".mp4").remove(0));
-        let (mut fields, folder): (Vec<_>, _) = (begun.split('-').collect(), desk.path("scene.mp4.parts"));
+        let mut fields: Vec<_> = begun.split('-').collect();
+        let folder = desk.path("scene.mp4.parts");
         (fields[2], fields[3]) = (default.split('-').nth(2).unwrap(), "00000000");
         fs::rename(folder.join(&begun), folder.join(fields.join("-"))).unwrap();
         assert_eq!(render("")["frames_reused"], 10);

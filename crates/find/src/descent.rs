@@ -184,7 +184,7 @@ impl<'a> Descent<'a> {
     }
 
     fn search(&mut self, ring: &SearchRing, host: Host) -> Result<Option<Minibrot>> {
-        let found = ring.search(self.plane(), (&self.current, host), &mut self.random, self.report)?;
+        let found = ring.search(self.plane(), &self.current, host, &mut self.random, self.report)?;
         Ok(found.filter(|next| self.bounds.is_none_or(|view| next.is_in(view))))
     }
 

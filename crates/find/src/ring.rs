@@ -70,7 +70,8 @@ impl SearchRing {
     pub fn search(
         &self,
         plane: Plane,
-        (current, host): (&Minibrot, Host),
+        current: &Minibrot,
+        host: Host,
         random: &mut fastrand::Rng,
         report: OnProgress,
     ) -> Result<Option<Minibrot>> {

@@ -59,7 +59,8 @@ pub type Fit = Option<(f64, Range<usize>)>;
 impl RawAudio {
     /// Also gives `source` its song.
     pub fn resolve(raw: Field<Self>, source: &mut Source) -> Result<(Option<Audio>, Fit)> {
-        let (span, raw) = (raw.span(), raw.into_inner());
+        let span = raw.span();
+        let raw = raw.into_inner();
         if raw.file.is_none() && raw.soundtrack.is_none() && raw.bpm.is_none() && raw.analysis.is_none() {
             return Err(source.error(span, "[audio] needs a `file`, or at least a `bpm`"));
         }

@@ -69,7 +69,8 @@ pub fn place_all(raw: Vec<Field<RawCue>>, route: &Route, source: &mut Source) ->
     }
     let mut placed = Vec::new();
     for (index, table) in raw.into_iter().enumerate() {
-        let (span, raw) = (table.span(), table.into_inner());
+        let span = table.span();
+        let raw = table.into_inner();
         let trigger = match (source.moment(&raw.time)?, &raw.zoom) {
             (Some(_), Some(zoom)) => return Err(source.error(zoom.span(), "give `time` or `zoom`, not both")),
             (None, None) => return Err(source.error(span, "a cue needs a `time` or a `zoom`")),

@@ -25,7 +25,8 @@ pub struct Direction {
 pub fn resolve(
     camera: RawCamera,
     cues: Vec<Field<RawCue>>,
-    (look, changes): (&Look<Value>, Vec<Option<Field<RawLook>>>),
+    look: &Look<Value>,
+    changes: Vec<Option<Field<RawLook>>>,
     keyframes: &mut [Keyframe],
     source: &mut Source,
 ) -> Result<Direction> {
@@ -33,7 +34,8 @@ pub fn resolve(
     let mut timed =
         if cues.is_empty() { Vec::new() } else { time_cues(cues, keyframes, &mut camera_settings, source)? };
     let looks = resolve_stops(look, keyframes, changes, &mut timed, source)?;
-    let (mut cues, mut captions) = (Vec::new(), Vec::new());
+    let mut cues = Vec::new();
+    let mut captions = Vec::new();
     for TimedCue { cue, spin, caption, .. } in timed {
         // A fade that is not over when the next begins is shortened.
         if let (Some(last), Some(next)) = (camera_settings.spin.changes.last_mut(), &spin) {

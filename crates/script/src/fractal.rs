@@ -69,7 +69,7 @@ impl RawFractal {
     ) -> Result<Keyframe> {
         let julia = raw.julia.clone();
         let subject = Subject { has_automatic_stretch: false, ..self.subject(source)? };
-        let shown = keyframe::resolve_all(&[raw], look, (&subject, &None), source)?.remove(0);
+        let shown = keyframe::resolve_all(&[raw], look, &subject, &None, source)?.remove(0);
         let formula =
             self.formula(julia.as_ref().or(self.julia.as_ref()), shown.view.zoom.log2().max(0.0), source)?;
         Ok(Keyframe { formula, ..shown })

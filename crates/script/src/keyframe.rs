@@ -91,7 +91,8 @@ pub struct Subject {
 pub fn resolve_all(
     raw: &[Field<RawKeyframe>],
     look: &Look<Value>,
-    (subject, fit): (&Subject, &Fit),
+    subject: &Subject,
+    fit: &Fit,
     source: &mut Source,
 ) -> Result<Vec<Keyframe>> {
     if raw.is_empty() {
@@ -114,7 +115,7 @@ pub fn resolve_all(
             None => previous.map_or_else(|| first_place(table, subject), |previous| previous.place.clone()),
         };
         let (place, unskewed) = place(table, base, subject, source)?;
-        let mut keyframe = resolve(table, place, previous, (look, subject), source)?;
+        let mut keyframe = resolve(table, place, previous, look, subject, source)?;
         if let (Some(previous), Some(before), Some(own)) = (previous, &unskewed_before, &unskewed) {
             keyframe.stretches = Unskewing::stops([(&previous.view, before), (&keyframe.view, own)]);
         }
@@ -224,7 +225,8 @@ fn resolve(
     raw: &Field<RawKeyframe>,
     place: Place,
     previous: Option<&Keyframe>,
-    (look, subject): (&Look<Value>, &Subject),
+    look: &Look<Value>,
+    subject: &Subject,
     source: &Source,
 ) -> Result<Keyframe> {
     let view = view(&place, raw, source)?;

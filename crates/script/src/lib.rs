@@ -46,7 +46,7 @@ use std::{
     sync::Arc,
 };
 
-use base::error::{Error, Result};
+use base::error::Result;
 use model::{Keyframe, Kind, Projection, Scene};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -149,14 +149,15 @@ impl Script {
         let changes: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.landscape.clone()).collect();
         let landscapes = landscape::resolve(raw.landscape, &changes, raw.buddhabrot.is_some(), &source)?;
         let tables = raw.keyframe.unwrap_or_default();
-        let mut keyframes = keyframe::resolve_all(&tables, &look, (&subject, &fit), &mut source)?;
+        let mut keyframes = keyframe::resolve_all(&tables, &look, &subject, &fit, &mut source)?;
         let shown = raw.shown.map(|shown| fractal.shown(shown, &look, &mut source)).transpose()?;
         let fractal =
             fractal.resolve(overrides, &mut keyframes, &constants, raw.buddhabrot.is_some(), &source)?;
         let readout = raw.readout.map(|readout| readout.resolve(&mut source)).transpose()?;
-        let (camera, cues) = (raw.camera.unwrap_or_default(), raw.cue.unwrap_or_default());
+        let camera = raw.camera.unwrap_or_default();
+        let cues = raw.cue.unwrap_or_default();
         let direction::Direction { camera_settings, cues, looks, captions } =
-            direction::resolve(camera, cues, (&look, look_changes), &mut keyframes, &mut source)?;
+            direction::resolve(camera, cues, &look, look_changes, &mut keyframes, &mut source)?;
         let captions = raw.caption.into_iter().flatten().chain(captions).collect();
         let captions = overlay::resolve_captions(captions, &keyframes, &mut source)?;
         let buddhabrot = buddhabrot::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
@@ -169,10 +170,7 @@ impl Script {
             );
         }
         if kind != Kind::Flat && video.projection != Projection::Flat {
-            let name = source.name;
-            return Err(Error::input(format!(
-                "{name}: a landscape or a Buddhabrot cannot have a `projection`"
-            )));
+            return Err(source.file_error("a landscape or a Buddhabrot cannot have a `projection`"));
         }
         if let Some((index, cause)) = kind.wrong_stretch(&keyframes) {
             return Err(source.error(spans[index].clone(), cause));

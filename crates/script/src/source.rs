@@ -114,7 +114,8 @@ impl<'a> Source<'a> {
 
     /// "file:line: cause", above the line itself.
     pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
-        let (line, quoted) = (self.line(&span), self.line_at(&span));
+        let line = self.line(&span);
+        let quoted = self.line_at(&span);
         let cause = shorten(&cause.to_string(), 900);
         Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
     }

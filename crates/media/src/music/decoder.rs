@@ -131,7 +131,9 @@ impl Decoder {
         if decoded.channel_layout().is_empty() {
             decoded.set_channel_layout(ChannelLayout::default(decoded.channels().into()));
         }
-        let (format, layout, rate) = (decoded.format(), decoded.channel_layout(), decoded.rate());
+        let format = decoded.format();
+        let layout = decoded.channel_layout();
+        let rate = decoded.rate();
         let fitting = self.resampler.take().filter(|resampler| {
             let input = resampler.input();
             (input.format, input.channel_layout, input.rate) == (format, layout, rate)

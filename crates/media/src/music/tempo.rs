@@ -26,7 +26,8 @@ pub fn periods(onsets: &[f32]) -> Option<Vec<f64>> {
     let bpms: Vec<f64> = (0..TEMPOS).map(|step| SLOWEST_BPM * libm::pow(STEP, step as f64)).collect();
     let period = |tempo: usize| 60.0 * FRAME_RATE / bpms[tempo];
     let prior = |bpm: &f64| libm::exp(-(libm::log2(bpm / USUAL.0) / USUAL.1).powi(2) / 2.0);
-    let (priors, peaks): (Vec<f64>, _) = (bpms.iter().map(prior).collect(), peaks(onsets));
+    let priors: Vec<f64> = bpms.iter().map(prior).collect();
+    let peaks = peaks(onsets);
     let stretch = |centre: usize| {
         let start = centre.saturating_sub(STRETCH / 2).min(peaks.len().saturating_sub(STRETCH));
         let likeness = autocorrelation(&peaks[start..peaks.len().min(start + STRETCH)], 4.0 * period(0));

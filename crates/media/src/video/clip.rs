@@ -170,7 +170,8 @@ impl Clip {
         let mut decoder =
             Context::from_parameters(file.stream(0)?.parameters()).ok()?.decoder().video().ok()?;
         Some(std::iter::from_fn(move || {
-            let (mut frame, mut packet) = (Video::empty(), Packet::empty());
+            let mut frame = Video::empty();
+            let mut packet = Packet::empty();
             while !arrived(decoder.receive_frame(&mut frame)).ok()? {
                 // A second end is an error, which ends the frames.
                 packet

@@ -62,7 +62,8 @@ pub fn wide_light(picture: &Picture) -> impl Iterator<Item = [f32; 3]> {
 
 /// Fills `out` with R′, G′ and B′ over the whole range of `u16`.
 pub fn signals(picture: &Picture, hdr: Hdr, out: &mut [Vec<u16>; 3]) {
-    let (scene, curve): (_, &Table) = (&*SCENE_LUMINANCE, if hdr == Hdr::Pq { &PQ } else { &HLG });
+    let scene = &*SCENE_LUMINANCE;
+    let curve: &Table = if hdr == Hdr::Pq { &PQ } else { &HLG };
     out.iter_mut().for_each(|plane| plane.resize(picture.width * picture.height, 0));
     for (at, wide) in wide_light(picture).enumerate() {
         let mut gain = 1.0;

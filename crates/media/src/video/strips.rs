@@ -23,8 +23,10 @@ impl StillFormat {
     /// `failure` explains why `file` cannot be written.
     pub fn write_strips(
         self,
-        (mut file, failure): (impl Write, impl Fn(io::Error) -> Error),
-        (size, bits): (Size, Bits),
+        mut file: impl Write,
+        failure: impl Fn(io::Error) -> Error,
+        size: Size,
+        bits: Bits,
         scene_text: Option<&str>,
         strips: impl Iterator<Item = Result<Picture>>,
     ) -> Result<()> {
@@ -126,7 +128,7 @@ mod tests {
                 let write = |last| {
                     let mut file = Vec::new();
                     let strips = [strip(0, 16), strip(16, 16), last].into_iter();
-                    format.write_strips((&mut file, Error::failed), (size, bits), None, strips).map(|()| file)
+                    format.write_strips(&mut file, Error::failed, size, bits, None, strips).map(|()| file)
                 };
                 let files = [write(strip(32, 7)), format.encode(&whole, bits, None)];
                 let [pieced, at_once] = files.map(|file| image::load_from_memory(&file.unwrap()).unwrap());

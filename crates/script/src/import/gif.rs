@@ -59,7 +59,8 @@ impl<'a> Metadata<'a> {
         let single = |at| self.field(at).map(|bytes| f64::from(f32::from_le_bytes(bytes)));
         let double = |at| self.field(at).map(f64::from_le_bytes);
         let number = |index, at| self.long_number(index).or_else(|| Some(format!("{:e}", double(at)?)));
-        let (kind, version) = (short(10)?, short(76)?);
+        let kind = short(10)?;
+        let version = short(76)?;
 
         let name = fractint_types::name(kind, version).map_or(format!("number-{kind}"), String::from);
         let corners = [12, 20, 28, 36, 184, 192].into_iter().take(if version > 3 { 6 } else { 4 });

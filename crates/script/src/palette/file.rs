@@ -40,11 +40,17 @@ pub fn parse(text: &str, entry: Option<&str>) -> Result<Contents, String> {
         Format::Fractint => return fractint(text, entry),
         Format::UltraFractal => return ultra_fractal(text, entry).map(Contents::Stops),
         Format::GimpGradient => return gradient::gimp(rows.skip_while(is_header)).map(Contents::Stops),
-        Format::GimpPalette => rows.skip_while(is_header).map(row_colour).collect(),
+        Format::GimpPalette => {
+            rows.skip_while(is_header).map(|(number, line)| row_colour(number, line)).collect()
+        }
         Format::KallesFraktaler => kalles(rows),
         Format::RustFractal => rust_fractal(text),
         // A first line with a mistake in it does not hide the others.
-        Format::Map | Format::Unknown if rows.clone().any(|row| row_colour(row).is_ok()) => map(rows),
+        Format::Map | Format::Unknown
+            if rows.clone().any(|(number, line)| row_colour(number, line).is_ok()) =>
+        {
+            map(rows)
+        }
         Format::Map => map(rows),
         Format::Unread(what) => Err(format!("it is {what}")),
         _ => Err(no_palette()),
@@ -71,7 +77,7 @@ fn level(typed: &str) -> Result<u8, String> {
 }
 
 /// `R G B`, then any text.
-fn row_colour((number, line): (usize, &str)) -> Result<Colour, String> {
+fn row_colour(number: usize, line: &str) -> Result<Colour, String> {
     let levels = words(line).take(3).map(level).collect::<Result<Vec<_>, _>>().map_err(at_line(number))?;
     let refusal = |_| format!("line {number}: `{}` is not three numbers, R G B", excerpt(line));
     levels.try_into().map(Colour).map_err(refusal)
@@ -79,8 +85,10 @@ fn row_colour((number, line): (usize, &str)) -> Result<Colour, String> {
 
 /// Notes may follow a whole table of colours.
 fn map<'a>(rows: impl Iterator<Item = (usize, &'a str)>) -> Result<Vec<Colour>, String> {
-    let colours =
-        rows.map(row_colour).enumerate().take_while(|(index, it)| *index < MAP_COLOURS || it.is_ok());
+    let colours = rows
+        .map(|(number, line)| row_colour(number, line))
+        .enumerate()
+        .take_while(|(index, it)| *index < MAP_COLOURS || it.is_ok());
     colours.map(|(_, colour)| colour).collect()
 }
 

@@ -137,7 +137,8 @@ struct Player {
 impl Player {
     fn play(&mut self, command: &Command) -> Result<(), String> {
         const MOST_WARNINGS: usize = 20;
-        let (name, span) = (command.name.as_str(), command.span.clone());
+        let name = command.name.as_str();
+        let span = command.span.clone();
         let microseconds = |index| Ok::<_, String>(command.number(index)?.clamp(0.0, 1e15) as u64);
         let mut morphed = self.morphed.clone().unwrap_or_else(|| self.state.clone());
         if morphed.apply(command)? {
