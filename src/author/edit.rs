@@ -119,15 +119,15 @@ impl Editor {
     }
 
     /// The scene as it now stands.
-    pub fn scene(&self) -> Result<Script> {
+    pub fn script(&self) -> Result<Script> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
         READER.read(&self.text(), &self.path.display().to_string(), folder, &Overrides::default())
     }
 
     /// Replaces the file at one stroke, unless the result is not a valid scene.
     pub fn save(&self) -> Result<Script> {
-        let scene = self.scene()?;
-        replace_file(&self.path, &self.text()).map(|()| scene)
+        let script = self.script()?;
+        replace_file(&self.path, &self.text()).map(|()| script)
     }
 }
 
@@ -154,7 +154,7 @@ mod tests {
         editor.append_keyframe("new", "zoom = \"5\"\n").unwrap();
         let quoted = old.replace("1e999", "\"1e999\"");
         assert_eq!(editor.text(), format!("{quoted}\r\n# new\r\n[[Keyframe]]\r\nzoom = \"5\"\r\n"));
-        assert_eq!(editor.scene().unwrap().keyframes.len(), 2);
+        assert_eq!(editor.script().unwrap().keyframes.len(), 2);
     }
 
     #[test]
@@ -175,7 +175,7 @@ mod tests {
                 let mut editor = Editor::from_text(&old.replace('\n', ending), Path::new("a.toml")).unwrap();
                 editor.set_table("survey", NEW).unwrap();
                 assert_eq!(editor.text(), new.replace('\n', ending));
-                editor.scene().unwrap();
+                editor.script().unwrap();
             }
         }
     }

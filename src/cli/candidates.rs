@@ -61,10 +61,10 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
         Ok(dive::sheet(&rows))
     })?;
     let metadata = |best: &Dive| {
-        let mut scene = best.scene.clone();
-        scene.video.carries_scene = sheet.carries_scene;
-        tell_of_carrying(&scene, output);
-        scene.metadata(scene.mark())
+        let mut script = best.scene.clone();
+        script.video.carries_scene = sheet.carries_scene;
+        tell_of_carrying(&script, output);
+        script.metadata(script.mark())
     };
     let metadata = dives.first().map(metadata).transpose()?;
     save_picture(

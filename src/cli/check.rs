@@ -31,16 +31,16 @@ pub struct CheckArgs {
 }
 
 pub fn run(args: CheckArgs) -> Result<()> {
-    let scene = args.scene.load()?;
-    let mut report = Report::with_decoded_music(&scene);
+    let script = args.scene.load()?;
+    let mut report = Report::with_decoded_music(&script);
     if !args.json {
         print(format_args!("{report}\n"))?;
     }
-    warn(&report.warnings[scene.warnings.len()..]);
+    warn(&report.warnings[script.warnings.len()..]);
     if args.measure || !(args.quick || args.json) {
         let shown = report.warnings.len();
         let options = frame::Options::default();
-        Spinner::drawing("Starting", &options.progress, || report.measure(&scene, &options))?;
+        Spinner::drawing("Starting", &options.progress, || report.measure(&script, &options))?;
         warn(&report.warnings[shown..]);
     }
     match report.estimate {

@@ -9,8 +9,8 @@ use base::error::{Error, Result};
 use draw::frame;
 use engine::Formula;
 use find::{Form, Landmark, Minibrot, Misiurewicz, Search, WIDE, Way};
-use model::{Iterations, Place, View, Zoom};
-use script::{Location, Script, formula_from_flags, formula_in_words, formula_keys};
+use model::{Iterations, Place, Scene, View, Zoom};
+use script::{Location, formula_from_flags, formula_in_words, formula_keys};
 use serde_json::json;
 
 use super::{
@@ -102,7 +102,8 @@ impl FormulaArgs {
 }
 
 pub fn run(args: FindArgs) -> Result<()> {
-    let scene = args.append.as_deref().map(|path| Editor::open(path)?.scene()).transpose()?;
+    let script = args.append.as_deref().map(|path| Editor::open(path)?.script()).transpose()?;
+    let scene = script.map(|script| script.scene);
     let last = scene.as_ref().and_then(|scene| scene.keyframes.last()).map(|keyframe| keyframe.place.clone());
     let Outset { place: start, has_zoom, formula: place_formula, files } = match &args.place {
         Some(typed) => read_place(typed, args.entry.as_deref())?,
@@ -152,7 +153,7 @@ pub fn run(args: FindArgs) -> Result<()> {
                 &comments,
                 &format!("{place}{}", if is_undone { "stretch = 1\n" } else { "" }),
             )?;
-            let scene = editor.save()?;
+            let scene = editor.save()?.scene;
             say(format_args!("{comment} It is now keyframe {} of {}.", scene.keyframes.len(), scene.name));
             warn(low_limit(&scene, &found));
         }
@@ -181,7 +182,7 @@ fn print_loop(formula: &Formula, typed: &Place, view: &View, has_zoom: bool) -> 
 }
 
 /// The formula of the flags, of the scene and of the place's file, as far as each gives one.
-fn agreed_formula(args: &FindArgs, scene: Option<&Script>, of_place: Option<Formula>) -> Result<Formula> {
+fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formula>) -> Result<Formula> {
     let mut given: Vec<(&str, Formula)> = Vec::new();
     given.extend(args.formula.given()?.map(|formula| ("the command line", formula)));
     given.extend(scene.map(|scene| (scene.name.as_str(), scene.fractal.formula.clone())));
@@ -237,7 +238,7 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
     Ok(Outset::at(Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3))
 }
 
-fn low_limit(scene: &Script, found: &Minibrot) -> Option<String> {
+fn low_limit(scene: &Scene, found: &Minibrot) -> Option<String> {
     let needed = ITERATIONS_A_PERIOD * found.period;
     matches!(scene.fractal.iterations, Iterations::Fixed(limit) if limit < needed).then(|| {
         format!("{}: to show this minibrot, iterations must be \"auto\" or above {needed}", scene.name)

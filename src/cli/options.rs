@@ -52,7 +52,7 @@ pub struct SceneArgs {
 impl SceneArgs {
     /// Reads the scene and shows its warnings.
     pub fn load(&self) -> Result<Script> {
-        self.read().inspect(|scene| warn(&scene.warnings))
+        self.read().inspect(|script| warn(&script.warnings))
     }
 
     pub fn read(&self) -> Result<Script> {
@@ -74,9 +74,9 @@ impl SceneArgs {
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. That is never a file that it reads.
-    pub fn output(&self, scene: &Script, given: Option<&Path>, ending: &str) -> PathBuf {
+    pub fn output(&self, script: &Script, given: Option<&Path>, ending: &str) -> PathBuf {
         let name = Path::new(self.path.file_name().unwrap_or_default());
-        given.map_or_else(|| inputs::avoid(&scene.files, name.with_extension(ending)), Path::to_owned)
+        given.map_or_else(|| inputs::avoid(&script.files, name.with_extension(ending)), Path::to_owned)
     }
 }
 
@@ -178,8 +178,8 @@ fn bytes(typed: &str) -> Result<u64, String> {
 }
 
 /// The seconds of the `time` that was given with `flag`.
-pub fn moment(scene: &Script, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
-    let seconds = time.map(|time| scene.song.moment(time)).transpose();
+pub fn moment(script: &Script, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
+    let seconds = time.map(|time| script.song.moment(time)).transpose();
     seconds.map_err(|cause| Error::input(format!("{flag}: {cause}")))
 }
 

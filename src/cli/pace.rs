@@ -25,7 +25,7 @@ pub struct PaceArgs {
 }
 
 pub fn run(args: PaceArgs) -> Result<()> {
-    let scene = Editor::open(&args.path)?.scene()?;
+    let scene = Editor::open(&args.path)?.script()?.scene;
     let options = frame::Options::default();
     let depths = || scene.keyframes.iter().map(|keyframe| keyframe.view.zoom.log2());
     let depths = depths().fold(f64::MAX, f64::min)..depths().fold(f64::MIN, f64::max);

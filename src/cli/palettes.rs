@@ -28,8 +28,8 @@ pub struct PalettesArgs {
 }
 
 pub fn run(args: PalettesArgs) -> Result<()> {
-    write_sheet(&args.scene, args.output.as_deref(), "palettes.png", |scene, options| {
-        let time = preview_time(scene, moment(scene, "--time", args.time)?)?;
-        sheet::palettes(scene, time, options)
+    write_sheet(&args.scene, args.output.as_deref(), "palettes.png", |script, options| {
+        let time = preview_time(script, moment(script, "--time", args.time)?)?;
+        sheet::palettes(script, time, options)
     })
 }

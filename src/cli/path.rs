@@ -16,7 +16,7 @@ pub struct PathArgs {
 }
 
 pub fn run(args: PathArgs) -> Result<()> {
-    let scene = args.scene.load()?;
+    let scene = args.scene.load()?.scene;
     let mut out = BufWriter::new(io::stdout().lock());
     printed(csv_lines(&scene).try_for_each(|line| writeln!(out, "{line}")).and_then(|()| out.flush()))
 }

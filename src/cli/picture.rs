@@ -26,9 +26,9 @@ pub fn picture_format(output: &Path, inputs: &[PathBuf]) -> Result<StillFormat> 
 }
 
 /// Says what a picture called `output` will tell of its scene.
-pub fn tell_of_carrying(scene: &Script, output: &Path) {
+pub fn tell_of_carrying(script: &Script, output: &Path) {
     let has_metadata = StillFormat::of(output).is_some_and(|format| format != StillFormat::Ppm);
-    scene.note_on_carrying(output, has_metadata).into_iter().for_each(say);
+    script.note_on_carrying(output, has_metadata).into_iter().for_each(say);
 }
 
 /// Replaces `path`. If the user did not choose that name, another program's file there is kept.

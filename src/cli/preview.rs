@@ -62,13 +62,13 @@ pub fn run(args: PreviewArgs) -> Result<()> {
     if args.watch {
         return watch(&args);
     }
-    let scene = args.scene.load()?;
+    let script = args.scene.load()?;
     let cancel = Arc::<AtomicBool>::default();
     // Its file grows as it is drawn, and would stay behind.
-    if Poster::is_wanted(&scene) {
+    if Poster::is_wanted(&script) {
         catch_signals(cancel.clone());
     }
-    draw(&scene, &args, cancel)
+    draw(&script, &args, cancel)
 }
 
 /// A mistake is shown and waited out, with the last good picture left in place.
@@ -84,8 +84,8 @@ fn watch(args: &PreviewArgs) -> Result<()> {
     let mut shown = None;
     loop {
         let mut files = Watch::new([args.scene.path.clone()]);
-        let scene = match args.scene.read() {
-            Ok(scene) => scene,
+        let script = match args.scene.read() {
+            Ok(script) => script,
             // The cure may be in a file that the scene names, and which those are is not known yet.
             Err(mistake) => {
                 let message = format!("mandelreel: {mistake}");
@@ -97,11 +97,11 @@ fn watch(args: &PreviewArgs) -> Result<()> {
             }
         };
         shown = None;
-        warn(&scene.warnings);
-        files.add(scene.files.clone());
+        warn(&script.warnings);
+        files.add(script.files.clone());
         let stale = Arc::new(AtomicBool::new(false));
         thread::scope(|scope| {
-            scope.spawn(|| match draw(&scene, args, stale.clone()) {
+            scope.spawn(|| match draw(&script, args, stale.clone()) {
                 Ok(()) | Err(Error::Interrupted) => {}
                 Err(cause) => say(format_args!("mandelreel: {cause}")),
             });
@@ -111,31 +111,31 @@ fn watch(args: &PreviewArgs) -> Result<()> {
     }
 }
 
-fn draw(scene: &Script, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
-    let last = scene.frame_count().saturating_sub(1);
+fn draw(script: &Script, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
+    let last = script.frame_count().saturating_sub(1);
     let time = match args.frame {
         Some(frame) if frame > last => {
             return Err(Error::input(format!("--frame {frame}: the frames are numbered from 0 to {last}")));
         }
-        Some(frame) => Some(scene.time_of(frame)),
+        Some(frame) => Some(script.time_of(frame)),
         None => match args.zoom {
             Some(zoom) => {
                 let missed = || Error::input(format!("--zoom {zoom}: the camera never passes that zoom"));
-                Some(Camera::of(scene).time_of(zoom).ok_or_else(missed)?)
+                Some(Camera::of(script).time_of(zoom).ok_or_else(missed)?)
             }
-            None => moment(scene, "--time", args.time)?,
+            None => moment(script, "--time", args.time)?,
         },
     };
-    let output = args.scene.output(scene, args.output.as_deref(), "png");
-    tell_of_carrying(scene, &output);
+    let output = args.scene.output(script, args.output.as_deref(), "png");
+    tell_of_carrying(script, &output);
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, drawing, work: args.work };
-    if Poster::takes_long(scene) {
+    if Poster::takes_long(script) {
         say(
             "A picture of this size cannot be resumed or sharded; with --cache, a second try has its samples.",
         );
     }
     let draft =
-        Spinner::drawing("Starting", &options.drawing.progress, || render::preview_file(scene, &options))?;
+        Spinner::drawing("Starting", &options.drawing.progress, || render::preview_file(script, &options))?;
     publish_picture(draft, &options.output, args.output.is_none())
 }

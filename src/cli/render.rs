@@ -86,21 +86,21 @@ pub struct VideoArgs {
 
 impl VideoArgs {
     pub fn resolve(&self) -> Result<(Script, RenderOptions)> {
-        let mut scene = self.scene.load()?;
+        let mut script = self.scene.load()?;
         if self.zoomasm {
-            scene.scene = scene.scene.for_zoomasm()?;
+            script.scene = script.scene.for_zoomasm()?;
         }
         let ending = match &self.encoder {
             Some(name) if name.starts_with("prores") => "mov",
-            None if scene.video.codec == Some(Codec::Prores) => "mov",
+            None if script.video.codec == Some(Codec::Prores) => "mov",
             _ => "mp4",
         };
         let options = RenderOptions {
             force: self.force,
             keep: Keep::for_name(self.output.is_none()),
             keep_parts: self.keep_parts,
-            start: moment(&scene, "--start", self.start)?,
-            end: moment(&scene, "--end", self.end)?,
+            start: moment(&script, "--start", self.start)?,
+            end: moment(&script, "--end", self.end)?,
             threads: self.draw.threads,
             entry: self.scene.overrides().entry,
             encoder: EncoderSettings {
@@ -111,29 +111,29 @@ impl VideoArgs {
             },
             is_for_zoomasm: self.zoomasm,
             drawing: self.draw.drawing_options(),
-            ..RenderOptions::new(self.scene.output(&scene, self.output.as_deref(), ending))
+            ..RenderOptions::new(self.scene.output(&script, self.output.as_deref(), ending))
         };
-        Ok((scene, options))
+        Ok((script, options))
     }
 
     /// With `--keep-colours`, edits the scene's file, and returns the scene as it then is.
-    pub fn with_kept_colours(&self, scene: Script, options: &RenderOptions) -> Result<Script> {
-        if !self.keep_colours || scene.survey.is_some() || !scene.kind.has_counts() {
-            return Ok(scene);
+    pub fn with_kept_colours(&self, script: Script, options: &RenderOptions) -> Result<Script> {
+        if !self.keep_colours || script.survey.is_some() || !script.kind.has_counts() {
+            return Ok(script);
         }
         let path = &self.scene.path;
         let folder = render::parts_folder(&options.output);
         if !folder.is_dir() {
             say(format_args!("There is no {}, so there are no colours to keep.", folder.display()));
-            return Ok(scene);
+            return Ok(script);
         }
-        let find = || render::colours_of_parts(&scene, options);
+        let find = || render::colours_of_parts(&script, options);
         let Some(pin) = Spinner::drawing("Starting", &options.drawing.progress, find)? else {
             say("No parts have other colours to keep, so the scene stays as it is.");
-            return Ok(scene);
+            return Ok(script);
         };
         if READER.imported_text(path, options.entry.as_deref())?.is_some() {
-            let name = &scene.name;
+            let name = &script.name;
             return Err(Error::input(format!(
                 "{name}: --keep-colours needs a scene file; `init --from` writes one"
             )));
@@ -141,7 +141,7 @@ impl VideoArgs {
         let mut editor = Editor::open(path)?;
         editor.set_table("survey", &format!("# The automatic colours, kept by --keep-colours. Without this table they are fitted anew.\n{pin}"))?;
         editor.save()?;
-        say(format_args!("The colours of the parts are now in {}, as its [survey] table.", scene.name));
+        say(format_args!("The colours of the parts are now in {}, as its [survey] table.", script.name));
         self.scene.read()
     }
 }
@@ -153,16 +153,16 @@ fn key_and_value(typed: &str) -> Result<(String, String), String> {
 
 pub fn run(args: RenderArgs) -> Result<()> {
     let started = Instant::now();
-    let (scene, options) = args.video.resolve()?;
+    let (script, options) = args.video.resolve()?;
     let options = RenderOptions { shard: args.shard, ..options };
     if args.json && render::is_standard_output(&options.output) {
         return Err(Error::input("--json and -o - cannot both have standard output"));
     }
     catch_signals(options.cancel.clone());
 
-    let scene = args.video.with_kept_colours(scene, &options)?;
+    let script = args.video.with_kept_colours(script, &options)?;
     let (outcome, has_parts) =
-        progress::show(&scene, &options, |report| render::render(&scene, &options, report));
+        progress::show(&script, &options, |report| render::render(&script, &options, report));
     let output = options.output.display();
     let seconds = started.elapsed().as_secs_f64();
     if has_parts

@@ -32,8 +32,8 @@ pub struct StoryboardArgs {
 }
 
 pub fn run(args: StoryboardArgs) -> Result<()> {
-    write_sheet(&args.scene, args.output.as_deref(), "storyboard.png", |scene, options| {
-        storyboard::draw(scene, args.thumbnails, options)
+    write_sheet(&args.scene, args.output.as_deref(), "storyboard.png", |script, options| {
+        storyboard::draw(script, args.thumbnails, options)
     })
 }
 
@@ -44,13 +44,13 @@ pub fn write_sheet(
     ending: &str,
     draw: impl Fn(&Script, &frame::Options) -> Result<Picture>,
 ) -> Result<()> {
-    let scene = args.load()?;
-    let output = args.output(&scene, given, ending);
-    let format = picture_format(&output, &scene.files)?;
-    let metadata = scene.metadata(scene.mark())?;
-    tell_of_carrying(&scene, &output);
+    let script = args.load()?;
+    let output = args.output(&script, given, ending);
+    let format = picture_format(&output, &script.files)?;
+    let metadata = script.metadata(script.mark())?;
+    tell_of_carrying(&script, &output);
     let options = frame::Options::default();
-    let picture = Spinner::drawing("Starting", &options.progress, || draw(&scene, &options))?;
+    let picture = Spinner::drawing("Starting", &options.progress, || draw(&script, &options))?;
     let bytes = format.encode(&picture, Bits::Eight, Some(&metadata))?;
     save_picture(&output, &bytes, given.is_none())
 }

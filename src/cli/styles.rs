@@ -41,8 +41,8 @@ pub struct StylesArgs {
 
 pub fn run(args: StylesArgs) -> Result<()> {
     if let Some(scene) = &args.scene {
-        return write_sheet(scene, args.output.as_deref(), "styles.png", |scene, options| {
-            sheet::styles(scene, preview_time(scene, moment(scene, "--time", args.time)?)?, options)
+        return write_sheet(scene, args.output.as_deref(), "styles.png", |script, options| {
+            sheet::styles(script, preview_time(script, moment(script, "--time", args.time)?)?, options)
         });
     }
     if args.json {

@@ -37,15 +37,15 @@ pub struct SubmitArgs {
 
 /// `typed` is the whole command line.
 pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
-    let (scene, options) = args.video.resolve()?;
-    render::check(&scene, &options)?;
+    let (script, options) = args.video.resolve()?;
+    render::check(&script, &options)?;
     let UserOptions { words, waits } = UserOptions::read(&args.sbatch)?;
-    let scene = if args.dry_run { scene } else { args.video.with_kept_colours(scene, &options)? };
+    let script = if args.dry_run { script } else { args.video.with_kept_colours(script, &options)? };
     // The shards give no warnings, and the join comes too late for them.
-    warn(lint::of_scene(&scene));
+    warn(lint::of_scene(&script));
     let has_sound = Container::of(&options.output).is_some_and(Container::holds_sound);
-    if let Some(audio) = scene.audio.as_ref().filter(|_| has_sound) {
-        warn(video::music_warnings(audio, scene.duration(), || Ok(()))?);
+    if let Some(audio) = script.audio.as_ref().filter(|_| has_sound) {
+        warn(video::music_warnings(audio, script.duration(), || Ok(()))?);
     }
 
     let script = script(typed, options.threads.is_none())?;

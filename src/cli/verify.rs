@@ -43,7 +43,7 @@ pub struct VerifyArgs {
 }
 
 pub fn run(args: VerifyArgs) -> Result<()> {
-    let scene = args.scene.load()?;
+    let scene = args.scene.load()?.scene;
     let pool = thread_pool(args.threads)?;
     let options = frame::Options { method: args.engine.into(), ..Default::default() };
     let trial =

@@ -22,19 +22,19 @@ use super::{
 };
 
 pub struct Animated<'a> {
-    scene: &'a Script,
+    script: &'a Script,
     options: &'a RenderOptions,
     animation: Animation,
 }
 
 impl<'a> Animated<'a> {
     /// `None` if the output is of another kind.
-    pub fn new(scene: &'a Script, options: &'a RenderOptions) -> Result<Option<Self>> {
-        let Some(animation) = Animation::new(&options.output, &scene.video, options.encoder.crf)? else {
+    pub fn new(script: &'a Script, options: &'a RenderOptions) -> Result<Option<Self>> {
+        let Some(animation) = Animation::new(&options.output, &script.video, options.encoder.crf)? else {
             return Ok(None);
         };
         check_new_file(&options.output, options.force)?;
-        Ok(Some(Self { scene, options, animation }))
+        Ok(Some(Self { script, options, animation }))
     }
 }
 
@@ -60,7 +60,7 @@ impl Output for Animated<'_> {
     }
 
     fn warnings(&self) -> Result<Vec<String>> {
-        Ok(Vec::from_iter(self.scene.audio.is_some().then(|| "an animation has no soundtrack".into())))
+        Ok(Vec::from_iter(self.script.audio.is_some().then(|| "an animation has no soundtrack".into())))
     }
 
     fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
@@ -85,7 +85,7 @@ impl Output for Animated<'_> {
         let length = |file: &Path| file.metadata().map(|it| it.len()).map_err(Error::io("read", file));
         let bytes = files().map(length).sum::<Result<u64>>()?;
         let [head, tail] =
-            self.animation.head_and_tail(bytes, &self.scene.metadata(mark(self.scene, self.options))?)?;
+            self.animation.head_and_tail(bytes, &self.script.metadata(mark(self.script, self.options))?)?;
         let mut whole = File::create(draft.path()).map_err(&failure)?;
         whole.write_all(&head).map_err(&failure)?;
         for file in files() {

@@ -21,8 +21,8 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(scene: &Script, asked: Option<u64>, threads: usize) -> Self {
-        let fixed = BASE + THREAD * threads as u64 + scene.picture_bytes();
+    pub fn new(script: &Script, asked: Option<u64>, threads: usize) -> Self {
+        let fixed = BASE + THREAD * threads as u64 + script.picture_bytes();
         Self { asked, present: present(Path::new("/")), fixed }
     }
 

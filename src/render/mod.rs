@@ -29,7 +29,7 @@ use std::{
 
 use base::error::Result;
 use draw::frame::{self, Renderer};
-use model::Extras;
+use model::{Extras, Scene};
 use rayon::ThreadPool;
 use script::Script;
 
@@ -46,25 +46,25 @@ pub use self::{
     threads::{MAX_THREADS, thread_pool},
 };
 /// The whole pipeline behind [`crate::render()`].
-pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
+pub fn render(script: &Script, options: &RenderOptions, report: impl Fn(Event) + Sync) -> Result<Summary> {
     if is_stream(&options.output) && options.shard.is_none() {
-        return render_stream(scene, options, report);
+        return render_stream(script, options, report);
     }
     let mut watch = Stopwatch::start();
     let note = |note| report(Event::Note(note));
-    let plan @ Plan { frames, output, ownership } = &Plan::new(scene, options)?;
+    let plan @ Plan { frames, output, ownership } = &Plan::new(script, options)?;
     if options.shard.is_none() {
-        lint::of_scene(scene).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
-        scene.note_on_carrying(&options.output, output.carries_scene()).into_iter().for_each(note);
+        lint::of_scene(script).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
+        script.note_on_carrying(&options.output, output.carries_scene()).into_iter().for_each(note);
     }
     let pool = thread_pool(options.threads)?;
-    let most_lanes = lanes_that_fit(scene, &plan.drawing(options), output.bytes(), &pool)?;
+    let most_lanes = lanes_that_fit(script, &plan.drawing(options), output.bytes(), &pool)?;
     output.make_room()?.into_iter().for_each(note);
     let folder = Folder::open(&options.output, options.shard.is_none())?;
     ownership.begin(&folder)?;
     watch.end("prepare");
 
-    let renderer = pool.install(|| survey(scene, plan.drawing(options), &folder))?;
+    let renderer = pool.install(|| survey(script, plan.drawing(options), &folder))?;
     let job = Job::new(plan, &renderer, &folder, options);
     colours::store(job)?;
     if options.shard.is_none() {
@@ -72,7 +72,7 @@ pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + 
     }
     watch.end("start");
 
-    let mut cuts = split::parts(frames.clone(), scene.video.fps.to_f64());
+    let mut cuts = split::parts(frames.clone(), script.video.fps.to_f64());
     if let Some(Shard { number, of }) = options.shard {
         cuts = cuts[split::balance(&pool.install(|| job.costs(&cuts)), of).swap_remove(number - 1)].to_vec();
     }
@@ -102,21 +102,21 @@ pub fn render(scene: &Script, options: &RenderOptions, report: impl Fn(Event) + 
     Ok(watch.summary(&renderer, total, to_render))
 }
 
-fn render_stream(scene: &Script, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
+fn render_stream(script: &Script, options: &RenderOptions, report: impl Fn(Event)) -> Result<Summary> {
     let mut watch = Stopwatch::start();
-    options.drawing.check(scene)?;
-    let frames = plan::stretch(scene, options)?;
+    options.drawing.check(script)?;
+    let frames = plan::stretch(script, options)?;
     let pool = thread_pool(options.threads)?;
     let extras = Extras { highlights: true, ..Default::default() };
     let drawing = frame::Options { cancel: options.cancel.clone(), extras, ..options.drawing.clone() };
     let note = |note| report(Event::Note(note));
-    lint::of_scene(scene).into_iter().map(as_warning).for_each(note);
-    scene.note_on_carrying(&options.output, false).into_iter().for_each(note);
-    let stream = Stream::open(scene, options, note)?;
-    lanes_that_fit(scene, &drawing, 0, &pool)?;
+    lint::of_scene(script).into_iter().map(as_warning).for_each(note);
+    script.note_on_carrying(&options.output, false).into_iter().for_each(note);
+    let stream = Stream::open(script, options, note)?;
+    lanes_that_fit(script, &drawing, 0, &pool)?;
     watch.end("prepare");
 
-    let renderer = pool.install(|| Renderer::new(scene, &drawing))?;
+    let renderer = pool.install(|| Renderer::new(script, &drawing))?;
     let total = frames.end - frames.start;
     empty_frames(&renderer, &frames, &pool)?.into_iter().map(as_warning).for_each(note);
     report(Event::Started { frames: total, reused: 0 });
@@ -138,36 +138,36 @@ fn empty_frames(renderer: &Renderer, frames: &Range<u64>, pool: &ThreadPool) -> 
 }
 
 /// Refuses all that `render` would refuse before it starts work.
-pub fn check(scene: &Script, options: &RenderOptions) -> Result<()> {
-    Plan::new(scene, options).map(drop)
+pub fn check(script: &Script, options: &RenderOptions) -> Result<()> {
+    Plan::new(script, options).map(drop)
 }
 
-/// The `[survey]` table that gives `scene` the automatic colours of the parts that exist. `None` if it has them.
-pub fn colours_of_parts(scene: &Script, options: &RenderOptions) -> Result<Option<String>> {
-    let plan = Plan::new(scene, options)?;
+/// The `[survey]` table that gives `script` the automatic colours of the parts that exist. `None` if it has them.
+pub fn colours_of_parts(script: &Script, options: &RenderOptions) -> Result<Option<String>> {
+    let plan = Plan::new(script, options)?;
     let folder = Folder::open(&options.output, false)?;
     thread_pool(options.threads)?.install(|| {
-        let renderer = survey(scene, plan.drawing(options), &folder)?;
+        let renderer = survey(script, plan.drawing(options), &folder)?;
         let listing = folder.list();
         let job = Job::new(&plan, &renderer, &folder, options);
-        let found = job.find(split::parts(plan.frames.clone(), scene.video.fps.to_f64()), &listing)?;
+        let found = job.find(split::parts(plan.frames.clone(), script.video.fps.to_f64()), &listing)?;
         Ok(colours::of_parts(job, &found, &listing))
     })
 }
 
 /// Refuses a render that does not fit the memory with one lane. `writing` is what the output needs for each.
 fn lanes_that_fit(
-    scene: &Script,
+    script: &Script,
     drawing: &frame::Options,
     writing: u64,
     pool: &ThreadPool,
 ) -> Result<usize> {
-    let bytes = pool.install(|| frame::lane_bytes(scene, drawing, lane::WAITING)) + writing;
-    Budget::new(scene, drawing.memory, pool.current_num_threads())
-        .fit(bytes, &format!("a video of {}", scene.video.size))
+    let bytes = pool.install(|| frame::lane_bytes(script, drawing, lane::WAITING)) + writing;
+    Budget::new(script, drawing.memory, pool.current_num_threads())
+        .fit(bytes, &format!("a video of {}", script.video.size))
 }
 
-fn survey(scene: &Script, drawing: frame::Options, folder: &Folder) -> Result<Renderer> {
+fn survey(scene: &Scene, drawing: frame::Options, folder: &Folder) -> Result<Renderer> {
     Renderer::new(scene, &frame::Options { orbit_folder: Some(folder.path().to_owned()), ..drawing })
 }
 

@@ -21,7 +21,7 @@ use super::{
 };
 
 pub struct Movie<'a> {
-    scene: &'a Script,
+    script: &'a Script,
     options: &'a RenderOptions,
     encoding: Encoding,
     frames: Range<u64>,
@@ -31,29 +31,29 @@ pub struct Movie<'a> {
 
 impl<'a> Movie<'a> {
     pub fn new(
-        scene: &'a Script,
+        script: &'a Script,
         options: &'a RenderOptions,
         container: Container,
         frames: Range<u64>,
         settings: u32,
     ) -> Result<Self> {
-        let encodings = Encoding::all(container, &scene.video, &options.encoder)?;
+        let encodings = Encoding::all(container, &script.video, &options.encoder)?;
         let path = &options.output;
         check_new_file(path, options.force)?;
         if path.to_str().is_none() {
             return Err(Error::input(format!("{}: the name of a video must be UTF-8", path.display())));
         }
         let encoding = choose(encodings, path, settings)?;
-        let movie = Self { scene, options, encoding, frames, header: OnceLock::new() };
+        let movie = Self { script, options, encoding, frames, header: OnceLock::new() };
         movie.soundtrack()?;
         Ok(movie)
     }
 
     fn soundtrack(&self) -> Result<Option<Soundtrack<'a>>> {
-        let time = |frame: u64| frame as f64 / self.scene.video.fps.to_f64();
+        let time = |frame: u64| frame as f64 / self.script.video.fps.to_f64();
         let stretch = time(self.frames.start)..time(self.frames.end);
-        let duration = time(self.scene.frame_count() as u64);
-        let audio = self.scene.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
+        let duration = time(self.script.frame_count() as u64);
+        let audio = self.script.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
         audio.map(|audio| Soundtrack::open(audio, &self.encoding, stretch, duration)).transpose()
     }
 }
@@ -129,8 +129,8 @@ impl Output for Movie<'_> {
     fn warnings(&self) -> Result<Vec<String>> {
         let mut warnings = Vec::from_iter(self.encoding.warning());
         let adds_sound = self.encoding.container.holds_sound();
-        if let Some(audio) = self.scene.audio.as_ref().filter(|_| adds_sound) {
-            warnings.extend(video::music_warnings(audio, self.scene.duration(), || self.options.go_on())?);
+        if let Some(audio) = self.script.audio.as_ref().filter(|_| adds_sound) {
+            warnings.extend(video::music_warnings(audio, self.script.duration(), || self.options.go_on())?);
         }
         Ok(warnings)
     }
@@ -154,7 +154,7 @@ impl Output for Movie<'_> {
         let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: part.len() });
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
         let draft = folder.draft();
-        let comment = self.scene.metadata(mark(self.scene, self.options))?;
+        let comment = self.script.metadata(mark(self.script, self.options))?;
         let go_on = || self.options.go_on();
         let warning = video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, go_on)?;
         warning.inspect(|warning| report(Event::Note(format!("warning: {warning}"))));

@@ -17,7 +17,7 @@ use base::{
     key::KeyHasher,
 };
 use media::video::{StillFormat, stills_are_alike};
-use model::Extras;
+use model::{Extras, Scene};
 use picture::Picture;
 use script::Script;
 
@@ -80,7 +80,7 @@ impl Pattern {
 }
 
 pub struct Numbered<'a> {
-    scene: &'a Script,
+    scene: &'a Scene,
     pattern: Pattern,
     format: StillFormat,
     frames: Range<u64>,
@@ -94,7 +94,7 @@ pub struct Numbered<'a> {
 impl<'a> Numbered<'a> {
     /// `None` if the output does not name numbered frames. `settings` is the key of this render's.
     pub fn new(
-        scene: &'a Script,
+        script: &'a Script,
         options: &RenderOptions,
         frames: &Range<u64>,
         settings: u32,
@@ -103,7 +103,8 @@ impl<'a> Numbered<'a> {
         else {
             return Ok(None);
         };
-        pattern.protect(&scene.files)?;
+        pattern.protect(&script.files)?;
+        let scene = &script.scene;
         // In this order, since another process leaves its record before its first frame.
         let existing = pattern.existing();
         let listing = folder::list(&folder::path_for(&options.output));

@@ -8,7 +8,7 @@ use base::{
 };
 use draw::frame;
 use media::video::{Container, EncoderSettings};
-use model::limits;
+use model::{Scene, limits};
 use script::Script;
 
 use super::{
@@ -29,9 +29,9 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Refuses all that can be known to fail. Leaves no file.
-    pub fn new(scene: &'a Script, options: &'a RenderOptions) -> Result<Self> {
-        options.drawing.check(scene)?;
-        let frames = stretch(scene, options)?;
+    pub fn new(script: &'a Script, options: &'a RenderOptions) -> Result<Self> {
+        options.drawing.check(script)?;
+        let frames = stretch(script, options)?;
         let path = &options.output;
         if is_stream(path) {
             return Err(Error::input(format!(
@@ -39,13 +39,13 @@ impl<'a> Plan<'a> {
                 path.display()
             )));
         }
-        inputs::protect(&scene.files, path)?;
-        let ownership = Ownership::new(scene, options, &frames);
+        inputs::protect(&script.files, path)?;
+        let ownership = Ownership::new(script, options, &frames);
         let output: Box<dyn Output> = if let Some(container) = Container::of(path) {
-            Box::new(Movie::new(scene, options, container, frames.clone(), ownership.settings())?)
-        } else if let Some(animated) = Animated::new(scene, options)? {
+            Box::new(Movie::new(script, options, container, frames.clone(), ownership.settings())?)
+        } else if let Some(animated) = Animated::new(script, options)? {
             Box::new(animated)
-        } else if let Some(numbered) = Numbered::new(scene, options, &frames, ownership.settings())? {
+        } else if let Some(numbered) = Numbered::new(script, options, &frames, ownership.settings())? {
             Box::new(numbered)
         } else {
             return Err(Error::input(format!(
@@ -63,7 +63,7 @@ impl<'a> Plan<'a> {
             )));
         }
         if output.carries_scene() {
-            scene.metadata(mark(scene, options))?;
+            script.metadata(mark(script, options))?;
         }
         Ok(Self { frames, output, ownership })
     }
@@ -78,7 +78,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-pub fn stretch(scene: &Script, options: &RenderOptions) -> Result<Range<u64>> {
+pub fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
     let size = scene.video.size;
     let most = limits::WHOLE_SIDE;
     if size.width.max(size.height) > most {

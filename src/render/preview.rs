@@ -12,7 +12,7 @@ use base::{
 };
 use draw::frame::{self, Poster, Renderer};
 use media::video::{StillFormat, write_npy};
-use model::{Projection, limits};
+use model::{Projection, Scene, limits};
 use motion::Camera;
 use script::Script;
 
@@ -51,15 +51,15 @@ impl PreviewOptions {
 }
 
 /// Writes one frame, as the video has it before encoding.
-pub fn preview(scene: &Script, options: &PreviewOptions) -> Result<()> {
-    preview_file(scene, options)?.publish(&options.output)
+pub fn preview(script: &Script, options: &PreviewOptions) -> Result<()> {
+    preview_file(script, options)?.publish(&options.output)
 }
 
 /// What [`preview`] writes, under another name.
-pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
+pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> {
     let path = &options.output;
-    let video = &scene.video;
-    inputs::protect(&scene.files, path)?;
+    let video = &script.video;
+    inputs::protect(&script.files, path)?;
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
         return Err(Error::input(format!(
@@ -72,16 +72,16 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
     }
     check_file_name(path)?;
     format.map(|format| format.check_size(video.size)).transpose()?;
-    let time = preview_time(scene, options.time)?;
+    let time = preview_time(script, options.time)?;
     let pool = thread_pool(options.threads)?;
     let size = video.size;
     let shows_frame = format.is_some() && !options.work;
     let poster_format =
-        format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(scene));
+        format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(script));
     if !shows_frame && video.projection != Projection::Flat {
         return Err(Error::input(format!(
             "{}: counts and --work need a scene without a `projection`",
-            scene.name
+            script.name
         )));
     } else if poster_format.is_none() && size.width.max(size.height) > limits::WHOLE_SIDE {
         let most = limits::WHOLE_SIDE;
@@ -94,14 +94,15 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
     let drawing = frame::Options { extras, ..options.drawing.clone() };
     pool.install(|| {
         let bytes = match shows_frame {
-            true => frame::still_bytes(scene, &drawing, time),
+            true => frame::still_bytes(script, &drawing, time),
             false => COUNT_BYTES * (size.width * size.height) as u64,
         };
-        Budget::new(scene, options.drawing.memory, pool.current_num_threads())
+        Budget::new(script, options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
-        let renderer = Renderer::new(scene, &drawing)?;
+        let renderer = Renderer::new(script, &drawing)?;
         let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
-        let metadata = scene.metadata_showing(&Camera::of(scene).view(time), &formula.unwrap_or_default())?;
+        let metadata =
+            script.metadata_showing(&Camera::of(script).view(time), &formula.unwrap_or_default())?;
         let draft = Draft::inside(folder_of(path));
         let failure = Error::io("write", path);
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
@@ -127,7 +128,7 @@ pub fn preview_file(scene: &Script, options: &PreviewOptions) -> Result<Draft> {
 }
 
 /// A time within the video: the one given, or else the last keyframe's.
-pub fn preview_time(scene: &Script, time: Option<f64>) -> Result<f64> {
+pub fn preview_time(scene: &Scene, time: Option<f64>) -> Result<f64> {
     let duration = scene.duration();
     let time = time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
     // The slack lets a user ask for the end by its time as we print it.

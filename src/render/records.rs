@@ -12,6 +12,7 @@ use std::{
 
 use base::{error::Result, file::folder_of, key::KeyHasher};
 use media::video::EncoderSettings;
+use model::Scene;
 use script::{Mark, Script};
 
 use super::{
@@ -32,7 +33,7 @@ pub struct Ownership {
 }
 
 impl Ownership {
-    pub fn new(scene: &Script, options: &RenderOptions, frames: &Range<u64>) -> Self {
+    pub fn new(scene: &Scene, options: &RenderOptions, frames: &Range<u64>) -> Self {
         let drawing = &options.drawing;
         let settings = setting_words(scene, options);
         // Scenes in two folders may have one name. A folder that is moved with its scene and its parts stays the same.
@@ -140,15 +141,15 @@ impl Ownership {
 }
 
 /// What a video that is rendered so says of itself.
-pub fn mark(scene: &Script, options: &RenderOptions) -> Mark {
+pub fn mark(script: &Script, options: &RenderOptions) -> Mark {
     let EncoderSettings { name, crf, preset, options: encoder_options } = &options.encoder;
     let mut flags = KeyHasher::new("flags", 1);
     flags.add(name).add(crf).add(preset).add(encoder_options).add(&options.start).add(&options.end);
-    scene.mark_with(&relative(Path::new(&scene.name), folder_of(&options.output)), flags.finish())
+    script.mark_with(&relative(Path::new(&script.name), folder_of(&options.output)), flags.finish())
 }
 
 /// The flags that make up a render's settings. Their text is in the key of those, so it must never change.
-fn setting_words(scene: &Script, options: &RenderOptions) -> Vec<String> {
+fn setting_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
     let video = &scene.video;
     let encoder = &options.encoder;
     let with_values = [
@@ -175,7 +176,7 @@ fn setting_words(scene: &Script, options: &RenderOptions) -> Vec<String> {
 }
 
 /// The further flags with which a render ends as it was meant to.
-fn other_words(scene: &Script, options: &RenderOptions) -> Vec<String> {
+fn other_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
     let unless_auto = |word: String| Some(word.to_lowercase()).filter(|word| word != "auto");
     let mut words = given([
         ("--engine", unless_auto(format!("{:?}", options.drawing.method))),

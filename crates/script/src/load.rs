@@ -26,9 +26,9 @@ impl Reader {
 
     /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
     pub fn load(self, path: &Path, overrides: &Overrides) -> Result<Script> {
-        let mut scene = self.read_bytes(&import::read_file(path)?, path, overrides)?;
-        scene.files.push(path.into());
-        Ok(scene)
+        let mut script = self.read_bytes(&import::read_file(path)?, path, overrides)?;
+        script.files.push(path.into());
+        Ok(script)
     }
 
     /// As [`Self::load`], from the contents of the file at `path`.
@@ -36,26 +36,26 @@ impl Reader {
         let name = &path.display().to_string();
         let folder = path.parent().unwrap_or(Path::new(""));
         let text = import::text_of(bytes, name)?;
-        let mut scene = match Location::from_foreign(&text, name, overrides.entry.as_deref())? {
+        let mut script = match Location::from_foreign(&text, name, overrides.entry.as_deref())? {
             None if !import::is_media(bytes) => return self.read(&text, name, folder, overrides),
             None => {
                 let mut carried = CarriedScene::read(&text, name)?;
                 carried.find_song(folder);
                 let text = carried.text();
                 let source = Source::new(&text, name, folder).confined();
-                let mut scene = Script::resolve(source.read_by(self), overrides)?;
-                carried.add_sound(&mut scene, path.into(), self.listen);
-                scene
+                let mut script = Script::resolve(source.read_by(self), overrides)?;
+                carried.add_sound(&mut script, path.into(), self.listen);
+                script
             }
             Some(location) => {
-                let mut scene = self.read(&location.scene_text(), name, folder, overrides)?;
-                scene.warnings = location.warnings;
-                scene.warnings.extend(location.dropped_colouring);
-                scene
+                let mut script = self.read(&location.scene_text(), name, folder, overrides)?;
+                script.warnings = location.warnings;
+                script.warnings.extend(location.dropped_colouring);
+                script
             }
         };
-        scene.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
-        Ok(scene)
+        script.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
+        Ok(script)
     }
 
     /// The scene that a location file, a picture or a video stands for, as a file beside it would have it. None for
