@@ -11,7 +11,7 @@ use base::{
     error::{Error, Result},
     file::{Draft, ending},
 };
-use script::{Mark, has_scene, own_metadata};
+use script::{OriginMark, has_scene, own_metadata};
 
 /// Which of the files that may have an output's name must not be lost.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,7 +36,7 @@ impl Keep {
         }
         let Some(old) = own_metadata(path) else { return Some("was not made by mandelreel") };
         let new = own_metadata(new).unwrap_or_default();
-        let marks = Mark::in_text(&old).zip(Mark::in_text(&new));
+        let marks = OriginMark::in_text(&old).zip(OriginMark::in_text(&new));
         if has_scene(&old) && !has_scene(&new) {
             Some("carries its scene")
         } else if self == Self::Unlike && !marks.is_some_and(|(old, new)| old.is_version_of(new)) {

@@ -42,7 +42,7 @@ pub fn set(table: &mut dyn TableLike, key: &str, mut value: Value) {
 
 /// Sets `key` in place of `old`, which is removed if it is there, and whose comments go to `key`.
 pub fn replace(table: &mut dyn TableLike, old: &str, key: &str, mut value: Value) {
-    let Line { mut above, beside } = take(table, old).unwrap_or_default();
+    let KeyLine { mut above, beside } = take(table, old).unwrap_or_default();
     match get(table, key) {
         None if beside.contains('#') => value.decor_mut().set_suffix(beside),
         _ => above += &comments_in(&beside),
@@ -88,14 +88,14 @@ pub fn number(value: f64) -> Value {
 
 /// The text of a key.
 #[derive(Default)]
-struct Line {
+struct KeyLine {
     /// Whole lines of comments.
     above: String,
     /// What follows the value on its line.
     beside: String,
 }
 
-fn line(table: &dyn TableLike, key: &str) -> Option<Line> {
+fn line(table: &dyn TableLike, key: &str) -> Option<KeyLine> {
     let (key, item) = table.get_key_value(&spelling(table, key)?)?;
     let value = item.clone().into_value().ok()?;
     let after = text(value.decor().suffix()).to_owned();
@@ -103,10 +103,10 @@ fn line(table: &dyn TableLike, key: &str) -> Option<Line> {
     let (below, beside) = if after.contains('\n') { (after, String::new()) } else { (String::new(), after) };
     let bare = value.decorated("", "").to_string();
     let above = [text(key.leaf_decor().prefix()), &bare, &below].map(comments_in).concat();
-    Some(Line { above, beside })
+    Some(KeyLine { above, beside })
 }
 
-fn take(table: &mut dyn TableLike, key: &str) -> Option<Line> {
+fn take(table: &mut dyn TableLike, key: &str) -> Option<KeyLine> {
     let line = line(table, key)?;
     table.remove(&spelling(table, key)?).and(Some(line))
 }

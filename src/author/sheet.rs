@@ -9,7 +9,7 @@ use script::{STYLES, style};
 
 use super::{
     shrunk,
-    storyboard::canvas::{ACCENT, Canvas, INK},
+    storyboard::canvas::{ACCENT, INK, SheetCanvas},
 };
 
 const THUMBNAIL_PIXELS: usize = 480 * 270;
@@ -68,7 +68,7 @@ fn draw(
     let columns = if height > width { 6 } else { 4 };
     let rows = choices.len().div_ceil(columns);
     let mut canvas =
-        Canvas::new(2 * MARGIN + columns * cell_width - GAP, 2 * MARGIN + rows * cell_height - GAP);
+        SheetCanvas::new(2 * MARGIN + columns * cell_width - GAP, 2 * MARGIN + rows * cell_height - GAP);
     for (index, (name, styling, is_own)) in choices.into_iter().enumerate() {
         let (x, y) = (MARGIN + index % columns * cell_width, MARGIN + index / columns * cell_height);
         canvas.paste(&renderer.draw(shot.restyled(&styling))?, x, y);

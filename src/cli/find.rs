@@ -105,9 +105,9 @@ pub fn run(args: FindArgs) -> Result<()> {
     let script = args.append.as_deref().map(|path| Editor::open(path)?.script()).transpose()?;
     let scene = script.map(|script| script.scene);
     let last = scene.as_ref().and_then(|scene| scene.keyframes.last()).map(|keyframe| keyframe.place.clone());
-    let Outset { place: start, has_zoom, formula: place_formula, files } = match &args.place {
+    let SearchStart { place: start, has_zoom, formula: place_formula, files } = match &args.place {
         Some(typed) => read_place(typed, args.entry.as_deref())?,
-        None => Outset::at(last.clone().unwrap_or_else(Place::whole_set), true),
+        None => SearchStart::at(last.clone().unwrap_or_else(Place::whole_set), true),
     };
     let formula = agreed_formula(&args, scene.as_ref(), place_formula)?;
     let view = start.view().map_err(|(_, cause)| Error::input(cause))?;
@@ -198,7 +198,7 @@ fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formu
 }
 
 /// Where the search begins.
-struct Outset {
+struct SearchStart {
     place: Place,
     has_zoom: bool,
     /// That of the place's file, if it has one.
@@ -207,13 +207,13 @@ struct Outset {
     files: Vec<PathBuf>,
 }
 
-impl Outset {
+impl SearchStart {
     fn at(place: Place, has_zoom: bool) -> Self {
         Self { place, has_zoom, formula: None, files: Vec::new() }
     }
 }
 
-fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
+fn read_place(typed: &str, entry: Option<&str>) -> Result<SearchStart> {
     let is_number = typed.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c));
     if Path::new(typed).exists() || !(is_number && typed.contains(',')) {
         let hint = if is_number { "; coordinates are written RE,IM or RE,IM,ZOOM" } else { "" };
@@ -222,7 +222,7 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
             .map_err(|cause| Error::input(format!("{cause}{hint}")))?;
         warn(&location.warnings);
         let Location { place, formula, files, .. } = location;
-        return Ok(Outset { place, has_zoom: true, formula: Some(formula), files });
+        return Ok(SearchStart { place, has_zoom: true, formula: Some(formula), files });
     }
     let parts: Vec<&str> = typed.split(',').collect();
     let (re, im, zoom) = match parts[..] {
@@ -235,7 +235,7 @@ fn read_place(typed: &str, entry: Option<&str>) -> Result<Outset> {
         }
     };
     let [re, im, zoom] = [re, im, zoom].map(|part| part.parse().map_err(Error::input));
-    Ok(Outset::at(Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3))
+    Ok(SearchStart::at(Place { re: re?, im: im?, zoom: zoom?, ..Place::whole_set() }, parts.len() == 3))
 }
 
 fn low_limit(scene: &Scene, found: &Minibrot) -> Option<String> {

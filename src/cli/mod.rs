@@ -44,11 +44,11 @@ From nothing to a video:
   mandelreel render dive.toml")]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: CliCommand,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     Studio(studio::StudioArgs),
     Compose(compose::ComposeArgs),
     Init(init::InitArgs),
@@ -71,22 +71,22 @@ enum Command {
 pub fn run_cli() -> ExitCode {
     media::video::hear_ffmpeg();
     let outcome = match Cli::parse().command {
-        Command::Render(args) => render::run(args),
-        Command::Preview(args) => preview::run(args),
-        Command::Submit(args) => submit::run(args, &Cli::command().get_matches()),
-        Command::Studio(args) => studio::run(args),
-        Command::Compose(args) => compose::run(args),
-        Command::Pace(args) => pace::run(args),
-        Command::Init(args) => init::run(args),
-        Command::Find(args) => find::run(args),
-        Command::Storyboard(args) => storyboard::run(args),
-        Command::Styles(args) => styles::run(args),
-        Command::Palettes(args) => palettes::run(args),
-        Command::Check(args) => check::run(args),
-        Command::Verify(args) => verify::run(args),
-        Command::Path(args) => path::run(args),
-        Command::Schema(args) => editors::schema(args),
-        Command::Completions(args) => editors::completions(args, Cli::command()),
+        CliCommand::Render(args) => render::run(args),
+        CliCommand::Preview(args) => preview::run(args),
+        CliCommand::Submit(args) => submit::run(args, &Cli::command().get_matches()),
+        CliCommand::Studio(args) => studio::run(args),
+        CliCommand::Compose(args) => compose::run(args),
+        CliCommand::Pace(args) => pace::run(args),
+        CliCommand::Init(args) => init::run(args),
+        CliCommand::Find(args) => find::run(args),
+        CliCommand::Storyboard(args) => storyboard::run(args),
+        CliCommand::Styles(args) => styles::run(args),
+        CliCommand::Palettes(args) => palettes::run(args),
+        CliCommand::Check(args) => check::run(args),
+        CliCommand::Verify(args) => verify::run(args),
+        CliCommand::Path(args) => path::run(args),
+        CliCommand::Schema(args) => editors::schema(args),
+        CliCommand::Completions(args) => editors::completions(args, Cli::command()),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(format_args!("mandelreel: {error}"));

@@ -41,13 +41,13 @@ const NO_KILL: char = 'k';
 
 /// What the user typed for sbatch.
 #[derive(Default)]
-pub struct UserOptions {
+pub struct SbatchOptions {
     /// For both jobs: all but `--quiet` and `--wait`.
     pub words: Vec<String>,
     pub waits: bool,
 }
 
-impl UserOptions {
+impl SbatchOptions {
     pub fn read(typed: &[String]) -> Result<Self> {
         let mut options = Self::default();
         let mut typed = typed.iter().peekable();
@@ -120,14 +120,14 @@ const AFTER: &str = "--dependency=afterany:";
 const CLUSTER: &str = "--clusters=";
 
 /// One call of sbatch, but for the dependency.
-pub struct Job {
+pub struct SlurmJob {
     pub options: Vec<String>,
     pub script: String,
     /// An environment variable that sbatch must not see in this call.
     pub unset: &'static str,
 }
 
-impl Job {
+impl SlurmJob {
     /// Queues it to start when `after` has ended, on that job's cluster.
     pub fn submit(&self, after: Option<&JobId>) -> Result<JobId> {
         let failure = |cause| Error::failed(format!("cannot run Slurm's sbatch: {cause}"));
@@ -160,7 +160,7 @@ impl Job {
         }
     }
 
-    /// A script that submits this job, and `next` after it, as two calls of [`Job::submit`] would.
+    /// A script that submits this job, and `next` after it, as two calls of [`SlurmJob::submit`] would.
     pub fn shell_script_followed_by(&self, next: &Self) -> String {
         let first = self.as_shell("");
         let next = next.as_shell(&format!(r#" "{AFTER}${{shards%%;*}}" ${{cluster:+"{CLUSTER}$cluster"}}"#));
@@ -193,7 +193,7 @@ mod tests {
 
     fn read(line: &str) -> Result<(String, bool)> {
         let typed: Vec<String> = line.split(' ').map(String::from).collect();
-        UserOptions::read(&typed).map(|options| (options.words.join(" "), options.waits))
+        SbatchOptions::read(&typed).map(|options| (options.words.join(" "), options.waits))
     }
 
     #[test]

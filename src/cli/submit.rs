@@ -10,7 +10,7 @@ use super::{
     console::{print, say, warn},
     options::count_up_to,
     render::VideoArgs,
-    sbatch::{Job, UserOptions},
+    sbatch::{SbatchOptions, SlurmJob},
 };
 use crate::{
     lint,
@@ -39,7 +39,7 @@ pub struct SubmitArgs {
 pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
     let (script, options) = args.video.resolve()?;
     render::check(&script, &options)?;
-    let UserOptions { words, waits } = UserOptions::read(&args.sbatch)?;
+    let SbatchOptions { words, waits } = SbatchOptions::read(&args.sbatch)?;
     let script = if args.dry_run { script } else { args.video.with_kept_colours(script, &options)? };
     // The shards give no warnings, and the join comes too late for them.
     warn(lint::of_scene(&script));
@@ -52,7 +52,7 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
     let job = |name: &str, last_option: Option<String>, last_words: &str, unset| {
         let own = ["--parsable".into(), "--requeue".into(), format!("--job-name={name}")];
         let options = own.into_iter().chain(words.iter().cloned()).chain(last_option).collect();
-        Job { options, script: format!("{script}{last_words}\n"), unset }
+        SlurmJob { options, script: format!("{script}{last_words}\n"), unset }
     };
     let share = format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", args.jobs);
     // Only the join is waited for: it must be queued however the shards end. And it must not be an array.

@@ -8,27 +8,27 @@ use rayon::ThreadPool;
 
 use super::{
     folder::Listing,
-    job::Job,
+    job::RenderJob,
     names::Entry,
-    output::{Part, Pictures},
+    output::{Part, PictureStream},
 };
 
 /// One step of x264's rate factor changes a part's size by about 12%.
 const SIZE_TOLERANCE: f64 = 0.06;
 
-struct Candidate<'a> {
+struct AdoptablePart<'a> {
     file: &'a Path,
     /// A name of format 1 does not say how the part was encoded.
     settings_known: bool,
 }
 
 /// For each of `parts`, the files of other releases that may hold it.
-fn candidates<'a>(job: Job, parts: &[Part], listing: &'a Listing) -> Vec<Vec<Candidate<'a>>> {
+fn candidates<'a>(job: RenderJob, parts: &[Part], listing: &'a Listing) -> Vec<Vec<AdoptablePart<'a>>> {
     let mut candidates: Vec<Vec<_>> = parts.iter().map(|_| Vec::new()).collect();
     for (file, entry) in listing.iter().filter(|(_, entry)| job.may_adopt(entry)) {
         let index = parts.binary_search_by_key(&entry.first_frame(), |part| Some(part.frames.start)).ok();
         if let Some(index) = index.filter(|&index| parts[index].file.is_none() && job.is_whole(file)) {
-            candidates[index].push(Candidate { file, settings_known: matches!(entry, Entry::Part(_)) });
+            candidates[index].push(AdoptablePart { file, settings_known: matches!(entry, Entry::Part(_)) });
         }
     }
     candidates
@@ -36,7 +36,7 @@ fn candidates<'a>(job: Job, parts: &[Part], listing: &'a Listing) -> Vec<Vec<Can
 
 /// Gives the missing parts the files of other releases that hold them.
 pub fn adopt(
-    job: Job,
+    job: RenderJob,
     pool: &ThreadPool,
     parts: &mut [Part],
     listing: &Listing,
@@ -59,7 +59,7 @@ pub fn adopt(
     let mut following = None;
     let mut encoded_alike = None;
     for (part, candidates) in parts.iter_mut().zip(&candidates) {
-        for Candidate { file, settings_known } in candidates {
+        for AdoptablePart { file, settings_known } in candidates {
             job.options.go_on()?;
             // One trial stands for all parts, unless there is a choice between files.
             let needs_trial = !settings_known && job.output.is_lossy();
@@ -96,7 +96,7 @@ pub fn adopt(
 }
 
 /// On the parts of other releases that were not adopted. A shard cannot tell those from the other shards'.
-pub fn note_on_rest(job: Job) -> Option<String> {
+pub fn note_on_rest(job: RenderJob) -> Option<String> {
     let rest = job.folder.list().iter().filter(|(_, entry)| job.may_adopt(entry)).count();
     (rest > 0 && job.options.shard.is_none()).then(|| {
         format!(
@@ -108,7 +108,12 @@ pub fn note_on_rest(job: Job) -> Option<String> {
 }
 
 /// Whether `file` is as large as the present settings of the encoder make it.
-fn has_present_size(job: Job, file: &Path, frames: &Range<u64>, pictures: Pictures) -> Result<bool> {
+fn has_present_size(
+    job: RenderJob,
+    file: &Path,
+    frames: &Range<u64>,
+    pictures: PictureStream,
+) -> Result<bool> {
     let trial = job.folder.draft();
     job.output.write_part(trial.path(), frames.clone(), pictures, job.folder)?;
     let [old, new] =

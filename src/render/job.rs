@@ -18,7 +18,7 @@ use super::{
     names::{Entry, PartName, long_key, short_key},
     options::RenderOptions,
     output::{Output, Part},
-    plan::Plan,
+    plan::RenderPlan,
     records,
 };
 
@@ -27,7 +27,7 @@ pub const OUTPUT_VERSION: u32 = 6;
 
 /// What the steps of one render share.
 #[derive(Clone, Copy)]
-pub struct Job<'a> {
+pub struct RenderJob<'a> {
     pub renderer: &'a Renderer,
     pub output: &'a dyn Output,
     pub folder: &'a Folder,
@@ -36,9 +36,9 @@ pub struct Job<'a> {
     pub settings: u32,
 }
 
-impl<'a> Job<'a> {
+impl<'a> RenderJob<'a> {
     pub fn new(
-        plan: &'a Plan,
+        plan: &'a RenderPlan,
         renderer: &'a Renderer,
         folder: &'a Folder,
         options: &'a RenderOptions,

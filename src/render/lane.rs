@@ -14,7 +14,7 @@ use draw::frame::Renderer;
 use picture::Picture;
 use rayon::ThreadPool;
 
-use super::{job::Job, options::Event, output::Part, split};
+use super::{job::RenderJob, options::Event, output::Part, split};
 
 /// Pictures that wait for the encoder. Few, so that they are still in the cache.
 pub const QUEUE: usize = 2;
@@ -23,15 +23,15 @@ pub const WAITING: usize = QUEUE + 2;
 /// The tiles of a lane's first frame cost about one part, so a lane must have several to be worth it.
 const LEAST_PARTS_A_LANE: usize = 2;
 
-pub struct Lanes<'a> {
-    pub job: Job<'a>,
+pub struct LaneScheduler<'a> {
+    pub job: RenderJob<'a>,
     pub pool: &'a ThreadPool,
     /// How many the memory holds.
     pub most: usize,
     pub report: &'a (dyn Fn(Event) + Sync),
 }
 
-impl Lanes<'_> {
+impl LaneScheduler<'_> {
     /// Gives every part its file. The first failure stops all lanes, and is the one returned.
     pub fn render(&self, mut parts: &mut [&mut Part]) -> Result<()> {
         let lanes = self

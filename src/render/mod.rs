@@ -33,7 +33,7 @@ use model::{Extras, Scene};
 use rayon::ThreadPool;
 use script::Script;
 
-use self::{folder::Folder, job::Job, memory::Budget, output::Part, plan::Plan, stream::Stream};
+use self::{folder::Folder, job::RenderJob, memory::Budget, output::Part, plan::RenderPlan, stream::Stream};
 use crate::lint;
 
 pub use self::{
@@ -52,7 +52,7 @@ pub fn render(script: &Script, options: &RenderOptions, report: impl Fn(Event) +
     }
     let mut watch = Stopwatch::start();
     let note = |note| report(Event::Note(note));
-    let plan @ Plan { frames, output, ownership } = &Plan::new(script, options)?;
+    let plan @ RenderPlan { frames, output, ownership } = &RenderPlan::new(script, options)?;
     if options.shard.is_none() {
         lint::of_scene(script).into_iter().chain(output.warnings()?).map(as_warning).for_each(note);
         script.note_on_carrying(&options.output, output.carries_scene()).into_iter().for_each(note);
@@ -65,7 +65,7 @@ pub fn render(script: &Script, options: &RenderOptions, report: impl Fn(Event) +
     watch.end("prepare");
 
     let renderer = pool.install(|| survey(script, plan.drawing(options), &folder))?;
-    let job = Job::new(plan, &renderer, &folder, options);
+    let job = RenderJob::new(plan, &renderer, &folder, options);
     colours::store(job)?;
     if options.shard.is_none() {
         empty_frames(&renderer, frames, &pool)?.into_iter().map(as_warning).for_each(note);
@@ -90,7 +90,7 @@ pub fn render(script: &Script, options: &RenderOptions, report: impl Fn(Event) +
     watch.end("verify");
 
     options.drawing.progress.begin("Drawing the first frames", "tiles");
-    lane::Lanes { job, pool: &pool, most: most_lanes, report: &report }.render(&mut missing)?;
+    lane::LaneScheduler { job, pool: &pool, most: most_lanes, report: &report }.render(&mut missing)?;
     watch.end("frames");
 
     if options.shard.is_none() {
@@ -139,17 +139,17 @@ fn empty_frames(renderer: &Renderer, frames: &Range<u64>, pool: &ThreadPool) -> 
 
 /// Refuses all that `render` would refuse before it starts work.
 pub fn check(script: &Script, options: &RenderOptions) -> Result<()> {
-    Plan::new(script, options).map(drop)
+    RenderPlan::new(script, options).map(drop)
 }
 
 /// The `[survey]` table that gives `script` the automatic colours of the parts that exist. `None` if it has them.
 pub fn colours_of_parts(script: &Script, options: &RenderOptions) -> Result<Option<String>> {
-    let plan = Plan::new(script, options)?;
+    let plan = RenderPlan::new(script, options)?;
     let folder = Folder::open(&options.output, false)?;
     thread_pool(options.threads)?.install(|| {
         let renderer = survey(script, plan.drawing(options), &folder)?;
         let listing = folder.list();
-        let job = Job::new(&plan, &renderer, &folder, options);
+        let job = RenderJob::new(&plan, &renderer, &folder, options);
         let found = job.find(split::parts(plan.frames.clone(), script.video.fps.to_f64()), &listing)?;
         Ok(colours::of_parts(job, &found, &listing))
     })

@@ -7,7 +7,7 @@ use base::{
     file::folder_of,
     key::KeyHasher,
 };
-use media::video::{self, Clip, Container, Encoding, Header, Soundtrack};
+use media::video::{self, Clip, Container, Header, Soundtrack, VideoEncoding};
 use model::Extras;
 use script::Script;
 
@@ -16,14 +16,14 @@ use super::{
     format_1,
     names::Entry,
     options::{Event, RenderOptions},
-    output::{Output, Part, Pictures, check_new_file, publish},
+    output::{Output, Part, PictureStream, check_new_file, publish},
     records::mark,
 };
 
 pub struct Movie<'a> {
     script: &'a Script,
     options: &'a RenderOptions,
-    encoding: Encoding,
+    encoding: VideoEncoding,
     frames: Range<u64>,
     /// What the encoder writes before the frames of a part, if that could be tried.
     header: OnceLock<Option<Header>>,
@@ -37,7 +37,7 @@ impl<'a> Movie<'a> {
         frames: Range<u64>,
         settings: u32,
     ) -> Result<Self> {
-        let encodings = Encoding::all(container, &script.video, &options.encoder)?;
+        let encodings = VideoEncoding::all(container, &script.video, &options.encoder)?;
         let path = &options.output;
         check_new_file(path, options.force)?;
         if path.to_str().is_none() {
@@ -60,7 +60,7 @@ impl<'a> Movie<'a> {
 
 /// A render goes on with the encoding that it was begun with, since no other's parts could be joined to those.
 /// A new one takes the first that works. `settings` is the key of the render's.
-fn choose(encodings: Vec<Encoding>, output: &Path, settings: u32) -> Result<Encoding> {
+fn choose(encodings: Vec<VideoEncoding>, output: &Path, settings: u32) -> Result<VideoEncoding> {
     let listing = folder::list(&folder::path_for(output));
     let folder = folder_of(output);
     let own = listing.iter().filter(|(_, entry)| match entry {
@@ -68,7 +68,7 @@ fn choose(encodings: Vec<Encoding>, output: &Path, settings: u32) -> Result<Enco
         other => format_1::is_part(other),
     });
     if let Some(begun) = own.filter(|_| encodings.len() > 1).find_map(|(file, _)| header_of(file)) {
-        let fits = |encoding: &&Encoding| {
+        let fits = |encoding: &&VideoEncoding| {
             Clip::trial(encoding, folder).is_ok_and(|own| own.as_ref() == Some(&begun))
         };
         if let Some(encoding) = encodings.iter().find(fits) {
@@ -135,7 +135,7 @@ impl Output for Movie<'_> {
         Ok(warnings)
     }
 
-    fn write_part(&self, file: &Path, _: Range<u64>, pictures: Pictures, _: &Folder) -> Result<u64> {
+    fn write_part(&self, file: &Path, _: Range<u64>, pictures: PictureStream, _: &Folder) -> Result<u64> {
         Clip::write(file, &self.encoding, pictures)
     }
 
@@ -146,7 +146,7 @@ impl Output for Movie<'_> {
         own.is_none() || *own == header_of(file)
     }
 
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Pictures) -> Result<bool> {
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool> {
         Clip { path: file.into(), frames: frames.end - frames.start }.shows(&self.encoding, pictures)
     }
 

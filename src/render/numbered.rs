@@ -26,7 +26,7 @@ use super::{
     format_1,
     names::Record,
     options::{Event, RenderOptions},
-    output::{Output, Part, Pictures, exists_already},
+    output::{Output, Part, PictureStream, exists_already},
     records, threads,
 };
 use crate::{
@@ -38,14 +38,14 @@ const WRITERS: usize = 4;
 const MOST_DIGITS: usize = 20;
 
 /// A file name with `%d` or `%05d` in it.
-struct Pattern {
+struct NamePattern {
     folder: PathBuf,
     before: String,
     digits: usize,
     after: String,
 }
 
-impl Pattern {
+impl NamePattern {
     fn parse(path: &Path) -> Option<Self> {
         let (before, rest) = path.file_name()?.to_str()?.rsplit_once('%')?;
         let (digits, after) = rest.split_once('d')?;
@@ -81,7 +81,7 @@ impl Pattern {
 
 pub struct Numbered<'a> {
     scene: &'a Scene,
-    pattern: Pattern,
+    pattern: NamePattern,
     format: StillFormat,
     frames: Range<u64>,
     settings: u32,
@@ -99,7 +99,8 @@ impl<'a> Numbered<'a> {
         frames: &Range<u64>,
         settings: u32,
     ) -> Result<Option<Self>> {
-        let Some((pattern, format)) = Pattern::parse(&options.output).zip(StillFormat::of(&options.output))
+        let Some((pattern, format)) =
+            NamePattern::parse(&options.output).zip(StillFormat::of(&options.output))
         else {
             return Ok(None);
         };
@@ -259,7 +260,7 @@ impl Output for Numbered<'_> {
         &self,
         file: &Path,
         frames: Range<u64>,
-        pictures: Pictures,
+        pictures: PictureStream,
         folder: &Folder,
     ) -> Result<u64> {
         let queue = Mutex::new(frames.zip(pictures));
@@ -283,7 +284,7 @@ impl Output for Numbered<'_> {
         fs::read_to_string(file).is_ok_and(|list| list.lines().all(|line| self.unchanged(line).is_some()))
     }
 
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Pictures) -> Result<bool> {
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool> {
         if !fs::read_to_string(file).is_ok_and(|list| list.lines().count() == frames.clone().count()) {
             return Ok(false);
         }

@@ -21,13 +21,13 @@ use super::{
 };
 use crate::inputs;
 
-pub struct Plan<'a> {
+pub struct RenderPlan<'a> {
     pub frames: Range<u64>,
     pub output: Box<dyn Output + 'a>,
     pub ownership: Ownership,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> RenderPlan<'a> {
     /// Refuses all that can be known to fail. Leaves no file.
     pub fn new(script: &'a Script, options: &'a RenderOptions) -> Result<Self> {
         options.drawing.check(script)?;

@@ -13,7 +13,7 @@ use std::{
 use base::{error::Result, file::folder_of, key::KeyHasher};
 use media::video::EncoderSettings;
 use model::Scene;
-use script::{Mark, Script};
+use script::{OriginMark, Script};
 
 use super::{
     folder::{self, Folder, Listing},
@@ -141,7 +141,7 @@ impl Ownership {
 }
 
 /// What a video that is rendered so says of itself.
-pub fn mark(script: &Script, options: &RenderOptions) -> Mark {
+pub fn mark(script: &Script, options: &RenderOptions) -> OriginMark {
     let EncoderSettings { name, crf, preset, options: encoder_options } = &options.encoder;
     let mut flags = KeyHasher::new("flags", 1);
     flags.add(name).add(crf).add(preset).add(encoder_options).add(&options.start).add(&options.end);

@@ -10,7 +10,7 @@ use std::{
 
 use base::error::{Error, Result};
 use draw::frame::Renderer;
-use media::video::{Container, Encoding, write_y4m};
+use media::video::{Container, VideoEncoding, write_y4m};
 use model::Scene;
 use rayon::ThreadPool;
 
@@ -22,7 +22,7 @@ use super::{
 
 pub struct Stream<'a> {
     options: &'a RenderOptions,
-    encoding: Encoding,
+    encoding: VideoEncoding,
     sink: Box<dyn Write>,
 }
 
@@ -30,7 +30,7 @@ impl<'a> Stream<'a> {
     /// Of a FIFO, this waits for the reader. So a render that fails later still ends that reader's wait.
     pub fn open(scene: &Scene, options: &'a RenderOptions, note: impl Fn(String)) -> Result<Self> {
         let path = &options.output;
-        let encoding = Encoding::all(Container::Y4m, &scene.video, &options.encoder)?.swap_remove(0);
+        let encoding = VideoEncoding::all(Container::Y4m, &scene.video, &options.encoder)?.swap_remove(0);
         if is_standard_output(path) && io::stdout().is_terminal() {
             return Err(Error::input("-o - writes raw video, so it needs a pipe, as in `-o - | ffplay -`"));
         }

@@ -12,7 +12,7 @@ use base::{
 };
 use model::Codec;
 use schemars::JsonSchema;
-use script::{Mark, Script, own_metadata};
+use script::{OriginMark, Script, own_metadata};
 use serde::{Deserialize, Serialize};
 
 use crate::inputs;
@@ -109,17 +109,17 @@ pub struct ProvenanceCache(Mutex<Option<KnownVideo>>);
 struct KnownVideo {
     path: PathBuf,
     modified: SystemTime,
-    mark: Option<Mark>,
+    mark: Option<OriginMark>,
 }
 
 impl ProvenanceCache {
     /// None if there is no such file. `own` gives the mark that a new render would have.
-    pub fn of(&self, video: &Path, own: impl FnOnce() -> Mark) -> Option<Provenance> {
+    pub fn of(&self, video: &Path, own: impl FnOnce() -> OriginMark) -> Option<Provenance> {
         let modified = video.metadata().ok()?.modified().ok()?;
         let mut last = lock(&self.0);
         last.take_if(|known| known.path != video || known.modified != modified);
         let known = last.get_or_insert_with(|| {
-            let mark = own_metadata(video).and_then(|text| Mark::in_text(&text));
+            let mark = own_metadata(video).and_then(|text| OriginMark::in_text(&text));
             KnownVideo { path: video.into(), modified, mark }
         });
         let own = own();

@@ -20,7 +20,7 @@ const MOST_NODES: usize = 20_000;
 const REACH: f64 = 0.14;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Node {
+pub struct FigureNode {
     at: Complex64,
     pub period: u64,
     /// Whether it is a copy of an earlier centre, where arms already meet.
@@ -35,7 +35,7 @@ pub struct Figure {
     scale: Complex64,
     /// From the coordinates of the next figure to `z`.
     next_orbit_scale: Complex64,
-    nodes: Vec<Node>,
+    nodes: Vec<FigureNode>,
 }
 
 impl Figure {
@@ -48,7 +48,7 @@ impl Figure {
         let c = julia.coordinates(&next.nucleus);
         let mut generation = vec![Complex64::ZERO];
         for laps in 1..=GENERATIONS {
-            let node = |&at: &Complex64| Node { at, period: laps * host.period, is_joint: false };
+            let node = |&at: &Complex64| FigureNode { at, period: laps * host.period, is_joint: false };
             julia.nodes.extend(generation.iter().map(node));
             generation = generation.iter().flat_map(|z| roots(z - c)).collect();
         }
@@ -59,11 +59,11 @@ impl Figure {
     pub fn doubled(&self, next: &Minibrot) -> Self {
         let turn_off = self.coordinates(&next.nucleus);
         let multiplier = log_multiplier(&next.nucleus, next.period);
-        let is_taken = |node: &&Node| node.period == next.period && (node.at - turn_off).norm() < REACH;
-        let copies = |node: &Node| {
-            roots(node.at - turn_off).map(|at| Node { at, period: node.period + next.period, ..*node })
+        let is_taken = |node: &&FigureNode| node.period == next.period && (node.at - turn_off).norm() < REACH;
+        let copies = |node: &FigureNode| {
+            roots(node.at - turn_off).map(|at| FigureNode { at, period: node.period + next.period, ..*node })
         };
-        let mut nodes = vec![Node { at: Complex64::ZERO, period: next.period, is_joint: true }];
+        let mut nodes = vec![FigureNode { at: Complex64::ZERO, period: next.period, is_joint: true }];
         nodes.extend(self.nodes.iter().filter(|node| !is_taken(node)).flat_map(copies));
         nodes.sort_by_key(|node| node.period);
         nodes.truncate(MOST_NODES);
@@ -79,16 +79,16 @@ impl Figure {
     }
 
     /// Nodes about `share` of the way from the centre to a tip, the largest first.
-    pub fn nodes_at(&self, share: f64) -> Vec<Node> {
+    pub fn nodes_at(&self, share: f64) -> Vec<FigureNode> {
         let tip = self.tip();
-        let away = |node: &Node| (node.at / tip - share).norm();
+        let away = |node: &FigureNode| (node.at / tip - share).norm();
         let plain = || self.nodes.iter().copied().filter(|node| !node.is_joint);
         let reach = plain().map(|node| away(&node)).fold(f64::MAX, f64::min) + REACH;
         plain().filter(|node| away(node) <= reach).collect()
     }
 
     /// Where a node lies; and the log₂ of how far off that may be.
-    pub fn place_of(&self, node: Node) -> (BigComplex, f64) {
+    pub fn place_of(&self, node: FigureNode) -> (BigComplex, f64) {
         let turn = Complex64::cis(self.scale.im);
         let log_scale = self.scale.re / LN_2;
         let nucleus = self.nucleus.with_bits(Zoom::from_log2(-log_scale).bits());

@@ -12,7 +12,7 @@ use super::*;
 
 type Pair = (Float, Float);
 /// An iteration without its `+ c`.
-type Map = fn(Pair) -> Pair;
+type Iteration = fn(Pair) -> Pair;
 
 fn square((x, y): Pair) -> Pair {
     (x.clone().square() - y.clone().square(), x * y * 2)
@@ -24,9 +24,9 @@ fn cube((x, y): Pair) -> Pair {
     (x * (xx.clone() - yy.clone() * 3), y * (xx * 3 - yy))
 }
 
-const SHIP: Map = |(x, y)| square((x.abs(), y.abs()));
-const TRICORN: Map = |(x, y)| square((x, -y));
-const CELTIC: Map = |z| {
+const SHIP: Iteration = |(x, y)| square((x.abs(), y.abs()));
+const TRICORN: Iteration = |(x, y)| square((x, -y));
+const CELTIC: Iteration = |z| {
     let (x, y) = square(z);
     (x.abs(), y)
 };
@@ -45,7 +45,7 @@ fn place(re: &str, im: &str, zoom: &str) -> Place {
 }
 
 /// The orbit of the point that `found`'s keyframe shows `offset` quarter heights from the nucleus.
-fn orbit(maps: &[Map], found: &Minibrot, offset: Complex64) -> impl Iterator<Item = Pair> {
+fn orbit(maps: &[Iteration], found: &Minibrot, offset: Complex64) -> impl Iterator<Item = Pair> {
     let view = found.framed(WIDE, 0.0).view().unwrap();
     let offset = view.stretch.apply(offset * Complex64::cis(view.rotation.to_radians())) / 4.0;
     let [re, im] = found.nucleus().map(|part| part.to_float(view.zoom.bits()));
@@ -64,7 +64,7 @@ fn size((x, y): Pair) -> f64 {
 
 #[test]
 fn a_descent_ends_on_a_nucleus_whose_keyframe_has_its_size_and_no_skew() {
-    let cases: [(&[&str], &[Map]); 6] = [
+    let cases: [(&[&str], &[Iteration]); 6] = [
         (&["burning-ship"], &[SHIP]),
         (&["tricorn"], &[TRICORN]),
         (&["celtic"], &[CELTIC]),

@@ -17,8 +17,8 @@ use rug::Float;
 use crate::{
     complex::{BigComplex, log_length},
     minibrot::Minibrot,
-    orbit::{Orbit, Returns},
-    shape::Shape,
+    orbit::{CriticalOrbit, Returns},
+    shape::Silhouette,
 };
 
 /// log₂ of how far from a nucleus it is probed, in sizes of its minibrot.
@@ -64,7 +64,7 @@ fn log_gain(matrix: MatrixExp) -> f64 {
     matrix.mantissa.determinant().abs().log2() / 2.0 + f64::from(matrix.exponent)
 }
 
-impl Orbit for GeneralOrbit<'_> {
+impl CriticalOrbit for GeneralOrbit<'_> {
     fn advance(&mut self) {
         let line = &self.lines[self.steps % self.lines.len()];
         self.operands.clear();
@@ -112,7 +112,7 @@ pub fn measure(formula: &Formula, nucleus: BigComplex, period: u64) -> Option<Mi
         (!is_shorter).then_some(orbit)
     };
     if period == 1 {
-        let shape = Shape::Other { formula: formula.clone(), upright: Matrix::IDENTITY };
+        let shape = Silhouette::Other { formula: formula.clone(), upright: Matrix::IDENTITY };
         return Some(Minibrot::new(nucleus, period, Zoom::from_log2(0.0), 0.0, Stretch::NONE, shape));
     }
     let middle = cycle(&nucleus)?;
@@ -152,7 +152,8 @@ fn minibrot(formula: &Formula, nucleus: &BigComplex, orbit: &GeneralOrbit) -> Op
     let mut steps = line.steps().to_vec();
     steps.extend(is_mirrored.then_some(Step::NegY));
     steps.push(Step::Rotate(Angle::new(turn.to_degrees())));
-    let shape = Shape::Other { formula: Formula::new(&[Line::new(steps).unwrap_or(line.clone())])?, upright };
+    let shape =
+        Silhouette::Other { formula: Formula::new(&[Line::new(steps).unwrap_or(line.clone())])?, upright };
     let view = inverse * upright;
     let zoom = Zoom::from_log2(depth);
     let stretch = Stretch::of(view);

@@ -30,7 +30,7 @@ use self::{
     nucleus::refine,
     period::{OrbitStep, periods},
     plane::Plane,
-    progress::Progress,
+    progress::SearchProgress,
 };
 
 pub use self::{
@@ -167,7 +167,7 @@ impl AtomDomains {
             self.0.push(step);
         }
         if step.period.is_multiple_of(4096) {
-            report(Progress::Scanning { period: step.period })
+            report(SearchProgress::Scanning { period: step.period })
         } else {
             Ok(())
         }

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use crate::{
     complex::{BigComplex, log_length},
-    shape::Shape,
+    shape::Silhouette,
 };
 
 /// The frame in which a view is searched.
@@ -23,7 +23,7 @@ pub struct Minibrot {
     pub rotation: f64,
     /// That of a view which shows it without skew.
     pub stretch: Stretch,
-    pub(super) shape: Shape,
+    pub(super) shape: Silhouette,
 }
 
 impl Minibrot {
@@ -33,7 +33,7 @@ impl Minibrot {
         zoom: Zoom,
         degrees: f64,
         stretch: Stretch,
-        shape: Shape,
+        shape: Silhouette,
     ) -> Self {
         let rotation = (degrees * 1e6).round() / 1e6 + 0.0;
         Self { nucleus, period, zoom, rotation, stretch: stretch.rounded(), shape }

@@ -7,7 +7,7 @@ use crate::{
     complex::BigComplex,
     minibrot::Minibrot,
     plane::Plane,
-    progress::{OnProgress, Progress},
+    progress::{OnProgress, SearchProgress},
 };
 
 const MOST_STEPS: u32 = 48;
@@ -38,7 +38,7 @@ pub fn refine(
         let derivative_bits = (gain + 60.0) as u32;
         let zoom = Zoom::from_log2(-previous);
         let (change, depth) = newton_step(plane, &c, period, derivative_bits, &|| {
-            report(Progress::Refining { period, step, zoom })
+            report(SearchProgress::Refining { period, step, zoom })
         })?;
         let length = plane.log_length(&change).max(-f64::from(c.bits()));
         let mut moved = c.clone();

@@ -11,13 +11,13 @@ const SUPERATTRACTING: f64 = -16.0;
 
 /// The orbit of a point `c` from `z₁ = c` on, with its derivatives. Magnitudes are log₂, and that of a matrix is
 /// the root of its determinant.
-pub trait Orbit {
+pub trait CriticalOrbit {
     fn advance(&mut self);
     fn log_magnitude(&self) -> f64;
     /// Of `∂z/∂z₁`, which falls without bound inside the set.
     fn log_dz_dz(&self) -> f64;
     fn log_dz_dc(&self) -> f64;
-    /// The length of [`Orbit::newton_step`] in a view with this stretch.
+    /// The length of [`CriticalOrbit::newton_step`] in a view with this stretch.
     fn log_distance(&self, stretch: Stretch) -> f64;
     /// `(∂z/∂c)⁻¹ z`
     fn newton_step(&self) -> BigComplex;

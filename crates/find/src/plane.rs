@@ -6,7 +6,7 @@ use crate::{
     complex::{BigComplex, log_length},
     general::{self, GeneralOrbit},
     minibrot::Minibrot,
-    orbit::Orbit,
+    orbit::CriticalOrbit,
     quadratic::{self, QuadraticOrbit},
 };
 
@@ -42,7 +42,7 @@ impl<'a> Plane<'a> {
         self.formula.is_quadratic()
     }
 
-    pub fn orbit(self, c: &'a BigComplex, derivative_bits: u32) -> Box<dyn Orbit + 'a> {
+    pub fn orbit(self, c: &'a BigComplex, derivative_bits: u32) -> Box<dyn CriticalOrbit + 'a> {
         if self.formula.is_quadratic() {
             Box::new(QuadraticOrbit::new(c, derivative_bits))
         } else {

@@ -7,12 +7,12 @@ use model::Zoom;
 
 /// What a search is doing.
 #[derive(Debug, Clone, Copy)]
-pub enum Progress {
+pub enum SearchProgress {
     Scanning { period: u64 },
     Refining { period: u64, step: u32, zoom: Zoom },
 }
 
-impl fmt::Display for Progress {
+impl fmt::Display for SearchProgress {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Scanning { period } => write!(f, "Looking for a period, now at {period}"),
@@ -24,4 +24,4 @@ impl fmt::Display for Progress {
 }
 
 /// Called often during a search. An error, such as [`crate::Error::Interrupted`], ends it.
-pub type OnProgress<'a> = &'a (dyn Fn(Progress) -> Result<()> + Sync);
+pub type OnProgress<'a> = &'a (dyn Fn(SearchProgress) -> Result<()> + Sync);

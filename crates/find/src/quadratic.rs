@@ -10,8 +10,8 @@ use num_complex::Complex64;
 use crate::{
     complex::{BigComplex, log_length},
     minibrot::Minibrot,
-    orbit::{DERIVATIVE_BITS, Orbit, Returns},
-    shape::Shape,
+    orbit::{CriticalOrbit, DERIVATIVE_BITS, Returns},
+    shape::Silhouette,
 };
 
 pub struct QuadraticOrbit<'a> {
@@ -31,7 +31,7 @@ impl<'a> QuadraticOrbit<'a> {
     }
 }
 
-impl Orbit for QuadraticOrbit<'_> {
+impl CriticalOrbit for QuadraticOrbit<'_> {
     fn advance(&mut self) {
         self.log_dz_dz += self.log_magnitude + 1.0;
         self.dz_dc.multiply(&self.rounded_z);
@@ -114,5 +114,5 @@ pub fn measure(nucleus: BigComplex, period: u64) -> Option<Minibrot> {
     let is_cardioid = bend.times(&size).re > -0.5;
     let zoom = Zoom::from_log2(-size.log2());
     let degrees = size.split().0.arg().to_degrees();
-    is_cardioid.then(|| Minibrot::new(nucleus, period, zoom, degrees, Stretch::NONE, Shape::Mandelbrot))
+    is_cardioid.then(|| Minibrot::new(nucleus, period, zoom, degrees, Stretch::NONE, Silhouette::Mandelbrot))
 }

@@ -40,7 +40,7 @@ pub struct EdgePoint {
 }
 
 #[derive(Debug, Clone)]
-pub enum Shape {
+pub enum Silhouette {
     Mandelbrot,
     /// The set of `formula`, whose `c` is `upright` times a point.
     Other {
@@ -49,7 +49,7 @@ pub enum Shape {
     },
 }
 
-impl Shape {
+impl Silhouette {
     pub fn centre(&self) -> Complex64 {
         const SAMPLES: i32 = 16;
         let Self::Other { formula, upright } = self else { return Complex64::new(-0.65, 0.0) };

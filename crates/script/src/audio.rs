@@ -54,11 +54,11 @@ struct RawAnalysis {
 }
 
 /// The length that `fit` asks for, and where that was typed.
-pub type Fit = Option<(f64, Range<usize>)>;
+pub type FittedLength = Option<(f64, Range<usize>)>;
 
 impl RawAudio {
     /// Also gives `source` its song.
-    pub fn resolve(raw: Field<Self>, source: &mut Source) -> Result<(Option<Audio>, Fit)> {
+    pub fn resolve(raw: Field<Self>, source: &mut Source) -> Result<(Option<Audio>, FittedLength)> {
         let span = raw.span();
         let raw = raw.into_inner();
         if raw.file.is_none() && raw.soundtrack.is_none() && raw.bpm.is_none() && raw.analysis.is_none() {

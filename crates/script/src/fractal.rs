@@ -10,7 +10,7 @@ use crate::{
     Overrides,
     field::Field,
     formula::{self, RawFormula},
-    keyframe::{self, RawKeyframe, Subject},
+    keyframe::{self, FractalSettings, RawKeyframe},
     source::Source,
 };
 
@@ -47,9 +47,9 @@ impl RawFractal {
         Self { julia: constants.first().cloned().flatten().or(self.julia), ..self }
     }
 
-    pub fn subject(&self, source: &Source) -> Result<Subject> {
+    pub fn settings(&self, source: &Source) -> Result<FractalSettings> {
         let formula = self.formula(self.julia.as_ref(), 0.0, source)?;
-        Ok(Subject { formula, flip: self.flip, has_automatic_stretch: self.stretch.is_some() })
+        Ok(FractalSettings { formula, flip: self.flip, has_automatic_stretch: self.stretch.is_some() })
     }
 
     /// For zooms up to `2^depth`.
@@ -68,8 +68,8 @@ impl RawFractal {
         source: &mut Source,
     ) -> Result<Keyframe> {
         let julia = raw.julia.clone();
-        let subject = Subject { has_automatic_stretch: false, ..self.subject(source)? };
-        let shown = keyframe::resolve_all(&[raw], look, &subject, &None, source)?.remove(0);
+        let settings = FractalSettings { has_automatic_stretch: false, ..self.settings(source)? };
+        let shown = keyframe::resolve_all(&[raw], look, &settings, &None, source)?.remove(0);
         let formula =
             self.formula(julia.as_ref().or(self.julia.as_ref()), shown.view.zoom.log2().max(0.0), source)?;
         Ok(Keyframe { formula, ..shown })

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::{
-    audio::Fit,
+    audio::FittedLength,
     field::Field,
     file_keys::Mention,
     formula_text::formula_mismatch,
@@ -80,7 +80,7 @@ pub fn typed_slice(raw: &Field<RawKeyframe>) -> TypedKeyframe {
 }
 
 /// What the keyframes need to know of `[fractal]`.
-pub struct Subject {
+pub struct FractalSettings {
     pub formula: Formula,
     /// Where the scene gives one.
     pub flip: Option<bool>,
@@ -91,8 +91,8 @@ pub struct Subject {
 pub fn resolve_all(
     raw: &[Field<RawKeyframe>],
     look: &Look<Value>,
-    subject: &Subject,
-    fit: &Fit,
+    fractal: &FractalSettings,
+    fit: &FittedLength,
     source: &mut Source,
 ) -> Result<Vec<Keyframe>> {
     if raw.is_empty() {
@@ -110,12 +110,12 @@ pub fn resolve_all(
     for table in raw {
         let span = table.span();
         let previous = keyframes.last();
-        let base = match imported(table, subject, source)? {
+        let base = match imported(table, fractal, source)? {
             Some(place) => place,
-            None => previous.map_or_else(|| first_place(table, subject), |previous| previous.place.clone()),
+            None => previous.map_or_else(|| first_place(table, fractal), |previous| previous.place.clone()),
         };
-        let (place, unskewed) = place(table, base, subject, source)?;
-        let mut keyframe = resolve(table, place, previous, look, subject, source)?;
+        let (place, unskewed) = place(table, base, fractal, source)?;
+        let mut keyframe = resolve(table, place, previous, look, fractal, source)?;
         if let (Some(previous), Some(before), Some(own)) = (previous, &unskewed_before, &unskewed) {
             keyframe.stretches = Unskewing::stops([(&previous.view, before), (&keyframe.view, own)]);
         }
@@ -135,7 +135,7 @@ pub fn resolve_all(
     Ok(keyframes)
 }
 
-fn imported(raw: &RawKeyframe, subject: &Subject, source: &mut Source) -> Result<Option<Place>> {
+fn imported(raw: &RawKeyframe, fractal: &FractalSettings, source: &mut Source) -> Result<Option<Place>> {
     let Some(from) = &raw.from else {
         return raw
             .entry
@@ -158,10 +158,10 @@ fn imported(raw: &RawKeyframe, subject: &Subject, source: &mut Source) -> Result
         .map_err(|cause| source.error(from.span(), cause.to_string().lines().next().unwrap_or_default()))?;
     source.warnings.extend(location.warnings);
     source.files.extend(location.files);
-    if let Some(mismatch) = formula_mismatch(&location.formula, &subject.formula) {
+    if let Some(mismatch) = formula_mismatch(&location.formula, &fractal.formula) {
         source.warn(from.span(), mismatch);
     }
-    if location.flip && subject.flip.is_none() {
+    if location.flip && fractal.flip.is_none() {
         source.warn(
             from.span(),
             "this place is seen mirrored; `flip = true` under [fractal] shows it as it was saved",
@@ -172,8 +172,8 @@ fn imported(raw: &RawKeyframe, subject: &Subject, source: &mut Source) -> Result
 }
 
 /// What the first keyframe inherits. A `re` alone means a point of the real axis.
-fn first_place(raw: &RawKeyframe, subject: &Subject) -> Place {
-    let framed = Place::first_view(&subject.formula);
+fn first_place(raw: &RawKeyframe, fractal: &FractalSettings) -> Place {
+    let framed = Place::first_view(&fractal.formula);
     if raw.re.is_some() { framed.on_real_axis() } else { framed }
 }
 
@@ -181,15 +181,15 @@ fn first_place(raw: &RawKeyframe, subject: &Subject) -> Place {
 fn place(
     raw: &Field<RawKeyframe>,
     base: Place,
-    subject: &Subject,
+    fractal: &FractalSettings,
     source: &Source,
 ) -> Result<(Place, Option<Unskewing>)> {
     let typed = typed_over(base, raw);
-    if !subject.has_automatic_stretch {
+    if !fractal.has_automatic_stretch {
         return Ok((typed, None));
     }
     let view = view(&typed, raw, source)?;
-    let unskewed = Unskewing::of(&subject.formula, &view);
+    let unskewed = Unskewing::of(&fractal.formula, &view);
     Ok((typed_over(Place { stretch: unskewed.at(view.zoom.log2()), ..typed }, raw), Some(unskewed)))
 }
 
@@ -226,7 +226,7 @@ fn resolve(
     place: Place,
     previous: Option<&Keyframe>,
     look: &Look<Value>,
-    subject: &Subject,
+    fractal: &FractalSettings,
     source: &Source,
 ) -> Result<Keyframe> {
     let view = view(&place, raw, source)?;
@@ -234,7 +234,7 @@ fn resolve(
         stretches: vec![previous.map_or(&view, |previous| &previous.view).stretch, view.stretch],
         view,
         place,
-        formula: subject.formula.clone(),
+        formula: fractal.formula.clone(),
         time: 0.0,
         hold: 0.0,
         ease: source.length(&raw.ease, DEFAULT_EASE)?,

@@ -59,7 +59,7 @@ pub use self::{
     import::{Location, check_encoding, own_metadata, read_file, text_of},
     load::{Reader, read},
     look::{STYLES, style, style_named},
-    mark::{Mark, has_scene},
+    mark::{OriginMark, has_scene},
     song::{Listen, Song},
     survey::survey_table,
     video::Overrides,
@@ -133,7 +133,7 @@ impl Script {
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
         let constants: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.julia.clone()).collect();
         let fractal = raw.fractal.unwrap_or_default().starting_with(&constants);
-        let subject = fractal.subject(&source)?;
+        let settings = fractal.settings(&source)?;
         if let (Some(look), Some(_)) = (&raw.look, &raw.buddhabrot) {
             source.warn(
                 look.span(),
@@ -149,7 +149,7 @@ impl Script {
         let changes: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.landscape.clone()).collect();
         let landscapes = landscape::resolve(raw.landscape, &changes, raw.buddhabrot.is_some(), &source)?;
         let tables = raw.keyframe.unwrap_or_default();
-        let mut keyframes = keyframe::resolve_all(&tables, &look, &subject, &fit, &mut source)?;
+        let mut keyframes = keyframe::resolve_all(&tables, &look, &settings, &fit, &mut source)?;
         let shown = raw.shown.map(|shown| fractal.shown(shown, &look, &mut source)).transpose()?;
         let fractal =
             fractal.resolve(overrides, &mut keyframes, &constants, raw.buddhabrot.is_some(), &source)?;

@@ -16,7 +16,7 @@ pub const PRIVATE: &str = "# private\n";
 
 /// Tells what a file was made from. It holds only hashes, so nothing can be read from it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Mark {
+pub struct OriginMark {
     /// Of the way from the file to its scene's file. It is short, so that very many names share it.
     pub name: u16,
     /// Of the size, the frame rate, the quality and the other keys and flags that say what kind of video it is.
@@ -25,7 +25,7 @@ pub struct Mark {
     pub contents: u64,
 }
 
-impl Mark {
+impl OriginMark {
     /// `None` for the text of a release that wrote no marks.
     pub fn in_text(text: &str) -> Option<Self> {
         let mut hashes = note(text, "mark")?.split(' ');
@@ -42,7 +42,7 @@ impl Mark {
     }
 }
 
-impl fmt::Display for Mark {
+impl fmt::Display for OriginMark {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "# mark {:04x} {:08x} {:016x}", self.name, self.format, self.contents)
     }
@@ -50,13 +50,13 @@ impl fmt::Display for Mark {
 
 impl Script {
     /// That of a picture.
-    pub fn mark(&self) -> Mark {
+    pub fn mark(&self) -> OriginMark {
         let name = Path::new(&self.name).file_name().unwrap_or_default();
         self.mark_with(name.as_ref(), blake3::hash(b""))
     }
 
     /// That of a video, from which the scene's file lies at `path`. `flags` is the key of those that shape it.
-    pub fn mark_with(&self, path: &Path, flags: blake3::Hash) -> Mark {
+    pub fn mark_with(&self, path: &Path, flags: blake3::Hash) -> OriginMark {
         let short = |key: &KeyHasher| u64::from_be_bytes(key.finish().as_bytes().as_chunks().0[0]);
 
         let video = &self.video;
@@ -75,7 +75,7 @@ impl Script {
         for stand_in in self.manuscript.inlined.values() {
             contents.add(&stand_in.to_string());
         }
-        Mark {
+        OriginMark {
             name: short(KeyHasher::new("name", 1).add(&*path.to_string_lossy())) as u16,
             format: short(&format) as u32,
             contents: short(&contents),

@@ -17,7 +17,7 @@ use crate::{
     carried::song_checksum,
     document::{VERSION, table},
     file_keys::{Inlined, bare, font_names, inline_files, rename_files, too_large},
-    mark::{CLOSING, Mark, OPENING, PRIVATE},
+    mark::{CLOSING, OPENING, OriginMark, PRIVATE},
     pictures::Pictures,
 };
 
@@ -33,7 +33,7 @@ pub struct Manuscript {
 
 impl Script {
     /// The text for the metadata of a file that is made from it.
-    pub fn metadata(&self, mark: Mark) -> Result<String> {
+    pub fn metadata(&self, mark: OriginMark) -> Result<String> {
         self.metadata_with(mark, "")
     }
 
@@ -65,7 +65,7 @@ impl Script {
         )
     }
 
-    fn metadata_with(&self, mark: Mark, last_table: &str) -> Result<String> {
+    fn metadata_with(&self, mark: OriginMark, last_table: &str) -> Result<String> {
         if !self.video.carries_scene {
             return Ok(format!("{OPENING}{PRIVATE}{mark}{CLOSING}"));
         }

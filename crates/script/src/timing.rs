@@ -5,7 +5,7 @@ use std::ops::Range;
 use base::error::Result;
 use model::{Seconds, limits};
 
-use crate::{audio::Fit, source::Source};
+use crate::{audio::FittedLength, source::Source};
 
 /// Times closer than this count as the same.
 const SLACK: f64 = 1e-9;
@@ -30,7 +30,7 @@ pub struct Timing {
 }
 
 /// Each keyframe's time and hold. To fit the music, the last hold takes what is left.
-pub fn schedule(timings: &[Timing], fit: &Fit, source: &Source) -> Result<Vec<(f64, f64)>> {
+pub fn schedule(timings: &[Timing], fit: &FittedLength, source: &Source) -> Result<Vec<(f64, f64)>> {
     let mut times = Vec::<(f64, f64)>::new();
     let mut shared_speed = 1.0;
     for (index, Timing { arrival, length, hold, key, table }) in timings.iter().enumerate() {

@@ -7,7 +7,7 @@ use base::{
     file::Draft,
 };
 use draw::frame::{self, Renderer};
-use media::video::{Clip, Container, Encoding, Soundtrack};
+use media::video::{Clip, Container, Soundtrack, VideoEncoding};
 use model::{Codec, Scene};
 use picture::Picture;
 use serde::Serialize;
@@ -85,7 +85,7 @@ pub fn container(scene: &Scene) -> Container {
 pub fn modelled_seconds(renderer: &Renderer) -> Result<f64> {
     let scene = &renderer.timeline.scene;
     let frames = scene.frame_count() as u64;
-    let encoding = Encoding::new(container(scene), &scene.video)?.cost() * frames as f64;
+    let encoding = VideoEncoding::new(container(scene), &scene.video)?.cost() * frames as f64;
     Ok(segments(renderer, frames, 1).iter().map(|segment| segment.cost).sum::<f64>() + encoding)
 }
 
@@ -100,7 +100,7 @@ struct Costs {
 pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estimate>> {
     let small = shrunk(scene, TRIAL_PIXELS);
     let frames = scene.frame_count() as u64;
-    let encoding = |scene: &Scene| Encoding::new(container(scene), &scene.video);
+    let encoding = |scene: &Scene| VideoEncoding::new(container(scene), &scene.video);
     let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
     let started = Instant::now();
     let renderer = Renderer::new(&small, options)?;
@@ -136,7 +136,7 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
 }
 
 /// Consecutive frames for which one trial stands.
-struct Segment {
+struct FrameRun {
     frames: u64,
     /// By the renderer's own model.
     cost: f64,
@@ -144,19 +144,19 @@ struct Segment {
 }
 
 /// Weighs length and cost alike, so that neither a long, cheap passage nor a short, costly ending is missed.
-fn segments(renderer: &Renderer, frames: u64, count: u64) -> Vec<Segment> {
+fn segments(renderer: &Renderer, frames: u64, count: u64) -> Vec<FrameRun> {
     let slices = frames.min(2000);
     let slice = |n: u64| {
         let (start, end) = (frames * n / slices, frames * (n + 1) / slices);
-        Segment { frames: end - start, cost: renderer.cost(start) * (end - start) as f64, middle: start }
+        FrameRun { frames: end - start, cost: renderer.cost(start) * (end - start) as f64, middle: start }
     };
-    let slices: Vec<Segment> = (0..slices).map(slice).collect();
+    let slices: Vec<FrameRun> = (0..slices).map(slice).collect();
     let cost: f64 = slices.iter().map(|slice| slice.cost).sum();
-    let mut segments = Vec::<Segment>::new();
+    let mut segments = Vec::<FrameRun>::new();
     let mut passed = 0.0_f64;
     for slice in slices {
         if passed >= segments.len() as f64 {
-            segments.push(Segment { frames: 0, cost: 0.0, ..slice });
+            segments.push(FrameRun { frames: 0, cost: 0.0, ..slice });
         }
         let is_first_half = passed < segments.len() as f64 - 0.5;
         passed += count as f64 * (slice.cost / cost + slice.frames as f64 / frames as f64) / 2.0;
@@ -173,7 +173,7 @@ fn segments(renderer: &Renderer, frames: u64, count: u64) -> Vec<Segment> {
 fn run_trial(
     renderer: &Renderer,
     frames: Range<u64>,
-    encoding: &Encoding,
+    encoding: &VideoEncoding,
     part_frames: f64,
 ) -> Result<Costs> {
     let warm_up = WARM_UP_FRAMES.min((frames.end - frames.start) / 4);

@@ -1,14 +1,14 @@
 //! What only `check` warns of, since a render refuses it or says it in its own way.
 
 use base::error::Result;
-use media::video::{self, Encoding, LENGTH_TOLERANCE};
+use media::video::{self, LENGTH_TOLERANCE, VideoEncoding};
 use model::{Audio, Scene, Seconds};
 
 pub fn of_output(scene: &Scene) -> Option<String> {
     if scene.frame_count() == 0 {
         return Some("this is a still; a video needs a second keyframe or a `hold`".into());
     }
-    Encoding::new(super::estimate::container(scene), &scene.video)
+    VideoEncoding::new(super::estimate::container(scene), &scene.video)
         .map_or_else(|cause| Some(cause.to_string()), |encoding| encoding.warning())
 }
 

@@ -35,7 +35,7 @@ pub fn on_bars(way: &Way, score: &Score) -> Vec<(Landmark, usize)> {
 
 /// A choice of bars so far.
 #[derive(Clone)]
-struct Plan {
+struct BarChoice {
     bars: Vec<usize>,
     time: f64,
     depth: f64,
@@ -43,16 +43,16 @@ struct Plan {
 }
 
 fn cheapest(depths: &[f64], end: f64, score: &Score) -> Option<Vec<usize>> {
-    let extended = |plans: &[Plan], time: f64, depth: f64| {
-        let cost = |plan: &Plan| {
+    let extended = |plans: &[BarChoice], time: f64, depth: f64| {
+        let cost = |plan: &BarChoice| {
             let deviation = ((depth - plan.depth) / (time - plan.time) * score.finale / end).ln();
             (deviation.abs() < MOST_DEVIATION.ln()).then_some(plan.cost + deviation * deviation)
         };
         let best =
             plans.iter().filter_map(|plan| Some((plan, cost(plan)?))).min_by(|a, b| a.1.total_cmp(&b.1));
-        best.map(|(plan, cost)| Plan { bars: plan.bars.clone(), time, depth, cost })
+        best.map(|(plan, cost)| BarChoice { bars: plan.bars.clone(), time, depth, cost })
     };
-    let mut plans = vec![Plan { bars: Vec::new(), time: 0.0, depth: 0.0, cost: 0.0 }];
+    let mut plans = vec![BarChoice { bars: Vec::new(), time: 0.0, depth: 0.0, cost: 0.0 }];
     for &depth in depths {
         let on_bar = |bar: usize| {
             let mut plan = extended(&plans, score.time_of(bar), depth)?;

@@ -17,9 +17,9 @@ pub struct Area {
     pub height: usize,
 }
 
-pub struct Canvas(pub Picture);
+pub struct SheetCanvas(pub Picture);
 
-impl Canvas {
+impl SheetCanvas {
     pub fn new(width: usize, height: usize) -> Self {
         let mut canvas = Self(Picture::black(width, height));
         canvas.fill(Area { x: 0, y: 0, width, height }, PAPER, 1.0);

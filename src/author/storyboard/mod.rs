@@ -10,7 +10,7 @@ use motion::{Camera, telling_times};
 use picture::Picture;
 use rayon::prelude::*;
 
-use self::canvas::{ACCENT, Area, Canvas, FAINT, INK};
+use self::canvas::{ACCENT, Area, FAINT, INK, SheetCanvas};
 use super::shrunk;
 
 pub const MOST_THUMBNAILS: usize = 400;
@@ -39,7 +39,7 @@ pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Re
     let width = columns * cell_width - GAP;
     let plot_top = MARGIN + TITLE + moments.len().div_ceil(columns) * cell_height;
     let plot_height = if scene.duration() > 0.0 { plot::HEIGHT } else { 0 };
-    let mut canvas = Canvas::new(width + 2 * MARGIN, plot_top + plot_height + MARGIN);
+    let mut canvas = SheetCanvas::new(width + 2 * MARGIN, plot_top + plot_height + MARGIN);
     let video = &scene.video;
     let frames = scene.frame_count();
     let facts =

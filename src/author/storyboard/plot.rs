@@ -5,7 +5,7 @@ use motion::Camera;
 use picture::Colour;
 use serde::Serialize;
 
-use super::canvas::{ACCENT, Area, Canvas, FAINT, INK, PANEL};
+use super::canvas::{ACCENT, Area, FAINT, INK, PANEL, SheetCanvas};
 
 const STRIP: usize = 76;
 const GAP: usize = 10;
@@ -16,7 +16,7 @@ pub const HEIGHT: usize = KEYFRAME_ROW + 3 * (STRIP + GAP) + 16;
 
 /// At even times from the start to the end.
 #[derive(Debug, Clone, Default, Serialize)]
-pub struct Curves {
+pub struct PlotCurves {
     /// log₂ of the zoom.
     pub depth: Vec<f64>,
     /// In doublings a second.
@@ -24,7 +24,7 @@ pub struct Curves {
     pub iterations: Vec<f64>,
 }
 
-impl Curves {
+impl PlotCurves {
     /// `limit` gives the iteration limit at a time.
     pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
         let camera = Camera::of(scene);
@@ -39,9 +39,9 @@ impl Curves {
     }
 }
 
-pub fn draw(canvas: &mut Canvas, area: Area, scene: &Scene, limit: impl Fn(f64) -> u64) {
+pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(f64) -> u64) {
     let width = area.width - LEFT;
-    let Curves { depth, pace, iterations } = Curves::new(scene, width, limit);
+    let PlotCurves { depth, pace, iterations } = PlotCurves::new(scene, width, limit);
     let strip = |n: usize| Area {
         x: area.x + LEFT,
         y: area.y + KEYFRAME_ROW + n * (STRIP + GAP),
@@ -92,7 +92,7 @@ pub fn draw(canvas: &mut Canvas, area: Area, scene: &Scene, limit: impl Fn(f64) 
 
 /// The scale reaches down to `floor` at least.
 fn curve(
-    canvas: &mut Canvas,
+    canvas: &mut SheetCanvas,
     area: Area,
     name: &str,
     values: &[f64],

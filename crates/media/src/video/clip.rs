@@ -15,7 +15,7 @@ use picture::Picture;
 
 use super::{
     compression::{Compression, Family},
-    encoding::Encoding,
+    encoding::VideoEncoding,
     ffi::{Card, Header, uploaded},
     libav::{arrived, ffmpeg_failure, file_url, take_log, with_messages, with_reasons},
     light_levels::LightLevels,
@@ -34,7 +34,7 @@ impl Clip {
     /// Encodes `pictures` as one closed group, and returns how many frames the file holds.
     pub fn write(
         path: &Path,
-        encoding: &Encoding,
+        encoding: &VideoEncoding,
         pictures: impl Iterator<Item = Result<Picture>>,
     ) -> Result<u64> {
         let Some(compression) = &encoding.compression else {
@@ -98,13 +98,13 @@ impl Clip {
         Ok(frames)
     }
 
-    fn write_black(path: &Path, encoding: &Encoding) -> Result<u64> {
+    fn write_black(path: &Path, encoding: &VideoEncoding) -> Result<u64> {
         let size = encoding.video.size;
         Self::write(path, encoding, [Ok(Picture::black(size.width, size.height))].into_iter())
     }
 
     /// The header of a clip of one black frame, which is made in `folder`.
-    pub fn trial(encoding: &Encoding, folder: &Path) -> Result<Option<Header>> {
+    pub fn trial(encoding: &VideoEncoding, folder: &Path) -> Result<Option<Header>> {
         let draft = Draft::inside(folder);
         let frames = Self::write_black(draft.path(), encoding)?;
         Ok(Self { path: draft.path().into(), frames }.header())
@@ -112,7 +112,7 @@ impl Clip {
 
     /// Refuses an encoder that cannot open, that would pass over one of the user's options, or whose frames the file
     /// cannot hold. A trial is made in `folder`.
-    pub fn try_out(encoding: &Encoding, folder: &Path) -> Result<()> {
+    pub fn try_out(encoding: &VideoEncoding, folder: &Path) -> Result<()> {
         let Some(compression) = &encoding.compression else { return Ok(()) };
         compression.check_option_names()?;
         take_log();
@@ -144,7 +144,7 @@ impl Clip {
     /// Whether it decodes to just these pictures, but for the noise of compression.
     pub fn shows(
         &self,
-        encoding: &Encoding,
+        encoding: &VideoEncoding,
         pictures: impl Iterator<Item = Result<Picture>>,
     ) -> Result<bool> {
         let Some(mut decoded) = self.decode() else { return Ok(false) };
@@ -197,7 +197,7 @@ impl Clip {
 }
 
 /// `printed` is what the encoder has said by itself.
-fn refusal(encoding: &Encoding, compression: &Compression, cause: &str, printed: &str) -> Error {
+fn refusal(encoding: &VideoEncoding, compression: &Compression, cause: &str, printed: &str) -> Error {
     let name = &compression.encoder;
     let lines = printed.lines().filter(|line| !line.starts_with("Svt[info]"));
     let reasons: String = lines.map(|line| format!("\n  {line}")).collect();

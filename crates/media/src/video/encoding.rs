@@ -24,7 +24,7 @@ const LEAST_SVT_PIXELS: usize = 32 * 32;
 const MOST_IN_HARDWARE: usize = 2;
 
 #[derive(Debug, Clone)]
-pub struct Encoding {
+pub struct VideoEncoding {
     pub container: Container,
     pub(super) video: Video,
     pub(super) rate: Rational,
@@ -33,7 +33,7 @@ pub struct Encoding {
     pub(super) compression: Option<Compression>,
 }
 
-impl Encoding {
+impl VideoEncoding {
     /// The best way, with no wishes of the user's.
     pub fn new(container: Container, video: &Video) -> Result<Self> {
         Ok(Self::all(container, video, &EncoderSettings::default())?.swap_remove(0))
@@ -196,7 +196,7 @@ impl Encoding {
     }
 }
 
-impl Keyed for Encoding {
+impl Keyed for VideoEncoding {
     fn add_to(&self, key: &mut KeyHasher) {
         let Self { container, video, rate, layout, compression } = self;
         key.add(container.ending())
@@ -250,7 +250,7 @@ mod tests {
         {
             let settings = EncoderSettings { name: Some(name.into()), ..Default::default() };
             if encoder::find_by_name(name).is_some() {
-                let encodings = Encoding::all(Container::Mkv, &scene.video, &settings).unwrap();
+                let encodings = VideoEncoding::all(Container::Mkv, &scene.video, &settings).unwrap();
                 assert_eq!(encodings[0].most_at_once() <= 2, is_limited, "{name}");
             }
         }

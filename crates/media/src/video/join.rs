@@ -7,7 +7,7 @@ use ffmpeg_next::{Packet, Rescale, codec::Parameters};
 
 use super::{
     clip::Clip,
-    encoding::Encoding,
+    encoding::VideoEncoding,
     ffi::{Header, extradata_mut},
     level::{Level, Levels},
     libav::ffmpeg_failure,
@@ -22,7 +22,7 @@ use super::{
 pub fn join(
     clips: &[Clip],
     path: &Path,
-    encoding: &Encoding,
+    encoding: &VideoEncoding,
     comment: &str,
     mut sound: Option<Soundtrack>,
     go_on: impl Fn() -> Result<()>,
@@ -79,7 +79,12 @@ pub fn join(
     Ok(warning)
 }
 
-fn join_y4m(clips: &[Clip], path: &Path, encoding: &Encoding, go_on: impl Fn() -> Result<()>) -> Result<()> {
+fn join_y4m(
+    clips: &[Clip],
+    path: &Path,
+    encoding: &VideoEncoding,
+    go_on: impl Fn() -> Result<()>,
+) -> Result<()> {
     let mut file = y4m::create(path, encoding).map_err(Error::io("write", path))?;
     clips.iter().try_for_each(|clip| {
         go_on()?;
@@ -104,7 +109,7 @@ struct Leveling {
 fn raise_level(
     video: &mut Parameters,
     clips: &[Clip],
-    encoding: &Encoding,
+    encoding: &VideoEncoding,
     go_on: impl Fn() -> Result<()>,
 ) -> Result<Leveling> {
     let Some(levels) = Levels::of(video.id(), extradata_mut(video)) else { return Ok(Leveling::default()) };
@@ -154,7 +159,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let comment = "é".repeat(8 << 20);
         for container in [Container::Mp4, Container::Mov, Container::Mkv, Container::Webm] {
-            let encoding = Encoding::new(container, &scene.video).unwrap();
+            let encoding = VideoEncoding::new(container, &scene.video).unwrap();
             let [part, whole] = ["part", "whole"].map(|name| folder.path().join(name));
             let frames = Clip::write(&part, &encoding, [Ok(Picture::black(32, 32))].into_iter()).unwrap();
             join(&[Clip { path: part, frames }], &whole, &encoding, &comment, None, || Ok(())).unwrap();

@@ -14,12 +14,12 @@ const WORST_BLOCKS: [(usize, f32); 2] = [(4, 4.0), (16, 1.0)];
 const ALL_BLOCKS: (f32, f32) = (0.22, 2.0);
 
 /// One channel of a picture in 8-bit levels, in rows of `width`.
-pub struct Levels {
+pub struct ChannelLevels {
     pub width: usize,
     pub values: Vec<f32>,
 }
 
-impl Levels {
+impl ChannelLevels {
     pub fn is_like(&self, other: &Self, is_compressed: bool) -> bool {
         if (self.width, self.values.len()) != (other.width, other.values.len()) {
             return false;

@@ -29,7 +29,7 @@ pub use animation::Animation;
 pub use clip::Clip;
 pub use compression::EncoderSettings;
 pub use container::Container;
-pub use encoding::Encoding;
+pub use encoding::VideoEncoding;
 pub use ffi::{Header, hear_ffmpeg};
 pub use join::join;
 pub use music::{LENGTH_TOLERANCE, music_warnings, stated_music_seconds};

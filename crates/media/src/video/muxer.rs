@@ -7,7 +7,7 @@ use ffmpeg_next::{self as ffmpeg, Dictionary, Packet, Rational, codec::Parameter
 
 use super::{
     container::Container,
-    encoding::Encoding,
+    encoding::VideoEncoding,
     libav::{ffmpeg_failure, file_url},
     track,
 };
@@ -33,7 +33,7 @@ impl<'a> Muxer<'a> {
 
     pub fn create(
         path: &'a Path,
-        encoding: &Encoding,
+        encoding: &VideoEncoding,
         video: Parameters,
         finish: Option<Finish>,
     ) -> Result<Self> {

@@ -14,7 +14,7 @@ use model::{Audio, Codec};
 
 use super::{
     container::Container,
-    encoding::Encoding,
+    encoding::VideoEncoding,
     libav::{arrived, ffmpeg_failure, with_reasons},
     music::{RATE, samples_in},
     muxer::Muxer,
@@ -39,7 +39,12 @@ pub struct Soundtrack<'a> {
 
 impl<'a> Soundtrack<'a> {
     /// For the `stretch` of a video that lasts `duration`, both in seconds.
-    pub fn open(audio: &'a Audio, encoding: &Encoding, stretch: Range<f64>, duration: f64) -> Result<Self> {
+    pub fn open(
+        audio: &'a Audio,
+        encoding: &VideoEncoding,
+        stretch: Range<f64>,
+        duration: f64,
+    ) -> Result<Self> {
         let music = Decoder::at_rate(&audio.file, RATE as u32)?;
         // Encoders start with some samples from before time 0, which only an edit list could hide. So AAC
         // loses that packet; WebM states Opus's delay in its header, and counts time from the first packet.
@@ -68,7 +73,7 @@ impl<'a> Soundtrack<'a> {
     }
 
     /// The seconds and the bytes that it adds to a video of `duration` seconds, from a trial in the middle of that.
-    pub fn cost(audio: &'a Audio, encoding: &Encoding, duration: f64) -> Result<(f64, f64)> {
+    pub fn cost(audio: &'a Audio, encoding: &VideoEncoding, duration: f64) -> Result<(f64, f64)> {
         const TRIAL_SECONDS: f64 = 4.0;
         let start = (duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0;
         let seconds = duration.min(TRIAL_SECONDS);

@@ -14,7 +14,7 @@ use image::ExtendedColorType;
 use model::{Bits, ExtraChannel, Extras, Size, Video};
 use picture::Picture;
 
-use super::{dither::thresholds, exr, jpeg, likeness::Levels};
+use super::{dither::thresholds, exr, jpeg, likeness::ChannelLevels};
 
 /// libjpeg's limit.
 const LONGEST_JPEG_SIDE: usize = 65_500;
@@ -109,7 +109,7 @@ pub fn stills_are_alike(first: &[u8], second: &[u8]) -> bool {
     let same_kind = first.color() == second.color();
     let images = [first, second].map(image::DynamicImage::into_rgb8);
     let channel_is_alike = |channel: usize| {
-        let [first, second] = images.each_ref().map(|image| Levels {
+        let [first, second] = images.each_ref().map(|image| ChannelLevels {
             width: image.width() as usize,
             values: image.pixels().map(|pixel| pixel[channel].into()).collect(),
         });

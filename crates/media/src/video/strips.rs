@@ -56,7 +56,7 @@ impl StillFormat {
                 rows.finish().and_then(|()| writer.finish()).map_err(failure)?;
             }
             Self::Jpeg => {
-                let view = View { size, state: RefCell::new((strips, 0, Ok(Vec::new()))) };
+                let view = StripImage { size, state: RefCell::new((strips, 0, Ok(Vec::new()))) };
                 let written = jpeg::encoder(Failing(&mut file, &view), scene_text).encode_image(&view);
                 view.state.into_inner().2?;
                 written.map_err(|cause| failure(io::Error::other(cause)))?;
@@ -67,13 +67,13 @@ impl StillFormat {
 }
 
 /// The JPEG encoder asks for the pixels of a whole picture, but from top to bottom.
-struct View<I> {
+struct StripImage<I> {
     size: Size,
     /// The strips to come, the pixels before the present one, and its bytes.
     state: RefCell<(I, usize, Result<Vec<u8>>)>,
 }
 
-impl<I: Iterator<Item = Result<Vec<u8>>>> GenericImageView for View<I> {
+impl<I: Iterator<Item = Result<Vec<u8>>>> GenericImageView for StripImage<I> {
     type Pixel = Rgb<u8>;
 
     fn dimensions(&self) -> (u32, u32) {
@@ -95,7 +95,7 @@ impl<I: Iterator<Item = Result<Vec<u8>>>> GenericImageView for View<I> {
 }
 
 /// A file that stops the encoder once a strip has failed.
-struct Failing<'a, W, I>(W, &'a View<I>);
+struct Failing<'a, W, I>(W, &'a StripImage<I>);
 
 impl<W: Write, I> Write for Failing<'_, W, I> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

@@ -12,7 +12,7 @@ use model::Projection;
 
 use super::{
     container::Container,
-    encoding::Encoding,
+    encoding::VideoEncoding,
     hdr::{BLACK_NITS, CHROMATICITIES, PEAK_NITS},
     light_levels::LightLevels,
 };
@@ -43,7 +43,7 @@ const PROJECTION_TYPE: &[u8] = b"\x76\x71";
 type Additions = Vec<(&'static [&'static [u8]], Vec<u8>)>;
 
 /// The title that the muxer must write, if there is anything to add.
-pub fn placeholder(encoding: &Encoding) -> Option<String> {
+pub fn placeholder(encoding: &VideoEncoding) -> Option<String> {
     let has_additions = encoding.is_hdr10() || encoding.video.projection == Projection::Equirectangular;
     has_additions.then(|| " ".repeat(TITLE_BYTES))
 }
@@ -59,7 +59,10 @@ fn syntax_of(container: Container) -> Syntax {
 }
 
 /// By Google's Spherical Video V2, SMPTE ST 2086 and CTA-861.3.
-fn additions(Encoding { container, video, .. }: &Encoding, levels: Option<LightLevels>) -> Additions {
+fn additions(
+    VideoEncoding { container, video, .. }: &VideoEncoding,
+    levels: Option<LightLevels>,
+) -> Additions {
     const SAMPLE_ENTRY: &[&[u8]] = &[b"mdia", b"minf", b"stbl", b"stsd", LAST];
     let syntax = syntax_of(*container);
     let mut additions = Additions::new();
@@ -104,7 +107,7 @@ fn additions(Encoding { container, video, .. }: &Encoding, levels: Option<LightL
 }
 
 /// For a finished file whose first track has the [`placeholder`] as its title. `levels` are those of HDR10.
-pub fn describe(path: &Path, encoding: &Encoding, levels: Option<LightLevels>) -> io::Result<()> {
+pub fn describe(path: &Path, encoding: &VideoEncoding, levels: Option<LightLevels>) -> io::Result<()> {
     let syntax = syntax_of(encoding.container);
     let mut file = File::options().read(true).write(true).open(path)?;
     let (to_track, title): (&[&[u8]], &[u8]) = match syntax {

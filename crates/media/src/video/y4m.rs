@@ -11,9 +11,9 @@ use ffmpeg_next::{format::Pixel, frame::Video};
 use model::{Hdr, Size};
 use picture::Picture;
 
-use super::{encoding::Encoding, layout::tags, yuv::YuvFrame};
+use super::{encoding::VideoEncoding, layout::tags, yuv::YuvFrame};
 
-fn header(encoding: &Encoding) -> String {
+fn header(encoding: &VideoEncoding) -> String {
     let Size { width, height } = encoding.video.size;
     let rate = encoding.rate;
     let layout = if encoding.layout.is_deep { "420p10" } else { "420jpeg" };
@@ -32,7 +32,7 @@ pub fn advice_on_tags(hdr: Hdr) -> String {
     )
 }
 
-pub fn create(path: &Path, encoding: &Encoding) -> io::Result<BufWriter<File>> {
+pub fn create(path: &Path, encoding: &VideoEncoding) -> io::Result<BufWriter<File>> {
     let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
     file.write_all(header(encoding).as_bytes())?;
     Ok(file)
@@ -41,7 +41,7 @@ pub fn create(path: &Path, encoding: &Encoding) -> io::Result<BufWriter<File>> {
 /// A whole video. Returns how many frames it has.
 pub fn write(
     mut file: impl Write,
-    encoding: &Encoding,
+    encoding: &VideoEncoding,
     pictures: impl Iterator<Item = Result<Picture>>,
     failure: impl Fn(io::Error) -> Error,
 ) -> Result<u64> {
@@ -71,7 +71,7 @@ fn write_frame(file: &mut impl Write, frame: &Video) -> io::Result<()> {
 }
 
 /// Copies the frames of `part` to the end of `file`.
-pub fn append(file: &mut BufWriter<File>, mut part: File, encoding: &Encoding) -> io::Result<()> {
+pub fn append(file: &mut BufWriter<File>, mut part: File, encoding: &VideoEncoding) -> io::Result<()> {
     part.seek(SeekFrom::Start(header(encoding).len() as u64))?;
     io::copy(&mut part, file)?;
     file.flush()

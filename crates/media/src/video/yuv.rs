@@ -12,7 +12,7 @@ use super::{
     dither::{scale, thresholds},
     hdr,
     layout::{Layout, tags},
-    likeness::Levels,
+    likeness::ChannelLevels,
 };
 
 const BLACK: u16 = 16 << 8;
@@ -129,7 +129,7 @@ impl YuvFrame {
 }
 
 /// One plane of a frame in a planar layout.
-pub fn levels(frame: &Video, plane: usize) -> Levels {
+pub fn levels(frame: &Video, plane: usize) -> ChannelLevels {
     let (width, height) = (frame.plane_width(plane) as usize, frame.plane_height(plane) as usize);
     let rows = frame.data(plane).chunks(frame.stride(plane)).take(height);
     let values = if Layout::of(frame.format()).is_some_and(|layout| layout.is_deep) {
@@ -139,7 +139,7 @@ pub fn levels(frame: &Video, plane: usize) -> Levels {
     } else {
         rows.flat_map(|row| &row[..width]).map(|&level| level.into()).collect()
     };
-    Levels { width, values }
+    ChannelLevels { width, values }
 }
 
 /// What the encoder stores for one value: `u8` for 8 bits, `u16` for 10.

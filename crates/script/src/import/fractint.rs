@@ -16,7 +16,7 @@ use super::{
 use crate::source::Source;
 
 /// A `type` that can be drawn.
-struct Kind {
+struct FractintType {
     name: &'static str,
     /// None where it is the third of `params`.
     power: Option<u32>,
@@ -27,13 +27,13 @@ struct Kind {
 
 const OFF_CENTRE: &str = "-2.5/1.5/-1.5/1.5";
 const CENTRED: &str = "-2/2/-1.5/1.5";
-const KINDS: [Kind; 6] = [
-    Kind { name: "mandel", power: Some(2), julia: None, corners: OFF_CENTRE },
-    Kind { name: "julia", power: Some(2), julia: Some(["0.3", "0.6"]), corners: CENTRED },
-    Kind { name: "mandel4", power: Some(4), julia: None, corners: CENTRED },
-    Kind { name: "julia4", power: Some(4), julia: Some(["0.6", "0.55"]), corners: CENTRED },
-    Kind { name: "manzpower", power: None, julia: None, corners: OFF_CENTRE },
-    Kind { name: "julzpower", power: None, julia: Some(["0.3", "0.6"]), corners: CENTRED },
+const KINDS: [FractintType; 6] = [
+    FractintType { name: "mandel", power: Some(2), julia: None, corners: OFF_CENTRE },
+    FractintType { name: "julia", power: Some(2), julia: Some(["0.3", "0.6"]), corners: CENTRED },
+    FractintType { name: "mandel4", power: Some(4), julia: None, corners: CENTRED },
+    FractintType { name: "julia4", power: Some(4), julia: Some(["0.6", "0.55"]), corners: CENTRED },
+    FractintType { name: "manzpower", power: None, julia: None, corners: OFF_CENTRE },
+    FractintType { name: "julzpower", power: None, julia: Some(["0.3", "0.6"]), corners: CENTRED },
 ];
 
 /// The keys that change how colours are picked, with the values that do not.
@@ -52,7 +52,7 @@ pub const METHODS: [(&str, &str); 12] = [
     ("truecolor", "0 no n"),
 ];
 
-struct Entry {
+struct ParEntry {
     name: String,
     span: Range<usize>,
     words: Vec<(String, Range<usize>)>,
@@ -115,7 +115,7 @@ pub fn par_settings<'s, 'a>(
 
 /// The name and the `colors=` value of each entry that has one.
 pub fn par_colours(text: &str) -> Vec<(String, String)> {
-    let colours = |entry: Entry| {
+    let colours = |entry: ParEntry| {
         let mut settings = entry.words.iter().filter_map(|(word, _)| word.split_once('='));
         let (_, value) = settings.rfind(|(key, _)| key.eq_ignore_ascii_case("colors"))?;
         Some((entry.name, value.to_string()))
@@ -123,7 +123,7 @@ pub fn par_colours(text: &str) -> Vec<(String, String)> {
     entries(text).into_iter().filter(|entry| entry.is_closed).filter_map(colours).collect()
 }
 
-impl Named for Entry {
+impl Named for ParEntry {
     fn name(&self) -> &str {
         &self.name
     }
@@ -136,7 +136,7 @@ impl Named for (String, String) {
     }
 }
 
-impl Entry {
+impl ParEntry {
     fn add_to(&self, keys: &mut Keys) {
         for (word, span) in &self.words {
             if let Some((key, value)) = word.split_once('=') {
@@ -145,14 +145,14 @@ impl Entry {
         }
     }
 
-    fn kind(&self) -> Option<&'static Kind> {
+    fn kind(&self) -> Option<&'static FractintType> {
         let typed = |(word, _): &(String, _)| word.to_lowercase().strip_prefix("type=").map(String::from);
         let name = self.words.iter().rev().find_map(typed)?;
         KINDS.iter().find(|kind| kind.name == name.strip_suffix("fp").unwrap_or(&name))
     }
 }
 
-impl Kind {
+impl FractintType {
     fn formula(&self, keys: &Keys) -> Result<Formula> {
         let params = numbers(keys, "params")?;
         let param = |index: usize| params.get(index).map(|number| number.to_float(53).to_f64());
@@ -199,8 +199,8 @@ fn logical_lines(text: &str) -> Vec<(String, Range<usize>)> {
     lines
 }
 
-fn entries(text: &str) -> Vec<Entry> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn entries(text: &str) -> Vec<ParEntry> {
+    let mut entries: Vec<ParEntry> = Vec::new();
     let mut name = String::new();
     for (line, span) in logical_lines(text) {
         for piece in line.split_inclusive(['{', '}']) {
@@ -218,7 +218,7 @@ fn entries(text: &str) -> Vec<Entry> {
                         name = excerpt(content);
                     }
                     if piece.ends_with('{') {
-                        entries.push(Entry {
+                        entries.push(ParEntry {
                             name: name.clone(),
                             span: span.clone(),
                             words: vec![],

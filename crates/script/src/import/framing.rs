@@ -16,7 +16,7 @@ const LEAST_STRETCH: f64 = 0.02;
 const LEAST_SKEW: f64 = 0.5;
 
 /// A view, and how its picture is distorted.
-pub struct Framing {
+pub struct DistortedView {
     /// Without the distortion.
     pub place: Place,
     pub flip: bool,
@@ -26,7 +26,7 @@ pub struct Framing {
     skew: f64,
 }
 
-impl Framing {
+impl DistortedView {
     /// The shape of the screen that it was most likely made for, if that is not Fractint's own.
     pub fn other_screen(&self) -> Option<(u32, u32)> {
         let fits = |&(width, height): &(u32, u32)| {
@@ -67,7 +67,7 @@ pub fn zoom(log2: Float) -> Result<Decimal, String> {
 }
 
 /// `x/y/Mag[/xmag/rotation/skew]`, where the picture is `2 / Mag` tall.
-pub fn from_centre(numbers: &[Decimal]) -> Result<Framing, String> {
+pub fn from_centre(numbers: &[Decimal]) -> Result<DistortedView, String> {
     let [re, im, magnification, rest @ ..] = numbers else {
         return Err("center-mag needs at least x/y/magnification".into());
     };
@@ -78,11 +78,11 @@ pub fn from_centre(numbers: &[Decimal]) -> Result<Framing, String> {
     let rotation = if flip { 180.0 } else { 0.0 } - optional(1);
     let zoom = zoom(magnification.to_float(80).log2() + 1)?;
     let place = Place { re: re.clone(), im: im.clone(), zoom, rotation, ..Place::whole_set() };
-    Ok(Framing { place, flip, stretch: stretch.abs(), skew: optional(2) })
+    Ok(DistortedView { place, flip, stretch: stretch.abs(), skew: optional(2) })
 }
 
 /// `xmin/xmax/ymin/ymax[/x3/y3]`: the top left is (xmin, ymax), the bottom right (xmax, ymin), the bottom left (x3, y3).
-pub fn from_corners(numbers: &[Decimal]) -> Result<Framing, String> {
+pub fn from_corners(numbers: &[Decimal]) -> Result<DistortedView, String> {
     let places = numbers.iter().map(Decimal::places).max().unwrap_or(0).clamp(0, 200_000) as usize + 1;
     let bits = Zoom::from_log2(places as f64 * LOG2_10).bits();
     let values: Vec<Float> = numbers.iter().map(|number| number.to_float(bits)).collect();
@@ -111,5 +111,5 @@ pub fn from_corners(numbers: &[Decimal]) -> Result<Framing, String> {
     };
     let stretch = up.im.abs() * ASPECT / right.norm();
     let skew = (up.re / up.im).atan().to_degrees();
-    Ok(Framing { place, flip: up.im < 0.0, stretch, skew })
+    Ok(DistortedView { place, flip: up.im < 0.0, stretch, skew })
 }

@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use super::{
     Location,
     keys::Keys,
-    steps::{Folds, formula_of},
+    steps::{FoldFlags, formula_of},
 };
 use crate::source::Source;
 
@@ -180,7 +180,7 @@ fn product(mut before: Vec<Step>, one: Operator, two: Operator) -> Result<Vec<St
     }
     // Steps remember one value, and any power but that of a square needs it.
     let is_simple = |(main, plain): &(Operator, Operator)| {
-        main.power.is_power_of_two() && plain.folds == Folds::default()
+        main.power.is_power_of_two() && plain.folds == FoldFlags::default()
     };
     let (main, plain) = [(one, two), (two, one)]
         .into_iter()
@@ -195,7 +195,7 @@ fn product(mut before: Vec<Step>, one: Operator, two: Operator) -> Result<Vec<St
 /// `factor · folds(z)^power`
 #[derive(Clone, Copy)]
 struct Operator {
-    folds: Folds,
+    folds: FoldFlags,
     power: u32,
     factor: Complex64,
 }
@@ -209,7 +209,7 @@ impl Operator {
         if power < 0.0 || power.fract() != 0.0 {
             return Err(format!("an operator has the power {power}"));
         }
-        let folds = Folds([abs_x, abs_y, neg_x, neg_y].map(|flag| flag != 0.0));
+        let folds = FoldFlags([abs_x, abs_y, neg_x, neg_y].map(|flag| flag != 0.0));
         Ok(Self { folds, power: power as u32, factor: Complex64::new(re, im) })
     }
 

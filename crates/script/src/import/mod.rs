@@ -36,7 +36,7 @@ pub use self::{
     keys::Keys,
     location::Location,
     media::{check_encoding, is_media, own_metadata, read_file, text_in, text_of},
-    ultra_entries::{Section, entries as ultra_entries},
+    ultra_entries::{UltraSection, entries as ultra_entries},
 };
 impl Location {
     /// None for a text that is, or is most likely meant to be, a scene.

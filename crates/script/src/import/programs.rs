@@ -10,7 +10,7 @@ use model::Iterations;
 use super::{
     Location,
     keys::Keys,
-    steps::{Folds, formula_of},
+    steps::{FoldFlags, formula_of},
 };
 use crate::source::Source;
 
@@ -66,7 +66,7 @@ fn fraktaler_line(keys: &Keys, table: &str) -> Result<Line> {
     let [abs_x, abs_y, neg_x, neg_y] =
         ["abs_x", "abs_y", "neg_x", "neg_y"].map(|name| keys.differs(&key(name), 0.0));
     let power = keys.whole(&key("power"), DEGREES)?.unwrap_or(2);
-    let steps = Folds([abs_x?, abs_y?, neg_x?, neg_y?]).raised(Vec::new(), power);
+    let steps = FoldFlags([abs_x?, abs_y?, neg_x?, neg_y?]).raised(Vec::new(), power);
     steps.and_then(Line::new).map_err(|cause| keys.error(table, cause))
 }
 

@@ -8,9 +8,9 @@ use model::Decimal;
 
 /// Whether to take the absolute value of x and of y, and then whether to negate x and y.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Folds(pub [bool; 4]);
+pub struct FoldFlags(pub [bool; 4]);
 
-impl Folds {
+impl FoldFlags {
     /// The steps `before`, these folds, and a power.
     pub fn raised(self, mut before: Vec<Step>, power: u32) -> Result<Vec<Step>, String> {
         if !(1..=*DEGREES.end()).contains(&power) {

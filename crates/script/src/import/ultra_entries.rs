@@ -8,7 +8,7 @@ use model::limits;
 use super::entry::Named;
 use crate::source::decode;
 
-pub struct Entry<'a> {
+pub struct UltraEntry<'a> {
     name: String,
     /// Its first line, and then all those up to its closing brace.
     pub span: Range<usize>,
@@ -16,20 +16,20 @@ pub struct Entry<'a> {
     is_closed: bool,
 }
 
-pub struct Section {
+pub struct UltraSection {
     pub name: String,
     /// In their order, as keys repeat. Names and keys are in lower case.
     pub settings: Vec<(String, String, Range<usize>)>,
 }
 
-impl Named for Entry<'_> {
+impl Named for UltraEntry<'_> {
     fn name(&self) -> &str {
         &self.name
     }
 }
 
-pub fn entries(text: &str) -> Vec<Entry<'_>> {
-    let mut entries = Vec::<Entry>::new();
+pub fn entries(text: &str) -> Vec<UltraEntry<'_>> {
+    let mut entries = Vec::<UltraEntry>::new();
     let mut at = 0;
     for line in text.split_inclusive('\n') {
         let span = at..at + line.len();
@@ -38,7 +38,7 @@ pub fn entries(text: &str) -> Vec<Entry<'_>> {
             Some(entry) => entry.body = &text[entry.span.end..span.end],
             None => {
                 if let Some((name, _)) = line.split(';').next().and_then(|line| line.split_once('{')) {
-                    entries.push(Entry { name: excerpt(name.trim()), span, body: "", is_closed: false });
+                    entries.push(UltraEntry { name: excerpt(name.trim()), span, body: "", is_closed: false });
                 }
             }
         }
@@ -48,7 +48,7 @@ pub fn entries(text: &str) -> Vec<Entry<'_>> {
     entries
 }
 
-impl Entry<'_> {
+impl UltraEntry<'_> {
     fn packed(&self) -> Option<&str> {
         Some(self.body.split_once("::").filter(|(before, _)| words(before).next().is_none())?.1)
     }
@@ -62,7 +62,7 @@ impl Entry<'_> {
         self.packed().is_none_or(|packed| unpack(packed, bytes).is_some())
     }
 
-    pub fn sections(&self) -> Result<Vec<Section>, String> {
+    pub fn sections(&self) -> Result<Vec<UltraSection>, String> {
         if !self.is_closed {
             return Err("this entry has no closing brace; is the file cut short?".into());
         }
@@ -70,7 +70,7 @@ impl Entry<'_> {
             .packed()
             .map(|packed| unpack(packed, limits::FILE_BYTES).ok_or("this compressed entry is damaged"));
         let unpacked = unpacked.transpose()?;
-        let mut sections = Vec::<Section>::new();
+        let mut sections = Vec::<UltraSection>::new();
         for (word, at) in words(unpacked.as_deref().unwrap_or(self.body)) {
             let at = if unpacked.is_some() { self.span.start } else { self.span.end + at };
             match (word.split_once('='), word.strip_suffix(':'), sections.last_mut()) {
@@ -78,7 +78,7 @@ impl Entry<'_> {
                     section.settings.push((key.to_lowercase(), value.into(), at..at))
                 }
                 (None, Some(name), _) => {
-                    sections.push(Section { name: name.to_lowercase(), settings: vec![] })
+                    sections.push(UltraSection { name: name.to_lowercase(), settings: vec![] })
                 }
                 _ => return Err(format!("`{}` is not a section, nor a setting in one", excerpt(&word))),
             }

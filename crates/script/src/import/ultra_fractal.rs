@@ -10,7 +10,7 @@ use super::{
     framing,
     keys::Keys,
     steps::julia_set,
-    ultra_entries::{Entry, Section, entries},
+    ultra_entries::{UltraEntry, UltraSection, entries},
 };
 use crate::source::Source;
 
@@ -23,11 +23,11 @@ const COLOURING: [(&str, &str); 4] =
 
 pub fn read(source: &mut Source, wanted: Option<&str>) -> Result<Location> {
     let entries = entries(source.text());
-    if !entries.iter().any(Entry::is_packed) && !source.text().to_lowercase().contains("formula:") {
+    if !entries.iter().any(UltraEntry::is_packed) && !source.text().to_lowercase().contains("formula:") {
         return Err(source.file_error("these are gradients of Ultra Fractal, which hold no place"));
     }
     // All entries together are unpacked to no more than one file may hold. Those that are larger may well be drawn.
-    let is_drawn = |entry: &Entry| {
+    let is_drawn = |entry: &UltraEntry| {
         !entry.is_within(limits::FILE_BYTES / entries.len())
             || entry.sections().is_ok_and(|all| shown_layers(&all).any(|layer| is_julia(layer).is_some()))
     };
@@ -53,12 +53,12 @@ pub fn read(source: &mut Source, wanted: Option<&str>) -> Result<Location> {
     Ok(Location { dropped_colouring: keys.colouring(&COLOURING, "the file can be a `palette`"), ..location })
 }
 
-fn setting<'a>(sections: &'a [Section], section: &str, key: &str) -> Option<&'a str> {
+fn setting<'a>(sections: &'a [UltraSection], section: &str, key: &str) -> Option<&'a str> {
     let mut settings = sections.iter().filter(|it| it.name == section).flat_map(|it| &it.settings);
     settings.find(|setting| setting.0 == key).map(|setting| setting.1.as_str())
 }
 
-fn shown_layers(sections: &[Section]) -> impl Iterator<Item = &[Section]> {
+fn shown_layers(sections: &[UltraSection]) -> impl Iterator<Item = &[UltraSection]> {
     sections.chunk_by(|_, next| next.name != "layer").filter(|layer| {
         layer.iter().any(|section| section.name == "formula")
             && !setting(layer, "layer", "visible").is_some_and(|value| value.eq_ignore_ascii_case("no"))
@@ -66,7 +66,7 @@ fn shown_layers(sections: &[Section]) -> impl Iterator<Item = &[Section]> {
 }
 
 /// `None` for a formula that cannot be drawn.
-fn is_julia(layer: &[Section]) -> Option<bool> {
+fn is_julia(layer: &[UltraSection]) -> Option<bool> {
     setting(layer, "formula", "filename").filter(|file| file.eq_ignore_ascii_case("Standard.ufm"))?;
     let name = setting(layer, "formula", "entry")?;
     FORMULAS.iter().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.1)

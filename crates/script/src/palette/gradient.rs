@@ -7,7 +7,7 @@ use base::spelling::excerpt;
 use model::Stop;
 use picture::{Colour, from_hsv, to_hsv};
 
-use crate::import::Section;
+use crate::import::UltraSection;
 
 /// The stops that stand for a curve, in a whole cycle.
 const STOPS: f64 = 200.0;
@@ -27,7 +27,7 @@ fn mix<const N: usize>(from: [f64; N], to: [f64; N], share: f64) -> [f64; N] {
 }
 
 /// The first gradient of an entry. Its `rotation` is part of its indices already.
-pub fn ultra_fractal(sections: &[Section]) -> Result<Vec<Stop>, String> {
+pub fn ultra_fractal(sections: &[UltraSection]) -> Result<Vec<Stop>, String> {
     let start = sections.iter().position(|section| section.name == "gradient").ok_or("it has no gradient")?;
     let gradient = &sections[start];
     let colours = ring(gradient, "color")?;
@@ -51,7 +51,7 @@ pub fn ultra_fractal(sections: &[Section]) -> Result<Vec<Stop>, String> {
 }
 
 /// The pairs of `index` and `key`, in order. A value has three bytes, with red in the lowest.
-fn ring(section: &Section, wanted: &str) -> Result<Vec<(i64, [f64; 3])>, String> {
+fn ring(section: &UltraSection, wanted: &str) -> Result<Vec<(i64, [f64; 3])>, String> {
     let mut points = Vec::new();
     let mut index = None;
     for (key, value, _) in section.settings.iter().filter(|it| it.0 == "index" || it.0 == wanted) {

@@ -8,10 +8,10 @@ use model::Size;
 use picture::Picture;
 
 use super::{
-    palette::Palette,
+    palette::ColourTable,
     quantise::{dither, pixel, quantise},
 };
-use crate::video::likeness::Levels;
+use crate::video::likeness::ChannelLevels;
 
 pub fn frame(picture: &Picture, hundredths: u16) -> Result<Vec<u8>, EncodingError> {
     let (width, height) = (picture.width as u16, picture.height as u16);
@@ -54,8 +54,8 @@ fn is_like(frame: &Frame, picture: &Picture) -> bool {
         return false;
     }
     let colours = palette.iter().map(|colour| colour.map(f32::from)).collect();
-    let redrawn = dither(picture, &mut Palette::new(colours));
-    let levels = |indices: &[u8], part: usize| Levels {
+    let redrawn = dither(picture, &mut ColourTable::new(colours));
+    let levels = |indices: &[u8], part: usize| ChannelLevels {
         width: picture.width,
         values: indices.iter().map(|&index| palette[usize::from(index)][part].into()).collect(),
     };

@@ -15,7 +15,7 @@ use base::{
 use model::{Fps, Size, Video};
 use picture::Picture;
 
-use self::webp::Compression;
+use self::webp::WebpCompression;
 
 pub struct Animation {
     format: Format,
@@ -26,7 +26,7 @@ pub struct Animation {
 #[derive(Clone, Copy)]
 enum Format {
     Gif,
-    Webp(Compression),
+    Webp(WebpCompression),
 }
 
 impl Animation {
@@ -36,7 +36,7 @@ impl Animation {
         let (format, name, longest_side, most_fps) = match ending(path).as_str() {
             "gif" if crf.is_some() => return Err(Error::input("a GIF has no --crf")),
             "gif" => (Format::Gif, "a GIF", 65_535, 50.0),
-            "webp" => (Format::Webp(Compression::new(video.quality, crf)?), "a WebP", 16_383, 90.0),
+            "webp" => (Format::Webp(WebpCompression::new(video.quality, crf)?), "a WebP", 16_383, 90.0),
             _ => return Ok(None),
         };
         let size = video.size;
@@ -107,7 +107,7 @@ impl Keyed for Animation {
     fn add_to(&self, key: &mut KeyHasher) {
         let Self { format, size, fps } = self;
         key.add(self.ending()).add(size).add(&[fps.numerator, fps.denominator]);
-        if let Format::Webp(Compression::Lossy(quality)) = format {
+        if let Format::Webp(WebpCompression::Lossy(quality)) = format {
             key.add(quality);
         }
     }

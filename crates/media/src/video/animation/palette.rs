@@ -11,21 +11,21 @@ const CELL: usize = 8;
 const CELLS_A_SIDE: usize = 256 / CELL;
 
 /// Red, green and blue, from 0 to 255.
-pub type Colour = [f32; 3];
+pub type CubePoint = [f32; 3];
 
 /// The search is Heckbert's ("Color image quantization for frame buffer display", 1982): the colour cube is cut into
 /// cells, and each lists the few colours that can be nearest to a point in it.
-pub struct Palette {
+pub struct ColourTable {
     /// Whole levels.
-    pub colours: Vec<Colour>,
+    pub colours: Vec<CubePoint>,
     /// Each cell's stretch of `candidates`. It is empty until the cell is needed, as most never are.
     cells: Vec<Range<u32>>,
     candidates: Vec<u8>,
 }
 
-impl Palette {
+impl ColourTable {
     /// Splits the samples into groups, always the one whose mean stands worst for it. There is at least one sample.
-    pub fn fitted_to(samples: &mut [Colour]) -> Self {
+    pub fn fitted_to(samples: &mut [CubePoint]) -> Self {
         let mut groups = vec![Group::of(samples)];
         while groups.len() < COLOURS {
             let worst = (0..groups.len()).max_by(|&a, &b| groups[a].error.total_cmp(&groups[b].error));
@@ -38,12 +38,12 @@ impl Palette {
     }
 
     /// Of at least one colour, and at most [`COLOURS`].
-    pub fn new(colours: Vec<Colour>) -> Self {
+    pub fn new(colours: Vec<CubePoint>) -> Self {
         Self { colours, cells: vec![0..0; CELLS_A_SIDE.pow(3)], candidates: Vec::new() }
     }
 
     /// A step of k-means: each colour moves to the mean of the samples that it is nearest to.
-    fn refined(mut self, samples: &[Colour]) -> Self {
+    fn refined(mut self, samples: &[CubePoint]) -> Self {
         let mut clusters = [([0.0; 3], 0.0); COLOURS];
         for sample in samples {
             let (sums, count) = &mut clusters[self.nearest(*sample)];
@@ -59,7 +59,7 @@ impl Palette {
     }
 
     /// Its place in `colours`.
-    pub fn nearest(&mut self, colour: Colour) -> usize {
+    pub fn nearest(&mut self, colour: CubePoint) -> usize {
         let place = colour.map(|level| usize::from(level as u8) / CELL);
         let cell = (place[0] * CELLS_A_SIDE + place[1]) * CELLS_A_SIDE + place[2];
         if self.cells[cell].is_empty() {
@@ -82,7 +82,7 @@ impl Palette {
         distances.iter_mut().zip(&self.colours).for_each(|(to, &colour)| *to = distance(colour, centre));
         let best = (0..self.colours.len()).min_by_key(|&index| distances[index].to_bits()).unwrap_or(0);
         // The difference of two squared distances is linear in the point, so it changes by at most this in the cell.
-        let leeway = |colour: Colour| {
+        let leeway = |colour: CubePoint| {
             let apart = |part: usize| WEIGHTS[part] * (colour[part] - self.colours[best][part]).abs();
             2.0 * HALF * (apart(0) + apart(1) + apart(2))
         };
@@ -97,15 +97,15 @@ impl Palette {
 }
 
 /// Squared.
-fn distance(one: Colour, other: Colour) -> f32 {
+fn distance(one: CubePoint, other: CubePoint) -> f32 {
     let square = |part: usize| WEIGHTS[part] * (one[part] - other[part]) * (one[part] - other[part]);
     square(0) + square(1) + square(2)
 }
 
 /// Samples that one colour stands for.
 struct Group<'a> {
-    samples: &'a mut [Colour],
-    mean: Colour,
+    samples: &'a mut [CubePoint],
+    mean: CubePoint,
     /// The primary in which they differ most.
     widest: usize,
     /// The sum of their squared distances from the mean, or 0 if no split would help.
@@ -113,7 +113,7 @@ struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    fn of(samples: &'a mut [Colour]) -> Self {
+    fn of(samples: &'a mut [CubePoint]) -> Self {
         let mut sums = [0.0; 3];
         let mut squares = [0.0; 3];
         for sample in &*samples {
@@ -127,13 +127,13 @@ impl<'a> Group<'a> {
         let errors =
             [0, 1, 2].map(|part| WEIGHTS[part] * (squares[part] - sums[part] * sums[part] / count) as f32);
         let widest = (0..3).max_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0);
-        let is_below = |sample: &Colour| sample[widest] < mean[widest];
+        let is_below = |sample: &CubePoint| sample[widest] < mean[widest];
         let can_split = samples.iter().any(is_below) && !samples.iter().all(is_below);
         Self { samples, mean, widest, error: if can_split { errors.iter().sum() } else { 0.0 } }
     }
 
     /// Those below the mean, and the others.
-    fn halves(self) -> [&'a mut [Colour]; 2] {
+    fn halves(self) -> [&'a mut [CubePoint]; 2] {
         let mut below = 0;
         for at in 0..self.samples.len() {
             let is_below = self.samples[at][self.widest] < self.mean[self.widest];
@@ -153,7 +153,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut colour = |range: f32| [0; 3].map(|_| range * random.f32());
         for range in [40.0, 255.0] {
-            let mut palette = Palette::fitted_to(&mut Vec::from_iter((0..2000).map(|_| colour(range))));
+            let mut palette = ColourTable::fitted_to(&mut Vec::from_iter((0..2000).map(|_| colour(range))));
             for wanted in (0..5000).map(|_| colour(255.0)) {
                 let least = palette.colours.iter().map(|&it| distance(it, wanted)).fold(f32::MAX, f32::min);
                 let found = palette.nearest(wanted);
@@ -166,7 +166,7 @@ mod tests {
     fn a_few_colours_are_all_kept_however_rare() {
         let mut samples = vec![[10.0, 20.0, 30.0]; 5000];
         samples.extend([[255.0, 0.0, 0.0], [11.0, 20.0, 30.0]]);
-        let palette = Palette::fitted_to(&mut samples.clone());
+        let palette = ColourTable::fitted_to(&mut samples.clone());
         assert!(samples.iter().all(|sample| palette.colours.contains(sample)));
     }
 }

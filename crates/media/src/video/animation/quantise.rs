@@ -2,7 +2,7 @@
 
 use picture::Picture;
 
-use super::palette::{COLOURS, Colour, Palette};
+use super::palette::{COLOURS, ColourTable, CubePoint};
 
 /// How many pixels a palette is fitted to, at most.
 const SAMPLES: usize = 30_000;
@@ -15,14 +15,14 @@ pub fn quantise(picture: &Picture) -> ([[u8; 3]; COLOURS], Vec<u8>) {
     let pixels = picture.width * picture.height;
     // The golden ratio spreads the samples evenly, whatever the width.
     let spread = |index: usize| ((index as f64 * 0.618_033_988_749_895).fract() * pixels as f64) as usize;
-    let mut samples: Vec<Colour> = if pixels <= SAMPLES {
+    let mut samples: Vec<CubePoint> = if pixels <= SAMPLES {
         (0..pixels).map(pixel).collect()
     } else {
         (0..SAMPLES).map(spread).map(pixel).collect()
     };
     // A palette has whole levels, so finer differences are not worth a colour.
     samples.iter_mut().for_each(|sample| *sample = sample.map(|level| f32::from((level + 0.5) as u8)));
-    let mut palette = Palette::fitted_to(&mut samples);
+    let mut palette = ColourTable::fitted_to(&mut samples);
 
     let indices = dither(picture, &mut palette);
     let levels =
@@ -31,7 +31,7 @@ pub fn quantise(picture: &Picture) -> ([[u8; 3]; COLOURS], Vec<u8>) {
 }
 
 /// Each pixel's place in `palette`, by Floyd and Steinberg's error diffusion.
-pub fn dither(picture: &Picture, palette: &mut Palette) -> Vec<u8> {
+pub fn dither(picture: &Picture, palette: &mut ColourTable) -> Vec<u8> {
     // The rows of errors have a spare place at each end.
     let mut errors = vec![[0.0; 3]; picture.width + 2];
     let mut indices = Vec::with_capacity(picture.planes[0].len());
@@ -55,6 +55,6 @@ pub fn dither(picture: &Picture, palette: &mut Palette) -> Vec<u8> {
     indices
 }
 
-pub fn pixel(picture: &Picture, at: usize) -> Colour {
+pub fn pixel(picture: &Picture, at: usize) -> CubePoint {
     picture.planes.each_ref().map(|plane| f32::from(plane[at]) / 257.0)
 }

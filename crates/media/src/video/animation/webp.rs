@@ -12,13 +12,13 @@ const ENCODER: &str = "libwebp";
 const FILE_HEADER_BYTES: usize = 12;
 
 #[derive(Clone, Copy)]
-pub enum Compression {
+pub enum WebpCompression {
     /// With libwebp's quality, up to 100.
     Lossy(f64),
     Lossless,
 }
 
-impl Compression {
+impl WebpCompression {
     /// Where FFmpeg has no libwebp, the default is lossless.
     pub fn new(quality: Quality, crf: Option<f64>) -> Result<Self> {
         start_ffmpeg();
@@ -38,17 +38,17 @@ impl Compression {
     }
 }
 
-pub fn frame(picture: &Picture, milliseconds: u16, compression: Compression) -> Result<Vec<u8>> {
+pub fn frame(picture: &Picture, milliseconds: u16, compression: WebpCompression) -> Result<Vec<u8>> {
     const REPLACES_THE_LAST: u8 = 2;
     let pixels = interleaved(picture, 0, false);
     let width = picture.width as u32;
     let height = picture.height as u32;
     let mut still = Vec::new();
     match compression {
-        Compression::Lossy(quality) => {
+        WebpCompression::Lossy(quality) => {
             still = lossy(&pixels, width, height, quality).map_err(Error::failed)?
         }
-        Compression::Lossless => image_webp::WebPEncoder::new(&mut still)
+        WebpCompression::Lossless => image_webp::WebPEncoder::new(&mut still)
             .encode(&pixels, width, height, image_webp::ColorType::Rgb8)
             .map_err(Error::failed)?,
     }

@@ -10,7 +10,7 @@ use model::{Iterations, Place, limits};
 
 use self::{
     command::{Command, commands},
-    state::State,
+    state::XaosState,
 };
 use super::Location;
 use crate::source::Source;
@@ -91,17 +91,17 @@ pub fn read(source: &mut Source) -> Result<Location> {
 }
 
 /// A keyframe.
-struct Stop {
-    state: State,
+struct XaosKeyframe {
+    state: XaosState,
     place: Place,
     time: u64,
     hold: u64,
     ease: u64,
 }
 
-fn keyframes(stops: &[Stop]) -> String {
+fn keyframes(stops: &[XaosKeyframe]) -> String {
     let mut text = String::new();
-    for Stop { state, place, time, hold, ease } in stops {
+    for XaosKeyframe { state, place, time, hold, ease } in stops {
         _ = write!(text, "{}[[keyframe]]\n{place}", if text.is_empty() { "" } else { "\n" });
         if let Some([re, im]) = state.julia_constant() {
             _ = writeln!(text, "julia = [\"{re}\", \"{im}\"]");
@@ -115,8 +115,8 @@ fn keyframes(stops: &[Stop]) -> String {
 #[derive(Default)]
 struct Player {
     /// What is shown when the next sleep starts, and what the morphs lead to during it.
-    state: State,
-    morphed: Option<State>,
+    state: XaosState,
+    morphed: Option<XaosState>,
     /// The last command that changed either.
     changed_at: Range<usize>,
     /// For the two ends of the next morph.
@@ -127,7 +127,7 @@ struct Player {
     current_limit: Option<f64>,
     /// The highest that was in force at a stop.
     limit: f64,
-    stops: Vec<Stop>,
+    stops: Vec<XaosKeyframe>,
     /// The first view that is not among the stops, and why.
     unshown: Option<(Range<usize>, String)>,
     dropped: BTreeMap<String, Range<usize>>,
@@ -172,7 +172,8 @@ impl Player {
     }
 
     fn sleep(&mut self, length: u64) -> Result<(), String> {
-        let is_at = |stops: &[Stop], state: &State| stops.last().is_some_and(|last| last.state == *state);
+        let is_at =
+            |stops: &[XaosKeyframe], state: &XaosState| stops.last().is_some_and(|last| last.state == *state);
         if !is_at(&self.stops, &self.state) {
             self.cut()?;
         }
@@ -222,7 +223,7 @@ impl Player {
         self.limit = self.limit.max(self.current_limit.unwrap_or(DEFAULT_LIMIT));
         let state = self.state.clone();
         let place = self.state.place()?;
-        self.stops.push(Stop { state, place, time, hold: 0, ease: ease.min(after) });
+        self.stops.push(XaosKeyframe { state, place, time, hold: 0, ease: ease.min(after) });
         self.end().map(drop)
     }
 

@@ -21,7 +21,7 @@ const FORMULAS: [(&str, &str, u32); 7] = [
 const ASPECT: f64 = 16.0 / 9.0;
 
 #[derive(Clone, PartialEq)]
-pub struct State {
+pub struct XaosState {
     formula: String,
     is_julia: bool,
     seed: [Decimal; 2],
@@ -32,13 +32,13 @@ pub struct State {
     angle: f64,
 }
 
-impl Default for State {
+impl Default for XaosState {
     fn default() -> Self {
         Self::of_formula("mandel".into())
     }
 }
 
-impl State {
+impl XaosState {
     fn of_formula(formula: String) -> Self {
         let Place { re, im: zero, .. } = Place::whole_set();
         Self {
