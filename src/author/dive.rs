@@ -36,7 +36,7 @@ pub struct Dive {
 }
 
 /// What is shown of a dive, to choose it by.
-pub struct DiveOutline {
+pub struct Outline {
     /// CPU seconds for its video at 1080p and 60 frames a second, by the model that shards are split with.
     pub cost: f64,
     /// Its landmarks, and where they leave room, frames between them.
@@ -108,7 +108,7 @@ impl Dive {
     }
 
     /// With `count` thumbnails from the zoom `from` on.
-    pub fn outline(&self, from: Zoom, count: usize, options: &frame::Options) -> Result<DiveOutline> {
+    pub fn outline(&self, from: Zoom, count: usize, options: &frame::Options) -> Result<Outline> {
         let (start, end) = (from.log2().max(0.0), self.way.end.zoom.log2() - FINALE);
         let step = (end - start).max(0.0) / count as f64;
         let depth = |index: usize| {
@@ -121,12 +121,12 @@ impl Dive {
         let camera = Camera::of(&self.scene);
         let draw = |zoom: Zoom| Ok((zoom, renderer.draw(small.at(camera.time_of(zoom).unwrap_or(0.0)))?));
         let thumbnails = (0..count).into_par_iter().map(depth).map(draw).collect::<Result<_>>()?;
-        Ok(DiveOutline { cost: modelled_seconds(&renderer)?, thumbnails })
+        Ok(Outline { cost: modelled_seconds(&renderer)?, thumbnails })
     }
 }
 
 /// A row for each dive, under its label.
-pub fn sheet(rows: &[(DiveOutline, String)]) -> Picture {
+pub fn sheet(rows: &[(Outline, String)]) -> Picture {
     const MARGIN: usize = 20;
     const GAP: usize = 6;
     const TITLE: usize = 28;
@@ -134,7 +134,7 @@ pub fn sheet(rows: &[(DiveOutline, String)]) -> Picture {
     let first = rows.first().map_or(&[][..], |(outline, _)| &outline.thumbnails);
     let (width, height) = first.first().map_or((0, 0), |(_, it)| (it.width + GAP, TITLE + it.height + LABEL));
     let mut canvas = SheetCanvas::new(2 * MARGIN + first.len() * width, 2 * MARGIN + rows.len() * height);
-    for (row, (DiveOutline { thumbnails, .. }, label)) in rows.iter().enumerate() {
+    for (row, (Outline { thumbnails, .. }, label)) in rows.iter().enumerate() {
         let top = MARGIN + row * height;
         canvas.write(label, 17.0, [MARGIN, top], 0.0, if row == 0 { ACCENT } else { INK });
         for (column, (zoom, picture)) in thumbnails.iter().enumerate() {

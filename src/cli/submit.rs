@@ -48,11 +48,11 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
         warn(video::music_warnings(audio, script.duration(), || Ok(()))?);
     }
 
-    let script = script(typed, options.threads.is_none())?;
+    let batch = batch_script(typed, options.threads.is_none())?;
     let job = |name: &str, last_option: Option<String>, last_words: &str, unset| {
         let own = ["--parsable".into(), "--requeue".into(), format!("--job-name={name}")];
         let options = own.into_iter().chain(words.iter().cloned()).chain(last_option).collect();
-        SlurmJob { options, script: format!("{script}{last_words}\n"), unset }
+        SlurmJob { options, script: format!("{batch}{last_words}\n"), unset }
     };
     let share = format!(" --shard \"$SLURM_ARRAY_TASK_ID/{}\"", args.jobs);
     // Only the join is waited for: it must be queued however the shards end. And it must not be an array.
@@ -72,7 +72,7 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
 }
 
 /// A batch script that runs `render` as this `submit` was run, up to the end of its last line.
-fn script(typed: &ArgMatches, threads_from_slurm: bool) -> Result<String> {
+fn batch_script(typed: &ArgMatches, threads_from_slurm: bool) -> Result<String> {
     let unknown = |cause| Error::failed(format!("cannot find the current folder or this program: {cause}"));
     let folder = env::current_dir().map_err(unknown)?;
     let program = env::current_exe().map_err(unknown)?;

@@ -10,7 +10,7 @@ use super::{
     folder::Listing,
     job::RenderJob,
     names::Entry,
-    output::{Part, PictureStream},
+    output::{Frames, Part},
 };
 
 /// One step of x264's rate factor changes a part's size by about 12%.
@@ -108,12 +108,7 @@ pub fn note_on_rest(job: RenderJob) -> Option<String> {
 }
 
 /// Whether `file` is as large as the present settings of the encoder make it.
-fn has_present_size(
-    job: RenderJob,
-    file: &Path,
-    frames: &Range<u64>,
-    pictures: PictureStream,
-) -> Result<bool> {
+fn has_present_size(job: RenderJob, file: &Path, frames: &Range<u64>, pictures: Frames) -> Result<bool> {
     let trial = job.folder.draft();
     job.output.write_part(trial.path(), frames.clone(), pictures, job.folder)?;
     let [old, new] =

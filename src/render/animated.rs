@@ -17,7 +17,7 @@ use script::Script;
 use super::{
     folder::Folder,
     options::{Event, RenderOptions},
-    output::{Output, Part, PictureStream, check_new_file, publish},
+    output::{Frames, Output, Part, check_new_file, publish},
     records::mark,
 };
 
@@ -63,13 +63,7 @@ impl Output for Animated<'_> {
         Ok(Vec::from_iter(self.script.audio.is_some().then(|| "an animation has no soundtrack".into())))
     }
 
-    fn write_part(
-        &self,
-        file: &Path,
-        frames: Range<u64>,
-        pictures: PictureStream,
-        _: &Folder,
-    ) -> Result<u64> {
+    fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Frames, _: &Folder) -> Result<u64> {
         let failure = Error::io("write", file);
         let mut part = File::create(file).map_err(&failure)?;
         let encoded = frames.zip(pictures).map(|(frame, picture)| self.animation.frame(frame, &picture?));
@@ -80,7 +74,7 @@ impl Output for Animated<'_> {
         true
     }
 
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool> {
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Frames) -> Result<bool> {
         fs::read(file).map_or(Ok(false), |stored| self.animation.shows(&stored, frames.zip(pictures)))
     }
 

@@ -43,6 +43,7 @@ pub use self::{
     output::{check_file_name, check_new_file, is_standard_output, is_stream},
     preview::{PreviewOptions, preview, preview_file, preview_time},
     records::mark,
+    split::PART_SECONDS,
     threads::{MAX_THREADS, thread_pool},
 };
 /// The whole pipeline behind [`crate::render()`].

@@ -16,7 +16,7 @@ use super::{
     format_1,
     names::Entry,
     options::{Event, RenderOptions},
-    output::{Output, Part, PictureStream, check_new_file, publish},
+    output::{Frames, Output, Part, check_new_file, publish},
     records::mark,
 };
 
@@ -135,7 +135,7 @@ impl Output for Movie<'_> {
         Ok(warnings)
     }
 
-    fn write_part(&self, file: &Path, _: Range<u64>, pictures: PictureStream, _: &Folder) -> Result<u64> {
+    fn write_part(&self, file: &Path, _: Range<u64>, pictures: Frames, _: &Folder) -> Result<u64> {
         Clip::write(file, &self.encoding, pictures)
     }
 
@@ -146,7 +146,7 @@ impl Output for Movie<'_> {
         own.is_none() || *own == header_of(file)
     }
 
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool> {
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Frames) -> Result<bool> {
         Clip { path: file.into(), frames: frames.end - frames.start }.shows(&self.encoding, pictures)
     }
 

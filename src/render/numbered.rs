@@ -24,9 +24,9 @@ use script::Script;
 use super::{
     folder::{self, Folder, checksum, checksum_of},
     format_1,
-    names::Record,
+    names::{Entry, Record},
     options::{Event, RenderOptions},
-    output::{Output, Part, PictureStream, exists_already},
+    output::{Frames, Output, Part, exists_already},
     records, threads,
 };
 use crate::{
@@ -256,13 +256,7 @@ impl Output for Numbered<'_> {
         Ok(Some(format!("The frames that were in the way are kept in {}.", kept.display())))
     }
 
-    fn write_part(
-        &self,
-        file: &Path,
-        frames: Range<u64>,
-        pictures: PictureStream,
-        folder: &Folder,
-    ) -> Result<u64> {
+    fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Frames, folder: &Folder) -> Result<u64> {
         let queue = Mutex::new(frames.zip(pictures));
         let next = || queue.lock().ok()?.next();
         let write = || -> Result<Vec<String>> {
@@ -284,7 +278,7 @@ impl Output for Numbered<'_> {
         fs::read_to_string(file).is_ok_and(|list| list.lines().all(|line| self.unchanged(line).is_some()))
     }
 
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool> {
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Frames) -> Result<bool> {
         if !fs::read_to_string(file).is_ok_and(|list| list.lines().count() == frames.clone().count()) {
             return Ok(false);
         }

@@ -19,7 +19,7 @@ use super::{
     options::{Event, RenderOptions},
 };
 
-pub type PictureStream<'a> = &'a mut (dyn Iterator<Item = Result<Picture>> + Send);
+pub type Frames<'a> = &'a mut (dyn Iterator<Item = Result<Picture>> + Send);
 
 /// Some consecutive frames that are stored as one file.
 pub struct Part {
@@ -81,19 +81,13 @@ pub trait Output: Sync {
     }
 
     /// Writes the part for `frames` to `file`, and returns how many frames it holds.
-    fn write_part(
-        &self,
-        file: &Path,
-        frames: Range<u64>,
-        pictures: PictureStream,
-        folder: &Folder,
-    ) -> Result<u64>;
+    fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Frames, folder: &Folder) -> Result<u64>;
 
     /// Whether a part whose file has the right checksum can be trusted.
     fn is_whole(&self, file: &Path) -> bool;
 
     /// Whether the part in `file` holds just these pictures, as far as its compression lets one tell.
-    fn shows(&self, file: &Path, frames: Range<u64>, pictures: PictureStream) -> Result<bool>;
+    fn shows(&self, file: &Path, frames: Range<u64>, pictures: Frames) -> Result<bool>;
 
     /// Completes the output from all its parts.
     fn finish(&self, parts: &[Part], folder: &Folder, report: &dyn Fn(Event)) -> Result<()>;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-const PART_SECONDS: f64 = 2.0;
+/// A part begins with an intra frame, so this is also how often a video has one.
+pub const PART_SECONDS: f64 = 2.0;
 
 /// The cuts lie on a grid that starts at frame 0, so that they stay put when the video's ends move.
 ///

@@ -34,7 +34,7 @@ fn the_tutorial_leads_to_a_video() {
     assert_eq!(desk.ffmpeg("-i song.mp4 -f rawvideo -pix_fmt gray -").len(), 24 * 64 * 36);
     assert_eq!(desk.ffprobe("-show_streams song.mp4")["streams"][1]["codec_name"], "aac");
     assert_eq!(desk.picture("song.png").dimensions(), (640, 360));
-    assert!(String::from_utf8(desk.read("dive.toml")).unwrap().contains("# or \"draft\", \"best\""));
+    assert!(desk.text("dive.toml").contains("# or \"draft\", \"best\""));
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn path_gives_each_frame_its_view() {
         "[video]\nfps = 2\n[[keyframe]]\nease = 0\n[[keyframe]]\nzoom = 1e1000\nrotation = 8\ntime = 2\nease = 0",
     );
     let rows = "frame,time,re,im,zoom,rotation\n0,0,-0.75,0,1,0\n1,0.5,-0.75,0,1e250,2\n2,1,-0.75,0,1e500,4\n3,1.5,-0.75,0,1e750,6\n";
-    assert_eq!(String::from_utf8(desk.run("path scene.toml").stdout).unwrap(), rows);
+    assert_eq!(desk.printed("path scene.toml"), rows);
 }
 
 #[test]
@@ -175,7 +175,7 @@ fn the_schema_describes_every_key_and_the_manual_names_it() {
             assert!(entry["description"].is_string() && manual.contains(&format!("`{key}`")), "{key}");
         }
     }
-    assert!(String::from_utf8(desk.run("completions bash").stdout).unwrap().contains("--thumbnails"));
+    assert!(desk.printed("completions bash").contains("--thumbnails"));
 }
 
 #[test]
@@ -186,7 +186,7 @@ fn find_keeps_to_one_formula_and_writes_its_stretch() {
     desk.refuses("find ship.toml --formula tricorn", &["formulas differ", "tricorn", "burning-ship"]);
     // The whole set has no stretch, and must not inherit one.
     desk.run("find 0,0,1 --append ship.toml");
-    let scene = String::from_utf8(desk.read("ship.toml")).unwrap();
+    let scene = desk.text("ship.toml");
     assert!(scene.trim_end().ends_with("stretch = 1"), "{scene}");
 
     desk.write("julia.par", "A { type=julia }");
@@ -214,10 +214,7 @@ fn the_palette_line_of_a_new_scene_works_when_uncommented() {
     for from in ["", "--from two.par --entry B"] {
         desk.run(&format!("init scene.toml --force {from}"));
         let before = desk.preview("--size 32x18 --time 0");
-        desk.write(
-            "scene.toml",
-            String::from_utf8(desk.read("scene.toml")).unwrap().replace("# palette", "palette"),
-        );
+        desk.write("scene.toml", desk.text("scene.toml").replace("# palette", "palette"));
         assert_ne!(desk.preview("--size 32x18 --time 0"), before);
     }
 }

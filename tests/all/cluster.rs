@@ -65,7 +65,7 @@ fn with_mock(desk: &Desk, answer: &str, command: &mut Command) -> (Output, Vec<S
     desk.write("calls", "");
     let path = format!("{}:{}", desk.path("").display(), env::var("PATH").unwrap());
     let done = command.env("PATH", path).output().unwrap();
-    (done, String::from_utf8(desk.read("calls")).unwrap().lines().map(String::from).collect())
+    (done, desk.text("calls").lines().map(String::from).collect())
 }
 
 #[test]
@@ -120,10 +120,7 @@ fn slurm_runs_what_a_dry_run_prints() {
     desk.write("submit.sh", succeed(&mut submit(&desk, "--jobs 3 --dry-run -- --output=job-%j.log")).stdout);
     let join = slurm(&desk, "sh", "submit.sh");
     wait_for("the join", || slurm(&desk, "squeue", &format!("--noheader --jobs {join}")).is_empty());
-    assert!(
-        String::from_utf8_lossy(&desk.read(&format!("job-{}.log", join.trim())))
-            .contains("30 of them reused")
-    );
+    assert!(desk.text(&format!("job-{}.log", join.trim())).contains("30 of them reused"));
     assert_whole(&desk);
 }
 
@@ -150,7 +147,7 @@ fn slurm_finishes_in_spite_of_a_requeued_and_a_cancelled_task() {
     control(format!("release {array}_3,{join}"));
     wait_for("the join", || state(join).is_empty());
 
-    let log = |job: &str| String::from_utf8(desk.read(&format!("{FOLDER}/slurm-{job}.out"))).unwrap();
+    let log = |job: &str| desk.text(&format!("{FOLDER}/slurm-{job}.out"));
     assert!(log(&format!("{array}_1")).contains("frames are there already"));
     assert!(log(join).contains("4500 frames") && !log(join).contains("4500 of them reused"));
     assert_whole(&desk);

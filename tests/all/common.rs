@@ -47,6 +47,10 @@ impl Desk {
         fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
     }
 
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
     /// The names in `folder` that end in `ending`, sorted.
     pub fn list(&self, folder: &str, ending: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
@@ -70,6 +74,11 @@ impl Desk {
     /// Runs mandelreel, and returns what it says on standard error.
     pub fn said(&self, line: &str) -> String {
         String::from_utf8(self.run(line).stderr).unwrap()
+    }
+
+    /// Runs mandelreel, and returns what it prints.
+    pub fn printed(&self, line: &str) -> String {
+        String::from_utf8(self.run(line).stdout).unwrap()
     }
 
     /// Runs mandelreel, and returns the JSON that it prints.

@@ -9,7 +9,7 @@ const DIVE: &str = "[video]\nsize = '64x36'\nfps = 20\n[[keyframe]]\n[[keyframe]
 
 /// The log₂ of the zoom and the rotation of each frame.
 fn path(desk: &Desk) -> Vec<[f64; 2]> {
-    let rows = String::from_utf8(desk.run("path scene.toml").stdout).unwrap();
+    let rows = desk.printed("path scene.toml");
     let row = |line: &str| {
         let numbers: Vec<f64> = line.split(',').map(|number| number.parse().unwrap()).collect();
         [numbers[4].log2(), numbers[5]]

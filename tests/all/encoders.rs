@@ -62,10 +62,6 @@ fn any_encoder_takes_its_options_and_resumes() {
     }
 }
 
-fn said(desk: &Desk, line: &str) -> String {
-    desk.said(line)
-}
-
 /// `options` are the encoder's, between spaces.
 fn flags(options: &str) -> String {
     options.split(' ').map(|option| format!(" --encoder-option {option}")).collect()
@@ -136,7 +132,7 @@ fn the_level_allows_the_bit_rate() {
     assert!(planes("a.mp4") == Vec::from_iter(parts.flat_map(|part| planes(&part))));
 
     let chosen =
-        said(&desk, "render scene.toml -o b.mp4 --size 160x96 --fps 10 --crf 1 --encoder-option level=1.1");
+        desk.said("render scene.toml -o b.mp4 --size 160x96 --fps 10 --crf 1 --encoder-option level=1.1");
     assert!(chosen.contains("states level 1.1, but its bit rate needs level 1.3"), "{chosen}");
     assert_eq!(header_fields(&desk, "b.mp4", "level_idc"), [11].into());
 
@@ -156,7 +152,7 @@ fn h264_with_10_bits_is_warned_of() {
         ("render scene.toml -o b.mp4 --bits 10 --codec h265", false),
         ("render scene.toml -o c.mp4", false),
     ] {
-        assert_eq!(said(&desk, line).contains("High 10"), is_high_10, "{line}");
+        assert_eq!(desk.said(line).contains("High 10"), is_high_10, "{line}");
     }
     assert_eq!(desk.ffprobe("-show_streams a.mp4")["streams"][0]["profile"], "High 10");
 }

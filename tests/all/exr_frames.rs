@@ -88,11 +88,11 @@ fn counts_distances_and_normals_are_those_of_the_plane() {
 fn motion_leads_to_the_same_point_of_the_plane_in_the_next_frame() {
     for flip in [false, true] {
         let desk = desk(ALL, "rotation = 90\n");
-        let scene = String::from_utf8(desk.read("scene.toml")).unwrap();
+        let scene = desk.text("scene.toml");
         desk.write("scene.toml", scene.replace("[fractal]", &format!("[fractal]\nflip = {flip}")));
         desk.run("preview scene.toml --frame 7 -o a.exr");
         let planes = channels(&desk, "a.exr");
-        let path = String::from_utf8(desk.run("path scene.toml").stdout).unwrap();
+        let path = desk.printed("path scene.toml");
         let rows: Vec<Vec<&str>> = path.lines().map(|line| line.split(',').collect()).collect();
         let point = |frame: usize, pixel: Complex64| {
             let column = |name| rows[0].iter().position(|it| *it == name).unwrap();
@@ -121,7 +121,7 @@ fn motion_leads_to_the_same_point_of_the_plane_in_the_next_frame() {
 fn other_channels_are_other_parts_and_only_flat_scenes_have_any() {
     let desk = desk("channels = ['count']", "");
     desk.render("-o f/%02d.exr --end 0.4 --keep-parts");
-    let scene = String::from_utf8(desk.read("scene.toml")).unwrap();
+    let scene = desk.text("scene.toml");
     desk.write("scene.toml", scene.replace("'count'", "'motion'"));
     assert_eq!(desk.render("-o f/%02d.exr --end 0.4 --force")["frames_reused"], 0);
     assert!(channels(&desk, "f/01.exr").contains_key("forward.u"));

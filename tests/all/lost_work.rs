@@ -116,7 +116,7 @@ fn kept_colours_save_the_parts_before_a_moved_keyframe() {
     assert_eq!(frames_for_edit("zoom = 1e9", "").1, 60);
     let (desk, rendered) = frames_for_edit("zoom = 1e9", "--keep-colours");
     assert!(rendered <= 40, "{rendered}");
-    assert!(String::from_utf8(desk.read("scene.toml")).unwrap().starts_with(&three_legs("zoom = 1e9")));
+    assert!(desk.text("scene.toml").starts_with(&three_legs("zoom = 1e9")));
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn parts_of_another_arithmetic_are_not_reused() {
 #[test]
 fn verify_reports_the_worst_error() {
     let desk = Desk::new(&DEEP.replace("1e20", "1e60"));
-    let report = String::from_utf8(desk.run("verify scene.toml --frames 6 --pixels 5").stdout).unwrap();
+    let report = desk.printed("verify scene.toml --frames 6 --pixels 5");
     assert!(report.contains("Checked 30 pixels") && report.contains("Worst error: 0.00"), "{report}");
 }
 

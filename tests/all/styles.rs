@@ -75,7 +75,7 @@ fn a_kalles_fraktaler_file_gives_its_colours_and_warns_of_its_shader() {
     desk.write("mine.kfr", file);
     let warnings = desk.said("init new.toml --from mine.kfr");
     assert_eq!(warnings.matches("shader").count(), 1, "{warnings}");
-    assert!(String::from_utf8(desk.read("new.toml")).unwrap().contains("[look]\nfrom = \"mine.kfr\"\n"));
+    assert!(desk.text("new.toml").contains("[look]\nfrom = \"mine.kfr\"\n"));
 
     desk.write("scene.toml", format!("{VALLEY}[look]\nfrom = 'mine.kfr'"));
     let entry = |count: f64| (count + 10_000f64.log2().log2()).sqrt() / 0.01 + 100.0;

@@ -73,7 +73,7 @@ impl Minibrot {
     }
 
     /// log₂ of the distance of its nucleus from the centre of `view`.
-    pub fn log_distance(&self, view: &View) -> f64 {
+    pub(crate) fn log_distance(&self, view: &View) -> f64 {
         log_length(self.offset_from(view).split(), view.stretch)
     }
 

@@ -65,26 +65,26 @@ impl CarriedScene {
         document.to_string()
     }
 
-    /// Where `scene`, which was read from this, has no music, it gets the sound of the video `carrier`.
-    pub fn add_sound(&self, scene: &mut Script, carrier: PathBuf, listen: Listen) {
-        if scene.audio.is_some() {
+    /// Where `script`, which was read from this, has no music, it gets the sound of the video `carrier`.
+    pub fn add_sound(&self, script: &mut Script, carrier: PathBuf, listen: Listen) {
+        if script.audio.is_some() {
             return;
         }
         let seconds = listen(&carrier).ok().map(|sound| sound.seconds());
         let fps = self.document.get("video").and_then(|video| video.get("fps")?.as_str()?.parse().ok());
-        let tolerance = PADDING + 0.5 / Fps::to_f64(fps.unwrap_or(scene.video.fps));
+        let tolerance = PADDING + 0.5 / Fps::to_f64(fps.unwrap_or(script.video.fps));
         // The sound of a stretch does not say where in the whole it belongs.
-        if seconds.is_some_and(|seconds| (seconds - scene.duration()).abs() <= tolerance) {
+        if seconds.is_some_and(|seconds| (seconds - script.duration()).abs() <= tolerance) {
             let name = carrier.file_name().unwrap_or_default().to_string_lossy();
-            let typed = &mut Arc::make_mut(&mut scene.manuscript).document;
+            let typed = &mut Arc::make_mut(&mut script.manuscript).document;
             document::table(typed, "audio").insert("soundtrack".into(), (*name).into());
-            scene.audio = Some(Audio::finished(carrier));
+            script.audio = Some(Audio::finished(carrier));
         } else if let Some(song) = &self.absent_song {
             let cause = format!("its music, {song}, is not beside it, so a video made from it has no sound");
-            scene.warnings.push(format!("{}: {cause}", scene.name));
+            script.warnings.push(format!("{}: {cause}", script.name));
         } else if seconds.is_some() {
             let cause = "it has the sound of only a stretch, so a video made from it has none";
-            scene.warnings.push(format!("{}: {cause}", scene.name));
+            script.warnings.push(format!("{}: {cause}", script.name));
         }
     }
 }

@@ -32,7 +32,7 @@ impl Reader {
     }
 
     /// As [`Self::load`], from the contents of the file at `path`.
-    pub fn read_bytes(self, bytes: &[u8], path: &Path, overrides: &Overrides) -> Result<Script> {
+    pub(crate) fn read_bytes(self, bytes: &[u8], path: &Path, overrides: &Overrides) -> Result<Script> {
         let name = &path.display().to_string();
         let folder = path.parent().unwrap_or(Path::new(""));
         let text = import::text_of(bytes, name)?;

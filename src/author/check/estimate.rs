@@ -12,7 +12,7 @@ use model::{Codec, Scene};
 use picture::Picture;
 use serde::Serialize;
 
-use crate::author::shrunk;
+use crate::{author::shrunk, render::PART_SECONDS};
 
 const TRIALS: u64 = 5;
 const TRIAL_FRAMES: u64 = 32;
@@ -21,8 +21,6 @@ const WARM_UP_FRAMES: u64 = 8;
 const TRIAL_PIXELS: usize = 640 * 360;
 /// How bytes grow with pixels: a larger frame shows the same shapes with more detail, but not as much more.
 const BYTES_POWER: f64 = 0.85;
-/// How often a video has an intra frame.
-const PART_SECONDS: f64 = 2.0;
 
 /// For this machine, on all its cores, and the default output.
 #[derive(Debug, Clone, Copy, Serialize)]

@@ -16,7 +16,7 @@ pub const HEIGHT: usize = KEYFRAME_ROW + 3 * (STRIP + GAP) + 16;
 
 /// At even times from the start to the end.
 #[derive(Debug, Clone, Default, Serialize)]
-pub struct PlotCurves {
+pub struct Curves {
     /// log₂ of the zoom.
     pub depth: Vec<f64>,
     /// In doublings a second.
@@ -24,7 +24,7 @@ pub struct PlotCurves {
     pub iterations: Vec<f64>,
 }
 
-impl PlotCurves {
+impl Curves {
     /// `limit` gives the iteration limit at a time.
     pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
         let camera = Camera::of(scene);
@@ -41,7 +41,7 @@ impl PlotCurves {
 
 pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(f64) -> u64) {
     let width = area.width - LEFT;
-    let PlotCurves { depth, pace, iterations } = PlotCurves::new(scene, width, limit);
+    let Curves { depth, pace, iterations } = Curves::new(scene, width, limit);
     let strip = |n: usize| Area {
         x: area.x + LEFT,
         y: area.y + KEYFRAME_ROW + n * (STRIP + GAP),

@@ -31,7 +31,7 @@ use model::{Beats, Hearing, Loudness, Meter, Section};
 use self::features::Features;
 use crate::libav::with_reasons;
 
-pub use self::{
+pub(crate) use self::{
     chain::Link,
     decoder::{Decoder, PAIRS, is_sound},
 };

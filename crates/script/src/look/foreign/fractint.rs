@@ -3,7 +3,7 @@
 use base::error::Result;
 use picture::Colour;
 
-use super::colour_list::list;
+use super::list;
 use crate::{
     import::{FRACTINT_METHODS, par_settings},
     palette::read_colours,

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use base::error::Result;
 use picture::Colour;
 
-use super::colour_list::list;
+use super::list;
 use crate::{import::Keys, palette::read_colours, source::Source};
 
 /// One over the distance to the set, in pixels of a picture that is 640 wide.

@@ -1,10 +1,10 @@
 //! Other programs' colour settings, each put into the text of a `[look]` table.
 
-mod colour_list;
 mod fractint;
 mod kalles_fraktaler;
 
 use base::error::Result;
+use picture::Colour;
 
 use crate::{import::Format, source::Source};
 
@@ -24,4 +24,9 @@ pub fn look(source: &mut Source, entry: Option<&str>) -> Result<Option<String>> 
         _ => Err(source
             .file_error("it has no look: it is no scene, and has no `Colors:` as a .kfp or .kfr file would")),
     }
+}
+
+/// As TOML.
+fn list(colours: &[Colour]) -> String {
+    format!("[{}]", colours.iter().map(|colour| format!("\"{colour}\"")).collect::<Vec<_>>().join(", "))
 }
