@@ -8,7 +8,6 @@ use std::collections::VecDeque;
 
 use model::{Look, LookStop, Scene};
 use motion::Timeline;
-use picture;
 
 const LEAST_CHANGE: f64 = 0.1;
 const MOST_CHANGES_A_SECOND: usize = 6;

@@ -37,6 +37,7 @@ pub use float_exp::{ComplexExp, MatrixExp};
 pub use formula::Formula;
 pub use grid::{Grid, TILE};
 pub use job::Job;
+pub use lanes::in_memory;
 pub use log::{Log, Mark};
 pub use matrix::Matrix;
 pub use orbit::{Orbit, Reference};

@@ -15,6 +15,9 @@ use super::{
 };
 use crate::tiles::{Options, Stats};
 
+/// Boxed, so that their drawing is compiled in this package, and not in the caller's less optimised one.
+pub type Pictures<'a> = Box<dyn Iterator<Item = Result<Picture>> + Send + 'a>;
+
 /// All its work runs on the current thread pool.
 pub struct Renderer {
     pub timeline: Timeline,
@@ -43,11 +46,12 @@ impl Renderer {
     }
 
     /// Consecutive frames, which share their samples. Starting costs about as much as two doublings of zoom.
-    pub fn frames(&self, frames: Range<u64>) -> impl Iterator<Item = Result<Picture>> + Send {
+    pub fn frames(&self, frames: Range<u64>) -> Pictures<'_> {
         let shots = frames.clone().map(|frame| self.timeline.frame(frame));
-        Sequence::new(&self.resources, shots, self.timeline.has_one_look())
+        let pictures = Sequence::new(&self.resources, shots, self.timeline.has_one_look())
             .zip(frames)
-            .map(|(picture, frame)| self.with_data(picture?, self.timeline.scene.time_of(frame as usize)))
+            .map(|(picture, frame)| self.with_data(picture?, self.timeline.scene.time_of(frame as usize)));
+        Box::new(pictures)
     }
 
     /// The frame at a time as a flat one. A Buddhabrot is refused, for having no `what`.

@@ -50,10 +50,6 @@ impl Palette {
         builtin::stops(name).map(|stops| Self::new(&stops, PaletteShape::default()))
     }
 
-    pub fn built_in_name(&self) -> Option<&'static str> {
-        Self::built_in_names().find(|name| builtin::stops(name).is_some_and(|stops| stops == self.stops()))
-    }
-
     /// What it was made from. A crossfade has the stops of its start.
     pub fn stops(&self) -> &[Stop] {
         &self.ramp.stops

@@ -1,18 +1,13 @@
 //! Filters one level's patch into a block of pixels, at any angle and for any range of light.
 
-use std::hint::black_box;
 
-use fearless_simd::{f32x8, f32x16, i32x8, i32x16, prelude::*};
+use engine::in_memory;
+use fearless_simd::{f32x16, f32x8, i32x16, i32x8, prelude::*};
 use motion::Framing;
 use num_complex::c64;
 use picture::{srgb::RUN, transpose};
 
-use super::{
-    filter::{Filter, PHASES},
-    layout::{BLOCK, LevelLayout, SPAN},
-    patch::{Patch, TexelSpan},
-    texels::{MIDDLE, TO_LIGHT, WEIGHT_BITS, weigh},
-};
+use super::{filter::{Filter, PHASES}, layout::{BLOCK, LevelLayout, SPAN}, patch::{Patch, TexelSpan}, texels::{MIDDLE, TO_LIGHT, WEIGHT_BITS, weigh}};
 
 pub const MOST_MOMENTS: usize = 24;
 /// The upright filter holds a column in a `u8`. A block is narrower.
@@ -108,7 +103,7 @@ impl Block<'_> {
                 let firsts = (along >> PHASES.ilog2()) * stride + (across >> PHASES.ilog2());
                 // Through memory: taking the lanes out of the registers one by one measured slower.
                 let [firsts, across, along] =
-                    &black_box([firsts.to_array(), across.to_array(), along.to_array()]);
+                    &in_memory([firsts.to_array(), across.to_array(), along.to_array()]);
                 self.accumulate::<_, 4>(
                     simd,
                     sums,
@@ -147,7 +142,7 @@ impl Block<'_> {
                 let [across, along] = self.phases(simd, &taps, run, row);
                 let firsts = ((across + lead) >> (2 * PHASES).ilog2()) * stride + (along >> PHASES.ilog2());
                 let [firsts, across, along] =
-                    &black_box([firsts.to_array(), (across + lead).to_array(), along.to_array()]);
+                    &in_memory([firsts.to_array(), (across + lead).to_array(), along.to_array()]);
                 let weights = weights * TO_LIGHT;
                 self.accumulate::<_, 3>(
                     simd,
@@ -207,7 +202,7 @@ impl Block<'_> {
             for (taps, phase) in taps.iter_mut().zip(across.to_array()) {
                 *taps = self.filter.spread(simd, 0, phase as u8);
             }
-            let firsts = &black_box((across >> PHASES.ilog2()).to_array().map(|first| first as u8));
+            let firsts = &in_memory((across >> PHASES.ilog2()).to_array().map(|first| first as u8));
             for (row, sums) in sums.0[..self.height()].iter_mut().enumerate() {
                 let Some(weights) = self.weights(simd, run, row) else { continue };
                 let line = &lines[row * len..][..WIDEST_UPRIGHT + 4];
