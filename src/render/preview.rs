@@ -106,8 +106,15 @@ pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> 
         let draft = Draft::inside(folder_of(path));
         let failure = Error::io("write", path);
         if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
-            let file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
-            format.write_strips(file, failure, size, video.bits, Some(&metadata), poster.strips()?)?;
+            let mut file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
+            format.write_strips(
+                &mut file,
+                &failure,
+                size,
+                video.bits,
+                Some(&metadata),
+                &mut poster.strips()?,
+            )?;
             return Ok(draft);
         }
         let bytes = match format {

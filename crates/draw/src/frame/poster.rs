@@ -47,8 +47,8 @@ impl<'a> Poster<'a> {
     }
 
     /// With bloom, all strips are drawn once before the first is handed out.
-    pub fn strips(&self) -> Result<impl Iterator<Item = Result<Picture>>> {
-        self.finish.strips(self.framing.size, self.strip_rows, |strip| self.draw(strip))
+    pub fn strips(&self) -> Result<Box<dyn Iterator<Item = Result<Picture>> + '_>> {
+        Ok(Box::new(self.finish.strips(self.framing.size, self.strip_rows, |strip| self.draw(strip))?))
     }
 
     fn draw(&self, strip: Window) -> Result<Picture> {

@@ -20,15 +20,15 @@ const CHUNK_BYTES: usize = 1 << 20;
 
 impl StillFormat {
     /// As [`encode`](Self::encode), for strips from top to bottom whose heights are multiples of 16, but for the last.
-    /// `failure` explains why `file` cannot be written.
+    /// `failure` explains why `file` cannot be written. With `dyn`, the encoders are compiled in this optimised package.
     pub fn write_strips(
         self,
-        mut file: impl Write,
-        failure: impl Fn(io::Error) -> Error,
+        mut file: &mut dyn Write,
+        failure: &dyn Fn(io::Error) -> Error,
         size: Size,
         bits: Bits,
         scene_text: Option<&str>,
-        strips: impl Iterator<Item = Result<Picture>>,
+        strips: &mut dyn Iterator<Item = Result<Picture>>,
     ) -> Result<()> {
         let deep = self.is_deep(bits);
         let mut top = 0;
@@ -39,12 +39,12 @@ impl StillFormat {
             Ok(interleaved(&strip, first, deep))
         });
         let mut copy = |to: &mut dyn Write| {
-            strips.try_for_each(|bytes: Result<Vec<u8>>| to.write_all(&bytes?).map_err(&failure))
+            strips.try_for_each(|bytes: Result<Vec<u8>>| to.write_all(&bytes?).map_err(failure))
         };
         match self {
             Self::Exr => return Err(Error::input("an EXR file cannot be written in strips")),
             Self::Ppm => {
-                file.write_all(ppm_header(size, deep).as_bytes()).map_err(&failure)?;
+                file.write_all(ppm_header(size, deep).as_bytes()).map_err(failure)?;
                 copy(&mut file)?;
             }
             Self::Png => {
@@ -127,8 +127,10 @@ mod tests {
             for bits in [Bits::Eight, Bits::Sixteen] {
                 let write = |last| {
                     let mut file = Vec::new();
-                    let strips = [strip(0, 16), strip(16, 16), last].into_iter();
-                    format.write_strips(&mut file, Error::failed, size, bits, None, strips).map(|()| file)
+                    let mut strips = [strip(0, 16), strip(16, 16), last].into_iter();
+                    format
+                        .write_strips(&mut file, &Error::failed, size, bits, None, &mut strips)
+                        .map(|()| file)
                 };
                 let files = [write(strip(32, 7)), format.encode(&whole, bits, None)];
                 let [pieced, at_once] = files.map(|file| image::load_from_memory(&file.unwrap()).unwrap());

@@ -1,13 +1,17 @@
 //! Filters one level's patch into a block of pixels, at any angle and for any range of light.
 
-
 use engine::in_memory;
-use fearless_simd::{f32x16, f32x8, i32x16, i32x8, prelude::*};
+use fearless_simd::{f32x8, f32x16, i32x8, i32x16, prelude::*};
 use motion::Framing;
 use num_complex::c64;
 use picture::{srgb::RUN, transpose};
 
-use super::{filter::{Filter, PHASES}, layout::{BLOCK, LevelLayout, SPAN}, patch::{Patch, TexelSpan}, texels::{MIDDLE, TO_LIGHT, WEIGHT_BITS, weigh}};
+use super::{
+    filter::{Filter, PHASES},
+    layout::{BLOCK, LevelLayout, SPAN},
+    patch::{Patch, TexelSpan},
+    texels::{MIDDLE, TO_LIGHT, WEIGHT_BITS, weigh},
+};
 
 pub const MOST_MOMENTS: usize = 24;
 /// The upright filter holds a column in a `u8`. A block is narrower.
