@@ -1,8 +1,10 @@
 //! Dives to a chosen depth, and the choice among them.
 
+use std::ops::Range;
+
 use base::error::{Error, Result};
 use draw::frame::{self, Renderer};
-use find::{OnProgress, Search, WIDE, Way};
+use find::{Minibrot, OnProgress, Search, WIDE, Way};
 use model::{Iterations, Place, Zoom};
 use motion::{Camera, Timeline};
 use picture::Picture;
@@ -19,10 +21,10 @@ use crate::READER;
 
 /// Each seed tries this many ways, and takes the most interesting.
 const WAYS_A_SEED: u64 = 3;
-/// A way whose period times its doublings is above this takes some ten seconds to find, so it is the only one.
+/// A way with more [`search_work`] than this takes some ten seconds to find, so it is the only one.
 const MOST_WORK: f64 = 2e7;
 /// The last doublings look alike in all dives, and cost the most to draw.
-const FINALE: f64 = 5.0;
+pub const FINALE: f64 = 5.0;
 /// Enough iterations for all but those, in periods of the last minibrot.
 const PERIODS_JUDGED: u64 = 8;
 const THUMBNAIL_PIXELS: usize = 224 * 126;
@@ -43,6 +45,30 @@ pub struct Outline {
     pub thumbnails: Vec<(Zoom, Picture)>,
 }
 
+/// About how long it takes to find a way that ends on `end`, in no unit.
+pub fn search_work(end: &Minibrot) -> f64 {
+    end.period as f64 * end.zoom.log2()
+}
+
+/// The iterations with which a way to `end` is judged.
+pub fn judging_limit(end: &Minibrot) -> u64 {
+    PERIODS_JUDGED * end.period + 2000
+}
+
+/// Fails only if all have failed, or if one was interrupted.
+pub fn successes<T>(outcomes: Vec<Result<T>>) -> Result<Vec<T>> {
+    let mut found = Vec::new();
+    let mut failure = None;
+    for outcome in outcomes {
+        match outcome {
+            Ok(one) => found.push(one),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(cause) => failure = Some(cause),
+        }
+    }
+    failure.filter(|_| found.is_empty()).map_or(Ok(found), Err)
+}
+
 impl Dive {
     /// The way of the search's seed.
     pub fn find(search: &Search, options: &frame::Options, report: OnProgress) -> Result<Self> {
@@ -51,21 +77,22 @@ impl Dive {
             Self::judge(search, Search { seed, ..search.clone() }.way(report)?, options)
         };
         let first = attempt(0);
-        let work = |dive: &Self| dive.way.end.period as f64 * dive.way.end.zoom.log2();
-        let ways = if first.as_ref().is_ok_and(|first| work(first) > MOST_WORK) { 1 } else { WAYS_A_SEED };
+        let ways = if first.as_ref().is_ok_and(|first| search_work(&first.way.end) > MOST_WORK) {
+            1
+        } else {
+            WAYS_A_SEED
+        };
         let mut all: Vec<Result<Self>> = (1..ways).into_par_iter().map(attempt).collect();
         all.push(first);
-        if all.iter().any(|dive| matches!(dive, Err(Error::Interrupted))) {
-            return Err(Error::Interrupted);
-        }
         // One that overshoots the depth is the last resort.
-        let merit = |dive: &Result<Self>| {
-            dive.as_ref().map_or(f64::MIN, |dive| {
-                let excess = search.depth.map_or(0.0, |depth| dive.way.end.zoom.log2() - depth.log2());
-                dive.novelty.interest() - (excess - 8.0).max(0.0)
-            })
+        let merit = |dive: &Self| {
+            let excess = search.depth.map_or(0.0, |depth| dive.way.end.zoom.log2() - depth.log2());
+            dive.novelty.interest() - (excess - 8.0).max(0.0)
         };
-        all.into_iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(Err(Error::Interrupted))
+        Ok(successes(all)?
+            .into_iter()
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .expect("one way was found"))
     }
 
     /// Those of `count` seeds from the search's own on, the most interesting first.
@@ -78,17 +105,9 @@ impl Dive {
         let of_seed = |number: u64| {
             Self::find(&Search { seed: search.seed.wrapping_add(number), ..search.clone() }, options, report)
         };
-        let mut dives = Vec::new();
-        let mut failure = None;
-        for outcome in (0..count).into_par_iter().map(of_seed).collect::<Vec<_>>() {
-            match outcome {
-                Ok(dive) => dives.push(dive),
-                Err(Error::Interrupted) => return Err(Error::Interrupted),
-                Err(cause) => failure = Some(cause),
-            }
-        }
+        let mut dives = successes((0..count).into_par_iter().map(of_seed).collect())?;
         dives.sort_by(|a, b| b.novelty.interest().total_cmp(&a.novelty.interest()));
-        failure.filter(|_| dives.is_empty()).map_or(Ok(dives), Err)
+        Ok(dives)
     }
 
     fn judge(search: &Search, way: Way, options: &frame::Options) -> Result<Self> {
@@ -101,7 +120,7 @@ impl Dive {
         );
         let scene = READER.read(&text, "the dive", "".as_ref(), &Overrides::default())?;
         let mut limited = scene.clone();
-        limited.fractal.iterations = Iterations::Fixed(PERIODS_JUDGED * way.end.period + 2000);
+        limited.fractal.iterations = Iterations::Fixed(judging_limit(&way.end));
         let start = if search.has_zoom { search.view.zoom.log2().max(0.0) } else { 0.0 };
         let novelty = Novelty::of(&limited, start..way.end.zoom.log2() - FINALE, options)?;
         Ok(Self { seed: search.seed, way, novelty, scene })
@@ -109,19 +128,40 @@ impl Dive {
 
     /// With `count` thumbnails from the zoom `from` on.
     pub fn outline(&self, from: Zoom, count: usize, options: &frame::Options) -> Result<Outline> {
-        let (start, end) = (from.log2().max(0.0), self.way.end.zoom.log2() - FINALE);
+        let landmarks = Vec::from_iter(self.way.landmarks.iter().map(|landmark| landmark.view.zoom.log2()));
+        Outline::of(
+            &self.scene,
+            from.log2().max(0.0)..self.way.end.zoom.log2() - FINALE,
+            &landmarks,
+            count,
+            options,
+        )
+    }
+}
+
+impl Outline {
+    /// With `count` thumbnails of `scene` within `depths`, which the `landmarks` are given in too.
+    pub fn of(
+        scene: &Script,
+        depths: Range<f64>,
+        landmarks: &[f64],
+        count: usize,
+        options: &frame::Options,
+    ) -> Result<Self> {
+        let Range { start, end } = depths;
         let step = (end - start).max(0.0) / count as f64;
         let depth = |index: usize| {
             let even = start + (index as f64 + 0.5) * step;
-            let landmarks = self.way.landmarks.iter().map(|landmark| landmark.view.zoom.log2());
-            Zoom::from_log2(landmarks.rev().find(|depth| (depth - even).abs() < step / 2.0).unwrap_or(even))
+            Zoom::from_log2(
+                landmarks.iter().copied().rfind(|depth| (depth - even).abs() < step / 2.0).unwrap_or(even),
+            )
         };
-        let renderer = Renderer::new(&self.scene, options)?;
-        let small = Timeline::new(&shrunk(&self.scene, THUMBNAIL_PIXELS));
-        let camera = Camera::of(&self.scene);
+        let renderer = Renderer::new(scene, options)?;
+        let small = Timeline::new(&shrunk(scene, THUMBNAIL_PIXELS));
+        let camera = Camera::of(scene);
         let draw = |zoom: Zoom| Ok((zoom, renderer.draw(small.at(camera.time_of(zoom).unwrap_or(0.0)))?));
         let thumbnails = (0..count).into_par_iter().map(depth).map(draw).collect::<Result<_>>()?;
-        Ok(Outline { cost: modelled_seconds(&renderer)?, thumbnails })
+        Ok(Self { cost: modelled_seconds(&renderer)?, thumbnails })
     }
 }
 

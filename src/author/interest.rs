@@ -1,4 +1,4 @@
-//! How new the picture is at each depth of a dive.
+//! What the picture is like at each depth of a dive, and how new.
 //!
 //! A tiny frame is reduced to a *signature* that a turn does not change: for a few rings around its middle, how
 //! strongly each number of arms shows. A depth's *novelty* is how far its signature is from the nearest of those a
@@ -13,25 +13,60 @@ use motion::Camera;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-const SIDE: usize = 34;
+const SIDE: usize = 50;
 const RINGS: usize = 3;
 const MOST_ARMS: usize = 8;
 /// Frames are this many doublings apart, or more if there would be too many.
-const SPACING: f64 = 1.5;
-const MOST_FRAMES: usize = 300;
+const SPACING: f64 = 1.25;
+const MOST_FRAMES: usize = 450;
 /// A frame is compared with those that are so many frames above it. Nearer ones show the same thing.
-const EARLIER: Range<usize> = 2..13;
+const EARLIER: Range<usize> = 2..15;
 /// Differences of the count below this are no detail.
 const FLAT: f64 = 0.3;
 /// With more of its pixels rough than the first of these shares, a frame counts for less, and at the second for nothing.
 const NOISY: [f64; 2] = [0.6, 1.0];
 /// `paces` has an entry for so many frames, and its factors stay within these.
-const FRAMES_A_PACE: usize = 4;
+const FRAMES_A_PACE: usize = 5;
 const PACES: [f64; 2] = [0.6, 2.0];
 
-/// The log₂ of each zoom, and the novelty there.
+/// Rings have less variety than this around their middle, and an unchanging picture has less novelty.
+const RINGS_VARIETY: f64 = 0.07;
+const STALE: f64 = 0.08;
+/// A frame is clear if the ranks of neighbouring counts correlate as much as the first of these, and dust at the second.
+const COHERENCE: [f64; 2] = [0.55, 0.25];
+
+/// The picture at one depth.
+#[derive(Debug, Clone, Copy)]
+pub struct Sight {
+    /// The log₂ of the zoom.
+    pub depth: f64,
+    /// None at the start, where nothing came before.
+    pub novelty: Option<f64>,
+    /// How much of it is filaments, from 0 to 1.
+    pub density: f64,
+    /// From 0 to 1 for one that is all noise.
+    pub dust: f64,
+    /// How clearly a symmetric shape stands in its middle.
+    pub figure: f64,
+    /// How much it changes on a way around its middle.
+    variety: f64,
+}
+
+impl Sight {
+    pub fn is_rings(&self) -> bool {
+        self.variety < RINGS_VARIETY
+    }
+
+    pub fn is_dull(&self) -> bool {
+        self.is_rings() || self.novelty.is_some_and(|novelty| novelty < STALE)
+    }
+}
+
 #[derive(Debug, Clone, Default)]
-pub struct Novelty(Vec<(f64, f64)>);
+pub struct Novelty {
+    /// By depth.
+    pub sights: Vec<Sight>,
+}
 
 impl Novelty {
     /// On the first way of the camera through `depths`, as far as it gets.
@@ -64,49 +99,84 @@ impl Novelty {
                 .reduce(f64::min)
                 .map(|it| it * own.legibility)
         };
-        Ok(Self(
-            depths
-                .into_iter()
-                .enumerate()
-                .filter_map(|(index, depth)| Some((depth, novelty(index)?)))
-                .collect(),
-        ))
+        let sight = |(index, depth): (usize, f64)| {
+            let Signature { density, dust, figure, variety, .. } = signatures[index];
+            Sight { depth, novelty: novelty(index), density, dust, figure, variety }
+        };
+        Ok(Self { sights: depths.into_iter().enumerate().map(sight).collect() })
+    }
+
+    /// The first from a depth on, or else the last.
+    pub fn at(&self, depth: f64) -> Option<&Sight> {
+        self.sights.get(self.sights.partition_point(|sight| sight.depth < depth)).or(self.sights.last())
+    }
+
+    pub fn within(&self, depths: Range<f64>) -> &[Sight] {
+        let [start, end] =
+            [depths.start, depths.end].map(|depth| self.sights.partition_point(|it| it.depth < depth));
+        &self.sights[start..end.max(start)]
     }
 
     /// Of the whole dive. It is a harmonic mean over stretches, so that one dull stretch weighs much.
     pub fn interest(&self) -> f64 {
-        let stretches: Vec<f64> = self.0.windows(self.0.len().clamp(1, 8)).map(mean).collect();
+        let stretches: Vec<f64> =
+            self.sights.windows(self.sights.len().clamp(1, 10)).filter_map(mean).collect();
         100.0 * stretches.len() as f64
             / stretches.iter().map(|mean| 1.0 / mean.max(1e-3)).sum::<f64>().max(1e-9)
     }
 
+    /// How many times newer the whole dive is than the picture around a depth.
+    pub fn staleness(&self, depth: f64) -> f64 {
+        let at = self.sights.partition_point(|sight| sight.depth < depth);
+        let near =
+            &self.sights[at.saturating_sub(FRAMES_A_PACE)..self.sights.len().min(at + FRAMES_A_PACE + 1)];
+        mean(&self.sights).zip(mean(near)).map_or(1.0, |(all, near)| all / near.max(1e-6))
+    }
+
     /// The value of `paces` under `[camera]` that lingers where the picture is new. `strength` 0 is an even pace.
     pub fn paces(&self, strength: f64) -> String {
-        let mut text = String::from("[");
-        for (index, at) in (0..self.0.len()).step_by(FRAMES_A_PACE).enumerate() {
-            let near = &self.0[at.saturating_sub(FRAMES_A_PACE)..self.0.len().min(at + FRAMES_A_PACE + 1)];
-            let factor = (mean(&self.0) / mean(near).max(1e-6)).clamp(PACES[0], PACES[1]).powf(strength);
-            let gap = if index % 5 == 0 { "\n    " } else { " " };
-            _ = write!(text, "{gap}[\"{:.2}\", {factor:.2}],", Zoom::from_log2(self.0[at].0));
-        }
-        text + "\n]"
+        let depths = self.sights.iter().filter(|sight| sight.novelty.is_some()).map(|sight| sight.depth);
+        paces_text(
+            depths
+                .step_by(FRAMES_A_PACE)
+                .map(|it| (it, self.staleness(it).clamp(PACES[0], PACES[1]).powf(strength))),
+        )
     }
 }
 
-fn mean(frames: &[(f64, f64)]) -> f64 {
-    frames.iter().map(|&(_, novelty)| novelty).sum::<f64>() / frames.len().max(1) as f64
+/// The value of `paces` for these depths and factors.
+pub fn paces_text(entries: impl Iterator<Item = (f64, f64)>) -> String {
+    let mut text = String::from("[");
+    for (index, (depth, factor)) in entries.enumerate() {
+        let gap = if index % 5 == 0 { "\n    " } else { " " };
+        _ = write!(text, "{gap}[\"{:.2}\", {factor:.2}],", Zoom::from_log2(depth));
+    }
+    text + "\n]"
+}
+
+/// Of their novelty.
+fn mean(sights: &[Sight]) -> Option<f64> {
+    let known = Vec::from_iter(sights.iter().filter_map(|sight| sight.novelty));
+    (!known.is_empty()).then(|| known.iter().sum::<f64>() / known.len() as f64)
 }
 
 struct Signature {
     strengths: Vec<f64>,
     /// From 0 for noise to 1.
     legibility: f64,
+    /// These are a [`Sight`]'s.
+    density: f64,
+    dust: f64,
+    figure: f64,
+    variety: f64,
 }
 
 impl Signature {
     fn of(counts: &[f64]) -> Self {
         let mut sorted = counts.to_vec();
         sorted.sort_by(f64::total_cmp);
+        let rank = |count: &f64| sorted.partition_point(|other| other < count) as f64 / sorted.len() as f64;
+        let ranks = Vec::from_iter(counts.iter().map(rank));
         // For each ring: its pixels, and the Fourier sums of their roughness and of the rank of their count.
         let mut rings = [(0.0, [[Complex64::ZERO; MOST_ARMS + 1]; 2]); RINGS];
         for at in (1..SIDE - 1).flat_map(|y| (1..SIDE - 1).map(move |x| y * SIDE + x)) {
@@ -116,8 +186,7 @@ impl Signature {
             let Some((pixels, sums)) = ring.checked_sub(1).and_then(|ring| rings.get_mut(ring)) else {
                 continue;
             };
-            let rank = sorted.partition_point(|&count| count < counts[at]) as f64 / sorted.len() as f64;
-            for (sums, value) in sums.iter_mut().zip([roughness(counts, at), rank]) {
+            for (sums, value) in sums.iter_mut().zip([roughness(counts, at), ranks[at]]) {
                 (0..).zip(sums).for_each(|(arms, sum)| *sum += value * (place / place.norm()).powi(arms));
             }
             *pixels += 1.0;
@@ -128,7 +197,29 @@ impl Signature {
         let rough = rings.iter().map(|(pixels, sums)| sums[0][0].re / pixels).sum::<f64>() / RINGS as f64;
         // The ranks of a smooth slope are no picture.
         let legibility = ((NOISY[1] - rough) / (NOISY[1] - NOISY[0])).min(rough / 0.1).clamp(0.0, 1.0);
-        Self { strengths: strengths.collect(), legibility }
+        let strength = |arms: &[usize]| {
+            let squares = rings
+                .iter()
+                .flat_map(|(pixels, [_, ranks])| arms.iter().map(move |&it| (ranks[it] / pixels).norm_sqr()));
+            squares.sum::<f64>().sqrt()
+        };
+        // Even ranks have a variance of a twelfth.
+        let steps =
+            ranks.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / ranks.len() as f64;
+        let dust = ((COHERENCE[0] - (1.0 - 6.0 * steps)) / (COHERENCE[0] - COHERENCE[1])).clamp(0.0, 1.0);
+        let [inner, outer] = [0, RINGS - 1].map(|ring| rings[ring].1[1][0].re / rings[ring].0);
+        // A shape has higher counts than its surroundings, and is the same after half a turn.
+        let standing_out = ((inner - outer) / 0.3).clamp(0.0, 1.0);
+        Self {
+            strengths: strengths.collect(),
+            legibility: legibility * (1.0 - dust),
+            density: rough,
+            dust,
+            figure: (strength(&[2, 3, 4, 5, 6, 7, 8]) - 3.0 * strength(&[1])).max(0.0)
+                * standing_out
+                * (1.0 - dust),
+            variety: strength(&[1, 2, 3, 4, 5, 6, 7, 8]),
+        }
     }
 
     fn distance(&self, other: &Self) -> f64 {

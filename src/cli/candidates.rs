@@ -38,8 +38,9 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
     let output = sheet.given_name.unwrap_or(&default_name);
     let format = picture_format(output, sheet.inputs)?;
     let options = frame::Options::default();
-    let dives =
-        Spinner::searching("Searching", |report| Dive::candidates(search, count as u64, &options, report))?;
+    let dives = Spinner::during("Comparing dives", |_| {
+        Dive::candidates(search, count as u64, &options, &|_| Ok(()))
+    })?;
     let mut rows = Vec::new();
     let mut facts = Vec::new();
     let from = if search.has_zoom { search.view.zoom } else { Zoom::from_log2(0.0) };

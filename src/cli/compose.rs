@@ -1,86 +1,240 @@
 //! `mandelreel compose`.
 
-use std::path::{Path, PathBuf, absolute};
+use std::{
+    fmt::Display,
+    ops::RangeInclusive,
+    path::{Path, PathBuf, absolute},
+    str::FromStr,
+};
 
 use base::{
     error::{Error, Result},
     file::{folder_of, write_atomically},
 };
 use draw::frame;
-use find::Search;
-use model::limits;
-use script::style_named;
+use model::{Confidence, Meter, Place, Seconds, Size, Zoom, limits};
+use picture::Colour;
+use script::{Overrides, colours_named, colours_of_picture, read_file, style_named, text_of};
 
-use super::{console::say_scene_written, find::FormulaArgs, spinner::Spinner};
+use super::{
+    console::{say, say_scene_written},
+    find::{FormulaArgs, SearchStart, one_formula, read_place},
+    spinner::Spinner,
+};
 use crate::{
+    READER,
     author::{
         check::CpuTime,
-        compose::{Brief, compose},
+        compose::{Brief, Depth, Goal, Mood, Score, Wardrobe, compose},
     },
     inputs,
     render::check_new_file,
 };
 
+/// In doublings a second.
+const PACES: RangeInclusive<f64> = 0.05..=10.0;
+
 /// Write a scene for a piece of music: a dive as long as the track, and cut to it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mandelreel compose song.flac
-  mandelreel compose song.mp3 -o second.toml --seed 2 --style chrome --cost 2h")]
+  mandelreel compose song.flac --mood calm --theme cover.jpg --size 1080x1920
+  mandelreel compose song.flac -o second.toml --seed 2 --keep-dive song.toml    other looks
+  mandelreel compose song.flac -o third.toml --seed 2 --keep-looks song.toml    another dive")]
 pub struct ComposeArgs {
     /// Any file with sound that FFmpeg reads
     music: PathBuf,
     /// The scene to write [default: the music's name with .toml]
     #[arg(short, long, value_name = "SCENE")]
     output: Option<PathBuf>,
-    /// Each number gives another dive and other looks
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// Keep to this style [default: several, which change with the music]
-    #[arg(long, value_name = "NAME", value_parser = style_named)]
-    style: Option<(&'static str, &'static str)>,
-    #[command(flatten)]
-    formula: FormulaArgs,
-    /// The most CPU time that the render may take, such as 90min or 4h
-    #[arg(long, value_name = "TIME")]
-    cost: Option<CpuTime>,
-    /// The tempo, where none is found or a wrong one
-    #[arg(long, value_parser = tempo)]
-    bpm: Option<f64>,
     /// Replace SCENE if it exists
     #[arg(long)]
     force: bool,
+    /// Each song has a dive and looks of its own, and each number gives it others
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The pace, the styles and the colours [default: what suits the music]
+    #[arg(long)]
+    mood: Option<Mood>,
+    /// The frame, such as 4k or 1080x1920 [default: 1080p]
+    #[arg(long)]
+    size: Option<Size>,
+
+    /// Colours such as "#10204f,#ffd400", a picture, a built-in palette, or "none" [default: the song's cover, or the mood's]
+    #[arg(long, help_heading = "Looks")]
+    theme: Option<String>,
+    /// Keep to this style, or to several such as neon,lacquer [default: those of the mood]
+    #[arg(long, value_name = "NAME", value_parser = style_named, value_delimiter = ',', group = "looks", help_heading = "Looks")]
+    style: Vec<(&'static str, &'static str)>,
+    /// Keep to the look of this scene, or of another program's file
+    #[arg(long, value_name = "FILE", group = "looks", help_heading = "Looks")]
+    look: Option<PathBuf>,
+    /// Take the looks of this scene, with the cues that change them
+    #[arg(long, value_name = "SCENE", group = "looks", help_heading = "Looks")]
+    keep_looks: Option<PathBuf>,
+
+    /// End at this place: RE,IM,ZOOM or a location file. Of a scene, all keyframes are followed
+    #[arg(
+        long,
+        visible_alias = "keep-dive",
+        value_name = "PLACE",
+        allow_hyphen_values = true,
+        help_heading = "Dive"
+    )]
+    #[arg(conflicts_with_all = ["through", "depth", "pace"])]
+    to: Option<String>,
+    /// Pass through this view, and go on from there
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, help_heading = "Dive")]
+    through: Option<String>,
+    /// End at about this zoom, such as 1e100
+    #[arg(long, value_name = "ZOOM", conflicts_with = "pace", help_heading = "Dive")]
+    depth: Option<Zoom>,
+    /// Go about so many doublings a second on average
+    #[arg(long, value_name = "N", value_parser = within(PACES), help_heading = "Dive")]
+    pace: Option<f64>,
+    /// The most CPU time that the render may take, such as 90min or 4h
+    #[arg(long, value_name = "TIME", help_heading = "Dive")]
+    cost: Option<CpuTime>,
+
+    /// The tempo, where none is found or a wrong one
+    #[arg(long, value_parser = within(limits::BPM), help_heading = "Beat")]
+    bpm: Option<f64>,
+    /// The time at which bar 1 starts
+    #[arg(long, value_name = "TIME", help_heading = "Beat")]
+    first_beat: Option<Seconds>,
+    /// Such as 3 for a waltz
+    #[arg(long, value_name = "N", value_parser = within(limits::BEATS_PER_BAR), help_heading = "Beat")]
+    beats_per_bar: Option<u32>,
+    #[command(flatten, next_help_heading = "Dive")]
+    formula: FormulaArgs,
 }
 
 pub fn run(args: ComposeArgs) -> Result<()> {
     let name = Path::new(args.music.file_name().unwrap_or_default());
-    let path = args.output.unwrap_or_else(|| name.with_extension("toml"));
+    let path = args.output.clone().unwrap_or_else(|| name.with_extension("toml"));
     check_new_file(&path, args.force)?;
-    let music =
-        args.music.canonicalize().map_err(|cause| Error::input(Error::io("read", &args.music)(cause)))?;
-    inputs::protect(std::slice::from_ref(&music), &path)?;
-    let music = absolute(&args.music).unwrap_or(music);
     let folder = absolute(folder_of(&path)).unwrap_or_default();
-    let named = music.strip_prefix(&folder).unwrap_or(&music).to_str();
-    let music =
-        named.ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", music.display())))?.into();
-    let formula = args.formula.given()?.unwrap_or_default();
-    Search::check(&formula, "--formula")?;
-    let style = args.style.map(|style| style.0);
-    let most_cost = args.cost.map(|cost| cost.0);
-    let brief = Brief { music, bpm: args.bpm, seed: args.seed, style, formula, most_cost };
-    let text = Spinner::searching("Listening", |report| {
-        compose(&brief, &folder, &frame::Options::default(), report)
+    let mut files = vec![args.music.clone()];
+    let brief = args.brief(&folder, &mut files)?;
+    inputs::protect(&files, &path)?;
+    let score = Spinner::during("Listening", |_| Score::of(&brief, &folder))?;
+    say(summary(&score));
+    let text = Spinner::during("Comparing dives", |_| {
+        compose(&brief, &score, &folder, &frame::Options::default(), &|_| Ok(()))
     })?;
     write_atomically(&path, text.as_bytes())?;
     say_scene_written(&path);
     Ok(())
 }
 
-fn tempo(typed: &str) -> Result<f64, String> {
-    let (least, most) = limits::BPM.into_inner();
-    typed
-        .parse()
-        .ok()
-        .filter(|bpm| limits::BPM.contains(bpm))
-        .ok_or(format!("it must be from {least} to {most}"))
+impl ComposeArgs {
+    /// For a scene in `folder`. Adds to `files` those that the scene must not replace.
+    fn brief(&self, folder: &Path, files: &mut Vec<PathBuf>) -> Result<Brief> {
+        let mut formulas = Vec::from_iter(self.formula.given()?.map(|formula| ("the command line", formula)));
+        let mut goal = Goal::Anywhere;
+        if let Some(typed) = self.to.as_ref().or(self.through.as_ref()) {
+            let SearchStart { place, has_zoom, formula, files: read } = read_place(typed, None)?;
+            if !has_zoom {
+                return Err(Error::input(format!("{typed} has no zoom; write RE,IM,ZOOM")));
+            }
+            formulas.extend(formula.map(|formula| (typed.as_str(), formula)));
+            // A scene may be composed again in its own place.
+            files.extend(read.into_iter().filter(|file| file.extension().is_none_or(|it| it != "toml")));
+            goal = if self.to.is_some() { Goal::To(way_to(place, typed)?) } else { Goal::Through(place) };
+        }
+        let wardrobe = match (&self.look, &self.keep_looks) {
+            (Some(file), _) => Wardrobe::File(name_from(folder, file)?),
+            (_, Some(scene)) => Wardrobe::Kept(table_of(scene)?),
+            _ if self.style.is_empty() => Wardrobe::OfMood,
+            _ => Wardrobe::Styles(self.style.iter().map(|style| style.0).collect()),
+        };
+        files.extend(self.look.clone());
+        Ok(Brief {
+            music: name_from(folder, &self.music)?,
+            meter: Meter {
+                bpm: self.bpm,
+                first_beat: self.first_beat.map(|time| time.0),
+                beats_per_bar: self.beats_per_bar,
+            },
+            seed: self.seed,
+            mood: self.mood,
+            theme: self.theme.as_deref().map(|typed| theme(typed, files)).transpose()?,
+            wardrobe,
+            formula: one_formula(formulas)?,
+            goal,
+            depth: self.depth.map(Depth::Zoom).or(self.pace.map(Depth::Pace)),
+            size: self.size,
+            most_cost: self.cost.map(|cost| cost.0),
+        })
+    }
+}
+
+/// The name by which a scene in `folder` finds `file`.
+fn name_from(folder: &Path, file: &Path) -> Result<String> {
+    let whole = file
+        .metadata()
+        .and_then(|_| absolute(file))
+        .map_err(|cause| Error::input(Error::io("read", file)(cause)))?;
+    let name = whole.strip_prefix(folder).unwrap_or(&whole).to_str();
+    name.map(String::from).ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", file.display())))
+}
+
+fn theme(typed: &str, files: &mut Vec<PathBuf>) -> Result<Vec<Colour>> {
+    let colours = match colours_named(typed) {
+        _ if typed.eq_ignore_ascii_case("none") => Ok(Vec::new()),
+        Some(colours) => colours,
+        None => {
+            files.push(typed.into());
+            colours_of_picture(&read_file(typed.as_ref())?)
+        }
+    };
+    colours.map_err(|cause| Error::input(format!("--theme {typed}: {cause}")))
+}
+
+fn table_of(scene: &Path) -> Result<toml::Table> {
+    // This names the place of any mistake.
+    READER.load(scene, &Overrides::default())?;
+    text_of(&read_file(scene)?, &scene.display().to_string())?.parse().map_err(Error::input)
+}
+
+/// The keyframes on the way down to `end`, if the file `typed` is a scene, and then `end`.
+fn way_to(end: Place, typed: &str) -> Result<Vec<Place>> {
+    let depth = |place: &Place| Zoom::from_decimal(&place.zoom).map_or(0.0, Zoom::log2);
+    if depth(&end) < 1.0 {
+        return Err(Error::input(format!("{typed}: a dive must end at a zoom of 2 or more")));
+    }
+    let keyframes = READER.load(typed.as_ref(), &Overrides::default()).map(|script| script.scene.keyframes);
+    let mut way = vec![end];
+    for keyframe in keyframes.unwrap_or_default().into_iter().rev() {
+        if (1.0..depth(&way[way.len() - 1]) - 1.0).contains(&depth(&keyframe.place)) {
+            way.push(keyframe.place);
+        }
+    }
+    way.reverse();
+    Ok(way)
+}
+
+fn summary(Score { beats, sections, mood, .. }: &Score) -> String {
+    let roles = Vec::from_iter(sections.iter().take(30).map(|section| section.role.to_string())).join(", ");
+    let more = if sections.len() > 30 { ", and more" } else { "" };
+    let doubt = beats.confidence.and_then(Confidence::doubt);
+    let doubt =
+        doubt.map(|doubt| format!("\n{doubt} --bpm, --first-beat and --beats-per-bar put that right."));
+    format!(
+        "Heard {:.1} beats a minute, in bars of {} from {:.2} s on: {roles}{more}. The mood is {mood}.{}",
+        beats.bpm(),
+        beats.per_bar,
+        beats.time_of(0.0).max(0.0),
+        doubt.unwrap_or_default()
+    )
+}
+
+fn within<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: FromStr + PartialOrd + Display + Clone,
+{
+    move |typed| {
+        let refusal = || format!("it must be from {} to {}", range.start(), range.end());
+        typed.parse().ok().filter(|number| range.contains(number)).ok_or_else(refusal)
+    }
 }

@@ -187,6 +187,11 @@ fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formu
     given.extend(args.formula.given()?.map(|formula| ("the command line", formula)));
     given.extend(scene.map(|scene| (scene.name.as_str(), scene.fractal.formula.clone())));
     given.extend(args.place.as_deref().zip(of_place));
+    one_formula(given)
+}
+
+/// The one on which all agree, where each is `given` with the name of its source.
+pub fn one_formula(mut given: Vec<(&str, Formula)>) -> Result<Formula> {
     given.iter().try_for_each(|(name, formula)| Search::check(formula, name))?;
     if let Some([(one, first), (other, second)]) = given.windows(2).find(|pair| pair[0].1 != pair[1].1) {
         let [first, second] = [first, second].map(formula_in_words);
@@ -198,13 +203,13 @@ fn agreed_formula(args: &FindArgs, scene: Option<&Scene>, of_place: Option<Formu
 }
 
 /// Where the search begins.
-struct SearchStart {
-    place: Place,
-    has_zoom: bool,
+pub struct SearchStart {
+    pub place: Place,
+    pub has_zoom: bool,
     /// That of the place's file, if it has one.
-    formula: Option<Formula>,
+    pub formula: Option<Formula>,
     /// Those that were read for it.
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
 }
 
 impl SearchStart {
@@ -213,7 +218,7 @@ impl SearchStart {
     }
 }
 
-fn read_place(typed: &str, entry: Option<&str>) -> Result<SearchStart> {
+pub fn read_place(typed: &str, entry: Option<&str>) -> Result<SearchStart> {
     let is_number = typed.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c));
     if Path::new(typed).exists() || !(is_number && typed.contains(',')) {
         let hint = if is_number { "; coordinates are written RE,IM or RE,IM,ZOOM" } else { "" };

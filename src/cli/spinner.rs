@@ -12,8 +12,8 @@ use std::{
 
 use base::sync::lock;
 use draw::tiles::Progress;
-use find::OnProgress;
-use indicatif::ProgressBar;
+use find::{OnProgress, SearchProgress};
+use indicatif::{HumanDuration, ProgressBar};
 
 use super::console::say;
 
@@ -32,10 +32,23 @@ impl Spinner {
         Self::watching(what, &Progress::default(), |_| None, work)
     }
 
-    /// For work that looks for minibrots.
+    /// For one search for a minibrot.
     pub fn searching<T>(what: &str, work: impl FnOnce(OnProgress) -> T) -> T {
-        Self::during(what, |spinner| {
+        let last_due = Mutex::new(None::<Instant>);
+        let status = |spinner: &Self| {
+            let left = lock(&last_due).as_ref()?.saturating_duration_since(Instant::now());
+            let left = if left < LINE_GAPS[0] {
+                "a little".into()
+            } else {
+                format!("about {}", HumanDuration(left))
+            };
+            Some(format!("{}; {left} left", lock(&spinner.status)))
+        };
+        Self::watching(what, &Progress::default(), status, |spinner| {
             work(&|progress| {
+                if let SearchProgress::Descending { due, .. } = progress {
+                    *lock(&last_due) = Some(due);
+                }
                 spinner.show(progress);
                 Ok(())
             })

@@ -14,7 +14,7 @@ use draw::frame;
 use engine::Formula;
 use find::OnProgress;
 use media::video::StillFormat;
-use model::{Bits, Place, Zoom};
+use model::{Bits, Meter, Place, Zoom};
 use motion::Camera;
 use picture::Picture;
 use schemars::JsonSchema;
@@ -24,8 +24,8 @@ use serde::{Deserialize, Serialize};
 use super::places::PlaceText;
 use crate::author::{
     check::CpuTime,
-    compose::{Brief, Score, arrange},
-    dive::{Dive, Outline},
+    compose::{Brief, Journey, Score, Wardrobe},
+    dive::Outline,
 };
 
 const THUMBNAILS: usize = 4;
@@ -59,7 +59,7 @@ pub struct Composer(Mutex<Vec<FoundDive>>);
 struct FoundDive {
     order: DiveOrder,
     formula: Formula,
-    dive: Arc<Dive>,
+    dive: Arc<Journey>,
 }
 
 /// What a search for a dive needs besides its order.
@@ -71,17 +71,23 @@ pub struct DiveContext<'a> {
 }
 
 impl Composer {
-    fn find(&self, order: &DiveOrder, context: &DiveContext) -> Result<(Brief, Score, Arc<Dive>)> {
+    fn find(&self, order: &DiveOrder, context: &DiveContext) -> Result<(Brief, Score, Arc<Journey>)> {
         let DiveOrder { song, bpm, seed } = order.clone();
         let formula = context.formula.clone();
-        let brief = Brief { music: song, bpm, seed, style: None, formula, most_cost: None };
+        let brief = Brief {
+            music: song,
+            meter: Meter { bpm, ..Meter::default() },
+            seed,
+            formula,
+            ..Brief::default()
+        };
         let score = Score::of(&brief, context.folder)?;
         let is_same = |found: &&FoundDive| found.order == *order && found.formula == brief.formula;
         let known = lock(&self.0).iter().find(is_same).map(|found| found.dive.clone());
         let dive = match known {
             Some(dive) => dive,
             None => {
-                let dive = Arc::new(Dive::find(&score.search(&brief)?, context.options, context.report)?);
+                let dive = Arc::new(Journey::find(&brief, &score, context.options, context.report)?);
                 let mut kept = lock(&self.0);
                 kept.insert(
                     0,
@@ -96,18 +102,23 @@ impl Composer {
 
     pub fn candidate(&self, order: &DiveOrder, context: &DiveContext) -> Result<DiveAnswer> {
         let (_, score, dive) = self.find(order, context)?;
-        let Outline { cost, thumbnails } = dive.outline(Zoom::from_log2(0.0), THUMBNAILS, context.options)?;
+        let scene = &dive.course.scene;
+        let shapes =
+            Vec::from_iter(dive.course.stops.iter().filter(|it| it.is_turn && it.depth <= dive.end().log2()));
+        let depths = Vec::from_iter(shapes.iter().map(|shape| shape.depth));
+        let Outline { cost, thumbnails } =
+            Outline::of(scene, 0.0..dive.end().log2(), &depths, THUMBNAILS, context.options)?;
         let address = |(_, picture): &(Zoom, Picture)| {
             let file = StillFormat::Jpeg.encode(picture, Bits::Eight, None)?;
             Ok(format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(file)))
         };
-        let camera = Camera::of(&dive.scene);
+        let camera = Camera::of(scene);
         let shown = camera.view(thumbnails.get(1).and_then(|it| camera.time_of(it.0)).unwrap_or(0.0));
         Ok(DiveAnswer {
             bpm: score.beats.bpm(),
-            zoom: format!("{:.2}", dive.way.end.zoom),
+            zoom: format!("{:.2}", dive.end()),
             cost: CpuTime(cost).to_string(),
-            shapes: dive.way.landmarks.iter().map(|landmark| landmark.form.to_string()).collect(),
+            shapes: shapes.iter().map(|shape| shape.name.clone()).collect(),
             place: PlaceText::of(&Place::of(&shown)),
             thumbnails: thumbnails.iter().map(address).collect::<Result<_>>()?,
         })
@@ -122,6 +133,7 @@ impl Composer {
     ) -> Result<String> {
         let style = style.map(style_named).transpose().map_err(Error::input)?.map(|style| style.0);
         let (brief, score, dive) = self.find(order, context)?;
-        arrange(&Brief { style, ..brief }, &score, &dive, context.folder).map(|(text, _)| text)
+        let wardrobe = style.map_or(Wardrobe::OfMood, |style| Wardrobe::Styles(vec![style]));
+        dive.arrange(&Brief { wardrobe, ..brief }, &score, context.folder).map(|(text, _)| text)
     }
 }

@@ -6,7 +6,8 @@
 
 use std::{collections::HashMap, path::Path, sync::Arc};
 
-use model::{Look, Value};
+use model::{Look, Space, Stop, Value};
+use picture::Colour;
 use schemars::JsonSchema;
 use script::{Script, style_named};
 use serde::Serialize;
@@ -152,9 +153,30 @@ fn spell_out(owner: LookOwner, tables: &[Json], resolved: &Look<Value>) -> LookO
     {
         look["relief"] = relief.into();
     }
+    if resolved.theme.is_some() {
+        show_themed_colours(&mut look, &mut layers.keys, &mut lamps.keys, resolved);
+    }
     look["layer"] = layers.keys.into();
     look["lamp"] = lamps.keys.into();
     LookOutline { owner, look, layer: layers.listings, lamp: lamps.listings }
+}
+
+/// No table has the colours that a theme has given.
+fn show_themed_colours(look: &mut Json, layers: &mut [Keys], lamps: &mut [Keys], resolved: &Look<Value>) {
+    let text = |colour| Json::from(Colour::from_linear(colour).to_string());
+    look["interior"] = text(resolved.interior);
+    for (keys, lamp) in lamps.iter_mut().zip(&resolved.lamps) {
+        keys.insert("colour".into(), text(lamp.colour));
+    }
+    for (keys, layer) in layers.iter_mut().zip(&resolved.layers) {
+        let stops = layer.palette.stops();
+        match keys.get_mut("colour") {
+            Some(colour) => *colour = stops[0].to_string().into(),
+            None => _ = keys.insert("palette".into(), stops.iter().map(Stop::to_string).collect()),
+        }
+        keys.remove("entry");
+        keys.retain(|key, _| key != "space" || layer.palette.shape().space != Space::Oklab);
+    }
 }
 
 /// The layers or the lamps of a resolved look, as their typed keys are filled in.

@@ -52,7 +52,7 @@ pub fn plot(scene: &Script, start: f64, end: f64) -> PlotAnswer {
         loudness: levels.chunks(READINGS).filter_map(|some| some.iter().copied().max()).collect(),
         beats,
         first_beat,
-        beats_per_bar: music.meter.beats_per_bar,
+        beats_per_bar: music.beats().map_or(4, |beats| beats.per_bar),
     }
 }
 

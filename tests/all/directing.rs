@@ -1,4 +1,4 @@
-//! Cues, music, shapes, loops and `compose`.
+//! Cues, music, shapes and loops.
 
 use serde_json::{Value, json};
 
@@ -174,20 +174,4 @@ fn pace_hurries_through_a_spiral_that_only_repeats() {
         seconds(end - 20.0),
         seconds(25.0)
     );
-}
-
-#[test]
-fn a_composed_scene_lasts_as_long_as_its_song_and_keeps_to_a_cost() {
-    let desk = Desk::with_song("", 40);
-    desk.refuses("compose song.flac -o scene.toml", &["--force"]);
-    desk.run("compose song.flac --seed 1 --style chrome");
-    let report = desk.json("check song.toml --json");
-    assert_eq!((&report["duration"], &report["warnings"]), (&json!(40.0), &json!([])));
-    let keyframes = report["keyframes"].as_array().unwrap();
-    for keyframe in &keyframes[1..keyframes.len() - 1] {
-        let bars = (keyframe["time"].as_f64().unwrap() - 0.25) / 2.0;
-        assert!((bars - bars.round()).abs() < 0.02, "{keyframe}");
-    }
-    assert!(keyframes.len() > 2 && near(&keyframes[keyframes.len() - 1]["time"], 38.5, 0.5));
-    desk.refuses("compose song.flac --force --cost 1s", &["cheapest"]);
 }

@@ -3,26 +3,29 @@
 //! On the way to a minibrot at depth `D`, whatever was passed at depth `d` comes by again at `(d + D) / 2`, doubled.
 //! So a dive gets new matter only by *entering* a minibrot's hair, and new forms only by where it *turns off*.
 
+use std::time::Instant;
+
 use base::error::{Error, Result};
 use engine::Formula;
 use model::{View, Zoom};
 
 use crate::{
     figure::Figure,
+    forecast::Stage,
     landmark::{Form, Landmark},
     minibrot::Minibrot,
     nucleus::refine,
     plane::Plane,
-    progress::OnProgress,
+    progress::{OnProgress, SearchProgress},
     ring::{Host, SearchRing},
     shape::Edge,
+    taste::{SHALLOWEST_HOST, Taste},
 };
 
 const ATTEMPTS: usize = 24;
-/// Doublings by which the last minibrot may be deeper than was asked, if a nearer one can be found.
+/// Doublings by which the last minibrot may be deeper than was asked, if a nearer one can be found; or this share of its depth.
 const MOST_OVERSHOOT: f64 = 5.0;
-/// A shallower minibrot is too distorted for the places of its Julia sets' nodes to be known.
-const SHALLOWEST_HOST: f64 = 11.0;
+const OVERSHOOT_SHARE: f64 = 0.01;
 /// About how many doublings below a minibrot's own depth its hair is left.
 const HAIR_DEPTH: f64 = 12.0;
 /// A minibrot with more doublings than this to go is not yet in sight.
@@ -30,6 +33,10 @@ const OUT_OF_SIGHT: f64 = 6.0;
 /// Within a minibrot, all periods are multiples of its own. So only with one this low may the way go into its valleys,
 /// or into it at all to get out of a dead end.
 const LOW_PERIOD: u64 = 200;
+/// Entering a minibrot makes the period about so many times as high at least. A way does that no more, and keeps to places
+/// with low counts, if its last period would come to more than this. Searching and drawing both cost in step with that.
+const ENTERING_GROWTH: f64 = 12.0;
+const CHEAP_PERIOD: f64 = 150_000.0;
 /// Where a morph turns off, as a share of the way from a figure's centre to its tip.
 const ARM: f64 = 0.4;
 const TIP: f64 = 1.0;
@@ -58,6 +65,8 @@ pub struct Descent<'a> {
     landmarks: Vec<Landmark>,
     /// The form that the last landmark was to be followed by, had the way not turned off before it.
     put_off: Option<Form>,
+    /// Where it leaves the whole set.
+    opening: Edge,
 }
 
 impl<'a> Descent<'a> {
@@ -83,6 +92,7 @@ impl<'a> Descent<'a> {
             figure: None,
             landmarks: Vec::new(),
             put_off: None,
+            opening: Edge::Anywhere,
         }
     }
 
@@ -137,17 +147,35 @@ impl<'a> Descent<'a> {
     pub fn descend(mut self, goal: Zoom, longest_entered: u64) -> Result<Way> {
         let goal = goal.log2();
         let built = self.landmarks.last().map_or(f64::MIN, |last| last.view.zoom.log2());
+        let taste = Taste::draw(goal, &mut self.random);
+        self.opening = taste.opening;
+        let started = Instant::now();
+        let mut work = 0.0;
         while self.depth() < goal {
+            work += self.stage().work();
+            let left = started.elapsed().mul_f64((self.stage().work_left(goal) / work).min(1e6));
+            (self.report)(SearchProgress::Descending {
+                zoom: self.current.zoom,
+                due: Instant::now() + left,
+            })?;
+
+            let entered = Stage {
+                period: ENTERING_GROWTH * self.stage().period,
+                depth: 2.0 * (self.depth() + HAIR_DEPTH),
+            };
+            let thrift = CHEAP_PERIOD / entered.at(goal).period;
             // Each turn must leave room for the last one.
             let allows = |turn_off: f64| turn_off + 3.0 < self.last_turn(goal);
-            let may_enter = self.depth() >= SHALLOWEST_HOST
+            let may_enter = self.depth() >= taste.first_entry
                 && self.current.period <= longest_entered
+                && (thrift > 1.0 || self.landmarks.is_empty())
                 && allows(self.depth() + HAIR_DEPTH);
             let may_morph = self.figure.as_ref().is_some_and(|(figure, _)| allows(figure.depth()));
             let share = [ARM, ARM, TIP][self.random.usize(..3)];
             let wanted = [Edge::Slender, Edge::Valley, Edge::Valley][self.random.usize(..3)];
+            let wanted = if thrift > 4.0 { wanted } else { Edge::Tip };
             let went = match (may_enter, may_morph) {
-                (true, true) if self.random.bool() => self.morph(share)?,
+                (true, true) if self.random.f64() < taste.morphing => self.morph(share)?,
                 (true, _) => self.enter(self.affordable(wanted))?,
                 (_, true) => self.morph(share)?,
                 _ => None,
@@ -166,6 +194,10 @@ impl<'a> Descent<'a> {
 
     fn depth(&self) -> f64 {
         self.current.zoom.log2()
+    }
+
+    fn stage(&self) -> Stage {
+        Stage { period: self.current.period as f64, depth: self.depth() }
     }
 
     fn plane(&self) -> Plane<'a> {
@@ -255,6 +287,7 @@ impl<'a> Descent<'a> {
     /// Turns off below the depth `after`: for a minibrot at `goal` if one is within reach, or else on the way to it.
     fn turn(&mut self, goal: f64, after: f64) -> Result<()> {
         let depth = self.depth();
+        let overshoot = MOST_OVERSHOOT.max(OVERSHOOT_SHARE * goal);
         let ratio = self.plane().depth_ratio();
         let last = self.last_turn(goal);
         let to_go = depth - self.left_at;
@@ -265,14 +298,16 @@ impl<'a> Descent<'a> {
         let mut turn_off = if is_last { last + 2.5 } else { between }.max(least);
         let mut room = (goal - depth) / ratio;
         // Outside a minibrot's own copy of the set, the next is `ratio` times as deep.
-        let must_stay = self.current.period == 1 || last < depth + MOST_OVERSHOOT;
+        let must_stay = self.current.period == 1 || last < depth + overshoot;
         let mut best: Option<(Minibrot, SearchRing, Host)> = None;
         for attempt in 0..ATTEMPTS {
             let is_stuck = attempt >= ATTEMPTS / 2;
             let (ring, host) = if to_go >= OUT_OF_SIGHT && !(is_stuck && self.current.period <= LOW_PERIOD) {
                 (SearchRing::around_nucleus(turn_off), self.host)
             } else if must_stay || is_stuck {
-                let edge = self.current.shape.edge_point(self.affordable(Edge::Anywhere), &mut self.random);
+                let kind =
+                    if self.current.period == 1 { self.opening } else { self.affordable(Edge::Anywhere) };
+                let edge = self.current.shape.edge_point(kind, &mut self.random);
                 (
                     SearchRing::on_edge(&self.current, edge, room.max(1.0)),
                     Host { period: self.current.period, depth },
@@ -288,10 +323,10 @@ impl<'a> Descent<'a> {
             // One that falls just short would need one more turn, and a higher period with it.
             let miss = |found: &Minibrot| match found.zoom.log2() - goal {
                 excess @ 0.0.. => excess,
-                short if is_last || short > -MOST_OVERSHOOT => 2.0 * MOST_OVERSHOOT,
+                short if is_last || short > -overshoot => 2.0 * overshoot,
                 _ => 0.0,
             };
-            let is_good = miss(&next) < MOST_OVERSHOOT;
+            let is_good = miss(&next) < overshoot;
             if best.as_ref().is_none_or(|(best, ..)| miss(&next) < miss(best)) {
                 best = Some((next, ring, host));
             }
@@ -299,7 +334,7 @@ impl<'a> Descent<'a> {
                 break;
             }
             // How far a nucleus falls short is partly chance, so only some of that is made up for.
-            let correction = (excess - MOST_OVERSHOOT / 2.0).max(-9.0) / ratio;
+            let correction = (excess - overshoot / 2.0).max(-9.0) / ratio;
             (turn_off, room) = ((turn_off - correction).max(least), room - correction);
         }
         let (next, ring, host) = best.ok_or_else(|| self.stuck())?;

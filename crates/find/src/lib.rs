@@ -3,6 +3,7 @@
 mod complex;
 mod descent;
 mod figure;
+mod forecast;
 #[cfg(test)]
 mod formula_tests;
 mod general;
@@ -17,6 +18,7 @@ mod progress;
 mod quadratic;
 mod ring;
 mod shape;
+mod taste;
 #[cfg(test)]
 mod tests;
 
@@ -30,7 +32,6 @@ use self::{
     nucleus::refine,
     period::{OrbitStep, periods},
     plane::Plane,
-    progress::SearchProgress,
 };
 
 pub use self::{
@@ -38,7 +39,7 @@ pub use self::{
     landmark::{Form, Landmark},
     minibrot::{Minibrot, WIDE},
     misiurewicz::Misiurewicz,
-    progress::OnProgress,
+    progress::{OnProgress, SearchProgress},
 };
 /// What to try when a view has no minibrot.
 const ADVICE: &str = "try a lower zoom, or a centre nearer to the edge of the set";

@@ -1,6 +1,6 @@
 //! News from a running search.
 
-use std::fmt;
+use std::{fmt, time::Instant};
 
 use base::error::Result;
 use model::Zoom;
@@ -8,8 +8,19 @@ use model::Zoom;
 /// What a search is doing.
 #[derive(Debug, Clone, Copy)]
 pub enum SearchProgress {
-    Scanning { period: u64 },
-    Refining { period: u64, step: u32, zoom: Zoom },
+    Scanning {
+        period: u64,
+    },
+    Refining {
+        period: u64,
+        step: u32,
+        zoom: Zoom,
+    },
+    /// A way down has come this far, and is `due` to be complete at about that time.
+    Descending {
+        zoom: Zoom,
+        due: Instant,
+    },
 }
 
 impl fmt::Display for SearchProgress {
@@ -19,9 +30,10 @@ impl fmt::Display for SearchProgress {
             Self::Refining { period, step, zoom } => {
                 write!(f, "Closing in on period {period}: step {}, zoom {zoom:.2}", step + 1)
             }
+            Self::Descending { zoom, .. } => write!(f, "Going on from a minibrot at zoom {zoom:.2}"),
         }
     }
 }
 
-/// Called often during a search. An error, such as [`crate::Error::Interrupted`], ends it.
+/// Called often during a search. An error, such as [`base::error::Error::Interrupted`], ends it.
 pub type OnProgress<'a> = &'a (dyn Fn(SearchProgress) -> Result<()> + Sync);

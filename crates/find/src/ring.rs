@@ -14,8 +14,10 @@ use crate::{
 
 /// The log₂ of a ball that is small beside its ring.
 const BALL_LOG_RADIUS: f64 = -2.3;
-/// Points tried on each ring; the lowest period wins.
+/// Points tried on each ring; the lowest period wins. At a high power Newton's method mostly fails, and more are tried
+/// while the period is below the second number.
 const POINTS_A_RING: usize = 4;
+const CHEAP_TO_TRY: u64 = 300;
 
 /// A nucleus counts only if its orbit has grown to within this many doublings of its host's own size.
 const LEAST_RETURN: f64 = 5.0;
@@ -78,7 +80,8 @@ impl SearchRing {
         let centre = current.point(self.centre).with_bits(Zoom::from_log2(self.depth).bits());
         let longest =
             current.period.saturating_mul(if self.centre == Complex64::ZERO { 20 } else { 200 }).max(2000);
-        let points: Vec<BigComplex> = (0..POINTS_A_RING)
+        let effort = if current.period < CHEAP_TO_TRY { plane.degree() as usize - 1 } else { 1 };
+        let points: Vec<BigComplex> = (0..effort * POINTS_A_RING)
             .map(|_| centre.moved(plane.stretch.apply(Complex64::cis(TAU * random.f64())), -self.depth))
             .collect();
         // The current minibrot and its discs look near from all around.
@@ -91,6 +94,8 @@ impl SearchRing {
         let least_magnitude = -host.depth * (plane.depth_ratio() - 1.0) / plane.depth_ratio() - LEAST_RETURN;
         let first_period = |point| {
             periods(plane, point, longest)
+                // Beyond this it is escaping, and a high power makes any nucleus look near.
+                .take_while(|step| step.log_magnitude < 2.0 / (plane.degree() - 1.0))
                 .filter(|step| {
                     is_wanted(step.period) && step.log_distance < self.ball_log_radius - self.depth
                 })

@@ -1,21 +1,27 @@
 //! What a minibrot looks like, in coordinates in which it is upright and as large as the whole set.
 
+use std::f64::consts::{LN_2, TAU};
+
 use engine::{
-    Formula, Matrix,
+    Formula, Matrix, Stretch,
     exact::{BigOrbit, Iterate},
 };
 use num_complex::Complex64;
 use rug::Float;
 
+use crate::{complex::BigComplex, general::GeneralOrbit, orbit::CriticalOrbit};
+
 /// Every set lies within this distance of zero.
 const RADIUS: f64 = 2.0;
 /// Points that last this many iterations trace the outline, with the thicker of its hairs.
 const OUTLINE_STEPS: usize = 10;
-/// Points that escape after this many iterations lie among detail, and still have room around them.
-const VALLEY_STEPS: std::ops::Range<usize> = 24..64;
-
-/// The log₂ of the distance to the set that such a point is taken to have.
-const VALLEY_LOG_DISTANCE: f64 = -7.0;
+/// The log₂ of how far from the set a place at its edge lies.
+const EDGE_LOG_DISTANCES: std::ops::Range<f64> = -9.0..-7.0;
+/// In another formula, so many such places are compared, and one of so many best is taken.
+const COMPARED: usize = 48;
+const CLEAREST: usize = 12;
+const MOST_STEPS: u32 = 40;
+const BISECTIONS: usize = 11;
 const TRIES: usize = 200_000;
 
 /// A kind of place at the edge of the Mandelbrot set.
@@ -25,6 +31,8 @@ pub enum Edge {
     Anywhere,
     /// One whose Julia set is full of spirals.
     Valley,
+    /// One that is deep in a valley, behind many turns of a spiral.
+    Spiral,
     /// One whose Julia set is long and thin, so that its morphs have clear arms.
     Slender,
     /// One with a low count, for a minibrot whose period is high already.
@@ -67,12 +75,40 @@ impl Silhouette {
     /// A rich place at its edge. Only the Mandelbrot set tells the kinds apart.
     pub fn edge_point(&self, kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
         let Self::Other { formula, upright } = self else { return mandelbrot_edge(kind, random) };
-        let mut part = || RADIUS * (2.0 * random.f64() - 1.0);
-        let mut points = (0..TRIES).map(|_| Complex64::new(part(), part()));
-        let is_rich =
-            |point: &Complex64| VALLEY_STEPS.contains(&steps(formula, *upright * *point, VALLEY_STEPS.end));
-        EdgePoint { at: points.find(is_rich).unwrap_or_default(), log_distance: VALLEY_LOG_DISTANCE }
+        // By bisection, between the middle of the set and a point around it.
+        let mut towards_edge = || {
+            let mut ends = [0.7 * random.f64(), RADIUS + 0.2]
+                .map(|radius| Complex64::from_polar(radius, TAU * random.f64()));
+            (0..BISECTIONS).find_map(|_| {
+                let at = (ends[0] + ends[1]) / 2.0;
+                let (log_distance, dustiness) =
+                    surroundings(formula, *upright * at).unwrap_or((f64::MIN, 0.0));
+                ends[usize::from(log_distance > EDGE_LOG_DISTANCES.start)] = at;
+                EDGE_LOG_DISTANCES
+                    .contains(&log_distance)
+                    .then_some((EdgePoint { at, log_distance }, dustiness))
+            })
+        };
+        let mut places = Vec::from_iter((0..10 * COMPARED).filter_map(|_| towards_edge()).take(COMPARED));
+        places.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // Without folds there is no dust, and the places with the lowest counts are the barest.
+        places.truncate(if formula.is_holomorphic() { COMPARED * 3 / 4 } else { CLEAREST });
+        random.choice(places).unwrap_or_default().0
     }
+}
+
+/// The log₂ of about the distance from `c` to the set, and how like dust it is there. Dust is where orbits wander long
+/// for the little that they spread, or spread in one direction only. None if `c` does not escape soon.
+fn surroundings(formula: &Formula, c: Complex64) -> Option<(f64, f64)> {
+    let [re, im] = [c.re, c.im].map(|part| Float::with_val(53, part));
+    let mut orbit = GeneralOrbit::new(formula, &BigComplex::new(53, &re, &im));
+    let steps = (1..MOST_STEPS).find(|_| {
+        orbit.advance();
+        orbit.log_magnitude() > 6.0
+    })?;
+    let unskewed = orbit.log_magnitude() - orbit.log_dz_dc();
+    let skew = (orbit.log_distance(Stretch::NONE) - unskewed).abs();
+    Some((unskewed + (orbit.log_magnitude() * LN_2).log2(), f64::from(steps) + 2.0 * skew))
 }
 
 /// Points are drawn by their count first. By area alone, nearly all would be of one kind.
@@ -81,6 +117,7 @@ fn mandelbrot_edge(kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
         Edge::Anywhere if random.u8(..5) == 0 => return mandelbrot_edge(Edge::Slender, random),
         Edge::Anywhere => ([10.0, 60.0], 0.5, 1.15, -7.0),
         Edge::Valley => ([22.0, 60.0], 0.5, 1.15, -6.5),
+        Edge::Spiral => ([50.0, 130.0], 0.5, 1.15, -10.0),
         Edge::Slender => ([10.0, 24.0], -1.36, 0.12, -7.0),
         Edge::Tip => ([8.0, 15.0], 0.5, 1.15, -7.0),
     };

@@ -29,3 +29,10 @@ pub const PACE: RangeInclusive<f64> = 0.01..=100.0;
 /// Degrees a second.
 pub const SPIN: RangeInclusive<f64> = -3600.0..=3600.0;
 pub const BPM: RangeInclusive<f64> = 10.0..=1000.0;
+/// A scene's own.
+pub const SIGNALS: usize = 16;
+/// The seconds in which a signal falls.
+pub const FALL: RangeInclusive<f64> = 0.01..=10.0;
+/// Doublings.
+pub const PUNCH: RangeInclusive<f64> = -2.0..=2.0;
+pub const BEATS_PER_BAR: RangeInclusive<u32> = 1..=32;

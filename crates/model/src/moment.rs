@@ -2,6 +2,8 @@
 
 use base::key::{KeyHasher, Keyed};
 
+use crate::limits;
+
 /// `docs/music.md` defines those of the music.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Moment {
@@ -15,9 +17,12 @@ pub enum Moment {
     Bass,
     Middle,
     Treble,
+    /// One of the [`DRUMS`], or after those of the scene's own signals, by its index.
+    Signal(u8),
 }
 
-/// In the order of the variants.
+pub const DRUMS: [&str; 3] = ["kick", "snare", "hat"];
+/// All but the signals.
 pub const MOMENTS: [(&str, Moment); 8] = [
     ("time", Moment::Time),
     ("depth", Moment::Depth),
@@ -31,16 +36,27 @@ pub const MOMENTS: [(&str, Moment); 8] = [
 
 /// The value of each [`Moment`].
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Now(pub [f64; MOMENTS.len()]);
+pub struct Now {
+    /// In the order of [`MOMENTS`].
+    pub plain: [f64; MOMENTS.len()],
+    pub signals: [f64; DRUMS.len() + limits::SIGNALS],
+}
 
 impl Now {
     pub fn get(&self, moment: Moment) -> f64 {
-        self.0[moment as usize]
+        match moment {
+            Moment::Signal(index) => self.signals[usize::from(index)],
+            _ => MOMENTS.iter().position(|known| known.1 == moment).map_or(0.0, |index| self.plain[index]),
+        }
     }
 }
 
 impl Keyed for Now {
     fn add_to(&self, key: &mut KeyHasher) {
-        key.add(&self.0);
+        key.add(&self.plain);
+        // So the parts of scenes without signals keep their names.
+        if self.signals.iter().any(|&signal| signal != 0.0) {
+            key.add(&self.signals);
+        }
     }
 }

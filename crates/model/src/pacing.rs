@@ -42,8 +42,18 @@ impl PaceChanges {
     }
 }
 
+/// From `time` on, a lasting factor on the speed goes to `factor`, which takes `seconds`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cruise {
+    pub time: f64,
+    pub seconds: f64,
+    pub factor: f64,
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pacing {
+    /// In order of time. Each is over before the next begins.
+    cruises: Vec<Cruise>,
     pub in_time: PaceChanges,
     pub on_route: PaceChanges,
     pub expression: Option<Arc<Varying>>,
@@ -52,6 +62,25 @@ pub struct Pacing {
 }
 
 impl Pacing {
+    pub fn set_cruises(&mut self, mut cruises: Vec<Cruise>) {
+        cruises.sort_by(|a, b| a.time.total_cmp(&b.time));
+        for index in 1..cruises.len() {
+            cruises[index - 1].seconds =
+                cruises[index - 1].seconds.min(cruises[index].time - cruises[index - 1].time);
+        }
+        self.cruises = cruises;
+    }
+
+    /// The lasting factor on the speed at a time. None before any is set.
+    pub fn cruise(&self, time: f64) -> Option<f64> {
+        let begun = &self.cruises[..self.cruises.partition_point(|cruise| cruise.time <= time)];
+        let (last, earlier) = begun.split_last()?;
+        let from = earlier.last().map_or(1.0, |before| before.factor);
+        let done =
+            if time < last.time + last.seconds { smoothstep((time - last.time) / last.seconds) } else { 1.0 };
+        Some(from + (last.factor - from) * done)
+    }
+
     pub fn set_changes(&mut self, changes: Vec<PaceChange>) {
         let (in_time, on_route) = changes.into_iter().partition(|it| it.is_in_time);
         self.in_time = PaceChanges::new(in_time);

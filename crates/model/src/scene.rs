@@ -44,6 +44,14 @@ impl Scene {
         (self.duration() * self.video.fps.to_f64()).round() as usize
     }
 
+    /// The doublings by which the frame is zoomed out from the camera's view: for its shape, less the punch.
+    pub fn widening(&self, time: f64) -> f64 {
+        let CameraSettings { keep_width, punch, .. } = &self.camera_settings;
+        let size = self.video.size;
+        libm::log2((keep_width * size.height as f64 / size.width as f64).max(1.0))
+            - punch.at(&self.music.now(time, 0.0))
+    }
+
     /// The time that a frame shows, in seconds. Frames count from 0.
     pub fn time_of(&self, frame: usize) -> f64 {
         frame as f64 * f64::from(self.video.fps.denominator) / f64::from(self.video.fps.numerator)

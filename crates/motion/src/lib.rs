@@ -5,7 +5,7 @@ mod stretching;
 mod timeline;
 
 pub use self::{
-    camera::{Camera, Route, sampled_times},
+    camera::{Camera, Route, Warp, sampled_times},
     stretching::{Transition, Unskewing},
     timeline::{
         BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Readout,

@@ -128,6 +128,7 @@ fn environment(environment: &Environment, [up, left, out]: Vector) -> Vector {
         Environment::Sunset => {
             outdoors([[0.22, 0.06, 0.25], [0.01, 0.005, 0.03], [1.9, 0.8, 0.25], [0.14, 0.08, 0.55]])
         }
+        Environment::Grey(coloured) => [picture::luminance(self::environment(coloured, [up, left, out])); 3],
         Environment::Picture(texture) => {
             let is_panorama = 2 * texture.width >= 3 * texture.height;
             let [colour @ .., _] = match is_panorama {

@@ -25,6 +25,14 @@ impl Colour {
         Self([red, green, blue])
     }
 
+    /// The nearest one.
+    pub fn from_linear(colour: [f32; 3]) -> Self {
+        let level = |light: f32| {
+            (0..255).filter(|&level| from_srgb((f64::from(level) + 0.5) / 255.0) < light).count()
+        };
+        Self(colour.map(|light| level(light) as u8))
+    }
+
     /// In linear light.
     pub fn linear(self) -> [f32; 3] {
         self.0.map(|level| from_srgb(f64::from(level) / 255.0))

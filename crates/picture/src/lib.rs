@@ -3,8 +3,10 @@
 mod colour;
 mod font;
 mod logo;
+mod main_colours;
 mod map;
 mod oklab;
+mod oklch;
 mod planes;
 pub mod srgb;
 mod text;
@@ -15,8 +17,10 @@ pub use self::{
     colour::{Colour, Rgb, from_hsv, from_srgb, luminance, mix_colours, to_hsv},
     font::{Fonts, Typeface},
     logo::Logo,
+    main_colours::main_colours,
     map::Map,
     oklab::Oklab,
+    oklch::Oklch,
     planes::{Band, Picture, Recycler},
     text::Text,
     texture::{Texture, middle_line},

@@ -34,8 +34,16 @@ impl Oklab {
 
     /// Clipped to what a screen can show.
     pub fn to_linear(self) -> [f32; 3] {
-        let cones = transform(&OKLAB_TO_CONES, self.0).map(|root| root.powi(3));
-        transform(&CONES_TO_LINEAR, cones).map(|channel| channel.clamp(0.0, 1.0) as f32)
+        self.unclipped().map(|channel| channel.clamp(0.0, 1.0) as f32)
+    }
+
+    /// Whether a screen can show it.
+    pub fn is_shown(self) -> bool {
+        self.unclipped().iter().all(|channel| (-1e-4..1.0001).contains(channel))
+    }
+
+    fn unclipped(self) -> [f64; 3] {
+        transform(&CONES_TO_LINEAR, transform(&OKLAB_TO_CONES, self.0).map(|root| root.powi(3)))
     }
 
     pub fn mix(self, other: Self, share: f64) -> Self {

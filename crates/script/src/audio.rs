@@ -1,10 +1,10 @@
 //! The `[audio]` table.
 
-use std::{ops::Range, sync::Arc};
+use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
 use base::error::Result;
 use base64::{Engine, prelude::BASE64_STANDARD};
-use model::{Audio, Beats, Loudness, Number, Time, limits};
+use model::{Audio, Beats, Loudness, Number, Signal, Time, limits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Table;
@@ -35,7 +35,7 @@ pub struct RawAudio {
     bpm: Option<Field<Number>>,
     /// The time in the file of the first beat of bar 1. By default it is found in the music.
     first_beat: Option<Field<Time>>,
-    /// The default is 4.
+    /// By default it is found in the music, as 3 or 4. With both `bpm` and `first_beat`, the default is 4.
     beats_per_bar: Option<Field<u32>>,
     /// What was heard in the music. With it, the scene that a video carries gives the same frames without the file.
     analysis: Option<RawAnalysis>,
@@ -49,6 +49,10 @@ struct RawAnalysis {
     seconds: Option<Field<f64>>,
     /// The time in the file of each beat from the first on.
     beats: Option<Field<Vec<f64>>>,
+    /// The default is 4.
+    beats_per_bar: Option<Field<u32>>,
+    /// By name, in Base64: a byte a hundred times a second.
+    signals: Option<BTreeMap<String, Field<String>>>,
     /// In Base64: a byte each for bass, middle and treble, fifty times a second.
     loudness: Option<Field<String>>,
 }
@@ -69,7 +73,7 @@ impl RawAudio {
         song.file = file.clone();
         let bpm = raw.bpm.map(|bpm| Field::new(bpm.span(), bpm.0));
         song.meter.bpm = Some(source.within("bpm", &bpm, limits::BPM, 0.0)?).filter(|_| bpm.is_some());
-        song.meter.beats_per_bar = source.within("beats_per_bar", &raw.beats_per_bar, 1..=32, 4)?;
+        song.meter.beats_per_bar = beats_per_bar(&raw.beats_per_bar, source)?;
         song.meter.first_beat = match raw.first_beat.map(|time| (time.span(), *time)) {
             Some((_, Time::Seconds(seconds))) => Some(seconds),
             Some((span, _)) => {
@@ -94,6 +98,10 @@ impl RawAudio {
     }
 }
 
+fn beats_per_bar(typed: &Option<Field<u32>>, source: &Source) -> Result<Option<u32>> {
+    typed.as_ref().map(|_| source.within("beats_per_bar", typed, limits::BEATS_PER_BAR, 0)).transpose()
+}
+
 impl RawAnalysis {
     fn restore(self, song: &mut Song, source: &Source) -> Result<()> {
         if self.seconds.is_some() {
@@ -103,13 +111,24 @@ impl RawAnalysis {
         let is_typed = song.meter.bpm.is_some() && song.meter.first_beat.is_some();
         if let Some(times) = self.beats.filter(|_| !is_typed) {
             let cause = "`beats` needs two or more times, each later than the last";
-            song.beats = Beats::new(&times).ok_or_else(|| source.error(times.span(), cause))?.into();
+            let beats = Beats::new(&times).ok_or_else(|| source.error(times.span(), cause))?;
+            song.beats = beats
+                .in_bars_of(song.meter.beats_per_bar.or(beats_per_bar(&self.beats_per_bar, source)?))
+                .into();
         }
-        if let Some(text) = self.loudness {
+        let bytes = |key: &str, text: &Field<String>| {
             let bytes = BASE64_STANDARD.decode(text.split_whitespace().collect::<String>());
-            let bytes = bytes
-                .map_err(|cause| source.error(text.span(), format!("`loudness` is damaged: {cause}")))?;
-            song.loudness = Arc::new(Loudness(bytes.as_chunks().0.to_vec())).into();
+            bytes.map_err(|cause| source.error(text.span(), format!("`{key}` is damaged: {cause}")))
+        };
+        if let Some(text) = self.loudness {
+            song.loudness = Arc::new(Loudness(bytes("loudness", &text)?.as_chunks().0.to_vec())).into();
+        }
+        for (name, text) in self.signals.into_iter().flatten() {
+            let signal = Arc::new(Signal(bytes(&name, &text)?));
+            match song.signals.iter_mut().find(|drum| drum.0 == name) {
+                Some(drum) => drum.1 = signal.into(),
+                None => _ = song.held_signals.insert(name, signal),
+            }
         }
         Ok(())
     }
@@ -120,6 +139,11 @@ pub fn analysis(song: &Song) -> Table {
     let mut analysis = Table::new();
     analysis.extend(song.length.get().map(|&seconds| ("seconds".into(), seconds.into())));
     analysis.extend(song.beats.get().map(|beats| ("beats".into(), beats.times().to_vec().into())));
+    analysis.extend(song.beats.get().map(|beats| ("beats_per_bar".into(), beats.per_bar.into())));
+    let heard = song.signals.iter().filter_map(|(name, signal)| Some((name, signal.get()?)));
+    let signals =
+        Table::from_iter(heard.map(|(name, it)| (name.clone(), BASE64_STANDARD.encode(&it.0).into())));
+    analysis.extend((!signals.is_empty()).then(|| ("signals".into(), signals.into())));
     let encoded = |loudness: &Arc<Loudness>| BASE64_STANDARD.encode(loudness.0.as_flattened());
     analysis.extend(song.loudness.get().map(|loudness| ("loudness".into(), encoded(loudness).into())));
     analysis

@@ -1,5 +1,7 @@
 //! The `[camera]` table.
 
+use std::ops::RangeInclusive;
+
 use base::error::Result;
 use model::{CameraSettings, Decimal, Moment, Number, Pacing, Spin, Value, Zoom, limits};
 use schemars::JsonSchema;
@@ -12,8 +14,10 @@ use crate::{field::Field, look::Typed, source::Source};
 #[serde(deny_unknown_fields, expecting = "a [camera] table")]
 #[schemars(rename = "Camera")]
 pub struct RawCamera {
-    /// Degrees a second, added to the keyframes' rotation.
-    spin: Option<Field<f64>>,
+    /// Degrees a second, added to the keyframes' rotation. It may be an expression of the time and the music.
+    spin: Option<Field<Typed>>,
+    /// Doublings that are added to the zoom, as an expression of the time and the music, such as "0.03 * kick".
+    punch: Option<Field<Typed>>,
     /// A factor on the speed, as an expression of the time and the music. Arrivals stay when they are.
     pace: Option<Field<Typed>>,
     /// Pairs of a zoom and a factor on the speed there, by rising zoom. `mandelreel pace` writes them.
@@ -25,15 +29,7 @@ pub struct RawCamera {
 impl RawCamera {
     pub fn resolve(self, source: &Source) -> Result<CameraSettings> {
         let mut pacing = Pacing::default();
-        if let (Some(typed), Value::Varying(varying)) =
-            (&self.pace, source.value("pace", &self.pace, limits::PACE, &Value::Fixed(1.0))?)
-        {
-            if varying.expression.variables().any(|moment| moment == Moment::Depth) {
-                let cause =
-                    "`pace` cannot read `depth`; `paces`, or a cue with a `zoom`, sets the pace by depth";
-                return Err(source.error(typed.span(), cause));
-            }
-            varying.expression.variables().try_for_each(|moment| source.prepare(moment, typed.span()))?;
+        if let Value::Varying(varying) = source.value_in_time("pace", &self.pace, limits::PACE, 1.0)? {
             pacing.expression = Some(varying);
         }
         for pair in self.paces.unwrap_or_default() {
@@ -45,9 +41,33 @@ impl RawCamera {
             pacing.by_depth.push((depth, source.within("the pace", &factor, limits::PACE, 1.0)?));
         }
         Ok(CameraSettings {
-            spin: Spin::steady(source.within("spin", &self.spin, limits::SPIN, 0.0)?),
+            spin: Spin::starting_at(source.value_in_time("spin", &self.spin, limits::SPIN, 0.0)?),
+            punch: source.value_in_time("punch", &self.punch, limits::PUNCH, 0.0)?,
             pacing,
             keep_width: source.within("keep_width", &self.keep_width, 0.0..=10.0, 0.0)?,
         })
+    }
+}
+
+impl Source<'_> {
+    /// A number of the camera. The depth follows from those, so they cannot read it.
+    pub fn value_in_time(
+        &self,
+        key: &str,
+        typed: &Option<Field<Typed>>,
+        range: RangeInclusive<f64>,
+        default: f64,
+    ) -> Result<Value> {
+        let value = self.value(key, typed, range, &Value::Fixed(default))?;
+        let span = typed.as_ref().map(Field::span).unwrap_or_default();
+        if value.moments().any(|moment| moment == Moment::Depth) {
+            let others =
+                if key == "pace" { "`paces`, or a cue with a `zoom`," } else { "a cue with a `zoom`" };
+            return Err(
+                self.error(span, format!("`{key}` cannot read `depth`; {others} sets the camera by depth"))
+            );
+        }
+        value.moments().try_for_each(|moment| self.prepare(moment, span.clone()))?;
+        Ok(value)
     }
 }

@@ -3,12 +3,17 @@
 use std::ops::Range;
 
 use base::error::Result;
-use model::{Cue, Decimal, PaceChange, Seconds, SpinChange, Time, Zoom, limits};
+use model::{Cruise, Cue, Decimal, PaceChange, Seconds, SpinChange, Time, Zoom, limits};
 use motion::{Camera, Route};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::{field::Field, look::RawLook, overlay::CueCaption, source::Source};
+use crate::{
+    field::Field,
+    look::{RawLook, Typed},
+    overlay::CueCaption,
+    source::Source,
+};
 
 const DEFAULT_FADE: f64 = 1.0;
 /// In seconds for a cue at a time, and in doublings for one at a zoom.
@@ -25,9 +30,11 @@ pub struct RawCue {
     zoom: Option<Field<Decimal>>,
     /// Changes to the look, which begin here.
     look: Option<Field<RawLook>>,
-    /// The degrees a second by which the camera turns from here on.
-    spin: Option<Field<f64>>,
-    /// How long the change of look or spin takes. The default is 1 second; 0 is a cut.
+    /// The degrees a second by which the camera turns from here on. It may be an expression.
+    spin: Option<Field<Typed>>,
+    /// A factor on the camera's speed from here on. Arrivals stay when they are.
+    cruise: Option<Field<f64>>,
+    /// How long the change of look, spin or cruise takes. The default is 1 second; 0 is a cut.
     fade: Option<Field<Time>>,
     /// A factor on the camera's speed around here: below 1 it lingers, above 1 it rushes.
     pace: Option<Field<f64>>,
@@ -110,12 +117,25 @@ impl PlacedCue {
         Ok((factor != 1.0 && reach > 0.0).then_some(PaceChange { is_in_time, centre, reach, factor }))
     }
 
+    pub fn cruise(&self, source: &Source) -> Result<Option<Cruise>> {
+        let Some(typed) = &self.raw.cruise else { return Ok(None) };
+        let Trigger::Time(time) = self.trigger else {
+            return Err(source
+                .error(typed.span(), "`cruise` needs a cue with a `time`; `paces` sets the pace by depth"));
+        };
+        let factor = source.within("cruise", &self.raw.cruise, limits::PACE, 1.0)?;
+        Ok(Some(Cruise { time, seconds: source.length(&self.raw.fade, DEFAULT_FADE)?, factor }))
+    }
+
     /// `camera` has every change of pace.
     pub fn timed(self, camera: &Camera, source: &mut Source) -> Result<TimedCue> {
-        let RawCue { look, spin, fade, pace, caption, .. } = self.raw;
-        let given = [look.is_some(), spin.is_some(), pace.is_some(), caption.is_some()];
-        let changes =
-            ["look", "spin", "pace", "caption"].into_iter().zip(given).filter(|it| it.1).map(|it| it.0);
+        let RawCue { look, spin, cruise, fade, pace, caption, .. } = self.raw;
+        let given = [look.is_some(), spin.is_some(), cruise.is_some(), pace.is_some(), caption.is_some()];
+        let changes = ["look", "spin", "cruise", "pace", "caption"]
+            .into_iter()
+            .zip(given)
+            .filter(|it| it.1)
+            .map(|it| it.0);
         let time = match self.trigger {
             Trigger::Time(time) => time,
             Trigger::Distance(distance) => camera.time_at(distance),
@@ -124,10 +144,10 @@ impl PlacedCue {
         if cue.changes.is_empty() {
             source.warn(
                 self.span,
-                "this cue does nothing; give it a `look`, a `pace`, a `spin` or a `caption`",
+                "this cue does nothing; give it a `look`, a `pace`, a `cruise`, a `spin` or a `caption`",
             );
         }
-        let rate = source.within("spin", &spin, limits::SPIN, 0.0)?;
+        let rate = source.value_in_time("spin", &spin, limits::SPIN, 0.0)?;
         let fade = source.length(&fade, DEFAULT_FADE)?;
         Ok(TimedCue {
             cue,

@@ -45,6 +45,8 @@ pub fn resolve(
         captions.extend(caption.map(|caption| RawCaption::of_cue(caption, cue.time, source)).transpose()?);
         cues.push(cue);
     }
+    let seconds = keyframes.last().map_or(0.0, Keyframe::departure);
+    camera_settings.spin.sum_expressions(seconds, &source.song.heard());
     Ok(Direction { camera_settings, cues, looks, captions })
 }
 
@@ -59,6 +61,8 @@ fn time_cues(
     let placed = cue::place_all(cues, &route, source)?;
     let changes = placed.iter().filter_map(|cue| cue.pace_change(source).transpose());
     settings.pacing.set_changes(changes.collect::<Result<_>>()?);
+    let cruises = placed.iter().filter_map(|cue| cue.cruise(source).transpose());
+    settings.pacing.set_cruises(cruises.collect::<Result<_>>()?);
     let camera = Camera::new(keyframes, route, settings, &source.song.heard());
     let mut timed: Vec<TimedCue> =
         placed.into_iter().map(|cue| cue.timed(&camera, source)).collect::<Result<_>>()?;

@@ -8,7 +8,8 @@ use std::{
 use model::limits;
 use toml::{Table, Value};
 
-const FILE_KEYS: [&str; 7] = ["file", "soundtrack", "from", "palette", "gradient", "picture", "environment"];
+const FILE_KEYS: [&str; 8] =
+    ["file", "soundtrack", "from", "palette", "gradient", "picture", "environment", "theme"];
 
 /// One file, as a scene names it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]

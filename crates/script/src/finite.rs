@@ -17,6 +17,11 @@ pub fn check_expressions(scene: &Scene) -> Result<()> {
         let legs = scene.keyframes.windows(2);
         trial.run(&[pace], legs.flat_map(|leg| sampled_times(leg[0].departure(), leg[1].time)))?;
     }
+    for (rate, times) in scene.camera_settings.spin.rates(scene.duration()) {
+        trial.run(rate.varying().as_slice(), times)?;
+    }
+    let frames = (0..scene.frame_count()).map(|frame| scene.time_of(frame));
+    trial.run(scene.camera_settings.punch.varying().as_slice(), frames.chain([scene.duration()]))?;
     if scene.kind.has_counts() {
         (0..scene.looks.len()).try_for_each(|stop| check_look(scene, stop, &trial))?;
     }

@@ -31,6 +31,7 @@ mod palette;
 mod pictures;
 mod portable;
 mod setting;
+mod signal;
 mod song;
 mod source;
 mod survey;
@@ -58,7 +59,7 @@ pub use self::{
     formula_text::{dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
     import::{Location, check_encoding, own_metadata, read_file, text_of},
     load::{Reader, read},
-    look::{STYLES, style, style_named},
+    look::{STYLES, colours_named, colours_of_picture, style, style_named},
     mark::{OriginMark, has_scene},
     song::{Listen, Song},
     survey::survey_table,
@@ -103,6 +104,8 @@ struct RawScene {
     _version: Option<serde::de::IgnoredAny>,
     video: Option<video::RawVideo>,
     audio: Option<Field<audio::RawAudio>>,
+    /// Numbers of your own that follow the music, for expressions.
+    signal: Option<Vec<Field<signal::RawSignal>>>,
     camera: Option<camera::RawCamera>,
     fractal: Option<fractal::RawFractal>,
     look: Option<Field<look::RawLook>>,
@@ -130,6 +133,7 @@ impl Script {
         source.held_pictures = raw.pictures;
         let audio = raw.audio.map(|audio| audio::RawAudio::resolve(audio, &mut source)).transpose()?;
         let (audio, fit) = audio.unwrap_or_default();
+        signal::resolve_all(raw.signal.unwrap_or_default(), &mut source)?;
         let video = raw.video.unwrap_or_default().resolve(overrides, &mut source)?;
         let constants: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.julia.clone()).collect();
         let fractal = raw.fractal.unwrap_or_default().starting_with(&constants);

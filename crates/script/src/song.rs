@@ -1,11 +1,12 @@
 //! A scene's music. Its file is listened to only when something asks for that.
 
 use std::{
+    collections::BTreeMap,
     path::{Path, PathBuf},
     sync::{Arc, OnceLock},
 };
 
-use model::{Beats, Hearing, Loudness, Meter, Moment, Music, Seconds, Time, limits};
+use model::{Beats, DRUMS, Hearing, Loudness, MOMENTS, Meter, Moment, Music, Seconds, Signal, Time, limits};
 
 /// How a sound file is heard. The caller brings it, so that reading a scene needs no decoder.
 pub type Listen = fn(&Path) -> base::error::Result<Arc<dyn Hearing>>;
@@ -21,6 +22,10 @@ pub struct Song {
     pub(super) length: OnceLock<f64>,
     pub(super) beats: OnceLock<Beats>,
     pub(super) loudness: OnceLock<Arc<Loudness>>,
+    /// By name: those of the drums, and then the scene's own.
+    pub(super) signals: Vec<(String, OnceLock<Arc<Signal>>)>,
+    /// Those of the scene's own that `[audio.analysis]` holds.
+    pub(super) held_signals: BTreeMap<String, Arc<Signal>>,
 }
 
 /// `cell`'s value, which `find` gives the first time.
@@ -30,15 +35,23 @@ fn known<T>(cell: &OnceLock<T>, find: impl FnOnce() -> Result<T, String>) -> Res
 
 impl Song {
     pub(super) fn new(listen: Listen) -> Self {
-        let meter = Meter { bpm: None, first_beat: None, beats_per_bar: 4 };
-        let (length, beats, loudness) = Default::default();
-        Self { listen, file: None, meter, start: 0.0, length, beats, loudness }
+        let (meter, length, beats, loudness, held_signals) = Default::default();
+        let signals = DRUMS.map(|name| (name.into(), OnceLock::new())).into();
+        Self { listen, file: None, meter, start: 0.0, length, beats, loudness, signals, held_signals }
     }
 
     /// All that has been asked for so far.
     pub(super) fn heard(&self) -> Music {
         let beats = self.beats.get().cloned();
-        Music { meter: self.meter, start: self.start, beats, loudness: self.loudness.get().cloned() }
+        let signals = self.signals.iter().map(|(_, signal)| signal.get().cloned()).collect();
+        Music { start: self.start, beats, loudness: self.loudness.get().cloned(), signals }
+    }
+
+    /// The names that an expression may use for a whole frame.
+    pub(super) fn moments(&self) -> Vec<(&str, Moment)> {
+        let signals =
+            (0..).zip(&self.signals).map(|(index, (name, _))| (name.as_str(), Moment::Signal(index)));
+        MOMENTS.into_iter().chain(signals).collect()
     }
 
     fn recording(&self) -> Result<Arc<dyn Hearing>, String> {
@@ -54,7 +67,7 @@ impl Song {
             }
             (None, Meter { bpm: Some(bpm), first_beat, .. })
             | (_, Meter { bpm: Some(bpm), first_beat: first_beat @ Some(_), .. }) => {
-                Ok(Beats::steady(first_beat.unwrap_or(0.0), 60.0 / bpm))
+                Ok(Beats::steady(first_beat.unwrap_or(0.0), 60.0 / bpm).in_bars_of(self.meter.beats_per_bar))
             }
             (Some(file), meter) => self.recording()?.beats(meter).ok_or_else(|| {
                 format!("{} has no clear beat; give its tempo as `bpm` under [audio]", file.display())
@@ -81,6 +94,12 @@ impl Song {
             Moment::Time | Moment::Depth => Ok(()),
             Moment::Beat | Moment::Bar | Moment::Pulse => self.beats().map(drop),
             Moment::Bass | Moment::Middle | Moment::Treble => self.loudness().map(drop),
+            // The scene's own are all known by now.
+            Moment::Signal(index) => {
+                let of_drum =
+                    || Ok(Signal::of_hits(&self.recording()?.hits(index.into()), Signal::USUAL_FALL).into());
+                known(&self.signals[usize::from(index)].1, of_drum).map(drop)
+            }
         }
     }
 
@@ -90,8 +109,8 @@ impl Song {
             Time::At { bar, beat } => (bar, beat),
             Time::Lasting { .. } => return Err("this is a length; a moment is written as \"bar 9\"".into()),
         };
-        let beats = (bar - 1.0) * f64::from(self.meter.beats_per_bar) + beat - 1.0;
-        match self.beats()?.time_of(beats) - self.start {
+        let beats = self.beats()?;
+        match beats.time_of((bar - 1.0) * f64::from(beats.per_bar) + beat - 1.0) - self.start {
             ..-0.05 if self.start > 0.0 => {
                 Err(format!("bar {bar} is before the `start` of the music, {}", Seconds(self.start)))
             }
@@ -106,9 +125,9 @@ impl Song {
             Time::At { .. } => {
                 Err("this is a moment; a length is written as \"2 bars\" or \"3 beats\"".into())
             }
-            Time::Lasting { bars, beats } => within_limit(
-                (bars * f64::from(self.meter.beats_per_bar) + beats) * 60.0 / self.beats()?.bpm(),
-            ),
+            Time::Lasting { bars, beats } => {
+                within_limit((bars * f64::from(self.beats()?.per_bar) + beats) * 60.0 / self.beats()?.bpm())
+            }
         }
     }
 }

@@ -17,6 +17,7 @@ use base::{
     spelling::{excerpt, shorten},
 };
 use model::{Look, Palette, Place, Stop, Time, Value, limits};
+use picture::Colour;
 
 use super::{Reader, song::Song};
 use crate::{
@@ -54,6 +55,7 @@ pub struct Source<'a> {
 pub struct KnownFiles {
     pub looks: HashMap<Mention, Look<Value>>,
     pub palettes: HashMap<Mention, Vec<Stop>>,
+    pub themes: HashMap<Mention, Vec<Colour>>,
     pub places: HashMap<Mention, Place>,
 }
 

@@ -7,7 +7,7 @@ use std::fmt;
 
 use base::error::Result;
 use draw::frame::{self, Renderer};
-use model::{Audio, Beats, Cue, Iterations, Seconds, Zoom};
+use model::{Audio, Beats, Confidence, Cue, Iterations, Seconds, Zoom};
 use motion::Camera;
 use script::Script;
 use serde::Serialize;
@@ -39,12 +39,15 @@ pub struct Report {
 }
 
 /// Times are the file's. Without a clear beat, there is no tempo and no first beat.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct AudioRow {
     pub bpm: Option<f64>,
     pub first_beat: Option<f64>,
     pub beats_per_bar: u32,
     pub is_steady: Option<bool>,
+    /// From 0 to 1, where the beats were found in the music.
+    pub beat_confidence: Option<f64>,
+    pub bar_confidence: Option<f64>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -90,11 +93,14 @@ impl Report {
     pub fn with_decoded_music(scene: &Script) -> Self {
         let mut report = Self::build(scene, warnings::of_decoded_music);
         let beats = scene.song.beats().ok();
+        let confidence = beats.and_then(|beats| beats.confidence);
         report.audio = (scene.audio.is_some() || beats.is_some()).then(|| AudioRow {
             bpm: beats.map(Beats::bpm),
             first_beat: beats.map(|beats| beats.time_of(0.0)),
-            beats_per_bar: scene.music.meter.beats_per_bar,
+            beats_per_bar: beats.map(|beats| beats.per_bar).or(scene.song.meter.beats_per_bar).unwrap_or(4),
             is_steady: beats.map(Beats::is_steady),
+            beat_confidence: confidence.map(|it| it.beats),
+            bar_confidence: confidence.map(|it| it.bars),
         });
         report.warnings.extend(lint::of_flashes(scene));
         report
@@ -193,12 +199,23 @@ impl fmt::Display for Report {
             "{duration} long, {frames} frames of {size} at {fps} fps, {quality} quality, iterations {iterations}\n"
         )?;
         match self.audio {
-            Some(AudioRow { bpm: Some(bpm), first_beat: Some(first), is_steady, .. }) => {
-                let drift = if is_steady == Some(true) { "" } else { " on average" };
+            Some(audio @ AudioRow { bpm: Some(bpm), first_beat: Some(first), beats_per_bar, .. }) => {
+                let drift = if audio.is_steady == Some(true) { "" } else { " on average" };
                 writeln!(
                     f,
-                    "The music has {bpm:.1} beats a minute{drift}, and bar 1 starts at {first:.2} s.\n"
-                )?
+                    "The music has {bpm:.1} beats a minute{drift}, in bars of {beats_per_bar}, and bar 1 starts at {first:.2} s."
+                )?;
+                let confidence = audio
+                    .beat_confidence
+                    .zip(audio.bar_confidence)
+                    .map(|(beats, bars)| Confidence { beats, bars });
+                if let Some(doubt) = confidence.and_then(Confidence::doubt) {
+                    writeln!(
+                        f,
+                        "{doubt} Under [audio], `bpm`, `first_beat` and `beats_per_bar` put that right."
+                    )?;
+                }
+                writeln!(f)?
             }
             Some(_) => {
                 writeln!(f, "The music has no clear beat; to follow one, give `bpm` under [audio].\n")?

@@ -1,70 +1,196 @@
 //! The look of each section of the music.
 
-use std::fmt::Write;
+use std::collections::HashMap;
 
 use base::error::{Error, Result};
-use model::{Now, Section};
+use media::music::{Role, Section};
+use model::Now;
+use picture::{Colour, Oklch};
+use toml::{Table, Value};
 
-use super::score::Score;
+use super::{
+    brief::{Brief, Wardrobe},
+    course::Course,
+    mood::Mood,
+    plan::Plan,
+    score::Score,
+};
 
-/// A video takes a few of each kind, so that it hangs together.
-const QUIET_STYLES: [&str; 5] = ["glacier", "nebula", "silk", "neon", "verdigris"];
-const LOUD_STYLES: [&str; 7] = ["enamel", "lacquer", "candy", "stained-glass", "ember", "oil", "chrome"];
-const STYLES_A_VIDEO: [usize; 2] = [2, 4];
-/// The energy from which on a section is loud.
-const LOUD: f64 = 0.7;
-/// In stops, at full bass: in the quietest section, and what the loudest adds.
-const PULSE: (f64, f64) = (0.15, 0.2);
-/// Above this tempo only every other beat pulses, so that there are fewer than three flashes a second.
-const FASTEST_PULSE: f64 = 165.0;
+/// These are at their best on open ground. Where more than this share of the picture is filaments, metal turns into
+/// a grey patch, lines into noise, and a glow floods the frame. The other styles bear any picture.
+const MOST_DENSE: [(&str, f64); 9] = [
+    ("neon", 0.5),
+    ("stage", 0.45),
+    ("atlas", 0.45),
+    ("chrome", 0.5),
+    ("oil", 0.5),
+    ("ink", 0.5),
+    ("blueprint", 0.5),
+    ("stained-glass", 0.5),
+    ("verdigris", 0.6),
+];
+/// The energy from which on a section takes a loud style.
+const LOUD: f64 = 0.65;
+/// A cover with no more chroma than this is black and white.
+const GREY: f64 = 0.04;
+/// With fewer hits a second, the light follows the bass and not the kick.
+const LEAST_DRIVE: f64 = 0.7;
 
-/// The `[look]` table, and a cue for each later section. With a `style`, the colours and the light move instead.
-pub fn write(
-    style: Option<&'static str>,
+/// A change of the look.
+pub struct Change {
+    /// As the scene writes them.
+    pub time: String,
+    pub fade: String,
+    pub look: Table,
+}
+
+/// The `[look]` table, and the changes. `flash` is a factor on how much the light follows the beat.
+pub fn choose(
+    brief: &Brief,
     score: &Score,
-    random: &mut fastrand::Rng,
-) -> Result<(String, String)> {
-    let mut choices = [QUIET_STYLES.to_vec(), LOUD_STYLES.to_vec()];
-    choices.iter_mut().for_each(|styles| random.shuffle(styles));
-    let mut taken = [0; 2];
-    let offset = random.f64();
-    let beats_a_pulse = 2f64.powf((score.beats.bpm() / FASTEST_PULSE).log2().ceil().max(0.0));
-    let pulse = if beats_a_pulse == 1.0 {
-        "pulse".into()
-    } else {
-        format!("exp(-4 * fract(beat / {beats_a_pulse}))")
+    course: &Course,
+    plan: &Plan,
+    flash: f64,
+) -> Result<(Table, Vec<Change>)> {
+    let mut random = fastrand::Rng::with_seed(score.seed);
+    let theme = theme(brief, score, &mut random);
+    let lists = match &brief.wardrobe {
+        Wardrobe::Kept(scene) => return Ok(kept(scene, brief)),
+        Wardrobe::OfMood => score.mood.manner().styles.map(Vec::from),
+        Wardrobe::Styles(styles) => [styles.clone(), styles.clone()],
+        Wardrobe::File(_) => Default::default(),
     };
-
-    let mut table = String::from("[look]\n");
-    let mut cues = String::new();
-    for (index, &Section { bar, energy }) in score.sections.iter().enumerate() {
-        let kind = usize::from(energy >= LOUD);
-        let name = style.unwrap_or(choices[kind][taken[kind] % STYLES_A_VIDEO[kind]]);
-        taken[kind] += 1;
-        let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default()).numbers;
-        let base = if own.exposure == 0.0 { String::new() } else { format!("{} + ", own.exposure) };
-        let mut keys = vec![
-            format!("exposure = \"{base}{:.2} * {pulse} * bass\"", PULSE.0 + PULSE.1 * energy),
-            format!("cycling = {:.3}", 0.01 + 0.03 * energy),
-        ];
-        if index == 0 || style.is_none() {
-            keys.insert(0, format!("style = \"{name}\""));
+    let styles = styles(lists, score, course, plan, &mut random);
+    let first_offset = random.f64();
+    let mut changes = Vec::<Change>::new();
+    for (index, section) in score.sections.iter().enumerate() {
+        let mut look = Table::new();
+        if let Wardrobe::File(name) = &brief.wardrobe {
+            look.extend((index == 0).then(|| ("from".into(), name.as_str().into())));
         }
-        if style.is_some() {
-            // By the golden ratio, no two sections come out alike.
-            keys.push(format!("offset = {:.2}", offset + 0.382 * index as f64));
-            keys.push(format!("light = {}", own.light + 90.0 * index as f64));
+        look.extend(styles[index].map(|name| ("style".into(), name.into())));
+        // By the golden ratio, no two kinds of section have their colours in the same places.
+        let offset = (first_offset + 0.382 * kind(score, index) as f64).fract();
+        if !matches!(brief.wardrobe, Wardrobe::File(_)) || index > 0 {
+            look.insert("offset".into(), rounded(offset, 2));
         }
-        if index == 0 {
-            _ = writeln!(table, "{}", keys.join("\n"));
-        } else {
-            let (mood, fade) = [("quiet", "1 bar"), ("loud", "1 beat")][kind];
-            let look = keys.join(", ");
-            _ = write!(
-                cues,
-                "\n[[cue]]                # a {mood} section\ntime = \"bar {bar}\"\nfade = \"{fade}\"\nlook = {{ {look} }}\n"
+        look.insert("cycling".into(), rounded(score.mood.manner().pace * (0.01 + 0.03 * section.energy), 3));
+        if let Some(name) = styles[index] {
+            let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default()).numbers.exposure;
+            look.extend(
+                exposure(own, flash * score.mood.manner().flash * section.energy, score)
+                    .map(|it| ("exposure".into(), it.into())),
             );
         }
+        // A dissolve is over on the downbeat.
+        let beats = if score.mood == Mood::Calm { i64::from(score.beats.per_bar) } else { 0 };
+        let fade = if beats == 0 { "0".into() } else { format!("\"{beats} beats\"") };
+        if index == 0 || (kind(score, index) != kind(score, index - 1)) {
+            changes.push(Change { time: score.name_of(section.beat - beats), fade, look });
+        }
     }
-    Ok((table, cues))
+    let mut first = changes.remove(0).look;
+    first.extend((!theme.is_empty()).then(|| ("theme".into(), theme_value(&theme))));
+    Ok((first, changes))
+}
+
+fn rounded(number: f64, places: i32) -> Value {
+    ((number * 10f64.powi(places)).round() / 10f64.powi(places)).into()
+}
+
+fn theme_value(colours: &[Colour]) -> Value {
+    Vec::from_iter(colours.iter().map(Colour::to_string)).into()
+}
+
+/// Styles that were asked for by name keep their own colours, unless a theme was asked for too.
+fn theme(brief: &Brief, score: &Score, random: &mut fastrand::Rng) -> Vec<Colour> {
+    let of_mood = score.mood.manner().theme(random);
+    let has_hues = score.cover.iter().any(|colour| Oklch::from_linear(colour.linear()).chroma > GREY);
+    match (&brief.theme, &brief.wardrobe) {
+        (Some(asked), _) => asked.clone(),
+        (None, Wardrobe::OfMood) if has_hues => score.cover.clone(),
+        (None, Wardrobe::OfMood) => of_mood,
+        (None, _) => Vec::new(),
+    }
+}
+
+/// Sections of one kind have one look: all drops, and otherwise those that repeat each other.
+fn kind(score: &Score, index: usize) -> usize {
+    let Section { role, original, .. } = score.sections[index];
+    let is_drop = |section: &Section| section.role == Role::Drop;
+    let first =
+        |is_alike: &dyn Fn(&Section) -> bool| score.sections.iter().position(is_alike).unwrap_or(index);
+    if role == Role::Drop {
+        first(&is_drop)
+    } else {
+        first(&|other| other.original == original && !is_drop(other))
+    }
+}
+
+/// One for each section, from the `lists` for quiet and loud ones. None if those are empty.
+fn styles(
+    mut lists: [Vec<&'static str>; 2],
+    score: &Score,
+    course: &Course,
+    plan: &Plan,
+    random: &mut fastrand::Rng,
+) -> Vec<Option<&'static str>> {
+    lists.iter_mut().for_each(|list| random.shuffle(list));
+    let kinds = Vec::from_iter((0..score.sections.len()).map(|index| kind(score, index)));
+    let is_drop = |kind: usize| score.sections[kind].role == Role::Drop;
+    // The drops choose first.
+    let mut order = Vec::from_iter((0..kinds.len()).filter(|&index| kinds[index] == index));
+    order.sort_by_key(|&kind| !is_drop(kind));
+    let mut chosen = HashMap::<usize, &str>::new();
+    for kind in order {
+        let own = Vec::from_iter((0..kinds.len()).filter(|&index| kinds[index] == kind));
+        let depths = own
+            .iter()
+            .map(|&index| score.times(index))
+            .map(|it| plan.depth_at(it.start)..plan.depth_at(it.end));
+        let densities =
+            Vec::from_iter(depths.flat_map(|it| course.novelty.within(it)).map(|sight| sight.density));
+        let beside = Vec::from_iter(
+            own.iter()
+                .flat_map(|index| [index.wrapping_sub(1), index + 1])
+                .filter_map(|it| chosen.get(kinds.get(it)?)),
+        );
+        let cost = |style: &str| {
+            let most = MOST_DENSE.iter().find(|it| it.0 == style).map_or(1.0, |it| it.1);
+            let too_dense = densities.iter().filter(|&&density| density > most).count() as f64
+                / densities.len().max(1) as f64;
+            let uses: f64 = chosen
+                .iter()
+                .filter(|it| *it.1 == style)
+                .map(|(&other, _)| if is_drop(other) { 3.0 } else { 0.5 })
+                .sum();
+            // Where it suits, a style for open ground is a rare treat.
+            let treat = if most < 1.0 { 0.3 } else { 0.0 };
+            4.0 * too_dense - treat + uses + if beside.contains(&&style) { 2.0 } else { 0.0 }
+        };
+        let list = &lists
+            [usize::from(score.sections[kind].energy >= LOUD && score.sections[kind].role != Role::Build)];
+        let costs = list.iter().enumerate().map(|(place, &style)| (style, cost(style) + 0.15 * place as f64));
+        let best = costs.min_by(|a, b| a.1.total_cmp(&b.1));
+        chosen.extend(best.map(|(style, _)| (kind, style)));
+    }
+    kinds.iter().map(|kind| chosen.get(kind).copied()).collect()
+}
+
+/// The expression by which the light follows the beat, if it does. `own` is the style's.
+fn exposure(own: f64, stops: f64, score: &Score) -> Option<String> {
+    let base = if own == 0.0 { String::new() } else { format!("{own} + ") };
+    let beat = if score.character.drive < LEAST_DRIVE { "pulse * bass" } else { "kick" };
+    (stops >= 0.05).then(|| format!("{base}{stops:.2} * {beat}"))
+}
+
+/// The looks of another scene, at its times. A theme that is asked for takes the place of its own.
+fn kept(scene: &Table, brief: &Brief) -> (Table, Vec<Change>) {
+    let mut first = scene.get("look").and_then(Value::as_table).cloned().unwrap_or_default();
+    first.extend(brief.theme.as_ref().map(|theme| ("theme".into(), theme_value(theme))));
+    let change = |cue: &Value| {
+        let fade = cue.get("fade").map_or("1".into(), Value::to_string);
+        Some(Change { time: cue.get("time")?.to_string(), fade, look: cue.get("look")?.as_table()?.clone() })
+    };
+    (first, scene.get("cue").and_then(Value::as_array).into_iter().flatten().filter_map(change).collect())
 }

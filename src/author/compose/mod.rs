@@ -1,39 +1,76 @@
-//! From a piece of music to a whole scene. `docs/music.md` says what that does.
+//! From a piece of music to a whole scene. `docs/compose.md` says what that does.
 
-mod arrivals;
+mod arc;
+mod brief;
+mod course;
 mod looks;
+mod mood;
+mod plan;
 mod score;
+mod text;
 
-use std::{fmt::Write, path::Path};
+use std::path::Path;
 
 use base::error::{Error, Result};
 use draw::frame::{self, Renderer};
-use find::{Landmark, OnProgress, Search, WIDE};
+use find::{OnProgress, Search};
 use model::{Place, Zoom};
-use script::{Overrides, Script, dive_keys};
+use rayon::prelude::*;
+use script::{Overrides, Script};
 
-use self::score::DEPTHS;
+use self::{
+    plan::{Freedom, Plan, usual_depth},
+    text::Composition,
+};
 use super::{
     check::{CpuTime, modelled_seconds},
-    dive::Dive,
+    dive::{search_work, successes},
 };
-use crate::READER;
+use crate::{READER, lint};
 
-pub use self::score::{Brief, Score};
+pub use self::{
+    brief::{Brief, Depth, Goal, Wardrobe},
+    course::Course,
+    mood::Mood,
+    score::Score,
+};
+
+/// In doublings: the least, and the most unless a depth or a pace is asked for.
+const DEPTHS: [f64; 2] = [8.0, 900.0];
+/// A way is sought this much deeper than the music needs, so that the video can end on a shape before the rings.
+const SPARE: f64 = 1.2;
+/// It ends no earlier than at this share of the way, or of a depth that was asked for.
+const EARLIEST_END: [f64; 2] = [0.55, 0.9];
+/// So many ways are compared at most, and fewer where their [work](search_work) would come to more than this.
+const WAYS: u64 = 10;
+const MOST_WORK: f64 = 1.2e8;
+/// What it costs a way that its last period is e times as high, which makes it slower to render.
+const PERIOD_COST: f64 = 0.35;
 /// To meet a cost limit, the dive is tried at these shares of its depth, and enters no period above these.
 const ECONOMIES: [(f64, u64); 5] =
     [(1.0, Search::LONGEST_ENTERED), (0.85, 100), (0.6, 30), (0.35, 12), (0.15, 0)];
+/// Factors on how much the light follows the beat. The first is taken that does not flash too fast.
+const FLASHES: [f64; 4] = [1.0, 0.6, 0.35, 0.0];
+
+/// A course, and how the camera takes it.
+pub struct Journey {
+    pub course: Course,
+    plan: Plan,
+}
 
 /// The text of a scene that is to be saved in `folder`.
-pub fn compose(brief: &Brief, folder: &Path, options: &frame::Options, report: OnProgress) -> Result<String> {
-    let score = Score::of(brief, folder)?;
-    let whole = score.search(brief)?;
+pub fn compose(
+    brief: &Brief,
+    score: &Score,
+    folder: &Path,
+    options: &frame::Options,
+    report: OnProgress,
+) -> Result<String> {
     let mut cheapest = f64::MAX;
-    for (share, longest_entered) in ECONOMIES {
-        let depth = whole.depth.map(|depth| Zoom::from_log2(DEPTHS[0].max(share * depth.log2())));
-        let forms = if share < 1.0 { Vec::new() } else { whole.forms.clone() };
-        let search = Search { depth, longest_entered, forms, ..whole.clone() };
-        let (text, scene) = arrange(brief, &score, &Dive::find(&search, options, report)?, folder)?;
+    let tries = if matches!(brief.goal, Goal::To(_)) { 1 } else { ECONOMIES.len() };
+    for economy in ECONOMIES.into_iter().take(tries) {
+        let journey = Journey::within(brief, score, economy, options, report)?;
+        let (text, scene) = journey.arrange(brief, score, folder)?;
         let Some(most) = brief.most_cost else { return Ok(text) };
         cheapest = cheapest.min(modelled_seconds(&Renderer::new(&scene, options)?)?);
         if cheapest <= most {
@@ -46,67 +83,89 @@ pub fn compose(brief: &Brief, folder: &Path, options: &frame::Options, report: O
     )))
 }
 
-/// The scene in which `dive` follows the music, as text and as read.
-pub fn arrange(brief: &Brief, score: &Score, dive: &Dive, folder: &Path) -> Result<(String, Script)> {
-    let mut random = fastrand::Rng::with_seed(brief.seed);
-    let spin = f64::from(random.u8(2..5)) * if random.bool() { 1.0 } else { -1.0 };
-    let (look, look_cues) = looks::write(brief.style, score, &mut random)?;
-    let keys = dive_keys(&brief.formula, true);
-    let paces = dive.novelty.paces(1.0);
-    let seed = brief.seed;
-    let fractal = if keys.is_empty() { keys } else { format!("[fractal]\n{keys}\n") };
-    let mut text = format!(
-        r#"# Composed with seed {seed}. Look at it with `mandelreel storyboard`, and make the video with `render`.
-version = 1
-
-[video]
-size = "1080p"         # or "4k", "1080x1920"
-fade_in = 0.5
-fade_out = 1
-
-{audio}
-{fractal}[camera]
-spin = {spin:<15} # degrees a second
-pace = "1 + 0.4 * bass + 0.3 * middle"   # faster where the music is loud
-keep_width = 1         # an upright or square frame still shows each shape whole
-# Slower where the picture is new, and faster where it repeats:
-paces = {paces}
-
-{look}
-[[keyframe]]           # the whole set
-"#,
-        audio = score.table
-    );
-    let arrivals = arrivals::on_bars(&dive.way, score);
-    for (Landmark { form, view }, bar) in &arrivals {
-        // The turn is left to the spin, and the stretch to the automatic one.
-        let Place { re, im, zoom, .. } = Place::of(view);
-        _ = write!(
-            text,
-            "\n[[keyframe]]           # {form}\nre = \"{re}\"\nim = \"{im}\"\nzoom = \"{zoom}\"\ntime = \"bar {bar}\"\n"
-        );
+impl Journey {
+    /// The one that suits the music best.
+    pub fn find(brief: &Brief, score: &Score, options: &frame::Options, report: OnProgress) -> Result<Self> {
+        Self::within(brief, score, ECONOMIES[0], options, report)
     }
-    let mut cues = look_cues;
-    for (Landmark { form, view }, _) in &arrivals {
-        _ = write!(
-            cues,
-            "\n[[cue]]                # linger on {form}\nzoom = \"{}\"\npace = 0.4\nspread = 3\n",
-            view.zoom
-        );
+
+    fn within(
+        brief: &Brief,
+        score: &Score,
+        economy: (f64, u64),
+        options: &frame::Options,
+        report: OnProgress,
+    ) -> Result<Self> {
+        let (share, longest_entered) = economy;
+        let place = match &brief.goal {
+            Goal::To(places) => {
+                let course = Course::of_places(places, &brief.formula, options)?;
+                let plan = Plan::of(score, &course, Freedom { earliest_end: f64::MAX, has_set_depth: true });
+                return Ok(Self { course, plan });
+            }
+            Goal::Through(place) => place.clone(),
+            Goal::Anywhere => Place::first_view(&brief.formula),
+        };
+        let view = place.view().map_err(|(_, cause)| Error::input(cause))?;
+        let depth = match brief.depth {
+            Some(Depth::Zoom(zoom)) => zoom.log2(),
+            Some(Depth::Pace(pace)) => pace * score.finale,
+            None => (SPARE * usual_depth(score)).min(DEPTHS[1]),
+        };
+        let depth = (share * depth).max(view.zoom.log2().max(0.0) + DEPTHS[0]);
+        let has_set_depth = brief.depth.is_some();
+        let earliest_end = (EARLIEST_END[usize::from(has_set_depth)] * depth).max(view.zoom.log2());
+        let search = Search {
+            depth: Some(Zoom::from_log2(depth)),
+            longest_entered,
+            ..Search::in_view(brief.formula.clone(), view)
+        };
+        let attempt = |number: u64| {
+            let way = Search { seed: score.seed.wrapping_mul(WAYS).wrapping_add(number), ..search.clone() }
+                .way(report)?;
+            let period = way.end.period as f64;
+            let course = Course::of_way(way, &brief.formula, options)?;
+            let mut plan = Plan::of(score, &course, Freedom { earliest_end, has_set_depth });
+            plan.merit -= PERIOD_COST * period.ln();
+            Ok(Self { course, plan })
+        };
+        let mut all = Vec::new();
+        // Two at a time, however many cores there are, so that every machine compares the same ones.
+        while (all.len() as u64) < WAYS && all.iter().flatten().map(Self::work).sum::<f64>() < MOST_WORK / 2.0
+        {
+            let first = all.len() as u64;
+            all.par_extend([first, first + 1].into_par_iter().map(attempt));
+        }
+        let all = successes(all)?;
+        Ok(all.into_iter().max_by(|a, b| a.plan.merit.total_cmp(&b.plan.merit)).expect("one way was found"))
     }
-    // The spin runs out as the last minibrot arrives, and its keyframe turns the rest of the way to upright.
-    let finale = score.finale;
-    let run_out = score.finale.min(4.0);
-    _ = write!(cues, "\n[[cue]]\ntime = {:.2}\nspin = 0\nfade = {run_out:.2}\n", finale - run_out);
-    let end = dive.way.end.framed(WIDE, spin * (finale - run_out / 2.0));
-    let rotation = end.rotation - spin * (finale - run_out / 2.0);
-    let period = dive.way.end.period;
-    let place = Place { rotation: (rotation * 100.0).round() / 100.0, ..end };
-    _ = write!(
-        text,
-        "\n[[keyframe]]           # a minibrot of period {period}, on the last note\n{place}time = {finale:.2}\n"
-    );
-    text += &cues;
-    let scene = READER.read(&text, "the composed scene", folder, &Overrides::default())?;
-    Ok((text, scene))
+
+    fn work(&self) -> f64 {
+        self.course.minibrot.as_ref().map_or(0.0, search_work)
+    }
+
+    pub fn end(&self) -> Zoom {
+        Zoom::from_log2(self.plan.end())
+    }
+
+    /// The scene that takes it, as text and as read.
+    pub fn arrange(&self, brief: &Brief, score: &Score, folder: &Path) -> Result<(String, Script)> {
+        let Self { course, plan } = self;
+        let read = |text: &str| READER.read(text, "the composed scene", folder, &Overrides::default());
+        let attempt = |flash: f64| {
+            let (look, changes) = looks::choose(brief, score, course, plan, flash)?;
+            let composition = Composition { brief, score, course, plan, look, changes };
+            let turned = read(&composition.text(0.0))?.camera_settings.spin.turned(score.finale);
+            let text = composition.text(turned);
+            read(&text).map(|scene| (text, scene))
+        };
+        let mut arranged = attempt(FLASHES[0])?;
+        for &flash in &FLASHES[1..] {
+            if lint::of_flashes(&arranged.1).is_none() {
+                break;
+            }
+            arranged = attempt(flash)?;
+        }
+        Ok(arranged)
+    }
 }

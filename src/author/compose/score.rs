@@ -1,65 +1,44 @@
-//! What a scene is composed from: the user's choices, and the music.
+//! The music, as far as a composed scene follows it.
 
 use std::{fmt::Write, ops::Range, path::Path};
 
 use base::error::{Error, Result};
-use engine::Formula;
-use find::{Form, Search};
-use media::music::Recording;
-use model::{Beats, Hearing, Place, Section, Zoom};
-use script::Overrides;
+use media::music::{Character, Recording, Role, Section, cover};
+use model::{Beats, Hearing};
+use picture::Colour;
+use script::colours_of_picture;
 
-use crate::READER;
+use super::{brief::Brief, mood::Mood};
 
-/// Doublings a second at a tempo of 0, and more for each beat a minute.
-const PACE: (f64, f64) = (0.9, 0.004);
-/// In doublings.
-pub const DEPTHS: [f64; 2] = [8.0, 900.0];
-/// A dive to these depths has room for one shape only if it ends where that leads it, some 50 doublings down.
-const ONE_SHAPE: Range<f64> = 34.0..72.0;
-/// The last minibrot is seen for at least these seconds.
-const LEAST_HOLD: f64 = 1.5;
+/// The camera arrives at least and at most so many seconds before the end.
+const LAST_HOLD: [f64; 2] = [1.5, 4.0];
 const SHORTEST_MUSIC: f64 = 5.0;
 
-/// What the user has chosen.
-#[derive(Debug, Clone)]
-pub struct Brief {
-    /// As the scene names it.
-    pub music: String,
-    pub bpm: Option<f64>,
-    pub seed: u64,
-    /// None changes the style with the sections.
-    pub style: Option<&'static str>,
-    pub formula: Formula,
-    /// In CPU seconds.
-    pub most_cost: Option<f64>,
-}
-
-/// The music, as far as the scene follows it.
 pub struct Score {
     /// The `[audio]` table.
     pub table: String,
     pub beats: Beats,
-    beats_per_bar: u32,
+    /// At least one. Each starts before the finale.
     pub sections: Vec<Section>,
-    /// When the last minibrot arrives.
+    pub character: Character,
+    pub mood: Mood,
+    /// The main colours of the picture in its file, if it has one.
+    pub cover: Vec<Colour>,
+    pub seed: u64,
+    /// When the camera arrives.
     pub finale: f64,
+    pub seconds: f64,
+    /// Whether it ends on a loud note, and does not fade or trail off.
+    pub ends_with_a_bang: bool,
 }
 
 impl Score {
     /// `folder` is the scene's.
     pub fn of(brief: &Brief, folder: &Path) -> Result<Self> {
-        let mut table = format!("[audio]\nfile = {}\n", toml::Value::from(brief.music.as_str()));
-        let tempo = brief.bpm.map(|bpm| format!("bpm = {bpm}\n")).unwrap_or_default();
-        let bare = READER.read(
-            &format!("{table}{tempo}[[keyframe]]"),
-            &brief.music,
-            folder,
-            &Overrides::default(),
-        )?;
-        let recording = Recording::of(&folder.join(&brief.music))?;
-        let meter = bare.music.meter;
-        if recording.seconds() < SHORTEST_MUSIC {
+        let file = folder.join(&brief.music);
+        let recording = Recording::of(&file)?;
+        let seconds = recording.seconds();
+        if seconds < SHORTEST_MUSIC {
             return Err(Error::input(format!(
                 "{} is too short; it must last {SHORTEST_MUSIC} s",
                 brief.music
@@ -67,36 +46,64 @@ impl Score {
         }
         let unclear =
             || Error::input(format!("{} has no clear beat; give its tempo with --bpm", brief.music));
-        let beats = recording.beats(meter).ok_or_else(unclear)?;
-        table += "fit = true             # the video lasts as long as the music\n";
-        let bpm = beats.bpm();
-        let first = beats.time_of(0.0).max(0.0);
-        _ = match beats.is_steady() {
-            true => writeln!(table, "bpm = {}\nfirst_beat = {first:.3}", (bpm * 1e6).round() / 1e6),
-            false => {
-                writeln!(table, "# The tempo drifts around {bpm:.0} beats a minute; the bars follow it.")
-            }
+        let beats = recording.beats(brief.meter).ok_or_else(unclear)?;
+        let last_note = recording.last_note();
+        let finale = last_note
+            .clamp(seconds - LAST_HOLD[1].min(seconds / 4.0), seconds - LAST_HOLD[0].min(seconds / 4.0));
+        let mut sections = recording.sections(&beats, brief.meter.first_beat.is_some());
+        sections.retain(|section| section.beat == 0 || beats.time_of(section.beat as f64) < finale - 2.0);
+        let character = recording.character();
+        Ok(Self {
+            table: audio_table(brief, &beats),
+            beats,
+            ends_with_a_bang: last_note >= finale
+                && sections.last().is_some_and(|last| last.role != Role::Outro),
+            sections,
+            character,
+            mood: brief.mood.unwrap_or(Mood::of(character)),
+            cover: cover(&file).and_then(|bytes| colours_of_picture(&bytes).ok()).unwrap_or_default(),
+            seed: character.fingerprint.wrapping_add(brief.seed),
+            finale,
+            seconds,
+        })
+    }
+
+    /// When the section with this index plays. The first starts with the video, and the last ends with the finale.
+    pub fn times(&self, index: usize) -> Range<f64> {
+        let start = |index: usize| match self.sections.get(index) {
+            Some(_) if index == 0 => 0.0,
+            Some(section) => self.beats.time_of(section.beat as f64),
+            None => self.finale,
         };
-        let end = recording.seconds();
-        let finale = recording.last_note().clamp(0.8 * end - LEAST_HOLD, end - LEAST_HOLD);
-        let sections = recording.sections(&beats, meter.beats_per_bar);
-        Ok(Self { table, beats, beats_per_bar: meter.beats_per_bar, sections, finale })
+        start(index)..start(index + 1)
     }
 
-    /// The search for a dive as long as the music.
-    pub fn search(&self, brief: &Brief) -> Result<Search> {
-        let depth =
-            ((PACE.0 + PACE.1 * self.beats.bpm().min(180.0)) * self.finale).clamp(DEPTHS[0], DEPTHS[1]);
-        let view = Place::first_view(&brief.formula).view().map_err(|(_, cause)| Error::input(cause))?;
-        let is_short = brief.formula.is_quadratic() && ONE_SHAPE.contains(&depth);
-        let (depth, forms) =
-            if is_short { (ONE_SHAPE.start, vec![Form::Julia]) } else { (depth, Vec::new()) };
-        let search = Search::in_view(brief.formula.clone(), view);
-        Ok(Search { depth: Some(Zoom::from_log2(depth)), seed: brief.seed, forms, ..search })
+    /// As a scene writes the time of the beat with this number.
+    pub fn name_of(&self, beat: i64) -> String {
+        let count = i64::from(self.beats.per_bar);
+        match (beat.max(0) / count + 1, beat.max(0) % count + 1) {
+            (bar, 1) => format!("\"bar {bar}\""),
+            (bar, beat) => format!("\"bar {bar} beat {beat}\""),
+        }
     }
 
-    /// Bars count from 1.
-    pub fn time_of(&self, bar: usize) -> f64 {
-        self.beats.time_of((bar - 1) as f64 * f64::from(self.beats_per_bar))
+    /// In seconds.
+    pub fn beat(&self) -> f64 {
+        60.0 / self.beats.bpm()
     }
+}
+
+fn audio_table(brief: &Brief, beats: &Beats) -> String {
+    let mut table = format!("[audio]\nfile = {}\n", toml::Value::from(brief.music.as_str()));
+    table += "fit = true             # the video lasts as long as the music\n";
+    let bpm = beats.bpm();
+    let first = beats.time_of(0.0).max(0.0);
+    _ = match (beats.is_steady(), brief.meter.first_beat) {
+        (true, _) => writeln!(table, "bpm = {}\nfirst_beat = {first:.3}", (bpm * 1e6).round() / 1e6),
+        (false, typed) => {
+            table.extend(typed.map(|first| format!("first_beat = {first}\n")));
+            writeln!(table, "# The tempo drifts around {bpm:.0} beats a minute; the bars follow it.")
+        }
+    };
+    table + &format!("beats_per_bar = {}\n", beats.per_bar)
 }

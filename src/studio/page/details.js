@@ -66,8 +66,10 @@ function cueSubject(store, timeline) {
       };
     },
     idle(name) {
-      const { look, spin, pace } = values();
-      if (name === "fade" && !look && spin === undefined) return "This is for a change of look or spin.";
+      const { look, spin, cruise, pace } = values();
+      if (name === "fade" && !look && spin === undefined && cruise === undefined) {
+        return "This is for a change of look, spin or cruise.";
+      }
       return name === "spread" && pace === undefined ? "This is for a change of pace." : undefined;
     },
   };
@@ -93,12 +95,12 @@ export function setUpDetails(store, timeline, panels) {
     form(
       "cue-keys",
       cueSubject(store, timeline),
-      beginning(keysIn(store, "Cue"), "time zoom caption pace spread spin"),
+      beginning(keysIn(store, "Cue"), "time zoom caption pace spread spin cruise"),
     ),
     form(
       "camera-keys",
       tableAt(store, () => ["camera"]),
-      beginning(keysIn(store, "Camera"), "spin pace"),
+      beginning(keysIn(store, "Camera"), "spin pace punch"),
     ),
     form(
       "audio-keys",

@@ -1,48 +1,91 @@
-//! Which beats begin a bar: those at which the harmony changes, the bass comes in, and the sound turns.
+//! How many beats make a bar, and which of them begin one.
 
 use model::Beats;
 
-use super::features::{FRAME_RATE, Features, quantile};
+use super::{
+    features::{FRAME_RATE, Features, SLICE_RATE},
+    network::Chances,
+    statistics::{best, best_way, between, mean, quantile},
+};
 
 /// The music has begun once it has this share of its usual power.
 const AUDIBLE: f64 = 1e-3;
-/// Most pieces start on a downbeat. This is what that counts for, in standard deviations of the other signs.
-const OPENING_BONUS: f64 = 0.15;
+/// In the logarithm of the odds: what it counts for that most pieces start on a downbeat, and what a bar of another
+/// length than the rest costs.
+const OPENING_BONUS: f64 = 1.5;
+const ODD_BAR_COST: f64 = 14.0;
+/// By how much bars of three must fit better than bars of four, for each beat.
+const WALTZ_MARGIN: f64 = 0.04;
+/// Added to both sides of the odds, so that a faint beat says little.
+const DOUBT: f64 = 0.03;
 
-/// The number of the first audible beat that begins a bar.
-pub fn first_downbeat(features: &Features, beats: &Beats, beats_per_bar: u32) -> i64 {
-    let totals = || features.powers.iter().map(|powers| f64::from(powers.iter().sum::<f32>()));
-    let usual = quantile(totals(), 0.75);
-    let opening = totals().position(|power| power > AUDIBLE * usual).unwrap_or(0) as f64 / FRAME_RATE;
-    let first = (beats.at(opening) - 0.15).ceil() as i64;
-    let bar = f64::from(beats_per_bar);
-    let span = |from: f64, to: f64| beats.time_of(from)..beats.time_of(to);
-    let numbers: Vec<f64> = (first..beats.at(features.seconds) as i64).map(|beat| beat as f64).collect();
-
-    let change_of_harmony = |beat: f64| {
-        let [before, after] = [span(beat - 2.0, beat), span(beat, beat + 2.0)].map(|it| features.harmony(it));
-        before.iter().zip(after).map(|(before, after)| (before - after).powi(2)).sum()
-    };
-    let bass = |beat: f64| features.mean_powers(span(beat, beat + 0.5))[0].sqrt();
-    let change_of_sound = |beat: f64| {
-        let [before, after] =
-            [span(beat - bar, beat), span(beat, beat + bar)].map(|it| features.mean_powers(it));
-        let floor = AUDIBLE * usual + 1e-12;
-        (0..3).map(|band| libm::log((after[band] + floor) / (before[band] + floor)).powi(2)).sum()
-    };
-    let signs: [&dyn Fn(f64) -> f64; 3] = [&change_of_harmony, &bass, &change_of_sound];
-    let signs = signs.map(|sign| standardised(numbers.iter().map(|&beat| sign(beat)).collect()));
-    let score = |phase: usize| {
-        let own = signs.iter().flat_map(|sign| sign.iter().skip(phase).step_by(beats_per_bar as usize));
-        own.sum::<f64>() * bar / numbers.len().max(1) as f64 + if phase == 0 { OPENING_BONUS } else { 0.0 }
-    };
-    first + (0..beats_per_bar as usize).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0) as i64
+/// How much each audible beat sounds like the first of a bar.
+pub struct Accents {
+    /// The number of the first.
+    first: i64,
+    /// The logarithms of the odds, less their mean.
+    odds: Vec<f64>,
 }
 
-/// With a mean of 0 and a standard deviation of 1, unless all are the same.
-pub fn standardised(values: Vec<f64>) -> Vec<f64> {
-    let count = values.len().max(1) as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    let deviation = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
-    values.into_iter().map(|value| (value - mean) / deviation.max(1e-9)).collect()
+impl Accents {
+    pub fn of(features: &Features, chances: &Chances, beats: &Beats) -> Self {
+        let totals = || features.powers.iter().map(|powers| f64::from(powers.iter().sum::<f32>()));
+        let usual = quantile(totals(), 0.75);
+        let opening = totals().position(|power| power > AUDIBLE * usual).unwrap_or(0) as f64 / FRAME_RATE;
+        let first = (beats.at(opening) - 0.15).ceil() as i64;
+        let odds = |beat: i64| {
+            let slice = beats.time_of(beat as f64) * SLICE_RATE;
+            let near =
+                |chances: &[f32]| mean([-1.0, 0.0, 1.0].map(|by| between(chances, (slice + by).max(0.0))));
+            let (any, down) = (near(&chances.beat), near(&chances.downbeat));
+            libm::log((down + DOUBT / 3.0) / ((any - down).max(0.0) + DOUBT))
+        };
+        let odds: Vec<f64> = (first..beats.at(features.seconds) as i64).map(odds).collect();
+        let usual = mean(odds.iter().copied());
+        Self { first, odds: odds.iter().map(|own| own - usual).collect() }
+    }
+
+    /// 3 or 4.
+    pub fn beats_per_bar(&self) -> u32 {
+        let [three, four] = [3, 4].map(|count| self.places(count).1);
+        if three > four + WALTZ_MARGIN * self.odds.len() as f64 { 3 } else { 4 }
+    }
+
+    /// The numbers of the beats that begin a bar. Here and there a bar may be shorter than the others.
+    pub fn downbeats(&self, beats_per_bar: u32) -> Vec<i64> {
+        let (places, _) = self.places(beats_per_bar as usize);
+        (self.first..).zip(places).filter(|&(_, place)| place == 0).map(|(beat, _)| beat).collect()
+    }
+
+    /// The first beat from which even bars meet the most downbeats.
+    pub fn first_downbeat(&self, beats_per_bar: u32) -> i64 {
+        let downbeats = self.downbeats(beats_per_bar);
+        let count = i64::from(beats_per_bar);
+        let met = |first: i64| downbeats.iter().filter(|&beat| (beat - first) % count == 0).count() as f64;
+        best((self.first..self.first + count).rev(), met).0
+    }
+
+    /// From 0 to 1: how far bars that start with the beat `first` are ahead of those that start with another.
+    pub fn confidence(&self, first: i64, beats_per_bar: u32) -> f64 {
+        let count = beats_per_bar as usize;
+        let accent = |phase: usize| mean(self.odds.iter().copied().skip(phase).step_by(count));
+        let own = (first - self.first).rem_euclid(count as i64) as usize;
+        let (_, rival) = best((0..count).filter(|&phase| phase != own), accent);
+        libm::tanh((accent(own) - rival).max(0.0) / 2.0)
+    }
+
+    /// Each beat's place in its bar, and how well that fits.
+    fn places(&self, count: usize) -> (Vec<usize>, f64) {
+        let scores = |(beat, odds): (usize, &f64)| {
+            let mut scores = vec![0.0; count];
+            scores[0] = odds + if beat == 0 { OPENING_BONUS } else { 0.0 };
+            scores
+        };
+        let cost = |from: usize, to: usize| match to {
+            _ if to == (from + 1) % count => 0.0,
+            0 => ODD_BAR_COST,
+            _ => f64::INFINITY,
+        };
+        best_way(&Vec::from_iter(self.odds.iter().enumerate().map(scores)), cost)
+    }
 }

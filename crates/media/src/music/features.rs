@@ -1,17 +1,32 @@
 //! From samples to a few numbers for each hundredth of a second.
 
-use std::{f64::consts::TAU, ops::Range, sync::Arc};
+use std::ops::Range;
 
 use base::error::Result;
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+
+use super::{
+    spectrum::{Spectrum, power},
+    statistics::column_means,
+};
 
 /// Frames a second. Frame `i` is centred on the time `i / FRAME_RATE`.
 pub const FRAME_RATE: f64 = 100.0;
+/// The finer spectrum is taken at every other frame.
+pub const FRAMES_A_SLICE: usize = 2;
+pub const SLICE_RATE: f64 = FRAME_RATE / FRAMES_A_SLICE as f64;
 /// Pitch needs a longer window, and is taken at every tenth frame.
 pub const FRAMES_A_CHROMA: usize = 10;
 const WINDOW_SECONDS: f64 = 0.023;
-const CHROMA_WINDOW_SECONDS: f64 = 0.186;
+/// So the bins of these two lie at the same frequencies at any rate.
+const SLICE_WINDOW_SECONDS: f64 = 0.04;
+const CHROMA_WINDOW_SECONDS: f64 = 0.2;
+/// A slice's bands reach from 25 Hz to 10.5 kHz. The lowest are single bins, and the others grow by this ratio.
+pub const BANDS: usize = 64;
+const BAND_RATIO: f64 = 1.07;
+/// A level of 0 is this far below full scale.
+const FAINTEST_DECIBELS: f32 = 110.0;
+pub const LEVELS_A_DECIBEL: f32 = 2.0;
 /// In hertz: where bass, middle and treble begin, and where the treble ends.
 const BAND_EDGES: [f64; 4] = [30.0, 200.0, 2500.0, 16_000.0];
 /// Each band is cut into filters of about this ratio, a third of an octave.
@@ -20,7 +35,8 @@ const FILTER_RATIO: f64 = 1.26;
 const ONSET_WEIGHTS: [f32; 3] = [1.0, 1.0, 0.5];
 /// Amplitudes count by their logarithm from about 50 dB below full scale up.
 const COMPRESSION: f32 = 300.0;
-const CHROMA_HERTZ: Range<f64> = 80.0..2000.0;
+/// In hertz: where the bass line lies, and where the chords do.
+const REGISTERS: [Range<f64>; 2] = [55.0..250.0, 250.0..2000.0];
 
 #[derive(Debug, Default)]
 pub struct Features {
@@ -30,20 +46,23 @@ pub struct Features {
     pub onsets: Vec<f32>,
     /// For each frame, the power of bass, middle and treble.
     pub powers: Vec<[f32; 3]>,
-    /// The amplitude of each of the twelve notes, in whatever octave.
-    pub chroma: Vec<[f32; 12]>,
+    /// The level of each band.
+    pub slices: Vec<[u8; BANDS]>,
+    /// For each register, the amplitude of each of the twelve notes, in whatever octave.
+    pub chroma: [Vec<[f32; 12]>; 2],
 }
 
 impl Features {
     /// `next` gives the samples, `rate` a second, and then `None`.
     pub fn of(rate: u32, mut next: impl FnMut() -> Result<Option<f32>>) -> Result<Self> {
         let rate = f64::from(rate);
-        let (mut short, mut long) =
-            (Spectrum::new(rate, WINDOW_SECONDS), Spectrum::new(rate, CHROMA_WINDOW_SECONDS));
+        let mut short = Spectrum::new(rate, 1 << libm::log2(rate * WINDOW_SECONDS).round() as u32);
+        let [mut middle, mut long] = [SLICE_WINDOW_SECONDS, CHROMA_WINDOW_SECONDS]
+            .map(|seconds| Spectrum::new(rate, (rate * seconds).round() as usize));
         let mut flux = Flux::new(&short);
-        let notes = long.notes();
+        let notes = REGISTERS.map(|hertz| long.notes(hertz));
         let mut features = Self::default();
-        let reach = long.window.len() / 2;
+        let reach = long.reach();
         // Sample `n` is at `n + reach − dropped`, so silence comes before the first.
         let mut samples = vec![0.0; reach];
         let mut dropped = 0;
@@ -62,11 +81,16 @@ impl Features {
             let (onset, powers) = flux.next(short.around(&samples, centre + reach - dropped));
             features.onsets.push(onset);
             features.powers.push(powers);
+            if frame % FRAMES_A_SLICE == 0 {
+                features.slices.push(slice(middle.around(&samples, centre + reach - dropped)));
+            }
             if frame % FRAMES_A_CHROMA == 0 {
                 let bins = long.around(&samples, centre + reach - dropped);
-                let mut chroma = [0.0; 12];
-                notes.iter().for_each(|&(bin, note)| chroma[note] += bins[bin].norm_sqr());
-                features.chroma.push(chroma.map(f32::sqrt));
+                for (register, notes) in features.chroma.iter_mut().zip(&notes) {
+                    let mut chroma = [0.0; 12];
+                    notes.iter().for_each(|&(bin, note)| chroma[note] += bins[bin].norm_sqr());
+                    register.push(chroma.map(f32::sqrt));
+                }
                 samples.drain(..centre - dropped);
                 dropped = centre;
             }
@@ -82,76 +106,37 @@ impl Features {
 
     /// The mean power of each band.
     pub fn mean_powers(&self, times: Range<f64>) -> [f64; 3] {
-        mean(&self.powers[self.frames(times)])
+        column_means(&self.powers[self.frames(times)])
     }
 
-    /// The notes' amplitudes, as a vector of length 1, or 0 in silence.
-    pub fn harmony(&self, times: Range<f64>) -> [f64; 12] {
-        let Range { start, end } = self.frames(times);
-        let notes = mean(&self.chroma[start.div_ceil(FRAMES_A_CHROMA)..end.div_ceil(FRAMES_A_CHROMA)]);
+    /// The mean level of each band, in decibels above the faintest.
+    pub fn mean_levels(&self, times: Range<f64>) -> [f64; BANDS] {
+        column_means(&self.slices[self.every(FRAMES_A_SLICE, times)])
+            .map(|it| it / f64::from(LEVELS_A_DECIBEL))
+    }
+
+    /// The notes' amplitudes in a register, as a vector of length 1, or 0 in silence.
+    pub fn harmony(&self, register: usize, times: Range<f64>) -> [f64; 12] {
+        let notes = column_means(&self.chroma[register][self.every(FRAMES_A_CHROMA, times)]);
         let length = notes.iter().map(|note| note * note).sum::<f64>().sqrt().max(1e-5);
         notes.map(|note| note / length)
     }
+
+    /// Within a stretch of time, the indices of what is taken once in so many `frames`.
+    pub fn every(&self, frames: usize, times: Range<f64>) -> Range<usize> {
+        let Range { start, end } = self.frames(times);
+        start.div_ceil(frames)..end.div_ceil(frames)
+    }
 }
 
-fn mean<const N: usize>(rows: &[[f32; N]]) -> [f64; N] {
-    let sum = |column: usize| rows.iter().map(|row| f64::from(row[column])).sum::<f64>();
-    std::array::from_fn(|column| sum(column) / rows.len().max(1) as f64)
-}
-
-/// The value that `share` of `values` do not exceed.
-pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get((values.len().saturating_sub(1) as f64 * share) as usize).copied().unwrap_or(0.0)
-}
-
-/// A Fourier transform under a Hann window. A sine of full scale has the amplitude 1 in it.
-struct Spectrum {
-    transform: Arc<dyn RealToComplex<f32>>,
-    window: Vec<f32>,
-    hertz_a_bin: f64,
-    input: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-}
-
-impl Spectrum {
-    fn new(rate: f64, seconds: f64) -> Self {
-        let length = 1 << libm::log2(rate * seconds).round() as u32;
-        let transform = RealFftPlanner::new().plan_fft_forward(length);
-        let weight = |at: usize| 2.0 * (1.0 - libm::cos(TAU * at as f64 / length as f64)) / length as f64;
-        Self {
-            window: (0..length).map(|at| weight(at) as f32).collect(),
-            hertz_a_bin: rate / length as f64,
-            input: transform.make_input_vec(),
-            bins: transform.make_output_vec(),
-            scratch: transform.make_scratch_vec(),
-            transform,
-        }
-    }
-
-    fn around(&mut self, samples: &[f32], centre: usize) -> &[Complex32] {
-        let samples = &samples[centre - self.window.len() / 2..];
-        for ((input, weight), sample) in self.input.iter_mut().zip(&self.window).zip(samples) {
-            *input = weight * sample;
-        }
-        self.transform
-            .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch)
-            .expect("the transform made these buffers");
-        &self.bins
-    }
-
-    fn bin(&self, hertz: f64) -> usize {
-        ((hertz / self.hertz_a_bin).ceil() as usize).min(self.bins.len())
-    }
-
-    /// Each bin that counts for the chroma, with its note.
-    fn notes(&self) -> Vec<(usize, usize)> {
-        let note =
-            |bin: usize| (12.0 * libm::log2(bin as f64 * self.hertz_a_bin / 27.5)).round() as usize % 12;
-        (self.bin(CHROMA_HERTZ.start)..self.bin(CHROMA_HERTZ.end)).map(|bin| (bin, note(bin))).collect()
-    }
+fn slice(bins: &[Complex32]) -> [u8; BANDS] {
+    let mut start = 1;
+    [(); BANDS].map(|()| {
+        let end = ((start as f64 * BAND_RATIO).round() as usize).max(start + 1);
+        let own = power(&bins[start.min(bins.len())..end.min(bins.len())]);
+        start = end;
+        (LEVELS_A_DECIBEL * (10.0 * libm::log10f(own) + FAINTEST_DECIBELS)) as u8
+    })
 }
 
 struct Flux {
@@ -181,7 +166,7 @@ impl Flux {
         for ((filters, total), weight) in self.filters.iter_mut().zip(&mut powers).zip(ONSET_WEIGHTS) {
             let weight = weight / filters.len().max(1) as f32;
             for (own, before) in filters {
-                let power: f32 = bins[own.clone()].iter().map(Complex32::norm_sqr).sum();
+                let power = power(&bins[own.clone()]);
                 let level = libm::log1pf(COMPRESSION * power.sqrt());
                 // A low note's power ripples from frame to frame, so it must rise above two of them.
                 onset += weight * (level - before[0].max(before[1])).max(0.0);

@@ -1,8 +1,11 @@
 //! How loud bass, middle and treble are at each time.
 
-use model::Loudness;
+use model::{Loudness, Signal};
 
-use super::features::{FRAME_RATE, Features, quantile};
+use super::{
+    features::{FRAME_RATE, Features},
+    statistics::quantile,
+};
 
 const FRAMES_A_LEVEL: usize = 2;
 /// The seconds in which a level falls to a third. It rises at once.
@@ -25,4 +28,19 @@ pub fn of(features: &Features) -> Loudness {
         [0, 1, 2].map(|band| quantile(levels.iter().map(|it| it[band]), 1.0 - AT_FULL).max(LEAST_FULL));
     let scaled = |level: &[f64; 3]| [0, 1, 2].map(|band| (255.0 * level[band] / full[band]).round() as u8);
     Loudness(levels.iter().map(scaled).collect())
+}
+
+/// How loud all bands are together. It falls to a third in `release` seconds.
+pub fn whole(features: &Features, release: f64) -> Signal {
+    let decay = libm::exp(-1.0 / FRAME_RATE / release);
+    let mut held = 0.0;
+    let follow = |powers: &[f32; 3]| {
+        held = f64::from(powers.iter().sum::<f32>()).sqrt().max(held * decay);
+        held
+    };
+    let levels: Vec<f64> = features.powers.iter().map(follow).collect();
+    // A stem may be silent for most of its song.
+    let full =
+        quantile(levels.iter().copied().filter(|&level| level > LEAST_FULL), 1.0 - AT_FULL).max(LEAST_FULL);
+    Signal(levels.iter().map(|level| (255.0 * level / full).round() as u8).collect())
 }

@@ -1,16 +1,23 @@
-//! What a piece of music does: its beats, bars and sections, and how loud it is. `docs/music.md` explains how.
+//! What a piece of music does: its beats, bars and sections, and how loud it is. `docs/hearing.md` explains how.
 //!
 //! Keys hash what follows from this, so it uses `libm`, a scalar FFT and a fixed order of sums.
 
 mod bars;
 mod chain;
+mod character;
+mod cover;
 mod decoder;
+mod drums;
 mod features;
 mod gaps;
 mod holes;
 mod loudness;
+mod network;
+mod roles;
 mod sections;
 mod source;
+mod spectrum;
+mod statistics;
 mod tempo;
 #[cfg(test)]
 mod tests;
@@ -18,7 +25,7 @@ mod tracking;
 
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, OnceLock},
     time::SystemTime,
 };
 
@@ -26,19 +33,27 @@ use base::{
     error::{Error, Result},
     sync::lock,
 };
-use model::{Beats, Hearing, Loudness, Meter, Section};
+use model::{Beats, Confidence, Hearing, Hit, Loudness, Meter, Signal, limits};
 
-use self::features::Features;
+use self::{bars::Accents, features::Features, network::Chances, tracking::Tracker};
 use crate::libav::with_reasons;
 
 pub(crate) use self::{
     chain::Link,
     decoder::{Decoder, PAIRS, is_sound},
 };
+pub use self::{character::Character, cover::cover, roles::Role, sections::Section};
+
+/// Below this confidence there is no beat.
+const CLEAR: f64 = 0.12;
+/// Where the two sides differ by this many times the power that they share, one of them was wired the wrong way round.
+const INVERTED: f64 = 4.0;
+
 /// A file that has been listened to.
 #[derive(Debug)]
 pub struct Recording {
     features: Features,
+    chances: OnceLock<Chances>,
     last_beats: Mutex<Option<(Meter, Option<Beats>)>>,
 }
 
@@ -46,50 +61,86 @@ pub struct Recording {
 type Version = (PathBuf, u64, Option<SystemTime>);
 
 impl Recording {
-    /// The last one is kept, since the studio reads its scene again at every edit.
+    /// As many are kept as a scene can name, since the studio reads its scene again at every edit.
     pub fn of(path: &Path) -> Result<Arc<Self>> {
-        static LAST: Mutex<Option<(Version, Arc<Recording>)>> = Mutex::new(None);
+        static KEPT: Mutex<Vec<(Version, Arc<Recording>)>> = Mutex::new(Vec::new());
         let file = path.metadata().map_err(|cause| Error::input(Error::io("read", path)(cause)))?;
         let version = (path.into(), file.len(), file.modified().ok());
-        let mut last = lock(&LAST);
-        if let Some((_, known)) = last.as_ref().filter(|(known, _)| *known == version) {
-            return Ok(known.clone());
-        }
-        let mut decoder = Decoder::portable(path)?;
-        let failure =
-            |cause| Error::input(format!("cannot decode {}: {}", path.display(), with_reasons(cause)));
-        let features = Features::of(decoder.rate, || {
-            let pair = decoder.next().map_err(failure)?;
-            Ok(pair.map(|pair| if is_sound(pair) { (pair.0 + pair.1) / 2.0 } else { 0.0 }))
-        })?;
-        Ok(last.insert((version, Arc::new(Self::new(features)))).1.clone())
+        let mut kept = lock(&KEPT);
+        let recording = match kept.iter().position(|(known, _)| *known == version) {
+            Some(index) => kept.remove(index).1,
+            None => Arc::new(Self::new(listen(path, 1.0)?)),
+        };
+        kept.truncate(limits::SIGNALS);
+        kept.insert(0, (version, recording.clone()));
+        Ok(recording)
     }
 
     fn new(features: Features) -> Self {
-        Self { features, last_beats: Mutex::default() }
+        Self { features, chances: OnceLock::new(), last_beats: Mutex::default() }
+    }
+
+    fn chances(&self) -> &Chances {
+        self.chances.get_or_init(|| Chances::of(&self.features))
     }
 
     fn find_beats(&self, meter: Meter) -> Option<Beats> {
-        let onsets = &self.features.onsets;
+        let tracker = Tracker { onsets: &self.features.onsets, chances: &self.chances().beat };
         let beats = match meter.bpm {
-            Some(bpm) => tracking::steady_at(onsets, 60.0 / bpm),
-            None => tracking::follow(onsets, &tempo::periods(onsets)?)?,
+            Some(bpm) => tracker.steady_at(60.0 / bpm),
+            None => tracker.follow(&tempo::periods(tracker.chances))?,
         };
-        Some(match meter.first_beat {
-            Some(time) => beats.starting_at(time),
-            None => beats.skipping(bars::first_downbeat(&self.features, &beats, meter.beats_per_bar)),
-        })
+        let beats = meter.first_beat.map_or(beats.clone(), |time| beats.starting_at(time));
+        let accents = Accents::of(&self.features, self.chances(), &beats);
+        let per_bar = meter.beats_per_bar.unwrap_or_else(|| accents.beats_per_bar());
+        let first = if meter.first_beat.is_some() { 0 } else { accents.first_downbeat(per_bar) };
+        let mut beats = if meter.first_beat.is_some() { beats } else { beats.skipping(first) };
+        let confidence =
+            Confidence { beats: tracker.confidence(&beats), bars: accents.confidence(first, per_bar) };
+        beats.per_bar = per_bar;
+        beats.confidence = Some(confidence);
+        (meter.bpm.is_some() || confidence.beats >= CLEAR).then_some(beats)
     }
 
-    /// The parts between which the sound changes most, in order. The first starts with bar 1.
-    pub fn sections(&self, beats: &Beats, beats_per_bar: u32) -> Vec<Section> {
-        sections::find(&self.features, beats, beats_per_bar)
+    /// In order. The first starts with bar 1. With `has_even_bars`, all others start on a bar counted from that;
+    /// otherwise on a downbeat as it is heard, which differs after a bar of another length.
+    pub fn sections(&self, beats: &Beats, has_even_bars: bool) -> Vec<Section> {
+        let downbeats = match has_even_bars {
+            true => (0..=beats.at(self.seconds()) as i64).step_by(beats.per_bar as usize).collect(),
+            false => Accents::of(&self.features, self.chances(), beats).downbeats(beats.per_bar),
+        };
+        sections::find(&self.features, self.chances(), beats, &downbeats)
+    }
+
+    pub fn character(&self) -> Character {
+        Character::of(&self.features, self.chances())
     }
 
     /// In seconds: when the last note is struck that is not lost in a fade.
     pub fn last_note(&self) -> f64 {
         sections::last_note(&self.features)
     }
+
+    /// For its training.
+    pub fn network_input(&self) -> Vec<f32> {
+        network::Input::of(&self.features).rows(0..self.features.slices.len()).concat()
+    }
+}
+
+/// To the mean of the left side and of the right one times `sign`.
+fn listen(path: &Path, sign: f32) -> Result<Features> {
+    let mut decoder = Decoder::portable(path)?;
+    let failure = |cause| Error::input(format!("cannot decode {}: {}", path.display(), with_reasons(cause)));
+    let [mut shared, mut differing] = [0.0; 2];
+    let features = Features::of(decoder.rate, || {
+        let pair = decoder.next().map_err(failure)?;
+        Ok(pair.map(|pair| if is_sound(pair) { pair } else { (0.0, 0.0) }).map(|(left, right)| {
+            shared += f64::from(left + right).powi(2);
+            differing += f64::from(left - right).powi(2);
+            (left + sign * right) / 2.0
+        }))
+    })?;
+    if sign > 0.0 && differing > INVERTED * shared { listen(path, -1.0) } else { Ok(features) }
 }
 
 impl Hearing for Recording {
@@ -99,6 +150,14 @@ impl Hearing for Recording {
 
     fn loudness(&self) -> Loudness {
         loudness::of(&self.features)
+    }
+
+    fn level(&self, release: f64) -> Signal {
+        loudness::whole(&self.features, release)
+    }
+
+    fn hits(&self, drum: usize) -> Vec<Hit> {
+        drums::hits(&self.features, drum, &self.chances().drums[drum])
     }
 
     fn beats(&self, meter: Meter) -> Option<Beats> {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::*;
 
 const RATE: u32 = 11_025;
-const FOUND: Meter = Meter { bpm: None, first_beat: None, beats_per_bar: 4 };
+const FOUND: Meter = Meter { bpm: None, first_beat: None, beats_per_bar: None };
 
 fn recording(seconds: f64, mut sound: impl FnMut(f64) -> f64) -> Recording {
     let mut times = (0..(seconds * f64::from(RATE)) as u32).map(|sample| f64::from(sample) / f64::from(RATE));
@@ -35,8 +35,8 @@ fn a_steady_tempo_and_its_first_downbeat_are_found() {
         // It starts with an upbeat.
         let beat = |time: f64| (time - first) * bpm / 60.0 + f64::from(beats_per_bar);
         let gain = |beat: f64| f64::from(beat >= f64::from(beats_per_bar) - 1.0);
-        let found =
-            band(30.0, beats_per_bar.into(), beat, gain).beats(Meter { beats_per_bar, ..FOUND }).unwrap();
+        let found = band(30.0, beats_per_bar.into(), beat, gain).beats(FOUND).unwrap();
+        assert_eq!(found.per_bar, beats_per_bar);
         assert!(found.is_steady() && (found.bpm() / bpm - 1.0).abs() < 0.001, "{} for {bpm}", found.bpm());
         assert!((found.time_of(0.0) - first).abs() < 0.02, "{} for {first}", found.time_of(0.0));
     }
@@ -62,7 +62,7 @@ fn noise_a_drone_and_silence_have_no_beat_unless_it_is_given() {
         assert_eq!(piece.beats(FOUND), None);
         let given = piece.beats(Meter { bpm: Some(90.0), ..FOUND }).unwrap();
         assert!((given.bpm() - 90.0).abs() < 1e-9);
-        assert_eq!(piece.sections(&given, 4)[0].bar, 1);
+        assert_eq!(piece.sections(&given, true)[0].beat, 0);
     }
 }
 
@@ -81,7 +81,7 @@ fn each_band_hears_its_own_notes() {
 #[test]
 fn sections_start_where_the_sound_changes_and_the_last_note_ends_them() {
     let gain = |beat: f64| match beat / 4.0 {
-        9.0..19.0 => 1.0,
+        8.0..20.0 => 1.0,
         28.01.. => 0.0,
         _ => 0.2,
     };
@@ -91,8 +91,8 @@ fn sections_start_where_the_sound_changes_and_the_last_note_ends_them() {
         |time| 2.0 * time,
         |beat| if (112.0..113.0).contains(&beat) { 1.0 } else { gain(beat) },
     );
-    let sections = piece.sections(&Beats::steady(0.0, 0.5), 4);
-    assert_eq!(Vec::from_iter(sections.iter().map(|section| section.bar)), [1, 10, 20]);
+    let sections = piece.sections(&Beats::steady(0.0, 0.5), true);
+    assert_eq!(Vec::from_iter(sections.iter().map(|section| section.beat)), [0, 32, 80]);
     assert!(sections[1].energy == 1.0 && sections[0].energy < 0.2);
     assert!((piece.last_note() - 56.25).abs() < 0.3, "{}", piece.last_note());
 }

@@ -5,14 +5,18 @@ use std::f64::consts::TAU;
 use model::Beats;
 
 use super::{
-    features::{FRAME_RATE, quantile},
-    tempo::between,
+    features::{FRAME_RATE, FRAMES_A_SLICE, SLICE_RATE},
+    statistics::{best, between, mean, quantile},
 };
 
 /// A window sees a sound before its centre gets there, by about these seconds.
 const EARLY: f64 = 0.004;
-/// How much a beat that is off the tempo costs, against onsets in units of their root mean square.
-const TIGHTNESS: f64 = 300.0;
+/// A grid is moved onto the onsets by at most these seconds.
+const SNAP: f64 = 0.03;
+/// How much a beat that is off the tempo costs, against the chances of the beats.
+const TIGHTNESS: f64 = 60.0;
+/// Only beats with this chance say whether the tempo is steady. In a passage without any, the tracker wanders.
+const LIKELY: f64 = 0.3;
 /// The tempo is steady if this share of the beats lie within these seconds of one grid.
 const STEADY: (f64, f64) = (0.7, 0.03);
 /// A steady tempo is sought within this share of the median one, in at most so many steps.
@@ -20,48 +24,79 @@ const STEADY_SEARCH: (f64, usize) = (0.025, 6000);
 /// A drifting tempo is smoothed over this many beats on each side.
 const SMOOTHING: usize = 3;
 
-/// `periods` has the frames from beat to beat at each frame.
-pub fn follow(onsets: &[f32], periods: &[f64]) -> Option<Beats> {
-    let times = track(onsets, periods);
-    match steady_period(&times, quantile(periods.iter().copied(), 0.5) / FRAME_RATE) {
-        Some(period) => Some(steady_at(onsets, period)),
-        None => Beats::new(&smoothed(&times)),
+/// The network says which onsets are beats, and the onsets say just when.
+#[derive(Clone, Copy)]
+pub struct Tracker<'a> {
+    /// For each frame.
+    pub onsets: &'a [f32],
+    /// Of a beat, for each slice.
+    pub chances: &'a [f32],
+}
+
+impl Tracker<'_> {
+    /// `periods` has the slices from beat to beat at each slice.
+    pub fn follow(self, periods: &[f64]) -> Option<Beats> {
+        let times = self.track(periods);
+        let likely = Vec::from_iter(times.iter().copied().filter(|&time| self.chance(time) > LIKELY));
+        let usual = quantile(likely.iter().map(|time| between(periods, time * SLICE_RATE)), 0.5);
+        match steady_period(&likely, usual / SLICE_RATE) {
+            Some(period) => Some(self.steady_at(period)),
+            None => Beats::new(&smoothed(&times)),
+        }
     }
-}
 
-/// The grid of this period, in seconds, that meets the strongest onsets.
-pub fn steady_at(onsets: &[f32], period: f64) -> Beats {
-    const STEP: f64 = 0.001;
-    let beats = (onsets.len() as f64 / FRAME_RATE / period) as usize;
-    let met = |phase: f64| -> f64 {
-        let near = |time: f64| [-0.005, 0.005].map(|by| between(onsets, (time + by).max(0.0) * FRAME_RATE));
-        (0..beats).flat_map(|beat| near(phase + beat as f64 * period)).sum()
-    };
-    Beats::steady(argmax((0..(period / STEP) as usize).map(|step| step as f64 * STEP), met) + EARLY, period)
-}
+    /// The best grid of this period, in seconds.
+    pub fn steady_at(self, period: f64) -> Beats {
+        const STEP: f64 = 0.001;
+        let beats = (self.onsets.len() as f64 / FRAME_RATE / period) as usize;
+        let grid = |phase: f64| (0..beats).map(move |beat| phase + beat as f64 * period);
+        let phases = (0..(period / STEP) as usize).map(|step| step as f64 * STEP);
+        let (rough, _) = best(phases.clone(), |phase| grid(phase).map(|time| self.chance(time)).sum());
+        let is_near =
+            |phase: &f64| ((phase - rough + period / 2.0).rem_euclid(period) - period / 2.0).abs() < SNAP;
+        let onsets =
+            |time: f64| [-0.005, 0.005].map(|by| between(self.onsets, (time + by).max(0.0) * FRAME_RATE));
+        let (phase, _) = best(phases.filter(is_near), |phase| grid(phase).flat_map(onsets).sum());
+        Beats::steady(phase + EARLY, period)
+    }
 
-fn argmax(candidates: impl Iterator<Item = f64>, score: impl Fn(f64) -> f64) -> f64 {
-    candidates.map(|it| (it, score(it))).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default().0
-}
-
-/// The times that best meet both the onsets and the tempo (Ellis, "Beat tracking by dynamic programming", 2007).
-fn track(onsets: &[f32], periods: &[f64]) -> Vec<f64> {
-    let power = onsets.iter().map(|&it| f64::from(it * it)).sum::<f64>() / onsets.len() as f64;
-    // The best total of any sequence that ends with a beat at each frame, and the beat before that.
-    let mut best: Vec<(f64, Option<usize>)> = Vec::new();
-    for (frame, (&onset, &period)) in onsets.iter().zip(periods).enumerate() {
-        let after = |gap: usize| {
-            let cost = TIGHTNESS * ((gap as f64 - period) / period).powi(2);
-            frame.checked_sub(gap).map_or((-cost, None), |before| (best[before].0 - cost, Some(before)))
+    /// From 0 to 1: how much likelier a beat is on `beats` than halfway between them, in the clearer three quarters
+    /// of the piece. So an intro without a beat does not count.
+    pub fn confidence(self, beats: &Beats) -> f64 {
+        let count = beats.at(self.onsets.len() as f64 / FRAME_RATE).max(0.0) as usize;
+        let near = |beat: f64| {
+            [-0.02, 0.0, 0.02].map(|by| self.chance(beats.time_of(beat) + by)).into_iter().fold(0.0, f64::max)
         };
-        let gaps = (0.7 * period) as usize..=(1.4 * period) as usize;
-        let (total, before) = gaps.map(after).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        best.push((total + f64::from(onset) / power.sqrt(), before));
+        let margin = |beat: usize| near(beat as f64) - near(beat as f64 + 0.5);
+        let mut margins: Vec<f64> =
+            (0..count).step_by(4).map(|first| mean((first..first + 4).map(margin))).collect();
+        margins.sort_by(f64::total_cmp);
+        mean(margins.split_off(margins.len() / 4)).max(0.0)
     }
-    let last_period = best.len().saturating_sub(periods.last().map_or(0, |&period| period as usize));
-    let last = (last_period..best.len()).max_by(|&a, &b| best[a].0.total_cmp(&best[b].0));
-    let frames: Vec<usize> = std::iter::successors(last, |&frame| best[frame].1).collect();
-    frames.iter().rev().map(|&frame| frame as f64 / FRAME_RATE + EARLY).collect()
+
+    fn chance(self, time: f64) -> f64 {
+        between(self.chances, time.max(0.0) * SLICE_RATE)
+    }
+
+    /// The times that best meet both the chances and the tempo (Ellis, "Beat tracking by dynamic programming", 2007).
+    fn track(self, periods: &[f64]) -> Vec<f64> {
+        let period_at = |frame: usize| periods[frame / FRAMES_A_SLICE] * FRAMES_A_SLICE as f64;
+        // The best total of any sequence that ends with a beat at each frame, and the beat before that.
+        let mut totals: Vec<(f64, Option<usize>)> = Vec::new();
+        for frame in 0..self.onsets.len() {
+            let period = period_at(frame);
+            let after = |gap: usize| {
+                let cost = TIGHTNESS * ((gap as f64 - period) / period).powi(2);
+                frame.checked_sub(gap).map_or(0.0, |before| totals[before].0) - cost
+            };
+            let (gap, total) = best((0.7 * period) as usize..=(1.4 * period) as usize, after);
+            totals.push((total + self.chance(frame as f64 / FRAME_RATE), frame.checked_sub(gap)));
+        }
+        let Some(end) = totals.len().checked_sub(1) else { return Vec::new() };
+        let (last, _) = best(end.saturating_sub(period_at(end) as usize)..=end, |frame| totals[frame].0);
+        let frames: Vec<usize> = std::iter::successors(Some(last), |&frame| totals[frame].1).collect();
+        frames.iter().rev().map(|&frame| frame as f64 / FRAME_RATE).collect()
+    }
 }
 
 /// The seconds from beat to beat, if they stay the same. The grid has half beats too, since the tracker may take
@@ -76,7 +111,7 @@ fn steady_period(times: &[f64], near: f64) -> Option<f64> {
     let coherence = |period: f64| libm::hypot(phases(period).0, phases(period).1);
     let search = |centre: f64, reach: f64, steps: usize| {
         let period = |step: usize| centre * (1.0 + reach * (2.0 * step as f64 / steps as f64 - 1.0));
-        argmax((0..=steps).map(period), coherence)
+        best((0..=steps).map(period), coherence).0
     };
     let steps = ((STEADY_SEARCH.0 * length / STEADY.1) as usize).clamp(10, STEADY_SEARCH.1);
     let rough = search(near, STEADY_SEARCH.0, steps);

@@ -31,6 +31,11 @@ impl<V: Copy> Expression<V> {
         Ok(Self { text: text.trim().into(), steps: parse::steps(text, variables)?.into() })
     }
 
+    /// Whether `name` is that of one of the `variables`, of a constant or of a function.
+    pub fn knows(name: &str, variables: &[(&str, V)]) -> bool {
+        Self::parse(name, variables).is_ok() || operation::FUNCTIONS.iter().any(|function| function.0 == name)
+    }
+
     /// Each as often as it is read.
     pub fn variables(&self) -> impl Iterator<Item = V> {
         self.steps.iter().filter_map(|step| {

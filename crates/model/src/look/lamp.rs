@@ -65,6 +65,8 @@ pub enum Environment {
     Sunset,
     /// A panorama; or if it is about square, the picture of a mirror ball.
     Picture(Arc<Texture>),
+    /// Another without its hues, as a theme needs it.
+    Grey(Arc<Environment>),
 }
 
 keyed!(
@@ -73,5 +75,6 @@ keyed!(
         Sky = 1,
         Sunset = 2,
         Picture(texture) = 3,
+        Grey(coloured) = 4,
     }
 );

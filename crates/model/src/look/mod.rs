@@ -3,6 +3,7 @@
 pub mod lamp;
 pub mod layer;
 pub mod pattern;
+pub mod theme;
 pub mod value;
 
 use base::key::{KeyHasher, Keyed};
@@ -11,7 +12,7 @@ use engine::{Channel, Channels};
 use self::value::numbers;
 use crate::{
     Blend, Change, Colouring, Environment, Evaluate, Lamp, LampNumbers, Layer, LayerNumbers, Moment, Now,
-    Pattern, Reading, Value,
+    Pattern, Reading, Theme, Value,
 };
 
 /// How samples become colours. `N` is a [`Value`] in a scene, and an `f64` in a frame's description.
@@ -29,11 +30,13 @@ pub struct Look<N = f64> {
     pub numbers: LookNumbers<N>,
     /// The key of the style or file that it began with. Between two of those, a look fades.
     pub origin: Option<blake3::Hash>,
+    /// What later styles take on. Its own colours have taken it already.
+    pub theme: Option<Theme>,
 }
 
 impl Keyed for Look {
     fn add_to(&self, key: &mut KeyHasher) {
-        let Self { layers, lamps, environment, interior, lit_interior, numbers, origin: _ } = self;
+        let Self { layers, lamps, environment, interior, lit_interior, numbers, origin: _, theme: _ } = self;
         key.add(layers).add(lamps).add(environment).add(interior).add(lit_interior).add(numbers);
     }
 }
@@ -96,6 +99,7 @@ impl Default for Look<Value> {
             lit_interior: false,
             numbers: LookNumbers::default(),
             origin: None,
+            theme: None,
         }
     }
 }
@@ -172,6 +176,7 @@ impl Look<Value> {
             lit_interior: self.lit_interior,
             numbers: LookNumbers::evaluate(&|_, number| value(number(&self.numbers))),
             origin: self.origin,
+            theme: None,
         }
     }
 }

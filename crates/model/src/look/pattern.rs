@@ -6,7 +6,7 @@ use base::{key::keyed, spelling::choice};
 use engine::{Channel, Shape, Statistic, Trap};
 use picture::Texture;
 
-use crate::{Expression, MOMENTS, Moment};
+use crate::{Expression, Moment};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pattern {
@@ -108,12 +108,12 @@ pub const QUANTITIES: [(&str, Quantity); 17] = [
     ("interior_distance", Quantity::InteriorDistance),
 ];
 
-/// The names that the expression of a source or of a mask may use.
-pub fn variables() -> Vec<(&'static str, Variable)> {
+/// The names that the expression of a source or of a mask may use, with those of the frame's `moments`.
+pub fn variables<'a>(moments: &[(&'a str, Moment)]) -> Vec<(&'a str, Variable)> {
     let own = [("aspect", Variable::Aspect), ("count", Variable::Count), ("pixels", Variable::Pixels)];
-    let moments = MOMENTS.map(|(name, moment)| (name, Variable::Moment(moment)));
     moments
-        .into_iter()
+        .iter()
+        .map(|&(name, moment)| (name, Variable::Moment(moment)))
         .chain(own)
         .chain(QUANTITIES.map(|(name, it)| (name, Variable::Quantity(it))))
         .collect()

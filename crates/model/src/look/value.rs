@@ -32,6 +32,12 @@ impl PartialEq for Varying {
     }
 }
 
+impl Default for Value {
+    fn default() -> Self {
+        Self::Fixed(0.0)
+    }
+}
+
 impl Value {
     pub fn at(&self, now: &Now) -> f64 {
         match self {

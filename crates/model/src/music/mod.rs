@@ -2,26 +2,19 @@
 
 pub mod beats;
 pub mod loudness;
+pub mod signal;
 
 use std::sync::Arc;
 
-use crate::{Beats, Loudness, Now};
+use crate::{Beats, Hit, Loudness, Now, Signal};
 
 /// What the user has said of the beat. The rest is found.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Meter {
     pub bpm: Option<f64>,
     /// In seconds of the file.
     pub first_beat: Option<f64>,
-    pub beats_per_bar: u32,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Section {
-    /// Its first bar, counted from 1.
-    pub bar: usize,
-    /// From 0 for the quietest section of the piece to 1 for the loudest.
-    pub energy: f64,
+    pub beats_per_bar: Option<u32>,
 }
 
 /// A piece of music that has been listened to. Times are the file's, in seconds.
@@ -29,6 +22,12 @@ pub trait Hearing {
     fn seconds(&self) -> f64;
 
     fn loudness(&self) -> Loudness;
+
+    /// How loud it is as a whole. That rises at once, and falls to a third in `release` seconds.
+    fn level(&self, release: f64) -> Signal;
+
+    /// Of one of the [`DRUMS`](crate::DRUMS), by its index.
+    fn hits(&self, drum: usize) -> Vec<Hit>;
 
     /// None where no tempo is given, and the music has no clear one.
     fn beats(&self, meter: Meter) -> Option<Beats>;
@@ -40,11 +39,12 @@ const PULSE_DECAY: f64 = 4.0;
 /// As much of the music as the scene's frames follow.
 #[derive(Debug, Clone)]
 pub struct Music {
-    pub meter: Meter,
     /// The time in the file that plays at the video's time 0.
     pub start: f64,
     pub beats: Option<Beats>,
     pub loudness: Option<Arc<Loudness>>,
+    /// Those of the drums, and then the scene's own.
+    pub signals: Vec<Option<Arc<Signal>>>,
 }
 
 impl Music {
@@ -57,6 +57,11 @@ impl Music {
         let pulse = beat.filter(|&beat| beat >= 0.0).map_or(0.0, fall);
         let beat = beat.unwrap_or(0.0);
         let [bass, middle, treble] = self.loudness.as_ref().map_or([0.0; 3], |it| it.at(time + self.start));
-        Now([time, depth, beat, beat / f64::from(self.meter.beats_per_bar), pulse, bass, middle, treble])
+        let bar = self.beats.as_ref().map_or(0.0, |beats| beat / f64::from(beats.per_bar));
+        let signal = |index: usize| self.signals.get(index)?.as_ref().map(|it| it.at(time + self.start));
+        Now {
+            plain: [time, depth, beat, bar, pulse, bass, middle, treble],
+            signals: std::array::from_fn(|index| signal(index).unwrap_or(0.0)),
+        }
     }
 }

@@ -7,7 +7,11 @@ mod route;
 #[cfg(test)]
 mod tests;
 
-pub use self::{leg::Leg, pacing::sampled_times, route::Route};
+pub use self::{
+    leg::Leg,
+    pacing::{Warp, sampled_times},
+    route::Route,
+};
 
 use model::{CameraSettings, Keyframe, Music, Scene, Spin, View, Zoom};
 

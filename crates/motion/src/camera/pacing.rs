@@ -13,11 +13,12 @@ const MOST_SAMPLES: usize = 1 << 20;
 /// For a leg that starts at the time `start`.
 pub fn warped_time(pacing: &Pacing, start: f64, seconds: f64, music: &Music) -> Warp {
     let is_cued = pacing.in_time.touching(start, seconds).next().is_some();
-    if !is_cued && pacing.expression.is_none() {
+    if !is_cued && pacing.expression.is_none() && pacing.cruise(start + seconds).is_none() {
         return Warp::even(seconds);
     }
     let typed = |time: f64| pacing.expression.as_ref().map_or(1.0, |it| it.at(&music.now(time, 0.0)));
-    Warp::of(seconds, SAMPLES_A_SECOND, |since| typed(start + since) * pacing.in_time.factor(start + since))
+    let factor = |time: f64| typed(time) * pacing.in_time.factor(time) * pacing.cruise(time).unwrap_or(1.0);
+    Warp::of(seconds, SAMPLES_A_SECOND, |since| factor(start + since))
 }
 
 /// For one of `legs` that starts `start` doublings along the route.
@@ -65,7 +66,8 @@ impl Warp {
         Self { length, samples: Vec::new() }
     }
 
-    fn of(length: f64, density: f64, rate: impl Fn(f64) -> f64) -> Self {
+    /// `rate` is sampled `density` times in each unit of the length.
+    pub fn of(length: f64, density: f64, rate: impl Fn(f64) -> f64) -> Self {
         let steps = steps(length, density);
         let step = length / steps as f64;
         let mut samples = vec![[rate(0.0), 0.0]];

@@ -190,3 +190,26 @@ fn a_zoom_is_found_on_the_first_leg_that_passes_it() {
         [Some(1), Some(1), Some(2), Some(3), None, None]
     );
 }
+
+#[test]
+fn a_spin_that_is_an_expression_turns_by_its_integral() {
+    let scene =
+        read("[camera]\nspin = '6 * time'\n[[keyframe]]\nhold = 10\n[[cue]]\ntime = 4\nfade = 0\nspin = -2");
+    let camera = Camera::of(&scene);
+    for (time, degrees) in [(0.0, 0.0), (1.234, 3.0 * 1.234 * 1.234), (4.0, 48.0), (9.0, 38.0)] {
+        assert!(
+            (camera.view(time).rotation - degrees).abs() < 1e-3,
+            "{} at {time}",
+            camera.view(time).rotation
+        );
+    }
+}
+
+#[test]
+fn a_cruise_lasts_and_leaves_the_arrival_alone() {
+    let dive = "[[keyframe]]\nease = 0\n[[keyframe]]\nzoom = 1024\ntime = 6\nease = 0\n";
+    let camera = Camera::of(&read(&format!("{dive}[[cue]]\ntime = 4\nfade = 0\ncruise = 3")));
+    for (time, depth) in [(2.0, 2.0), (5.0, 7.0), (6.0, 10.0)] {
+        assert!((camera.view(time).zoom.log2() - depth).abs() < 0.02, "{} at {time}", camera.view(time).zoom);
+    }
+}

@@ -71,11 +71,10 @@ impl Timeline {
         self.at(self.scene.time_of(frame as usize))
     }
 
-    /// The camera's view, zoomed out as far as the frame's shape needs.
+    /// The camera's view, zoomed out as far as the frame's shape needs, and with the punch.
     pub fn view(&self, time: f64) -> View {
         let view = self.camera.view(time);
-        let widening = self.scene.camera_settings.widening(self.scene.video.size);
-        View { zoom: Zoom::from_log2(view.zoom.log2() - widening), ..view }
+        View { zoom: Zoom::from_log2(view.zoom.log2() - self.scene.widening(time)), ..view }
     }
 
     pub fn styling(&self, time: f64) -> Styling {

@@ -188,6 +188,8 @@ pub fn or<T: Copy>(typed: &Option<Field<T>>, inherited: T) -> T {
 fn reading(key: &str, typed: &Field<Typed>, source: &Source) -> Result<Reading> {
     match choose(key, &typed.0, &QUANTITIES) {
         Ok(quantity) if !typed.0.trim_start().starts_with('-') => Ok(Reading::Quantity(quantity)),
-        _ => source.expression(key, typed, &model::variables()).map(Reading::Expression),
+        _ => {
+            source.expression(key, typed, &model::variables(&source.song.moments())).map(Reading::Expression)
+        }
     }
 }

@@ -8,11 +8,13 @@ mod styles;
 mod table;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod value;
 
 pub use self::{
     style::{style, style_named},
     styles::STYLES,
     table::RawLook,
+    theme::{colours_named, colours_of_picture},
     value::{Typed, fault_of},
 };

@@ -10,7 +10,7 @@ use super::{
     foreign,
     lamp::{self, RawLamp},
     layer::{RawLayer, or},
-    style,
+    style, theme,
     value::{Typed, table_with_numbers},
 };
 use crate::{
@@ -43,6 +43,8 @@ model::look_numbers! {
         style: String,
         /// A look to start from: a scene, a picture or video that carries one, or a .kfp, .kfr or .par file.
         from: TextOrTable<RawLook>,
+        /// Colours that this look and every later style take on: a list of "#rrggbb", a built-in palette, or a picture's file.
+        theme: RawPalette,
         /// The first layer's palette: a built-in name, a list of "#rrggbb" colours, or a file: a palette, a gradient or a picture.
         palette: RawPalette,
         /// Which entry to take, where `palette` or `from` is a file that holds several.
@@ -90,7 +92,14 @@ impl RawLook {
 
     /// `before` gives what is left out, unless a style or a file takes its place.
     pub fn change(mut self, before: &Look<Value>, source: &mut Source) -> Result<Look<Value>> {
-        let base = self.base(source)?.unwrap_or_else(|| before.clone());
+        let fresh = self.base(source)?;
+        let own_theme = self.theme.as_ref().map(|typed| theme::resolve(typed, source)).transpose()?;
+        let is_recoloured = fresh.is_some() || own_theme.is_some();
+        let theme = own_theme.unwrap_or(before.theme.clone());
+        let mut base = fresh.unwrap_or_else(|| before.clone());
+        if let Some(theme) = theme.as_ref().filter(|_| is_recoloured) {
+            theme.apply(&mut base);
+        }
         let mut numbers = self.numbers(&base.numbers, source)?;
         let interior = self.interior.as_ref();
         let interior = interior.map_or(base.interior, |colour| colour.linear());
@@ -143,7 +152,7 @@ impl RawLook {
 
         let environment = environment.unwrap_or(base.environment);
         let lit_interior = or(&self.lit_interior, base.lit_interior);
-        Ok(Look { layers, lamps, environment, interior, lit_interior, numbers, origin: base.origin })
+        Ok(Look { layers, lamps, environment, interior, lit_interior, numbers, origin: base.origin, theme })
     }
 
     /// From an entry of [`STYLES`].
@@ -211,6 +220,7 @@ impl RawLook {
         };
         let mut source = source_of(&own_text);
         source.looks_above = outer.looks_above + 1;
+        source.song = outer.song.clone();
         source.pictures = std::mem::take(&mut outer.pictures);
         let (look, mut table) = Self::read(&mut source)?;
         inline_files(&mut table, &source.inlined).map_err(|cause| source.file_error(cause))?;

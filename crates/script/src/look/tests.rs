@@ -1,4 +1,7 @@
-use crate::read;
+use model::{Blend, Look, Value};
+use picture::Oklch;
+
+use crate::{STYLES, read};
 
 #[test]
 fn mistakes_are_named() {
@@ -29,9 +32,56 @@ fn mistakes_are_named() {
         ("[[look.layer]]\nwaves = [0]", ":3: a wave's period is 0"),
         ("[[look.layer]]\npicture = 'data:;base64,AAAA'", "must be a PNG, JPEG or PPM"),
         (&"[[look.layer]]\n".repeat(17), ":18: a look has at most 16"),
+        ("[look]\ntheme = ['#123', 'navy']", ":3: `navy` is not a colour"),
+        ("[look]\ntheme = 'gone.jpg'", "gone.jpg"),
         ("[look]\nenvironment = 'moon'", "studio, sky, sunset, or a picture's file"),
     ] {
         let message = read(&format!("[[keyframe]]\n{look}")).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
+}
+
+/// The colours of its palettes and lamps.
+fn colours(look: &Look<Value>) -> Vec<Oklch> {
+    let stops = look
+        .layers
+        .iter()
+        .filter(|it| it.compositing.blend != Blend::Emboss)
+        .flat_map(|it| it.palette.stops());
+    let lamps = look.lamps.iter().map(|lamp| lamp.colour);
+    stops.map(|stop| stop.colour.linear()).chain(lamps).map(Oklch::from_linear).collect()
+}
+
+#[test]
+fn every_style_takes_the_hues_of_a_theme_and_no_others() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for (style, _) in STYLES {
+        let hues = [(); 2].map(|()| 360.0 * random.f64());
+        let [dark, light] = [(0.4, hues[0]), (0.8, hues[1])]
+            .map(|(lightness, hue)| Oklch { lightness, chroma: 0.12, hue }.colour());
+        let text = format!(
+            "[look]\ntheme = ['{dark}', '{light}']\n[[keyframe]]\nhold = 2\n[[cue]]\ntime = 1\nlook.style = '{style}'"
+        );
+        let scene = read(&text).unwrap();
+        let vivid = Vec::from_iter(
+            colours(&scene.looks.last().unwrap().look).into_iter().filter(|it| it.chroma > 0.04),
+        );
+        let is_near = |own: &Oklch| {
+            hues.iter().any(|hue| ((own.hue - hue + 180.0).rem_euclid(360.0) - 180.0).abs() < 33.0)
+        };
+        assert!(!vivid.is_empty() && vivid.iter().all(is_near), "{style}: {vivid:?} for {hues:?}");
+    }
+}
+
+#[test]
+fn typed_colours_win_over_a_theme_and_an_empty_one_ends_it() {
+    let last = |text: &str| colours(&read(text).unwrap().looks.last().unwrap().look);
+    let cued = |theme: &str, look: &str| {
+        last(&format!(
+            "[look]\ntheme = {theme}\n[[keyframe]]\nhold = 2\n[[cue]]\ntime = 1\nlook = {{ {look} }}"
+        ))
+    };
+    assert_eq!(cued("'#f00'", "palette = ['#00f', '#0ff']"), cued("[]", "palette = ['#00f', '#0ff']"));
+    assert_eq!(cued("'ember'", "style = 'enamel', theme = []"), cued("[]", "style = 'enamel'"));
+    assert_ne!(cued("'ember'", "style = 'enamel'"), cued("[]", "style = 'enamel'"));
 }

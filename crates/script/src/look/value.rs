@@ -10,7 +10,7 @@ use base::{
     error::Result,
     spelling::{excerpt, scalar},
 };
-use model::{Expression, MOMENTS, Mistake, Moment, Stack, Value, Varying};
+use model::{Expression, Mistake, Moment, Stack, Value, Varying};
 
 use crate::{field::Field, source::Source};
 
@@ -49,7 +49,8 @@ impl Source<'_> {
 
     /// Finds what an expression at `span` needs of the music in order to read `moment`.
     pub fn prepare(&self, moment: Moment, span: Range<usize>) -> Result<()> {
-        let name = MOMENTS[moment as usize].0;
+        let name =
+            self.song.moments().into_iter().find(|known| known.1 == moment).map_or("", |known| known.0);
         self.at(
             span,
             self.song
@@ -71,7 +72,7 @@ impl Source<'_> {
         let number = match typed.0.trim().parse() {
             Ok(number) => number,
             Err(_) => {
-                let expression = self.expression(key, typed, &MOMENTS)?;
+                let expression = self.expression(key, typed, &self.song.moments())?;
                 if expression.variables().next().is_some() {
                     let as_typed = self.remark(typed.span(), quoted());
                     return Ok(Value::Varying(Arc::new(Varying { expression, range, as_typed })));

@@ -27,14 +27,13 @@ pub struct ViewRequest {
 pub struct Framed {
     /// The degrees that the spin has turned.
     pub spun: f64,
-    /// The doublings by which `keep_width` zooms out.
+    /// The doublings by which `keep_width` zooms out, less the punch.
     pub widening: f64,
 }
 
 impl Framed {
     pub fn at(scene: &Scene, time: f64) -> Self {
-        let settings = &scene.camera_settings;
-        Self { spun: settings.spin.turned(time), widening: settings.widening(scene.video.size) }
+        Self { spun: scene.camera_settings.spin.turned(time), widening: scene.widening(time) }
     }
 }
 

@@ -1,0 +1,167 @@
+//! The text of a composed scene.
+
+use std::fmt::Write;
+
+use find::WIDE;
+use media::music::Role;
+use model::Place;
+use script::dive_keys;
+use toml::Table;
+
+use super::{
+    arc::Shift,
+    brief::{Brief, Wardrobe},
+    course::Course,
+    looks::Change,
+    plan::{DOUBLINGS_A_PACE, Plan},
+    score::Score,
+};
+use crate::author::interest::paces_text;
+
+/// The spin runs out in these seconds before a last minibrot, which is then upright.
+const RUN_OUT: f64 = 4.0;
+/// A drop spins so many times as fast as the mood does, and a quiet section so many.
+const SPINS: [f64; 2] = [2.0, 0.6];
+
+pub struct Composition<'a> {
+    pub brief: &'a Brief,
+    pub score: &'a Score,
+    pub course: &'a Course,
+    pub plan: &'a Plan,
+    pub look: Table,
+    pub changes: Vec<Change>,
+}
+
+/// The keys of a cue, in order.
+struct CueText {
+    time: String,
+    fade: String,
+    remark: String,
+    keys: String,
+}
+
+impl Composition<'_> {
+    /// By the finale, the spin has `turned` so many degrees.
+    pub fn text(&self, turned: f64) -> String {
+        let Self { brief, score, plan, .. } = *self;
+        let Score { mood, table: audio, .. } = score;
+        let seed = brief.seed;
+        let size = format!("\"{}\"", brief.size.map_or("1080p".into(), |size| size.to_string()));
+        let fade_out = (score.seconds - score.finale - 0.5).clamp(0.5, 2.5);
+        let keys = dive_keys(&brief.formula, true);
+        let fractal = if keys.is_empty() { keys } else { format!("[fractal]\n{keys}\n") };
+        let punch = Some(mood.manner().punch).filter(|&punch| punch > 0.0);
+        let punch = punch
+            .map(|it| format!("{:<22} # the zoom jumps with the drum\n", format!("punch = \"{it} * kick\"")))
+            .unwrap_or_default();
+        let entries =
+            (0..).zip(&plan.paces).map(|(index, &pace)| (f64::from(index) * DOUBLINGS_A_PACE, pace));
+        let paces = paces_text(entries.take_while(|it| it.0 < plan.end() + DOUBLINGS_A_PACE));
+        let signals = match &brief.wardrobe {
+            Wardrobe::Kept(scene) => scene
+                .get("signal")
+                .map(|it| format!("{}\n", Table::from_iter([("signal".into(), it.clone())]))),
+            _ => None,
+        };
+        let signals = signals.unwrap_or_default();
+        let look: String = self.look.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
+        let (keyframes, cues) = (self.keyframes(turned), self.cues());
+        format!(
+            r#"# Composed in a {mood} mood, with seed {seed}. Look at it with `mandelreel storyboard`, and make the video with `render`.
+version = 1
+
+[video]
+size = {size:<15} # such as "4k" or "1080x1920"
+fade_in = 0.5
+fade_out = {fade_out:.1}
+
+{audio}
+{signals}{fractal}[camera]
+{punch}keep_width = 1         # an upright or square frame still shows each shape whole
+# Slower where the picture is new, and faster where it repeats:
+paces = {paces}
+
+[look]
+{look}
+[[keyframe]]           # the whole set
+{keyframes}{cues}"#
+        )
+    }
+
+    fn ends_on_minibrot(&self) -> bool {
+        self.course.minibrot.is_some() && self.plan.end() == self.course.depth()
+    }
+
+    fn keyframes(&self, turned: f64) -> String {
+        let Self { score, course, plan, .. } = *self;
+        let mut text = String::new();
+        for (index, stop) in course.stops.iter().enumerate().filter(|(_, stop)| stop.depth <= plan.end()) {
+            let anchor = plan.anchors.iter().find(|anchor| anchor.stop == Some(index));
+            let (time, remark) = match anchor.map(|anchor| anchor.section) {
+                Some(Some(section)) => {
+                    let section = score.sections[section];
+                    (score.name_of(section.beat), format!(", as the {} starts", section.role))
+                }
+                Some(None) => (format!("{:.2}", score.finale), ", at the end".into()),
+                None if stop.is_turn => (format!("{:.3}", plan.time_at(stop.depth)), String::new()),
+                None => continue,
+            };
+            let keys = match &course.minibrot {
+                _ if stop.depth < course.depth() => stop.keys(),
+                Some(minibrot) => {
+                    let end = minibrot.framed(WIDE, turned);
+                    Place { rotation: ((end.rotation - turned) * 100.0).round() / 100.0, ..end }.to_string()
+                }
+                None => Place { rotation: 0.0, ..stop.place.clone() }.to_string(),
+            };
+            _ = write!(text, "\n[[keyframe]]           # {}{remark}\n{keys}time = {time}\n", stop.name);
+        }
+        text
+    }
+
+    fn cues(&self) -> String {
+        let Self { score, plan, .. } = *self;
+        let mut spin = score.mood.manner().spin * if score.seed % 2 == 0 { 1.0 } else { -1.0 };
+        let mut cues = Vec::new();
+        for (index, &Shift { beat, beats, factor, section }) in plan.shifts.iter().enumerate() {
+            let role = score.sections[section].role;
+            let mut keys = format!("cruise = {factor}\n");
+            let mut remark = String::new();
+            if beat == score.sections[section].beat {
+                // Each drop turns the other way.
+                spin *= if role == Role::Drop { -1.0 } else { 1.0 };
+                let share = match role {
+                    Role::Drop => SPINS[0],
+                    Role::Verse | Role::Build => 1.0,
+                    _ => SPINS[1],
+                };
+                _ = writeln!(keys, "spin = {:.1}", spin * share);
+                remark = format!("                # {role}");
+            }
+            let time = if index == 0 { "0".into() } else { score.name_of(beat) };
+            cues.push(CueText { time, fade: format!("\"{beats} beats\""), remark, keys });
+        }
+        for Change { time, fade, look } in &self.changes {
+            let keys = format!("look = {}\n", toml::Value::from(look.clone()));
+            let cue = CueText { time: time.clone(), fade: fade.clone(), remark: String::new(), keys };
+            let beside = cues.iter().rposition(|other| other.time == cue.time);
+            cues.insert(beside.map_or(cues.len(), |index| index + 1), cue);
+        }
+        if self.ends_on_minibrot() {
+            let start = (score.finale - RUN_OUT)
+                .max(score.times(score.sections.len() - 1).start + 0.5)
+                .min(score.finale);
+            let remark = "                # the minibrot comes to rest".into();
+            cues.push(CueText {
+                time: format!("{start:.2}"),
+                fade: format!("{:.2}", score.finale - start),
+                remark,
+                keys: "spin = 0\n".into(),
+            });
+        }
+        let text = |CueText { time, fade, remark, keys }| {
+            format!("\n[[cue]]{remark}\ntime = {time}\nfade = {fade}\n{keys}")
+        };
+        cues.into_iter().map(text).collect()
+    }
+}
