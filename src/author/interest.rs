@@ -186,8 +186,13 @@ impl Signature {
             let Some((pixels, sums)) = ring.checked_sub(1).and_then(|ring| rings.get_mut(ring)) else {
                 continue;
             };
+            let direction = place / place.norm();
             for (sums, value) in sums.iter_mut().zip([roughness(counts, at), ranks[at]]) {
-                (0..).zip(sums).for_each(|(arms, sum)| *sum += value * (place / place.norm()).powi(arms));
+                let mut term = Complex64::from(value);
+                for sum in sums {
+                    *sum += term;
+                    term *= direction;
+                }
             }
             *pixels += 1.0;
         }

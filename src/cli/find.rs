@@ -165,7 +165,9 @@ pub fn run(args: FindArgs) -> Result<()> {
         None => {}
     }
     search.remark(&found).into_iter().for_each(say);
-    if let Some(depth) = args.depth.filter(|depth| found.zoom.log10() > depth.log10() + FAR_BEYOND) {
+    if let Some(depth) =
+        args.depth.filter(|depth| found.zoom.log10() > depth.log10() + FAR_BEYOND.max(0.02 * depth.log10()))
+    {
         say(format_args!("It lies well below {depth}, since the place or the shapes allow no nearer one."));
     }
     if args.json { print(format_args!("{:#}", as_json(&found, &place, &landmarks))) } else { Ok(()) }

@@ -132,26 +132,35 @@ impl<'a> Descent<'a> {
         Ok(())
     }
 
-    /// What is passed at `depth` comes once more, doubled, halfway from there to the current minibrot.
+    /// What is passed at `depth` comes once more, doubled, halfway from there to the current minibrot. At a higher power
+    /// it has as many copies, and comes later.
     fn doubling_of(&self, depth: f64, form: Form) -> Landmark {
-        Landmark::new(
-            form,
-            &self.current.nucleus,
-            f64::midpoint(depth, self.depth()) + 0.2,
-            self.current.stretch,
-        )
+        let again = depth + (self.depth() - depth) / self.plane().depth_ratio();
+        Landmark::new(form, &self.current.nucleus, again + 0.2, self.current.stretch)
     }
 
-    /// Goes on to a minibrot at least as deep as `goal`, and enters none of a higher period than `longest_entered`.
+    /// The depth of the shape that lies ahead, on the way to the current minibrot.
+    fn shape_ahead(&self) -> Option<f64> {
+        match self.formula.is_quadratic() {
+            true => self.figure.as_ref().map(|(figure, _)| figure.depth()),
+            false => self
+                .landmarks
+                .last()
+                .map(|last| last.view.zoom.log2())
+                .filter(|&depth| depth > self.left_at + 1.0),
+        }
+    }
+
+    /// Goes on to a minibrot as deep as `goal`, but for the `leeway`, and enters none of a higher period than `longest_entered`.
     /// The last figure that was built stays whole.
-    pub fn descend(mut self, goal: Zoom, longest_entered: u64) -> Result<Way> {
+    pub fn descend(mut self, goal: Zoom, leeway: f64, longest_entered: u64) -> Result<Way> {
         let goal = goal.log2();
         let built = self.landmarks.last().map_or(f64::MIN, |last| last.view.zoom.log2());
         let taste = Taste::draw(goal, &mut self.random);
         self.opening = taste.opening;
         let started = Instant::now();
         let mut work = 0.0;
-        while self.depth() < goal {
+        while self.depth() < goal / leeway {
             work += self.stage().work();
             let left = started.elapsed().mul_f64((self.stage().work_left(goal) / work).min(1e6));
             (self.report)(SearchProgress::Descending {
@@ -165,12 +174,12 @@ impl<'a> Descent<'a> {
             };
             let thrift = CHEAP_PERIOD / entered.at(goal).period;
             // Each turn must leave room for the last one.
-            let allows = |turn_off: f64| turn_off + 3.0 < self.last_turn(goal);
+            let allows = |turn_off: f64| turn_off + 3.0 < self.last_turn(goal * leeway);
             let may_enter = self.depth() >= taste.first_entry
                 && self.current.period <= longest_entered
                 && (thrift > 1.0 || self.landmarks.is_empty())
                 && allows(self.depth() + HAIR_DEPTH);
-            let may_morph = self.figure.as_ref().is_some_and(|(figure, _)| allows(figure.depth()));
+            let may_morph = self.shape_ahead().is_some_and(allows);
             let share = [ARM, ARM, TIP][self.random.usize(..3)];
             let wanted = [Edge::Slender, Edge::Valley, Edge::Valley][self.random.usize(..3)];
             let wanted = if thrift > 4.0 { wanted } else { Edge::Tip };
@@ -257,8 +266,10 @@ impl<'a> Descent<'a> {
                 self.depth(),
                 host.stretch,
             ));
+            let passed = self.depth();
             self.host = Host::WHOLE_SET;
             self.go_to(next, ring.depth, figure);
+            self.landmarks.extend(self.figure.is_none().then(|| self.doubling_of(passed - 1.0, Form::Julia)));
             return Ok(Some(()));
         }
         Ok(None)
@@ -266,7 +277,7 @@ impl<'a> Descent<'a> {
 
     /// To the current figure, and off at a node `share` of the way to its tip.
     fn morph(&mut self, share: f64) -> Result<Option<()>> {
-        let Some((figure, mut morphs)) = self.figure.clone() else { return Ok(None) };
+        let Some((figure, mut morphs)) = self.figure.clone() else { return self.morph_anywhere() };
         for node in figure.nodes_at(share).into_iter().take(ATTEMPTS / 4) {
             let (start, reach) = figure.place_of(node);
             if let Some(next) = refine(self.plane(), &start, node.period, reach, self.report)? {
@@ -275,6 +286,19 @@ impl<'a> Descent<'a> {
                 self.go_to(next, figure.depth(), Some((doubled, morphs)));
                 return Ok(Some(()));
             }
+        }
+        Ok(None)
+    }
+
+    /// In another formula a figure's nodes are not known, so this turns off wherever its rim has a minibrot.
+    fn morph_anywhere(&mut self) -> Result<Option<()>> {
+        let Some(shape) = self.shape_ahead() else { return Ok(None) };
+        let ring = SearchRing::around_nucleus(shape + 0.8);
+        for _ in 0..ATTEMPTS / 6 {
+            let Some(next) = self.search(&ring, self.host)? else { continue };
+            self.go_to(next, ring.depth, None);
+            self.landmarks.push(self.doubling_of(shape, Form::Doubling));
+            return Ok(Some(()));
         }
         Ok(None)
     }

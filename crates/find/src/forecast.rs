@@ -4,7 +4,7 @@
 const DEPTH_GROWTH: f64 = 1.5;
 const PERIOD_GROWTH: f64 = 2.0;
 /// The last minibrot must lie at a given depth, and takes about so many tries.
-const LAST_TRIES: f64 = 2.5;
+const LAST_TRIES: f64 = 1.7;
 
 /// A minibrot on the way.
 #[derive(Debug, Clone, Copy)]

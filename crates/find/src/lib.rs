@@ -57,6 +57,8 @@ pub struct Search {
     pub has_zoom: bool,
     /// How deep to go on from the nearest minibrot.
     pub depth: Option<Zoom>,
+    /// The factor by which the doublings may miss that depth either way, so that the way can end with a whole shape. 1 for none.
+    pub leeway: f64,
     /// Chooses among the ways down.
     pub seed: u64,
     /// What the way must pass, in this order.
@@ -71,7 +73,16 @@ impl Search {
     /// For the largest minibrot in `view`.
     pub fn in_view(formula: Formula, view: View) -> Self {
         let longest_entered = Self::LONGEST_ENTERED;
-        Self { formula, view, has_zoom: true, depth: None, seed: 0, forms: Vec::new(), longest_entered }
+        Self {
+            formula,
+            view,
+            has_zoom: true,
+            depth: None,
+            leeway: 1.0,
+            seed: 0,
+            forms: Vec::new(),
+            longest_entered,
+        }
     }
 
     /// Whether it goes on from the nearest minibrot.
@@ -104,7 +115,7 @@ impl Search {
         let start = if self.has_zoom && self.view.zoom > pattern { self.view.zoom } else { pattern };
         let mut descent = Descent::new(&self.formula, nearest, start, bounds, self.seed, report);
         self.forms.iter().try_for_each(|&form| descent.build(form))?;
-        descent.descend(self.depth.unwrap_or(start), self.longest_entered)
+        descent.descend(self.depth.unwrap_or(start), self.leeway, self.longest_entered)
     }
 
     /// What the user must be told if `found` may not be where they looked.

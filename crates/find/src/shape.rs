@@ -16,12 +16,14 @@ const RADIUS: f64 = 2.0;
 /// Points that last this many iterations trace the outline, with the thicker of its hairs.
 const OUTLINE_STEPS: usize = 10;
 /// The log₂ of how far from the set a place at its edge lies.
-const EDGE_LOG_DISTANCES: std::ops::Range<f64> = -9.0..-7.0;
+const EDGE_LOG_DISTANCE: f64 = -7.5;
 /// In another formula, so many such places are compared, and one of so many best is taken.
 const COMPARED: usize = 48;
 const CLEAREST: usize = 12;
 const MOST_STEPS: u32 = 40;
-const BISECTIONS: usize = 11;
+/// A ray is followed in at most so many steps, each this share of the distance to the set.
+const RAY_STEPS: usize = 60;
+const RAY_STEP: f64 = 0.3;
 const TRIES: usize = 200_000;
 
 /// A kind of place at the edge of the Mandelbrot set.
@@ -75,21 +77,11 @@ impl Silhouette {
     /// A rich place at its edge. Only the Mandelbrot set tells the kinds apart.
     pub fn edge_point(&self, kind: Edge, random: &mut fastrand::Rng) -> EdgePoint {
         let Self::Other { formula, upright } = self else { return mandelbrot_edge(kind, random) };
-        // By bisection, between the middle of the set and a point around it.
-        let mut towards_edge = || {
-            let mut ends = [0.7 * random.f64(), RADIUS + 0.2]
-                .map(|radius| Complex64::from_polar(radius, TAU * random.f64()));
-            (0..BISECTIONS).find_map(|_| {
-                let at = (ends[0] + ends[1]) / 2.0;
-                let (log_distance, dustiness) =
-                    surroundings(formula, *upright * at).unwrap_or((f64::MIN, 0.0));
-                ends[usize::from(log_distance > EDGE_LOG_DISTANCES.start)] = at;
-                EDGE_LOG_DISTANCES
-                    .contains(&log_distance)
-                    .then_some((EdgePoint { at, log_distance }, dustiness))
-            })
+        let arrival = |_| {
+            let (c, near) = towards_set(formula, Complex64::from_polar(2.0 * RADIUS, TAU * random.f64()))?;
+            Some((EdgePoint { at: upright.inverse() * c, log_distance: near.log_distance }, near.dustiness))
         };
-        let mut places = Vec::from_iter((0..10 * COMPARED).filter_map(|_| towards_edge()).take(COMPARED));
+        let mut places = Vec::from_iter((0..4 * COMPARED).filter_map(arrival).take(COMPARED));
         places.sort_by(|a, b| a.1.total_cmp(&b.1));
         // Without folds there is no dust, and the places with the lowest counts are the barest.
         places.truncate(if formula.is_holomorphic() { COMPARED * 3 / 4 } else { CLEAREST });
@@ -97,18 +89,46 @@ impl Silhouette {
     }
 }
 
-/// The log₂ of about the distance from `c` to the set, and how like dust it is there. Dust is where orbits wander long
-/// for the little that they spread, or spread in one direction only. None if `c` does not escape soon.
-fn surroundings(formula: &Formula, c: Complex64) -> Option<(f64, f64)> {
-    let [re, im] = [c.re, c.im].map(|part| Float::with_val(53, part));
-    let mut orbit = GeneralOrbit::new(formula, &BigComplex::new(53, &re, &im));
-    let steps = (1..MOST_STEPS).find(|_| {
-        orbit.advance();
-        orbit.log_magnitude() > 6.0
-    })?;
-    let unskewed = orbit.log_magnitude() - orbit.log_dz_dc();
-    let skew = (orbit.log_distance(Stretch::NONE) - unskewed).abs();
-    Some((unskewed + (orbit.log_magnitude() * LN_2).log2(), f64::from(steps) + 2.0 * skew))
+/// What the orbit of a point outside a set says of the place.
+struct Surroundings {
+    /// The log₂ of about its distance to the set.
+    log_distance: f64,
+    /// Dust is where orbits wander long for the little that they spread, or spread in one direction only.
+    dustiness: f64,
+    /// Of length 1, away from the set.
+    outwards: Complex64,
+}
+
+impl Surroundings {
+    /// None if `c` does not escape soon.
+    fn of(formula: &Formula, c: Complex64) -> Option<Self> {
+        let [re, im] = [c.re, c.im].map(|part| Float::with_val(53, part));
+        let mut orbit = GeneralOrbit::new(formula, &BigComplex::new(53, &re, &im));
+        let steps = (1..MOST_STEPS).find(|_| {
+            orbit.advance();
+            orbit.log_magnitude() > 6.0
+        })?;
+        let unskewed = orbit.log_magnitude() - orbit.log_dz_dc();
+        let skew = (orbit.log_distance(Stretch::NONE) - unskewed).abs();
+        let (offset, _) = orbit.newton_step().split();
+        Some(Self {
+            log_distance: unskewed + (orbit.log_magnitude() * LN_2).log2(),
+            dustiness: f64::from(steps) + 2.0 * skew,
+            outwards: offset / offset.norm(),
+        })
+    }
+}
+
+/// Along an external ray from `c` to the edge. Such rays mostly end on tips and antennas, where the picture is clearest.
+fn towards_set(formula: &Formula, mut c: Complex64) -> Option<(Complex64, Surroundings)> {
+    for _ in 0..RAY_STEPS {
+        let near = Surroundings::of(formula, c)?;
+        if near.log_distance < EDGE_LOG_DISTANCE {
+            return Some((c, near));
+        }
+        c -= near.outwards * RAY_STEP * near.log_distance.exp2().min(RADIUS);
+    }
+    None
 }
 
 /// Points are drawn by their count first. By area alone, nearly all would be of one kind.

@@ -20,9 +20,12 @@ use crate::{
 
 /// Stops are at least this many doublings apart.
 const LEAST_GAP: f64 = 6.0;
-/// A sight with this much figure is worth a stop, though the search does not know it, and with twice as much it is as
-/// good as a shape that was built.
+/// A sight with this much figure is worth a stop, though the search does not know it. With twice as much it has this share of
+/// the worth of a shape that was built.
 const LEAST_FIGURE: f64 = 0.1;
+const FIGURE_WORTH: f64 = 0.4;
+/// The camera can rush through so many doublings of closing rings.
+const RUSH: f64 = 25.0;
 
 /// Something to arrive at.
 #[derive(Debug, Clone)]
@@ -120,12 +123,20 @@ impl Course {
                 let zoom =
                     format!("{:.3}", Zoom::from_log2(depth)).parse().expect("a zoom is shown as a decimal");
                 let place = Place { zoom, ..Place::of(&camera.view(time)) };
-                let worth = (figure / LEAST_FIGURE / 2.0).min(1.0);
+                let worth = FIGURE_WORTH * (figure / LEAST_FIGURE / 2.0).min(1.0);
                 stops.push(Stop { worth, is_turn: false, ..Stop::turn("a figure".into(), place) });
             }
         }
         stops.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         Ok(Self { stops, minibrot, novelty, scene })
+    }
+
+    /// The depth beyond which the rings around the last minibrot would grow tiresome.
+    pub fn fresh_depth(&self) -> f64 {
+        let degree = f64::from(self.scene.fractal.formula.lines()[0].degree());
+        // From there on, the pattern has four arms or more, and they multiply ever faster.
+        let rings = if self.minibrot.is_some() { self.depth() / (2.0 * degree) } else { 0.0 };
+        self.depth() - (rings - RUSH).max(0.0)
     }
 
     /// In doublings.

@@ -13,7 +13,7 @@ use super::{
     course::Course,
     mood::Mood,
     plan::Plan,
-    score::Score,
+    score::{Score, length_text},
 };
 
 /// These are at their best on open ground. Where more than this share of the picture is filaments, metal turns into
@@ -84,7 +84,7 @@ pub fn choose(
         }
         // A dissolve is over on the downbeat.
         let beats = if score.mood == Mood::Calm { i64::from(score.beats.per_bar) } else { 0 };
-        let fade = if beats == 0 { "0".into() } else { format!("\"{beats} beats\"") };
+        let fade = length_text(beats as f64);
         if index == 0 || (kind(score, index) != kind(score, index - 1)) {
             changes.push(Change { time: score.name_of(section.beat - beats), fade, look });
         }

@@ -37,13 +37,19 @@ pub use self::{
 
 /// In doublings: the least, and the most unless a depth or a pace is asked for.
 const DEPTHS: [f64; 2] = [8.0, 900.0];
-/// A way is sought this much deeper than the music needs, so that the video can end on a shape before the rings.
-const SPARE: f64 = 1.2;
-/// It ends no earlier than at this share of the way, or of a depth that was asked for.
-const EARLIEST_END: [f64; 2] = [0.55, 0.9];
+/// A way's last shape lies at three quarters of its depth, and little but rings follows. So it is sought this much deeper
+/// than the music needs, with this leeway. Down to so many doublings the rings are short, and every other way is sought
+/// without that, to end on its minibrot.
+const SPARE: f64 = 1.33;
+const LEEWAY: f64 = 1.23;
+const SHORT_WAY: f64 = 170.0;
+/// It ends no earlier than at this share of the depth that the music needs, or of one that was asked for.
+const EARLIEST_END: [f64; 2] = [0.6, 0.93];
 /// So many ways are compared at most, and fewer where their [work](search_work) would come to more than this.
 const WAYS: u64 = 10;
 const MOST_WORK: f64 = 1.2e8;
+/// Work in another formula counts so many times, for each of its degrees.
+const OTHER_FORMULA: u32 = 4;
 /// What it costs a way that its last period is e times as high, which makes it slower to render.
 const PERIOD_COST: f64 = 0.35;
 /// To meet a cost limit, the dive is tried at these shares of its depth, and enters no period above these.
@@ -100,32 +106,41 @@ impl Journey {
         let place = match &brief.goal {
             Goal::To(places) => {
                 let course = Course::of_places(places, &brief.formula, options)?;
-                let plan = Plan::of(score, &course, Freedom { earliest_end: f64::MAX, has_set_depth: true });
+                let plan = Plan::of(
+                    score,
+                    &course,
+                    Freedom { earliest_end: f64::MAX, set_depth: Some(course.depth()) },
+                );
                 return Ok(Self { course, plan });
             }
             Goal::Through(place) => place.clone(),
             Goal::Anywhere => Place::first_view(&brief.formula),
         };
         let view = place.view().map_err(|(_, cause)| Error::input(cause))?;
+        let degree = f64::from(brief.formula.lines()[0].degree());
         let depth = match brief.depth {
             Some(Depth::Zoom(zoom)) => zoom.log2(),
             Some(Depth::Pace(pace)) => pace * score.finale,
-            None => (SPARE * usual_depth(score)).min(DEPTHS[1]),
+            // At a higher power, shapes follow each other in fewer doublings, and each doubling costs more.
+            None => usual_depth(score).min(DEPTHS[1] / SPARE / LEEWAY) * (2.0 / degree).powf(0.4),
         };
         let depth = (share * depth).max(view.zoom.log2().max(0.0) + DEPTHS[0]);
         let has_set_depth = brief.depth.is_some();
         let earliest_end = (EARLIEST_END[usize::from(has_set_depth)] * depth).max(view.zoom.log2());
-        let search = Search {
-            depth: Some(Zoom::from_log2(depth)),
-            longest_entered,
-            ..Search::in_view(brief.formula.clone(), view)
-        };
         let attempt = |number: u64| {
-            let way = Search { seed: score.seed.wrapping_mul(WAYS).wrapping_add(number), ..search.clone() }
-                .way(report)?;
+            let has_spare = depth > SHORT_WAY || (number % 2 == 1 && !has_set_depth);
+            let search = Search {
+                depth: Some(Zoom::from_log2(if has_spare { SPARE * depth } else { depth })),
+                leeway: if has_set_depth { 1.0 } else { LEEWAY },
+                seed: score.seed.wrapping_mul(WAYS).wrapping_add(number),
+                longest_entered,
+                ..Search::in_view(brief.formula.clone(), view.clone())
+            };
+            let way = search.way(report)?;
             let period = way.end.period as f64;
             let course = Course::of_way(way, &brief.formula, options)?;
-            let mut plan = Plan::of(score, &course, Freedom { earliest_end, has_set_depth });
+            let mut plan =
+                Plan::of(score, &course, Freedom { earliest_end, set_depth: has_set_depth.then_some(depth) });
             plan.merit -= PERIOD_COST * period.ln();
             Ok(Self { course, plan })
         };
@@ -141,7 +156,9 @@ impl Journey {
     }
 
     fn work(&self) -> f64 {
-        self.course.minibrot.as_ref().map_or(0.0, search_work)
+        let formula = &self.course.scene.fractal.formula;
+        let slowness = if formula.is_quadratic() { 1 } else { OTHER_FORMULA * formula.lines()[0].degree() };
+        self.course.minibrot.as_ref().map_or(0.0, search_work) * f64::from(slowness)
     }
 
     pub fn end(&self) -> Zoom {

@@ -20,12 +20,14 @@ use crate::author::interest::Sight;
 pub const DOUBLINGS_A_PACE: f64 = 3.0;
 /// The factors there: the least and the most for how new the picture is, at first for rings, and the most of all.
 const PACES: [f64; 2] = [0.85, 1.6];
-const RINGS: f64 = 3.5;
+const RINGS: f64 = 2.2;
 const FASTEST: f64 = 7.0;
 /// And for a stop in a quiet section.
 const LINGERING: f64 = 0.6;
 /// The most that a leg's slope may be above or below the wanted one.
 const MOST_DEVIATION: f64 = 1.5;
+/// A factor on the square of the logarithm of that.
+const DEVIATION_COST: f64 = 8.0;
 /// What it counts for that a drop starts on a stop, and that another section does. All legs at the most deviation
 /// would cost about 1.3.
 const REWARDS: [f64; 2] = [0.8, 0.15];
@@ -33,6 +35,10 @@ const REWARDS: [f64; 2] = [0.8, 0.15];
 const MOST_ANCHORS: usize = 24;
 /// What it costs to end on a minibrot where the music trails off, and on a shape where it ends with a bang.
 const UNFITTING_END: f64 = 0.5;
+/// So many doublings of the closing rings cost 1.
+const STALE_DOUBLINGS: f64 = 15.0;
+/// In doublings a second: hurrying makes nothing faster than this.
+const TOP_SPEED: f64 = 6.0;
 /// In seconds: the longest that rings or one unchanging picture may last.
 const LONGEST_DULL: f64 = 4.0;
 /// A drop flies at least this many times as fast as the quiet sections go.
@@ -55,8 +61,8 @@ pub struct Anchor {
 pub struct Freedom {
     /// It may end on any stop from this depth on.
     pub earliest_end: f64,
-    /// Whether the length of the way sets the pace, and not the mood.
-    pub has_set_depth: bool,
+    /// One that was asked for. It then sets the pace, and the mood does not.
+    pub set_depth: Option<f64>,
 }
 
 pub struct Plan {
@@ -117,8 +123,7 @@ impl Plan {
         for _ in 0..MENDINGS {
             for (depths, seconds) in plan.dull_stretches(course) {
                 for index in paces_at(depths).filter(|_| seconds > LONGEST_DULL) {
-                    plan.paces[index] =
-                        (plan.paces[index] * (1.1 * seconds / LONGEST_DULL).min(1.5)).min(FASTEST);
+                    plan.paces[index] *= (1.1 * seconds / LONGEST_DULL).min(1.5);
                 }
             }
             for (index, flight) in plan.flights(score) {
@@ -127,6 +132,7 @@ impl Plan {
             plan.shifts = arc::shifts(score, &boosts);
             plan.time_scale = time_scale(score, &plan.shifts);
             plan.depth_scale = depth_scale(&plan.paces);
+            plan.keep_to_top_speed();
         }
         plan.merit += plan.merit_of_pictures(score, course);
         plan
@@ -159,9 +165,10 @@ impl Plan {
 
     /// With their merit, by dynamic programming.
     fn best_anchors(&self, score: &Score, course: &Course, freedom: Freedom) -> (Vec<Anchor>, f64) {
-        let whole = self.depth_scale.at(course.depth()) / self.time_scale.total();
+        let slope_to = |depth: f64| self.depth_scale.at(depth.min(course.depth())) / self.time_scale.total();
         // Music of hours must go slower than its mood would.
-        let wanted = if freedom.has_set_depth { whole } else { score.mood.manner().pace.min(whole) };
+        let wanted =
+            freedom.set_depth.map_or(score.mood.manner().pace.min(slope_to(course.fresh_depth())), slope_to);
         let start = Anchor { section: None, stop: None, time: 0.0, depth: 0.0 };
         // Each anchor that can be reached, the best merit up to it, and the index of the one before.
         let mut reached = vec![(start, 0.0, 0)];
@@ -172,7 +179,7 @@ impl Plan {
                 let deviation = (slope / wanted).ln();
                 let is_allowed =
                     deviation.abs() < MOST_DEVIATION.ln() || (index == 0 && to.section.is_none());
-                let cost = 8.0 * deviation.powi(2) * length / self.time_scale.total();
+                let cost = DEVIATION_COST * deviation.powi(2) * length / self.time_scale.total();
                 (length > 0.0 && is_allowed).then_some((to, merit + reward - cost, index))
             };
             reached.iter().enumerate().filter_map(by_way_of).max_by(|a, b| a.1.total_cmp(&b.1))
@@ -200,7 +207,8 @@ impl Plan {
             let stop = &course.stops[index];
             let unfitting = if (index == last) == score.ends_with_a_bang { 0.0 } else { UNFITTING_END };
             let end = Anchor { section: None, stop: Some(index), time: score.finale, depth: stop.depth };
-            extended(&reached, end, 2.0 * stop.worth - unfitting)
+            let stale = (stop.depth - course.fresh_depth()).max(0.0) / STALE_DOUBLINGS;
+            extended(&reached, end, 2.0 * stop.worth - unfitting - stale)
         };
         let ends =
             (0..=last).filter(|&index| index == last || course.stops[index].depth >= freedom.earliest_end);
@@ -214,7 +222,9 @@ impl Plan {
                 .map(|index| reached[index].0),
         );
         anchors.reverse();
-        (anchors, end.1)
+        let shortfall =
+            if freedom.set_depth.is_some() { 0.0 } else { (wanted / score.mood.manner().pace).ln() };
+        (anchors, end.1 - DEVIATION_COST * shortfall.powi(2))
     }
 
     fn linger(&mut self, score: &Score, course: &Course) {
@@ -226,6 +236,26 @@ impl Plan {
         {
             paces_at(stop.depth..stop.depth).for_each(|index| self.paces[index] = LINGERING);
         }
+        self.depth_scale = depth_scale(&self.paces);
+    }
+
+    fn keep_to_top_speed(&mut self) {
+        let excess = |index: usize| {
+            let depths = [-0.5, 0.0, 0.5].map(|by| (index as f64 + by) * DOUBLINGS_A_PACE);
+            let speed = |depth: f64| 0.2 / (self.time_at(depth + 0.1) - self.time_at(depth - 0.1));
+            depths
+                .into_iter()
+                .filter(|depth| (0.1..self.end() - 0.1).contains(depth))
+                .map(speed)
+                .fold(TOP_SPEED, f64::max)
+                / TOP_SPEED
+        };
+        let slowed = self
+            .paces
+            .iter()
+            .enumerate()
+            .map(|(index, pace)| (pace / excess(index)).max(pace.min(1.0)).min(FASTEST));
+        self.paces = slowed.collect();
         self.depth_scale = depth_scale(&self.paces);
     }
 
@@ -286,8 +316,12 @@ fn first_paces(course: &Course) -> Vec<f64> {
         let depth = index as f64 * DOUBLINGS_A_PACE;
         let is_rings =
             [-1.0, 1.0].iter().all(|by| course.novelty.at(depth + by).is_some_and(Sight::is_rings));
-        // The last minibrot comes into sight there.
-        if is_rings && depth < course.depth() - DOUBLINGS_A_PACE {
+        // A round shape, such as a minibrot, is not to be taken for rings.
+        let is_at_shape =
+            course.stops.iter().any(|it| it.is_turn && (-3.0..6.0).contains(&(depth - it.depth)));
+        if is_at_shape {
+            PACES[0]
+        } else if is_rings {
             RINGS
         } else {
             course.novelty.staleness(depth).clamp(PACES[0], PACES[1])

@@ -93,6 +93,15 @@ impl Score {
     }
 }
 
+/// As a scene writes the length of so many beats.
+pub fn length_text(beats: f64) -> String {
+    match beats {
+        0.0 => "0".into(),
+        1.0 => "\"1 beat\"".into(),
+        _ => format!("\"{beats} beats\""),
+    }
+}
+
 fn audio_table(brief: &Brief, beats: &Beats) -> String {
     let mut table = format!("[audio]\nfile = {}\n", toml::Value::from(brief.music.as_str()));
     table += "fit = true             # the video lasts as long as the music\n";

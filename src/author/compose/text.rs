@@ -14,7 +14,7 @@ use super::{
     course::Course,
     looks::Change,
     plan::{DOUBLINGS_A_PACE, Plan},
-    score::Score,
+    score::{Score, length_text},
 };
 use crate::author::interest::paces_text;
 
@@ -139,7 +139,7 @@ paces = {paces}
                 remark = format!("                # {role}");
             }
             let time = if index == 0 { "0".into() } else { score.name_of(beat) };
-            cues.push(CueText { time, fade: format!("\"{beats} beats\""), remark, keys });
+            cues.push(CueText { time, fade: length_text(beats), remark, keys });
         }
         for Change { time, fade, look } in &self.changes {
             let keys = format!("look = {}\n", toml::Value::from(look.clone()));

@@ -3,7 +3,8 @@
 use base::key::KeyHasher;
 
 use super::{
-    features::{Features, SLICE_RATE},
+    drums,
+    features::Features,
     network::Chances,
     statistics::{best, mean},
 };
@@ -15,7 +16,7 @@ const MINOR: [f64; 12] = [6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Character {
-    /// About the hits of the kick and the snare in a second.
+    /// The hits of the kick and the snare in a second, each by its strength.
     pub drive: f64,
     /// From 0 for clear notes to 1 for a wall of sound, in which all twelve are as loud.
     pub roughness: f64,
@@ -26,8 +27,10 @@ pub struct Character {
 
 impl Character {
     pub fn of(features: &Features, chances: &Chances) -> Self {
-        // A hit's chance spreads over about two slices.
-        let rate = |drum: &[f32]| mean(drum.iter().map(|&it| it.into())) * SLICE_RATE / 2.0;
+        let rate = |drum: usize| {
+            let hits = drums::hits(features, drum, &chances.drums[drum]);
+            hits.iter().map(|hit| hit.strength).sum::<f64>() / features.seconds.max(1.0)
+        };
         let evenness = |notes: &[f32; 12]| {
             let amplitudes = notes.map(f64::from);
             mean(amplitudes) / (mean(amplitudes.map(|it| it * it)).sqrt() + 1e-6)
@@ -45,7 +48,7 @@ impl Character {
         };
         let hash = KeyHasher::new("sound", 1).add(features.slices.as_flattened()).finish();
         Self {
-            drive: rate(&chances.drums[0]) + rate(&chances.drums[1]),
+            drive: rate(0) + rate(1),
             roughness: (2.0 * mean(features.chroma[1].iter().map(evenness)) - 1.0).max(0.0),
             is_major: fit(MAJOR) > fit(MINOR),
             fingerprint: u64::from_le_bytes(hash.as_bytes().as_chunks().0[0]),
