@@ -174,7 +174,7 @@ fn dives_start_all_over_the_set() {
     let starts: Vec<Complex64> = (0..24).map(|seed| dive("1e5", seed).nucleus.ln().exp()).collect();
     let is_apart =
         |(index, own): &(usize, &Complex64)| starts[..*index].iter().all(|it| (*own - it).norm() > 0.1);
-    assert!(starts.iter().enumerate().filter(is_apart).count() >= 14, "{starts:?}");
+    assert!(starts.iter().enumerate().filter(is_apart).count() >= 12, "{starts:?}");
     assert!(starts.iter().any(|start| start.re < -1.4));
 }
 

@@ -64,6 +64,7 @@ pub fn choose(
     let first_offset = random.f64();
     let mut changes = Vec::<Change>::new();
     for (index, section) in score.sections.iter().enumerate() {
+        let energy = score.sections[kind(score, index)].energy;
         let mut look = Table::new();
         if let Wardrobe::File(name) = &brief.wardrobe {
             look.extend((index == 0).then(|| ("from".into(), name.as_str().into())));
@@ -74,11 +75,11 @@ pub fn choose(
         if !matches!(brief.wardrobe, Wardrobe::File(_)) || index > 0 {
             look.insert("offset".into(), rounded(offset, 2));
         }
-        look.insert("cycling".into(), rounded(score.mood.manner().pace * (0.01 + 0.03 * section.energy), 3));
+        look.insert("cycling".into(), rounded(score.mood.manner().pace * (0.01 + 0.03 * energy), 3));
         if let Some(name) = styles[index] {
             let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default()).numbers.exposure;
             look.extend(
-                exposure(own, flash * score.mood.manner().flash * section.energy, score)
+                exposure(own, flash * score.mood.manner().flash * energy, score)
                     .map(|it| ("exposure".into(), it.into())),
             );
         }
