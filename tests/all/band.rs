@@ -67,6 +67,8 @@ impl Band {
         let times = (0..(self.time(bars.len() as f64) * f64::from(RATE)) as u32)
             .map(|it| f64::from(it) / f64::from(RATE));
         desk.write("band.raw", Vec::from_iter(times.map(sample).flat_map(|it| (it as f32).to_le_bytes())));
-        desk.ffmpeg(&format!("-v error -y -f f32le -ar {RATE} -channel_layout mono -i band.raw {options_and_name}"));
+        desk.ffmpeg(&format!(
+            "-v error -y -f f32le -ar {RATE} -channel_layout mono -i band.raw {options_and_name}"
+        ));
     }
 }

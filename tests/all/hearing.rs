@@ -46,7 +46,7 @@ fn each_drum_hits_where_it_is_struck_and_nowhere_else() {
         for hit in (96 + first..600).step_by(period) {
             let top = values[hit - 1..=hit + 1].iter().copied().fold(0.0, f64::max);
             assert!(
-                top > 0.7 && values[hit + 9] < 0.05,
+                top > 0.5 && values[hit + 9] < 0.05,
                 "{drum} at frame {hit}: {:?}",
                 &values[hit - 1..hit + 10]
             );

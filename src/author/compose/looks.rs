@@ -34,7 +34,7 @@ const LOUD: f64 = 0.65;
 /// A cover with no more chroma than this is black and white.
 const GREY: f64 = 0.04;
 /// With fewer hits a second, the light follows the bass and not the kick.
-const LEAST_DRIVE: f64 = 0.7;
+const LEAST_DRIVE: f64 = 0.9;
 
 /// A change of the look.
 pub struct Change {

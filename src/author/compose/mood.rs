@@ -7,9 +7,9 @@ use media::music::Character;
 use picture::Colour;
 
 /// In hits a second: below the first a piece is calm, and above the second it drives.
-const DRIVE: [f64; 2] = [0.7, 2.2];
+const DRIVE: [f64; 2] = [0.9, 2.7];
 /// A piece that is rougher than this is dark, whatever its key.
-const ROUGH: f64 = 0.72;
+const ROUGH: f64 = 0.8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Mood {

@@ -5,7 +5,7 @@ use model::Beats;
 use super::{
     features::{FRAME_RATE, Features, SLICE_RATE},
     network::Chances,
-    statistics::{best, best_way, between, mean, quantile},
+    statistics::{best, best_way, between, mean, quantile, squared_distance},
 };
 
 /// The music has begun once it has this share of its usual power.
@@ -18,6 +18,13 @@ const ODD_BAR_COST: f64 = 14.0;
 const WALTZ_MARGIN: f64 = 0.04;
 /// Added to both sides of the odds, so that a faint beat says little.
 const DOUBT: f64 = 0.03;
+
+/// And what a change of chord counts for. Chords change on bar lines even where the accents mislead.
+const HARMONY_WEIGHT: f64 = 3.0;
+/// In beats a minute. Anything faster in three is the triplets of a slow beat.
+const FASTEST_WALTZ: f64 = 186.0;
+/// A snare with this mean chance in the very middle of each bar of three shows that the bar has two beats.
+const BACKBEAT: f64 = 0.4;
 
 /// How much each audible beat sounds like the first of a bar.
 pub struct Accents {
@@ -39,6 +46,7 @@ impl Accents {
                 |chances: &[f32]| mean([-1.0, 0.0, 1.0].map(|by| between(chances, (slice + by).max(0.0))));
             let (any, down) = (near(&chances.beat), near(&chances.downbeat));
             libm::log((down + DOUBT / 3.0) / ((any - down).max(0.0) + DOUBT))
+                + HARMONY_WEIGHT * chord_change(features, beats, beat as f64)
         };
         let odds: Vec<f64> = (first..beats.at(features.seconds) as i64).map(odds).collect();
         let usual = mean(odds.iter().copied());
@@ -88,4 +96,22 @@ impl Accents {
         };
         best_way(&Vec::from_iter(self.odds.iter().enumerate().map(scores)), cost)
     }
+}
+
+/// From the two beats before this one to the two from it on, in the bass and in the chords.
+fn chord_change(features: &Features, beats: &Beats, beat: f64) -> f64 {
+    let change = |register: usize| {
+        let notes = |start: f64| features.harmony(register, beats.time_of(start)..beats.time_of(start + 2.0));
+        squared_distance(&notes(beat - 2.0), &notes(beat)).sqrt()
+    };
+    change(0) + change(1)
+}
+
+/// The true beats, if `waltz`, which starts on a downbeat, only counts triplets in bars of three.
+pub fn beneath_triplets(waltz: &Beats, features: &Features, chances: &Chances) -> Option<Beats> {
+    let bars = (waltz.at(features.seconds) / 3.0) as usize;
+    let snare =
+        |bar: usize| between(&chances.drums[1], waltz.time_of(3.0 * bar as f64 + 1.5).max(0.0) * SLICE_RATE);
+    let has_backbeat = mean((0..bars).map(snare)) > BACKBEAT;
+    has_backbeat.then_some(1.5).or((waltz.bpm() > FASTEST_WALTZ).then_some(3.0)).map(|step| waltz.every(step))
 }

@@ -28,7 +28,7 @@ pub struct Character {
 impl Character {
     pub fn of(features: &Features, chances: &Chances) -> Self {
         let rate = |drum: usize| {
-            let hits = drums::hits(features, drum, &chances.drums[drum]);
+            let hits = drums::hits(features, chances, drum);
             hits.iter().map(|hit| hit.strength).sum::<f64>() / features.seconds.max(1.0)
         };
         let evenness = |notes: &[f32; 12]| {

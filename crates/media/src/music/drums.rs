@@ -6,6 +6,7 @@ use model::Hit;
 
 use super::{
     features::{Features, SLICE_RATE},
+    network::Chances,
     statistics::{mean, quantile},
 };
 
@@ -13,14 +14,18 @@ use super::{
 const BANDS: [Range<usize>; 3] = [0..5, 28..50, 56..64];
 /// A hit begins to count at the first of these chances, and counts in full from the second.
 const CHANCES: [f64; 2] = [0.25, 0.5];
+/// A snare hides a kick that is struck with it, whose chance is therefore raised by this share.
+const MASKING: f32 = 1.5;
 /// No likelier hit is within so many slices of one.
 const APART: usize = 2;
 /// A hit is full if it is as loud as this share of them, and nothing if it is so many decibels fainter.
 const FULL: f64 = 0.6;
 const RANGE_DECIBELS: f64 = 24.0;
 
-/// `chances` are those of the drum numbered `drum`.
-pub fn hits(features: &Features, drum: usize, chances: &[f32]) -> Vec<Hit> {
+/// Of the drum with this index.
+pub fn hits(features: &Features, all: &Chances, drum: usize) -> Vec<Hit> {
+    let unmasked = |(own, snare): (&f32, &f32)| if drum == 0 { own * (1.0 + MASKING * snare) } else { *own };
+    let chances = Vec::from_iter(all.drums[drum].iter().zip(&all.drums[1]).map(unmasked));
     let is_peak = |&slice: &usize| {
         let before = &chances[slice.saturating_sub(APART)..slice];
         let after = &chances[slice..chances.len().min(slice + APART + 1)];

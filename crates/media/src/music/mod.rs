@@ -44,8 +44,9 @@ pub(crate) use self::{
 };
 pub use self::{character::Character, cover::cover, roles::Role, sections::Section};
 
-/// Below this confidence there is no beat.
-const CLEAR: f64 = 0.12;
+/// There is no beat unless it is this much likelier than at a place between two that no metre has.
+const CLEAR: f64 = 0.04;
+const OFF_METRE: f64 = 0.4;
 /// Where the two sides differ by this many times the power that they share, one of them was wired the wrong way round.
 const INVERTED: f64 = 4.0;
 
@@ -85,21 +86,34 @@ impl Recording {
     }
 
     fn find_beats(&self, meter: Meter) -> Option<Beats> {
-        let tracker = Tracker { onsets: &self.features.onsets, chances: &self.chances().beat };
+        let Chances { beat, drums: [kicks, ..], .. } = self.chances();
+        let onsets = &self.features.onsets;
+        let tracker = Tracker { onsets, chances: &tracking::where_struck(beat, onsets), kicks };
         let beats = match meter.bpm {
             Some(bpm) => tracker.steady_at(60.0 / bpm),
-            None => tracker.follow(&tempo::periods(tracker.chances))?,
+            None => {
+                let beats = tracker.follow(&tempo::periods(tracker.chances))?;
+                (tracker.margin(&beats, OFF_METRE) >= CLEAR).then(|| self.without_triplets(beats, meter))?
+            }
         };
         let beats = meter.first_beat.map_or(beats.clone(), |time| beats.starting_at(time));
         let accents = Accents::of(&self.features, self.chances(), &beats);
         let per_bar = meter.beats_per_bar.unwrap_or_else(|| accents.beats_per_bar());
         let first = if meter.first_beat.is_some() { 0 } else { accents.first_downbeat(per_bar) };
         let mut beats = if meter.first_beat.is_some() { beats } else { beats.skipping(first) };
-        let confidence =
-            Confidence { beats: tracker.confidence(&beats), bars: accents.confidence(first, per_bar) };
         beats.per_bar = per_bar;
-        beats.confidence = Some(confidence);
-        (meter.bpm.is_some() || confidence.beats >= CLEAR).then_some(beats)
+        beats.confidence =
+            Some(Confidence { beats: tracker.margin(&beats, 0.5), bars: accents.confidence(first, per_bar) });
+        Some(beats)
+    }
+
+    fn without_triplets(&self, beats: Beats, meter: Meter) -> Beats {
+        let accents = Accents::of(&self.features, self.chances(), &beats);
+        let is_waltz = meter.beats_per_bar != Some(3) && accents.beats_per_bar() == 3;
+        let waltz = is_waltz.then(|| beats.skipping(accents.first_downbeat(3)));
+        waltz
+            .and_then(|waltz| bars::beneath_triplets(&waltz, &self.features, self.chances()))
+            .unwrap_or(beats)
     }
 
     /// In order. The first starts with bar 1. With `has_even_bars`, all others start on a bar counted from that;
@@ -157,7 +171,7 @@ impl Hearing for Recording {
     }
 
     fn hits(&self, drum: usize) -> Vec<Hit> {
-        drums::hits(&self.features, drum, &self.chances().drums[drum])
+        drums::hits(&self.features, self.chances(), drum)
     }
 
     fn beats(&self, meter: Meter) -> Option<Beats> {

@@ -13,6 +13,10 @@ use super::{
 const EARLY: f64 = 0.004;
 /// A grid is moved onto the onsets by at most these seconds.
 const SNAP: f64 = 0.03;
+/// Where the beat and the offbeat are about as likely, the kick decides.
+const KICK_WEIGHT: f64 = 0.4;
+/// A sound starts where its onset is this share of the strong ones.
+const STRUCK: f32 = 0.05;
 /// How much a beat that is off the tempo costs, against the chances of the beats.
 const TIGHTNESS: f64 = 60.0;
 /// Only beats with this chance say whether the tempo is steady. In a passage without any, the tracker wanders.
@@ -31,6 +35,8 @@ pub struct Tracker<'a> {
     pub onsets: &'a [f32],
     /// Of a beat, for each slice.
     pub chances: &'a [f32],
+    /// The same of a kick.
+    pub kicks: &'a [f32],
 }
 
 impl Tracker<'_> {
@@ -51,7 +57,8 @@ impl Tracker<'_> {
         let beats = (self.onsets.len() as f64 / FRAME_RATE / period) as usize;
         let grid = |phase: f64| (0..beats).map(move |beat| phase + beat as f64 * period);
         let phases = (0..(period / STEP) as usize).map(|step| step as f64 * STEP);
-        let (rough, _) = best(phases.clone(), |phase| grid(phase).map(|time| self.chance(time)).sum());
+        let support = |time: f64| self.chance(time) + KICK_WEIGHT * between(self.kicks, time * SLICE_RATE);
+        let (rough, _) = best(phases.clone(), |phase| grid(phase).map(support).sum());
         let is_near =
             |phase: &f64| ((phase - rough + period / 2.0).rem_euclid(period) - period / 2.0).abs() < SNAP;
         let onsets =
@@ -60,14 +67,14 @@ impl Tracker<'_> {
         Beats::steady(phase + EARLY, period)
     }
 
-    /// From 0 to 1: how much likelier a beat is on `beats` than halfway between them, in the clearer three quarters
+    /// From 0 to 1: how much likelier a beat is on `beats` than a `share` of a beat later, in the clearer three quarters
     /// of the piece. So an intro without a beat does not count.
-    pub fn confidence(self, beats: &Beats) -> f64 {
+    pub fn margin(self, beats: &Beats, share: f64) -> f64 {
         let count = beats.at(self.onsets.len() as f64 / FRAME_RATE).max(0.0) as usize;
         let near = |beat: f64| {
             [-0.02, 0.0, 0.02].map(|by| self.chance(beats.time_of(beat) + by)).into_iter().fold(0.0, f64::max)
         };
-        let margin = |beat: usize| near(beat as f64) - near(beat as f64 + 0.5);
+        let margin = |beat: usize| near(beat as f64) - near(beat as f64 + share);
         let mut margins: Vec<f64> =
             (0..count).step_by(4).map(|first| mean((first..first + 4).map(margin))).collect();
         margins.sort_by(f64::total_cmp);
@@ -133,4 +140,15 @@ fn smoothed(times: &[f64]) -> Vec<f64> {
         (mean * 1e3).round() / 1e3
     };
     (0..times.len()).map(mean_around).collect()
+}
+
+/// The `chances` of a beat, but low where no sound starts. The network also expects beats in the silence between slow ones.
+pub fn where_struck(chances: &[f32], onsets: &[f32]) -> Vec<f32> {
+    let full = STRUCK * quantile(onsets.iter().map(|&it| it.into()), 0.995).max(1e-6) as f32;
+    let near = |frame: usize| {
+        onsets[frame.saturating_sub(2)..].iter().take(5).fold(0.0, |most, &it| f32::max(most, it))
+    };
+    let struck =
+        |(slice, chance): (usize, &f32)| chance * (near(slice * FRAMES_A_SLICE) / full).clamp(0.2, 1.0);
+    chances.iter().enumerate().map(struck).collect()
 }

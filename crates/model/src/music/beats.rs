@@ -21,7 +21,7 @@ pub struct Confidence {
 
 impl Confidence {
     /// Below these, they are often wrong.
-    const SURE: Self = Self { beats: 0.35, bars: 0.3 };
+    const SURE: Self = Self { beats: 0.42, bars: 0.4 };
 
     /// What to tell the user, if anything.
     pub fn doubt(self) -> Option<&'static str> {
@@ -83,6 +83,12 @@ impl Beats {
     pub fn skipping(&self, first: i64) -> Self {
         let end = if self.is_steady() { 0 } else { self.times.len() as i64 };
         Self { times: (first..end.max(first + 2)).map(|beat| self.time_of(beat as f64)).collect(), ..*self }
+    }
+
+    /// With a beat at every `step`th of these.
+    pub fn every(&self, step: f64) -> Self {
+        let count = ((self.times.len() as f64 / step) as u32).max(2);
+        Self { times: (0..count).map(|beat| self.time_of(f64::from(beat) * step)).collect(), ..*self }
     }
 
     /// With the beat nearest to `time` as beat 0, and all shifted so that it is at that time.
