@@ -59,9 +59,7 @@ impl Band {
             match part {
                 Part::Quiet => chord,
                 Part::Rising => chord + 0.13 * kick + 0.015 * hat,
-                Part::Loud => {
-                    chord + 0.4 * kick + 0.04 * hat + 0.25 * snare + 0.12 * (2.0 * tone(1.0)).tanh()
-                }
+                Part::Loud => chord + 0.5 * kick + 0.04 * hat + 0.2 * snare + 0.12 * (2.0 * tone(1.0)).tanh(),
             }
         };
         let times = (0..(self.time(bars.len() as f64) * f64::from(RATE)) as u32)

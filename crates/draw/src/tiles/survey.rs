@@ -37,6 +37,9 @@ const BESIDE_INTERIOR: (f64, f64) = (2.5, 5.0);
 const LEAST_LIMIT: f64 = 2000.0;
 /// Past this, the headroom is only that of a station.
 const AMPLE_LIMIT: f64 = 2e9;
+/// With creases, whole regions neither escape nor settle, and the counts of the dust beside them have no bound. So there the
+/// limit is at most so many times a station's low count, or else this.
+const CREASED_LIMIT: (f64, f64) = (128.0, 20_000.0);
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
 
@@ -46,6 +49,8 @@ pub struct Station {
     depth: f64,
     spreads: Vec<Spread>,
     high: f64,
+    /// The count that a quarter of its escaping samples do not pass.
+    low: f64,
     /// The engine's effort for each sample.
     effort: f64,
     has_interior: bool,
@@ -55,6 +60,7 @@ pub struct Station {
 
 pub struct Survey {
     iterations: Iterations,
+    has_creases: bool,
     /// By depth.
     stations: Vec<Station>,
     /// What the palette follows: the scene's own, if it pins them.
@@ -77,14 +83,22 @@ impl Survey {
         source.options.progress.begin("Drawing", "tiles");
         stations.sort_by(|a, b| a.depth.total_cmp(&b.depth));
         let found = || stations.iter().flat_map(|station| &station.spreads).copied().collect();
-        Ok(Self { iterations, spreads: scene.survey.clone().unwrap_or_else(found), stations })
+        Ok(Self {
+            iterations,
+            has_creases: scene.fractal.formula.has_creases(),
+            spreads: scene.survey.clone().unwrap_or_else(found),
+            stations,
+        })
     }
 
     /// The limit for frames at a zoom of `2^depth`.
     pub fn limit(&self, depth: f64) -> u64 {
         let Iterations::Fixed(limit) = self.iterations else {
-            let high = self.near(depth, NEAR).iter().map(|station| station.high).fold(0.0, f64::max);
+            let most = |of: fn(&Station) -> f64| self.near(depth, NEAR).iter().map(of).fold(0.0, f64::max);
+            let high = most(|station| station.high);
             let limit = (HEADROOM * high).clamp(LEAST_LIMIT, AMPLE_LIMIT).max(RISE as f64 * high);
+            let bound = (CREASED_LIMIT.0 * most(|station| station.low)).max(CREASED_LIMIT.1);
+            let limit = if self.has_creases { limit.min(bound) } else { limit };
             return (limit as u64).min(*limits::ITERATIONS.end());
         };
         limit
@@ -175,6 +189,7 @@ impl Station {
             spreads,
             // Channels too thin for a station can cross a frame that seems all interior.
             high: high(ascending).unwrap_or(FIRST_LIMIT as f64),
+            low: quantile(0.25).copied().unwrap_or(FIRST_LIMIT as f64),
             effort: effort as f64 / (COLUMNS * ROWS) as f64,
             has_interior: ascending.len() < COLUMNS * ROWS,
             gave_up: false,

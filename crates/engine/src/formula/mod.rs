@@ -89,6 +89,11 @@ impl Formula {
         self.steps().all(|step| !step.is_fold())
     }
 
+    /// Whether it folds half the plane onto the other. Then orbits can be chaotic in whole regions.
+    pub fn has_creases(&self) -> bool {
+        self.steps().any(|step| matches!(step, Step::AbsX | Step::AbsY))
+    }
+
     /// Whether mirror images in the real axis have orbits that are mirror images too.
     pub fn is_symmetric(&self) -> bool {
         self.steps().all(|step| !matches!(step, Step::AbsY | Step::Rotate(_)))
