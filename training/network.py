@@ -92,7 +92,7 @@ def main(folder: Path, weights: Path, steps: int) -> None:
     losses = []
     for step in range(1, steps + 1):
         pairs = random.integers(len(clips), size=(BATCH, 2))
-        batch = [varied(*clips[own], clips[other][0], random) for own, other in pairs]
+        batch = [varied(clips[own][0], clips[own][1], clips[other][0], random) for own, other in pairs]
         layers, state, each = learn(layers, state, *map(np.stack, zip(*batch, strict=True)))
         losses.append(each)
         if step % 250 == 0 or step == steps:

@@ -58,7 +58,8 @@ def _pitch(degree: int, octave: int) -> int:
 def _add_tune(piece: Piece, count: int, degrees: list[int], random: Random) -> None:
     """It is as loose as a singer."""
     piece.programs[TUNE] = random.choice(VOICES)
-    lengths = random.choice([[0.5, 0.5, 1, 1, 2], [0.25, 0.5, 0.5, 0.75, 1.5], [1, 1, 2, 3], [0.5, 1, 1.5]])
+    rhythms: list[list[float]] = [[0.5, 0.5, 1, 1, 2], [0.25, 0.5, 0.5, 0.75, 1.5], [1, 1, 2, 3], [0.5, 1, 1.5]]
+    lengths = random.choice(rhythms)
     looseness = random.choice([0, 0.02, 0.06, 0.1])
     velocity = random.uniform(70, 127)
     for bar in range(0, BARS - 2, 2):

@@ -96,7 +96,8 @@ def mastered(samples: Samples, random: Random) -> Samples:
     power = signal.lfilter([0.001], [1, -0.999], samples**2)
     samples /= (1 + 4 * power) ** random.choice([0, 0.15, 0.3])
     samples = np.tanh(samples / (samples.std() + 1e-9) * random.choice([0.05, 0.2, 0.4, 0.8]))
-    return samples * 0.1 / (samples.std() + 1e-9) + noise.normal(size=len(samples)) * 10 ** random.uniform(-5.5, -2.7)
+    record: Samples = samples * 0.1 / (samples.std() + 1e-9) + noise.normal(size=len(samples)) * 10 ** random.uniform(-5.5, -2.7)
+    return record
 
 
 def played(piece: Piece, random: Random, scratch: Path) -> Clip:

@@ -40,7 +40,8 @@ pub fn palettes(scene: &Scene, time: f64, options: &frame::Options) -> Result<Pi
 pub fn styles(scene: &Scene, time: f64, options: &frame::Options) -> Result<Picture> {
     draw(scene, time, options, |own| {
         let choice = |(name, _)| {
-            let look = style(name).map_err(Error::input)?.at_rest(&scene.music.now(time, 0.0));
+            let look =
+                scene.in_theme(style(name).map_err(Error::input)?, time).at_rest(&scene.music.now(time, 0.0));
             let is_own = own.looks[0].0.origin == look.origin;
             Ok((name, Styling { looks: vec![(look, 1.0)], frame: None }, is_own))
         };

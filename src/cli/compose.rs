@@ -12,12 +12,12 @@ use base::{
     file::{folder_of, write_atomically},
 };
 use draw::frame;
-use model::{Confidence, Meter, Place, Seconds, Size, Zoom, limits};
+use model::{Confidence, Meter, Place, Scene, Seconds, Size, Zoom, limits};
 use picture::Colour;
-use script::{Overrides, colours_named, colours_of_picture, read_file, style_named, text_of};
+use script::{Overrides, Script, colours_named, colours_of_picture, read_file, style_named};
 
 use super::{
-    console::{say, say_scene_written},
+    console::{say, say_scene_written, warn},
     find::{FormulaArgs, SearchStart, one_formula, read_place},
     spinner::Spinner,
 };
@@ -25,14 +25,11 @@ use crate::{
     READER,
     author::{
         check::CpuTime,
-        compose::{Brief, Depth, Goal, Mood, Score, Wardrobe, compose},
+        compose::{self, Brief, Depth, Goal, KeptLooks, Mood, PACES, Score, Wardrobe, compose, name_from},
     },
-    inputs,
+    inputs, lint,
     render::check_new_file,
 };
-
-/// In doublings a second.
-const PACES: RangeInclusive<f64> = 0.05..=10.0;
 
 /// Write a scene for a piece of music: a dive as long as the track, and cut to it
 #[derive(clap::Args)]
@@ -69,7 +66,7 @@ pub struct ComposeArgs {
     /// Keep to the look of this scene, or of another program's file
     #[arg(long, value_name = "FILE", group = "looks", help_heading = "Looks")]
     look: Option<PathBuf>,
-    /// Take the looks of this scene, with the cues that change them
+    /// Take the looks of this scene, with the times at which they change
     #[arg(long, value_name = "SCENE", group = "looks", help_heading = "Looks")]
     keep_looks: Option<PathBuf>,
 
@@ -119,10 +116,12 @@ pub fn run(args: ComposeArgs) -> Result<()> {
     inputs::protect(&files, &path)?;
     let score = Spinner::during("Listening", |_| Score::of(&brief, &folder))?;
     say(summary(&score));
-    let text = Spinner::during("Comparing dives", |_| {
+    let (text, scene) = Spinner::during("Comparing dives", |_| {
         compose(&brief, &score, &folder, &frame::Options::default(), &|_| Ok(()))
     })?;
     write_atomically(&path, text.as_bytes())?;
+    let name = path.display().to_string();
+    warn(lint::of_scene(&Scene { name, ..scene.scene }));
     say_scene_written(&path);
     Ok(())
 }
@@ -138,13 +137,28 @@ impl ComposeArgs {
                 return Err(Error::input(format!("{typed} has no zoom; write RE,IM,ZOOM")));
             }
             formulas.extend(formula.map(|formula| (typed.as_str(), formula)));
-            // A scene may be composed again in its own place.
-            files.extend(read.into_iter().filter(|file| file.extension().is_none_or(|it| it != "toml")));
+            files.extend(read.into_iter().filter(|file| file != Path::new(typed) || !is_scene(file)));
             goal = if self.to.is_some() { Goal::To(way_to(place, typed)?) } else { Goal::Through(place) };
         }
+        let mut signals = String::new();
+        let mut take_from = |file: &Path, scene: &Script| {
+            files.extend(scene.files.iter().filter(|it| *it != file || !is_scene(file)).cloned());
+            compose::signals(scene, file, folder).map(|own| signals = own)
+        };
         let wardrobe = match (&self.look, &self.keep_looks) {
-            (Some(file), _) => Wardrobe::File(name_from(folder, file)?),
-            (_, Some(scene)) => Wardrobe::Kept(table_of(scene)?),
+            (Some(file), _) => {
+                // Another program's file has no signals.
+                READER
+                    .load(file, &Overrides::default())
+                    .iter()
+                    .try_for_each(|scene| take_from(file, scene))?;
+                Wardrobe::File(name_from(folder, file)?)
+            }
+            (_, Some(file)) => {
+                let scene = READER.load(file, &Overrides::default())?;
+                take_from(file, &scene)?;
+                Wardrobe::Kept(KeptLooks::of(&scene)?)
+            }
             _ if self.style.is_empty() => Wardrobe::OfMood,
             _ => Wardrobe::Styles(self.style.iter().map(|style| style.0).collect()),
         };
@@ -160,6 +174,7 @@ impl ComposeArgs {
             mood: self.mood,
             theme: self.theme.as_deref().map(|typed| theme(typed, files)).transpose()?,
             wardrobe,
+            signals,
             formula: one_formula(formulas)?,
             goal,
             depth: self.depth.map(Depth::Zoom).or(self.pace.map(Depth::Pace)),
@@ -169,32 +184,25 @@ impl ComposeArgs {
     }
 }
 
-/// The name by which a scene in `folder` finds `file`.
-fn name_from(folder: &Path, file: &Path) -> Result<String> {
-    let whole = file
-        .metadata()
-        .and_then(|_| absolute(file))
-        .map_err(|cause| Error::input(Error::io("read", file)(cause)))?;
-    let name = whole.strip_prefix(folder).unwrap_or(&whole).to_str();
-    name.map(String::from).ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", file.display())))
+/// Such an input may be replaced, so that a scene can be composed again in its own place.
+fn is_scene(file: &Path) -> bool {
+    file.extension().is_some_and(|it| it == "toml")
 }
 
 fn theme(typed: &str, files: &mut Vec<PathBuf>) -> Result<Vec<Colour>> {
     let colours = match colours_named(typed) {
         _ if typed.eq_ignore_ascii_case("none") => Ok(Vec::new()),
-        Some(colours) => colours,
-        None => {
+        Some(colours) if !typed.trim().is_empty() => colours,
+        _ if !Path::new(typed).exists() => Err(
+            "it must be colours such as \"#10204f,#ffd400\", a picture's file, a built-in palette, or none"
+                .into(),
+        ),
+        _ => {
             files.push(typed.into());
             colours_of_picture(&read_file(typed.as_ref())?)
         }
     };
     colours.map_err(|cause| Error::input(format!("--theme {typed}: {cause}")))
-}
-
-fn table_of(scene: &Path) -> Result<toml::Table> {
-    // This names the place of any mistake.
-    READER.load(scene, &Overrides::default())?;
-    text_of(&read_file(scene)?, &scene.display().to_string())?.parse().map_err(Error::input)
 }
 
 /// The keyframes on the way down to `end`, if the file `typed` is a scene, and then `end`.

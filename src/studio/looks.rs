@@ -153,7 +153,7 @@ fn spell_out(owner: LookOwner, tables: &[Json], resolved: &Look<Value>) -> LookO
     {
         look["relief"] = relief.into();
     }
-    if resolved.theme.is_some() {
+    if resolved.theme().is_some() {
         show_themed_colours(&mut look, &mut layers.keys, &mut lamps.keys, resolved);
     }
     look["layer"] = layers.keys.into();

@@ -89,8 +89,8 @@ pub fn draw(workspace: Arc<Workspace>, request: PictureRequest) -> Result<Respon
         scene = Arc::new(with_fractal(&scene, fractal, &place)?);
     }
     if let Some(style) = &request.style {
-        let look = script::style(style).map_err(Error::input)?;
-        Arc::make_mut(&mut scene).looks = vec![LookStop { time: 0.0, hold: 0.0, look: look.clone().into() }];
+        let look = scene.in_theme(script::style(style).map_err(Error::input)?, time);
+        Arc::make_mut(&mut scene).looks = vec![LookStop { time: 0.0, hold: 0.0, look: look.into() }];
     }
     if !scene.kind.has_counts() && view.zoom.log2() > DEEPEST_BUDDHABROT.log2() + 1e-9 {
         return Err(Error::input(format!(

@@ -101,9 +101,28 @@ fn a_brief_is_kept_to() {
     assert!(desk.picture("scene2.png").pixels().all(|pixel| pixel[1] < 9 && pixel[2] < 9));
 
     desk.refuses("compose song.flac -o brief.toml", &["--force"]);
+    desk.refuses("compose song.flac --depth 1e100", &["too short"]);
+    desk.refuses("compose song.flac --theme red", &["--theme red", "colours such as"]);
     desk.refuses("compose song.flac --theme #12", &["--theme #12", "not a colour"]);
     desk.refuses("compose song.flac --to 0,1", &["has no zoom"]);
     desk.refuses("compose song.flac --cost 1s", &["cheapest"]);
+}
+
+#[test]
+fn kept_looks_bring_their_files_signals_and_changes_from_another_folder() {
+    let desk = short_song();
+    desk.write("other/red.map", "255 0 0\n90 0 0\n");
+    desk.write("other/marks.txt", "3");
+    let look = "[look]\npalette = 'red.map'\nexposure = '-9 * mark'\n[[signal]]\nname = 'mark'\nfile = 'marks.txt'\n";
+    let changes = "[[keyframe]]\nhold = 6\n[[keyframe]]\nzoom = 2\ntime = 7\nlook.palette = ['#00f']";
+    desk.write("other/old.toml", format!("{look}{changes}"));
+    compose(&desk, "scene", "--force --keep-looks other/old.toml");
+    let brightest = |time: u32| {
+        let frame = desk.preview(&format!("--size 32x18 --time {time}"));
+        [0, 2].map(|part| frame.pixels().map(|pixel| pixel[part]).max().unwrap() > 60)
+    };
+    assert_eq!([2, 3, 9].map(brightest), [[true, false], [false, false], [false, true]]);
+    desk.refuses("compose song.flac --keep-looks other/old.toml -o other/red.map --force", &["red.map"]);
 }
 
 #[test]

@@ -81,12 +81,16 @@ fn a_descent_ends_on_a_nucleus_whose_keyframe_has_its_size_and_no_skew() {
         let laps = |offset| orbit(maps, &found, offset).skip(period - 1).step_by(period);
         let unit = size(laps(Complex64::ONE).next().unwrap());
         assert!(size(laps(Complex64::ZERO).next().unwrap()) < 1e-9 * unit, "{lines:?} {seed}");
-        // On the unit circle of a whole set, |z₁| = |z₂ − z₁| = 1 in every direction. A fold of the surroundings may bend one side a little.
-        for eighth in 0..8 {
-            let mut laps = laps(Complex64::cis(TAU * f64::from(eighth) / 8.0));
+        // On the unit circle of a whole set, |z₁| = |z₂ − z₁| = 1 in every direction. The surroundings may bend a minibrot
+        // a little, which shows less the nearer its nucleus is.
+        let near = |direction: Complex64| size(laps(0.01 * direction).next().unwrap());
+        for direction in (0..8).map(|eighth| Complex64::cis(TAU * f64::from(eighth) / 8.0)) {
+            let skew = near(direction) / near(Complex64::ONE);
+            assert!((skew - 1.0).abs() < 0.02, "{lines:?} {seed}: {skew}");
+            let mut laps = laps(direction);
             let (first, second) = (laps.next().unwrap(), laps.next().unwrap());
             for length in [size((second.0 - &first.0, second.1 - &first.1)), size(first)] {
-                assert!((length / unit - 1.0).abs() < 0.05, "{lines:?} {seed}: {}", length / unit);
+                assert!((length / unit - 1.0).abs() < 0.1, "{lines:?} {seed}: {}", length / unit);
             }
         }
     }

@@ -52,7 +52,7 @@ pub use self::{
             Colouring, LayerSource, OrbitSettings, Pattern, QUANTITIES, Quantity, Reading, Transfer,
             Variable, variables,
         },
-        theme::Theme,
+        theme::{Theme, Themed},
         value::{Change, Evaluate, Value, Varying},
     },
     moment::{DRUMS, MOMENTS, Moment, Now},

@@ -52,6 +52,12 @@ impl Scene {
             - punch.at(&self.music.now(time, 0.0))
     }
 
+    /// A style as it would be at a time, in the theme that holds then.
+    pub fn in_theme(&self, style: &Look<Value>, time: f64) -> Look<Value> {
+        let stop = &self.looks[self.looks.partition_point(|stop| stop.time <= time).max(1) - 1];
+        style.clone().with_theme(stop.look.theme())
+    }
+
     /// The time that a frame shows, in seconds. Frames count from 0.
     pub fn time_of(&self, frame: usize) -> f64 {
         frame as f64 * f64::from(self.video.fps.denominator) / f64::from(self.video.fps.numerator)

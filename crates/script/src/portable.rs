@@ -106,8 +106,19 @@ impl Script {
 
     /// Its `[look]` table, which needs no other file and no other table.
     pub fn portable_look(&self) -> Result<Table> {
-        let Manuscript { document, inlined, pictures, .. } = &*self.manuscript;
-        let mut look = document.get("look").and_then(Value::as_table).cloned().unwrap_or_default();
+        self.portable(
+            self.manuscript.document.get("look").and_then(Value::as_table).cloned().unwrap_or_default(),
+        )
+    }
+
+    /// Its tables as they were typed.
+    pub fn document(&self) -> &Table {
+        &self.manuscript.document
+    }
+
+    /// One of its looks, with the contents of the files that it names.
+    pub fn portable(&self, mut look: Table) -> Result<Table> {
+        let Manuscript { inlined, pictures, .. } = &*self.manuscript;
         inline_files(&mut look, inlined).map_err(Error::input)?;
         let pictures = pictures.table()?;
         rename_files(&mut look, |name| pictures.get(name).and_then(Value::as_str).unwrap_or(name).into());

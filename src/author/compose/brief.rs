@@ -1,10 +1,16 @@
 //! What the user has asked of a composed scene. The music decides the rest.
 
+use std::path::{Path, absolute};
+
+use base::error::{Error, Result};
 use engine::Formula;
 use model::{Meter, Place, Size, Zoom};
 use picture::Colour;
 
-use super::mood::Mood;
+use super::{kept::KeptLooks, mood::Mood};
+
+/// A file that lies more folders up than this is named by its whole path.
+const MOST_FOLDERS_UP: usize = 2;
 
 #[derive(Debug, Clone, Default)]
 pub struct Brief {
@@ -17,6 +23,8 @@ pub struct Brief {
     /// Without any colours, each style has its own.
     pub theme: Option<Vec<Colour>>,
     pub wardrobe: Wardrobe,
+    /// The tables of those that the looks may read.
+    pub signals: String,
     pub formula: Formula,
     pub goal: Goal,
     pub depth: Option<Depth>,
@@ -35,8 +43,7 @@ pub enum Wardrobe {
     Styles(Vec<&'static str>),
     /// The look of a file, as the scene names it.
     File(String),
-    /// Those of a scene, with their times. This is its text.
-    Kept(toml::Table),
+    Kept(KeptLooks),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -54,4 +61,19 @@ pub enum Depth {
     Zoom(Zoom),
     /// The mean, in doublings a second.
     Pace(f64),
+}
+
+/// The name by which a scene in `folder`, which is absolute, finds `file`.
+pub fn name_from(folder: &Path, file: &Path) -> Result<String> {
+    let unreadable = |cause| Error::input(Error::io("read", file)(cause));
+    let whole = file.metadata().and_then(|_| absolute(file)).map_err(unreadable)?;
+    let from_above = |(steps, above): (usize, &Path)| {
+        let name = Path::new(&"../".repeat(steps)).join(whole.strip_prefix(above).ok()?);
+        // Out of a linked folder, the way up leads elsewhere.
+        (steps == 0 || same_file::is_same_file(folder.join(&name), file).ok()?).then_some(name)
+    };
+    let name = folder.ancestors().enumerate().take(MOST_FOLDERS_UP + 1).find_map(from_above).unwrap_or(whole);
+    name.to_str()
+        .map(String::from)
+        .ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", file.display())))
 }

@@ -29,7 +29,7 @@ const RUSH: f64 = 25.0;
 
 /// Something to arrive at.
 #[derive(Debug, Clone)]
-pub struct Stop {
+pub struct Waypoint {
     pub name: String,
     pub place: Place,
     /// In doublings.
@@ -42,7 +42,7 @@ pub struct Stop {
 
 pub struct Course {
     /// By depth. The last is the end of the way.
-    pub stops: Vec<Stop>,
+    pub stops: Vec<Waypoint>,
     /// That end, if it was found as one.
     pub minibrot: Option<Minibrot>,
     pub novelty: Novelty,
@@ -50,7 +50,7 @@ pub struct Course {
     pub scene: Script,
 }
 
-impl Stop {
+impl Waypoint {
     fn turn(name: String, place: Place) -> Self {
         let depth = Zoom::from_decimal(&place.zoom).map_or(0.0, Zoom::log2);
         Self { name, place, depth, worth: 1.0, is_turn: true }
@@ -64,10 +64,18 @@ impl Stop {
 }
 
 impl Course {
-    pub fn of_way(way: Way, formula: &Formula, options: &frame::Options) -> Result<Self> {
-        let shapes = way.landmarks.iter().map(|it| Stop::turn(it.form.to_string(), it.place()));
-        let end = Stop::turn(format!("a minibrot of period {}", way.end.period), way.end.framed(WIDE, 0.0));
-        let mut stops = Vec::<Stop>::new();
+    /// It passes `through` that view.
+    pub fn of_way(
+        way: Way,
+        through: Option<&Place>,
+        formula: &Formula,
+        options: &frame::Options,
+    ) -> Result<Self> {
+        let shapes = way.landmarks.iter().map(|it| Waypoint::turn(it.form.to_string(), it.place()));
+        let end =
+            Waypoint::turn(format!("a minibrot of period {}", way.end.period), way.end.framed(WIDE, 0.0));
+        let given = through.map(|place| Waypoint::turn("the given place".into(), place.clone()));
+        let mut stops = Vec::from_iter(given.filter(|it| (1.0..end.depth - 1.0).contains(&it.depth)));
         for shape in shapes.filter(|shape| shape.depth <= end.depth - LEAST_GAP) {
             stops.extend(
                 (shape.depth - stops.last().map_or(0.0, |last| last.depth) >= LEAST_GAP).then_some(shape),
@@ -79,12 +87,13 @@ impl Course {
 
     /// At least one, and each deeper than the last.
     pub fn of_places(places: &[Place], formula: &Formula, options: &frame::Options) -> Result<Self> {
-        let stops = places.iter().map(|place| Stop::turn("a place of the given dive".into(), place.clone()));
+        let stops =
+            places.iter().map(|place| Waypoint::turn("a place of the given dive".into(), place.clone()));
         Self::survey(stops.collect(), None, formula, options)
     }
 
     fn survey(
-        mut stops: Vec<Stop>,
+        mut stops: Vec<Waypoint>,
         minibrot: Option<Minibrot>,
         formula: &Formula,
         options: &frame::Options,
@@ -124,7 +133,7 @@ impl Course {
                     format!("{:.3}", Zoom::from_log2(depth)).parse().expect("a zoom is shown as a decimal");
                 let place = Place { zoom, ..Place::of(&camera.view(time)) };
                 let worth = FIGURE_WORTH * (figure / LEAST_FIGURE / 2.0).min(1.0);
-                stops.push(Stop { worth, is_turn: false, ..Stop::turn("a figure".into(), place) });
+                stops.push(Waypoint { worth, is_turn: false, ..Waypoint::turn("a figure".into(), place) });
             }
         }
         stops.sort_by(|a, b| a.depth.total_cmp(&b.depth));

@@ -11,6 +11,7 @@ use toml::{Table, Value};
 use super::{
     brief::{Brief, Wardrobe},
     course::Course,
+    kept::KeptLooks,
     mood::Mood,
     plan::Plan,
     score::{Score, length_text},
@@ -37,7 +38,8 @@ const GREY: f64 = 0.04;
 const LEAST_DRIVE: f64 = 0.9;
 
 /// A change of the look.
-pub struct Change {
+#[derive(Debug, Clone)]
+pub struct LookChange {
     /// As the scene writes them.
     pub time: String,
     pub fade: String,
@@ -51,18 +53,21 @@ pub fn choose(
     course: &Course,
     plan: &Plan,
     flash: f64,
-) -> Result<(Table, Vec<Change>)> {
+) -> Result<(Table, Vec<LookChange>)> {
     let mut random = fastrand::Rng::with_seed(score.seed);
     let theme = theme(brief, score, &mut random);
     let lists = match &brief.wardrobe {
-        Wardrobe::Kept(scene) => return Ok(kept(scene, brief)),
+        Wardrobe::Kept(KeptLooks { first, changes }) => {
+            let asked = brief.theme.as_ref().map(|theme| ("theme".into(), theme_value(theme)));
+            return Ok((first.clone().into_iter().chain(asked).collect(), changes.clone()));
+        }
         Wardrobe::OfMood => score.mood.manner().styles.map(Vec::from),
         Wardrobe::Styles(styles) => [styles.clone(), styles.clone()],
         Wardrobe::File(_) => Default::default(),
     };
     let styles = styles(lists, score, course, plan, &mut random);
     let first_offset = random.f64();
-    let mut changes = Vec::<Change>::new();
+    let mut changes = Vec::<LookChange>::new();
     for (index, section) in score.sections.iter().enumerate() {
         let energy = score.sections[kind(score, index)].energy;
         let mut look = Table::new();
@@ -87,7 +92,7 @@ pub fn choose(
         let beats = if score.mood == Mood::Calm { i64::from(score.beats.per_bar) } else { 0 };
         let fade = length_text(beats as f64);
         if index == 0 || (kind(score, index) != kind(score, index - 1)) {
-            changes.push(Change { time: score.name_of(section.beat - beats), fade, look });
+            changes.push(LookChange { time: score.name_of(section.beat - beats), fade, look });
         }
     }
     let mut first = changes.remove(0).look;
@@ -166,7 +171,7 @@ fn styles(
                 .map(|(&other, _)| if is_drop(other) { 3.0 } else { 0.5 })
                 .sum();
             // Where it suits, a style for open ground is a rare treat.
-            let treat = if most < 1.0 { 0.3 } else { 0.0 };
+            let treat = if most < 1.0 { 0.2 } else { 0.0 };
             4.0 * too_dense - treat + uses + if beside.contains(&&style) { 2.0 } else { 0.0 }
         };
         let list = &lists
@@ -183,15 +188,4 @@ fn exposure(own: f64, stops: f64, score: &Score) -> Option<String> {
     let base = if own == 0.0 { String::new() } else { format!("{own} + ") };
     let beat = if score.character.drive < LEAST_DRIVE { "pulse * bass" } else { "kick" };
     (stops >= 0.05).then(|| format!("{base}{stops:.2} * {beat}"))
-}
-
-/// The looks of another scene, at its times. A theme that is asked for takes the place of its own.
-fn kept(scene: &Table, brief: &Brief) -> (Table, Vec<Change>) {
-    let mut first = scene.get("look").and_then(Value::as_table).cloned().unwrap_or_default();
-    first.extend(brief.theme.as_ref().map(|theme| ("theme".into(), theme_value(theme))));
-    let change = |cue: &Value| {
-        let fade = cue.get("fade").map_or("1".into(), Value::to_string);
-        Some(Change { time: cue.get("time")?.to_string(), fade, look: cue.get("look")?.as_table()?.clone() })
-    };
-    (first, scene.get("cue").and_then(Value::as_array).into_iter().flatten().filter_map(change).collect())
 }

@@ -3,13 +3,14 @@
 mod arc;
 mod brief;
 mod course;
+mod kept;
 mod looks;
 mod mood;
 mod plan;
 mod score;
 mod text;
 
-use std::path::Path;
+use std::{ops::RangeInclusive, path::Path};
 
 use base::error::{Error, Result};
 use draw::frame::{self, Renderer};
@@ -29,8 +30,9 @@ use super::{
 use crate::{READER, lint};
 
 pub use self::{
-    brief::{Brief, Depth, Goal, Wardrobe},
+    brief::{Brief, Depth, Goal, Wardrobe, name_from},
     course::Course,
+    kept::{KeptLooks, signals},
     mood::Mood,
     score::Score,
 };
@@ -38,13 +40,17 @@ pub use self::{
 /// In doublings: the least, and the most unless a depth or a pace is asked for.
 const DEPTHS: [f64; 2] = [8.0, 900.0];
 /// A way's last shape lies at three quarters of its depth, and little but rings follows. So it is sought this much deeper
-/// than the music needs, with this leeway. Down to so many doublings the rings are short, and every other way is sought
-/// without that, to end on its minibrot.
+/// than the music needs.
 const SPARE: f64 = 1.33;
-const LEEWAY: f64 = 1.23;
+/// Down to so many doublings the rings are short, so every other way is sought without that, to end on its minibrot.
 const SHORT_WAY: f64 = 170.0;
-/// It ends no earlier than at this share of the depth that the music needs, or of one that was asked for.
-const EARLIEST_END: [f64; 2] = [0.6, 0.93];
+/// See [`Search::leeway`]. Shapes follow each other at about the square of this.
+const LEEWAY: f64 = 1.23;
+/// A dive ends no earlier than at this share of the depth that the music needs, or at this of one that was asked for.
+const EARLIEST_END: f64 = 0.6;
+const EARLIEST_ASKED_END: f64 = 0.93;
+/// In doublings a second: what may be asked for as the mean.
+pub const PACES: RangeInclusive<f64> = 0.05..=10.0;
 /// So many ways are compared at most, and fewer where their [work](search_work) would come to more than this.
 const WAYS: u64 = 10;
 const MOST_WORK: f64 = 1.2e8;
@@ -64,23 +70,23 @@ pub struct Journey {
     plan: Plan,
 }
 
-/// The text of a scene that is to be saved in `folder`.
+/// A scene that is to be saved in `folder`, as text and as read.
 pub fn compose(
     brief: &Brief,
     score: &Score,
     folder: &Path,
     options: &frame::Options,
     report: OnProgress,
-) -> Result<String> {
+) -> Result<(String, Script)> {
     let mut cheapest = f64::MAX;
     let tries = if matches!(brief.goal, Goal::To(_)) { 1 } else { ECONOMIES.len() };
     for economy in ECONOMIES.into_iter().take(tries) {
         let journey = Journey::within(brief, score, economy, options, report)?;
         let (text, scene) = journey.arrange(brief, score, folder)?;
-        let Some(most) = brief.most_cost else { return Ok(text) };
+        let Some(most) = brief.most_cost else { return Ok((text, scene)) };
         cheapest = cheapest.min(modelled_seconds(&Renderer::new(&scene, options)?)?);
         if cheapest <= most {
-            return Ok(text);
+            return Ok((text, scene));
         }
     }
     let cheapest = CpuTime(cheapest);
@@ -116,6 +122,7 @@ impl Journey {
             Goal::Through(place) => place.clone(),
             Goal::Anywhere => Place::first_view(&brief.formula),
         };
+        let through = matches!(brief.goal, Goal::Through(_)).then_some(&place);
         let view = place.view().map_err(|(_, cause)| Error::input(cause))?;
         let degree = f64::from(brief.formula.lines()[0].degree());
         let depth = match brief.depth {
@@ -124,9 +131,13 @@ impl Journey {
             // At a higher power, shapes follow each other in fewer doublings, and each doubling costs more.
             None => usual_depth(score).min(DEPTHS[1] / SPARE / LEEWAY) * (2.0 / degree).powf(0.4),
         };
+        if let Some(Depth::Zoom(zoom)) = brief.depth {
+            check_depth(zoom, view.zoom, score)?;
+        }
         let depth = (share * depth).max(view.zoom.log2().max(0.0) + DEPTHS[0]);
         let has_set_depth = brief.depth.is_some();
-        let earliest_end = (EARLIEST_END[usize::from(has_set_depth)] * depth).max(view.zoom.log2());
+        let earliest_end =
+            (if has_set_depth { EARLIEST_ASKED_END } else { EARLIEST_END } * depth).max(view.zoom.log2());
         let attempt = |number: u64| {
             let has_spare = depth > SHORT_WAY || (number % 2 == 1 && !has_set_depth);
             let search = Search {
@@ -138,7 +149,7 @@ impl Journey {
             };
             let way = search.way(report)?;
             let period = way.end.period as f64;
-            let course = Course::of_way(way, &brief.formula, options)?;
+            let course = Course::of_way(way, through, &brief.formula, options)?;
             let mut plan =
                 Plan::of(score, &course, Freedom { earliest_end, set_depth: has_set_depth.then_some(depth) });
             plan.merit -= PERIOD_COST * period.ln();
@@ -184,5 +195,18 @@ impl Journey {
             arranged = attempt(flash)?;
         }
         Ok(arranged)
+    }
+}
+
+fn check_depth(asked: Zoom, start: Zoom, score: &Score) -> Result<()> {
+    let deepest = Zoom::from_log2(PACES.end() * score.finale);
+    if asked < start {
+        Err(Error::input(format!("--depth is {asked}, but the dive is to pass a place at zoom {start}")))
+    } else if asked > deepest {
+        Err(Error::input(format!(
+            "--depth is {asked}, but this music is too short for more than {deepest:.2}"
+        )))
+    } else {
+        Ok(())
     }
 }

@@ -103,10 +103,10 @@ const DRIVING: Manner = Manner {
     ],
 };
 const DARK: Manner = Manner {
-    styles: [&["neon", "nebula", "silk", "verdigris"], &["lacquer", "ember", "chrome", "oil", "enamel"]],
+    styles: [&["neon", "nebula", "silk", "verdigris", "ember"], &["lacquer", "chrome", "oil", "enamel"]],
     themes: [
         [0x140305, 0x8c0a12, 0xf2541b, 0xffc857],
-        [0x050a14, 0x1d3f66, 0xc41e1e, 0xdfe8f0],
+        [0x050a14, 0x1d3f66, 0xc4401e, 0xffcf8f],
         [0x0d0518, 0x4a148c, 0x18b368, 0xc8ffd9],
         [0x02120f, 0x0b5c55, 0xc96a1b, 0xffd08a],
         [0x06071f, 0x232f9e, 0xc98f1b, 0xffeab0],

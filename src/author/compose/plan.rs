@@ -30,7 +30,8 @@ const MOST_DEVIATION: f64 = 1.5;
 const DEVIATION_COST: f64 = 8.0;
 /// What it counts for that a drop starts on a stop, and that another section does. All legs at the most deviation
 /// would cost about 1.3.
-const REWARDS: [f64; 2] = [0.8, 0.15];
+const DROP_REWARD: f64 = 1.1;
+const SECTION_REWARD: f64 = 0.15;
 /// At most so many sections are tried for that.
 const MOST_ANCHORS: usize = 24;
 /// What it costs to end on a minibrot where the music trails off, and on a shape where it ends with a bang.
@@ -190,7 +191,8 @@ impl Plan {
         sections.sort();
         let last = course.stops.len() - 1;
         for section in sections {
-            let reward = REWARDS[usize::from(score.sections[section].role != Role::Drop)];
+            let reward =
+                if score.sections[section].role == Role::Drop { DROP_REWARD } else { SECTION_REWARD };
             let time = score.times(section).start;
             let on_stop = |index: usize| {
                 let stop = &course.stops[index];

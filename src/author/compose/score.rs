@@ -44,14 +44,20 @@ impl Score {
                 brief.music
             )));
         }
+        if let Some(first) = brief.meter.first_beat.filter(|&first| first >= seconds) {
+            return Err(Error::input(format!(
+                "--first-beat is {first} s, but {} lasts {seconds:.1} s",
+                brief.music
+            )));
+        }
         let unclear =
             || Error::input(format!("{} has no clear beat; give its tempo with --bpm", brief.music));
         let beats = recording.beats(brief.meter).ok_or_else(unclear)?;
         let last_note = recording.last_note();
         let finale = last_note
             .clamp(seconds - LAST_HOLD[1].min(seconds / 4.0), seconds - LAST_HOLD[0].min(seconds / 4.0));
-        let mut sections = recording.sections(&beats, brief.meter.first_beat.is_some());
-        sections.retain(|section| section.beat == 0 || beats.time_of(section.beat as f64) < finale - 2.0);
+        let mut sections = recording.sections(&beats);
+        sections.truncate(sections.partition_point(|it| beats.time_of(it.beat as f64) < finale - 2.0).max(1));
         let character = recording.character();
         Ok(Self {
             table: audio_table(brief, &beats),
@@ -81,7 +87,8 @@ impl Score {
     /// As a scene writes the time of the beat with this number.
     pub fn name_of(&self, beat: i64) -> String {
         let count = i64::from(self.beats.per_bar);
-        match (beat.max(0) / count + 1, beat.max(0) % count + 1) {
+        match (beat / count + 1, beat % count + 1) {
+            _ if beat < 0 => format!("{:.3}", self.beats.time_of(beat as f64).max(0.0)),
             (bar, 1) => format!("\"bar {bar}\""),
             (bar, beat) => format!("\"bar {bar} beat {beat}\""),
         }

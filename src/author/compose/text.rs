@@ -10,9 +10,9 @@ use toml::Table;
 
 use super::{
     arc::Shift,
-    brief::{Brief, Wardrobe},
+    brief::Brief,
     course::Course,
-    looks::Change,
+    looks::LookChange,
     plan::{DOUBLINGS_A_PACE, Plan},
     score::{Score, length_text},
 };
@@ -29,7 +29,7 @@ pub struct Composition<'a> {
     pub course: &'a Course,
     pub plan: &'a Plan,
     pub look: Table,
-    pub changes: Vec<Change>,
+    pub changes: Vec<LookChange>,
 }
 
 /// The keys of a cue, in order.
@@ -57,13 +57,7 @@ impl Composition<'_> {
         let entries =
             (0..).zip(&plan.paces).map(|(index, &pace)| (f64::from(index) * DOUBLINGS_A_PACE, pace));
         let paces = paces_text(entries.take_while(|it| it.0 < plan.end() + DOUBLINGS_A_PACE));
-        let signals = match &brief.wardrobe {
-            Wardrobe::Kept(scene) => scene
-                .get("signal")
-                .map(|it| format!("{}\n", Table::from_iter([("signal".into(), it.clone())]))),
-            _ => None,
-        };
-        let signals = signals.unwrap_or_default();
+        let signals = &brief.signals;
         let look: String = self.look.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
         let (keyframes, cues) = (self.keyframes(turned), self.cues());
         format!(
@@ -141,7 +135,7 @@ paces = {paces}
             let time = if index == 0 { "0".into() } else { score.name_of(beat) };
             cues.push(CueText { time, fade: length_text(beats), remark, keys });
         }
-        for Change { time, fade, look } in &self.changes {
+        for LookChange { time, fade, look } in &self.changes {
             let keys = format!("look = {}\n", toml::Value::from(look.clone()));
             let cue = CueText { time: time.clone(), fade: fade.clone(), remark: String::new(), keys };
             let beside = cues.iter().rposition(|other| other.time == cue.time);

@@ -5,11 +5,9 @@ use model::Beats;
 use super::{
     features::{FRAME_RATE, Features, SLICE_RATE},
     network::Chances,
-    statistics::{best, best_way, between, mean, quantile, squared_distance},
+    statistics::{best, best_way, between, mean, squared_distance},
 };
 
-/// The music has begun once it has this share of its usual power.
-const AUDIBLE: f64 = 1e-3;
 /// In the logarithm of the odds: what it counts for that most pieces start on a downbeat, and what a bar of another
 /// length than the rest costs.
 const OPENING_BONUS: f64 = 1.5;
@@ -36,9 +34,7 @@ pub struct Accents {
 
 impl Accents {
     pub fn of(features: &Features, chances: &Chances, beats: &Beats) -> Self {
-        let totals = || features.powers.iter().map(|powers| f64::from(powers.iter().sum::<f32>()));
-        let usual = quantile(totals(), 0.75);
-        let opening = totals().position(|power| power > AUDIBLE * usual).unwrap_or(0) as f64 / FRAME_RATE;
+        let opening = features.audible_frames().next().unwrap_or(0) as f64 / FRAME_RATE;
         let first = (beats.at(opening) - 0.15).ceil() as i64;
         let odds = |beat: i64| {
             let slice = beats.time_of(beat as f64) * SLICE_RATE;

@@ -4,7 +4,7 @@ use base::key::KeyHasher;
 
 use super::{
     drums,
-    features::Features,
+    features::{FRAME_RATE, Features},
     network::Chances,
     statistics::{best, mean},
 };
@@ -16,7 +16,7 @@ const MINOR: [f64; 12] = [6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Character {
-    /// The hits of the kick and the snare in a second, each by its strength.
+    /// The hits of the kick and the snare in a second of sound, each by its strength.
     pub drive: f64,
     /// From 0 for clear notes to 1 for a wall of sound, in which all twelve are as loud.
     pub roughness: f64,
@@ -27,9 +27,10 @@ pub struct Character {
 
 impl Character {
     pub fn of(features: &Features, chances: &Chances) -> Self {
+        let audible = features.audible_frames().count() as f64 / FRAME_RATE;
         let rate = |drum: usize| {
             let hits = drums::hits(features, chances, drum);
-            hits.iter().map(|hit| hit.strength).sum::<f64>() / features.seconds.max(1.0)
+            hits.iter().map(|hit| hit.strength).sum::<f64>() / audible.max(1.0)
         };
         let evenness = |notes: &[f32; 12]| {
             let amplitudes = notes.map(f64::from);
@@ -49,7 +50,8 @@ impl Character {
         let hash = KeyHasher::new("sound", 1).add(features.slices.as_flattened()).finish();
         Self {
             drive: rate(0) + rate(1),
-            roughness: (2.0 * mean(features.chroma[1].iter().map(evenness)) - 1.0).max(0.0),
+            roughness: (2.0 * mean(features.chroma[1].iter().map(evenness).filter(|&it| it > 0.1)) - 1.0)
+                .max(0.0),
             is_major: fit(MAJOR) > fit(MINOR),
             fingerprint: u64::from_le_bytes(hash.as_bytes().as_chunks().0[0]),
         }

@@ -7,7 +7,7 @@ use num_complex::Complex32;
 
 use super::{
     spectrum::{Spectrum, power},
-    statistics::column_means,
+    statistics::{column_means, quantile},
 };
 
 /// Frames a second. Frame `i` is centred on the time `i / FRAME_RATE`.
@@ -35,6 +35,8 @@ const FILTER_RATIO: f64 = 1.26;
 const ONSET_WEIGHTS: [f32; 3] = [1.0, 1.0, 0.5];
 /// Amplitudes count by their logarithm from about 50 dB below full scale up.
 const COMPRESSION: f32 = 300.0;
+/// Music sounds where it has this share of its usual power.
+const AUDIBLE: f64 = 1e-3;
 /// In hertz: where the bass line lies, and where the chords do.
 const REGISTERS: [Range<f64>; 2] = [55.0..250.0, 250.0..2000.0];
 
@@ -102,6 +104,12 @@ impl Features {
     pub fn frames(&self, times: Range<f64>) -> Range<usize> {
         let frame = |time: f64| ((time * FRAME_RATE).round() as usize).min(self.onsets.len());
         frame(times.start)..frame(times.end)
+    }
+
+    pub fn audible_frames(&self) -> impl Iterator<Item = usize> {
+        let total = |frame: usize| f64::from(self.powers[frame].iter().sum::<f32>());
+        let usual = quantile((0..self.powers.len()).map(total), 0.75);
+        (0..self.powers.len()).filter(move |&frame| total(frame) > AUDIBLE * usual)
     }
 
     /// The mean power of each band.

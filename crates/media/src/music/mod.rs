@@ -102,8 +102,14 @@ impl Recording {
         let first = if meter.first_beat.is_some() { 0 } else { accents.first_downbeat(per_bar) };
         let mut beats = if meter.first_beat.is_some() { beats } else { beats.skipping(first) };
         beats.per_bar = per_bar;
-        beats.confidence =
-            Some(Confidence { beats: tracker.margin(&beats, 0.5), bars: accents.confidence(first, per_bar) });
+        // What was given is beyond doubt.
+        let found =
+            Confidence { beats: tracker.margin(&beats, 0.5), bars: accents.confidence(first, per_bar) };
+        beats.confidence = match meter {
+            Meter { first_beat: None, .. } => Some(found),
+            Meter { bpm: None, .. } => Some(Confidence { bars: 1.0, ..found }),
+            _ => None,
+        };
         Some(beats)
     }
 
@@ -116,14 +122,19 @@ impl Recording {
             .unwrap_or(beats)
     }
 
-    /// In order. The first starts with bar 1. With `has_even_bars`, all others start on a bar counted from that;
-    /// otherwise on a downbeat as it is heard, which differs after a bar of another length.
-    pub fn sections(&self, beats: &Beats, has_even_bars: bool) -> Vec<Section> {
-        let downbeats = match has_even_bars {
-            true => (0..=beats.at(self.seconds()) as i64).step_by(beats.per_bar as usize).collect(),
-            false => Accents::of(&self.features, self.chances(), beats).downbeats(beats.per_bar),
-        };
-        sections::find(&self.features, self.chances(), beats, &downbeats)
+    /// In order, from the first whole bar of the file on. They start on downbeats as those are heard, which follow a bar
+    /// of another length; but where `beats` has other bars than were heard, on those.
+    pub fn sections(&self, beats: &Beats) -> Vec<Section> {
+        let accents = Accents::of(&self.features, self.chances(), beats);
+        let count = i64::from(beats.per_bar);
+        let heard =
+            (accents.first_downbeat(beats.per_bar) % count == 0).then(|| accents.downbeats(beats.per_bar));
+        let later =
+            heard.unwrap_or_else(|| (0..=beats.at(self.seconds()) as i64).step_by(count as usize).collect());
+        let first = later.first().copied().unwrap_or(0);
+        let earlier =
+            (1..=(first - beats.at(0.0).ceil() as i64) / count).rev().map(|bars| first - bars * count);
+        sections::find(&self.features, self.chances(), beats, &Vec::from_iter(earlier.chain(later)))
     }
 
     pub fn character(&self) -> Character {

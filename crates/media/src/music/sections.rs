@@ -38,7 +38,7 @@ const LOUD_ENOUGH: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Section {
-    /// The number of its first beat, where that of bar 1 is 0.
+    /// The number of its first beat, where that of bar 1 is 0. Before that it is negative.
     pub beat: i64,
     /// From 0 for the quietest section of the piece to 1 for the loudest.
     pub energy: f64,
@@ -51,12 +51,13 @@ pub struct Section {
 type BarSound = [f64; TIMBRE + 12];
 const TIMBRE: usize = GROUPS.len() - 1 + 3;
 
-/// `downbeats` are the numbers of the beats that begin a bar, from 0 on. There is at least one section.
+/// `downbeats` are the numbers of the beats that begin a bar. There is at least one section.
 pub fn find(features: &Features, chances: &Chances, beats: &Beats, downbeats: &[i64]) -> Vec<Section> {
     let end = last_note(features);
-    let later = downbeats.iter().copied().filter(|&beat| beat > 0 && beats.time_of(beat as f64) < end + 1.0);
-    let mut lines = Vec::from_iter([0].into_iter().chain(later));
-    lines.extend((lines.len() == 1).then_some(i64::from(beats.per_bar)));
+    let first = downbeats.first().copied().unwrap_or(0);
+    let later = downbeats.iter().copied().skip(1).filter(|&beat| beats.time_of(beat as f64) < end + 1.0);
+    let mut lines = Vec::from_iter([first].into_iter().chain(later));
+    lines.extend((lines.len() == 1).then_some(first + i64::from(beats.per_bar)));
     let times = Vec::from_iter(lines.iter().map(|&beat| beats.time_of(beat as f64)));
     let usual = features.mean_levels(0.0..features.seconds);
     let bars =

@@ -62,7 +62,7 @@ fn noise_a_drone_and_silence_have_no_beat_unless_it_is_given() {
         assert_eq!(piece.beats(FOUND), None);
         let given = piece.beats(Meter { bpm: Some(90.0), ..FOUND }).unwrap();
         assert!((given.bpm() - 90.0).abs() < 1e-9);
-        assert_eq!(piece.sections(&given, true)[0].beat, 0);
+        assert_eq!(piece.sections(&given).len(), 1);
     }
 }
 
@@ -91,8 +91,10 @@ fn sections_start_where_the_sound_changes_and_the_last_note_ends_them() {
         |time| 2.0 * time,
         |beat| if (112.0..113.0).contains(&beat) { 1.0 } else { gain(beat) },
     );
-    let sections = piece.sections(&Beats::steady(0.0, 0.5), true);
+    let sections = piece.sections(&Beats::steady(0.0, 0.5));
     assert_eq!(Vec::from_iter(sections.iter().map(|section| section.beat)), [0, 32, 80]);
     assert!(sections[1].energy == 1.0 && sections[0].energy < 0.2);
+    let late = piece.sections(&Beats::steady(16.0, 0.5));
+    assert_eq!(Vec::from_iter(late.iter().map(|section| section.beat)), [-32, 0, 48]);
     assert!((piece.last_note() - 56.25).abs() < 0.3, "{}", piece.last_note());
 }

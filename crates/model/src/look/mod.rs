@@ -12,7 +12,7 @@ use engine::{Channel, Channels};
 use self::value::numbers;
 use crate::{
     Blend, Change, Colouring, Environment, Evaluate, Lamp, LampNumbers, Layer, LayerNumbers, Moment, Now,
-    Pattern, Reading, Theme, Value,
+    Pattern, Reading, Themed, Value,
 };
 
 /// How samples become colours. `N` is a [`Value`] in a scene, and an `f64` in a frame's description.
@@ -31,12 +31,12 @@ pub struct Look<N = f64> {
     /// The key of the style or file that it began with. Between two of those, a look fades.
     pub origin: Option<blake3::Hash>,
     /// What later styles take on. Its own colours have taken it already.
-    pub theme: Option<Theme>,
+    pub themed: Option<Themed>,
 }
 
 impl Keyed for Look {
     fn add_to(&self, key: &mut KeyHasher) {
-        let Self { layers, lamps, environment, interior, lit_interior, numbers, origin: _, theme: _ } = self;
+        let Self { layers, lamps, environment, interior, lit_interior, numbers, origin: _, themed: _ } = self;
         key.add(layers).add(lamps).add(environment).add(interior).add(lit_interior).add(numbers);
     }
 }
@@ -99,7 +99,7 @@ impl Default for Look<Value> {
             lit_interior: false,
             numbers: LookNumbers::default(),
             origin: None,
-            theme: None,
+            themed: None,
         }
     }
 }
@@ -176,7 +176,7 @@ impl Look<Value> {
             lit_interior: self.lit_interior,
             numbers: LookNumbers::evaluate(&|_, number| value(number(&self.numbers))),
             origin: self.origin,
-            theme: None,
+            themed: None,
         }
     }
 }

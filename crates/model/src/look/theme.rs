@@ -7,7 +7,8 @@ use picture::{Colour, Oklch, luminance};
 use crate::{Blend, Environment, Layer, Look, Palette, PaletteShape, Space, Stop, Value};
 
 /// How far a colour's lightness goes towards that of the theme's, where that adds contrast, and where it takes some.
-const PULL: [f64; 2] = [0.6, 0.25];
+const FULL_PULL: f64 = 0.6;
+const LEAST_PULL: f64 = 0.25;
 /// The lightness of the middle, from which contrast is measured; and beyond which blacks and whites stay as they are.
 const MIDDLE: f64 = 0.58;
 const EXTREMES: [f64; 2] = [0.18, 0.97];
@@ -16,6 +17,9 @@ const VIVID: f64 = 0.1;
 const TINT: f64 = 0.55;
 /// No shade has more than so many times the chroma of the theme's colour.
 const MOST_GAIN: f64 = 1.7;
+/// A look with bloom whose colours are all lighter than this is made of light. Its colours stay as light as the second number.
+const LEAST_GLOW: f64 = 0.45;
+const GLOW: f64 = 0.66;
 /// Dark yellow is olive. So it turns towards orange as it darkens, by up to these degrees, as painters have it.
 const YELLOW: f64 = 105.0;
 const WARMING: f64 = 30.0;
@@ -23,6 +27,53 @@ const WARMING: f64 = 30.0;
 /// At least one, from dark to light.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Theme(Arc<[Oklch]>);
+
+/// The theme that a look has taken on, and the look as it was before.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Themed {
+    pub theme: Theme,
+    original: Arc<Look<Value>>,
+}
+
+impl Look<Value> {
+    pub fn theme(&self) -> Option<&Theme> {
+        self.themed.as_ref().map(|themed| &themed.theme)
+    }
+
+    /// In place of any that it has.
+    pub fn with_theme(mut self, theme: Option<&Theme>) -> Self {
+        if self.theme() == theme {
+            return self;
+        }
+        self.remove_theme();
+        if let Some(theme) = theme {
+            let original = Arc::new(self.clone());
+            theme.apply(&mut self);
+            self.themed = Some(Themed { theme: theme.clone(), original });
+        }
+        self
+    }
+
+    /// A colour that was typed since then stays.
+    fn remove_theme(&mut self) {
+        fn restore<T: Clone + PartialEq>(now: &mut T, themed: &T, original: &T) {
+            if now == themed {
+                *now = original.clone();
+            }
+        }
+        let Some(Themed { theme, original }) = self.themed.take() else { return };
+        let mut themed = Look::clone(&original);
+        theme.apply(&mut themed);
+        for ((now, themed), original) in self.layers.iter_mut().zip(&themed.layers).zip(&original.layers) {
+            restore(&mut now.palette, &themed.palette, &original.palette);
+        }
+        for ((now, themed), original) in self.lamps.iter_mut().zip(&themed.lamps).zip(&original.lamps) {
+            restore(&mut now.colour, &themed.colour, &original.colour);
+        }
+        restore(&mut self.interior, &themed.interior, &original.interior);
+        restore(&mut self.environment, &themed.environment, &original.environment);
+    }
+}
 
 impl Theme {
     /// None without colours.
@@ -34,7 +85,7 @@ impl Theme {
 
     /// The hues of two factors would multiply to a third. So just one thing carries the theme: the lamps if they have
     /// colours, and otherwise the layers that paint. All else turns grey.
-    pub fn apply(&self, look: &mut Look<Value>) {
+    fn apply(&self, look: &mut Look<Value>) {
         let lamps = Vec::from_iter(look.lamps.iter().map(|lamp| Oklch::from_linear(lamp.colour)));
         let is_in_lamps = lamps.iter().any(|lamp| lamp.chroma > VIVID);
         for (lamp, own) in look.lamps.iter_mut().zip(&lamps) {
@@ -60,11 +111,15 @@ impl Theme {
             )
         };
         let all = Vec::from_iter(painting.flat_map(some));
+        let glows = look.numbers.bloom != Value::Fixed(0.0) && all.iter().all(|it| it.lightness > LEAST_GLOW);
+        let darkest = if glows { GLOW } else { 0.0 };
         for (index, layer) in
             look.layers.iter_mut().enumerate().filter(|(_, it)| it.compositing.blend != Blend::Emboss)
         {
             let recoloured = |stop: &Stop| match paints(index, layer) {
-                true => Stop { colour: shade(self.by_rank(&polar(stop), &all), polar(stop)), ..*stop },
+                true => {
+                    Stop { colour: shade(self.by_rank(&polar(stop), &all), polar(stop), darkest), ..*stop }
+                }
                 false => Stop { colour: Colour::from_linear(grey(stop.colour.linear())), ..*stop },
             };
             let stops = Vec::from_iter(layer.palette.stops().iter().map(recoloured));
@@ -74,7 +129,7 @@ impl Theme {
         }
 
         let interior = Oklch::from_linear(look.interior);
-        look.interior = shade(self.by_rank(&interior, &all), interior).linear();
+        look.interior = shade(self.by_rank(&interior, &all), interior, 0.0).linear();
         if !matches!(look.environment, Environment::Studio | Environment::Grey(_)) {
             look.environment = Environment::Grey(look.environment.clone().into());
         }
@@ -91,12 +146,16 @@ fn grey(colour: [f32; 3]) -> [f32; 3] {
     [luminance(colour); 3]
 }
 
-/// The shade of `themed` that stands in for `own`.
-fn shade(themed: Oklch, own: Oklch) -> Colour {
+/// The shade of `themed` that stands in for `own`, and is at least as light as `darkest`.
+fn shade(themed: Oklch, own: Oklch, darkest: f64) -> Colour {
     let adds_contrast = (themed.lightness - own.lightness) * (own.lightness - MIDDLE) > 0.0;
     let freedom = ((own.lightness - EXTREMES[0]).min(EXTREMES[1] - own.lightness) / 0.1).clamp(0.0, 1.0);
-    let pull = PULL[usize::from(!adds_contrast)].max(PULL[0] - (own.lightness - MIDDLE).abs() * 2.0);
-    let lightness = own.lightness + freedom * pull * (themed.lightness - own.lightness);
+    let pull = if adds_contrast {
+        FULL_PULL
+    } else {
+        LEAST_PULL.max(FULL_PULL - (own.lightness - MIDDLE).abs() * 2.0)
+    };
+    let lightness = (own.lightness + freedom * pull * (themed.lightness - own.lightness)).max(darkest);
 
     let yellowness = (1.0 - (themed.hue - YELLOW).abs() / 30.0).max(0.0);
     let hue = themed.hue - WARMING * yellowness * ((themed.lightness - lightness) / 0.3).clamp(0.0, 1.0);

@@ -92,14 +92,10 @@ impl RawLook {
 
     /// `before` gives what is left out, unless a style or a file takes its place.
     pub fn change(mut self, before: &Look<Value>, source: &mut Source) -> Result<Look<Value>> {
-        let fresh = self.base(source)?;
+        let base = self.base(source)?.unwrap_or_else(|| before.clone());
         let own_theme = self.theme.as_ref().map(|typed| theme::resolve(typed, source)).transpose()?;
-        let is_recoloured = fresh.is_some() || own_theme.is_some();
-        let theme = own_theme.unwrap_or(before.theme.clone());
-        let mut base = fresh.unwrap_or_else(|| before.clone());
-        if let Some(theme) = theme.as_ref().filter(|_| is_recoloured) {
-            theme.apply(&mut base);
-        }
+        let theme = own_theme.unwrap_or(before.theme().or(base.theme()).cloned());
+        let base = base.with_theme(theme.as_ref());
         let mut numbers = self.numbers(&base.numbers, source)?;
         let interior = self.interior.as_ref();
         let interior = interior.map_or(base.interior, |colour| colour.linear());
@@ -152,7 +148,16 @@ impl RawLook {
 
         let environment = environment.unwrap_or(base.environment);
         let lit_interior = or(&self.lit_interior, base.lit_interior);
-        Ok(Look { layers, lamps, environment, interior, lit_interior, numbers, origin: base.origin, theme })
+        Ok(Look {
+            layers,
+            lamps,
+            environment,
+            interior,
+            lit_interior,
+            numbers,
+            origin: base.origin,
+            themed: base.themed,
+        })
     }
 
     /// From an entry of [`STYLES`].

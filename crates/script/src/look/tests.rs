@@ -83,5 +83,8 @@ fn typed_colours_win_over_a_theme_and_an_empty_one_ends_it() {
     };
     assert_eq!(cued("'#f00'", "palette = ['#00f', '#0ff']"), cued("[]", "palette = ['#00f', '#0ff']"));
     assert_eq!(cued("'ember'", "style = 'enamel', theme = []"), cued("[]", "style = 'enamel'"));
+    let direct = cued("['#124', '#fd0']", "style = 'stage'");
+    let first = "[look]\nstyle = 'stage'\ntheme = ['#000', '#fff']\n[[keyframe]]\n";
+    assert_eq!(last(&format!("{first}[[keyframe]]\ntime = 1\nlook.theme = ['#124', '#fd0']")), direct);
     assert_ne!(cued("'ember'", "style = 'enamel'"), cued("[]", "style = 'enamel'"));
 }

@@ -12,19 +12,15 @@ const MOST_COLOURS: usize = 16;
 pub fn resolve(typed: &Field<RawPalette>, source: &mut Source) -> Result<Option<Theme>> {
     let colours = match &**typed {
         RawPalette::List(texts) => {
-            texts.iter().map(|text| source.at(text.span(), text.parse())).collect::<Result<_>>()?
+            let listed =
+                texts.iter().map(|text| source.at(text.span(), text.parse())).collect::<Result<_>>()?;
+            source.at(typed.span(), within_limit(listed))?
         }
         RawPalette::Name(name) => match colours_named(name) {
             Some(colours) => source.at(typed.span(), colours)?,
             None => of_picture(&Field::new(typed.span(), name.clone()), source)?,
         },
     };
-    if colours.len() > MOST_COLOURS {
-        return Err(source.error(
-            typed.span(),
-            format!("a theme has at most {MOST_COLOURS} colours, not {}", colours.len()),
-        ));
-    }
     Ok(Theme::new(&colours))
 }
 
@@ -37,8 +33,14 @@ pub fn colours_named(typed: &str) -> Option<Result<Vec<Colour>, String>> {
         .collect::<Result<Vec<_>, _>>();
     match Palette::built_in_stops(typed) {
         Some(stops) => Some(Ok(stops.iter().map(|stop| stop.colour).collect())),
-        None => (listed.is_ok() || (typed.starts_with('#') && !typed.contains('.'))).then_some(listed),
+        None => (listed.is_ok() || (typed.starts_with('#') && !typed.contains('.')))
+            .then(|| listed.and_then(within_limit)),
     }
+}
+
+fn within_limit(colours: Vec<Colour>) -> Result<Vec<Colour>, String> {
+    let cause = format!("a theme has at most {MOST_COLOURS} colours, not {}", colours.len());
+    if colours.len() > MOST_COLOURS { Err(cause) } else { Ok(colours) }
 }
 
 /// From the bytes of a picture's file.

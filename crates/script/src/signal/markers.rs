@@ -3,45 +3,64 @@
 use base::spelling::excerpt;
 use model::{Hit, Seconds, limits};
 
-/// The time is in the first column, or in the one that a first line of headings calls one of these.
+/// The time is in the first column, or in the one whose heading starts with one of these words.
 const HEADINGS: [&str; 3] = ["start", "time", "position"];
+const ADVICE: &str =
+    "put each time on a line of its own, with a point in it, or add a first line of headings with `Time`";
+
+/// A line's number and its fields.
+type Row = (usize, Vec<String>);
 
 pub fn hits(text: &str) -> Result<Vec<Hit>, String> {
     let separator = separator(text);
-    let fields = |line: &str| fields(line, separator);
     // Audacity puts a label's frequencies on a line that starts with a backslash.
-    let has_marker = |(_, line): &(usize, &str)| !line.trim().is_empty() && !line.starts_with('\\');
-    let mut lines = (1..).zip(text.lines()).filter(has_marker).peekable();
-    let is_heading =
-        |field: &String| HEADINGS.iter().any(|heading| field.to_lowercase().starts_with(heading));
-    let has_headings = |(_, line): &(usize, &str)| {
-        fields(line).first().is_some_and(|first| first.parse::<Seconds>().is_err())
-    };
-    let column = lines
-        .peek()
-        .filter(|first| has_headings(first))
-        .and_then(|(_, line)| fields(line).iter().position(is_heading));
-    let hit = |(number, line): (usize, &str)| {
-        let field = fields(line).into_iter().nth(column.unwrap_or(0)).unwrap_or_default();
-        let time = field.parse().ok().filter(|&Seconds(time)| time <= limits::SECONDS);
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('\\'));
+    let rows = lines.map(|(number, line)| (number, fields(line, separator)));
+    let rows: Vec<Row> = rows.filter(|(_, fields)| fields.iter().any(|field| !field.is_empty())).collect();
+    let (_, first) = rows.first().ok_or("it has no markers")?;
+    let column =
+        first.iter().position(|it| is_heading(it)).filter(|_| first.iter().all(|it| time(it).is_none()));
+    if column.is_none() && is_ambiguous(&rows, separator) {
+        return Err(format!("it is not clear which numbers are the times; {ADVICE}"));
+    }
+    let hit = |(number, fields): &Row| {
+        let field = fields.get(column.unwrap_or(0)).map_or("", String::as_str);
         let refusal =
-            || format!("line {number}: `{}` is not a time; write seconds or m:ss.s", excerpt(&field));
-        time.map(|Seconds(time)| Hit { time, strength: 1.0 }).ok_or_else(refusal)
+            || format!("line {number}: `{}` is not a time; write seconds or m:ss.s", excerpt(field));
+        time(field).map(|time| Hit { time, strength: 1.0 }).ok_or_else(refusal)
     };
-    let hits: Vec<Hit> = lines.skip(column.is_some().into()).map(hit).collect::<Result<_, _>>()?;
-    if hits.is_empty() { Err("it has no markers".into()) } else { Ok(hits) }
+    rows.iter().skip(column.is_some().into()).map(hit).collect()
 }
 
-/// Of the whole file. Lines such as `1,5` have a decimal comma and no separator.
+fn time(field: &str) -> Option<f64> {
+    field.parse().ok().map(|Seconds(time)| time).filter(|&time| time <= limits::SECONDS)
+}
+
+fn is_heading(field: &str) -> bool {
+    field
+        .to_lowercase()
+        .split(|it: char| !it.is_alphabetic())
+        .next()
+        .is_some_and(|word| HEADINGS.contains(&word))
+}
+
+/// As where the first column only counts the rows, a comma may be a decimal one, or all times stand on one line.
+fn is_ambiguous(rows: &[Row], separator: char) -> bool {
+    let times = |fields: &[String]| fields.iter().filter(|field| time(field).is_some()).count();
+    let is_whole = |field: &String| field.parse::<u32>().is_ok();
+    let counts_rows = (1..).zip(rows).all(|(count, (_, it))| it[0] == count.to_string() && times(it) > 1);
+    let may_be_decimal =
+        separator == ',' && rows.iter().any(|(_, it)| it.len() == 2 && it.iter().all(is_whole));
+    counts_rows || may_be_decimal || matches!(rows, [(_, only)] if times(only) > 2)
+}
+
+/// Of the whole file. In `1.5 a drop, at last` it is the space.
 fn separator(text: &str) -> char {
-    let is_number = |line: &str| {
-        line.matches(',').count() <= 1
-            && line.trim().chars().all(|it| it.is_ascii_digit() || ",:".contains(it))
-    };
-    let first = text.lines().find(|line| !is_number(line)).unwrap_or_default();
-    let after_time = first.trim().trim_start_matches(|it: char| it.is_ascii_digit() || ".:".contains(it));
-    let has_spaces = after_time.starts_with(' ') && !first.contains(['\t', ';']);
-    ['\t', ';', ','].into_iter().find(|&it| first.contains(it) && !has_spaces).unwrap_or(' ')
+    let after_time =
+        text.trim_start().trim_start_matches(|it: char| it.is_ascii_digit() || ".:".contains(it));
+    let is_there =
+        |&separator: &char| text.contains(separator) && (separator != ',' || !after_time.starts_with(' '));
+    ['\t', ';', ','].into_iter().find(is_there).unwrap_or(' ')
 }
 
 /// A comma that is no separator is a decimal point.

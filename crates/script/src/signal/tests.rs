@@ -65,10 +65,17 @@ fn markers_read_alike_from_each_editor() {
         "#,Name,Start,End,Length\nM1,\"drop, at last\",0:01.500,,\nM2,,0:04.000,,\n",
         "Name;Time\ndrop;1,5\nend;4\n",
         "1.5 drop\n4 the end\n",
-        "1,5\n4,0\n",
+        "Timeline name,Start (s)\nA,1.5\n,\nB,4\n",
     ] {
         let scene = scene_with("file = 'a.txt'", "a.txt", text.as_bytes());
         assert_eq!(peaks(&scene.unwrap()), [1.5, 4.0], "{text}");
+    }
+}
+
+#[test]
+fn markers_that_could_mean_two_things_are_refused() {
+    for text in ["1,Intro,12.5\n2,Drop,30", "10,1\n20,2", "1.5, 3.5, 5.5", "Start of verse\t1.5"] {
+        assert!(markers::hits(text).is_err(), "{text}");
     }
 }
 

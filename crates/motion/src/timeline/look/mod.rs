@@ -134,7 +134,7 @@ fn within_run(run: &[LookStop], time: f64, now: &Now) -> Look {
         lit_interior: from.lit_interior,
         numbers: LookNumbers::evaluate(&|change, find| number(change, &|look| find(&look.numbers))),
         origin: from.origin,
-        theme: None,
+        themed: None,
     }
 }
 
