@@ -24,6 +24,10 @@ fn scenes() -> Vec<String> {
         format!("shutter = 180\n[look]\ncolouring = 'decomposition'\n{}", dive("e2", "")),
         format!("fade_in = 1\n[readout]\nsize = 200\n{}", dive("e1", "").replace("2e1", "2e4")),
         format!("[look]\nstyle = 'silk'\nbloom = 0.5\n{}", dive("e3", "look.style = 'lacquer'")),
+        format!(
+            "[camera]\nspin = 4\n[look]\nstyle = 'enamel'\n{}",
+            dive("e3", "").replace("2e3\ntime = 1", "1.1e3\ntime = 0.2")
+        ),
         format!("[landscape]\n{}", dive("e3", "")),
         "[buddhabrot]\nsamples = 4\n[[keyframe]]\n[[keyframe]]\ntime = 1\nslice.j = 0.3".into(),
     ]
@@ -39,7 +43,9 @@ fn no_pixel_and_no_key_changes_without_a_new_version() {
     let mut values = Vec::new();
     let mut keys = String::new();
     for scene in scenes() {
-        let desk = Desk::new(&format!("[video]\nsize = '64x32'\nfps = 2\n{scene}"));
+        // Only a high rate is painted at steps.
+        let fps = if scene.contains("spin") { 20 } else { 2 };
+        let desk = Desk::new(&format!("[video]\nsize = '64x32'\nfps = {fps}\n{scene}"));
         desk.render("-o a.y4m --keep-parts");
         values.extend(desk.ffmpeg("-i a.y4m -f rawvideo -"));
         for part in desk.list("a.y4m.parts", ".y4m") {

@@ -49,8 +49,8 @@ pub use self::{
         lamp::{Environment, Lamp, LampNumbers},
         layer::{Blend, CYCLING_STEP, Compositing, Layer, LayerNumbers, Mixing},
         pattern::{
-            Colouring, LayerSource, OrbitSettings, Pattern, QUANTITIES, Quantity, Reading, Transfer,
-            Variable, variables,
+            Colouring, DISTANCE_CYCLE, DISTANCE_DOUBLINGS, LayerSource, OrbitSettings, Pattern, QUANTITIES,
+            Quantity, Reading, Transfer, Variable, variables,
         },
         theme::{Theme, Themed},
         value::{Change, Evaluate, Value, Varying},

@@ -8,7 +8,7 @@ pub use self::{
     camera::{Camera, Route, Warp, sampled_times},
     stretching::{Transition, Unskewing},
     timeline::{
-        BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Readout,
-        Shot, ShownCaption, Styling, Timeline, moments, telling_times,
+        BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Pose,
+        Readout, Shot, ShownCaption, Styling, Timeline, Tween, moments, telling_times,
     },
 };

@@ -2,7 +2,7 @@
 
 use engine::TILE;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
-use model::{Blend, Colouring, Layer, LayerNumbers, LayerSource, Look, Stack};
+use model::{Blend, Colouring, DISTANCE_CYCLE, Layer, LayerNumbers, LayerSource, Look, Stack};
 use picture::{
     Rgb, from_hsv,
     srgb::{self, RUN},
@@ -10,7 +10,7 @@ use picture::{
 
 use crate::{
     blend::{blend, tilt},
-    field::{DISTANCE_CYCLE, Field, Viewing},
+    field::{Field, Viewing},
     lens::Lens,
     lighting::Lighting,
     paint::{ENTRIES, Paint, PaletteTable, beneath},

@@ -4,7 +4,10 @@ use std::{f32::consts::TAU, ops::RangeInclusive};
 
 use engine::{Planes, TILE};
 use fearless_simd::{f32x16, prelude::*};
-use model::{Expression, Now, Pattern, Quantity, Reading, Stack, Variable, sine_of_turns};
+use model::{
+    DISTANCE_CYCLE, DISTANCE_DOUBLINGS, Expression, Now, Pattern, Quantity, Reading, Stack, Variable,
+    sine_of_turns,
+};
 use picture::srgb::RUN;
 
 use crate::{
@@ -13,12 +16,6 @@ use crate::{
     surface::{TileSurface, visibility},
     waves,
 };
-
-/// As a source, a distance goes from 0 to 1 in this many doublings of 1 plus its pixels.
-const DISTANCE_DOUBLINGS: f32 = 8.0;
-
-/// The distance colouring runs through the palette once in this many halvings of the distance.
-pub const DISTANCE_CYCLE: f32 = 14.0;
 
 /// It is NaN for the samples that it does not apply to.
 pub enum Field {

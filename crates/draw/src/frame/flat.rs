@@ -78,7 +78,8 @@ pub fn cost(
     let added = motion.map_or(samples_of(*size, flat, WHOLE_FRAME), |it| new_samples(*size, flat, it));
     let sample = resources.survey.seconds_per_sample(view.zoom.log2());
     let sample = sample * if flat.channels.is_empty() { 1.0 } else { 1.5 } + PAINTING;
-    let painting = if flat.styling.all(Look::is_steady) { 0.0 } else { 8.0 * PAINTING };
+    let paintings = if flat.tween.is_some() { 3.0 } else { 8.0 };
+    let painting = if flat.styling.all(Look::is_steady) { 0.0 } else { paintings * PAINTING };
     let pixel = match Strategy::of(resources.options(), framing, flat) {
         Strategy::Direct(per_pixel) => sample * per_pixel.pow(2) as f64,
         Strategy::Pyramid => sample * added + RESAMPLING + painting,

@@ -4,6 +4,7 @@ mod morph;
 mod stretch;
 
 use model::Scene;
+use motion::Content;
 use picture::Picture;
 
 use super::*;
@@ -50,6 +51,30 @@ fn a_still_is_the_frame_of_the_video_bit_for_bit() {
         for (again, frame) in renderer.frames(11..34).map(Result::unwrap).zip(&frames[11..]) {
             assert!(again == *frame, "in recycled memory, for {look:?}");
             again.recycle();
+        }
+    }
+}
+
+#[test]
+fn colours_that_are_blended_between_steps_are_those_of_the_frame_and_a_still_has_the_same() {
+    let start = format!("{PLACE}\nzoom = 3e4");
+    for (style, quality, end) in
+        [("enamel", "standard", ""), ("lacquer", "best", "stretch = 1.2"), ("nebula", "draft", "")]
+    {
+        let tables =
+            format!("quality = '{quality}'\n[camera]\nspin = 4\n[look]\nstyle = '{style}'\ncycling = 0.04");
+        let scene = scene(&tables, &[&start, &format!("zoom = 6e4\ntime = 2\n{end}")]);
+        let renderer = renderer(&scene, None);
+        for (index, frame) in (3..10).zip(renderer.frames(3..10).map(Result::unwrap)) {
+            let mut shot = renderer.timeline.frame(index);
+            assert!(renderer.draw(shot.clone()).unwrap() == frame, "frame {index} of {style}");
+            let Content::Flat(flat) = &mut shot.content else { unreachable!() };
+            assert!(flat.tween.take().is_some(), "frame {index} of {style}");
+            let likeness = decibels(&renderer.draw(shot).unwrap(), &frame);
+            assert!(
+                likeness > if index % 4 == 0 { 70.0 } else { 46.0 },
+                "{likeness:.1} dB in frame {index} of {style}"
+            );
         }
     }
 }

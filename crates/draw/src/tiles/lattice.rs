@@ -71,7 +71,7 @@ impl Hash for TileId {
 /// One level around a view. Its tiles and samples are counted right and down from the tile at the view's centre.
 pub struct Lattice {
     pub level: i32,
-    stretch: Stretch,
+    pub stretch: Stretch,
     origin: [Integer; 2],
     /// The view's centre, in samples right and down from that tile's corner.
     pub centre: Complex64,

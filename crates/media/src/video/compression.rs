@@ -34,15 +34,17 @@ const X264_BYTES: [u64; 10] = [60, 90, 115, 150, 175, 205, 240, 300, 370, 700];
 const PRORES_PROFILES: [&str; 6] = ["proxy", "lt", "standard", "hq", "4444", "4444xq"];
 
 /// What draft, standard and best change in x264's preset. All of a frame moves smoothly, and nothing is ever
-/// uncovered. So the nearest reference and the smallest search find the motion, and long runs of B-frames always pay.
+/// uncovered. So the nearest reference and the smallest search find the motion, and runs of B-frames always pay.
+/// On fine detail the trellis takes a third of the time, and narrow dead zones do nearly as well.
 /// `qcomp` gives a rate factor the quality that it has in the plain preset. Draft's preset has nothing left to save.
 const X264_FOR_ZOOMS: [&str; 3] = [
     "",
-    "me=dia:weightp=0:b-adapt=0:bframes=5:qcomp=0.64:ref=1:subme=3:direct=temporal:aq-strength=0.9",
+    "me=dia:weightp=0:b-adapt=0:bframes=3:qcomp=0.58:ref=1:subme=3:direct=temporal:aq-strength=0.8:trellis=0:\
+     deadzone-inter=14:deadzone-intra=8:dct-decimate=0",
     "me=dia:weightp=0:b-adapt=0:bframes=5:qcomp=0.63:ref=2:subme=6:direct=temporal:trellis=1",
 ];
 /// What earlier releases had in their place, to finish their renders with. A part tells its settings by its header,
-/// so no two of a quality may write the same one.
+/// so no two of a quality may write the same one. Settings with today's header need no entry, since their parts join.
 const EARLIER_X264: [[&str; 3]; 2] = [
     [""; 3],
     [

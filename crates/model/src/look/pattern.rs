@@ -88,6 +88,11 @@ keyed!(
     }
 );
 
+/// As a source, a distance goes from 0 to 1 in this many doublings of 1 plus its pixels.
+pub const DISTANCE_DOUBLINGS: f32 = 8.0;
+/// The distance colouring runs through the palette once in this many halvings of the distance.
+pub const DISTANCE_CYCLE: f32 = 14.0;
+
 pub const QUANTITIES: [(&str, Quantity); 17] = [
     ("waves", Quantity::Waves),
     ("distance", Quantity::Distance),

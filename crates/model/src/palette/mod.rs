@@ -59,6 +59,11 @@ impl Palette {
         self.ramp.shape
     }
 
+    /// In cycles: the narrowest stretch over which it goes from one colour to the next.
+    pub fn finest(&self) -> f64 {
+        self.ramp.finest()
+    }
+
     /// Each with its name. The default comes first.
     pub fn built_ins() -> impl Iterator<Item = (&'static str, Self)> {
         BUILT_INS.iter().map(|&(name, stops)| (name, Self::from_hex(stops)))

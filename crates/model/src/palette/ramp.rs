@@ -136,6 +136,15 @@ impl Ramp {
         }
     }
 
+    /// The least distance between two stops, in cycles. An edge counts as 0.
+    pub fn finest(&self) -> f64 {
+        let count = self.stops.len() as isize;
+        let gaps =
+            (0..count - isize::from(!self.shape.repeats)).map(|at| self.stop(at + 1).0 - self.stop(at).0);
+        let has_edges = self.shape.interpolation == Interpolation::Steps;
+        if has_edges { 0.0 } else { gaps.fold(self.span, f64::min) / self.span }
+    }
+
     /// A stop's place, and its coordinates with its opacity. The stops go on round a cycle; past the ends of any other
     /// palette, they repeat its ends.
     fn stop(&self, index: isize) -> (f64, [f64; 4]) {

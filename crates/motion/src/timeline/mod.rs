@@ -12,6 +12,7 @@ mod overlay;
 mod shot;
 mod telling;
 mod track;
+mod tween;
 
 pub use self::{
     framing::{Framing, Motion, moments},
@@ -19,9 +20,10 @@ pub use self::{
     overlay::{Overlay, Readout, ShownCaption},
     shot::{BuddhabrotShot, Content, Flat, Ground, Shot, Styling},
     telling::telling_times,
+    tween::{Pose, Tween},
 };
 
-use model::{BuddhabrotSettings, Kind, Landscape, Pattern, Reading, Scene, Spans, View, Zoom};
+use model::{BuddhabrotSettings, Kind, Landscape, Pattern, Projection, Reading, Scene, Spans, View, Zoom};
 
 use self::{look::LookTrack, track::Track};
 use crate::Camera;
@@ -126,11 +128,14 @@ impl Timeline {
 
     fn flat(&self, framing: &Framing, time: f64) -> Flat {
         let video = &self.scene.video;
-        let (channels, detail) = look::channels_near(&self.scene.looks, time);
+        let (channels, detail) = self.looks.channels_near(&self.scene.looks, time);
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
+        let styling = self.styling(time);
+        let is_flat = self.scene.kind == Kind::Flat && video.projection == Projection::Flat;
         Flat {
+            tween: is_flat.then(|| self.tween(time, &framing.view, &styling)).flatten(),
             formula: julia::formula_at(&self.scene.keyframes, time, framing.depth()),
-            styling: self.styling(time),
+            styling,
             channels,
             detail,
             quality: video.quality,

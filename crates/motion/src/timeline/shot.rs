@@ -7,6 +7,7 @@ use model::{Landscape, Look, Now, OrbitRules, Quality};
 use super::{
     framing::{Framing, Motion},
     overlay::Overlay,
+    tween::Tween,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -27,6 +28,7 @@ impl Shot {
             styling: styling.clone(),
             channels: channels.clone(),
             detail,
+            tween: None,
             ..flat.clone()
         };
         let ground = |ground: &Ground| Ground { styling: styling.clone(), ..ground.clone() };
@@ -91,6 +93,8 @@ impl Styling {
 pub struct Flat {
     pub formula: Formula,
     pub styling: Styling,
+    /// What stands in for that in the colours of the pyramid's samples, if anything.
+    pub tween: Option<Tween>,
     pub channels: Channels,
     /// From 0 to 1: how far the frame takes the further samples that lines and relief need.
     pub detail: f64,
@@ -98,7 +102,7 @@ pub struct Flat {
     /// What the camera does from one frame to the next. `None` where the shutter blurs that.
     pub sharp_motion: Option<Motion>,
 }
-keyed!(Flat { formula, styling, channels, detail, quality, sharp_motion });
+keyed!(Flat { formula, styling, tween, channels, detail, quality, sharp_motion });
 
 /// A landscape at one moment.
 #[derive(Debug, Clone, PartialEq)]

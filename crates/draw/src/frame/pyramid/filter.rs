@@ -67,7 +67,7 @@ impl Side {
 
     /// The first texel that counts, and the weights from there on.
     #[inline]
-    pub fn taps(&self, phase: i32) -> (i32, [f32; 4]) {
+    fn taps(&self, phase: i32) -> (i32, [f32; 4]) {
         let first = (phase + self.lead()) >> PHASES.ilog2();
         let [a, b, c, d] = self.weights[phase as usize % PHASES];
         (first, if first == phase >> PHASES.ilog2() { [a, b, c, d] } else { [b, c, d, 0.0] })

@@ -7,6 +7,7 @@ use engine::TILE;
 use paint::{Brush, Colours, Lens, Paint};
 
 use super::{
+    coat::{CELL, Coat, CoatRow},
     texels::{ColumnPair, Rows},
     tile::{Part, Tile},
 };
@@ -14,20 +15,32 @@ use crate::tiles::{Extent, missing_tile};
 
 pub struct LevelTiles {
     /// In row order, for the columns and rows of `places`.
-    tiles: Vec<Option<Arc<Tile>>>,
+    tiles: Vec<Option<HeldTile>>,
     places: Extent,
     /// 1 if the texels are the halved copy, else 0.
     halvings: u32,
     colouring: LevelColouring,
 }
 
+#[derive(Clone)]
+pub struct HeldTile {
+    pub tile: Arc<Tile>,
+    /// One for each pose that the frame blends.
+    pub coats: Vec<Arc<Coat>>,
+}
+
 /// How a frame gets a level's colours.
-pub struct LevelColouring {
-    pub paint: Arc<Paint>,
-    pub lens: Lens,
-    /// Whether they go through [`ColumnPair`]s. A steady look's do, so it gives the same bits whether its tiles are
-    /// painted or not.
-    pub is_packed: bool,
+pub enum LevelColouring {
+    /// It paints them for itself.
+    Own {
+        paint: Arc<Paint>,
+        lens: Lens,
+        /// Whether they go through [`ColumnPair`]s. A steady look's do, so it gives the same bits whether its tiles
+        /// are painted or not.
+        is_packed: bool,
+    },
+    /// The last of each tile's coats has this share, and the first has the rest.
+    Blended(f32),
 }
 
 /// Room for the pairs of tiles that are not painted.
@@ -45,7 +58,7 @@ pub struct Painter<'a> {
 
 impl LevelTiles {
     /// Each tile comes with its column and row.
-    pub fn new(placed: Vec<((i32, i32), Arc<Tile>)>, halvings: u32, colouring: LevelColouring) -> Self {
+    pub fn new(placed: Vec<((i32, i32), HeldTile)>, halvings: u32, colouring: LevelColouring) -> Self {
         let range = |part: fn(&(i32, i32)) -> i32| {
             let all = placed.iter().map(|(place, _)| part(place));
             all.clone().min().unwrap_or(0)..all.max().map_or(0, |last| last + 1)
@@ -62,7 +75,23 @@ impl LevelTiles {
     }
 
     pub fn is_packed(&self) -> bool {
-        self.colouring.is_packed
+        matches!(self.colouring, LevelColouring::Own { is_packed: true, .. })
+    }
+
+    /// Those of the two coats, if it blends any.
+    pub fn shares(&self) -> Option<[f32; 2]> {
+        if let LevelColouring::Blended(share) = self.colouring { Some([1.0 - share, share]) } else { None }
+    }
+
+    /// The rows of both coats, for the [cell](CELL) at this column and row of the level.
+    #[inline]
+    pub fn cell(&self, (column, row): (i32, i32)) -> Result<[&[CoatRow]; 2]> {
+        let cells = self.side() / CELL as i32;
+        let HeldTile { tile, coats } = self.held((column.div_euclid(cells), row.div_euclid(cells)))?;
+        let (Tile::Shaded(shades), Some(first), Some(last)) = (&**tile, coats.first(), coats.last()) else {
+            return Err(missing_tile());
+        };
+        Ok([first, last].map(|coat| coat.cell(shades, [column, row].map(|it| it.rem_euclid(cells) as usize))))
     }
 
     /// Texels along a tile's side.
@@ -78,8 +107,8 @@ impl LevelTiles {
     }
 
     #[inline]
-    fn at(&self, place: (i32, i32)) -> Result<&Tile> {
-        self.index(place).and_then(|index| self.tiles[index].as_deref()).ok_or_else(missing_tile)
+    fn held(&self, place: (i32, i32)) -> Result<&HeldTile> {
+        self.index(place).and_then(|index| self.tiles[index].as_ref()).ok_or_else(missing_tile)
     }
 
     /// For texels of one tile.
@@ -102,7 +131,7 @@ impl LevelTiles {
     ) -> Result<()> {
         pairs.clear();
         for (place, texels) in extent.parts(self.side()) {
-            match self.at(place)? {
+            match &*self.held(place)?.tile {
                 Tile::Painted(tile) => take(tile.pairs(self.part(texels))),
                 Tile::Shaded(_) => self.part(texels).pack(&mut self.brush(place)?, rows, pairs),
             }
@@ -124,8 +153,12 @@ impl LevelTiles {
     }
 
     fn brush(&self, place: (i32, i32)) -> Result<Brush<'_>> {
-        let Tile::Shaded(shades) = self.at(place)? else { return Err(missing_tile()) };
-        Ok(Brush::new(&self.colouring.paint, shades, self.colouring.lens))
+        match (&*self.held(place)?.tile, &self.colouring) {
+            (Tile::Shaded(shades), LevelColouring::Own { paint, lens, .. }) => {
+                Ok(Brush::new(paint, shades, *lens))
+            }
+            _ => Err(missing_tile()),
+        }
     }
 }
 

@@ -2,13 +2,13 @@
 
 mod block;
 mod chart;
+mod coat;
 mod filter;
 mod layout;
 mod level;
 mod outline;
 mod patch;
 mod placement;
-mod repainted;
 mod resample;
 mod ring;
 mod separable;
@@ -26,15 +26,16 @@ use base::{
 };
 use engine::{Sampling, TILE};
 use model::{Look, Projection, Size, Zoom};
-use motion::{Flat, Framing};
+use motion::{Flat, Framing, Pose};
 use num_complex::Complex64;
 use paint::{Effects, Lens, Shades, shades_key};
 use picture::{Picture, Recycler};
 
 use self::{
     chart::{Chart, ChartShape},
+    coat::{Coat, Sitting},
     layout::LevelLayout,
-    level::{LevelColouring, LevelTiles},
+    level::{HeldTile, LevelColouring, LevelTiles},
     placement::Placement,
     resample::{Frame, Levels},
     ring::Ring,
@@ -46,7 +47,7 @@ use crate::tiles::{Stage, Store, TileId, TileKey};
 pub use self::layout::Density;
 
 /// Frames are drawn together, up to this many, and up to this many pixels in all.
-const BATCH: (usize, usize) = (6, 17_000_000);
+const BATCH: (usize, usize) = (8, 17_000_000);
 /// A batch may need this many times the tiles of its first frame.
 const BATCH_TILES: f64 = 1.15;
 
@@ -64,6 +65,13 @@ struct Announced {
     tiles: Vec<Vec<(i32, i32)>>,
 }
 
+impl Announced {
+    /// A batch keeps to one step, so that a tile has at most two coats.
+    fn first_pose(&self) -> Option<&Pose> {
+        self.flat.tween.iter().flatten().next().map(|(pose, _)| pose)
+    }
+}
+
 pub struct Pyramid<'a> {
     resources: &'a Resources,
     has_one_look: bool,
@@ -72,6 +80,8 @@ pub struct Pyramid<'a> {
     /// That of the last frame.
     chart: Option<Arc<Chart>>,
     store: Store<(TileId, blake3::Hash), Tile>,
+    /// Of the poses that the last frames have blended.
+    sittings: Vec<Sitting>,
     recycler: Recycler,
 }
 
@@ -84,6 +94,7 @@ impl<'a> Pyramid<'a> {
             count: 0,
             chart: None,
             store: Store::default(),
+            sittings: Vec::new(),
             recycler: Recycler::default(),
         }
     }
@@ -125,21 +136,45 @@ impl<'a> Pyramid<'a> {
         let frames: Vec<Frame> =
             batch.into_iter().map(|frame| self.with_tiles(frame)).collect::<Result<_>>()?;
         self.store.pass(number);
+        self.sittings.retain_mut(Sitting::prune);
         resample::pictures(&frames, window, &self.recycler, self.resources.has_alpha, &self.resources.source)
     }
 
-    fn with_tiles(&self, frame: Announced) -> Result<Frame> {
+    /// Its index among the sittings.
+    fn sitting(&mut self, pose: &Pose) -> usize {
+        self.sittings.iter().position(|it| it.pose == *pose).unwrap_or_else(|| {
+            self.sittings.push(Sitting::new(pose, self.resources));
+            self.sittings.len() - 1
+        })
+    }
+
+    fn with_tiles(&mut self, frame: Announced) -> Result<Frame> {
         let Announced { framing, flat, window, chart, shades_key, tiles, .. } = frame;
-        let paint = self.resources.paint(&flat.styling);
         let encoding = Effects::encoding(&flat.styling.looks);
-        let has_alpha = self.resources.has_alpha;
-        let is_packed = keeps_colours(&flat, true, has_alpha);
+        let is_packed = keeps_colours(&flat, true, self.resources.has_alpha);
+        let sittings = Vec::from_iter(flat.tween.iter().flatten().map(|(pose, _)| self.sitting(pose)));
         let level = |((placement, lens), places): ((&Placement, Lens), &Vec<(i32, i32)>)| {
             let sampling = sampling(self.resources, framing.size, &flat, placement.lattice.level);
-            let tiles = places.iter().zip(placement.lattice.ids(sampling, places));
-            let tiles = tiles.map(|(&place, id)| Ok((place, self.store.require(&(id, shades_key))?)));
-            let colouring = LevelColouring { paint: paint.clone(), lens, is_packed };
-            Ok(LevelTiles::new(tiles.collect::<Result<_>>()?, placement.halvings, colouring))
+            let lenses = Vec::from_iter(
+                sittings.iter().map(|&it| placement.lens_in(&framing, &self.sittings[it].pose)),
+            );
+            let hold = |(&place, id): (&(i32, i32), TileId)| {
+                let coat = |(&sitting, &lens): (&usize, &Lens)| {
+                    self.sittings[sitting].coat(id.clone(), placement.halvings, lens)
+                };
+                let coats = sittings.iter().zip(&lenses).map(coat).collect();
+                Ok((place, HeldTile { tile: self.store.require(&(id, shades_key))?, coats }))
+            };
+            let tiles = places
+                .iter()
+                .zip(placement.lattice.ids(sampling, places))
+                .map(hold)
+                .collect::<Result<_>>()?;
+            let colouring = match flat.tween.iter().flatten().last() {
+                Some(&(_, share)) => LevelColouring::Blended(share as f32),
+                None => LevelColouring::Own { paint: self.resources.paint(&flat.styling), lens, is_packed },
+            };
+            Ok(LevelTiles::new(tiles, placement.halvings, colouring))
         };
         let (tiles, levels): (Result<_>, _) = if let Some(chart) = chart {
             let rings = Ring::all(&framing, Density::of(&flat));
@@ -149,10 +184,7 @@ impl<'a> Pyramid<'a> {
             let layouts = LevelLayout::all(&framing, Density::of(&flat));
             let seen =
                 layouts.iter().map(|it| (&it.placement, it.placement.lens(&framing, it.placement.density())));
-            (
-                seen.zip(&tiles).map(level).collect(),
-                Levels::flat(layouts, &framing, window, is_packed, has_alpha),
-            )
+            (seen.zip(&tiles).map(level).collect(), Levels::flat(layouts, &framing, window, is_packed))
         };
         Ok(Frame { framing, encoding, levels, tiles: tiles? })
     }
@@ -165,7 +197,8 @@ impl<'a> Pyramid<'a> {
             .iter()
             .take(most)
             .take_while(|frame| {
-                (frame.shades_key, frame.window) == (first.shades_key, first.window)
+                (frame.shades_key, frame.window, frame.first_pose())
+                    == (first.shades_key, first.window, first.first_pose())
                     && self.store.in_use_until(frame.number) <= room
             })
             .count()
@@ -263,6 +296,7 @@ pub fn tile_bytes(
         true => Painted::MOST_BYTES,
         false => Shades::bytes(&flat.styling.looks, &flat.channels, &Density::octaves(flat.quality)),
     };
+    let each = each + if flat.tween.is_some() { Coat::MOST_BYTES * 3 / 2 } else { 0 };
     (((0..4).map(&mut tiles_deeper).max().unwrap_or(0) * each) as f64 * MARGIN) as u64
 }
 

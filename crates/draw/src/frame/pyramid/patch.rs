@@ -1,11 +1,14 @@
 //! The texels under one block, copied out of their tiles into one rectangle.
 
+use std::ops::Range;
+
 use base::error::{Error, Result};
 use fearless_simd::Simd;
 use paint::Colours;
 use picture::Rgb;
 
 use super::{
+    coat::{self, CELL},
     level::{LevelTiles, Packer},
     outline::PatchOutline,
     texels::ROWS,
@@ -93,6 +96,35 @@ impl Patch {
                         }
                     },
                 )?;
+            }
+            return Ok(());
+        }
+        if let Some(shares) = tiles.shares() {
+            for (place, part) in outline.extent.parts(CELL as i32) {
+                let columns_of = |rows: Range<i32>| {
+                    let own = outline.columns(rows);
+                    (own.start & !3).max(part.columns.start)..((own.end + 3) & !3).min(part.columns.end)
+                };
+                // A cell that the outline misses is not painted.
+                let columns = columns_of(part.rows.clone());
+                if columns.is_empty() {
+                    continue;
+                }
+                let [one, other] = tiles.cell(place)?;
+                for row in part.rows.clone() {
+                    let within = |at: i32| at.rem_euclid(CELL as i32) as usize;
+                    let columns = columns_of(row..row + 1);
+                    if !columns.is_empty() {
+                        let out = &mut texels[index(columns.start, row)..][..columns.len()];
+                        coat::blend(
+                            simd,
+                            [&one[within(row)], &other[within(row)]],
+                            shares,
+                            within(columns.start),
+                            out,
+                        );
+                    }
+                }
             }
             return Ok(());
         }

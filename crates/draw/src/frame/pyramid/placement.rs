@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use engine::{Matrix, Stretch, TILE};
-use motion::Framing;
+use model::Size;
+use motion::{Framing, Pose};
 use num_complex::Complex64;
 use paint::Lens;
 
@@ -28,7 +29,11 @@ pub struct Placement {
 
 /// The level that would have one sample a pixel.
 pub fn pixel_level(framing: &Framing) -> f64 {
-    framing.depth() + (framing.size.height as f64).log2() - 2.0
+    level_of(framing.depth(), framing.size)
+}
+
+fn level_of(depth: f64, size: Size) -> f64 {
+    depth + (size.height as f64).log2() - 2.0
 }
 
 /// The levels that show where the wanted one is from `coarsest` to `finest`.
@@ -77,8 +82,22 @@ impl Placement {
     }
 
     pub fn lens(&self, framing: &Framing, density: f64) -> Lens {
-        let lens = Lens::new(framing, density, framing.view.rotation);
-        self.skew.map_or(lens, |skew| lens.skewed(skew))
+        self.lens_of(framing, density, framing.view.rotation, framing.view.stretch)
+    }
+
+    /// That of a frame of the same size in another pose.
+    pub fn lens_in(&self, framing: &Framing, pose: &Pose) -> Lens {
+        let density = (f64::from(self.lattice.level) - level_of(pose.depth, framing.size)).exp2();
+        self.lens_of(framing, density, pose.rotation, pose.stretch)
+    }
+
+    fn lens_of(&self, framing: &Framing, density: f64, rotation: f64, stretch: Stretch) -> Lens {
+        let lens = Lens::new(framing, density, rotation);
+        if stretch == self.lattice.stretch {
+            lens
+        } else {
+            lens.skewed(stretch.relative_to(self.lattice.stretch))
+        }
     }
 
     /// Texels along a tile's side.

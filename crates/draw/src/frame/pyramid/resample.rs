@@ -17,7 +17,6 @@ use super::{
     level::LevelTiles,
     outline::PatchOutline,
     patch::Patch,
-    repainted::{Passes, Repainted},
     ring::{CurvedBlock, Ring},
     separable::{self, Filtered, Separable},
 };
@@ -33,29 +32,19 @@ thread_local! {
 /// A frame's levels, each with what its kind of filter needs.
 pub enum Levels {
     Separable(Vec<LevelLayout>, Vec<Separable>),
-    Repainted(Vec<LevelLayout>, Vec<Repainted>),
     Flat(Vec<LevelLayout>, Vec<Filter>),
     Curved(Vec<Ring>, Arc<Chart>),
 }
 
 impl Levels {
-    pub fn flat(
-        layouts: Vec<LevelLayout>,
-        framing: &Framing,
-        window: Window,
-        is_packed: bool,
-        has_alpha: bool,
-    ) -> Self {
+    pub fn flat(layouts: Vec<LevelLayout>, framing: &Framing, window: Window, is_packed: bool) -> Self {
         let each = layouts.iter();
-        if has_alpha || !each.clone().all(|layout| layout.is_straight(framing)) {
-            let filters = each.map(|layout| Filter::new(layout.placement.footprint())).collect();
-            Self::Flat(layouts, filters)
-        } else if is_packed {
+        if is_packed && each.clone().all(|layout| layout.is_straight(framing)) {
             let filters = each.map(|layout| Separable::new(layout, framing, window)).collect();
             Self::Separable(layouts, filters)
         } else {
-            let filters = each.map(|layout| Repainted::new(layout, framing, window)).collect();
-            Self::Repainted(layouts, filters)
+            let filters = each.map(|layout| Filter::new(layout.placement.footprint())).collect();
+            Self::Flat(layouts, filters)
         }
     }
 
@@ -70,7 +59,6 @@ struct Buffers {
     patch: Patch,
     /// For each level.
     filtered: Vec<Filtered>,
-    passes: Passes,
     /// Black between two spans. Its alpha is cleared only for a picture that has that.
     sums: Sums,
     /// Those of the block in hand, once a frame has needed them.
@@ -123,7 +111,7 @@ pub fn pictures(
 impl Buffers {
     fn draw(&mut self, frame: &Frame, span: &BlockSpan, band: &mut Band) -> Result<()> {
         let Frame { framing, levels, tiles, encoding } = frame;
-        let Self { patch, filtered, passes, sums, spots } = self;
+        let Self { patch, filtered, sums, spots } = self;
         let &BlockSpan { y, left, .. } = span;
         let x = span.columns.start;
         match levels {
@@ -136,12 +124,6 @@ impl Buffers {
                 }
                 dispatch!(Level::new(), simd => separable::finish(simd, layouts, filters, filtered, span, band, *encoding));
                 return Ok(());
-            }
-            Levels::Repainted(layouts, filters) => {
-                for ((layout, tiles), filter) in layouts.iter().zip(tiles).zip(filters) {
-                    filter.add_to(layout, tiles, span, passes)?;
-                }
-                dispatch!(Level::new(), simd => passes.take(simd, sums));
             }
             Levels::Flat(layouts, filters) => {
                 for ((layout, filter), tiles) in layouts.iter().zip(filters).zip(tiles) {
@@ -190,7 +172,7 @@ fn add_run(
         let block @ Block { x, .. } =
             Block { x: first.x + index * BLOCK, left: first.left + index * BLOCK, ..first };
         if framing.blur == Motion::default() {
-            // Painting is faster in long rows, while pairs are read faster if they fit the nearest cache.
+            // Painting and blending are faster in long rows, while pairs are read faster if they fit the nearest cache.
             let together = if tiles.is_packed() { 1 } else { 2 };
             if index % together == 0 {
                 gather(patch, layout.outline(framing, x..x + together.min(blocks - index) * BLOCK, y, 0.0))?;
