@@ -87,7 +87,7 @@ fn the_users_options_win_over_our_settings() {
     for (options, used) in [
         (
             "refs=4 sc_threshold=30 qcomp=0.8 subq=5 me_method=umh weightp=2 b_strategy=2 direct-pred=spatial",
-            "ref=4 scenecut=30 qcomp=0.80 subme=5 me=umh weightp=2 b_adapt=2 direct=1 bframes=3",
+            "ref=4 scenecut=30 qcomp=0.80 subme=5 me=umh weightp=2 b_adapt=2 direct=1 bframes=4",
         ),
         ("x264opts=keyint=7:frameref=4:no-b-adapt:aq-strength=1.2", "keyint=7 ref=4 aq=1:1.20 me=dia"),
         ("x264-params=frameref=4:keyint=7 x264-params=subq=5", "keyint=7 ref=4 subme=5 stitchable=1"),

@@ -39,7 +39,7 @@ const LEAST_LIMIT: f64 = 2000.0;
 const AMPLE_LIMIT: f64 = 2e9;
 /// With creases, whole regions neither escape nor settle, and the counts of the dust beside them have no bound. So there the
 /// limit is at most so many times a station's low count, or else this.
-const CREASED_LIMIT: (f64, f64) = (128.0, 20_000.0);
+const CREASED_LIMIT: (f64, f64) = (128.0, 100_000.0);
 /// The stations that bear on a frame, in doublings from its zoom.
 const NEAR: (f64, f64) = (-3.0, 5.0);
 

@@ -128,7 +128,7 @@ impl Timeline {
 
     fn flat(&self, framing: &Framing, time: f64) -> Flat {
         let video = &self.scene.video;
-        let (channels, detail) = self.looks.channels_near(&self.scene.looks, time);
+        let (channels, detail) = look::channels_near(&self.scene.looks, time);
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
         let styling = self.styling(time);
         let is_flat = self.scene.kind == Kind::Flat && video.projection == Projection::Flat;

@@ -19,10 +19,15 @@ const MOST_DEGREES: f64 = 2.0;
 /// And a colour moves by at most this share of the way to the palette's next, or of a mask's range. A blend of two
 /// places that are further apart would look less sharp than each, and so flicker.
 const MOST_SHIFT: f64 = 0.3;
-/// Light magnifies any change of the ground's slope. So an embossing layer may move only this share as far, and a look that mirrors
-/// a horizon only this.
-const EMBOSSED: f64 = 0.02;
+/// Waves and detail change with the zoom too, but only among filaments, which hide all but an edge. They count as moving this far a doubling.
+const AMONG_FILAMENTS: f64 = 0.01;
+/// Light magnifies any change of the ground's slope, so other moves of an embossing layer count so many times.
+const EMBOSSED: f64 = 50.0;
+/// A look that mirrors a horizon may zoom and turn only this share as far.
 const MIRRORING: f64 = 0.5;
+/// In units of white: the most light that a painted sample holds, and about the brightest part of an environment.
+const MOST_LIGHT: f64 = 16.0;
+const BRIGHTEST_MIRRORED: f64 = 4.0;
 /// A frame is painted for itself if its palette's offset, its light in degrees, or its share of a fade is further than this
 /// from the blend's. So a look that jumps with the beat still jumps.
 const OFFSET_TOLERANCE: f64 = 3e-4;
@@ -47,7 +52,10 @@ pub type Tween = Vec<(Pose, f64)>;
 impl Timeline {
     /// For the frame at a time, with its own `view` and `styling`. None if it is to be painted for itself.
     pub(super) fn tween(&self, time: f64, view: &View, styling: &Styling) -> Option<Tween> {
-        if styling.frame.is_some() || styling.all(Look::is_steady) {
+        if styling.frame.is_some()
+            || styling.all(Look::is_steady)
+            || !styling.all(|look| brightest(look) <= MOST_LIGHT)
+        {
             return None;
         }
         let own = Pose::new(view, styling.clone());
@@ -61,8 +69,9 @@ impl Timeline {
                 Pose::new(&self.view(time), self.styling(time))
             });
             let share = if from == to { 0.0 } else { (frame - first) / frames };
-            let suits =
-                from.is_near(&to, most_doublings) && own.lies_between([&from, &to], share, most_doublings);
+            let pairs = [[&from, &to], [&own, &from], [&own, &to]];
+            let suits = pairs.iter().all(|[one, other]| one.is_near(other, most_doublings))
+                && own.lies_between([&from, &to], share);
             suits.then(|| [(from, 1.0 - share), (to, share)].into_iter().filter(|it| it.1 > 0.0).collect())
         };
         STEPS.into_iter().filter(|step| step.0 <= LONGEST_SECONDS * fps).find_map(within_step)
@@ -108,7 +117,8 @@ impl Pose {
         let are_near = |((own, _), (other, _)): (&(Look, f64), &(Look, f64))| {
             let has_horizon = own.numbers.reflection > 0.0 && own.environment != Environment::Studio;
             let share = if has_horizon { MIRRORING } else { 1.0 };
-            let shift = Shift { doublings, turns: degrees / 360.0 };
+            let shift =
+                Shift { doublings, turns: degrees / 360.0, among_filaments: AMONG_FILAMENTS * doublings };
             let mut layers = own.layers.iter().zip(&other.layers);
             doublings <= share * most_doublings
                 && degrees + (other.numbers.light - own.numbers.light).abs() <= share * MOST_DEGREES
@@ -117,15 +127,24 @@ impl Pose {
         self.fixed() == other.fixed() && self.styling.looks.iter().zip(&other.styling.looks).all(are_near)
     }
 
-    fn lies_between(&self, [from, to]: [&Self; 2], share: f64, most_doublings: f64) -> bool {
-        let is_close =
-            |own: f64, [from, to]: [f64; 2], most: f64| (from + (to - from) * share - own).abs() <= most;
+    /// As far as its look goes.
+    fn lies_between(&self, [from, to]: [&Self; 2], share: f64) -> bool {
         let mut numbers = self.moving().zip(from.moving().zip(to.moving()));
-        self.fixed() == from.fixed()
-            && is_close(self.depth, [from.depth, to.depth], most_doublings / 2.0)
-            && is_close(self.rotation, [from.rotation, to.rotation], MOST_DEGREES / 2.0)
-            && numbers.all(|((own, most), (from, to))| is_close(own, [from.0, to.0], most))
+        numbers.all(|((own, most), ((from, _), (to, _)))| (from + (to - from) * share - own).abs() <= most)
     }
+}
+
+/// About the most light that a sample can get.
+fn brightest(look: &Look) -> f64 {
+    let LookNumbers { ambient, gloss, rim, reflection, .. } = look.numbers;
+    let lay_on = |below: f64, layer: &Layer| match layer.compositing.blend {
+        Blend::Add => below + layer.numbers.brightness,
+        Blend::Multiply => below * layer.numbers.brightness.max(1.0),
+        _ => below.max(layer.numbers.brightness),
+    };
+    let lamps: f64 = look.lamps.iter().map(|lamp| lamp.numbers.strength).sum();
+    let light = ambient + lamps * (1.0 + gloss + rim) + reflection * BRIGHTEST_MIRRORED;
+    look.layers.iter().fold(1.0, lay_on) * light.max(1.0)
 }
 
 /// How far the screen moves against the samples.
@@ -133,33 +152,39 @@ impl Pose {
 struct Shift {
     doublings: f64,
     turns: f64,
+    among_filaments: f64,
 }
 
 impl Shift {
     /// For a layer whose palette also moves by `offset`.
     fn is_slight(self, layer: &Layer, offset: f64) -> bool {
-        let along = |moved: f64| moved * layer.numbers.density + offset.abs();
-        let (moved, finest) = match &layer.pattern.source {
-            LayerSource::Reading(reading) => (along(self.of(reading)), layer.palette.finest()),
-            LayerSource::Colouring(Colouring::Distance) => {
-                (along(self.doublings / f64::from(DISTANCE_CYCLE)), layer.palette.finest())
-            }
+        let Layer { pattern, palette, numbers, compositing, .. } = layer;
+        let gain = if compositing.blend == Blend::Emboss { EMBOSSED } else { 1.0 };
+        let shift = Self { doublings: gain * self.doublings, turns: gain * self.turns, ..self };
+        let offset = gain * offset.abs();
+        let meets_itself = palette.shape().repeats && numbers.density.fract() == 0.0;
+        let along = |moved: f64| (moved * numbers.density + offset, palette.finest());
+        let (moved, finest) = match &pattern.source {
+            LayerSource::Reading(Reading::Quantity(Quantity::Slope)) if meets_itself => along(shift.turns),
+            LayerSource::Reading(reading) => along(shift.of(reading)),
+            LayerSource::Colouring(Colouring::Distance) => along(shift.doublings / f64::from(DISTANCE_CYCLE)),
             LayerSource::Colouring(Colouring::Monochrome | Colouring::Grey) | LayerSource::Picture(_) => {
-                (offset.abs(), 0.0)
+                (offset, 0.0)
             }
-            LayerSource::Colouring(_) => (offset.abs(), layer.palette.finest()),
+            LayerSource::Colouring(_) => along(0.0),
             // A hue has six stretches.
-            LayerSource::Components { parts, .. } => (parts.iter().map(|it| self.of(it)).sum(), 1.0 / 6.0),
+            LayerSource::Components { parts, .. } => (parts.iter().map(|it| shift.of(it)).sum(), 1.0 / 6.0),
         };
-        let most = MOST_SHIFT * if layer.compositing.blend == Blend::Emboss { EMBOSSED } else { 1.0 };
-        moved <= most * finest && layer.pattern.mask.iter().all(|mask| self.of(mask) <= most)
+        moved <= MOST_SHIFT * finest && pattern.mask.iter().all(|mask| shift.of(mask) <= MOST_SHIFT)
     }
 
-    /// The most by which a reading changes. Waves and detail change only where the picture is finer than its pixels.
+    /// The most by which a reading changes. That has no bound where an edge may move.
     fn of(self, reading: &Reading) -> f64 {
         let of_quantity = |quantity| match quantity {
             Quantity::Distance | Quantity::InteriorDistance => self.doublings / f64::from(DISTANCE_DOUBLINGS),
-            Quantity::Slope => self.turns,
+            Quantity::Waves | Quantity::Detail => self.among_filaments,
+            // It jumps from 1 to 0.
+            Quantity::Slope if self.turns > 0.0 => f64::INFINITY,
             _ => 0.0,
         };
         let moved: f64 = reading.quantities().into_iter().map(of_quantity).sum();
@@ -205,11 +230,22 @@ mod tests {
     }
 
     #[test]
+    fn the_styles_without_moving_edges_are_painted_at_steps() {
+        let is_blended =
+            |style: &&str| poses(&format!("[camera]\nspin = 4\n[look]\nstyle = '{style}'"), 2)[1] == 2;
+        let others = Vec::from_iter(script::STYLES.iter().map(|it| it.0).filter(|it| !is_blended(it)));
+        assert_eq!(others.len(), 3, "{others:?}");
+    }
+
+    #[test]
     fn what_jumps_or_has_moving_edges_is_painted_for_each_frame() {
         for look in [
             "style = 'enamel'\ngloss = 'fract(9 * time)'",
             "style = 'chrome'",
-            "style = 'stained-glass'\ncycling = 0.02",
+            "style = 'stained-glass'",
+            "style = 'enamel'\ngloss = 16",
+            "[[look.layer]]\nsource = 'fract(20 * waves)'",
+            "[[look.layer]]\nsource = 'slope'\nrepeat = false\n[camera]\nspin = 4",
             "[[look.layer]]\nsource = 'step(0.3, distance)'",
             "[[look.layer]]\nsource = 'waves + time'",
         ] {

@@ -66,9 +66,8 @@ struct Announced {
 }
 
 impl Announced {
-    /// A batch keeps to one step, so that a tile has at most two coats.
-    fn first_pose(&self) -> Option<&Pose> {
-        self.flat.tween.iter().flatten().next().map(|(pose, _)| pose)
+    fn poses(&self) -> impl Iterator<Item = &Pose> {
+        self.flat.tween.iter().flatten().map(|(pose, _)| pose)
     }
 }
 
@@ -133,10 +132,11 @@ impl<'a> Pyramid<'a> {
         for (id, tile) in self.compute(lacking.into_iter().map(|(id, _)| id).collect(), last)? {
             self.store.insert(&(id, last.shades_key), Arc::new(tile));
         }
+        let has_blends = batch.iter().any(|frame| frame.flat.tween.is_some());
         let frames: Vec<Frame> =
             batch.into_iter().map(|frame| self.with_tiles(frame)).collect::<Result<_>>()?;
         self.store.pass(number);
-        self.sittings.retain_mut(Sitting::prune);
+        self.prune(has_blends);
         resample::pictures(&frames, window, &self.recycler, self.resources.has_alpha, &self.resources.source)
     }
 
@@ -191,17 +191,26 @@ impl<'a> Pyramid<'a> {
 
     fn batch_len(&self) -> usize {
         let Some(first) = self.announced.front() else { return 0 };
-        let most = batch_len(first.window);
         let room = (self.store.in_use_until(first.number) as f64 * BATCH_TILES) as usize;
-        self.announced
-            .iter()
-            .take(most)
+        // So that a tile has at most two coats.
+        let mut poses = Vec::new();
+        let frames = self.announced.iter().take(batch_len(first.window));
+        frames
             .take_while(|frame| {
-                (frame.shades_key, frame.window, frame.first_pose())
-                    == (first.shades_key, first.window, first.first_pose())
+                poses.extend(Vec::from_iter(frame.poses().filter(|pose| !poses.contains(pose))));
+                (frame.shades_key, frame.window) == (first.shades_key, first.window)
+                    && poses.len() <= 2
                     && self.store.in_use_until(frame.number) <= room
             })
             .count()
+    }
+
+    /// Drops the coats that the frames in hand do not hold. If those are painted for themselves, the coats that the next
+    /// blend needs stay.
+    fn prune(&mut self, has_blends: bool) {
+        let next = self.announced.iter().find(|frame| frame.flat.tween.is_some()).filter(|_| !has_blends);
+        let is_awaited = |pose: &Pose| next.is_some_and(|frame| frame.poses().any(|it| it == pose));
+        self.sittings.retain_mut(|sitting| is_awaited(&sitting.pose) || sitting.prune());
     }
 
     fn compute(

@@ -11,7 +11,7 @@ use super::texels::{self, ColumnPair, ROWS, Rows};
 pub enum Tile {
     /// For a look that never changes.
     Painted(Painted),
-    /// To be painted for each frame.
+    /// To be painted for each frame, or for each of its coats.
     Shaded(Shades),
 }
 

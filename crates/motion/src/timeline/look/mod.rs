@@ -15,7 +15,7 @@ use picture::mix_colours;
 
 use super::track::{Timed, Track, progress};
 
-/// A frame has the channels of the looks of its run within this many seconds. So a light that comes and goes on a beat
+/// A frame has the channels of the looks with its patterns within this many seconds. So a light that comes and goes on a beat
 /// keeps its tiles, and yet an edit changes no frame far from it.
 const NEARBY_SECONDS: f64 = 1.0;
 
@@ -67,30 +67,6 @@ impl LookTrack {
             (look, share)
         };
         shares.map(in_run).collect()
-    }
-
-    /// The channels that the looks near a time need, as far as they can share its tiles; and how near the nearest look with
-    /// any is, from 0 to 1.
-    pub fn channels_near(&self, stops: &[LookStop], time: f64) -> (Channels, f64) {
-        let (own, share) = progress(stops, time);
-        let shown = self.runs[own].start..self.runs[own + usize::from(share > 0.0)].end;
-        let (first, _) = progress(stops, time - NEARBY_SECONDS);
-        let mut channels = Channels::default();
-        let mut nearness = 0.0_f64;
-        for (index, stop) in stops.iter().enumerate().skip(first) {
-            // A stop's look bears on the legs to it and from it.
-            let from = index.checked_sub(1).map_or(f64::MIN, |before| stops[before].departure());
-            let until = stops.get(index + 1).map_or(f64::MAX, |next| next.time);
-            let near = 1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS;
-            let needed = stop.look.channels();
-            if near <= 0.0 && from > time {
-                break;
-            } else if near > 0.0 && !needed.is_empty() {
-                nearness = nearness.max(near);
-                channels = if shown.contains(&index) { channels.union(&needed) } else { channels };
-            }
-        }
-        (channels, nearness)
     }
 
     /// The integral of a layer's cycling. It goes on through a fade, so a layer that stays keeps its colours.
@@ -160,6 +136,31 @@ fn within_run(run: &[LookStop], time: f64, now: &Now) -> Look {
         origin: from.origin,
         themed: None,
     }
+}
+
+/// The channels that the looks near a time need, as far as they can share its tiles; and how near the nearest look with
+/// any is, from 0 to 1.
+pub fn channels_near(stops: &[LookStop], time: f64) -> (Channels, f64) {
+    let (own, share) = progress(stops, time);
+    let shown = &stops[own..=own + usize::from(share > 0.0)];
+    let (first, _) = progress(stops, time - NEARBY_SECONDS);
+    let mut channels = Channels::default();
+    let mut nearness = 0.0_f64;
+    for (index, stop) in stops.iter().enumerate().skip(first) {
+        // A stop's look bears on the legs to it and from it.
+        let from = index.checked_sub(1).map_or(f64::MIN, |before| stops[before].departure());
+        let until = stops.get(index + 1).map_or(f64::MAX, |next| next.time);
+        let near = 1.0 - (from - time).max(time - until).max(0.0) / NEARBY_SECONDS;
+        let needed = stop.look.channels();
+        if near <= 0.0 && from > time {
+            break;
+        } else if near > 0.0 && !needed.is_empty() {
+            nearness = nearness.max(near);
+            let shares_tiles = shown.iter().any(|it| it.look.patterns().eq(stop.look.patterns()));
+            channels = if shares_tiles { channels.union(&needed) } else { channels };
+        }
+    }
+    (channels, nearness)
 }
 
 #[cfg(test)]

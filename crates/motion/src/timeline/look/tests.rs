@@ -91,17 +91,17 @@ fn channels_are_those_of_the_looks_nearby() {
     let text = "[[keyframe]]\nhold = 5\n[[keyframe]]\ntime = 6\nlook.relief = 1\n\
             [[keyframe]]\ntime = 7\nlook.relief = 0\nhold = 9";
     let stops = read(text).unwrap().scene.looks;
-    let near = |time| LookTrack::new(&stops).channels_near(&stops, time);
+    let near = |time| channels_near(&stops, time);
     assert_eq!(
         [0.0, 4.0, 4.5, 5.0, 7.0, 7.25, 8.0].map(|time| near(time).1),
         [0.0, 0.0, 0.5, 1.0, 1.0, 0.75, 0.0]
     );
     assert_eq!([4.0, 4.5, 7.9, 8.0].map(|time| near(time).0.is_empty()), [true, false, false, true]);
 
-    // Another style has tiles of its own anyway.
+    // A look with other patterns has tiles of its own anyway.
     let cut = "[[keyframe]]\nhold = 9\n[[cue]]\ntime = 5\nfade = 0\nlook.style = 'silk'";
     let stops = read(cut).unwrap().scene.looks;
-    let is_bare = |time| LookTrack::new(&stops).channels_near(&stops, time).0.is_empty();
+    let is_bare = |time| channels_near(&stops, time).0.is_empty();
     assert_eq!([4.9, 5.0].map(is_bare), [true, false]);
 }
 
