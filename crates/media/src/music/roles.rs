@@ -53,10 +53,12 @@ pub fn assign(intensities: &[Vec<f64>], originals: &[usize]) -> Vec<(f64, Role)>
     let last = energies.len() - 1;
     let is_drop = |index: usize| index <= last && (comes_in(index) || comes_back(index));
     let is_quiet = |energies: &[f64]| energies.iter().all(|&energy| energy < QUIET);
+    let rises_to_drop = |index: usize| {
+        is_drop(index + 1) && (step(index) >= STEP || (rises_within(index) && !is_drop(index)))
+    };
     let role = |index: usize| match energies[index] {
-        _ if is_drop(index + 1) && (step(index) >= STEP || (rises_within(index) && !is_drop(index))) => {
-            Role::Build
-        }
+        ..QUIET if index == 0 && rises_to_drop(1) => Role::Intro,
+        _ if rises_to_drop(index) => Role::Build,
         _ if is_drop(index) => Role::Drop,
         LOUD.. => Role::Verse,
         _ if index == 0 || is_quiet(&energies[..=index]) => Role::Intro,

@@ -5,6 +5,7 @@ use model::{Hit, Seconds, limits};
 
 /// The time is in the first column, or in the one whose heading starts with one of these words.
 const HEADINGS: [&str; 3] = ["start", "time", "position"];
+const EMPTY: &str = "it has no markers";
 const ADVICE: &str =
     "put each time on a line of its own, with a point in it, or add a first line of headings with `Time`";
 
@@ -17,7 +18,7 @@ pub fn hits(text: &str) -> Result<Vec<Hit>, String> {
     let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('\\'));
     let rows = lines.map(|(number, line)| (number, fields(line, separator)));
     let rows: Vec<Row> = rows.filter(|(_, fields)| fields.iter().any(|field| !field.is_empty())).collect();
-    let (_, first) = rows.first().ok_or("it has no markers")?;
+    let (_, first) = rows.first().ok_or(EMPTY)?;
     let column =
         first.iter().position(|it| is_heading(it)).filter(|_| first.iter().all(|it| time(it).is_none()));
     if column.is_none() && is_ambiguous(&rows, separator) {
@@ -29,7 +30,8 @@ pub fn hits(text: &str) -> Result<Vec<Hit>, String> {
             || format!("line {number}: `{}` is not a time; write seconds or m:ss.s", excerpt(field));
         time(field).map(|time| Hit { time, strength: 1.0 }).ok_or_else(refusal)
     };
-    rows.iter().skip(column.is_some().into()).map(hit).collect()
+    let markers = &rows[column.is_some().into()..];
+    if markers.is_empty() { Err(EMPTY.into()) } else { markers.iter().map(hit).collect() }
 }
 
 fn time(field: &str) -> Option<f64> {
@@ -54,12 +56,12 @@ fn is_ambiguous(rows: &[Row], separator: char) -> bool {
     counts_rows || may_be_decimal || matches!(rows, [(_, only)] if times(only) > 2)
 }
 
-/// Of the whole file. In `1.5 a drop, at last` it is the space.
+/// That of the first line. In `1.5 a drop, at last` it is the space.
 fn separator(text: &str) -> char {
-    let after_time =
-        text.trim_start().trim_start_matches(|it: char| it.is_ascii_digit() || ".:".contains(it));
+    let first = text.trim_start().lines().next().unwrap_or_default();
+    let after_time = first.trim_start_matches(|it: char| it.is_ascii_digit() || ".:".contains(it));
     let is_there =
-        |&separator: &char| text.contains(separator) && (separator != ',' || !after_time.starts_with(' '));
+        |&separator: &char| first.contains(separator) && (separator != ',' || !after_time.starts_with(' '));
     ['\t', ';', ','].into_iter().find(is_there).unwrap_or(' ')
 }
 

@@ -63,6 +63,7 @@ fn markers_read_alike_from_each_editor() {
         "1.500000\t1.500000\tdrop, at last\n\\\t200\t400\n4.000000\t5.000000\t\n",
         "1,500000\t1,500000\tdrop\n4,000000\t4,000000\tend\n",
         "#,Name,Start,End,Length\nM1,\"drop, at last\",0:01.500,,\nM2,,0:04.000,,\n",
+        "Name,Time\na\tb; c,1.5\nd,4",
         "Name;Time\ndrop;1,5\nend;4\n",
         "1.5 drop\n4 the end\n",
         "Timeline name,Start (s)\nA,1.5\n,\nB,4\n",
@@ -73,8 +74,9 @@ fn markers_read_alike_from_each_editor() {
 }
 
 #[test]
-fn markers_that_could_mean_two_things_are_refused() {
-    for text in ["1,Intro,12.5\n2,Drop,30", "10,1\n20,2", "1.5, 3.5, 5.5", "Start of verse\t1.5"] {
+fn markers_that_could_mean_two_things_or_nothing_are_refused() {
+    for text in ["1,Intro,12.5\n2,Drop,30", "10,1\n20,2", "1.5, 3.5, 5.5", "Start of verse\t1.5", "Name,Time"]
+    {
         assert!(markers::hits(text).is_err(), "{text}");
     }
 }
