@@ -68,7 +68,9 @@ impl Folder {
     /// Trades the shared lock for the only one. On a file system without locks there is no knowing.
     pub fn is_alone(&self) -> bool {
         let _ = self.marker.unlock();
-        !matches!(self.marker.try_lock(), Err(TryLockError::WouldBlock))
+        let is_locked = !matches!(self.marker.try_lock(), Err(TryLockError::WouldBlock));
+        // Between the two locks, one process may have removed the folder, and another have made it anew.
+        is_locked && is_at(&self.marker, &self.path.join(MARKER))
     }
 
     pub fn list(&self) -> Listing {
@@ -189,6 +191,17 @@ mod tests {
     use std::thread;
 
     use super::*;
+
+    #[test]
+    fn a_lock_on_a_removed_marker_gives_no_right_to_the_new_folder() {
+        let scratch = tempfile::tempdir().unwrap();
+        let open = || Folder::open(&scratch.path().join("a.mp4"), false).unwrap();
+        let ending = open();
+        ending.marker.unlock().unwrap();
+        open().remove();
+        let starting = open();
+        assert!(!ending.is_alone() && starting.is_alone());
+    }
 
     #[test]
     fn a_folder_that_is_open_is_not_removed_by_another_render() {
