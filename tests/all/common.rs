@@ -81,6 +81,12 @@ impl Desk {
         String::from_utf8(self.run(line).stdout).unwrap()
     }
 
+    /// The log₂ of the zoom in each frame, as `path` prints it with these `arguments`.
+    pub fn depths(&self, arguments: &str) -> Vec<f64> {
+        let depth = |line: &str| line.split(',').nth(4).unwrap().parse::<f64>().unwrap().log2();
+        self.printed(&format!("path {arguments}")).lines().skip(1).map(depth).collect()
+    }
+
     /// Runs mandelreel, and returns the JSON that it prints.
     pub fn json(&self, line: &str) -> Value {
         serde_json::from_slice(&self.run(line).stdout).unwrap()

@@ -28,12 +28,6 @@ fn compose(desk: &Desk, name: &str, options: &str) -> Table {
     desk.text(&format!("{name}.toml")).parse().unwrap()
 }
 
-/// The log₂ of the zoom, ten times a second.
-fn depths(desk: &Desk, name: &str) -> Vec<f64> {
-    let depth = |line: &str| line.split(',').nth(4).unwrap().parse::<f64>().unwrap().log2();
-    desk.printed(&format!("path {name}.toml --fps 10")).lines().skip(1).map(depth).collect()
-}
-
 fn cues_with<'a>(scene: &'a Table, key: &str) -> Vec<&'a Value> {
     scene["cue"].as_array().unwrap().iter().filter(|cue| cue.get(key).is_some()).collect()
 }
@@ -47,7 +41,7 @@ fn drops_fly_and_share_a_look_that_is_cut_on_the_downbeat() {
     let band = Band::of(150.0, &[(Quiet, 8), (Rising, 4), (Loud, 8), (Quiet, 8), (Loud, 8)]);
     let desk = desk_with(&band);
     let scene = compose(&desk, "song", "--mood driving");
-    let depths = depths(&desk, "song");
+    let depths = desk.depths("song.toml --fps 10");
     assert_eq!(depths.len(), (10.0 * band.time(36.0)).round() as usize);
     let gone = |bar: f64| [bar + 3.0, bar].map(|bar| depths[(10.0 * band.time(bar)) as usize]);
     let [intro, first, breakdown, second] = [3.0, 12.0, 22.0, 28.0].map(gone).map(|[to, from]| to - from);
@@ -151,6 +145,6 @@ fn folded_formulas_and_high_powers_have_a_way_down() {
     let desk = short_song();
     for (name, formula) in [("ship", "--formula burning-ship"), ("high", "--power 16")] {
         compose(&desk, name, formula);
-        assert!(depths(&desk, name).pop().unwrap() > 8.0, "{formula}");
+        assert!(desk.depths(&format!("{name}.toml --fps 10")).pop().unwrap() > 8.0, "{formula}");
     }
 }

@@ -29,20 +29,14 @@ fn bars_that_cannot_be_heard_are_said_to_be_unclear() {
     assert!(said.contains("100.0 beats a minute") && said.contains("The bars are unclear"), "{said}");
 }
 
-/// An expression's value in each frame, by way of the punch.
-fn values(desk: &Desk, scene: &str) -> Vec<f64> {
-    let zoom = |line: &str| line.split(',').nth(4).unwrap().parse::<f64>().unwrap().log2();
-    desk.printed(&format!("path {scene}")).lines().skip(1).map(zoom).collect()
-}
-
 #[test]
 fn each_drum_hits_where_it_is_struck_and_nowhere_else() {
     let desk = Desk::new("");
     Band::of(125.0, &[(Loud, 8)]).play(&desk, "song.wav");
-    // A beat has 24 frames.
+    // A beat has 24 frames. By way of the punch, the depth is the drum's value.
     for (drum, period, first) in [("kick", 24, 0), ("snare", 48, 24), ("hat", 24, 12)] {
         desk.write("scene.toml", format!("{AUDIO}[camera]\npunch = '{drum}'\n[[keyframe]]\nhold = 14"));
-        let values = values(&desk, "scene.toml");
+        let values = desk.depths("scene.toml");
         for hit in (96 + first..600).step_by(period) {
             let top = values[hit - 1..=hit + 1].iter().copied().fold(0.0, f64::max);
             assert!(
@@ -65,7 +59,7 @@ fn a_video_carries_its_hits_and_signals_and_an_edit_of_one_redraws_its_part() {
     Band::of(120.0, &[(Loud, 4)]).play(&desk, "song.wav");
     desk.ffmpeg("-f lavfi -i aevalsrc=0.1*sin(2000*t)*between(t\\,1\\,2):d=6 voice.wav");
     desk.write("marks.txt", "3.3\n");
-    let live = values(&desk, "scene.toml");
+    let live = desk.depths("scene.toml");
     assert!(live[40] < 0.05 && live[90] > 0.9 && (live[165] - 0.5).abs() < 0.05, "{live:?}");
 
     desk.render("--fps 10 --keep-parts");

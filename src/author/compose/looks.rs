@@ -34,8 +34,6 @@ const MOST_DENSE: [(&str, f64); 9] = [
 const LOUD: f64 = 0.65;
 /// A cover with no more chroma than this is black and white.
 const GREY: f64 = 0.04;
-/// With fewer hits a second, the light follows the bass and not the kick.
-const LEAST_DRIVE: f64 = 0.9;
 
 /// A change of the look.
 #[derive(Debug, Clone)]
@@ -65,18 +63,19 @@ pub fn choose(
         Wardrobe::Styles(styles) => [styles.clone(), styles.clone()],
         Wardrobe::File(_) => Default::default(),
     };
-    let styles = styles(lists, score, course, plan, &mut random);
+    let kinds = Vec::from_iter((0..score.sections.len()).map(|index| kind(score, index)));
+    let styles = styles(lists, &kinds, score, course, plan, &mut random);
     let first_offset = random.f64();
     let mut changes = Vec::<LookChange>::new();
     for (index, section) in score.sections.iter().enumerate() {
-        let energy = score.sections[kind(score, index)].energy;
+        let energy = score.sections[kinds[index]].energy;
         let mut look = Table::new();
         if let Wardrobe::File(name) = &brief.wardrobe {
             look.extend((index == 0).then(|| ("from".into(), name.as_str().into())));
         }
         look.extend(styles[index].map(|name| ("style".into(), name.into())));
         // By the golden ratio, no two kinds of section have their colours in the same places.
-        let offset = (first_offset + 0.382 * kind(score, index) as f64).fract();
+        let offset = (first_offset + 0.382 * kinds[index] as f64).fract();
         if !matches!(brief.wardrobe, Wardrobe::File(_)) || index > 0 {
             look.insert("offset".into(), rounded(offset, 2));
         }
@@ -91,7 +90,7 @@ pub fn choose(
         // A dissolve is over on the downbeat.
         let beats = if score.mood == Mood::Calm { i64::from(score.beats.per_bar) } else { 0 };
         let fade = length_text(beats as f64);
-        if index == 0 || (kind(score, index) != kind(score, index - 1)) {
+        if index == 0 || kinds[index] != kinds[index - 1] {
             changes.push(LookChange { time: score.name_of(section.beat - beats), fade, look });
         }
     }
@@ -136,13 +135,13 @@ fn kind(score: &Score, index: usize) -> usize {
 /// One for each section, from the `lists` for quiet and loud ones. None if those are empty.
 fn styles(
     mut lists: [Vec<&'static str>; 2],
+    kinds: &[usize],
     score: &Score,
     course: &Course,
     plan: &Plan,
     random: &mut fastrand::Rng,
 ) -> Vec<Option<&'static str>> {
     lists.iter_mut().for_each(|list| random.shuffle(list));
-    let kinds = Vec::from_iter((0..score.sections.len()).map(|index| kind(score, index)));
     let is_drop = |kind: usize| score.sections[kind].role == Role::Drop;
     // The drops choose first.
     let mut order = Vec::from_iter((0..kinds.len()).filter(|&index| kinds[index] == index));
@@ -186,6 +185,7 @@ fn styles(
 /// The expression by which the light follows the beat, if it does. `own` is the style's.
 fn exposure(own: f64, stops: f64, score: &Score) -> Option<String> {
     let base = if own == 0.0 { String::new() } else { format!("{own} + ") };
-    let beat = if score.character.drive < LEAST_DRIVE { "pulse * bass" } else { "kick" };
+    // Calm music has too few hits for the light to follow, whatever mood was asked for.
+    let beat = if Mood::of(score.character) == Mood::Calm { "pulse * bass" } else { "kick" };
     (stops >= 0.05).then(|| format!("{base}{stops:.2} * {beat}"))
 }

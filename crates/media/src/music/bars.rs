@@ -17,7 +17,7 @@ const WALTZ_MARGIN: f64 = 0.04;
 /// Added to both sides of the odds, so that a faint beat says little.
 const DOUBT: f64 = 0.03;
 
-/// And what a change of chord counts for. Chords change on bar lines even where the accents mislead.
+/// What a change of chord counts for. Chords change on bar lines even where the accents mislead.
 const HARMONY_WEIGHT: f64 = 3.0;
 /// In beats a minute. Anything faster in three is the triplets of a slow beat.
 const FASTEST_WALTZ: f64 = 186.0;
