@@ -89,7 +89,7 @@ pub struct ComposeArgs {
     /// Go about so many doublings a second on average
     #[arg(long, value_name = "N", value_parser = within(PACES), help_heading = "Dive")]
     pace: Option<f64>,
-    /// The most CPU time that the render may take, such as 90min or 4h
+    /// The most CPU time that the render may take on this machine, such as 90min or 4h
     #[arg(long, value_name = "TIME", help_heading = "Dive")]
     cost: Option<CpuTime>,
 

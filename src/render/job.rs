@@ -23,7 +23,7 @@ use super::{
 };
 
 /// Raise this with any change that makes the same scene give other pixels or packets. A test sees to it.
-pub const OUTPUT_VERSION: u32 = 6;
+pub const OUTPUT_VERSION: u32 = 7;
 
 /// What the steps of one render share.
 #[derive(Clone, Copy)]

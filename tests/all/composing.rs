@@ -99,7 +99,10 @@ fn a_brief_is_kept_to() {
     desk.refuses("compose song.flac --theme red", &["--theme red", "colours such as"]);
     desk.refuses("compose song.flac --theme #12", &["--theme #12", "not a colour"]);
     desk.refuses("compose song.flac --to 0,1", &["has no zoom"]);
-    desk.refuses("compose song.flac --cost 1s", &["cheapest"]);
+    desk.refuses("compose song.flac --size 32x18 --cost 0.001s", &["cheapest"]);
+    desk.run("compose song.flac --size 32x18 --cost 100h -o afforded.toml");
+    desk.run("compose song.flac --size 32x18 -o free.toml");
+    assert_eq!(desk.read("afforded.toml"), desk.read("free.toml"));
 }
 
 #[test]

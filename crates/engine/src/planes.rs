@@ -9,6 +9,8 @@ use super::{
 
 /// An orbit has escaped at `|z| = 256`.
 pub const ESCAPE_NORM_SQR: f64 = 65536.0;
+/// No distance in a plane is greater, in steps of the grid.
+pub const FAR: f64 = 1e15;
 
 /// The samples of one tile. Every plane is in rows of [`TILE`], whatever the tile's width.
 #[derive(Debug, Clone, PartialEq)]
@@ -116,7 +118,6 @@ pub fn whole_count(count: f64) -> f64 {
 /// nothing, or of very much.
 #[inline]
 pub fn bounded_distance(distance: Complex64, derivative: Complex64) -> Complex64 {
-    const FAR: f64 = 1e15;
     match distance.l1_norm() < FAR {
         true => distance,
         false => Complex64::from(if derivative.l1_norm() < 1.0 { FAR } else { 0.0 }),

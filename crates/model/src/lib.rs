@@ -38,7 +38,7 @@ pub use self::{
     codec::{Bits, Codec, Hdr},
     cubic::{Cubic, passing_slope, smoothstep},
     cue::Cue,
-    expression::{Expression, Mistake, ROW, Stack, sine_of_turns},
+    expression::{Expression, Mistake, ROW, Stack},
     extra_channel::ExtraChannel,
     geodesic::{Geodesic, Heading, Point},
     iterations::Iterations,

@@ -58,7 +58,7 @@ impl<'a> Brush<'a> {
     pub fn new(paint: &'a Paint, shades: &'a Shades, lens: Lens) -> Self {
         let look = |(index, (look, share)): (usize, &'a (Look, f64))| {
             let own = &shades.looks[index].layers;
-            let surface = shades.looks[index].surface.as_ref();
+            let surface = shades.looks[index].surface.as_deref();
             let layer = |(at, layer): (usize, &'a Layer)| {
                 let in_pixels = layer.pattern.colouring() == Some(Colouring::Distance);
                 let shift = if in_pixels { -lens.spacing.log2() / DISTANCE_CYCLE } else { 0.0 }.into();

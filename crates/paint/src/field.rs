@@ -6,11 +6,11 @@ use engine::{Planes, TILE};
 use fearless_simd::{f32x16, prelude::*};
 use model::{
     DISTANCE_CYCLE, DISTANCE_DOUBLINGS, Expression, Now, Pattern, Quantity, Reading, Stack, Variable,
-    sine_of_turns,
 };
 use picture::srgb::RUN;
 
 use crate::{
+    angles::{angles, field_lines},
     lens::Lens,
     runs::{Row, Segment, direction, get, load, log2, runs, set, turns_of},
     surface::{TileSurface, visibility},
@@ -131,16 +131,15 @@ impl Field {
         let own = quantity.channel(&pattern.orbit).map_or(&[][..], |channel| planes.of(channel));
         let steady =
             |value: &dyn Fn(f64, usize) -> f32| Self::steady(planes, quantity.is_interior(), 0.0, value);
-        let turns = |at: usize| (own[1][at].atan2(own[0][at]) / TAU).rem_euclid(1.0);
         match quantity {
             Quantity::Waves => {
                 Self::Waves(*octaves.start(), waves::sums(planes, &pattern.waves, octaves.clone()))
             }
-            Quantity::Slope => Self::Slope(masked(planes, false, |_, at| turns(at))),
-            Quantity::Angle | Quantity::MultiplierAngle => steady(&|_, at| turns(at)),
-            Quantity::FieldLines => {
-                steady(&|count, at| field_lines(turns(at).into(), count.ceil() - count, degree))
+            Quantity::Slope => Self::Slope(angles(planes, own, false)),
+            Quantity::Angle | Quantity::MultiplierAngle => {
+                Self::Steady { base: 0.0, values: angles(planes, own, quantity.is_interior()) }
             }
+            Quantity::FieldLines => Self::Steady { base: 0.0, values: field_lines(planes, own, degree) },
             Quantity::Stripes => steady(&|_, at| 0.5 + own[1][at]),
             Quantity::Multiplier => steady(&|_, at| own[0][at].hypot(own[1][at])),
             _ => Self::of_surface(quantity).unwrap_or_else(|| steady(&|_, at| own[0][at])),
@@ -292,15 +291,4 @@ fn masked(planes: &Planes, is_interior: bool, value: impl Fn(f64, usize) -> f32)
         *out = if (count == f64::INFINITY) == is_interior { value(count, at) } else { f32::NAN };
     }
     values
-}
-
-/// A sum of sines of the final angle and its multiples, as in the stripe colouring of Fraktaler 3. A sample that
-/// escapes one step later has `degree` times the angle, so the weights slide along with the count's `fraction`.
-fn field_lines(turns: f64, fraction: f64, degree: f64) -> f32 {
-    const TERMS: i32 = 4;
-    let term = |term: i32| {
-        let place = (f64::from(term) + fraction) / f64::from(TERMS);
-        place * (1.0 - place).powi(2) * sine_of_turns(turns * degree.powi(term))
-    };
-    (0.5 + 1.5 * (0..TERMS).map(term).sum::<f64>()) as f32
 }

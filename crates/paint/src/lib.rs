@@ -6,6 +6,7 @@
 //! stages, with a row for each part of a colour: each layer's colours are looked up and blended on those below, and
 //! then the row is lit. Only after that are samples averaged into pixels, and the [`Effects`] act on the whole frame.
 
+mod angles;
 mod blend;
 mod bloom;
 mod brush;

@@ -23,7 +23,8 @@ pub struct Shades {
 
 pub struct LookShades {
     pub layers: Vec<LayerShades>,
-    pub surface: Option<TileSurface>,
+    /// The looks of a fade share it.
+    pub surface: Option<Arc<TileSurface>>,
 }
 
 pub struct LayerShades {
@@ -54,10 +55,12 @@ impl Shades {
             let mask = pattern.mask.as_ref().map(|mask| Field::new(mask, pattern, samples));
             LayerShades { source: known[index].1.clone(), mask }
         };
+        let plain = TileSurface::new(samples.planes).map(Arc::new);
         let of_look = |(look, _): &(Look, f64)| {
             let has_edges = look.layers[0].pattern.colouring() == Some(Colouring::Edges);
-            let surface = TileSurface::new(samples.planes)
-                .map(|it| if has_edges { it.of_bands(&samples.planes.counts) } else { it });
+            let surface = plain
+                .clone()
+                .map(|it| if has_edges { Arc::new(it.of_bands(&samples.planes.counts)) } else { it });
             LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
         };
         Self { looks: looks.iter().map(of_look).collect(), interior: None }
@@ -92,8 +95,8 @@ impl Shades {
                 };
             }
         }
-        let surfaces = if channels.iter().any(|it| it == Channel::Distance) { 3 * looks.len() } else { 0 };
-        (planes + surfaces) * TILE * TILE * size_of::<f32>()
+        let surface = if channels.iter().any(|it| it == Channel::Distance) { 3 } else { 0 };
+        (planes + surface) * TILE * TILE * size_of::<f32>()
     }
 }
 

@@ -42,13 +42,14 @@ impl TileSurface {
 
     /// With the distance to the nearest edge of a band in place of that to the set. The count changes by
     /// `1 / (distance · ln 2)` a step, and a band ends at each whole number.
-    pub fn of_bands(mut self, counts: &[f64]) -> Self {
-        for part in &mut self.outward {
+    pub fn of_bands(&self, counts: &[f64]) -> Self {
+        let mut outward = self.outward.clone();
+        for part in &mut outward {
             for (value, count) in part.iter_mut().zip(counts).filter(|(_, count)| count.is_finite()) {
                 *value = *value * LN_2 * (count - count.round()).abs() as f32;
             }
         }
-        self
+        Self { outward, openness: self.openness.clone() }
     }
 
     /// The outward vectors from index `at`, as they would be on a grid without the lens's skew.

@@ -12,7 +12,7 @@
 use std::ops::RangeInclusive;
 
 use engine::{Planes, TILE};
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 use crate::{
     neighbourhood::{fitting, inward, window},
@@ -54,10 +54,21 @@ fn add_waves<S: Simd>(
     let waves: Vec<_> = periods.iter().map(|period| (1.0 / period, libm::log2(*period) as f32)).collect();
     let mut phases = [0.0; TILE];
     for (y, counts) in planes.count_rows().enumerate() {
-        for &(frequency, log_period) in &waves {
+        let [least, most] = extremes(simd, &spreads, y);
+        // Of the waves that are whole throughout the row.
+        let mut whole = [0.0; TILE];
+        for &(frequency, log_period) in waves.iter().filter(|wave| wave.1 - FADE[0] > least) {
             // An infinite count gives NaN.
             for (phase, count) in phases.iter_mut().zip(counts) {
                 *phase = (count * frequency - (count * frequency).floor()) as f32;
+            }
+            if log_period - FADE[1] >= most {
+                for run in runs(counts.len()) {
+                    let sum =
+                        cosine(get(simd, &phases, run) - 0.25).mul_add(AMPLITUDE, get(simd, &whole, run));
+                    set(&mut whole, run, sum);
+                }
+                continue;
             }
             for run in runs(counts.len()) {
                 let sines = cosine(get(simd, &phases, run) - 0.25) * AMPLITUDE;
@@ -76,8 +87,26 @@ fn add_waves<S: Simd>(
                 }
             }
         }
+        for sums in &mut sums {
+            for ((sum, whole), count) in sums[y * TILE..].iter_mut().zip(whole).zip(counts) {
+                *sum += if count.is_finite() { whole } else { f32::NAN };
+            }
+        }
     }
     sums
+}
+
+/// The least and the greatest in a row of all the planes.
+#[inline(always)]
+fn extremes<S: Simd>(simd: S, planes: &[Vec<f32>], y: usize) -> [f32; 2] {
+    let (mut least, mut most) = (f32x16::splat(simd, f32::MAX), f32x16::splat(simd, f32::MIN));
+    for plane in planes {
+        for run in runs(TILE) {
+            let values = get(simd, &plane.as_chunks().0[y], run);
+            (least, most) = (least.min(values), most.max(values));
+        }
+    }
+    [least.reduce_min(), most.reduce_max()]
 }
 
 /// `log₂` of how far the counts around each sample lie above their least, within `2^octave` samples.

@@ -41,7 +41,7 @@ impl Encoding {
                 light,
                 plane,
                 #[inline(always)]
-                |light| (light.max(0.0).min(WIDEST)).sqrt().mul_add(MOST / WIDEST.sqrt(), ROUNDING),
+                |light| narrowed(light),
             ),
         }
     }
@@ -110,6 +110,12 @@ pub fn load_run<S: Simd>(simd: S, plane: &[u16]) -> f32x16<S> {
         .unwrap_or_else(|| std::array::from_fn(|at| plane.get(at).copied().unwrap_or(0)));
     let (low, high) = u16x16::load_array(simd, levels).widen();
     low.combine(high).bitcast::<i32x16<S>>().to_float()
+}
+
+/// The level of a wide picture for some light is the whole part of this.
+#[inline(always)]
+pub fn narrowed<S: Simd>(light: f32x16<S>) -> f32x16<S> {
+    light.max(0.0).min(WIDEST).sqrt().mul_add(MOST / WIDEST.sqrt(), ROUNDING)
 }
 
 /// The light that a level of a wide picture stands for.

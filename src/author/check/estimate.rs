@@ -1,11 +1,12 @@
 //! Render time and file size, scaled up from trials: a few short runs of frames, really drawn and encoded.
 
-use std::{fmt, fs, ops::Range, str::FromStr, time::Instant};
+use std::{fmt, fs, ops::Range, str::FromStr};
 
 use base::{
     error::{Error, Result},
     file::Draft,
 };
+use cpu_time::ProcessTime;
 use draw::frame::{self, Renderer};
 use media::video::{Clip, Container, Soundtrack, VideoEncoding};
 use model::{Codec, Scene};
@@ -14,13 +15,21 @@ use serde::Serialize;
 
 use crate::{author::shrunk, render::PART_SECONDS};
 
-const TRIALS: u64 = 5;
+const TRIALS: u64 = 12;
 const TRIAL_FRAMES: u64 = 32;
 /// A trial's first frames pay for samples that, in a render, the frames before them have left.
 const WARM_UP_FRAMES: u64 = 8;
 const TRIAL_PIXELS: usize = 640 * 360;
 /// How bytes grow with pixels: a larger frame shows the same shapes with more detail, but not as much more.
 const BYTES_POWER: f64 = 0.85;
+/// The same for time. A small frame also has a larger share of tiles that hang over its edges.
+const TIME_POWER: f64 = 0.92;
+/// How speed grows with threads, by the model in `docs/performance.md`.
+const THREADS_POWER: f64 = 0.95;
+/// No trial counts as more than so many times as slow as the next slowest, by what the model expects of each.
+const OUTLIER: f64 = 1.5;
+/// Trials start where colours are painted anew, and so where a batch of frames does.
+const TRIAL_GRID: u64 = 16;
 
 /// For this machine, on all its cores, and the default output.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -28,6 +37,8 @@ pub struct Estimate {
     pub seconds: f64,
     /// The share of `seconds` that the encoder takes.
     pub encoding_seconds: f64,
+    /// On all cores together.
+    pub cpu_seconds: f64,
     pub bytes: u64,
     pub threads: usize,
 }
@@ -100,17 +111,24 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     let frames = scene.frame_count() as u64;
     let encoding = |scene: &Scene| VideoEncoding::new(container(scene), &scene.video);
     let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
-    let started = Instant::now();
+    let started = ProcessTime::now();
     let renderer = Renderer::new(&small, options)?;
     let survey = started.elapsed().as_secs_f64();
 
     let length = TRIAL_FRAMES.min(frames);
-    let mut total = Costs::default();
+    let mut trials = Vec::new();
     for segment in segments(&renderer, frames, TRIALS.min(frames / length)) {
-        let start = segment.middle.saturating_sub(length / 2).min(frames - length);
-        let costs =
-            run_trial(&renderer, start..start + length, &encoding, PART_SECONDS * scene.video.fps.to_f64())?;
-        total.drawing += costs.drawing * segment.cost;
+        let start =
+            (segment.middle.saturating_sub(length / 2) / TRIAL_GRID * TRIAL_GRID).min(frames - length);
+        let part_frames = PART_SECONDS * scene.video.fps.to_f64();
+        trials.push((run_trial(&renderer, start..start + length, &encoding, part_frames)?, segment));
+    }
+    trials.sort_by(|a, b| b.0.drawing.total_cmp(&a.0.drawing));
+    // One trial may meet a second that is ten times as slow as all others, and would make its whole segment seem so.
+    let slowest = trials.get(1).map_or(f64::MAX, |(costs, _)| OUTLIER * costs.drawing);
+    let mut total = Costs::default();
+    for (costs, segment) in trials {
+        total.drawing += costs.drawing.min(slowest) * segment.cost;
         total.encoding += costs.encoding * segment.frames as f64;
         total.bytes += costs.bytes * segment.frames as f64;
     }
@@ -118,16 +136,15 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
     let pixels = |scene: &Scene| (scene.video.size.width * scene.video.size.height) as f64;
     let scale = pixels(scene) / pixels(&small);
     let threads = rayon::current_num_threads();
-    // The trial ran one encoder; a render runs as many as fill the cores.
-    let encoding_seconds = total.encoding * scale * encoding.threads().min(threads) as f64 / threads as f64;
     let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, &encoding, scene.duration()));
     // A file that cannot be read has its warning already.
     let (sound_seconds, sound_bytes) = sound.and_then(Result::ok).unwrap_or_default();
-    let encoding_seconds = encoding_seconds + sound_seconds;
-    let seconds = survey + total.drawing * scale + encoding_seconds;
+    let [drawing, encoding] = [total.drawing, total.encoding].map(|seconds| seconds * scale.powf(TIME_POWER));
+    let speed = (threads as f64).powf(THREADS_POWER);
     Ok(Some(Estimate {
-        seconds,
-        encoding_seconds,
+        seconds: (survey + drawing + encoding) / speed + sound_seconds,
+        encoding_seconds: encoding / speed + sound_seconds,
+        cpu_seconds: survey + drawing + encoding + sound_seconds,
         bytes: (total.bytes * scale.powf(BYTES_POWER) + sound_bytes) as u64,
         threads,
     }))
@@ -177,7 +194,7 @@ fn run_trial(
     let warm_up = WARM_UP_FRAMES.min((frames.end - frames.start) / 4);
     let mut drawn = renderer.frames(frames.clone());
     let mut pictures: Vec<Picture> = drawn.by_ref().take(warm_up as usize).collect::<Result<_>>()?;
-    let started = Instant::now();
+    let started = ProcessTime::now();
     for picture in drawn {
         pictures.push(picture?);
     }
@@ -187,7 +204,7 @@ fn run_trial(
 
     let encode = |pictures: &[Picture]| -> Result<(f64, f64)> {
         let draft = Draft::inside(&std::env::temp_dir());
-        let started = Instant::now();
+        let started = ProcessTime::now();
         Clip::write(draft.path(), encoding, pictures.iter().cloned().map(Ok))?;
         let bytes = fs::metadata(draft.path()).map_err(Error::io("read", draft.path()))?.len();
         Ok((started.elapsed().as_secs_f64(), bytes as f64))

@@ -15,7 +15,7 @@ use serde::Serialize;
 use super::shrunk;
 use crate::lint;
 
-pub use self::estimate::{CpuTime, Estimate, modelled_seconds};
+pub use self::estimate::{CpuTime, Estimate, estimate, modelled_seconds};
 /// Shown, it is a table of the legs; serialised, it is the output of `check --json`.
 #[derive(Debug, Clone, Serialize)]
 pub struct Report {
@@ -179,7 +179,7 @@ impl Report {
 
     /// Draws and encodes samples of the video, for the estimate and for warnings about the pictures.
     pub fn measure(&mut self, scene: &Script, options: &frame::Options) -> Result<()> {
-        self.estimate = estimate::estimate(scene, options)?;
+        self.estimate = estimate(scene, options)?;
         if scene.kind.has_counts() {
             let renderer = Renderer::new(&shrunk(scene, 64 * 36), options)?;
             self.warnings.extend(lint::of_pictures(&renderer, 0.0..=scene.duration())?);

@@ -13,7 +13,7 @@ mod text;
 use std::{ops::RangeInclusive, path::Path};
 
 use base::error::{Error, Result};
-use draw::frame::{self, Renderer};
+use draw::frame;
 use find::{OnProgress, Search};
 use model::{Place, Zoom};
 use rayon::prelude::*;
@@ -24,7 +24,7 @@ use self::{
     text::Composition,
 };
 use super::{
-    check::{CpuTime, modelled_seconds},
+    check::{CpuTime, estimate},
     dive::{search_work, successes},
 };
 use crate::{READER, lint};
@@ -84,7 +84,7 @@ pub fn compose(
         let journey = Journey::within(brief, score, economy, options, report)?;
         let (text, scene) = journey.arrange(brief, score, folder)?;
         let Some(most) = brief.most_cost else { return Ok((text, scene)) };
-        cheapest = cheapest.min(modelled_seconds(&Renderer::new(&scene, options)?)?);
+        cheapest = cheapest.min(estimate(&scene, options)?.map_or(0.0, |it| it.cpu_seconds));
         if cheapest <= most {
             return Ok((text, scene));
         }

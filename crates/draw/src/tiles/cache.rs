@@ -23,7 +23,7 @@ use super::packing;
 
 /// Raise this with any change to the files, or to the samples that a sampling gives; a test sees to the second.
 /// A file of another version has another name. It is never read, and goes when it is the oldest.
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 const PREFIX: &str = "mandelreel-";
 const DIGITS: usize = 32;
 const ENDINGS: [&str; 2] = ["tile", "draft"];
@@ -240,7 +240,7 @@ mod tests {
         }
         assert_eq!(
             (VERSION, &key.finish().to_hex()[..16]),
-            (4, "ee77273420752ca3"),
+            (5, "d67f19382a0127ed"),
             "raise VERSION, and note both here"
         );
     }

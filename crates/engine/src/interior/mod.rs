@@ -57,7 +57,7 @@ fn find_cycles<R: Recurrence>(
     let limit = job.sampling.limit;
     let degree = recurrence.degree(0);
     let perturbation = orbit.map(|orbit| Perturbation::new(grid, layout, orbit, limit));
-    let maps = ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), 1..=limit);
+    let maps = ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), limit, 0);
     let map = maps.first().filter(|map| map.resolves_grid());
     let terms = plain_terms(&layout);
     let minima = perturbation.as_ref().map(dynamics::minima).unwrap_or_default();

@@ -10,15 +10,17 @@ use super::{
     recurrence::{Coefficient, Recurrence},
 };
 use crate::{
-    float_exp::rough_log2,
+    float_exp::{power_of_two, rough_log2},
     lanes::Lanes,
-    orbit::{BlaStep, Ending, Points, steps_to_next_start},
+    orbit::{BlaStep, Ending, Leap, Points, TERMS, steps_to_next_start},
 };
 
 /// While `|w| < 2^NO_REBASE · |2Z|`, no lane can need a rebase.
 const NO_REBASE: f32 = -5.0;
 /// Past `|w| = 2^NEAR_ZERO · |Z|`, some lane may.
 pub const NEAR_ZERO: f64 = -2.0;
+/// In bits: what a bundle's [size](Bundle::size) is mostly too low by. A leap's error grows with a high power of it.
+const SIZE_SLACK: f32 = 0.3;
 /// Only a cycle through zero of a Julia set takes `w` below this power of two. Exponents would soon overflow.
 const COLLAPSED: f64 = -(1 << 24) as f64;
 
@@ -88,6 +90,16 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
             1 => table.prefixes.longest(end, w - epsilon, c - epsilon),
             _ => table.repeat_at(&branch.points, index).filter(|_| R::IS_QUADRATIC),
         };
+        if R::IS_QUADRATIC && index == 1 {
+            let worthwhile = linear.map_or(0, |skip| skip.steps) + TERMS as u32;
+            let leap = branch.leaps.longest(end, w + SIZE_SLACK, c, epsilon);
+            if let Some(leap) = leap.filter(|leap| leap.linear.steps >= worthwhile) {
+                self.bend(simd, leap);
+                self.skip(simd, perturbation, &leap.linear, size);
+                self.count(leap.linear.steps, leap.linear.iterations);
+                return Move::Skipped;
+            }
+        }
         // A prefix goes as far as several steps of the tree would.
         if index != 1 || linear.is_none() {
             for skip in table.starting_at(index) {
@@ -155,6 +167,25 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
     fn count(&mut self, steps: u32, iterations: u64) {
         self.at.index += steps as usize;
         self.steps += iterations;
+    }
+
+    /// Multiplies `w` by a leap's series, so that its BLA step does the rest.
+    #[inline(always)]
+    fn bend(&mut self, simd: S, leap: &Leap) {
+        let per_unit = power_of_two(self.exponent - leap.unit);
+        for w in &mut self.w {
+            let x = w.z.scale(per_unit);
+            let mut series = Lanes::splat(simd, leap.terms[TERMS - 1]);
+            let mut slope = series.scale(TERMS as f64);
+            for power in (0..TERMS - 1).rev() {
+                series = series.mul_add(x, Lanes::splat(simd, leap.terms[power]));
+                slope = slope.mul_add(x, Lanes::splat(simd, leap.terms[power] * (power + 1) as f64));
+            }
+            w.z = w.z.mul(series);
+            for dz in &mut w.dz {
+                *dz = dz.mul(slope);
+            }
+        }
     }
 
     /// `w ← A·w + B·δc`, for coefficients of any size.

@@ -3,12 +3,12 @@
 //! The lanes share one exponent, which is chosen afresh at every move. So one kernel serves every
 //! depth, and there is no change of number type past `f64`'s range.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
 use super::{dual::Dual, perturbation::Perturbation};
 use crate::{
     float_exp::{VANISHED, power_of_two, rough_log2},
-    lanes::{LANES, Lanes, lanes_of},
+    lanes::{LANES, Lanes, in_memory, lanes_of},
 };
 
 /// A point of the reference.
@@ -125,9 +125,12 @@ impl<S: Simd, const V: usize, const D: usize> Bundle<S, V, D> {
     #[inline(always)]
     pub fn keep(&mut self, simd: S, lanes: u64) {
         for v in 0..V {
-            let mask = lanes_of(simd, lanes, v);
-            self.w[v].z = self.w[v].z.where_else(mask, Lanes::zero(simd));
-            self.delta[v] = self.delta[v].where_else(mask, Lanes::zero(simd));
+            let ones = u64x8::splat(simd, u64::MAX);
+            // A selection would become a masked store, as a bundle is too large for the registers.
+            let bits = in_memory(lanes_of(simd, lanes, v).select(ones, !ones));
+            for Lanes { re, im } in [&mut self.w[v].z, &mut self.delta[v]] {
+                (*re, *im) = (f64x8::from_bits(re.to_bits() & bits), f64x8::from_bits(im.to_bits() & bits));
+            }
         }
     }
 }

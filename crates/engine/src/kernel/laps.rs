@@ -21,8 +21,6 @@ use crate::{
     lanes::{LANES, in_memory, lanes_before, lanes_of},
 };
 
-/// As many vectors as hide the latency of a term.
-const V: usize = 4;
 const SHORTEST_PASS: u64 = 8;
 /// Passes this long are followed by a search for attracting cycles.
 const ATTRACTOR_PASS: u64 = 32;
@@ -122,8 +120,7 @@ impl<const D: usize> Laps<D> {
                 pass = traffic.gate.between_tests(traffic.gate.pass());
             }
             let before = self.running[which].len;
-            steps +=
-                dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * (V * LANES) as u64;
+            steps += dispatch!(self.level, simd => self.run_pass(simd, which, pass, cancel)) * LANES as u64;
             let map = &self.maps[which];
             let queue = &mut self.running[which];
             let is_slow = 4 * queue.len > 3 * before;
@@ -141,9 +138,27 @@ impl<const D: usize> Laps<D> {
         steps * self.maps[which].effort() + jumps
     }
 
-    /// Returns the laps, summed over the groups of `V` vectors.
+    /// Returns the laps, summed over the vectors.
     #[inline(always)]
     fn run_pass<S: Simd>(&mut self, simd: S, which: usize, pass: u64, cancel: &AtomicBool) -> u64 {
+        // As many vectors as hide the latency of a term and still fit the registers.
+        if const { S::f64s::LEN < LANES && D > 0 } {
+            self.run_vectors::<S, 1>(simd, which, pass, cancel)
+        } else if const { S::f64s::LEN < LANES || D > 0 } {
+            self.run_vectors::<S, 2>(simd, which, pass, cancel)
+        } else {
+            self.run_vectors::<S, 4>(simd, which, pass, cancel)
+        }
+    }
+
+    #[inline(always)]
+    fn run_vectors<S: Simd, const V: usize>(
+        &mut self,
+        simd: S,
+        which: usize,
+        pass: u64,
+        cancel: &AtomicBool,
+    ) -> u64 {
         let map = &self.maps[which];
         let queue = &mut self.running[which];
         let end = std::mem::take(&mut queue.len);
@@ -177,8 +192,8 @@ impl<const D: usize> Laps<D> {
                     z[v] = next[v].where_else(running, z[v]);
                     tags[v] = running.select(cyclic.select(never, tags[v] + span), tags[v]);
                     any_running |= running.any_true();
+                    laps += u64::from(running.any_true());
                 }
-                laps += 1;
                 if !any_running {
                     break;
                 }

@@ -55,10 +55,9 @@ impl<'a, R: Recurrence, const D: usize> Pipeline<'a, R, D> {
         let meets_bulbs = orbit.is_none()
             && sampling.formula.is_mandelbrot()
             && spots.any(|at| bulbs::contains(layout.sample(layout.position(at.into()))));
-        // Samples leave a map one lap early, which must make up their window.
-        let periods = sampling.channels.reach()..=sampling.limit / FEWEST_LAPS;
+        let (longest, window) = (sampling.limit / FEWEST_LAPS, sampling.channels.reach());
         let maps = match uses_maps && !meets_bulbs {
-            true => ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), periods),
+            true => ReturnMap::near(job, recurrence, grid, perturbation.as_ref(), longest, window),
             false => Vec::new(),
         };
         let gates =

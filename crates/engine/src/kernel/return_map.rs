@@ -2,8 +2,6 @@
 //!
 //! `z` comes back to near zero after each period, as a function of `z^degree` and `c` alone. The variable `v = z / unit` is such that the map holds for `|v| < 1`.
 
-use std::ops::RangeInclusive;
-
 use fearless_simd::prelude::*;
 use num_complex::Complex64;
 
@@ -77,13 +75,14 @@ pub struct ReturnMap {
 
 impl ReturnMap {
     /// Those of the minibrots that are near enough to the tile, and for which they save time; the smallest first.
-    /// Only those of these `periods`.
+    /// No period is above `longest`. Samples leave a map one lap early, and then have a `window` of iterations to go.
     pub fn near<R: Recurrence>(
         job: Job,
         recurrence: R,
         grid: &Grid,
         perturbation: Option<&Perturbation>,
-        periods: RangeInclusive<u64>,
+        longest: u64,
+        window: u64,
     ) -> Vec<Self> {
         let layout = Layout::new(grid, &job.sampling.formula);
         let tile = layout.disc(Cell::of(grid));
@@ -95,8 +94,9 @@ impl ReturnMap {
         let Tolerances { epsilon, valley, .. } = perturbation.tolerances;
         let mut parted = f64::from(epsilon - VALLEY_POWER * valley).max(FINEST_FIT);
         let mut maps = Vec::<Self>::new();
-        for &found in perturbation.orbit.returns.iter().rev().filter(|found| periods.contains(&found.period))
-        {
+        let way_out = |found: &Return| if R::IS_QUADRATIC { shortest_way_out(found) } else { 0 };
+        let suits = |found: &&Return| found.period <= longest && found.period + way_out(found) >= window;
+        for &found in perturbation.orbit.returns.iter().rev().filter(suits) {
             let follows =
                 maps.last().is_some_and(|last| last.found.scale.size() < found.scale.size() + NEAREST_UNIT);
             // Only a rebase leads to a map that is further off.
@@ -225,6 +225,12 @@ impl ReturnMap {
     pub fn effort(&self) -> u64 {
         self.terms.len() as u64 + u64::from(self.degree)
     }
+}
+
+/// The fewest iterations from a map of `z² + c` to an escape. A sample leaves with `|ζ|` below 16, so that `w` starts at
+/// `(16 / scale)²` at most, and that grows by less than two bits an iteration.
+fn shortest_way_out(found: &Return) -> u64 {
+    (found.scale.size() - 4.0) as u64
 }
 
 /// Whether the orbits stay with a minibrot for long enough to pay for a map.

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The probes of a smaller cell would cost more than they save.
-const SMALLEST: usize = 16;
+const SMALLEST: usize = 8;
 
 /// A cell whose samples go on separately; without a seed, none escapes.
 type Leaf = (Cell, Option<Seed>);

@@ -41,6 +41,16 @@ impl BlaStep<Matrix> {
 }
 
 impl BlaStep<Complex64> {
+    pub const EMPTY: Self = Self {
+        a: ComplexExp::ONE,
+        b: ComplexExp::ZERO,
+        radius: f32::INFINITY,
+        c_radius: f32::INFINITY,
+        dip: 0.0,
+        steps: 0,
+        iterations: 0,
+    };
+
     /// One iteration of `z² + c`.
     pub fn of_square(z: ComplexExp) -> Self {
         let a = z.doubled();

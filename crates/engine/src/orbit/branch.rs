@@ -5,6 +5,7 @@ use rug::Float;
 
 use super::{
     bla::BlaStep,
+    leaps::Leaps,
     points::{Ending, Points},
     returns::{self, Return},
     table::Table,
@@ -20,6 +21,8 @@ pub struct Branch {
     pub points: Points,
     pub complex_table: Table<Complex64>,
     pub matrix_table: Table<Matrix>,
+    /// Only `z² + c` has any.
+    pub leaps: Leaps,
 }
 
 /// All that samples need of a reference.
@@ -53,7 +56,7 @@ impl Orbit {
             } else if formula.is_multibrot() {
                 returns = returns::list(&points, degree, |end| matrix_table.up_to(&points, end, single));
             }
-            Branch { points, complex_table, matrix_table }
+            Branch { leaps: Leaps::new(&points, &complex_table), points, complex_table, matrix_table }
         };
         Self { re, im, branches: branches.into_iter().map(branch).collect(), returns }
     }

@@ -6,6 +6,7 @@ mod bytes;
 mod file;
 mod fixed_point;
 mod general;
+mod leaps;
 mod limbs;
 mod periods;
 mod points;
@@ -19,6 +20,7 @@ mod walker;
 
 pub use bla::{BlaStep, LARGEST_EPSILON};
 pub use branch::{Branch, Orbit};
+pub use leaps::{Leap, TERMS};
 pub use points::{Ending, Points};
 pub use reference::Reference;
 pub use returns::Return;

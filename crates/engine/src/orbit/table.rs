@@ -70,6 +70,11 @@ impl<M: Mantissa> Table<M> {
         Self { slow_by: slow_by(&levels), levels, prefixes, ..table }
     }
 
+    /// From index 1 on, one after the other.
+    pub fn shortest(&self) -> &[BlaStep<M>] {
+        self.levels.first().map_or(&[], Vec::as_slice)
+    }
+
     /// The BLA step that stands for a repeat. It holds for every sample that gets there.
     #[inline]
     pub fn repeat_at(&self, points: &Points, index: usize) -> Option<&BlaStep<M>> {

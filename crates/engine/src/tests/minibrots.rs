@@ -62,8 +62,8 @@ pub fn maps(Spot { formula, grid, orbit, limit }: &Spot) -> Vec<(u64, bool)> {
     let job = Job::new(&sampling, &GO_ON);
     let along = orbit.as_ref().map(|it| Perturbation::new(grid, layout, it, *limit));
     let maps = match formula.is_quadratic() {
-        true => ReturnMap::near(job, Quadratic, grid, along.as_ref(), 1..=*limit),
-        false => ReturnMap::near(job, &General::new(formula), grid, along.as_ref(), 1..=*limit),
+        true => ReturnMap::near(job, Quadratic, grid, along.as_ref(), *limit, 0),
+        false => ReturnMap::near(job, &General::new(formula), grid, along.as_ref(), *limit, 0),
     };
     maps.iter().map(|map| (map.period, map.resolves_grid())).collect()
 }

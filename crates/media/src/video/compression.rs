@@ -35,18 +35,25 @@ const PRORES_PROFILES: [&str; 6] = ["proxy", "lt", "standard", "hq", "4444", "44
 
 /// What draft, standard and best change in x264's preset. All of a frame moves smoothly, and nothing is ever
 /// uncovered. So the nearest reference and the smallest search find the motion, and runs of B-frames always pay.
-/// On fine detail the trellis takes a third of the time, and narrow dead zones with finer motion do nearly as well.
+/// On fine detail the trellis takes a third of the time, and narrow dead zones do nearly as well. The presets give
+/// colour more bits by way of their psychovisual search, which we skip, and so we give them outright.
 /// `qcomp` gives a rate factor the quality that it has in the plain preset. Draft's preset has nothing left to save.
 const X264_FOR_ZOOMS: [&str; 3] = [
     "",
-    "me=dia:weightp=0:b-adapt=0:bframes=4:qcomp=0.585:ref=1:subme=4:direct=temporal:aq-strength=0.75:trellis=0:\
-     deadzone-inter=13:deadzone-intra=8:dct-decimate=0",
+    "me=dia:weightp=0:b-adapt=0:bframes=4:qcomp=0.57:ref=1:subme=3:direct=temporal:aq-strength=0.6:trellis=0:\
+     deadzone-inter=13:deadzone-intra=8:dct-decimate=0:chroma-qp-offset=-3:partitions=p8x8,b8x8,i8x8:rc-lookahead=16",
     "me=dia:weightp=0:b-adapt=0:bframes=5:qcomp=0.63:ref=2:subme=6:direct=temporal:trellis=1",
 ];
 /// What earlier releases had in their place, to finish their renders with. A part tells its settings by its header,
 /// so no two of a quality may write the same one. Settings with today's header need no entry, since their parts join.
-const EARLIER_X264: [[&str; 3]; 2] = [
+const EARLIER_X264: [[&str; 3]; 3] = [
     [""; 3],
+    [
+        "",
+        "me=dia:weightp=0:b-adapt=0:bframes=4:qcomp=0.585:ref=1:subme=4:direct=temporal:aq-strength=0.75:trellis=0:\
+         deadzone-inter=13:deadzone-intra=8:dct-decimate=0",
+        "",
+    ],
     [
         "me=dia:weightp=0:b-adapt=0:bframes=7:qcomp=0.62",
         "me=dia:weightp=0:b-adapt=0:bframes=7:qcomp=0.64:ref=1:subme=3:direct=temporal:aq-strength=0.9",
@@ -301,7 +308,7 @@ impl Compression {
     pub fn cost(&self) -> f64 {
         let effort = 1.6_f64.powi(self.preset as i32 - 5);
         match self.family {
-            Family::X264 if !self.tuning.is_empty() => 22.0 * effort,
+            Family::X264 if !self.tuning.is_empty() => 18.0 * effort,
             Family::X264 => 45.0 * effort,
             Family::X265 => 120.0 * effort,
             Family::Svt => 100.0 * effort,

@@ -10,7 +10,7 @@ use base::key::{KeyHasher, Keyed};
 
 use self::operation::{Instruction, Operation};
 
-pub use self::{operation::sine_of_turns, parse::Mistake};
+pub use self::parse::Mistake;
 /// The most values that are computed at once.
 pub const ROW: usize = 128;
 

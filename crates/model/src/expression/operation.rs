@@ -88,7 +88,7 @@ impl Operation {
 
 /// `sin(2π·turns)` to within 1e-9, by Taylor's series on a quarter turn. It has no branch, so loops over it vectorise.
 #[inline(always)]
-pub fn sine_of_turns(turns: f64) -> f64 {
+fn sine_of_turns(turns: f64) -> f64 {
     let within = turns - (turns + 0.5).floor();
     let angle = (0.25 - (within.abs() - 0.25).abs()).copysign(within) * TAU;
     let square = angle * angle;

@@ -6,30 +6,30 @@ use std::{
 };
 
 use engine::TILE;
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
 use motion::Pose;
 use paint::{Brush, Colours, Lens, Paint, Shades};
 use picture::{
     Rgb,
-    srgb::{self, Encoding},
+    srgb::{self, RUN},
 };
+use prefetch_index::prefetch_index;
 
 use super::tile::Part;
 use crate::{frame::resources::Resources, tiles::TileId};
 
-/// A coat is painted in squares of so many texels a side, each when a frame first reads it.
-pub const CELL: usize = 64;
-const CELLS: usize = TILE / CELL;
+/// A coat is painted so many whole rows at a time, when a frame first reads one of them.
+pub const BAND: usize = 16;
 
-/// The four values of each texel, in the [wide](Encoding::Wide) encoding.
-pub type CoatRow = [u16; 4 * CELL];
+/// The four values of four texels, in the [wide](srgb::Encoding::Wide) encoding.
+pub type Four = [u16; 16];
 
 /// Those of one tile.
 pub struct Coat {
     paint: Arc<Paint>,
     lens: Lens,
     halvings: u32,
-    cells: [OnceLock<Vec<CoatRow>>; CELLS * CELLS],
+    bands: [OnceLock<Vec<Four>>; TILE / BAND],
 }
 
 /// A pose, and the coats that frames still read.
@@ -48,7 +48,7 @@ impl Sitting {
     /// `lens` must follow from the pose and the tile alone.
     pub fn coat(&mut self, id: TileId, halvings: u32, lens: Lens) -> Arc<Coat> {
         let blank =
-            || Arc::new(Coat { paint: self.paint.clone(), lens, halvings, cells: Default::default() });
+            || Arc::new(Coat { paint: self.paint.clone(), lens, halvings, bands: Default::default() });
         self.coats.entry((id, halvings)).or_insert_with(blank).clone()
     }
 
@@ -60,41 +60,48 @@ impl Sitting {
 }
 
 impl Coat {
-    pub const MOST_BYTES: usize = TILE * CELLS * size_of::<CoatRow>();
+    pub const MOST_BYTES: usize = TILE * TILE / 4 * size_of::<Four>();
 
-    /// The rows of the cell at this column and row of cells in its tile, which has these `shades`.
+    /// The rows of a band of its tile, which has these `shades`.
     #[inline]
-    pub fn cell(&self, shades: &Shades, [column, row]: [usize; 2]) -> &[CoatRow] {
-        self.cells[row * CELLS + column].get_or_init(|| self.paint_cell(shades, [column * CELL, row * CELL]))
+    pub fn band(&self, shades: &Shades, index: usize) -> &[Four] {
+        self.bands[index].get_or_init(|| self.paint_band(shades, index * BAND))
     }
 
-    fn paint_cell(&self, shades: &Shades, [left, top]: [usize; 2]) -> Vec<CoatRow> {
+    fn paint_band(&self, shades: &Shades, top: usize) -> Vec<Four> {
         let mut brush = Brush::new(&self.paint, shades, self.lens);
         let mut colours = Colours::BLACK;
-        let mut texels = [[0.0; 4]; CELL];
-        let mut rows = Vec::with_capacity(CELL);
+        let side = TILE >> self.halvings;
+        let mut fours = Vec::with_capacity(BAND * side / 4);
         let level = Level::new();
-        for row in top..top + CELL {
-            Part { columns: left..left + CELL, rows: row..row + 1, halvings: self.halvings }
+        for row in top..top + BAND {
+            Part { columns: 0..side, rows: row..row + 1, halvings: self.halvings }
                 .paint(&mut brush, &mut colours);
-            let mut encoded = [0; 4 * CELL];
-            dispatch!(level, simd => {
-                colours.interleave(simd, &mut texels);
-                Encoding::Wide.store(simd, texels.as_flattened(), &mut encoded);
+            dispatch!(level, simd => for run in 0..side / RUN {
+                let mut pairs = [i32x16::splat(simd, 0); 2];
+                for (part, light) in colours.0.iter().enumerate().filter(|it| it.0 < 3 || shades.has_alpha()) {
+                    let levels = srgb::narrowed(f32x16::load_array_ref(simd, &light.as_chunks().0[run]));
+                    pairs[part / 2] |= levels.to_int::<i32x16<_>>() << (16 * (part as u32 % 2));
+                }
+                let (low, high) = pairs[0].interleave(pairs[1]);
+                fours.extend_from_slice(&bytemuck::cast::<_, [Four; 4]>([low.to_array(), high.to_array()]));
             });
-            rows.push(encoded);
         }
-        rows
+        fours
     }
 }
 
-/// From the texel `first` of two rows on, which have these `shares`. `out` has whole fours.
+/// From index `first` on of two bands, which have these `shares`. `out` has whole fours.
 #[inline(always)]
-pub fn blend<S: Simd>(simd: S, rows: [&CoatRow; 2], shares: [f32; 2], first: usize, out: &mut [Rgb]) {
-    let [one, other] = rows.map(|row| row[4 * first..].as_chunks::<16>().0);
+pub fn blend<S: Simd>(simd: S, bands: [&[Four]; 2], shares: [f32; 2], first: usize, out: &mut [Rgb]) {
+    let [one, other] = bands.map(|band| &band[first..]);
     let [own_weight, other_weight] = shares.map(|share| share * srgb::widened(1.0));
-    for ((out, one), other) in out.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(one).zip(other) {
-        let (one, other) = (srgb::load_run(simd, one), srgb::load_run(simd, other));
-        *out = (one * own_weight).mul_add(one, other * other_weight * other).to_array();
+    for (at, ((out, own), others)) in
+        out.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(one).zip(other).enumerate()
+    {
+        // The processor does not foresee such short rows.
+        [one, other].into_iter().for_each(|band| prefetch_index(band, at + TILE / 2));
+        let (own, others) = (srgb::load_run(simd, own), srgb::load_run(simd, others));
+        *out = (own * own_weight).mul_add(own, others * other_weight * others).to_array();
     }
 }

@@ -7,7 +7,7 @@ use engine::TILE;
 use paint::{Brush, Colours, Lens, Paint};
 
 use super::{
-    coat::{CELL, Coat, CoatRow},
+    coat::{BAND, Coat, Four},
     texels::{ColumnPair, Rows},
     tile::{Part, Tile},
 };
@@ -83,15 +83,14 @@ impl LevelTiles {
         if let LevelColouring::Blended(share) = self.colouring { Some([1.0 - share, share]) } else { None }
     }
 
-    /// The rows of both coats, for the [cell](CELL) at this column and row of the level.
+    /// The [band](BAND) of both coats that has a row of the level, in the tile at a `place`.
     #[inline]
-    pub fn cell(&self, (column, row): (i32, i32)) -> Result<[&[CoatRow]; 2]> {
-        let cells = self.side() / CELL as i32;
-        let HeldTile { tile, coats } = self.held((column.div_euclid(cells), row.div_euclid(cells)))?;
+    pub fn bands(&self, place: (i32, i32), row: i32) -> Result<[&[Four]; 2]> {
+        let HeldTile { tile, coats } = self.held(place)?;
         let (Tile::Shaded(shades), Some(first), Some(last)) = (&**tile, coats.first(), coats.last()) else {
             return Err(missing_tile());
         };
-        Ok([first, last].map(|coat| coat.cell(shades, [column, row].map(|it| it.rem_euclid(cells) as usize))))
+        Ok([first, last].map(|coat| coat.band(shades, (row & (self.side() - 1)) as usize / BAND)))
     }
 
     /// Texels along a tile's side.

@@ -1,6 +1,6 @@
 //! The texels under one block, copied out of their tiles into one rectangle.
 
-use std::ops::Range;
+use std::array::from_fn;
 
 use base::error::{Error, Result};
 use fearless_simd::Simd;
@@ -8,7 +8,7 @@ use paint::Colours;
 use picture::Rgb;
 
 use super::{
-    coat::{self, CELL},
+    coat::{self, BAND},
     level::{LevelTiles, Packer},
     outline::PatchOutline,
     texels::ROWS,
@@ -100,29 +100,23 @@ impl Patch {
             return Ok(());
         }
         if let Some(shares) = tiles.shares() {
-            for (place, part) in outline.extent.parts(CELL as i32) {
-                let columns_of = |rows: Range<i32>| {
-                    let own = outline.columns(rows);
-                    (own.start & !3).max(part.columns.start)..((own.end + 3) & !3).min(part.columns.end)
-                };
-                // A cell that the outline misses is not painted.
-                let columns = columns_of(part.rows.clone());
-                if columns.is_empty() {
-                    continue;
-                }
-                let [one, other] = tiles.cell(place)?;
-                for row in part.rows.clone() {
-                    let within = |at: i32| at.rem_euclid(CELL as i32) as usize;
-                    let columns = columns_of(row..row + 1);
-                    if !columns.is_empty() {
-                        let out = &mut texels[index(columns.start, row)..][..columns.len()];
-                        coat::blend(
-                            simd,
-                            [&one[within(row)], &other[within(row)]],
-                            shares,
-                            within(columns.start),
-                            out,
-                        );
+            const _: () = assert!(BAND == ROWS);
+            let side = tiles.side();
+            for group in groups(outline) {
+                let own: [_; BAND] = from_fn(|down| {
+                    let row = group.rows.start + down as i32;
+                    let own = outline.columns(row..row + 1);
+                    own.start & !3..(own.end + 3) & !3
+                });
+                for (place, part) in group.parts(side) {
+                    let bands = tiles.bands(place, part.rows.start)?;
+                    for (row, own) in part.rows.zip(&own) {
+                        let columns = own.start.max(place.0 * side)..own.end.min((place.0 + 1) * side);
+                        if !columns.is_empty() {
+                            let first = (row & (BAND as i32 - 1)) * side + (columns.start & (side - 1));
+                            let out = &mut texels[index(columns.start, row)..][..columns.len()];
+                            coat::blend(simd, bands, shares, first as usize / 4, out);
+                        }
                     }
                 }
             }

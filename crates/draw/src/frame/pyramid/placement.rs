@@ -12,8 +12,9 @@ use crate::tiles::{Extent, Lattice};
 
 /// The filter's four taps span a pixel of this many texels.
 pub const DENSEST: f64 = 3.0;
-/// The width, in levels, of the blend from one level to the next.
-pub const BLEND: f64 = 0.5;
+/// The width, in levels, of the blend from one level to the next. Both are sampled, painted and filtered there, so it is an
+/// even slope: one that eased in and out would be half as wide again.
+pub const BLEND: f64 = 1.0 / 3.0;
 
 /// Its coordinates are in texels, from the corner of the lattice's first tile, with the imaginary part pointing up.
 pub struct Placement {
@@ -44,8 +45,7 @@ pub fn levels_between(coarsest: f64, finest: f64) -> Range<i32> {
 /// How far a level has replaced those below, where the wanted level is `above` it.
 #[inline(always)]
 pub fn risen(above: f64) -> f32 {
-    let t = ((above + 0.5) / BLEND + 0.5).clamp(0.0, 1.0) as f32;
-    t * t * (3.0 - 2.0 * t)
+    ((above + 0.5) / BLEND + 0.5).clamp(0.0, 1.0) as f32
 }
 
 impl Placement {

@@ -168,12 +168,16 @@ fn add_run(
         true => dispatch!(level, simd => block.add_pairs_to(simd, patch, moment, sums)),
         false => dispatch!(level, simd => block.add_to(simd, patch, moment, sums)),
     };
+    // Painting and blending are faster in long rows, while pairs are read faster if they fit the nearest cache.
+    let together = match tiles.is_packed() {
+        true => 1,
+        false if Patch::holds(&layout.under(framing, first.x..first.x + blocks * BLOCK, y, &[0.0])) => blocks,
+        false => 2,
+    };
     for index in 0..blocks {
         let block @ Block { x, .. } =
             Block { x: first.x + index * BLOCK, left: first.left + index * BLOCK, ..first };
         if framing.blur == Motion::default() {
-            // Painting and blending are faster in long rows, while pairs are read faster if they fit the nearest cache.
-            let together = if tiles.is_packed() { 1 } else { 2 };
             if index % together == 0 {
                 gather(patch, layout.outline(framing, x..x + together.min(blocks - index) * BLOCK, y, 0.0))?;
             }

@@ -9,7 +9,7 @@ use crate::{
     channel::Channel,
     kernel::{queue::Samples, tag},
     lanes::{LANES, Lanes, log2},
-    planes::{bounded_distance, bounded_z},
+    planes::{FAR, bounded_distance, bounded_z},
 };
 
 impl<R, const D: usize> Tail<'_, R, D> {
@@ -55,12 +55,18 @@ impl<R, const D: usize> Tail<'_, R, D> {
             }
         };
         let distances = gradient.scale(factor);
-        if let [re, im] = planes.of_mut(Channel::Distance) {
-            for lane in chosen() {
-                let distance =
-                    bounded_distance(layout.distance_on_grid(distances.get(lane)), z.dz[0].get(lane));
-                (re[places[lane]], im[places[lane]]) = (distance.re as f32, distance.im as f32);
-            }
+        let [re, im] = planes.of_mut(Channel::Distance) else { return };
+        if lanes == 0xff
+            && layout.spread == 1.0
+            && (distances.re.abs() + distances.im.abs()).simd_lt(FAR).all_true()
+        {
+            let parts = distances.re.narrow(distances.im).to_array();
+            return (0..LANES)
+                .for_each(|lane| (re[places[lane]], im[places[lane]]) = (parts[lane], parts[LANES + lane]));
+        }
+        for lane in chosen() {
+            let distance = bounded_distance(layout.distance_on_grid(distances.get(lane)), z.dz[0].get(lane));
+            (re[places[lane]], im[places[lane]]) = (distance.re as f32, distance.im as f32);
         }
     }
 }

@@ -48,7 +48,9 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
     #[inline(always)]
     pub(super) fn bisect<S: Simd>(&mut self, simd: S, gap: u64) {
         // As many vectors as fit the registers.
-        if const { S::f64s::LEN < LANES } {
+        if const { D > 0 && S::f64s::LEN < LANES } {
+            self.bisect_vectors::<S, 1>(simd, gap);
+        } else if const { S::f64s::LEN < LANES } {
             self.bisect_vectors::<S, 2>(simd, gap);
         } else {
             self.bisect_vectors::<S, 6>(simd, gap);

@@ -204,6 +204,9 @@ impl<R: Recurrence, const D: usize> Tail<'_, R, D> {
                 trail.note(simd, at, &in_memory(kept), Some(inside(&now)));
             }
             if self.pass < CYCLE_PASS {
+                if inside(&now) == 0 {
+                    break;
+                }
                 continue;
             }
             // The real parts alone rule out a cycle nearly always.
