@@ -57,10 +57,9 @@ impl Shades {
         };
         let plain = TileSurface::new(samples.planes).map(Arc::new);
         let of_look = |(look, _): &(Look, f64)| {
-            let has_edges = look.layers[0].pattern.colouring() == Some(Colouring::Edges);
             let surface = plain
                 .clone()
-                .map(|it| if has_edges { Arc::new(it.of_bands(&samples.planes.counts)) } else { it });
+                .map(|it| if has_edges(look) { Arc::new(it.of_bands(&samples.planes.counts)) } else { it });
             LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
         };
         Self { looks: looks.iter().map(of_look).collect(), interior: None }
@@ -95,9 +94,16 @@ impl Shades {
                 };
             }
         }
-        let surface = if channels.iter().any(|it| it == Channel::Distance) { 3 } else { 0 };
-        (planes + surface) * TILE * TILE * size_of::<f32>()
+        let has_surface = channels.contains(Channel::Distance);
+        let surfaces =
+            if has_surface { 1 + looks.iter().filter(|(look, _)| has_edges(look)).count() } else { 0 };
+        (planes + 3 * surfaces) * TILE * TILE * size_of::<f32>()
     }
+}
+
+/// Such a look has a surface of its own.
+fn has_edges(look: &Look) -> bool {
+    look.layers[0].pattern.colouring() == Some(Colouring::Edges)
 }
 
 fn source(pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Vec<Field> {

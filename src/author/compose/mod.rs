@@ -84,7 +84,8 @@ pub fn compose(
         let journey = Journey::within(brief, score, economy, options, report)?;
         let (text, scene) = journey.arrange(brief, score, folder)?;
         let Some(most) = brief.most_cost else { return Ok((text, scene)) };
-        cheapest = cheapest.min(estimate(&scene, options)?.map_or(0.0, |it| it.cpu_seconds));
+        let no_video = || Error::input("--cost needs a video that can be encoded; look at --size");
+        cheapest = cheapest.min(estimate(&scene, options)?.ok_or_else(no_video)?.cpu_seconds);
         if cheapest <= most {
             return Ok((text, scene));
         }

@@ -196,3 +196,18 @@ fn the_survey_tells_proved_interior_from_where_it_gave_up() {
     // In this neck a sample takes π·10⁹ steps.
     assert!(gave_up("re = -0.75\nim = 0.000000001\nzoom = 1e22"));
 }
+
+#[test]
+fn a_frame_that_is_hardly_turned_has_every_tile_that_it_reads() {
+    for (look, degrees) in
+        [("", 0.0056), ("[[look.layer]]\nsource = 'waves'", 0.0056), ("[look]\nrelief = 1", 90.004)]
+    {
+        let at = |im: f64, time: u32| {
+            format!("re = -0.5\nim = {im}\nzoom = 100\nrotation = {degrees}\ntime = {time}")
+        };
+        let mut scene = scene(&format!("[fractal]\niterations = 5\n{look}"), &[&at(0.3, 0), &at(0.46, 96)]);
+        scene.video.size = "480x32".parse().unwrap();
+        let renderer = renderer(&scene, None);
+        assert_eq!(renderer.frames(0..1920).map(Result::unwrap).count(), 1920);
+    }
+}

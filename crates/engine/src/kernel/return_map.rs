@@ -227,8 +227,8 @@ impl ReturnMap {
     }
 }
 
-/// The fewest iterations from a map of `z² + c` to an escape. A sample leaves with `|ζ|` below 16, so that `w` starts at
-/// `(16 / scale)²` at most, and that grows by less than two bits an iteration.
+/// The fewest iterations from a map of `z² + c` to an escape. A sample leaves with `|ζ|` of about 16 at most, so that `w`
+/// starts below `(16 / scale)²`, and that grows by less than two bits an iteration.
 fn shortest_way_out(found: &Return) -> u64 {
     (found.scale.size() - 4.0) as u64
 }

@@ -11,7 +11,7 @@ use crate::{
     sampler::Sampler,
 };
 
-/// The probes of a smaller cell would cost more than they save.
+/// The probes of a smaller cell would cost more than they save. Plain iterations are cheap, so with those it is twice as wide.
 const SMALLEST: usize = 8;
 
 /// A cell whose samples go on separately; without a seed, none escapes.
@@ -45,17 +45,18 @@ fn descend<R: Recurrence, const D: usize>(
         return leaves.push((cell, None));
     };
     let stalled = seed.basis == Basis::Plain && seed.steps == parent.steps;
-    if cell.width.max(cell.height) <= SMALLEST || (stalled && parent_stalled) {
+    let smallest = if seed.basis == Basis::Plain { 2 * SMALLEST } else { SMALLEST };
+    if cell.width.max(cell.height) <= smallest || (stalled && parent_stalled) {
         return leaves.push((cell, Some(trailing.map_or(seed, |trailing| trailing.older))));
     }
-    for (y, height) in halves(cell.y, cell.height) {
-        for (x, width) in halves(cell.x, cell.width) {
+    for (y, height) in halves(cell.y, cell.height, smallest) {
+        for (x, width) in halves(cell.x, cell.width, smallest) {
             descend(pipeline, Cell { x, y, width, height }, &seed, trailing.clone(), stalled, leaves);
         }
     }
 }
 
-fn halves(start: usize, length: usize) -> impl Iterator<Item = (usize, usize)> {
-    let first = length.div_ceil(2).next_multiple_of(SMALLEST).min(length);
+fn halves(start: usize, length: usize, smallest: usize) -> impl Iterator<Item = (usize, usize)> {
+    let first = length.div_ceil(2).next_multiple_of(smallest).min(length);
     [(start, first), (start + first, length - first)].into_iter().filter(|half| half.1 > 0)
 }

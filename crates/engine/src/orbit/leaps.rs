@@ -15,10 +15,12 @@ use crate::float_exp::{power_of_two, rough_log2};
 
 /// Of a series, with the 1.
 pub const TERMS: usize = 8;
-/// Enough for a zoom of 1e9000. Past that, BLA serves.
-const MOST: usize = 1 << 15;
+/// Of the iterations that change the series, which in a valley all do. Past them, BLA serves.
+const MOST_STEPS: usize = 1 << 16;
 /// While `w / 2Z` stays below this power of two, the series does not change.
 const LINEAR: f32 = -48.0;
+/// A term that shrinks by this power of two is nothing beside those that the same iteration adds. With more, it would underflow.
+const NEGLIGIBLE: i32 = -200;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Leap {
@@ -45,11 +47,9 @@ impl Leap {
     fn then(self, points: &Points, step: BlaStep<Complex64>) -> Self {
         let linear = self.linear.then(step);
         let unit = self.unit.min(linear.radius.floor() as i32);
-        let shrink = power_of_two(unit - self.unit);
         let mut old = self.terms;
-        for power in 1..TERMS {
-            // What would underflow is nothing beside the terms that this iteration adds.
-            old[power..].iter_mut().for_each(|term| *term *= if shrink < 1e-30 { 0.0 } else { shrink });
+        for (term, power) in old.iter_mut().zip(0..) {
+            *term *= power_of_two((unit - self.unit).saturating_mul(power).max(NEGLIGIBLE));
         }
         let doubled = points.at(self.end()).doubled();
         let factor = self.linear.a.in_units_of(doubled.exponent - unit) / doubled.mantissa;
@@ -74,6 +74,7 @@ impl Leaps {
     pub fn new(points: &Points, table: &Table<Complex64>) -> Self {
         let mut all = Vec::new();
         let mut leap = Leap::empty();
+        let mut steps = 0;
         for &run in table.shortest() {
             let linear = leap.linear.then(run);
             if leap.radius + leap.linear.a.size() as f32 - run.radius < LINEAR {
@@ -87,9 +88,9 @@ impl Leaps {
                 if next.radius.floor() < leap.radius.floor() {
                     all.push(leap);
                 }
-                leap = next;
+                (leap, steps) = (next, steps + 1);
             }
-            if all.len() >= MOST {
+            if steps >= MOST_STEPS {
                 return Self(all);
             }
         }

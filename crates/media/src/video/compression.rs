@@ -40,7 +40,7 @@ const PRORES_PROFILES: [&str; 6] = ["proxy", "lt", "standard", "hq", "4444", "44
 /// `qcomp` gives a rate factor the quality that it has in the plain preset. Draft's preset has nothing left to save.
 const X264_FOR_ZOOMS: [&str; 3] = [
     "",
-    "me=dia:weightp=0:b-adapt=0:bframes=4:qcomp=0.57:ref=1:subme=3:direct=temporal:aq-strength=0.6:trellis=0:\
+    "me=dia:weightp=0:b-adapt=0:bframes=4:qcomp=0.55:ref=1:subme=3:direct=temporal:aq-strength=0.6:trellis=0:\
      deadzone-inter=13:deadzone-intra=8:dct-decimate=0:chroma-qp-offset=-3:partitions=p8x8,b8x8,i8x8:rc-lookahead=16",
     "me=dia:weightp=0:b-adapt=0:bframes=5:qcomp=0.63:ref=2:subme=6:direct=temporal:trellis=1",
 ];

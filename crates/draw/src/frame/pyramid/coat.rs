@@ -73,13 +73,14 @@ impl Coat {
         let mut colours = Colours::BLACK;
         let side = TILE >> self.halvings;
         let mut fours = Vec::with_capacity(BAND * side / 4);
+        let parts = 3 + usize::from(shades.has_alpha());
         let level = Level::new();
         for row in top..top + BAND {
             Part { columns: 0..side, rows: row..row + 1, halvings: self.halvings }
                 .paint(&mut brush, &mut colours);
             dispatch!(level, simd => for run in 0..side / RUN {
                 let mut pairs = [i32x16::splat(simd, 0); 2];
-                for (part, light) in colours.0.iter().enumerate().filter(|it| it.0 < 3 || shades.has_alpha()) {
+                for (part, light) in colours.0.iter().take(parts).enumerate() {
                     let levels = srgb::narrowed(f32x16::load_array_ref(simd, &light.as_chunks().0[run]));
                     pairs[part / 2] |= levels.to_int::<i32x16<_>>() << (16 * (part as u32 % 2));
                 }

@@ -3,7 +3,10 @@
 //! The wanted level rises towards the centre just as a zoom enlarges, so a point keeps its level while it
 //! drifts outward, and a finer level grows out of the centre along with the picture.
 
-use std::ops::{Range, RangeInclusive};
+use std::{
+    iter::repeat,
+    ops::{Range, RangeInclusive},
+};
 
 use engine::{Stretch, TILE};
 use fearless_simd::{f32x16, prelude::*};
@@ -199,10 +202,18 @@ impl LevelLayout {
 
     /// The tiles that a window reads, as column and row, sorted.
     pub fn tiles(&self, framing: &Framing, window: Window) -> Vec<(i32, i32)> {
-        let pieces = window.cut(if self.is_straight(framing) { window.width } else { BLOCK }, BLOCK);
-        self.placement.tiles(pieces.flat_map(|piece| {
-            self.runs(piece.columns(), piece.y).map(move |run| self.swept(framing, run, piece.y))
-        }))
+        let runs = |width| {
+            window
+                .cut(width, BLOCK)
+                .flat_map(|piece| self.runs(piece.columns(), piece.y).zip(repeat(piece.y)))
+        };
+        if framing.blur == Motion::default() && !self.is_straight(framing) {
+            return self
+                .placement
+                .tiles(runs(SPAN).flat_map(|(run, y)| self.outline(framing, run, y, 0.0).groups()));
+        }
+        let width = if self.is_straight(framing) { window.width } else { BLOCK };
+        self.placement.tiles(runs(width).map(|(run, y)| self.swept(framing, run, y)))
     }
 }
 

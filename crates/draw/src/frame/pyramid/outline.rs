@@ -5,11 +5,13 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use super::texels::ROWS;
 use crate::tiles::Extent;
 
 /// The filter reads the texels whose centre is within 2 of a pixel's, across and down.
 const REACH: f64 = 2.05;
 
+#[derive(Clone)]
 pub struct PatchOutline {
     /// The upright rectangle around it.
     pub extent: Extent,
@@ -42,6 +44,19 @@ impl PatchOutline {
             })
         };
         Self { extent, strips: [strip(a, b), strip(b, a)] }
+    }
+
+    /// Its parts that lie in one group of [`ROWS`] each. They hold all that is read for it.
+    #[inline(always)]
+    pub fn groups(&self) -> impl Iterator<Item = Extent> + use<> {
+        let own = self.clone();
+        let rows = self.extent.rows.clone();
+        let tops = (rows.start & -(ROWS as i32)..rows.end).step_by(ROWS);
+        let group = move |top: i32| {
+            let rows = top.max(rows.start)..rows.end.min(top + ROWS as i32);
+            Extent { columns: own.columns(rows.clone()), rows }
+        };
+        tops.map(group).filter(|it| !it.columns.is_empty())
     }
 
     /// The columns that it has in some rows, in whole pairs.

@@ -45,17 +45,6 @@ fn aligned(values: &mut [f32]) -> &mut [Rgb] {
     values[skipped..].as_chunks_mut().0
 }
 
-/// The parts of an outline that lie in one group of rows each.
-#[inline(always)]
-fn groups(outline: &PatchOutline) -> impl Iterator<Item = Extent> {
-    let rows = &outline.extent.rows;
-    let group = |top: i32| {
-        let rows = top.max(rows.start)..rows.end.min(top + ROWS as i32);
-        Extent { columns: outline.columns(rows.clone()), rows }
-    };
-    (rows.start & -(ROWS as i32)..rows.end).step_by(ROWS).map(group).filter(|it| !it.columns.is_empty())
-}
-
 impl Patch {
     /// Two blocks without blur always fit.
     pub fn holds(extent: &Extent) -> bool {
@@ -80,7 +69,7 @@ impl Patch {
             |column: i32, row: i32| (row - rows.start) as usize * stride + (column - all.start) as usize;
         let texels = aligned(&mut self.values);
         if tiles.is_packed() {
-            for group in groups(outline) {
+            for group in outline.groups() {
                 let mut column = group.columns.start;
                 let skipped = group.rows.start as usize % ROWS;
                 tiles.pairs(
@@ -102,7 +91,7 @@ impl Patch {
         if let Some(shares) = tiles.shares() {
             const _: () = assert!(BAND == ROWS);
             let side = tiles.side();
-            for group in groups(outline) {
+            for group in outline.groups() {
                 let own: [_; BAND] = from_fn(|down| {
                     let row = group.rows.start + down as i32;
                     let own = outline.columns(row..row + 1);
@@ -152,7 +141,7 @@ impl Patch {
         let Extent { columns, rows } = &self.extent;
         let stride = self.stride;
         let texels = aligned(&mut self.values);
-        for group in groups(outline) {
+        for group in outline.groups() {
             let mut at = (group.columns.start - columns.start) as usize / 2 * stride
                 + (group.rows.start - rows.start) as usize / ROWS * ROWS;
             let ahead = tiles.next_group(&group.rows, rows.end);
