@@ -17,7 +17,7 @@ zoom = "22060"
 rotation = 2.4
 "#;
 
-const FIRST_STYLE: &str = "style = \"enamel\"       # `mandelreel styles THIS_FILE` draws them all\n";
+const FIRST_STYLE: &str = "style = \"porcelain\"    # `mandelreel styles THIS_FILE` draws them all\n";
 
 /// The keys by which a scene at `path` takes its look from `file`, and the warnings about that look. `None` if the
 /// file has no look of its own.

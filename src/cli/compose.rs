@@ -70,6 +70,10 @@ pub struct ComposeArgs {
     #[arg(long, value_name = "SCENE", group = "looks", help_heading = "Looks")]
     keep_looks: Option<PathBuf>,
 
+    /// Rise out of the flat view and fly over the ground in each drop, or else in the loudest section
+    #[arg(long, help_heading = "Looks")]
+    flights: bool,
+
     /// End at this place: RE,IM,ZOOM or a location file. Of a scene, all keyframes are followed
     #[arg(
         long,
@@ -163,6 +167,12 @@ impl ComposeArgs {
             _ => Wardrobe::Styles(self.style.iter().map(|style| style.0).collect()),
         };
         files.extend(self.look.clone());
+        let formula = one_formula(formulas)?;
+        if self.flights && !formula.is_holomorphic() {
+            return Err(Error::input(
+                "--flights: a formula with folds changes its stretch on the way, and a landscape cannot",
+            ));
+        }
         Ok(Brief {
             music: name_from(folder, &self.music)?,
             meter: Meter {
@@ -175,10 +185,11 @@ impl ComposeArgs {
             theme: self.theme.as_deref().map(|typed| theme(typed, files)).transpose()?,
             wardrobe,
             signals,
-            formula: one_formula(formulas)?,
+            formula,
             goal,
             depth: self.depth.map(Depth::Zoom).or(self.pace.map(Depth::Pace)),
             size: self.size,
+            has_flights: self.flights,
             most_cost: self.cost.map(|cost| cost.0),
         })
     }

@@ -1,19 +1,106 @@
 //! The settings of a landscape.
 
 use base::key::keyed;
+use engine::{Channel, Channels};
 
-/// How the counts are shown as ground.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Landscape {
-    /// In degrees from looking straight down.
-    pub tilt: f64,
-    /// From the lowest ground to the set, in heights of the frame.
-    pub height: f64,
-    /// In degrees above the horizon.
-    pub sun: f64,
-    pub haze: f64,
+use crate::{Change, Evaluate, Pattern, Value, look::value::numbers, smoothstep};
+
+/// In degrees of tilt: a flight has left the flat view behind at the first, and has all its blur at the second.
+const RISEN: [f64; 2] = [25.0, 45.0];
+
+/// How the plane is shown as ground. `N` is a [`Value`] in a scene, and an `f64` in a frame's description.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Landscape<N = f64> {
+    pub numbers: LandscapeNumbers<N>,
+    /// With one, it is a *flight*: it has the look's material and sky, and without tilt it is the flat frame.
+    pub terrain: Option<Terrain>,
     /// At the horizon, in linear light.
     pub sky: [f32; 3],
+    /// From 0 to 1: how far that takes the place of the environment's in a flight.
+    pub own_sky: f32,
+}
+keyed!(Landscape { numbers, terrain, sky, own_sky });
+
+/// What gives a flight's ground its height.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Terrain {
+    Counts,
+    /// The denser the filaments, the higher.
+    Ridges,
+    Canyons,
+    /// What its source reads, from 0 to 1.
+    Source(Pattern),
+}
+keyed!(
+    enum Terrain {
+        Counts = 0,
+        Ridges = 1,
+        Canyons = 2,
+        Source(pattern) = 3,
+    }
+);
+
+/// A landscape, which is reached at `time` and left `hold` seconds later.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LandscapeStop {
+    pub time: f64,
+    pub hold: f64,
+    pub landscape: Landscape<Value>,
 }
 
-keyed!(Landscape { tilt, height, sun, haze, sky });
+#[macro_export]
+macro_rules! landscape_numbers {
+    ($then:ident, $($before:tt)*) => {
+        $then! {
+            $($before)*
+            struct LandscapeNumbers {
+                /// Degrees from looking straight down, up to 80. The default is 55; from about 70 the sky shows.
+                tilt: 0.0..=80.0, 55.0, Even;
+                /// How far the highest ground stands above the lowest, in heights of the frame, up to 1. The default is 0.25.
+                height: 0.0..=1.0, 0.25, Even;
+                /// The sun's degrees above the horizon, from 5 to 90. The default is 35. The look's `light` is its direction.
+                sun: 5.0..=90.0, 35.0, Even;
+                /// How much the distance fades into the sky, from 0 to 10. The default is 1.
+                haze: 0.0..=10.0, 1.0, Even;
+                /// The degrees by which the camera leans to the right, up to 20 either way.
+                bank: -20.0..=20.0, 0.0, Even;
+                /// The radius by which the far and the near ground are out of focus, in pixels of a frame that is 1080 high.
+                blur: 0.0..=40.0, 0.0, Even;
+            }
+        }
+    };
+}
+landscape_numbers!(numbers,);
+
+impl Terrain {
+    pub fn pattern(&self) -> Option<&Pattern> {
+        if let Self::Source(pattern) = self { Some(pattern) } else { None }
+    }
+
+    pub fn follows_filaments(&self) -> bool {
+        matches!(self, Self::Ridges | Self::Canyons)
+    }
+}
+
+impl Landscape {
+    /// What the engine must find for its heights, besides counts.
+    pub fn channels(&self) -> Channels {
+        let distance = self.terrain.iter().filter(|it| it.follows_filaments()).map(|_| Channel::Distance);
+        self.terrain.iter().filter_map(Terrain::pattern).flat_map(Pattern::channels).chain(distance).collect()
+    }
+
+    /// From 0, where a flight is the flat frame, to 1.
+    pub fn rise(&self) -> f64 {
+        if self.terrain.is_some() { smoothstep(self.numbers.tilt / RISEN[0]) } else { 1.0 }
+    }
+
+    /// The share of the look's `form` that it still has. Only the heights of the filaments can give that.
+    pub fn flatness(&self) -> f64 {
+        if self.terrain.as_ref().is_some_and(Terrain::follows_filaments) { 1.0 - self.rise() } else { 0.0 }
+    }
+
+    /// Seen from above, all the ground is equally far.
+    pub fn blur(&self) -> f64 {
+        self.numbers.blur * smoothstep((self.numbers.tilt - RISEN[0]) / (RISEN[1] - RISEN[0]))
+    }
+}

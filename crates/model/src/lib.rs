@@ -43,7 +43,7 @@ pub use self::{
     geodesic::{Geodesic, Heading, Point},
     iterations::Iterations,
     keyframe::{Keyframe, LookStop},
-    landscape::Landscape,
+    landscape::{Landscape, LandscapeNumbers, LandscapeStop, Terrain},
     look::{
         Look, LookNumbers,
         lamp::{Environment, Lamp, LampNumbers},

@@ -3,8 +3,8 @@
 use engine::{Formula, Stretch};
 
 use crate::{
-    Audio, BuddhabrotSettings, CameraSettings, Caption, Cue, Iterations, Keyframe, Landscape, Look, LookStop,
-    Music, PlacedLogo, Spread, TextStyle, Value, Video,
+    Audio, BuddhabrotSettings, CameraSettings, Caption, Cue, Iterations, Keyframe, LandscapeStop, Look,
+    LookStop, Music, PlacedLogo, Spread, TextStyle, Value, Video,
 };
 
 /// Everything that decides a video, checked, with no default left to fill in.
@@ -69,8 +69,8 @@ impl Scene {
 pub enum Kind {
     /// The plane, seen from above.
     Flat,
-    /// The counts as ground, with the settings at each keyframe.
-    Landscape(Vec<Landscape>),
+    /// The counts as ground, with at least one stop, in order of time.
+    Landscape(Vec<LandscapeStop>),
     Buddhabrot(BuddhabrotSettings),
 }
 

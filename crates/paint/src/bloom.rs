@@ -120,8 +120,7 @@ fn even_out(row: &mut [f32], margin: usize, share: f32) {
 impl Glow {
     /// For each colour, the rows above and below a row of pixels; and how near the lower one is.
     pub fn around(&self, y: usize) -> ([[&[f32]; 2]; 3], f32) {
-        let row = (y as f32 + 0.5) / self.cell as f32 - 0.5;
-        let rows = self.maps.each_ref().map(|map| [0, 1].map(|below| map.row(row.floor() as isize + below)));
-        (rows, row - row.floor())
+        let rows = self.maps.each_ref().map(|map| map.around(y, self.cell));
+        (rows.map(|(rows, _)| rows), rows[0].1)
     }
 }

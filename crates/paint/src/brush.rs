@@ -16,13 +16,23 @@ use crate::{
     paint::{ENTRIES, Paint, PaletteTable, beneath},
     runs::{Colours, Row, Segment, WorkRows, get, load, runs, set},
     shades::{LayerShades, Shades},
+    surface::TileSurface,
 };
 
 pub struct Brush<'a> {
     looks: Vec<LookBrush<'a>>,
-    interior: Option<&'a [bool]>,
+    fourth: Fourth<'a>,
     scratch: Box<Scratch>,
     level: Level,
+}
+
+/// What a colour's fourth value is.
+enum Fourth<'a> {
+    Unused,
+    /// From whether each sample is inside the set.
+    Alpha(&'a [bool]),
+    Height(&'a TileSurface, Lens),
+    Ground(&'a Field, Viewing<'a>),
 }
 
 struct LookBrush<'a> {
@@ -56,6 +66,7 @@ struct Scratch {
 impl<'a> Brush<'a> {
     /// `shades` must have been made for the looks of `paint`.
     pub fn new(paint: &'a Paint, shades: &'a Shades, lens: Lens) -> Self {
+        let frame = paint.styling.frame.unwrap_or_default();
         let look = |(index, (look, share)): (usize, &'a (Look, f64))| {
             let own = &shades.looks[index].layers;
             let surface = shades.looks[index].surface.as_deref();
@@ -80,9 +91,17 @@ impl<'a> Brush<'a> {
                 lighting: surface.and_then(|surface| {
                     Lighting::new(look, paint.reflectances[index].as_deref(), surface, lens)
                 }),
-                viewing: Viewing { surface, lens, frame: paint.styling.frame.unwrap_or_default() },
+                viewing: Viewing { surface, lens, frame },
                 share: *share as f32,
             }
+        };
+        let surface = shades.surface.as_deref();
+        let has_heights = shades.is_folded || !paint.styling.all(|look| !look.has_form());
+        let fourth = match (&shades.interior, &shades.ground, surface) {
+            (Some(interior), ..) => Fourth::Alpha(interior),
+            (_, Some(ground), _) => Fourth::Ground(ground, Viewing { surface, lens, frame }),
+            (.., Some(surface)) if has_heights => Fourth::Height(surface, lens),
+            _ => Fourth::Unused,
         };
         let scratch = Scratch {
             top: Colours::BLACK,
@@ -92,10 +111,15 @@ impl<'a> Brush<'a> {
         };
         Self {
             looks: paint.styling.looks.iter().enumerate().map(look).collect(),
-            interior: shades.interior.as_deref(),
+            fourth,
             scratch: Box::new(scratch),
             level: Level::new(),
         }
+    }
+
+    /// Whether the fourth value of its colours means anything.
+    pub fn has_fourth(&self) -> bool {
+        !matches!(self.fourth, Fourth::Unused)
     }
 
     /// Paints `len` samples of a row from index `from`. The rest of `out` may get any values.
@@ -119,12 +143,27 @@ impl<'a> Brush<'a> {
                 }
             });
         }
-        if let Some(interior) = self.interior {
-            out.0[3].fill(1.0);
-            for row in &mut out.0 {
-                for (value, &is_inside) in row.iter_mut().zip(&interior[from..from + len]) {
-                    *value = if is_inside { 0.0 } else { *value };
+        match &self.fourth {
+            Fourth::Unused => {}
+            Fourth::Alpha(interior) => {
+                out.0[3].fill(1.0);
+                for row in &mut out.0 {
+                    for (value, &is_inside) in row.iter_mut().zip(&interior[from..from + len]) {
+                        *value = if is_inside { 0.0 } else { *value };
+                    }
                 }
+            }
+            Fourth::Height(surface, lens) => dispatch!(self.level, simd => for run in runs(len) {
+                set(&mut out.0[3], run, surface.heights(simd, lens, from + run * RUN));
+            }),
+            Fourth::Ground(field, viewing) => {
+                let Scratch { work, stack, .. } = &mut *self.scratch;
+                let (base, values) =
+                    read(self.level, field, viewing, Segment { from, len }, &mut work.rows[0], stack);
+                // Where it does not apply, as inside the set, the ground is at its highest.
+                let height =
+                    |value: f32| if value.is_nan() { 1.0 } else { (base as f32 + value).clamp(0.0, 1.0) };
+                out.0[3][..len].iter_mut().zip(values).for_each(|(out, &value)| *out = height(value));
             }
         }
     }
@@ -199,9 +238,12 @@ impl LayerBrush<'_> {
                 let copies = density.round().max(1.0) as f32;
                 let scroll = offset.rem_euclid(1.0) as f32;
                 let Colours([red, green, blue, opacity]) = out;
-                for (at, (across, down)) in (0..len).zip(parts[0].1.iter().zip(parts[1].1)) {
+                let log_copies = copies.log2();
+                for (at, ((across, down), slope)) in
+                    (0..len).zip(parts[0].1.iter().zip(parts[1].1).zip(parts[2].1))
+                {
                     [red[at], green[at], blue[at], opacity[at]] =
-                        texture.at(across * copies, scroll - down * copies);
+                        texture.around(across * copies, scroll - down * copies, slope + log_copies);
                 }
                 dispatch!(level, simd => self.finish(simd, &parts[..1], len, out));
             }

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use crate::{
     bloom::{Bright, Glow},
     lens::NOMINAL_HEIGHT,
-    runs::{Colours, load, set},
+    runs::{Colours, between, load, set},
     vignette::{Vignette, VignetteRow},
 };
 
@@ -49,12 +49,16 @@ pub struct Effects {
 }
 
 impl Effects {
-    /// `None` where the frame is finished as it is drawn.
-    pub fn of(looks: &[(Look, f64)], projection: Projection, highlights: Highlights) -> Option<Self> {
+    /// `None` where the frame is finished as it is `stored`.
+    pub fn of(
+        looks: &[(Look, f64)],
+        stored: Encoding,
+        projection: Projection,
+        highlights: Highlights,
+    ) -> Option<Self> {
         let mean = |number: fn(&LookNumbers) -> f64| {
             looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
         };
-        let stored = Self::encoding(looks);
         (stored == Encoding::Wide || highlights == Highlights::ToneMapped).then(|| Self {
             stored,
             highlights,
@@ -131,14 +135,9 @@ impl Effects {
                 let mut light = [shade; 3];
                 let shade = shade * shade;
                 for (part, light) in light.iter_mut().enumerate() {
-                    let level = srgb::load_run(simd, &planes[part][at..]);
-                    *light = match self.stored {
-                        Encoding::Wide => srgb::widened(level) * self.gain,
-                        Encoding::Srgb => srgb::decode(level * (1.0 / f32::from(u16::MAX))),
-                    };
-                    if let Some(([above, below], share)) = glow.map(|(rows, share)| (rows[part], share)) {
-                        let above = load(simd, above, at);
-                        *light += (load(simd, below, at) - above).mul_add(share, above);
+                    *light = self.stored.load(simd, &planes[part][at..]) * self.gain;
+                    if let Some((rows, share)) = glow {
+                        *light += between(simd, (rows[part], share), at);
                     }
                     *light *= shade;
                 }
@@ -227,7 +226,9 @@ mod tests {
         };
         let plane: Vec<u16> = (0..SIZE.width * SIZE.height).map(level).collect();
         let mut picture = Picture::new(SIZE.width, SIZE.height, std::array::from_fn(|_| plane.clone()));
-        Effects::of(&[(look, 1.0)], projection, Highlights::Clipped).unwrap().finish(&mut picture);
+        Effects::of(&[(look, 1.0)], Encoding::Wide, projection, Highlights::Clipped)
+            .unwrap()
+            .finish(&mut picture);
         let levels = |row: &[u16]| row.iter().map(|&level| f32::from(level) / 257.0).collect();
         picture.planes[0].chunks(SIZE.width).map(levels).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::{f32::consts::TAU, ops::RangeInclusive};
 
-use engine::{Planes, TILE};
+use engine::{Formula, Planes, TILE};
 use fearless_simd::{f32x16, prelude::*};
 use model::{
     DISTANCE_CYCLE, DISTANCE_DOUBLINGS, Expression, Now, Pattern, Quantity, Reading, Stack, Variable,
@@ -53,6 +53,19 @@ pub struct TileSamples<'a> {
     pub octaves: &'a RangeInclusive<i32>,
     /// Of the formula. The final angle grows by this factor from one count to the next.
     pub degree: f64,
+    /// Whether the formula has folds, and so has dust.
+    pub is_folded: bool,
+}
+
+impl<'a> TileSamples<'a> {
+    pub fn new(planes: &'a Planes, octaves: &'a RangeInclusive<i32>, formula: &Formula) -> Self {
+        Self {
+            planes,
+            octaves,
+            degree: formula.highest_degree().into(),
+            is_folded: !formula.is_holomorphic(),
+        }
+    }
 }
 
 /// What a frame reads fields with.
@@ -126,7 +139,7 @@ impl Field {
     pub fn of_quantity(
         quantity: Quantity,
         pattern: &Pattern,
-        TileSamples { planes, octaves, degree }: TileSamples,
+        TileSamples { planes, octaves, degree, .. }: TileSamples,
     ) -> Self {
         let own = quantity.channel(&pattern.orbit).map_or(&[][..], |channel| planes.of(channel));
         let steady =
@@ -193,6 +206,12 @@ impl Field {
             |variable, row| match (variable, viewing.surface) {
                 (Variable::Moment(moment), _) => row.fill(viewing.frame.0.get(moment)),
                 (Variable::Aspect, _) => row.fill(viewing.frame.1),
+                (Variable::Screen(axis), _) => {
+                    let [first, second] =
+                        [0, 1].map(|at| viewing.lens.on_screen(from / TILE * TILE + at)[axis]);
+                    let place = |column: usize| f64::from(first + (second - first) * column as f32);
+                    row.iter_mut().zip(from % TILE..).for_each(|(to, column)| *to = place(column));
+                }
                 (Variable::Pixels, Some(surface)) => {
                     for (run, at) in row.chunks_mut(RUN).zip((from..from + len).step_by(RUN)) {
                         let [x, y] = surface.outward(simd, &viewing.lens, at);

@@ -8,7 +8,7 @@ use std::{
     f32::consts::{PI, TAU},
 };
 
-use model::{Environment, Lamp, Look, smoothstep};
+use model::{Environment, Lamp, LampNumbers, Look, smoothstep};
 
 use crate::table::LookupTable;
 
@@ -37,6 +37,25 @@ impl Material {
             [it.ambient, it.gloss, it.shine, it.metal, it.rim, it.reflection].map(|number| number as f32);
         (!lamps.is_empty()).then(|| Self { lamps: lamps.clone(), environment: environment.clone(), numbers })
     }
+
+    /// Plaster under one white lamp.
+    pub fn matt() -> Self {
+        let numbers = LampNumbers { direction: 0.0, elevation: 40.0, strength: 1.0 };
+        let lamps = vec![Lamp { name: "".into(), colour: [1.0; 3], numbers }];
+        Self { lamps, environment: Environment::Studio, numbers: [0.2, 0.0, 1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// For each lamp: the direction to it, that halfway to the eye, and its light.
+    pub fn beams(&self) -> Vec<(Vector, Vector, Vector)> {
+        let beam = |Lamp { colour, numbers, .. }: &Lamp| {
+            let [(across, along), (up, level)] =
+                [numbers.direction % 360.0, numbers.elevation].map(|it| (it as f32).to_radians().sin_cos());
+            let towards = [along * level, across * level, up];
+            let halfway = [towards[0], towards[1], up + 1.0].map(|part| part / (2.0 + 2.0 * up).sqrt());
+            (towards, halfway, colour.map(|part| part * numbers.strength as f32))
+        };
+        self.lamps.iter().map(beam).collect()
+    }
 }
 
 pub struct Reflectance {
@@ -48,14 +67,7 @@ pub struct Reflectance {
 
 impl Reflectance {
     pub fn new(material: Material) -> Self {
-        let lamp = |Lamp { colour, numbers, .. }: &Lamp| {
-            let [(across, along), (up, level)] =
-                [numbers.direction % 360.0, numbers.elevation].map(|it| (it as f32).to_radians().sin_cos());
-            let towards = [along * level, across * level, up];
-            let halfway = [towards[0], towards[1], up + 1.0].map(|part| part / (2.0 + 2.0 * up).sqrt());
-            (towards, halfway, colour.map(|part| part * numbers.strength as f32))
-        };
-        let lamps: Vec<_> = material.lamps.iter().map(lamp).collect();
+        let lamps = material.beams();
         let cell = |cell: usize| {
             let [x, y] =
                 [cell % SIDE, cell / SIDE].map(|at| (2.0 * at as f32 / (SIDE - 1) as f32 - 1.0) * STEEPEST);
@@ -72,7 +84,7 @@ impl Reflectance {
 }
 
 /// Blinn's highlights (1977) and Schlick's Fresnel term (1994), with a gentler power, as the ground is seldom steep.
-fn light(material: &Material, lamps: &[(Vector, Vector, Vector)], normal: Vector) -> [f32; 8] {
+pub fn light(material: &Material, lamps: &[(Vector, Vector, Vector)], normal: Vector) -> [f32; 8] {
     let [ambient, gloss, shine, metal, rim, reflection] = material.numbers;
     let facing = |to: &Vector| (normal[0] * to[0] + normal[1] * to[1] + normal[2] * to[2]).max(0.0);
     let steepness = 1.0 - normal[2];

@@ -84,6 +84,13 @@ pub fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
     f32x16::from_slice(simd, &values[at..at + RUN])
 }
 
+/// From index `at`, the values that lie a share of the way from one row to another.
+#[inline(always)]
+pub fn between<S: Simd>(simd: S, ([above, below], share): ([&[f32]; 2], f32), at: usize) -> f32x16<S> {
+    let above = load(simd, above, at);
+    (load(simd, below, at) - above).mul_add(share, above)
+}
+
 /// To within 0.001, with a continuous slope: the bits of a float, and a cubic for the mantissa.
 #[inline(always)]
 pub fn log2<S: Simd>(positive: f32x16<S>) -> f32x16<S> {

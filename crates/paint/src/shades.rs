@@ -19,6 +19,11 @@ pub struct Shades {
     pub(super) looks: Vec<LookShades>,
     /// Whether each sample is inside the set, if that is to be clear.
     pub(super) interior: Option<Vec<bool>>,
+    /// With the distances to the set itself.
+    pub(super) surface: Option<Arc<TileSurface>>,
+    pub(super) is_folded: bool,
+    /// What the heights are, if they do not follow the filaments.
+    pub(super) ground: Option<Field>,
 }
 
 pub struct LookShades {
@@ -28,7 +33,7 @@ pub struct LookShades {
 }
 
 pub struct LayerShades {
-    /// One for a palette, two for a picture, and three for the components of a colour. Layers with the same source
+    /// One for a palette, and three for a picture or for the components of a colour. Layers with the same source
     /// share it.
     pub source: Arc<[Field]>,
     pub mask: Option<Field>,
@@ -57,12 +62,24 @@ impl Shades {
         };
         let plain = TileSurface::new(samples.planes).map(Arc::new);
         let of_look = |(look, _): &(Look, f64)| {
-            let surface = plain
-                .clone()
-                .map(|it| if has_edges(look) { Arc::new(it.of_bands(&samples.planes.counts)) } else { it });
+            let own = |plain: &Arc<TileSurface>| match look.layers[0].pattern.colouring() {
+                Some(Colouring::Edges) => plain.of_bands(&samples.planes.counts).into(),
+                Some(Colouring::Tiles) => plain.of_tiles(samples.planes, samples.degree as f32).into(),
+                _ => plain.clone(),
+            };
+            let surface = plain.as_ref().map(own);
             LookShades { layers: look.patterns().map(&mut layer).collect(), surface }
         };
-        Self { looks: looks.iter().map(of_look).collect(), interior: None }
+        let looks = looks.iter().map(of_look).collect();
+        Self { looks, interior: None, surface: plain, is_folded: samples.is_folded, ground: None }
+    }
+
+    /// With these, a colour's fourth value is what a pattern's source reads.
+    pub fn with_ground(self, pattern: &Pattern, samples: TileSamples) -> Self {
+        Self {
+            ground: pattern.readings().next().map(|reading| Field::new(reading, pattern, samples)),
+            ..self
+        }
     }
 
     /// With these, a colour's fourth value is 1 outside the set, and all four are 0 inside.
@@ -90,20 +107,17 @@ impl Shades {
                     LayerSource::Colouring(_) => 1,
                     LayerSource::Reading(reading) => planes_of(reading),
                     LayerSource::Components { parts, .. } => parts.iter().map(planes_of).sum(),
-                    LayerSource::Picture(_) => 2,
+                    LayerSource::Picture(_) => 3,
                 };
             }
         }
         let has_surface = channels.contains(Channel::Distance);
-        let surfaces =
-            if has_surface { 1 + looks.iter().filter(|(look, _)| has_edges(look)).count() } else { 0 };
+        let has_own = |(look, _): &&(Look, f64)| {
+            matches!(look.layers[0].pattern.colouring(), Some(Colouring::Edges | Colouring::Tiles))
+        };
+        let surfaces = if has_surface { 1 + looks.iter().filter(has_own).count() } else { 0 };
         (planes + 3 * surfaces) * TILE * TILE * size_of::<f32>()
     }
-}
-
-/// Such a look has a surface of its own.
-fn has_edges(look: &Look) -> bool {
-    look.layers[0].pattern.colouring() == Some(Colouring::Edges)
 }
 
 fn source(pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Vec<Field> {
@@ -116,9 +130,21 @@ fn source(pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Vec<Field
         LayerSource::Picture(_) => {
             let fraction =
                 Field::steady(samples.planes, false, 0.0, |count, _| (count - count.floor()) as f32);
-            vec![Field::of_quantity(Quantity::Angle, pattern, samples), fraction]
+            vec![Field::of_quantity(Quantity::Angle, pattern, samples), fraction, log_slopes(samples.planes)]
         }
     }
+}
+
+/// `log₂` of how far the count changes from one sample to the next.
+fn log_slopes(planes: &Planes) -> Field {
+    let last = [planes.width - 1, planes.height - 1];
+    Field::steady(planes, false, 0.0, |count, at| {
+        let change = |place: usize, last: usize, stride: usize| {
+            let beside = if place < last { at + stride } else { at.saturating_sub(stride) };
+            (planes.counts[beside] - count).abs().min(1.0) as f32
+        };
+        change(at % TILE, last[0], 1).max(change(at / TILE, last[1], TILE)).max(1e-9).log2()
+    })
 }
 
 fn classic(colouring: Colouring, pattern: &Pattern, samples: TileSamples, curves: &Curves) -> Field {
@@ -149,6 +175,14 @@ fn classic(colouring: Colouring, pattern: &Pattern, samples: TileSamples, curves
             Field::steady(planes, false, 0.0, |_, at| {
                 (end(at).arg() / TAU * arity as f32).floor() / arity as f32
             })
+        }
+        Colouring::Tiles => {
+            let end = complex(Channel::FinalZ);
+            // By the golden ratio, no tile is like one beside it.
+            let place = |count, at| {
+                (0.381_966 * (2.0 * whole_count(count) + f64::from(u8::from(end(at).im < 0.0)))).fract()
+            };
+            Field::steady(planes, false, 0.0, |count, at| place(count, at) as f32)
         }
         Colouring::Distance => Field::halvings(planes, &steady_logs(planes, complex(Channel::Distance))),
     }

@@ -1,11 +1,25 @@
 //! The ground's slope, from the distance estimate.
 
-use std::f32::consts::LN_2;
+use std::f32::consts::{LN_2, PI};
 
 use engine::{Channel, Planes};
 use fearless_simd::{f32x16, prelude::*};
+use num_complex::Complex32;
 
-use crate::{lens::Lens, neighbourhood::window, runs::load};
+use crate::{
+    angles::angles,
+    lens::Lens,
+    neighbourhood::window,
+    runs::{load, log2},
+};
+
+/// What a sample that escapes adds to the openness at the least. Black specks amid dust are so told from the set's inside.
+const LEAST_ESCAPED: f32 = 1e-5;
+/// The ground starts to rise this many nominal pixels from the set, and is halfway up so many halvings nearer.
+const FOOT: f32 = 4.0;
+const HALFWAY: f32 = 10.0;
+/// How far a sample is from a joint between tiles on average, as a share of its distance from the set.
+const TILE_SHARE: f32 = 0.1;
 
 /// All lengths are in steps of the grid.
 pub struct TileSurface {
@@ -31,8 +45,11 @@ impl TileSurface {
             Some(values)
         };
         let outward = [part(0)?, part(1)?];
+        let distance = |((x, y), count): ((&f32, &f32), &f64)| {
+            (x * x + y * y).sqrt().min(FARTHEST) + if *count < f64::INFINITY { LEAST_ESCAPED } else { 0.0 }
+        };
         let distances: Vec<f32> =
-            outward[0].iter().zip(&outward[1]).map(|(x, y)| (x * x + y * y).sqrt().min(FARTHEST)).collect();
+            outward[0].iter().zip(&outward[1]).zip(&planes.counts).map(distance).collect();
         let sums = window::<_, TAPS>(&distances, (planes.width, planes.height), 1, |a, b| a + b);
         let signed = |(sum, count): (&f32, &f64)| {
             (sum / (TAPS * TAPS) as f32 + 1e-20) * if count.is_finite() { 1.0 } else { -1.0 }
@@ -50,6 +67,40 @@ impl TileSurface {
             }
         }
         Self { outward, openness: self.openness.clone() }
+    }
+
+    /// With the distance to the nearest joint between tiles, pointing towards that, so that each tile is a raised plate. A band
+    /// is cut where the final `z` is real. Along the outward vector `ln|z|` grows by a factor of e, and across it the angle
+    /// changes as fast.
+    pub fn of_tiles(&self, planes: &Planes, degree: f32) -> Self {
+        let turns = angles(planes, planes.of(Channel::FinalZ), false);
+        let [mut right, mut up] = self.outward.clone();
+        for (at, count) in planes.counts.iter().enumerate().filter(|(_, count)| count.is_finite()) {
+            let log_size = 8.0 * LN_2 * (1.0 + (degree - 1.0) * (count.ceil() - count) as f32);
+            let along = (count - count.round()) as f32 * degree.ln();
+            let across = ((2.0 * turns[at]).round() - 2.0 * turns[at]) * PI / log_size;
+            let way = if along.abs() < across.abs() {
+                Complex32::new(along, 0.0)
+            } else {
+                Complex32::new(0.0, across)
+            };
+            Complex32 { re: right[at], im: up[at] } = Complex32::new(right[at], up[at]) * way;
+        }
+        Self { outward: [right, up], openness: self.openness.iter().map(|it| it * TILE_SHARE).collect() }
+    }
+
+    /// From index `at`: 0 on open ground, and towards 1 the denser the filaments are. It follows the logarithm of each
+    /// sample's own distance, so its mean over a pixel is the same for samples of any spacing. The set's inside is halfway up.
+    #[inline(always)]
+    pub fn heights<S: Simd>(&self, simd: S, lens: &Lens, at: usize) -> f32x16<S> {
+        let (x, y) = (load(simd, &self.outward[0], at), load(simd, &self.outward[1], at));
+        let foot = FOOT / lens.spacing;
+        let distance = x.mul_add(x, y.mul_add(y, 1e-36)).sqrt();
+        let halvings = log2(distance + foot) - log2(distance);
+        let openness = load(simd, &self.openness, at);
+        let is_inside =
+            openness.simd_lt(0.0) & (openness.simd_gt(-0.65 * LEAST_ESCAPED) | openness.simd_lt(-1e-3));
+        is_inside.select(f32x16::splat(simd, 0.5), halvings / (halvings + HALFWAY))
     }
 
     /// The outward vectors from index `at`, as they would be on a grid without the lens's skew.

@@ -15,6 +15,8 @@ pub struct Picture {
     pub planes: [Vec<u16>; 3],
     /// How opaque each pixel is, for an output that asks for it. The colours are not multiplied by it.
     pub alpha: Option<Vec<u16>>,
+    /// Until the picture is finished, if it needs them: how dense the filaments are in each pixel.
+    pub heights: Option<Vec<u16>>,
     /// For an output that asks for it: white is at half the range, and the sRGB curve goes on above.
     pub has_highlights: bool,
     /// For an output that asks for them: further planes of numbers, each with its name.
@@ -27,6 +29,7 @@ pub struct Band<'a> {
     pub width: usize,
     pub planes: [&'a mut [u16]; 3],
     alpha: Option<&'a mut [u16]>,
+    heights: Option<&'a mut [u16]>,
 }
 
 impl Picture {
@@ -36,6 +39,7 @@ impl Picture {
             height,
             planes,
             alpha: None,
+            heights: None,
             has_highlights: false,
             data: Vec::new(),
             home: Home::default(),
@@ -49,6 +53,11 @@ impl Picture {
     /// With a clear alpha plane, if one is `wanted`.
     pub fn with_alpha(self, wanted: bool) -> Self {
         Self { alpha: wanted.then(|| vec![0; self.width * self.height]), ..self }
+    }
+
+    /// With level heights, if they are `wanted`.
+    pub fn with_heights(self, wanted: bool) -> Self {
+        Self { heights: wanted.then(|| vec![0; self.width * self.height]), ..self }
     }
 
     /// Like dropping it, but a later frame may get its memory.
@@ -75,9 +84,11 @@ impl Picture {
         }
     }
 
-    /// Copies the colours of `part`, which fits, with its top left corner at a pixel.
+    /// Copies the colours and heights of `part`, which fits, with its top left corner at a pixel.
     pub fn paste(&mut self, part: &Self, x: usize, y: usize) {
-        for (plane, from) in self.planes.iter_mut().zip(&part.planes) {
+        for (plane, from) in
+            self.planes.iter_mut().chain(&mut self.heights).zip(part.planes.iter().chain(&part.heights))
+        {
             for (row, from) in plane[y * self.width..].chunks_mut(self.width).zip(from.chunks(part.width)) {
                 row[x..x + part.width].copy_from_slice(from);
             }
@@ -90,8 +101,9 @@ impl Picture {
         let len = rows * self.width;
         let [red, green, blue] = self.planes.each_mut().map(|plane| plane.chunks_mut(len));
         let mut alpha = self.alpha.iter_mut().flat_map(move |plane| plane.chunks_mut(len));
+        let mut heights = self.heights.iter_mut().flat_map(move |plane| plane.chunks_mut(len));
         let planes = red.zip(green).zip(blue).map(|((red, green), blue)| [red, green, blue]);
-        planes.map(move |planes| Band { width, planes, alpha: alpha.next() })
+        planes.map(move |planes| Band { width, planes, alpha: alpha.next(), heights: heights.next() })
     }
 }
 
@@ -101,7 +113,7 @@ impl Band<'_> {
     }
 
     /// Encodes `len` pixels from a place on, and leaves `rows` black. Those are red, green, blue and, where the picture
-    /// has it, alpha, by which the others are multiplied. `LEN` is a multiple of [`srgb::RUN`].
+    /// has it, alpha, by which the others are multiplied, or else the height. `LEN` is a multiple of [`srgb::RUN`].
     #[inline(always)]
     pub fn take<S: Simd, const LEN: usize>(
         &mut self,
@@ -112,7 +124,8 @@ impl Band<'_> {
         encoding: Encoding,
     ) {
         let at = y * self.width + x;
-        if let Some(plane) = &mut self.alpha {
+        let has_alpha = self.alpha.is_some();
+        if let Some(plane) = self.alpha.as_mut().or(self.heights.as_mut()) {
             srgb::store_with(
                 simd,
                 alpha,
@@ -120,7 +133,7 @@ impl Band<'_> {
                 #[inline(always)]
                 |alpha| alpha,
             );
-            for light in &mut *colours {
+            for light in colours.iter_mut().filter(|_| has_alpha) {
                 light.iter_mut().zip(&*alpha).for_each(|(light, alpha)| *light /= alpha.max(1e-6));
             }
             *alpha = [0.0; LEN];

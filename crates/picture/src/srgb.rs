@@ -25,6 +25,15 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    /// The light that the levels at the start of `plane` stand for.
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S, plane: &[u16]) -> f32x16<S> {
+        match self {
+            Self::Srgb => decode(load_run(simd, plane) * (1.0 / MOST)),
+            Self::Wide => widened(load_run(simd, plane)),
+        }
+    }
+
     /// Encodes as much of `light` as `plane` has room for. It must be filled up to a multiple of [`RUN`].
     #[inline(always)]
     pub fn store<S: Simd>(self, simd: S, light: &[f32], plane: &mut [u16]) {

@@ -1,6 +1,6 @@
 //! A user's picture, read at any point.
 
-use std::{fmt, io::Cursor};
+use std::{fmt, io::Cursor, iter::successors};
 
 use base::key::{KeyHasher, Keyed};
 use image::{
@@ -21,6 +21,8 @@ pub struct Texture {
     texels: Vec<Rgb>,
     /// Of its file.
     key: blake3::Hash,
+    /// The next of its mip levels, unless it is one texel.
+    halved: Option<Box<Self>>,
 }
 
 impl Texture {
@@ -37,12 +39,35 @@ impl Texture {
             [red, green, blue, f32::from(alpha) / 255.0]
         };
         let (width, height) = (image.width() as usize, image.height() as usize);
-        Ok(Self { width, height, texels: image.pixels().map(texel).collect(), key: blake3::hash(bytes) })
+        Ok(Self::new(width, height, image.pixels().map(texel).collect(), blake3::hash(bytes)))
+    }
+
+    fn new(width: usize, height: usize, texels: Vec<Rgb>, key: blake3::Hash) -> Self {
+        let whole = Self { width, height, texels, key, halved: None };
+        let [across, down] = [width, height].map(|side| side.div_ceil(2));
+        let middle = |at: usize, side: usize| (at as f32 + 0.5) / side as f32;
+        let mean = |at: usize| whole.at(middle(at % across, across), middle(at / across, down));
+        let halved = (width * height > 1)
+            .then(|| Self::new(across, down, (0..across * down).map(mean).collect(), key).into());
+        Self { halved, ..whole }
+    }
+
+    fn levels(&self) -> impl Iterator<Item = &Self> {
+        successors(Some(self), |level| level.halved.as_deref())
+    }
+
+    /// About the mean over a square that spans `2^size` of the picture.
+    #[inline(always)]
+    pub fn around(&self, across: f32, down: f32, size: f32) -> Rgb {
+        let halvings = (size + (self.width.max(self.height) as f32).log2()).max(0.0);
+        let fine = self.levels().take(halvings.min(32.0) as usize + 1).last().unwrap_or(self);
+        let own = fine.at(across, down);
+        fine.halved.as_ref().map_or(own, |coarse| mix(own, coarse.at(across, down), halvings.fract()))
     }
 
     /// The memory that it takes.
     pub fn bytes(&self) -> u64 {
-        size_of_val(self.texels.as_slice()) as u64
+        self.levels().map(|level| size_of_val(level.texels.as_slice()) as u64).sum()
     }
 
     /// A file that decodes to the same texels.
@@ -68,13 +93,15 @@ impl Texture {
                     place - place.floor(),
                 )
             });
-        let mix = |from: Rgb, to: Rgb, share: f32| {
-            std::array::from_fn(|part| from[part] + (to[part] - from[part]) * share)
-        };
         let [upper, lower] = [top, bottom]
             .map(|row| mix(self.texels[row * self.width + left], self.texels[row * self.width + right], x));
         mix(upper, lower, y)
     }
+}
+
+#[inline(always)]
+fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
+    std::array::from_fn(|part| from[part] + (to[part] - from[part]) * share)
 }
 
 fn linear_levels() -> [f32; 256] {

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use crate::{
     field::Field,
+    landscape::RawLandscape,
     look::{RawLook, Typed},
     overlay::CueCaption,
     source::Source,
@@ -30,11 +31,13 @@ pub struct RawCue {
     zoom: Option<Field<Decimal>>,
     /// Changes to the look, which begin here.
     look: Option<Field<RawLook>>,
+    /// Changes to the landscape, which begin here.
+    landscape: Option<Field<RawLandscape>>,
     /// The degrees a second by which the camera turns from here on. It may be an expression.
     spin: Option<Field<Typed>>,
     /// A factor on the camera's speed from here on. Arrivals stay when they are.
     cruise: Option<Field<f64>>,
-    /// How long the change of look, spin or cruise takes. The default is 1 second; 0 is a cut.
+    /// How long the change of look, landscape, spin or cruise takes. The default is 1 second; 0 is a cut.
     fade: Option<Field<Time>>,
     /// A factor on the camera's speed around here: below 1 it lingers, above 1 it rushes.
     pace: Option<Field<f64>>,
@@ -64,6 +67,7 @@ pub struct TimedCue {
     pub cue: Cue,
     pub fade: f64,
     pub look: Option<Field<RawLook>>,
+    pub landscape: Option<Field<RawLandscape>>,
     pub spin: Option<SpinChange>,
     pub caption: Option<Field<CueCaption>>,
 }
@@ -129,9 +133,16 @@ impl PlacedCue {
 
     /// `camera` has every change of pace.
     pub fn timed(self, camera: &Camera, source: &mut Source) -> Result<TimedCue> {
-        let RawCue { look, spin, cruise, fade, pace, caption, .. } = self.raw;
-        let given = [look.is_some(), spin.is_some(), cruise.is_some(), pace.is_some(), caption.is_some()];
-        let changes = ["look", "spin", "cruise", "pace", "caption"]
+        let RawCue { look, landscape, spin, cruise, fade, pace, caption, .. } = self.raw;
+        let given = [
+            look.is_some(),
+            landscape.is_some(),
+            spin.is_some(),
+            cruise.is_some(),
+            pace.is_some(),
+            caption.is_some(),
+        ];
+        let changes = ["look", "landscape", "spin", "cruise", "pace", "caption"]
             .into_iter()
             .zip(given)
             .filter(|it| it.1)
@@ -153,6 +164,7 @@ impl PlacedCue {
             cue,
             fade,
             look,
+            landscape,
             spin: spin.map(|_| SpinChange { time, seconds: fade, rate }),
             caption,
         })

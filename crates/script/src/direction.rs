@@ -1,13 +1,14 @@
-//! From `[camera]` and the cues to what each does to the camera, the look and the captions.
+//! From `[camera]` and the cues to what each does to the camera, the look, the landscape and the captions.
 
 use base::error::Result;
-use model::{CameraSettings, Cue, Keyframe, Look, LookStop, Value};
+use model::{CameraSettings, Cue, Keyframe, LandscapeStop, Look, LookStop, Value};
 use motion::{Camera, Route};
 
 use crate::{
     camera::RawCamera,
     cue::{self, RawCue, TimedCue},
     field::Field,
+    landscape::{self, RawLandscape},
     look::RawLook,
     look_stops::resolve_stops,
     overlay::RawCaption,
@@ -18,15 +19,19 @@ pub struct Direction {
     pub camera_settings: CameraSettings,
     pub cues: Vec<Cue>,
     pub looks: Vec<LookStop>,
+    pub landscapes: Option<Vec<LandscapeStop>>,
     pub captions: Vec<RawCaption>,
 }
 
-/// `look` is the scene's, and `changes` has each keyframe's own.
+/// A table's changes, with an entry for each keyframe.
+type Changes<T> = Vec<Option<Field<T>>>;
+
+/// The look and the landscape are the scene's own.
 pub fn resolve(
     camera: RawCamera,
     cues: Vec<Field<RawCue>>,
-    look: &Look<Value>,
-    changes: Vec<Option<Field<RawLook>>>,
+    (look, changes): (&Look<Value>, Changes<RawLook>),
+    (landscape, landscape_changes): (Option<Field<RawLandscape>>, Changes<RawLandscape>),
     keyframes: &mut [Keyframe],
     source: &mut Source,
 ) -> Result<Direction> {
@@ -34,6 +39,7 @@ pub fn resolve(
     let mut timed =
         if cues.is_empty() { Vec::new() } else { time_cues(cues, keyframes, &mut camera_settings, source)? };
     let looks = resolve_stops(look, keyframes, changes, &mut timed, source)?;
+    let landscapes = landscape::resolve(landscape, keyframes, landscape_changes, &mut timed, source)?;
     let mut cues = Vec::new();
     let mut captions = Vec::new();
     for TimedCue { cue, spin, caption, .. } in timed {
@@ -47,7 +53,7 @@ pub fn resolve(
     }
     let seconds = keyframes.last().map_or(0.0, Keyframe::departure);
     camera_settings.spin.sum_expressions(seconds, &source.song.heard());
-    Ok(Direction { camera_settings, cues, looks, captions })
+    Ok(Direction { camera_settings, cues, looks, landscapes, captions })
 }
 
 /// In order of time. When a zoom is reached depends on every change of pace, so `settings` gets those first.

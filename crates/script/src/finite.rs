@@ -2,10 +2,10 @@
 //!
 //! Each is tried at all those times, a row at once. That costs some nanoseconds a frame.
 
-use std::cell::LazyCell;
+use std::{cell::LazyCell, ops::RangeInclusive};
 
 use base::error::{Error, Result};
-use model::{CYCLING_STEP, Moment, Now, ROW, Scene, Stack, Value, Varying};
+use model::{CYCLING_STEP, Kind, Moment, Now, ROW, Scene, Stack, Value, Varying};
 use motion::{Camera, sampled_times};
 
 use crate::look::fault_of;
@@ -25,26 +25,53 @@ pub fn check_expressions(scene: &Scene) -> Result<()> {
     if scene.kind.has_counts() {
         (0..scene.looks.len()).try_for_each(|stop| check_look(scene, stop, &trial))?;
     }
-    Ok(())
+    let Kind::Landscape(stops) = &scene.kind else { return Ok(()) };
+    stops.iter().enumerate().try_for_each(|(index, stop)| {
+        let all = Vec::from_iter(stop.landscape.numbers.all().filter_map(Value::varying));
+        trial.run(&all, Reach::of(stops, index, |it| (it.time, it.hold)).frames(scene))
+    })
 }
 
-/// A stop's look has a share in the frames from when the stop before is left until the next is reached.
-fn check_look(scene: &Scene, stop: usize, trial: &Trial) -> Result<()> {
-    let after = scene.looks[..stop].last().map_or(f64::MIN, |before| before.time + before.hold);
-    let until = scene.looks.get(stop + 1).map_or(f64::MAX, |next| next.time);
-    let is_within = |time: &f64| after < *time && *time < until;
-    let steps_around =
-        |step: f64| (after / step) as usize..=(until.min(scene.duration()) / step) as usize + 1;
+/// A stop has a share in the frames from when the stop before is left until the next is reached.
+#[derive(Clone, Copy)]
+struct Reach {
+    after: f64,
+    until: f64,
+}
 
+impl Reach {
+    /// `timing` gives a stop's time and hold.
+    fn of<T>(stops: &[T], index: usize, timing: fn(&T) -> (f64, f64)) -> Self {
+        let after = stops[..index].last().map(timing).map_or(f64::MIN, |(time, hold)| time + hold);
+        Self { after, until: stops.get(index + 1).map_or(f64::MAX, |next| timing(next).0) }
+    }
+
+    fn holds(self, time: f64) -> bool {
+        self.after < time && time < self.until
+    }
+
+    fn steps(self, step: f64, scene: &Scene) -> RangeInclusive<usize> {
+        (self.after / step) as usize..=(self.until.min(scene.duration()) / step) as usize + 1
+    }
+
+    fn frames(self, scene: &Scene) -> impl Iterator<Item = f64> {
+        let frames = self.steps(scene.time_of(1), scene).take_while(|&frame| frame < scene.frame_count());
+        // The end is no frame, but it is what a still or a preview shows.
+        frames
+            .map(|frame| scene.time_of(frame))
+            .chain([scene.duration()])
+            .filter(move |&time| self.holds(time))
+    }
+}
+
+fn check_look(scene: &Scene, stop: usize, trial: &Trial) -> Result<()> {
+    let reach = Reach::of(&scene.looks, stop, |it| (it.time, it.hold));
     let look = &scene.looks[stop].look;
-    let frames = steps_around(scene.time_of(1)).take_while(|&frame| frame < scene.frame_count());
-    // The end is no frame, but it is what a still or a preview shows.
-    let times = frames.map(|frame| scene.time_of(frame)).chain([scene.duration()]);
-    trial.run(&Vec::from_iter(look.values().filter_map(Value::varying)), times.filter(is_within))?;
+    trial.run(&Vec::from_iter(look.values().filter_map(Value::varying)), reach.frames(scene))?;
 
     let cyclings = look.layers.iter().filter_map(|layer| layer.numbers.cycling.varying());
-    let middles = steps_around(CYCLING_STEP).map(|step| (step as f64 + 0.5) * CYCLING_STEP);
-    trial.run(&Vec::from_iter(cyclings), middles.filter(|&time| time < scene.duration()).filter(is_within))
+    let middles = reach.steps(CYCLING_STEP, scene).map(|step| (step as f64 + 0.5) * CYCLING_STEP);
+    trial.run(&Vec::from_iter(cyclings), middles.filter(|&time| time < scene.duration() && reach.holds(time)))
 }
 
 struct Trial<'a> {

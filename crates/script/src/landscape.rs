@@ -1,72 +1,91 @@
-//! The `[landscape]` table, and a keyframe's `landscape`.
+//! The `[landscape]` table, and the `landscape` of keyframes and cues.
 
-use base::error::Result;
-use model::Landscape;
+use base::{error::Result, spelling::choose};
+use model::{
+    Keyframe, Landscape, LandscapeNumbers, LandscapeStop, Layer, LayerSource, Pattern, Reading, Terrain,
+    Value,
+};
 use picture::Colour;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
-use crate::{field::Field, source::Source};
+use crate::{
+    cue::TimedCue,
+    field::Field,
+    look::{Typed, reading, table_with_numbers},
+    source::Source,
+    stops::{self, Stop},
+};
 
-/// Shows the counts as a lit landscape. The table alone turns it on.
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a [landscape] table")]
-#[schemars(rename = "Landscape")]
-pub struct RawLandscape {
-    /// Degrees from looking straight down, up to 80. The default is 55; from about 70 the sky shows.
-    #[schemars(range(min = 0, max = 80))]
-    tilt: Option<Field<f64>>,
-    /// How far the set stands above the lowest ground, in heights of the frame, up to 1. The default is 0.25.
-    #[schemars(range(min = 0, max = 1))]
-    height: Option<Field<f64>>,
-    /// The sun's degrees above the horizon, from 5 to 90. The default is 35. The look's `light` is its direction.
-    #[schemars(range(min = 5, max = 90))]
-    sun: Option<Field<f64>>,
-    /// How much the distance fades into the sky, from 0 to 10. The default is 1.
-    #[schemars(range(min = 0, max = 10))]
-    haze: Option<Field<f64>>,
-    /// The colour of the haze, and of the sky at the horizon. The default is "#b9cbe0".
-    sky: Option<Colour>,
-}
+const TERRAINS: [(&str, Terrain); 3] =
+    [("ridges", Terrain::Ridges), ("canyons", Terrain::Canyons), ("count", Terrain::Counts)];
 
-impl RawLandscape {
-    fn resolve(&self, base: Landscape, source: &Source) -> Result<Landscape> {
-        Ok(Landscape {
-            tilt: source.within("tilt", &self.tilt, 0.0..=80.0, base.tilt)?,
-            height: source.within("height", &self.height, 0.0..=1.0, base.height)?,
-            sun: source.within("sun", &self.sun, 5.0..=90.0, base.sun)?,
-            haze: source.within("haze", &self.haze, 0.0..=10.0, base.haze)?,
-            sky: self.sky.map_or(base.sky, Colour::linear),
-        })
+model::landscape_numbers! {
+    table_with_numbers,
+    /// Shows the plane as a lit landscape. The table alone turns it on. Any number of it may be an expression.
+    #[serde(deny_unknown_fields, expecting = "a [landscape] table")]
+    #[schemars(rename = "Landscape")]
+    struct RawLandscape {
+        /// Makes it a flight, in the look's material and sky. What gives the height: "ridges", "canyons", "count", or a layer's source.
+        #[schemars(extend("examples" = TERRAINS.map(|it| it.0)))]
+        ground: Typed,
+        /// The colour of the haze, and of the sky at the horizon. The default is "#b9cbe0", or in a flight that of the look's environment.
+        sky: Colour,
     }
 }
 
-/// The landscape at each keyframe, from the scene's table and the keyframes' changes.
+fn terrain(typed: &Field<Typed>, source: &Source) -> Result<Terrain> {
+    let names = TERRAINS.each_ref().map(|(name, terrain)| (*name, terrain));
+    let of_source = || {
+        let source = LayerSource::Reading(reading("ground", typed, source)?);
+        Ok(Terrain::Source(Pattern { source, ..Layer::default().pattern }))
+    };
+    choose("ground", &typed.0, &names).map_or_else(|_| of_source(), |terrain| Ok(terrain.clone()))
+}
+
+fn changed(
+    before: &Landscape<Value>,
+    table: Field<RawLandscape>,
+    source: &mut Source,
+) -> Result<Landscape<Value>> {
+    let terrain = table.ground.as_ref().map(|typed| terrain(typed, source)).transpose()?;
+    let own = Landscape {
+        numbers: table.numbers(&before.numbers, source)?,
+        terrain: terrain.or(before.terrain.clone()),
+        sky: table.sky.as_ref().map_or(before.sky, |colour| colour.linear()),
+        own_sky: if table.sky.is_some() { 1.0 } else { before.own_sky },
+    };
+    let readings = own.terrain.iter().filter_map(Terrain::pattern).flat_map(Pattern::readings);
+    let mut moments = own.numbers.all().flat_map(Value::moments).chain(readings.flat_map(Reading::moments));
+    moments.try_for_each(|moment| source.prepare(moment, table.span()))?;
+    drop(moments);
+    Ok(own)
+}
+
+/// From the scene's table, each keyframe's change and the cues. `None` without that table.
 pub fn resolve(
     table: Option<Field<RawLandscape>>,
-    changes: &[Option<Field<RawLandscape>>],
-    is_buddhabrot: bool,
-    source: &Source,
-) -> Result<Option<Vec<Landscape>>> {
+    keyframes: &[Keyframe],
+    changes: Vec<Option<Field<RawLandscape>>>,
+    cues: &mut [TimedCue],
+    source: &mut Source,
+) -> Result<Option<Vec<LandscapeStop>>> {
+    let cues =
+        Vec::from_iter(cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.landscape.take()?))));
     let Some(table) = table else {
-        let stray = changes.iter().flatten().next();
-        return stray.map_or(Ok(None), |it| {
-            Err(source.error(it.span(), "a keyframe's landscape needs a [landscape] table"))
-        });
+        let stray = changes.iter().flatten().chain(cues.iter().map(|cue| &cue.2)).next();
+        return stray
+            .map_or(Ok(None), |it| Err(source.error(it.span(), "`landscape` needs a [landscape] table")));
     };
-    if is_buddhabrot {
-        return Err(
-            source.error(table.span(), "a Buddhabrot cannot be a [landscape]; remove one of the tables")
-        );
-    }
     let sky = Colour::from_hex(0xb9cbe0).linear();
-    let mut current =
-        table.resolve(Landscape { tilt: 55.0, height: 0.25, sun: 35.0, haze: 1.0, sky }, source)?;
-    let changed = |change: &Option<Field<RawLandscape>>| {
-        current = change.as_ref().map_or(Ok(current), |change| change.resolve(current, source))?;
-        Ok(current)
-    };
-    changes.iter().map(changed).collect::<Result<_>>().map(Some)
+    let plain = Landscape { numbers: LandscapeNumbers::default(), terrain: None, sky, own_sky: 0.0 };
+    let first = changed(&plain, table, source)?;
+    let (stops, _) =
+        stops::resolve(first, keyframes, changes, cues, |before, change| changed(before, change, source))?;
+    Ok(Some(
+        stops
+            .into_iter()
+            .map(|Stop { time, hold, value }| LandscapeStop { time, hold, landscape: value })
+            .collect(),
+    ))
 }
 
 #[cfg(test)]
@@ -79,11 +98,14 @@ mod tests {
                     [[keyframe]]\ntime = 4\nlandscape.height = 0.75";
         let scene = read(text).unwrap();
         let model::Kind::Landscape(landscapes) = &scene.kind else { panic!() };
-        assert!(landscapes.iter().map(|it| (it.tilt, it.height)).eq([
-            (20.0, 0.25),
-            (60.0, 0.25),
-            (60.0, 0.75)
-        ]));
+        let now = Default::default();
+        assert!(
+            landscapes
+                .iter()
+                .map(|it| &it.landscape.numbers)
+                .map(|it| (it.tilt.at(&now), it.height.at(&now)))
+                .eq([(20.0, 0.25), (60.0, 0.25), (60.0, 0.75)])
+        );
         assert_eq!(read(&scene.portable_text().unwrap()).unwrap().kind, scene.kind);
     }
 
@@ -92,7 +114,13 @@ mod tests {
         for (text, words) in [
             ("[landscape]\ntilt = 85", ":3: tilt is 85; it must be from 0 to 80"),
             ("landscape = { height = -1 }\n[landscape]", ":2: height is -1; it must be from 0 to 1"),
-            ("landscape = { tilt = 5 }", ":2: a keyframe's landscape needs a [landscape] table"),
+            ("landscape = { tilt = 5 }", ":2: `landscape` needs a [landscape] table"),
+            ("hold = 1\n[[cue]]\ntime = 0\nlandscape.tilt = 5", ":5: `landscape` needs a [landscape] table"),
+            ("[landscape]\nground = 'ridgs'", ":3: ground is \"ridgs\""),
+            (
+                "hold = 2\n[landscape]\nbank = 'sqrt(1 - time)'",
+                ":4: bank is \"sqrt(1 - time)\", which is not a number",
+            ),
             ("[buddhabrot]\n[landscape]", ":3: a Buddhabrot cannot be a [landscape]"),
         ] {
             let message = read(&format!("[[keyframe]]\n{text}")).unwrap_err().to_string();

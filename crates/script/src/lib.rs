@@ -34,6 +34,7 @@ mod setting;
 mod signal;
 mod song;
 mod source;
+mod stops;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -150,8 +151,12 @@ impl Script {
         let look_changes = raw.keyframe.iter_mut().flatten().map(|it| it.look.take()).collect();
         let slices: Vec<_> = raw.keyframe.iter().flatten().map(keyframe::typed_slice).collect();
         let spans: Vec<_> = raw.keyframe.iter().flatten().map(Field::span).collect();
-        let changes: Vec<_> = raw.keyframe.iter().flatten().map(|it| it.landscape.clone()).collect();
-        let landscapes = landscape::resolve(raw.landscape, &changes, raw.buddhabrot.is_some(), &source)?;
+        let landscape_changes = raw.keyframe.iter_mut().flatten().map(|it| it.landscape.take()).collect();
+        if let (Some(table), Some(_)) = (&raw.landscape, &raw.buddhabrot) {
+            return Err(
+                source.error(table.span(), "a Buddhabrot cannot be a [landscape]; remove one of the tables")
+            );
+        }
         let tables = raw.keyframe.unwrap_or_default();
         let mut keyframes = keyframe::resolve_all(&tables, &look, &settings, &fit, &mut source)?;
         let shown = raw.shown.map(|shown| fractal.shown(shown, &look, &mut source)).transpose()?;
@@ -160,8 +165,14 @@ impl Script {
         let readout = raw.readout.map(|readout| readout.resolve(&mut source)).transpose()?;
         let camera = raw.camera.unwrap_or_default();
         let cues = raw.cue.unwrap_or_default();
-        let direction::Direction { camera_settings, cues, looks, captions } =
-            direction::resolve(camera, cues, &look, look_changes, &mut keyframes, &mut source)?;
+        let direction::Direction { camera_settings, cues, looks, landscapes, captions } = direction::resolve(
+            camera,
+            cues,
+            (&look, look_changes),
+            (raw.landscape, landscape_changes),
+            &mut keyframes,
+            &mut source,
+        )?;
         let captions = raw.caption.into_iter().flatten().chain(captions).collect();
         let captions = overlay::resolve_captions(captions, &keyframes, &mut source)?;
         let buddhabrot = buddhabrot::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;

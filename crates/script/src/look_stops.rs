@@ -5,10 +5,14 @@ use std::{ops::Range, sync::Arc};
 use base::error::Result;
 use model::{Keyframe, Look, LookStop, Value};
 
-use crate::{cue::TimedCue, field::Field, look::RawLook, source::Source};
+use crate::{
+    cue::TimedCue,
+    field::Field,
+    look::RawLook,
+    source::Source,
+    stops::{self, Stop},
+};
 
-/// The seconds that a cut takes. It is over at its cue's time.
-const CUT: f64 = 1e-6;
 /// `changes` has one entry for each keyframe, and `cues` are in order of time. Also gives each keyframe its look.
 pub fn resolve_stops(
     first: &Look<Value>,
@@ -17,46 +21,15 @@ pub fn resolve_stops(
     cues: &mut [TimedCue],
     source: &mut Source,
 ) -> Result<Vec<LookStop>> {
-    let mut stops = Vec::new();
-    let mut look = Arc::new(first.clone());
-    let mut cues = cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.look.take()?))).peekable();
-    let arrivals: Vec<f64> = keyframes.iter().map(|keyframe| keyframe.time).collect();
-    for (index, (keyframe, change)) in keyframes.iter_mut().zip(changes).enumerate() {
-        let time = keyframe.time;
-        let hold = keyframe.hold;
-        let faded = stops.last().map_or(f64::MIN, |last: &LookStop| last.time);
-        if let Some(change) = change {
-            let own = changed(&look, change, source)?;
-            (keyframe.changes_look, look) = (own != look, own);
-            stops.push(LookStop { time, hold, look: look.clone() });
-        } else if time + hold > faded {
-            // A keyframe that changes nothing does not cut short the fade of a cue.
-            let time = time.max(faded + CUT);
-            stops.push(LookStop { time, hold: hold - (time - keyframe.time), look: look.clone() });
-        }
-        keyframe.look = look.clone();
-        let next = arrivals.get(index + 1).copied().unwrap_or(f64::INFINITY);
-        while let Some((time, fade, change)) = cues.next_if(|(time, ..)| *time < next) {
-            stops.push(LookStop { time: time - CUT, hold: 0.0, look: look.clone() });
-            look = changed(&look, change, source)?;
-            let hold = (keyframe.departure() - time - fade).max(0.0);
-            stops.push(LookStop { time: time + fade, hold, look: look.clone() });
-        }
+    let cues = cues.iter_mut().filter_map(|it| Some((it.cue.time, it.fade, it.look.take()?))).collect();
+    let (stops, at_keyframes) =
+        stops::resolve(Arc::new(first.clone()), keyframes, changes, cues, |before, change| {
+            changed(before, change, source)
+        })?;
+    for (keyframe, own) in keyframes.iter_mut().zip(at_keyframes) {
+        (keyframe.look, keyframe.changes_look) = own;
     }
-    make_room(&mut stops);
-    Ok(stops)
-}
-
-/// A stop that is not over by the time of the next is brought forward to just before that.
-fn make_room(stops: &mut [LookStop]) {
-    let mut next = f64::INFINITY;
-    for stop in stops.iter_mut().rev() {
-        if stop.time + stop.hold >= next {
-            stop.time = stop.time.min(next - CUT);
-            stop.hold = (next - CUT - stop.time).max(0.0);
-        }
-        next = stop.time;
-    }
+    Ok(stops.into_iter().map(|Stop { time, hold, value }| LookStop { time, hold, look: value }).collect())
 }
 
 fn changed(before: &Look<Value>, change: Field<RawLook>, source: &mut Source) -> Result<Arc<Look<Value>>> {

@@ -29,6 +29,8 @@ pub struct Brief {
     pub goal: Goal,
     pub depth: Option<Depth>,
     pub size: Option<Size>,
+    /// Whether the camera leans back over the ground in the loudest sections.
+    pub has_flights: bool,
     /// In CPU seconds.
     pub most_cost: Option<f64>,
 }

@@ -30,6 +30,8 @@ const MOST_DENSE: [(&str, f64); 9] = [
     ("stained-glass", 0.5),
     ("verdigris", 0.6),
 ];
+/// For a style of the mood that has no form of its own.
+const FORM: [(&str, f64); 3] = [("form", 0.9), ("shadow", 0.6), ("occlusion", 0.9)];
 /// The energy from which on a section takes a loud style.
 const LOUD: f64 = 0.65;
 /// A cover with no more chroma than this is black and white.
@@ -81,9 +83,11 @@ pub fn choose(
         }
         look.insert("cycling".into(), rounded(score.mood.manner().pace * (0.01 + 0.03 * energy), 3));
         if let Some(name) = styles[index] {
-            let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default()).numbers.exposure;
+            let own = script::style(name).map_err(Error::input)?.at_rest(&Now::default());
+            let needs_form = matches!(brief.wardrobe, Wardrobe::OfMood) && !own.has_form();
+            look.extend(FORM.iter().filter(|_| needs_form).map(|&(key, number)| (key.into(), number.into())));
             look.extend(
-                exposure(own, flash * score.mood.manner().flash * energy, score)
+                exposure(own.numbers.exposure, flash * score.mood.manner().flash * energy, score)
                     .map(|it| ("exposure".into(), it.into())),
             );
         }

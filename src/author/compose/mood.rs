@@ -46,8 +46,8 @@ const CALM: Manner = Manner {
     punch: 0.0,
     flash: 0.0,
     styles: [
-        &["nebula", "silk", "glacier", "pearl", "neon"],
-        &["silk", "marble", "enamel", "verdigris", "lacquer"],
+        &["abyss", "velvet", "slate", "nebula", "glacier"],
+        &["porcelain", "gilt", "silk", "mosaic", "velvet"],
     ],
     themes: [
         [0x0b2545, 0x13769c, 0x6fd0c8, 0xf6e7c1],
@@ -67,8 +67,8 @@ const BRIGHT: Manner = Manner {
     punch: 0.025,
     flash: 0.25,
     styles: [
-        &["glacier", "pearl", "silk", "nebula", "marble"],
-        &["enamel", "candy", "stained-glass", "lacquer", "silk"],
+        &["porcelain", "pearl", "silk", "mosaic", "abyss"],
+        &["panels", "enamel", "titanium", "gilt", "candy"],
     ],
     themes: [
         [0x0a2a8c, 0x00a3e0, 0xff8a1f, 0xffe45e],
@@ -88,8 +88,8 @@ const DRIVING: Manner = Manner {
     punch: 0.045,
     flash: 0.35,
     styles: [
-        &["neon", "nebula", "silk", "verdigris"],
-        &["enamel", "lacquer", "chrome", "oil", "stained-glass"],
+        &["filament", "abyss", "silk", "mosaic"],
+        &["gilt", "titanium", "panels", "enamel", "porcelain"],
     ],
     themes: [
         [0x14053d, 0x7a1fff, 0xff2a9d, 0x3df2ff],
@@ -103,7 +103,7 @@ const DRIVING: Manner = Manner {
     ],
 };
 const DARK: Manner = Manner {
-    styles: [&["neon", "nebula", "silk", "verdigris", "ember"], &["lacquer", "chrome", "oil", "enamel"]],
+    styles: [&["filament", "velvet", "slate", "abyss", "ember"], &["gilt", "titanium", "lacquer", "enamel"]],
     themes: [
         [0x140305, 0x8c0a12, 0xf2541b, 0xffc857],
         [0x050a14, 0x1d3f66, 0xc4401e, 0xffcf8f],

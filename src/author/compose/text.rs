@@ -1,9 +1,9 @@
 //! The text of a composed scene.
 
-use std::fmt::Write;
+use std::{fmt::Write, ops::Range};
 
 use find::WIDE;
-use media::music::Role;
+use media::music::{Role, Section};
 use model::Place;
 use script::dive_keys;
 use toml::Table;
@@ -22,6 +22,10 @@ use crate::author::interest::paces_text;
 const RUN_OUT: f64 = 4.0;
 /// A drop spins so many times as fast as the mood does, and a quiet section so many.
 const SPINS: [f64; 2] = [2.0, 0.6];
+/// The seconds in which a flight rises or lands, and its tilt and bank in degrees.
+const LIFT_OFF: f64 = 2.5;
+const TILT: f64 = 68.0;
+const BANK: f64 = 7.0;
 
 pub struct Composition<'a> {
     pub brief: &'a Brief,
@@ -59,6 +63,11 @@ impl Composition<'_> {
         let paces = paces_text(entries.take_while(|it| it.0 < plan.end() + DOUBLINGS_A_PACE));
         let signals = &brief.signals;
         let look: String = self.look.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
+        let landscape = if brief.has_flights {
+            "[landscape]\nground = \"ridges\"\ntilt = 0               # the flat view\nsun = 25\nblur = 5\n\n"
+        } else {
+            ""
+        };
         let (keyframes, cues) = (self.keyframes(turned), self.cues());
         format!(
             r#"# Composed in a {mood} mood, with seed {seed}. Look at it with `mandelreel storyboard`, and make the video with `render`.
@@ -77,7 +86,7 @@ paces = {paces}
 
 [look]
 {look}
-[[keyframe]]           # the whole set
+{landscape}[[keyframe]]           # the whole set
 {keyframes}{cues}"#
         )
     }
@@ -113,6 +122,39 @@ paces = {paces}
         text
     }
 
+    /// The cues that take off and land. A flight is over before its section is, so that the next shape is seen from above.
+    fn flights(&self) -> Vec<CueText> {
+        let Self { brief, score, .. } = *self;
+        let sections = &score.sections;
+        let has_drops = sections.iter().any(|it| it.role == Role::Drop);
+        let loudest = sections.iter().map(|it| it.energy).fold(0.0, f64::max);
+        let flies = |it: &Section| {
+            brief.has_flights && if has_drops { it.role == Role::Drop } else { it.energy == loudest }
+        };
+        let mut cues = Vec::new();
+        for index in (0..sections.len()).filter(|&index| flies(&sections[index])) {
+            let Range { start, end } = score.times(index);
+            let (start, end) = (start.max(0.0), end.min(score.finale - RUN_OUT));
+            let seconds = LIFT_OFF.min((end - start) / 3.0);
+            let bank = if cues.len() % 4 == 0 { BANK } else { -BANK };
+            let up = format!("tilt = {TILT}, bank = \"{bank} * sin((time - {start:.2}) / 2.5)\"");
+            for (time, remark, keys) in [(start, "take off", &*up), (end - seconds, "land", "tilt = 0")]
+                .into_iter()
+                .filter(|_| seconds > 0.5)
+            {
+                let (remark, keys) =
+                    (format!("                # {remark}"), format!("landscape = {{ {keys} }}\n"));
+                cues.push(CueText {
+                    time: format!("{time:.2}"),
+                    fade: format!("{seconds:.2}"),
+                    remark,
+                    keys,
+                });
+            }
+        }
+        cues
+    }
+
     fn cues(&self) -> String {
         let Self { score, plan, .. } = *self;
         let mut spin = score.mood.manner().spin * if score.seed % 2 == 0 { 1.0 } else { -1.0 };
@@ -141,6 +183,7 @@ paces = {paces}
             let beside = cues.iter().rposition(|other| other.time == cue.time);
             cues.insert(beside.map_or(cues.len(), |index| index + 1), cue);
         }
+        cues.extend(self.flights());
         if self.ends_on_minibrot() {
             let start = (score.finale - RUN_OUT)
                 .max(score.times(score.sections.len() - 1).start + 0.5)

@@ -59,6 +59,10 @@ export function setUpFractal(store, viewer, timeline, panels) {
       const changes = [
         ...KINDS.slice(1).map((kind) => ({ path: [kind], value: kind === chosen ? {} : null })),
         ...(own ? keyframes.map((_, index) => ({ path: ["keyframe", index, own], value: null })) : []),
+        ...(old === "landscape" ? store.scene.cues : []).map(({ index }) => ({
+          path: ["cue", index, "landscape"],
+          value: null,
+        })),
       ];
       return store.attempt({ kind: "set", changes });
     },
@@ -95,7 +99,7 @@ export function setUpFractal(store, viewer, timeline, panels) {
     form(
       "landscape-keys",
       tableAt(store, () => ["landscape"]),
-      beginning(keysIn(store, "Landscape"), "tilt height sun"),
+      beginning(keysIn(store, "Landscape"), "ground tilt height sun"),
     ),
     form(
       "buddhabrot-keys",

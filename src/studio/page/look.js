@@ -10,8 +10,8 @@ import { told } from "./store.js";
 import { styleGallery } from "./styles.js";
 
 const LIGHT = {
-  main: "relief light lines gloss metal reflection",
-  more: "ambient shine rim cavity environment reach ridge lit_interior",
+  main: "relief light lines gloss metal reflection form",
+  more: "ambient shine rim cavity shadow occlusion environment reach ridge lit_interior",
 };
 
 /**

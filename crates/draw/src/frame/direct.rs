@@ -12,8 +12,8 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use model::Size;
 use motion::{Flat, Framing, Motion, moments};
 use num_complex::Complex64;
-use paint::{Brush, Colours, Effects, Lens, Paint, Shades, octaves};
-use picture::Picture;
+use paint::{Brush, Colours, Effects, Lens, Paint, Shades, TileSamples, octaves};
+use picture::{Picture, srgb::Encoding};
 use rayon::prelude::*;
 
 use super::{resources::Resources, sample::Sample, window::Window};
@@ -119,6 +119,24 @@ pub fn counts(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<V
     Ok(std::mem::take(&mut lock(&counts)))
 }
 
+/// The heights of a frame whose fourth values are its alpha, from one further sample a pixel.
+pub fn heights(resources: &Resources, framing: &Framing, flat: &Flat) -> Result<Option<Vec<u16>>> {
+    let (paint, lens, octaves) =
+        (resources.paint(&flat.styling), Lens::new(framing, 1.0, 0.0), octaves(1.0, 1.0));
+    let parts =
+        at_centres(resources, framing, &resources.sampling(flat, framing.depth()), |window, planes| {
+            let samples = TileSamples::new(planes, &octaves, &flat.formula);
+            paint_window(
+                window,
+                1,
+                &[Shades::new(&flat.styling.looks, samples, &resources.curves)],
+                &paint,
+                lens,
+            )
+        })?;
+    Ok(assemble(framing, &parts).heights)
+}
+
 /// One of the samples of a pixel, which is given before any flip, in a frame without blur.
 pub fn sample(
     resources: &Resources,
@@ -202,11 +220,14 @@ pub fn picture(
 /// The frame that the windows' pictures make together.
 pub fn assemble(framing: &Framing, parts: &[(Window, Picture)]) -> Picture {
     let has_alpha = parts.iter().any(|(_, part)| part.alpha.is_some());
-    let mut picture = Picture::black(framing.size.width, framing.size.height).with_alpha(has_alpha);
-    let planes = Vec::from_iter(picture.planes.iter_mut().chain(&mut picture.alpha));
+    let has_heights = parts.iter().any(|(_, part)| part.heights.is_some());
+    let blank = Picture::black(framing.size.width, framing.size.height);
+    let mut picture = blank.with_alpha(has_alpha).with_heights(has_heights);
+    let planes =
+        Vec::from_iter(picture.planes.iter_mut().chain(&mut picture.alpha).chain(&mut picture.heights));
     planes.into_par_iter().enumerate().for_each(|(channel, plane)| {
         for (window, part) in parts {
-            let own = part.planes.iter().chain(&part.alpha).nth(channel);
+            let own = part.planes.iter().chain(&part.alpha).chain(&part.heights).nth(channel);
             window.paste(own.into_iter().flat_map(|own| own.chunks(window.width)), framing, plane);
         }
     });
@@ -249,30 +270,26 @@ pub fn paint_window(
     paint: &Paint,
     lens: Lens,
 ) -> Picture {
+    let lens = lens.starting_at((window.x * per_pixel) as i32, (window.y * per_pixel) as i32);
+    let mut brushes: Vec<_> = moments.iter().map(|shades| Brush::new(paint, shades, lens)).collect();
+    let has_alpha = moments.iter().any(Shades::has_alpha);
+    let has_heights = !has_alpha && brushes.iter().any(Brush::has_fourth);
     let mut picture =
-        Picture::black(window.width, window.height).with_alpha(moments.iter().any(Shades::has_alpha));
-    dispatch!(Level::new(), simd => average(simd, per_pixel, moments, paint, lens, &mut picture));
+        Picture::black(window.width, window.height).with_alpha(has_alpha).with_heights(has_heights);
+    let encoding = Effects::encoding(&paint.styling.looks);
+    dispatch!(Level::new(), simd => average(simd, per_pixel, &mut brushes, encoding, &mut picture));
     picture
 }
 
 #[inline(always)]
-fn average<S: Simd>(
-    simd: S,
-    per_pixel: usize,
-    moments: &[Shades],
-    paint: &Paint,
-    lens: Lens,
-    out: &mut Picture,
-) {
-    let mut brushes: Vec<_> = moments.iter().map(|shades| Brush::new(paint, shades, lens)).collect();
-    let encoding = Effects::encoding(&paint.styling.looks);
+fn average<S: Simd>(simd: S, per_pixel: usize, brushes: &mut [Brush], encoding: Encoding, out: &mut Picture) {
     let width = out.width;
-    let share = 1.0 / (per_pixel * per_pixel * moments.len()) as f32;
+    let share = 1.0 / (per_pixel * per_pixel * brushes.len()) as f32;
     let mut samples = Colours::BLACK;
-    let parts = 3 + usize::from(out.alpha.is_some());
+    let parts = 3 + usize::from(out.alpha.is_some() || out.heights.is_some());
     for (y, mut band) in out.bands(1).enumerate() {
         let Colours(mut sums) = Colours::BLACK;
-        for brush in &mut brushes {
+        for brush in &mut *brushes {
             for row in y * per_pixel..(y + 1) * per_pixel {
                 brush.paint(row * TILE, width * per_pixel, &mut samples);
                 for (sum, sample) in sums.as_flattened_mut().iter_mut().zip(samples.0.as_flattened()) {

@@ -1,27 +1,40 @@
-//! The last step of every picture: the look's effects, and then the overlay.
+//! The last step of every picture: the calming of dust, the look's form and effects, and then the overlay.
 
 use base::error::Result;
 use model::Size;
-use motion::{Overlay, Shot};
-use paint::{Effects, Highlights};
-use picture::Picture;
+use motion::{Content, Overlay, Shot};
+use paint::{Effects, Form, Heights, Highlights, Shading, calm_dust};
+use picture::{Picture, srgb::Encoding};
 use rayon::prelude::*;
 
-use super::{overlay, window::Window};
+use super::{landscape, overlay, window::Window};
 
 /// Where there are several strips, the overlay is drawn with this many pixels, and enlarged.
 pub const OVERLAY_PIXELS: usize = 5120 * 2880;
 
 pub struct Finish {
+    /// How the frame is stored, if it may have dust.
+    dust: Option<Encoding>,
+    form: Option<Form>,
     effects: Option<Effects>,
     overlay: Overlay,
 }
 
 impl Finish {
     pub fn of(Shot { framing, content, overlay }: &Shot, highlights: Highlights) -> Self {
-        let effects =
-            content.flat().and_then(|flat| Effects::of(&flat.styling.looks, framing.projection, highlights));
-        Self { effects, overlay: overlay.clone() }
+        let (looks, stored, form) = match content {
+            Content::Flat(flat) => (&flat.styling.looks[..], Effects::encoding(&flat.styling.looks), 1.0),
+            Content::Landscape(flat, moments) => {
+                (&flat.styling.looks[..], landscape::encoding(flat, moments), moments[0].landscape.flatness())
+            }
+            Content::Buddhabrot(_) => {
+                return Self { dust: None, form: None, effects: None, overlay: overlay.clone() };
+            }
+        };
+        let dust = matches!(content, Content::Flat(flat) if flat.has_dust()).then_some(stored);
+        let (form, effects) =
+            (Form::of(looks, form), Effects::of(looks, stored, framing.projection, highlights));
+        Self { dust, form, effects, overlay: overlay.clone() }
     }
 
     pub fn whole(&self, picture: Picture) -> Picture {
@@ -30,8 +43,21 @@ impl Finish {
 
     /// The first half, which the frames of a hold share.
     pub fn with_effects(&self, mut picture: Picture) -> Picture {
+        let shading = self.form.as_ref().filter(|_| picture.heights.is_some()).map(|form| {
+            let mut heights = Heights::new(Size { width: picture.width, height: picture.height });
+            heights.add(&picture, 0);
+            form.shading(&heights)
+        });
+        self.shape(&mut picture, 0, shading.as_ref());
         self.effects.inspect(|effects| effects.finish(&mut picture));
         picture
+    }
+
+    /// All that needs the heights, for the frame's rows from `top` on.
+    fn shape(&self, strip: &mut Picture, top: usize, shading: Option<&Shading>) {
+        self.dust.inspect(|&encoding| calm_dust(strip, encoding));
+        shading.inspect(|shading| shading.apply(strip, top));
+        strip.heights = None;
     }
 
     pub fn with_overlay(&self, mut picture: Picture) -> Picture {
@@ -39,8 +65,8 @@ impl Finish {
         picture
     }
 
-    /// Has `draw` draw a frame in strips of some `rows`, and finishes each. Bloom needs the light of the whole
-    /// frame, so with it, several strips are all drawn once before the first is handed out.
+    /// Has `draw` draw a frame in strips of some `rows`, and finishes each. Form needs the heights of the whole frame, and bloom
+    /// its light. So for each of them, several strips are all drawn once before the first is handed out.
     pub fn strips(
         &self,
         size: Size,
@@ -49,6 +75,19 @@ impl Finish {
     ) -> Result<impl Iterator<Item = Result<Picture>>> {
         let strips = Vec::from_iter(Window::whole(size).cut(size.width, rows));
         let is_whole = strips.len() == 1;
+        let mut shading = None;
+        if let Some(form) = self.form.as_ref().filter(|_| !is_whole) {
+            let mut heights = Heights::new(size);
+            strips.iter().try_for_each(|&strip| draw(strip).map(|picture| heights.add(&picture, strip.y)))?;
+            shading = Some(form.shading(&heights));
+        }
+        let draw = move |strip: Window| -> Result<Picture> {
+            let mut picture = draw(strip)?;
+            if !is_whole {
+                self.shape(&mut picture, strip.y, shading.as_ref());
+            }
+            Ok(picture)
+        };
         let mut glow = None;
         if !is_whole
             && let Some(effects) = self.effects

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use engine::Channels;
-use model::{Look, Quality, Scene};
+use model::{Kind, Look, Quality, Scene};
 use motion::{Content, Shot, Timeline};
 use paint::Shades;
 
@@ -17,9 +17,10 @@ use super::{
 };
 use crate::tiles::Options;
 
-/// For each pixel: a picture, and all else that a landscape and a Buddhabrot need.
+/// For each pixel: a picture, and all else that a landscape, a flight and a Buddhabrot need.
 const PICTURE: u64 = 6;
 const LANDSCAPE: u64 = 130;
+const FLIGHT: u64 = 600;
 const BUDDHABROT: u64 = 16;
 /// The frames that are looked at, besides the last.
 const PROBES: u32 = 8;
@@ -39,8 +40,14 @@ pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
         .map(|time| time.min(scene.duration()))
         .filter(|&time| seen.insert(weight(&timeline.styling(time).looks, scene.video.quality)))
         .map(|time| timeline.at(time));
-    let working =
-        probes.chain(looks).map(|shot| working_bytes(&shot, window, timeline.has_one_look(), options));
+    // A flight may be between the probes.
+    let landscapes = if let Kind::Landscape(stops) = &scene.kind { &stops[..] } else { &[] };
+    let mut tilted = landscapes.iter().map(|stop| timeline.at(stop.time.clamp(0.0, scene.duration())));
+    let tilted = tilted.find(|shot| matches!(shot.content, Content::Landscape(..)));
+    let working = probes
+        .chain(looks)
+        .chain(tilted)
+        .map(|shot| working_bytes(&shot, window, timeline.has_one_look(), options));
     let picture =
         (PICTURE + 2 * u64::from(options.extras.alpha) + data_bytes(scene, options)) * pixels(window);
     working.max().unwrap_or(0) + (pyramid::batch_len(window) + waiting) as u64 * picture
@@ -82,6 +89,7 @@ fn working_bytes(
             pyramid::tile_bytes(framing, flat, window, has_one_look, options.extras.alpha)
         }
         Content::Flat(_) => PICTURE * pixels(window),
+        Content::Landscape(_, moments) if moments[0].landscape.terrain.is_some() => FLIGHT * pixels(window),
         Content::Landscape(..) => LANDSCAPE * pixels(window),
         Content::Buddhabrot(_) => BUDDHABROT * pixels(window),
     }

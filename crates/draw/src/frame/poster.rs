@@ -46,14 +46,14 @@ impl<'a> Poster<'a> {
         Some(Self { resources: &renderer.resources, framing, flat, finish, strip_rows })
     }
 
-    /// With bloom, all strips are drawn once before the first is handed out.
+    /// With bloom or form, all strips are drawn before the first is handed out.
     pub fn strips(&self) -> Result<Box<dyn Iterator<Item = Result<Picture>> + '_>> {
         Ok(Box::new(self.finish.strips(self.framing.size, self.strip_rows, |strip| self.draw(strip))?))
     }
 
     fn draw(&self, strip: Window) -> Result<Picture> {
         let Self { resources, framing, flat, .. } = self;
-        let mut picture = Picture::black(strip.width, strip.height);
+        let mut picture = Picture::black(strip.width, strip.height).with_heights(flat.has_heights());
         let strategy = Strategy::of(resources.options(), framing, flat);
         let mut pyramid = Pyramid::new(resources, true);
         for row in strip.cut(strip.width, WINDOW.height) {

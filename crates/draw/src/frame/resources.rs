@@ -85,8 +85,8 @@ impl Resources {
         styling: &Styling,
         octaves: &RangeInclusive<i32>,
     ) -> Shades {
-        let degree = flat.formula.highest_degree().into();
-        let shades = Shades::new(&styling.looks, TileSamples { planes, octaves, degree }, &self.curves);
+        let shades =
+            Shades::new(&styling.looks, TileSamples::new(planes, octaves, &flat.formula), &self.curves);
         if self.has_alpha { shades.with_clear_interior(planes) } else { shades }
     }
 

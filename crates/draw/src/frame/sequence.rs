@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use base::error::Result;
+use model::Projection;
 use motion::{Content, Shot};
 use picture::Picture;
 
@@ -61,6 +62,21 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
         }
     }
 
+    /// With the heights that its finish needs.
+    fn draw_whole(&mut self, shot @ Shot { framing, content, .. }: &Shot) -> Result<Picture> {
+        let picture = self.draw(shot)?;
+        match content {
+            Content::Flat(flat)
+                if picture.alpha.is_some()
+                    && flat.has_heights()
+                    && framing.projection == Projection::Flat =>
+            {
+                Ok(Picture { heights: direct::heights(self.resources, framing, flat)?, ..picture })
+            }
+            _ => Ok(picture),
+        }
+    }
+
     fn draw(&mut self, Shot { framing, content, .. }: &Shot) -> Result<Picture> {
         match content {
             Content::Flat(flat) => match Strategy::of(self.resources.options(), framing, flat) {
@@ -91,7 +107,7 @@ impl<I: Iterator<Item = Shot>> Iterator for Sequence<'_, I> {
         let finish = Finish::of(&shot, self.resources.highlights);
         let picture = match self.repeated.take() {
             Some(repeated) => Ok(repeated),
-            None => self.draw(&shot).map(|drawn| finish.with_effects(drawn)),
+            None => self.draw_whole(&shot).map(|drawn| finish.with_effects(drawn)),
         };
         match &picture {
             Ok(picture) => {

@@ -71,6 +71,12 @@ macro_rules! look_numbers {
                 cavity: 0.0..=1.0, 0.0, Even;
                 /// How strongly the ground mirrors the environment. The default is 0.
                 reflection: 0.0..=16.0, 0.0, Even;
+                /// How strongly dense shapes are lit by their large form. The default, 0, is off.
+                form: 0.0..=4.0, 0.0, Even;
+                /// From 0 to 1: how dark the soft shadows are that dense shapes cast.
+                shadow: 0.0..=1.0, 0.0, Even;
+                /// How much darker the hollows between dense shapes are. The default, 0, is off.
+                occlusion: 0.0..=4.0, 0.0, Even;
                 /// Brightens or darkens the frame, in stops.
                 exposure: -10.0..=10.0, 0.0, Even;
                 /// A factor on the frame's contrast. The default is 1.
@@ -127,8 +133,9 @@ impl Look<Value> {
 
     /// What the engine must find besides counts.
     pub fn channels(&self) -> Channels {
+        let LookNumbers { lines, relief, form, shadow, occlusion, .. } = &self.numbers;
         self.channels_with(
-            [&self.numbers.lines, &self.numbers.relief].iter().any(|it| **it != Value::Fixed(0.0)),
+            [lines, relief, form, shadow, occlusion].iter().any(|it| **it != Value::Fixed(0.0)),
         )
     }
 
@@ -183,7 +190,12 @@ impl Look<Value> {
 
 impl Look {
     pub fn channels(&self) -> Channels {
-        self.channels_with(self.is_shaded())
+        self.channels_with(self.is_shaded() || self.has_form())
+    }
+
+    /// Whether dense shapes are lit as objects.
+    pub fn has_form(&self) -> bool {
+        [self.numbers.form, self.numbers.shadow, self.numbers.occlusion] != [0.0; 3]
     }
 
     /// The width of its lines, which two of the colourings always have.
@@ -201,6 +213,7 @@ impl Look {
     /// Whether no sample can be brighter than white.
     pub fn stays_within_white(&self) -> bool {
         self.lamps.is_empty()
+            && !self.has_form()
             && self.layers.iter().all(|it| it.compositing.blend != Blend::Add && it.numbers.brightness <= 1.0)
     }
 

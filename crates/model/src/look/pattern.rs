@@ -53,6 +53,8 @@ pub enum Variable {
     Moment(Moment),
     /// The frame's width over its height.
     Aspect,
+    /// On screen, from its middle and in halves of its height: to the right for 0, and upward for 1.
+    Screen(usize),
     Count,
     /// The distance to the set, in pixels of a frame that is 1080 high.
     Pixels,
@@ -115,7 +117,13 @@ pub const QUANTITIES: [(&str, Quantity); 17] = [
 
 /// The names that the expression of a source or of a mask may use, with those of the frame's `moments`.
 pub fn variables<'a>(moments: &[(&'a str, Moment)]) -> Vec<(&'a str, Variable)> {
-    let own = [("aspect", Variable::Aspect), ("count", Variable::Count), ("pixels", Variable::Pixels)];
+    let own = [
+        ("aspect", Variable::Aspect),
+        ("count", Variable::Count),
+        ("pixels", Variable::Pixels),
+        ("x", Variable::Screen(0)),
+        ("y", Variable::Screen(1)),
+    ];
     moments
         .iter()
         .map(|&(name, moment)| (name, Variable::Moment(moment)))
@@ -201,9 +209,10 @@ impl Reading {
             .collect()
     }
 
-    /// Whether it reads the frame's time, depth, music or shape.
+    /// Whether it reads the frame's time, depth, music or shape, or the place in it.
     pub fn reads_frame(&self) -> bool {
-        let of_frame = |variable| matches!(variable, Variable::Moment(_) | Variable::Aspect);
+        let of_frame =
+            |variable| matches!(variable, Variable::Moment(_) | Variable::Aspect | Variable::Screen(_));
         matches!(self, Self::Expression(expression) if expression.variables().any(of_frame))
     }
 
@@ -233,17 +242,18 @@ impl Pattern {
     }
 
     pub fn channels(&self) -> impl Iterator<Item = Channel> {
-        let own = match self.source {
-            LayerSource::Colouring(Colouring::Distance | Colouring::Edges) => Some(Channel::Distance),
+        let own: &[Channel] = match self.source {
+            LayerSource::Colouring(Colouring::Distance | Colouring::Edges) => &[Channel::Distance],
             LayerSource::Colouring(Colouring::Decomposition { .. }) | LayerSource::Picture(_) => {
-                Some(Channel::FinalZ)
+                &[Channel::FinalZ]
             }
-            _ => None,
+            LayerSource::Colouring(Colouring::Tiles) => &[Channel::Distance, Channel::FinalZ],
+            _ => &[],
         };
         self.readings()
             .flat_map(Reading::quantities)
             .filter_map(|quantity| quantity.channel(&self.orbit))
-            .chain(own)
+            .chain(own.iter().copied())
     }
 
     /// Whether it takes its positions from the curve that the survey fits to the whole path.
@@ -264,9 +274,10 @@ pub enum Colouring {
     Decomposition { arity: u32 },
     Distance,
     Edges,
+    Tiles,
 }
 
-keyed!(enum Colouring { Smooth = 0, LevelSet = 1, Monochrome = 2, Grey = 3, Potential = 4, Decomposition { arity } = 5, Distance = 6, Edges = 7 });
+keyed!(enum Colouring { Smooth = 0, LevelSet = 1, Monochrome = 2, Grey = 3, Potential = 4, Decomposition { arity } = 5, Distance = 6, Edges = 7, Tiles = 8 });
 choice!(Colouring, "colouring", {
     "smooth" => Self::Smooth,
     "level-set" => Self::LevelSet,
@@ -276,6 +287,7 @@ choice!(Colouring, "colouring", {
     "decomposition" => Self::Decomposition { arity: 2 },
     "distance" => Self::Distance,
     "edges" => Self::Edges,
+    "tiles" => Self::Tiles,
 });
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

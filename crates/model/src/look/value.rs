@@ -96,4 +96,4 @@ macro_rules! numbers {
         }
     };
 }
-pub(super) use numbers;
+pub(crate) use numbers;

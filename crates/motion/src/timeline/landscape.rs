@@ -1,21 +1,28 @@
-//! The landscape between keyframes.
+//! The landscape between its stops, which keyframes and cues set.
 
-use model::{Keyframe, Landscape, smoothstep};
+use model::{Landscape, LandscapeNumbers, LandscapeStop, Now, smoothstep};
 use picture::mix_colours;
 
 use super::track::{Track, progress};
 
-/// `landscapes` has one for each keyframe.
-pub fn landscape_at(keyframes: &[Keyframe], landscapes: &[Landscape], time: f64) -> Landscape {
-    let track =
-        |value: fn(&Landscape) -> f64| Track::new(keyframes, |index| value(&landscapes[index])).at(time);
-    let (index, share) = progress(keyframes, time);
-    let (from, to) = (landscapes[index], landscapes[(index + 1).min(landscapes.len() - 1)]);
+pub fn landscape_at(stops: &[LandscapeStop], now: &Now, time: f64) -> Landscape {
+    let (index, share) = progress(stops, time);
+    let ends = [index, index + usize::from(share > 0.0)];
+    let [from, to] = ends.map(|index| &stops[index].landscape);
+    let numbers = LandscapeNumbers::evaluate(&|_, find| {
+        let value = |index: usize| find(&stops[index].landscape.numbers).at(now);
+        let [one, other] = ends.map(value);
+        Track::new(stops, value).at(time).clamp(one.min(other), one.max(other))
+    });
+    let share = smoothstep(share);
+    // A colour that was not typed has no part in the change.
+    let [start, end] = [[from, to], [to, from]].map(|[own, other]| {
+        if own.own_sky < other.own_sky && to.terrain.is_some() { other.sky } else { own.sky }
+    });
     Landscape {
-        tilt: track(|it| it.tilt).max(0.0),
-        height: track(|it| it.height).max(0.0),
-        sun: track(|it| it.sun),
-        haze: track(|it| it.haze).max(0.0),
-        sky: mix_colours(from.sky, to.sky, smoothstep(share)),
+        numbers,
+        terrain: to.terrain.clone(),
+        sky: mix_colours(start, end, share),
+        own_sky: from.own_sky + (to.own_sky - from.own_sky) * share as f32,
     }
 }

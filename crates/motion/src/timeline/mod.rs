@@ -23,7 +23,10 @@ pub use self::{
     tween::{Pose, Tween},
 };
 
-use model::{BuddhabrotSettings, Kind, Landscape, Pattern, Projection, Reading, Scene, Spans, View, Zoom};
+use model::{
+    BuddhabrotSettings, Kind, LandscapeStop, Now, Pattern, Projection, Reading, Scene, Spans, Terrain, View,
+    Zoom,
+};
 
 use self::{look::LookTrack, track::Track};
 use crate::Camera;
@@ -59,10 +62,8 @@ impl Timeline {
     pub fn at(&self, time: f64) -> Shot {
         let framing = self.framing(time);
         let content = match &self.scene.kind {
-            Kind::Flat => Content::Flat(self.flat(&framing, time)),
-            Kind::Landscape(all) => {
-                Content::Landscape(self.flat(&framing, time), self.grounds(all, &framing, time))
-            }
+            Kind::Flat => Content::Flat(self.flat(&framing, time, true)),
+            Kind::Landscape(stops) => self.landscape(stops, &framing, time),
             Kind::Buddhabrot(settings) => Content::Buddhabrot(self.buddhabrot(settings, time)),
         };
         Shot { overlay: self.overlay(time, framing.view.zoom), framing, content }
@@ -79,11 +80,18 @@ impl Timeline {
         View { zoom: Zoom::from_log2(view.zoom.log2() - self.scene.widening(time)), ..view }
     }
 
+    fn now(&self, time: f64) -> Now {
+        self.scene.music.now(time, self.camera.zoom(time).log10())
+    }
+
+    fn aspect(&self) -> f64 {
+        self.scene.video.size.width as f64 / self.scene.video.size.height as f64
+    }
+
     pub fn styling(&self, time: f64) -> Styling {
-        let now = |time: f64| self.scene.music.now(time, self.camera.zoom(time).log10());
+        let now = |time: f64| self.now(time);
         let looks = self.looks.at(&self.scene.looks, &now, time);
-        let size = self.scene.video.size;
-        let frame = || (now(time), size.width as f64 / size.height as f64);
+        let frame = || (now(time), self.aspect());
         let reads_frame = looks
             .iter()
             .flat_map(|(look, _)| look.patterns())
@@ -126,12 +134,12 @@ impl Timeline {
         Motion::between(&before, &after, &now, video.size)
     }
 
-    fn flat(&self, framing: &Framing, time: f64) -> Flat {
+    fn flat(&self, framing: &Framing, time: f64, is_from_above: bool) -> Flat {
         let video = &self.scene.video;
         let (channels, detail) = look::channels_near(&self.scene.looks, time);
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
         let styling = self.styling(time);
-        let is_flat = self.scene.kind == Kind::Flat && video.projection == Projection::Flat;
+        let is_flat = is_from_above && video.projection == Projection::Flat;
         Flat {
             tween: is_flat.then(|| self.tween(time, &framing.view, &styling)).flatten(),
             formula: julia::formula_at(&self.scene.keyframes, time, framing.depth()),
@@ -143,18 +151,30 @@ impl Timeline {
         }
     }
 
-    fn grounds(&self, landscapes: &[Landscape], framing: &Framing, time: f64) -> Vec<Ground> {
-        let Scene { video, keyframes, .. } = &self.scene;
+    fn landscape(&self, stops: &[LandscapeStop], framing: &Framing, time: f64) -> Content {
+        let own = landscape::landscape_at(stops, &self.now(time), time);
+        if own.rise() == 0.0 {
+            return Content::Flat(self.flat(framing, time, true));
+        }
+        let video = &self.scene.video;
         let open = video.shutter / 360.0 / video.fps.to_f64();
+        let pattern = own.terrain.as_ref().and_then(Terrain::pattern);
+        let reads_frame = pattern.is_some_and(|it| it.readings().any(Reading::reads_frame));
         let ground = |share: f64| {
             let time = (time + share * open).max(0.0);
-            Ground {
-                framing: Framing { view: self.view(time), blur: Motion::default(), ..*framing },
-                styling: self.styling(time),
-                landscape: landscape::landscape_at(keyframes, landscapes, time),
-            }
+            let mut styling = self.styling(time);
+            styling.frame = styling.frame.or(reads_frame.then(|| (self.now(time), self.aspect())));
+            // All moments of a frame are drawn on one canvas, from one kind of tile.
+            let mut landscape = landscape::landscape_at(stops, &self.now(time), time);
+            (landscape.terrain, landscape.numbers.bank) =
+                (own.terrain.clone(), own.numbers.bank * own.rise());
+            let framing = Framing { view: self.view(time), blur: Motion::default(), ..*framing };
+            Ground { framing, styling, landscape }
         };
-        moments(framing.blur.farthest(video.size), MOST_LANDSCAPE_MOMENTS).map(ground).collect()
+        let mut flat = self.flat(framing, time, false);
+        flat.channels = flat.channels.union(&own.channels());
+        let moments = moments(framing.blur.farthest(video.size), MOST_LANDSCAPE_MOMENTS);
+        Content::Landscape(flat, moments.map(ground).collect())
     }
 
     fn buddhabrot(&self, settings: &BuddhabrotSettings, time: f64) -> BuddhabrotShot {
@@ -193,7 +213,9 @@ mod tests {
         let text = "[landscape]\ntilt = 20\n[[keyframe]]\n[[keyframe]]\ntime = 2\nlandscape = { tilt = 60 }\n\
             [[keyframe]]\ntime = 4\nlandscape.height = 0.75";
         let shapes = contents(text).map(|content| match content {
-            Content::Landscape(_, moments) => (moments[0].landscape.tilt, moments[0].landscape.height),
+            Content::Landscape(_, moments) => {
+                (moments[0].landscape.numbers.tilt, moments[0].landscape.numbers.height)
+            }
             other => panic!("{other:?}"),
         });
         assert_eq!(shapes, [(20.0, 0.25), (40.0, 0.25), (60.0, 0.5), (60.0, 0.75)]);

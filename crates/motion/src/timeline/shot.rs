@@ -1,7 +1,7 @@
 //! All that one frame shows, as plain data. Drawing reads nothing else of the scene, and keys hash just this.
 
 use base::key::keyed;
-use engine::{Channels, Formula};
+use engine::{Channel, Channels, Formula};
 use model::{Landscape, Look, Now, OrbitRules, Quality};
 
 use super::{
@@ -31,11 +31,15 @@ impl Shot {
             tween: None,
             ..flat.clone()
         };
-        let ground = |ground: &Ground| Ground { styling: styling.clone(), ..ground.clone() };
+        let ground = |ground: &Ground| {
+            let styling = Styling { frame: styling.frame.or(ground.styling.frame), ..styling.clone() };
+            Ground { styling, ..ground.clone() }
+        };
         let content = match &self.content {
             Content::Flat(own) => Content::Flat(flat(own)),
             Content::Landscape(own, moments) => {
-                Content::Landscape(flat(own), moments.iter().map(ground).collect())
+                let channels = channels.union(&moments[0].landscape.channels());
+                Content::Landscape(Flat { channels, ..flat(own) }, moments.iter().map(ground).collect())
             }
             other => other.clone(),
         };
@@ -103,6 +107,19 @@ pub struct Flat {
     pub sharp_motion: Option<Motion>,
 }
 keyed!(Flat { formula, styling, tween, channels, detail, quality, sharp_motion });
+
+impl Flat {
+    /// Whether its pixels also tell how dense the filaments are.
+    pub fn has_heights(&self) -> bool {
+        self.has_dust() || !self.styling.all(|look| !look.has_form())
+    }
+
+    /// Whether the formula has dust, and the look has the distances that tell it.
+    pub fn has_dust(&self) -> bool {
+        !self.formula.is_holomorphic()
+            && !self.styling.all(|look| !look.channels().contains(Channel::Distance))
+    }
+}
 
 /// A landscape at one moment.
 #[derive(Debug, Clone, PartialEq)]

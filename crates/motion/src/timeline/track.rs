@@ -3,7 +3,7 @@
 //! It rests at the first keyframe, the last, a hold, and wherever it turns back. It passes any other without
 //! stopping, and never overshoots.
 
-use model::{Cubic, Keyframe, LookStop, passing_slope};
+use model::{Cubic, Keyframe, LandscapeStop, LookStop, passing_slope};
 
 /// A keyframe, or what stands in for one.
 pub trait Timed {
@@ -26,6 +26,16 @@ impl Timed for Keyframe {
 }
 
 impl Timed for LookStop {
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    fn hold(&self) -> f64 {
+        self.hold
+    }
+}
+
+impl Timed for LandscapeStop {
     fn time(&self) -> f64 {
         self.time
     }

@@ -81,9 +81,20 @@ impl Timeline {
 impl Pose {
     pub fn new(view: &View, mut styling: Styling) -> Self {
         for (look, _) in &mut styling.looks {
-            let LookNumbers { exposure, contrast, saturation, vignette, bloom, bloom_size, .. } =
-                &mut look.numbers;
-            [exposure, contrast, saturation, vignette, bloom, bloom_size]
+            // Samples need to know only whether it has any.
+            look.numbers.form = f64::from(u8::from(look.has_form()));
+            let LookNumbers {
+                shadow,
+                occlusion,
+                exposure,
+                contrast,
+                saturation,
+                vignette,
+                bloom,
+                bloom_size,
+                ..
+            } = &mut look.numbers;
+            [shadow, occlusion, exposure, contrast, saturation, vignette, bloom, bloom_size]
                 .into_iter()
                 .for_each(|it| *it = 0.0);
             look.layers.iter_mut().for_each(|layer| layer.numbers.cycling = 0.0);

@@ -185,7 +185,7 @@ pub fn or<T: Copy>(typed: &Option<Field<T>>, inherited: T) -> T {
     typed.as_deref().copied().unwrap_or(inherited)
 }
 
-fn reading(key: &str, typed: &Field<Typed>, source: &Source) -> Result<Reading> {
+pub fn reading(key: &str, typed: &Field<Typed>, source: &Source) -> Result<Reading> {
     match choose(key, &typed.0, &QUANTITIES) {
         Ok(quantity) if !typed.0.trim_start().starts_with('-') => Ok(Reading::Quantity(quantity)),
         _ => {

@@ -11,6 +11,7 @@ mod tests;
 mod theme;
 mod value;
 
+pub(crate) use self::{layer::reading, value::table_with_numbers};
 pub use self::{
     style::{style, style_named},
     styles::STYLES,

@@ -112,4 +112,4 @@ macro_rules! table_with_numbers {
         }
     };
 }
-pub(super) use table_with_numbers;
+pub(crate) use table_with_numbers;

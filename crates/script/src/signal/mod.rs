@@ -60,7 +60,10 @@ fn check_name(name: &str, source: &Source) -> Result<(), String> {
             excerpt(name)
         ));
     }
-    match Expression::knows(name, &model::variables(&source.song.moments())) {
+    // A signal may be called `x` or `y`, and then takes their place.
+    let mut taken = model::variables(&source.song.moments());
+    taken.retain(|(_, variable)| !matches!(variable, model::Variable::Screen(_)));
+    match Expression::knows(name, &taken) {
         true => Err(format!("`{name}` already means something in an expression; choose another name")),
         false => Ok(()),
     }

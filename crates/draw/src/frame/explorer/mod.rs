@@ -103,6 +103,7 @@ impl Explorer {
             let per_pixel = if pass == Pass::Smooth { 2 } else { 1 };
             let lens = Lens {
                 per_pixel: per_pixel as f32,
+                middle: Lens::middle_of(framing.size, per_pixel as f32),
                 ..Lens::new(&framing, per_pixel as f64 / request.widening, 0.0)
             };
             let picture = self.kept.picture(&resources, kept, &framing, &flat, &sampling, lens)?;

@@ -37,8 +37,8 @@ impl Framed {
     }
 }
 
-/// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the Julia constant,
-/// the landscape or the slice of that time, and no overlay or projection.
+/// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the Julia constant
+/// or the slice of that time, and no overlay or projection.
 pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     let Framed { spun, widening } = Framed::at(scene, time);
     let zoom = Zoom::from_log2(view.zoom.log2() - widening);
@@ -47,13 +47,11 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     let mut still = scene.clone();
     let mut keyframe = Keyframe { stretches: vec![view.stretch; 2], view, ..still.keyframes.swap_remove(0) };
     // Most scenes have nothing of the kind, and finding a frame's description takes time.
-    if scene.kind != Kind::Flat || keyframe.formula.julia().is_some() {
+    if !scene.kind.has_counts() || keyframe.formula.julia().is_some() {
         let content = Timeline::new(scene).at(time).content;
         keyframe.formula = content.flat().map_or(keyframe.formula, |flat| flat.formula.clone());
-        match (content, &mut still.kind) {
-            (Content::Landscape(_, moments), Kind::Landscape(all)) => *all = vec![moments[0].landscape],
-            (Content::Buddhabrot(shot), Kind::Buddhabrot(settings)) => settings.slices = vec![shot.slice],
-            _ => {}
+        if let (Content::Buddhabrot(shot), Kind::Buddhabrot(settings)) = (content, &mut still.kind) {
+            settings.slices = vec![shot.slice];
         }
     }
     (still.keyframes, still.camera_settings) = (vec![keyframe], CameraSettings::default());
@@ -62,11 +60,14 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
     still
 }
 
-/// The same for a visit, which keeps the look of the playhead until it is reached.
+/// The same for a visit, which keeps the look and the landscape of the playhead until it is reached.
 pub fn still(scene: &Scene, view: &View, request: &ViewRequest) -> Scene {
     let mut still = standing_at(scene, view, request.time);
     if request.arrival > request.time {
         still.looks.truncate(scene.looks.partition_point(|stop| stop.time <= request.time).max(1));
+        if let Kind::Landscape(stops) = &mut still.kind {
+            stops.truncate(stops.partition_point(|stop| stop.time <= request.time).max(1));
+        }
     }
     still
 }

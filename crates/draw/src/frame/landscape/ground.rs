@@ -7,7 +7,7 @@ use engine::TILE;
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use model::smoothstep;
 use motion::Framing;
-use num_complex::Complex64;
+use num_complex::{Complex64, c32};
 use paint::{Brush, Colours, Lens, Paint};
 use picture::Rgb;
 use rayon::prelude::*;
@@ -15,14 +15,14 @@ use rayon::prelude::*;
 use super::{
     altitude::Scale,
     heights::{GroundLevel, HeightTiles, extent_around},
-    slant::Slant,
+    slant::{GroundRow, Slant},
 };
 use crate::tiles::{Extent, Stage, TileSource};
 
 /// Cells are gathered in blocks of this many columns and rows, whose samples fit the CPU's cache.
-const BLOCK: (usize, usize) = (64, 32);
-/// The width, in levels, of the blend from one level to the next.
-const BLEND: f64 = 0.6;
+const BLOCK: (usize, usize) = (128, 32);
+/// In a plain landscape and in a flight.
+const BLENDS: [f64; 2] = [0.6, 0.35];
 
 /// The cells of one block that one level has a part in.
 struct Visit {
@@ -30,14 +30,18 @@ struct Visit {
     lattice: usize,
     columns: Range<usize>,
     rows: Range<usize>,
+    /// In order around them, as column and row of the level.
+    corners: [Complex64; 4],
     extent: Extent,
 }
 
 /// Which samples the cells are made of.
 pub struct Plan {
     slant: Slant,
-    /// The level that is wanted at a depth of 1.
-    level: f64,
+    /// For each row, the level that it wants.
+    wanted: Vec<f64>,
+    /// The width, in levels, of the blend from one to the next.
+    blend: f64,
     /// Where a cell is read, in columns and rows from its middle.
     taps: Vec<(f64, f64)>,
     pub lattices: Vec<GroundLevel>,
@@ -48,16 +52,19 @@ pub struct Plan {
 impl Plan {
     /// The levels that a frame shows, with `density` samples along a cell's side.
     pub fn levels(framing: &Framing, slant: &Slant, density: f64) -> Range<i32> {
-        let level = |row: usize| middle_level(framing, slant, density) - slant.row(row as f64).depth.log2();
+        let level = |row: usize| wanted_level(middle_level(framing, density), slant, row);
         level(slant.rows).floor() as i32..level(0).ceil() as i32 + 1
     }
 
-    pub fn new(framing: &Framing, slant: Slant, density: f64) -> Self {
+    pub fn new(framing: &Framing, slant: Slant, density: f64, is_flight: bool) -> Self {
         let side = density.ceil() as usize;
         let offset = |step: usize| (step as f64 + 0.5) / side as f64 - 0.5;
         let plan = Self {
             slant,
-            level: middle_level(framing, &slant, density),
+            wanted: (0..slant.rows)
+                .map(|row| wanted_level(middle_level(framing, density), &slant, row))
+                .collect(),
+            blend: BLENDS[usize::from(is_flight)],
             taps: (0..side * side).map(|tap| (offset(tap % side), offset(tap / side))).collect(),
             lattices: Self::levels(framing, &slant, density)
                 .map(|level| GroundLevel::new(framing, level))
@@ -83,8 +90,9 @@ impl Plan {
                     [columns.start, columns.end]
                         .map(|column| self.locate(lattice, column as f64 - 0.5, row as f64 - 0.5))
                 });
-                let extent = extent_around([corners[0][0], corners[0][1], corners[1][0], corners[1][1]]);
-                visits.push(Visit { lattice: index, columns, rows: rows.clone(), extent });
+                let corners = [corners[0][0], corners[0][1], corners[1][1], corners[1][0]];
+                let extent = extent_around(corners);
+                visits.push(Visit { lattice: index, columns, rows: rows.clone(), corners, extent });
             }
         }
         visits
@@ -92,8 +100,8 @@ impl Plan {
 
     /// A level's share in a row. The shares of all levels add up to 1.
     fn weight(&self, lattice: &GroundLevel, row: usize) -> f32 {
-        let off = self.level - self.slant.row(row as f64).depth.log2() - f64::from(lattice.lattice.level);
-        smoothstep(0.5 + (0.5 - off.abs()) / BLEND) as f32
+        let off = self.wanted[row] - f64::from(lattice.lattice.level);
+        smoothstep(0.5 + (0.5 - off.abs()) / self.blend) as f32
     }
 
     fn locate(&self, lattice: &GroundLevel, column: f64, row: f64) -> Complex64 {
@@ -105,13 +113,14 @@ impl Plan {
         self.visits.iter().flatten().map(|visit| (&self.lattices[visit.lattice], &visit.extent))
     }
 
-    /// Fills `cells`, row by row: the palette's colour, and the altitude from -1 to 0 as the fourth value.
+    /// Fills `cells`, row by row: the palette's colour, and as the fourth value the altitude on a `scale`, from -1 to 0.
+    /// Without one, that is the height which the brush gives.
     pub fn gather(
         &self,
         tiles: &HeightTiles,
         framing: &Framing,
         paint: &Paint,
-        scale: Scale,
+        scale: Option<Scale>,
         source: &TileSource,
         cells: &mut Vec<Rgb>,
     ) -> Result<()> {
@@ -133,30 +142,44 @@ impl Plan {
     #[inline(always)]
     fn paint(
         &self,
-        Visit { lattice, extent, .. }: &Visit,
+        Visit { lattice, corners, extent, .. }: &Visit,
         tiles: &HeightTiles,
         framing: &Framing,
         paint: &Paint,
-        scale: Scale,
+        scale: Option<Scale>,
         texels: &mut Vec<Rgb>,
     ) -> Result<()> {
         let lattice = &self.lattices[*lattice];
         let stride = extent.columns.len();
         texels.resize(texels.len().max(stride * extent.rows.len()), [0.0; 4]);
-        let lens =
-            Lens::new(framing, lattice.unit.norm() / framing.size.height as f64, framing.view.rotation);
+        let middle = lattice.locate(0.0, 0.0);
+        let per_pixel = lattice.unit.norm() / framing.size.height as f64;
+        let lens = Lens {
+            middle: c32(middle.re as f32, middle.im as f32),
+            ..Lens::new(framing, per_pixel, framing.view.rotation)
+        };
         let mut colours = Colours::BLACK;
         for part in tiles.under(lattice, extent) {
             let (tile, Extent { columns, rows }) = part?;
-            let mut brush = Brush::new(paint, &tile.shades, lens);
-            let altitude = scale.above(tile.base);
+            let mut brush = Brush::new(
+                paint,
+                &tile.shades,
+                lens.starting_at(columns.start & -(TILE as i32), rows.start & -(TILE as i32)),
+            );
+            let altitude = scale.map(|scale| scale.above(tile.base));
             for row in rows {
+                let own = columns_within(corners, row);
+                let columns = own.start.max(columns.start)..own.end.min(columns.end);
+                if columns.is_empty() {
+                    continue;
+                }
                 let from = row as usize % TILE * TILE + columns.start as usize % TILE;
                 let at = (row - extent.rows.start) as usize * stride
                     + (columns.start - extent.columns.start) as usize;
                 brush.paint(from, columns.len(), &mut colours);
-                for (slot, &count) in colours.0[3].iter_mut().zip(&tile.counts[from..from + columns.len()]) {
-                    *slot = altitude(count);
+                if let Some(altitude) = altitude {
+                    let counts = &tile.counts[from..from + columns.len()];
+                    colours.0[3].iter_mut().zip(counts).for_each(|(slot, &count)| *slot = altitude(count));
                 }
                 dispatch!(Level::new(), simd => colours.interleave(simd, &mut texels[at..at + columns.len()]));
             }
@@ -169,7 +192,7 @@ impl Plan {
     fn add<S: Simd>(&self, simd: S, visit: &Visit, texels: &[Rgb], band: &mut [Rgb]) {
         // Positions are in fixed point, which splits into index and fraction with no conversion.
         const ONE: f64 = (1u64 << 32) as f64;
-        let Visit { lattice, columns, rows, extent } = visit;
+        let Visit { lattice, columns, rows, extent, .. } = visit;
         let lattice = &self.lattices[*lattice];
         let stride = extent.columns.len();
         let corner = Complex64::new(extent.columns.start.into(), extent.rows.start.into());
@@ -197,6 +220,27 @@ impl Plan {
     }
 }
 
-fn middle_level(framing: &Framing, slant: &Slant, density: f64) -> f64 {
-    GroundLevel::level_with(framing, density * slant.size.height as f64 / slant.pitch.sqrt())
+fn middle_level(framing: &Framing, density: f64) -> f64 {
+    GroundLevel::level_with(framing, density * framing.size.height as f64)
+}
+
+/// Its samples are to the area of a row's cells as those of the `middle` one are to a pixel.
+fn wanted_level(middle: f64, slant: &Slant, row: usize) -> f64 {
+    let GroundRow { depth, pitch, .. } = slant.row(row as f64);
+    middle - (depth * pitch.sqrt()).log2()
+}
+
+/// The columns that interpolation reads in a row of samples, for any point in the polygon with these `corners`.
+fn columns_within(corners: &[Complex64; 4], row: i32) -> Range<i32> {
+    let [low, high] = [-1.01, 1.01].map(|reach| f64::from(row) + reach);
+    let (mut least, mut most) = (f64::MAX, f64::MIN);
+    for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        if from.im.max(to.im) >= low && from.im.min(to.im) <= high {
+            let at = |im: f64| {
+                from.re + (to.re - from.re) * ((im - from.im) / (to.im - from.im + 1e-12)).clamp(0.0, 1.0)
+            };
+            (least, most) = (least.min(at(low)).min(at(high)), most.max(at(low)).max(at(high)));
+        }
+    }
+    if least > most { 0..0 } else { (least - 0.01).floor() as i32..(most + 0.01).floor() as i32 + 2 }
 }

@@ -1,11 +1,11 @@
-//! Gives the ground its shape, and puts sun, shadow and haze on it.
+//! Gives the ground of a plain landscape its shape, and puts sun, shadow and haze on it.
 
 use fearless_simd::{Level, dispatch};
-use model::{Landscape, Size, smoothstep};
+use model::{Landscape, LandscapeNumbers, Size, smoothstep};
 use picture::{Map, Rgb};
 use rayon::prelude::*;
 
-use super::slant::{FARTHEST, Slant};
+use super::slant::Slant;
 
 /// Shadows are found for about this many cells along the frame's height.
 const COARSE_CELLS: usize = 180;
@@ -26,7 +26,6 @@ const AMBIENT: f32 = 0.38;
 const GLOSS: f32 = 0.04;
 /// How fast the sky's light fades where the ground is lower than its surroundings.
 const OCCLUSION: f32 = 15.0;
-const HAZE: f64 = 0.08;
 
 /// Cells from one for which shadows are found to the next.
 pub fn stride(size: Size) -> usize {
@@ -53,14 +52,12 @@ impl<'a> Daylight<'a> {
         let pixels = slant.size.height as f64;
         let stride = stride(slant.size);
         let (away, right) = degrees.to_radians().sin_cos();
-        let (up, level) = landscape.sun.to_radians().sin_cos();
+        let (up, level) = landscape.numbers.sun.to_radians().sin_cos();
         let sun = [right * level, away * level, up];
         let eye = slant.towards_eye();
         let between: [f64; 3] = std::array::from_fn(|axis| sun[axis] + eye[axis]);
         let length = between.iter().map(|part| part * part).sum::<f64>().sqrt();
-        let rough = Map::by_rows(slant.columns, slant.rows, |row, out| {
-            out.iter_mut().zip(&cells[row * slant.columns..]).for_each(|(out, cell)| *out = cell[3]);
-        });
+        let rough = altitudes(slant, cells);
         let mut shape = rough.blurred((CRAG * pixels).max(1.5), 1);
         let mut coarse = shape.blurred(1.5 * stride as f64, stride);
         let hills = coarse.blurred((HILL * pixels / stride as f64).max(1.0), 1);
@@ -68,9 +65,9 @@ impl<'a> Daylight<'a> {
             values.iter_mut().zip(hills).for_each(|(value, hill)| *value += HILL_SHARE * (hill - *value));
         };
         shape.values.par_chunks_mut(slant.columns).enumerate().for_each(|(row, values)| {
-            round(values, &mut hills.along(row as f64 / stride as f64, 0.0, 1.0 / stride as f64));
+            round(values, &mut hills.unstrided(row, stride, slant.columns).into_iter());
         });
-        let occlusion = OCCLUSION * landscape.height.min(0.25) as f32;
+        let occlusion = OCCLUSION * landscape.numbers.height.min(0.25) as f32;
         let open = Map::by_rows(coarse.columns, coarse.rows, |row, out| {
             for ((out, own), around) in
                 out.iter_mut().zip(coarse.row(row as isize)).zip(hills.row(row as isize))
@@ -94,12 +91,9 @@ impl<'a> Daylight<'a> {
     #[inline(always)]
     fn light_row(&self, index: usize, cells: &mut [Rgb]) {
         let slant = self.slant;
-        let Landscape { height, haze, sky, .. } = *self.landscape;
+        let Landscape { numbers: LandscapeNumbers { height, haze, .. }, sky, .. } = *self.landscape;
         let row = slant.row(index as f64);
-        let per_stride = 1.0 / stride(slant.size) as f64;
-        let fine = |map: &Map| -> Vec<f32> {
-            map.along(index as f64 * per_stride, 0.0, per_stride).take(cells.len()).collect()
-        };
+        let fine = |map: &Map| map.unstrided(index, stride(slant.size), cells.len());
         let (sunny, open) = (fine(&self.sunny), fine(&self.open));
         let [near, here, far] = [-1, 0, 1].map(|offset| -> Vec<f32> {
             let both =
@@ -107,7 +101,7 @@ impl<'a> Daylight<'a> {
             both.map(|(shape, rough)| shape + GRAIN * (rough - shape)).collect()
         });
         let per_column = (height * slant.size.height as f64 / (2.0 * row.depth)) as f32;
-        let per_row = per_column / slant.pitch as f32;
+        let per_row = per_column / row.pitch as f32;
         let first_lean = slant.lean(1.0) as f32;
         let lean_step = (slant.lean(1.0) - slant.lean(0.0)) as f32;
         // Flat ground is about as bright under a low sun as under a high one.
@@ -128,9 +122,7 @@ impl<'a> Daylight<'a> {
             skies[at] = AMBIENT * open[at] * (0.6 + 0.4 * upright);
             glints[at] = GLOSS * sunny[at] * facing(self.glint).powi(32);
         }
-        let behind = (row.depth - 1.0).max(0.0);
-        let clear = (-HAZE * haze * behind * behind / (1.0 + 0.25 * behind)).exp();
-        let clear = (clear * smoothstep(2.0 - 2.0 * row.depth / FARTHEST)) as f32;
+        let clear = slant.clearness(row, haze);
         let brightest = sky.into_iter().fold(1e-6, f32::max);
         let skylight = sky.map(|part| 0.5 + 0.5 * part / brightest);
         let (at, per_z) = slant.projection(row);
@@ -141,16 +133,23 @@ impl<'a> Daylight<'a> {
                 let lit = cell[channel] * light + glints[column] * SUNLIGHT[channel];
                 cell[channel] = sky[channel] + clear * (lit.min(1.0) - sky[channel]);
             }
-            cell[3] = at + per_z * height as f32 * shape[column];
+            cell[3] = at + per_z * height as f32 * shape[column] + slant.lift(column + 1);
         }
     }
 }
 
+/// The cells' fourth values.
+pub fn altitudes(slant: &Slant, cells: &[Rgb]) -> Map {
+    Map::by_rows(slant.columns, slant.rows, |row, out| {
+        out.iter_mut().zip(&cells[row * slant.columns..]).for_each(|(out, cell)| *out = cell[3]);
+    })
+}
+
 /// How much of the sun each cell of the coarse ground sees. It lies towards `(right, away)`.
-fn sunshine(slant: &Slant, landscape: &Landscape, (right, away): (f64, f64), coarse: &Map) -> Map {
+pub fn sunshine(slant: &Slant, landscape: &Landscape, (right, away): (f64, f64), coarse: &Map) -> Map {
     let stride = stride(slant.size) as f64;
     let pixels = slant.size.height as f64;
-    let elevation = landscape.sun.to_radians() as f32;
+    let elevation = landscape.numbers.sun.to_radians() as f32;
     Map::by_rows(coarse.columns, coarse.rows, |index, steepest| {
         let row = slant.row(index as f64 * stride);
         for distance in (0..SHADOW_STEPS.2).map(|step| SHADOW_STEPS.0 * SHADOW_STEPS.1.powi(step)) {
@@ -159,7 +158,7 @@ fn sunshine(slant: &Slant, landscape: &Landscape, (right, away): (f64, f64), coa
             let first =
                 ((slant.across(0.0) * row.depth + distance * right) / depth - slant.across(0.0)) * pixels;
             let others = coarse.along(there / stride, first / stride, row.depth / depth);
-            let slope = (landscape.height / distance) as f32;
+            let slope = (landscape.numbers.height / distance) as f32;
             for ((steepest, own), other) in steepest.iter_mut().zip(coarse.row(index as isize)).zip(others) {
                 *steepest = steepest.max((other - own) * slope);
             }

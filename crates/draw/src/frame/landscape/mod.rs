@@ -1,32 +1,35 @@
 //! The height view: counts as a lit landscape, seen at a slant.
 
 mod altitude;
+mod develop;
 mod ground;
 mod heights;
 mod light;
+mod material;
 mod raster;
+mod relief;
+mod sky;
 mod slant;
 
 use std::{collections::HashMap, sync::Arc};
 
 use base::{error::Result, key::KeyHasher};
 use engine::{Sampling, TILE};
-use fearless_simd::{Level, dispatch};
-use model::{Landscape, Quality, Size};
-use motion::{Flat, Ground, Styling};
-use paint::{Effects, octaves, shades_key};
-use picture::{
-    Picture, Rgb,
-    srgb::{Encoding, encode_row},
-};
-use rayon::prelude::*;
+use model::{Landscape, Quality, Size, Terrain};
+use motion::{Flat, Ground};
+use paint::{Effects, TileSamples, octaves, shades_key};
+use picture::{Picture, Rgb, srgb::Encoding};
 
 use self::{
     altitude::Gauge,
+    develop::develop,
     ground::Plan,
     heights::{GroundLevel, HeightTile, HeightTiles},
-    light::Daylight,
-    raster::{Canvas, STRIP},
+    light::{Daylight, altitudes},
+    material::{Material, unlit},
+    raster::Canvas,
+    relief::Relief,
+    sky::{FAR_BLUR, Sky},
     slant::Slant,
 };
 use super::resources::Resources;
@@ -50,7 +53,8 @@ impl<'a> Drawer<'a> {
 
     pub fn draw(&mut self, size: Size, flat: &Flat, moments: &[Ground]) -> Result<Picture> {
         let resources = self.resources;
-        let mut canvas = Canvas::black(size);
+        let first = slant(&moments[0]);
+        let mut canvas = Canvas::black(first.size);
         let (density, lines) = fineness(resources, flat);
         if resources.options().direct.is_some() {
             self.store = Store::default();
@@ -58,15 +62,48 @@ impl<'a> Drawer<'a> {
         for moment @ Ground { framing, styling, landscape } in moments {
             resources.source.go_on()?;
             let slant = slant(moment);
-            let gauge = Gauge::new(framing);
-            let plan = Plan::new(framing, slant, density);
-            let tiles = self.tiles(size, flat, styling, plan.extents().chain(gauge.extents()))?;
-            let paint = resources.paint(styling);
-            plan.gather(&tiles, framing, &paint, gauge.read(&tiles)?, &resources.source, &mut self.cells)?;
-            Daylight::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
-            canvas.add(&slant, &self.cells, &sky(&slant, landscape), lines, 1.0 / moments.len() as f32);
+            let gauge = has_gauge(landscape).then(|| Gauge::new(framing));
+            let is_flight = landscape.terrain.is_some();
+            let plan = Plan::new(framing, slant, density, is_flight);
+            let tiles =
+                self.tiles(size, flat, moment, plan.extents().chain(gauge.iter().flat_map(Gauge::extents)))?;
+            let scale = gauge.map(|gauge| gauge.read(&tiles)).transpose()?;
+            let paint =
+                resources.paint(&if is_flight { unlit(styling, landscape.rise()) } else { styling.clone() });
+            plan.gather(&tiles, framing, &paint, scale, &resources.source, &mut self.cells)?;
+            let share = 1.0 / moments.len() as f32;
+            // How far each row is out of focus.
+            let blurs = Vec::from_iter(
+                (0..slant.rows).map(|row| (1.0 - 1.0 / slant.row(row as f64).depth).abs().min(1.0) as f32),
+            );
+            if !is_flight {
+                Daylight::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
+                let sky =
+                    |column, row: usize| plain_sky(&slant, landscape, row as f32 + 0.5 - slant.lift(column));
+                canvas.add(&slant, &self.cells, &|row, _| blurs[row], &sky, lines, share);
+                continue;
+            }
+            let mut heights = altitudes(&slant, &self.cells);
+            heights.values.iter_mut().filter(|_| scale.is_some()).for_each(|altitude| *altitude += 1.0);
+            let sky = Sky::new(moment);
+            let (away, right) = (styling.light() % 360.0).to_radians().sin_cos();
+            let relief = Relief::new(&slant, landscape, &heights, (right, away));
+            let backdrop = sky.backdrop(&slant);
+            Material::new(&slant, moment, &relief, &sky).apply(&backdrop, &mut self.cells);
+            let sky = |column, row: usize| backdrop.at(column, row as f32 + 0.5 - slant.lift(column));
+            match moments[0].landscape.flatness() > 0.0 {
+                true => canvas.add(
+                    &slant,
+                    &self.cells,
+                    &|row, column| heights.values[row * slant.columns + column],
+                    &sky,
+                    lines,
+                    share,
+                ),
+                false => canvas.add(&slant, &self.cells, &|row, _| blurs[row], &sky, lines, share),
+            }
         }
-        Ok(encode(&canvas, size, Effects::encoding(&flat.styling.looks)))
+        Ok(develop(&canvas, &first, size, &moments[0].landscape, encoding(flat, moments)))
     }
 
     /// Computes those of the wanted tiles that the store lacks, and drops all others.
@@ -74,13 +111,15 @@ impl<'a> Drawer<'a> {
         &mut self,
         size: Size,
         flat: &Flat,
-        styling: &Styling,
+        Ground { styling, landscape, .. }: &Ground,
         wanted: impl Iterator<Item = (&'b GroundLevel, &'b Extent)>,
     ) -> Result<HeightTiles> {
         let resources = self.resources;
         let source = &self.resources.source;
         let mut ids = HashMap::new();
-        let shades_key = shades_key(&styling.looks);
+        let pattern = landscape.terrain.as_ref().and_then(Terrain::pattern);
+        let shades_key =
+            KeyHasher::new("ground", 1).add(&shades_key(&styling.looks)).add(&pattern.cloned()).finish();
         let octaves = octaves(1.0, 2.0);
         for (GroundLevel { lattice, .. }, extent) in wanted {
             for (tile, _) in extent.parts(TILE as i32) {
@@ -97,7 +136,12 @@ impl<'a> Drawer<'a> {
             Ok((
                 id,
                 source.timed(Stage::Colour, || {
-                    HeightTile::new(&planes, resources.shades(&planes, flat, styling, &octaves))
+                    let shades = resources.shades(&planes, flat, styling, &octaves);
+                    let samples = TileSamples::new(&planes, &octaves, &flat.formula);
+                    HeightTile::new(
+                        &planes,
+                        pattern.into_iter().fold(shades, |it, own| it.with_ground(own, samples)),
+                    )
                 }),
             ))
         };
@@ -108,6 +152,20 @@ impl<'a> Drawer<'a> {
             .map(|(place, id)| Ok((place, self.store.require(&id)?)))
             .collect::<Result<_>>()
             .map(HeightTiles)
+    }
+}
+
+/// Whether its altitude is that of the counts.
+fn has_gauge(landscape: &Landscape) -> bool {
+    matches!(landscape.terrain, None | Some(Terrain::Counts))
+}
+
+/// How a frame is stored until its effects are applied. The sun on a flight is brighter than white.
+pub fn encoding(flat: &Flat, moments: &[Ground]) -> Encoding {
+    if moments[0].landscape.terrain.is_some() {
+        Encoding::Wide
+    } else {
+        Effects::encoding(&flat.styling.looks)
     }
 }
 
@@ -153,23 +211,10 @@ pub fn cost(resources: &Resources, flat: &Flat, moments: &[Ground], as_flat: f64
     moments.iter().map(slant).map(cost).sum()
 }
 
-/// For each row of pixels from the bottom: the haze up to the horizon, and above it ever deeper.
-fn sky(slant: &Slant, landscape: &Landscape) -> Vec<Rgb> {
-    let colour = |row: usize| {
-        let above = ((row as f64 + 0.5) / slant.size.height as f64 - slant.horizon() + 0.05).max(0.0) as f32;
-        let [red, green, blue] = landscape.sky;
-        let depth = 10.0 * above * above / (above + 0.1);
-        [red / (1.0 + 2.4 * depth), green / (1.0 + 1.3 * depth), blue, 0.0]
-    };
-    (0..slant.size.height).map(colour).collect()
-}
-
-fn encode(canvas: &Canvas, Size { width, height }: Size, encoding: Encoding) -> Picture {
-    let mut picture = Picture::black(width, height);
-    let [red, green, blue] = picture.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
-    (red, green, blue).into_par_iter().enumerate().for_each(|(row, (red, green, blue))| {
-        let runs: Vec<[Rgb; STRIP]> = canvas.strips.iter().map(|strip| strip[height - 1 - row]).collect();
-        dispatch!(Level::new(), simd => encode_row(simd, runs.as_flattened(), encoding, [red, green, blue]));
-    });
-    picture
+/// So many pixels above the screen's bottom edge: the haze up to the horizon, and above it ever deeper.
+fn plain_sky(slant: &Slant, landscape: &Landscape, height: f32) -> Rgb {
+    let above = (height / slant.size.height as f32 - slant.horizon() as f32 + 0.05).max(0.0);
+    let [red, green, blue] = landscape.sky;
+    let depth = 10.0 * above * above / (above + 0.1);
+    [red / (1.0 + 2.4 * depth), green / (1.0 + 1.3 * depth), blue, FAR_BLUR]
 }

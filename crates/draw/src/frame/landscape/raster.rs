@@ -20,6 +20,7 @@ pub struct Canvas {
 struct Skyline {
     top: f32,
     last: Rgb,
+    last_height: f32,
 }
 
 impl Canvas {
@@ -27,73 +28,96 @@ impl Canvas {
         Self { strips: vec![vec![[[0.0; 4]; STRIP]; size.height]; size.width.div_ceil(STRIP)] }
     }
 
-    /// Adds `share` of a view. A cell's fourth value is its height on screen, and `sky` has a colour for each row
-    /// of pixels. A pixel is crossed by `lines` lines of sight, each of which covers it exactly from top to bottom.
-    pub fn add(&mut self, slant: &Slant, cells: &[Rgb], sky: &[Rgb], lines: usize, share: f32) {
+    /// Adds `share` of a view. A cell's fourth value is its height on screen, and a pixel's gets what `mark` gives for the
+    /// cell's row and column. `sky` gives the colour at a column of cells and a row of pixels. A pixel is crossed by `lines`
+    /// lines of sight, each of which covers it exactly from top to bottom.
+    pub fn add(
+        &mut self,
+        slant: &Slant,
+        cells: &[Rgb],
+        mark: &(impl Fn(usize, usize) -> f32 + Sync),
+        sky: &(dyn Fn(usize, usize) -> Rgb + Sync),
+        lines: usize,
+        share: f32,
+    ) {
         self.strips.par_iter_mut().enumerate().for_each(|(index, pixels)| {
             let first = slant.margin + index * STRIP;
             let columns = first - 1..(first + STRIP).min(slant.margin + slant.size.width) + 1;
-            for line in 0..lines {
+            let mark = |row, column| mark(row, first + column);
+            let share = share / lines as f32;
+            let tops = Vec::from_iter((0..lines).map(|line| {
                 let rows = cells.chunks(slant.columns).map(|row| &row[columns.clone()]);
                 let offset = (line as f32 + 0.5) / lines as f32 - 0.5;
-                dispatch!(Level::new(), simd => draw(simd, rows, offset, sky, share / lines as f32, pixels));
+                dispatch!(Level::new(), simd => draw(simd, rows, offset, mark, share, pixels))
+            }));
+            for column in 0..columns.len() - 2 {
+                let lowest = tops.iter().map(|tops| tops[column]).fold(f32::MAX, f32::min);
+                for (pixel, row) in pixels.iter_mut().enumerate().skip(lowest as usize) {
+                    let uncovered: f32 =
+                        tops.iter().map(|tops| ((pixel + 1) as f32 - tops[column]).clamp(0.0, 1.0)).sum();
+                    let light = sky(first + column, pixel).map(|part| part * uncovered * share);
+                    row[column].iter_mut().zip(light).for_each(|(sum, light)| *sum += light);
+                }
             }
         });
     }
+
+    /// A row of pixels, counted from the bottom, in whole strips.
+    pub fn row(&self, row: usize) -> Vec<Rgb> {
+        self.strips.iter().flat_map(|strip| strip[row]).collect()
+    }
 }
 
-/// One line of sight for each column, `offset` to the right of its middle. A row has one more cell on each side.
+/// One line of sight for each column, `offset` to the right of its middle. A row has one more cell on each side. Returns how high
+/// each has got.
 #[inline(always)]
 fn draw<'a, S: Simd>(
     simd: S,
     rows: impl Iterator<Item = &'a [Rgb]>,
     offset: f32,
-    sky: &[Rgb],
+    mark: impl Fn(usize, usize) -> f32,
     share: f32,
     pixels: &mut [[Rgb; STRIP]],
-) {
+) -> [f32; STRIP] {
     let height = pixels.len() as f32;
     let beside = if offset < 0.0 { 0 } else { 2 };
-    let mut skylines = [Skyline { top: 0.0, last: [0.0, 0.0, 0.0, -1.0] }; STRIP];
-    for row in rows {
+    let mut skylines = [Skyline { top: 0.0, last: [0.0; 4], last_height: -1.0 }; STRIP];
+    for (index, row) in rows.enumerate() {
         for (column, (skyline, three)) in skylines.iter_mut().zip(row.windows(3)).enumerate() {
             let own = f32x4::load_array_ref(simd, &three[1]);
-            let cell = (f32x4::load_array_ref(simd, &three[beside]) - own).mul_add(offset.abs(), own);
-            let last = skyline.last;
-            let now = cell.to_array();
-            let end = now[3].min(height);
+            let mut cell = (f32x4::load_array_ref(simd, &three[beside]) - own).mul_add(offset.abs(), own);
+            let now = std::mem::replace(&mut cell[3], mark(index, column));
+            let end = now.min(height);
             if end > skyline.top {
-                let start = f32x4::load_array_ref(simd, &last);
+                let start = f32x4::load_array_ref(simd, &skyline.last);
                 let change = cell - start;
-                let per_pixel = 1.0 / (now[3] - last[3]);
+                let per_pixel = 1.0 / (now - skyline.last_height);
                 let mut pixel = skyline.top as i32;
                 while skyline.top < end {
                     let to = end.min((pixel + 1) as f32);
-                    let colour = change.mul_add((0.5 * (skyline.top + to) - last[3]) * per_pixel, start);
+                    let colour =
+                        change.mul_add((0.5 * (skyline.top + to) - skyline.last_height) * per_pixel, start);
                     let sum = &mut pixels[pixel as usize][column];
                     *sum = colour.mul_add((to - skyline.top) * share, *sum).to_array();
                     (skyline.top, pixel) = (to, pixel + 1);
                 }
             }
-            skyline.last = now;
+            (skyline.last, skyline.last_height) = (cell.to_array(), now);
         }
     }
-    for (column, Skyline { top, .. }) in skylines.into_iter().enumerate() {
-        for (pixel, (row, sky)) in pixels.iter_mut().zip(sky).enumerate().skip(top as usize) {
-            let uncovered = ((pixel + 1) as f32 - top).min(1.0) * share;
-            row[column] = f32x4::load_array_ref(simd, sky).mul_add(uncovered, row[column]).to_array();
-        }
-    }
+    skylines.map(|skyline| skyline.top)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use model::Landscape;
+    use model::{Landscape, LandscapeNumbers};
 
     /// The middle column of a view of low green ground with a red patch, behind a blue ridge of this height.
     fn view(ridge: f32) -> Vec<Rgb> {
-        let landscape = Landscape { tilt: 60.0, height: 0.3, sun: 90.0, haze: 0.0, sky: [0.0; 3] };
+        let numbers =
+            LandscapeNumbers { tilt: 60.0, height: 0.3, sun: 90.0, haze: 0.0, bank: 0.0, blur: 0.0 };
+        let landscape = Landscape { numbers, terrain: None, sky: [0.0; 3], own_sky: 0.0 };
         let slant = Slant::new(&landscape, Size { width: 20, height: 100 }, 1);
         let cell = |row: usize| {
             let row = slant.row(row as f64);
@@ -107,7 +131,7 @@ mod tests {
         };
         let cells: Vec<Rgb> = (0..slant.rows).flat_map(cell).collect();
         let mut canvas = Canvas::black(slant.size);
-        canvas.add(&slant, &cells, &[[0.0; 4]; 100], 2, 1.0);
+        canvas.add(&slant, &cells, &|_, _| 0.0, &|_, _| [0.0; 4], 2, 1.0);
         canvas.strips[0].iter().map(|row| row[10]).collect()
     }
 

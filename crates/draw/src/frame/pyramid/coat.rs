@@ -73,7 +73,7 @@ impl Coat {
         let mut colours = Colours::BLACK;
         let side = TILE >> self.halvings;
         let mut fours = Vec::with_capacity(BAND * side / 4);
-        let parts = 3 + usize::from(shades.has_alpha());
+        let parts = 3 + usize::from(brush.has_fourth());
         let level = Level::new();
         for row in top..top + BAND {
             Part { columns: 0..side, rows: row..row + 1, halvings: self.halvings }

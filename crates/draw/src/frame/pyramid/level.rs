@@ -154,7 +154,7 @@ impl LevelTiles {
     fn brush(&self, place: (i32, i32)) -> Result<Brush<'_>> {
         match (&*self.held(place)?.tile, &self.colouring) {
             (Tile::Shaded(shades), LevelColouring::Own { paint, lens, .. }) => {
-                Ok(Brush::new(paint, shades, *lens))
+                Ok(Brush::new(paint, shades, lens.starting_at(place.0 * TILE as i32, place.1 * TILE as i32)))
             }
             _ => Err(missing_tile()),
         }

@@ -186,7 +186,7 @@ impl<'a> Pyramid<'a> {
                 layouts.iter().map(|it| (&it.placement, it.placement.lens(&framing, it.placement.density())));
             (seen.zip(&tiles).map(level).collect(), Levels::flat(layouts, &framing, window, is_packed))
         };
-        Ok(Frame { framing, encoding, levels, tiles: tiles? })
+        Ok(Frame { framing, encoding, has_heights: flat.has_heights(), levels, tiles: tiles? })
     }
 
     fn batch_len(&self) -> usize {

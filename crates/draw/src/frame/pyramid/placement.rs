@@ -5,7 +5,7 @@ use std::ops::Range;
 use engine::{Matrix, Stretch, TILE};
 use model::Size;
 use motion::{Framing, Pose};
-use num_complex::Complex64;
+use num_complex::{Complex64, c32};
 use paint::Lens;
 
 use crate::tiles::{Extent, Lattice};
@@ -92,7 +92,9 @@ impl Placement {
     }
 
     fn lens_of(&self, framing: &Framing, density: f64, rotation: f64, stretch: Stretch) -> Lens {
-        let lens = Lens::new(framing, density, rotation);
+        let middle = self.lattice.centre - Complex64::new(0.5, 0.5);
+        let lens =
+            Lens { middle: c32(middle.re as f32, middle.im as f32), ..Lens::new(framing, density, rotation) };
         if stretch == self.lattice.stretch {
             lens
         } else {

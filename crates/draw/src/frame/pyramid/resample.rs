@@ -59,7 +59,7 @@ struct Buffers {
     patch: Patch,
     /// For each level.
     filtered: Vec<Filtered>,
-    /// Black between two spans. Its alpha is cleared only for a picture that has that.
+    /// Black between two spans. Its fourth values are cleared only for a picture that has any.
     sums: Sums,
     /// Those of the block in hand, once a frame has needed them.
     spots: Option<Vec<Option<Spot>>>,
@@ -68,6 +68,7 @@ struct Buffers {
 pub struct Frame {
     pub framing: Framing,
     pub encoding: Encoding,
+    pub has_heights: bool,
     pub levels: Levels,
     /// For each level.
     pub tiles: Vec<LevelTiles>,
@@ -81,7 +82,9 @@ pub fn pictures(
     has_alpha: bool,
     source: &TileSource,
 ) -> Result<Vec<Picture>> {
-    let blank = |_| recycler.picture(window.width, window.height).with_alpha(has_alpha);
+    let has_heights = !has_alpha && frames.iter().any(|frame| frame.has_heights);
+    let blank =
+        |_| recycler.picture(window.width, window.height).with_alpha(has_alpha).with_heights(has_heights);
     let mut pictures: Vec<_> = frames.iter().map(blank).collect();
     let mut bands: Vec<Vec<Band>> = window.rows().step_by(BLOCK).map(|_| Vec::new()).collect();
     for picture in &mut pictures {
@@ -91,7 +94,7 @@ pub fn pictures(
         source.timed(Stage::Resample, || {
             let mut buffers = BUFFERS.take().unwrap_or_default();
             let y = window.y + index * BLOCK;
-            buffers.sums.0.iter_mut().filter(|_| has_alpha).for_each(|row| row[3].fill(0.0));
+            buffers.sums.0.iter_mut().filter(|_| has_alpha || has_heights).for_each(|row| row[3].fill(0.0));
             let step = frames.iter().map(|frame| frame.levels.span()).max().unwrap_or(BLOCK);
             for x in window.columns().step_by(step) {
                 buffers.spots = None;
@@ -110,7 +113,7 @@ pub fn pictures(
 
 impl Buffers {
     fn draw(&mut self, frame: &Frame, span: &BlockSpan, band: &mut Band) -> Result<()> {
-        let Frame { framing, levels, tiles, encoding } = frame;
+        let Frame { framing, levels, tiles, encoding, .. } = frame;
         let Self { patch, filtered, sums, spots } = self;
         let &BlockSpan { y, left, .. } = span;
         let x = span.columns.start;

@@ -10,4 +10,5 @@ macro_rules! styles {
 styles!(
     "enamel" "chrome" "lacquer" "ink" "neon" "silk" "stained-glass" "ember" "glacier" "pearl" "verdigris"
     "atlas" "blueprint" "marble" "candy" "nebula" "stage" "oil"
+    "gilt" "porcelain" "panels" "mosaic" "titanium" "filament" "abyss" "velvet" "slate"
 );
