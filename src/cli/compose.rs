@@ -71,7 +71,7 @@ pub struct ComposeArgs {
     keep_looks: Option<PathBuf>,
 
     /// Rise out of the flat view and fly over the ground in each drop, or else in the loudest section
-    #[arg(long, help_heading = "Looks")]
+    #[arg(long, help_heading = "Dive")]
     flights: bool,
 
     /// End at this place: RE,IM,ZOOM or a location file. Of a scene, all keyframes are followed

@@ -103,6 +103,12 @@ fn a_brief_is_kept_to() {
     desk.run("compose song.flac --size 32x18 --cost 100h -o afforded.toml");
     desk.run("compose song.flac --size 32x18 -o free.toml");
     assert_eq!(desk.read("afforded.toml"), desk.read("free.toml"));
+
+    let scene = compose(&desk, "flown", "--flights");
+    let tilts =
+        cues_with(&scene, "landscape").into_iter().map(|cue| cue["landscape"]["tilt"].as_integer().unwrap());
+    assert!(matches!(Vec::from_iter(tilts)[..], [(1..), .., 0]));
+    desk.refuses("compose song.flac --flights --formula burning-ship", &["--flights", "folds"]);
 }
 
 #[test]

@@ -29,6 +29,11 @@ fn scenes() -> Vec<String> {
             dive("e3", "").replace("2e3\ntime = 1", "1.1e3\ntime = 0.2")
         ),
         format!("[landscape]\n{}", dive("e3", "")),
+        format!("[look]\nstyle = 'mosaic'\n{}", dive("e3", "")),
+        format!(
+            "[look]\nstyle = 'gilt'\n[landscape]\nground = 'ridges'\ntilt = 70\nbank = 5\n{}",
+            dive("e3", "")
+        ),
         "[buddhabrot]\nsamples = 4\n[[keyframe]]\n[[keyframe]]\ntime = 1\nslice.j = 0.3".into(),
     ]
 }

@@ -1,12 +1,15 @@
 //! The settings of a landscape.
 
+use std::sync::Arc;
+
 use base::key::keyed;
 use engine::{Channel, Channels};
 
-use crate::{Change, Evaluate, Pattern, Value, look::value::numbers, smoothstep};
+use crate::{Change, Cubic, Evaluate, Pattern, Value, look::value::numbers, smoothstep};
 
-/// In degrees of tilt: a flight has left the flat view behind at the first, and has all its blur at the second.
-const RISEN: [f64; 2] = [25.0, 45.0];
+/// In degrees of `tilt`. Up to the first, a flight looks straight down, while the flat frame dissolves into it. At the second the camera
+/// has caught up, and at the third it has all its blur.
+const TAKE_OFF: [f64; 3] = [6.0, 25.0, 45.0];
 
 /// How the plane is shown as ground. `N` is a [`Value`] in a scene, and an `f64` in a frame's description.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,7 +32,7 @@ pub enum Terrain {
     Ridges,
     Canyons,
     /// What its source reads, from 0 to 1.
-    Source(Pattern),
+    Source(Arc<Pattern>),
 }
 keyed!(
     enum Terrain {
@@ -89,18 +92,28 @@ impl Landscape {
         self.terrain.iter().filter_map(Terrain::pattern).flat_map(Pattern::channels).chain(distance).collect()
     }
 
-    /// From 0, where a flight is the flat frame, to 1.
-    pub fn rise(&self) -> f64 {
-        if self.terrain.is_some() { smoothstep(self.numbers.tilt / RISEN[0]) } else { 1.0 }
+    pub fn is_flight(&self) -> bool {
+        self.terrain.is_some()
     }
 
-    /// The share of the look's `form` that it still has. Only the heights of the filaments can give that.
+    /// The share of the flat frame in the picture.
     pub fn flatness(&self) -> f64 {
-        if self.terrain.as_ref().is_some_and(Terrain::follows_filaments) { 1.0 - self.rise() } else { 0.0 }
+        if self.is_flight() { 1.0 - smoothstep(self.numbers.tilt / TAKE_OFF[0]) } else { 0.0 }
+    }
+
+    /// The camera's own tilt and bank, in degrees.
+    pub fn attitude(&self) -> [f64; 2] {
+        let LandscapeNumbers { tilt, bank, .. } = self.numbers;
+        let [start, end, _] = TAKE_OFF;
+        if !self.is_flight() || tilt >= end {
+            return [tilt, bank];
+        }
+        let share = ((tilt - start) / (end - start)).max(0.0);
+        [Cubic::new([0.0, end], [0.0, end - start]).at(share), bank * smoothstep(share)]
     }
 
     /// Seen from above, all the ground is equally far.
     pub fn blur(&self) -> f64 {
-        self.numbers.blur * smoothstep((self.numbers.tilt - RISEN[0]) / (RISEN[1] - RISEN[0]))
+        self.numbers.blur * smoothstep((self.numbers.tilt - TAKE_OFF[1]) / (TAKE_OFF[2] - TAKE_OFF[1]))
     }
 }

@@ -77,7 +77,7 @@ impl Bright {
             false => (0, 1.0 / cell as f64),
         };
         let spread = |bright: Map| {
-            let bright = continued(&bright, margin);
+            let bright = bright.continued(margin);
             let stride = (radius / 4.0).ceil() as usize;
             let near = bright.blurred((radius / 2.0).max(1.0), 1);
             let far = near.blurred(stride as f64, stride).blurred((2.0 * radius / stride as f64).max(1.0), 1);
@@ -99,15 +99,6 @@ impl Bright {
         };
         Glow { cell, maps: maps.map(spread) }
     }
-}
-
-/// With `margin` more columns on each side, which go on round the frame.
-fn continued(map: &Map, margin: usize) -> Map {
-    let first = margin.next_multiple_of(map.columns) - margin;
-    Map::by_rows(map.columns + 2 * margin, map.rows, |row, out| {
-        let round = map.row(row as isize).iter().cycle().skip(first);
-        out.iter_mut().zip(round).for_each(|(out, value)| *out = *value);
-    })
 }
 
 /// Moves a row by `share` to its mean. A sphere's top row is a single point, as is its bottom row, so each has one glow.

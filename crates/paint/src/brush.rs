@@ -32,7 +32,7 @@ enum Fourth<'a> {
     /// From whether each sample is inside the set.
     Alpha(&'a [bool]),
     Height(&'a TileSurface, Lens),
-    Ground(&'a Field, Viewing<'a>),
+    Ground(&'a Field, Box<Viewing<'a>>),
 }
 
 struct LookBrush<'a> {
@@ -99,7 +99,7 @@ impl<'a> Brush<'a> {
         let has_heights = shades.is_folded || !paint.styling.all(|look| !look.has_form());
         let fourth = match (&shades.interior, &shades.ground, surface) {
             (Some(interior), ..) => Fourth::Alpha(interior),
-            (_, Some(ground), _) => Fourth::Ground(ground, Viewing { surface, lens, frame }),
+            (_, Some(ground), _) => Fourth::Ground(ground, Box::new(Viewing { surface, lens, frame })),
             (.., Some(surface)) if has_heights => Fourth::Height(surface, lens),
             _ => Fourth::Unused,
         };

@@ -5,11 +5,11 @@
 
 use std::array::from_fn;
 
-use fearless_simd::{Level, dispatch, prelude::*};
-use model::{Look, LookNumbers, Size};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use model::{Look, LookNumbers, Projection, Size};
 use picture::{
     Map, Picture, luminance,
-    srgb::{self, Encoding, RUN},
+    srgb::{Encoding, RUN},
 };
 use rayon::prelude::*;
 
@@ -38,12 +38,16 @@ const SIDE: usize = 48;
 const STEEPEST: f32 = 0.9;
 /// The bounds of the factor on a level colour. Without them, a dark mirror would flare at the least slope.
 const GAINS: [f32; 2] = [0.12, 3.0];
+/// Below this sum of its light, a pixel takes less sheen. So the set stays black.
+const DARKEST_SHINY: f32 = 0.05;
 
 /// What the looks of a frame make of its heights.
 pub struct Form {
     strength: f32,
     shadow: f32,
     occlusion: f32,
+    /// Whether the frame's sides meet.
+    goes_round: bool,
     /// Towards the light, to the right and upward.
     light: [f32; 2],
     /// In rows across the light, each along it: a factor on the colour of level ground, and the white that is added.
@@ -60,6 +64,8 @@ pub struct Heights {
 /// For each column of pixels, in a row for every `cell` rows.
 pub struct Shading {
     cell: usize,
+    /// The frame's first column.
+    left: usize,
     gains: Map,
     sheens: Map,
 }
@@ -93,16 +99,17 @@ impl Heights {
 }
 
 impl Form {
-    /// With a `share` of what the looks ask for. `None` if that is nothing.
-    pub fn of(looks: &[(Look, f64)], share: f64) -> Option<Self> {
+    /// `None` if the looks have none. Nor has an exponential map, whose top and bottom must meet the maps before and after it.
+    pub fn of(looks: &[(Look, f64)], projection: Projection) -> Option<Self> {
         let mean = |number: fn(&LookNumbers) -> f64| {
             looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
         };
         let [strength, shadow, occlusion] =
-            [mean(|it| it.form), mean(|it| it.shadow), mean(|it| it.occlusion)].map(|it| (it * share) as f32);
+            [mean(|it| it.form), mean(|it| it.shadow), mean(|it| it.occlusion)].map(|it| it as f32);
         let (up, right) = (mean(|it| it.light) % 360.0).to_radians().sin_cos();
         let light = [right as f32, up as f32];
-        (strength + shadow + occlusion > 0.0).then(|| Self {
+        (strength + shadow + occlusion > 0.0 && projection != Projection::Exponential).then(|| Self {
+            goes_round: projection.goes_round(),
             strength,
             shadow,
             occlusion,
@@ -113,6 +120,10 @@ impl Form {
 
     pub fn shading(&self, Heights { size, cell, map }: &Heights) -> Shading {
         let unit = NOMINAL_HEIGHT * *cell as f32 / size.height as f32;
+        let reach = SCALES.iter().map(|scale| scale.0).sum::<f32>() + SHADOW_STEPS[SHADOW_STEPS.len() - 1];
+        let margin = if self.goes_round { (reach / unit) as usize + RUN } else { 0 };
+        let continued = self.goes_round.then(|| map.continued(margin));
+        let map = continued.as_ref().unwrap_or(map);
         // Each scale has cells twice as wide as the one before.
         let radius = |scale: usize, cells: f32| f64::from(SCALES[scale].0 / (unit * cells)).max(1.3);
         let fine = map.blurred(radius(0, 1.0), 1);
@@ -147,7 +158,12 @@ impl Form {
                 (*gain, *sheen) = (*gain * times * sunny, plus * sunny);
             }
         });
-        Shading { cell: *cell, gains: gains.widened(*cell), sheens: sheens.widened(*cell) }
+        Shading {
+            cell: *cell,
+            left: margin * cell,
+            gains: gains.widened(*cell),
+            sheens: sheens.widened(*cell),
+        }
     }
 
     /// Where the slopes of a row are in their table.
@@ -211,10 +227,14 @@ impl Shading {
             let [gains, sheens] = [&self.gains, &self.sheens].map(|map| map.around(y, self.cell));
             let mut planes = [red, green, blue];
             dispatch!(Level::new(), simd => for at in (0..width).step_by(RUN) {
-                let (gain, sheen) = (between(simd, gains, at), between(simd, sheens, at));
-                for plane in &mut planes {
-                    let light = srgb::widened(srgb::load_run(simd, &plane[at..])).mul_add(gain, sheen);
-                    Encoding::Wide.store(simd, &light.to_array(), &mut plane[at..width.min(at + RUN)]);
+                let mut light = [f32x16::splat(simd, 0.0); 3];
+                for (light, plane) in light.iter_mut().zip(&planes) {
+                    *light = Encoding::Wide.load(simd, &plane[at..]);
+                }
+                let presence = ((light[0] + light[1] + light[2]) * (1.0 / DARKEST_SHINY)).min(1.0);
+                let (gain, sheen) = (between(simd, gains, self.left + at), between(simd, sheens, self.left + at) * presence);
+                for (light, plane) in light.into_iter().zip(&mut planes) {
+                    Encoding::Wide.store(simd, &light.mul_add(gain, sheen).to_array(), &mut plane[at..width.min(at + RUN)]);
                 }
             });
         });

@@ -23,6 +23,8 @@ pub struct Lens {
     pub skew: Option<[Complex32; 2]>,
     /// The column and the row of the grid that the screen's middle lies on.
     pub middle: Complex32,
+    /// The `spacing` in the flat frame. A projection has another in each of its rings.
+    pub flat_spacing: f32,
 }
 
 impl Lens {
@@ -32,7 +34,16 @@ impl Lens {
         let spacing = (1.0 / (per_pixel * framing.size.height as f64)) as f32 * NOMINAL_HEIGHT;
         let per_pixel = per_pixel as f32;
         let middle = Self::middle_of(framing.size, per_pixel);
-        Self { spacing, per_pixel, octave: per_pixel.log2(), turn, flip: framing.flip, skew: None, middle }
+        Self {
+            spacing,
+            per_pixel,
+            octave: per_pixel.log2(),
+            turn,
+            flip: framing.flip,
+            skew: None,
+            middle,
+            flat_spacing: spacing,
+        }
     }
 
     /// Of a grid that covers a frame.
@@ -52,8 +63,9 @@ impl Lens {
         let unskewed = |[x, y]: [Complex32; 2]| {
             Complex32::new(y.im * on_grid.re - y.re * on_grid.im, x.re * on_grid.im - x.im * on_grid.re)
         };
-        let place =
-            self.skew.map_or(on_grid, unskewed) * self.turn.conj() * (2.0 * self.spacing / NOMINAL_HEIGHT);
+        let place = self.skew.map_or(on_grid, unskewed)
+            * self.turn.conj()
+            * (2.0 * self.flat_spacing / NOMINAL_HEIGHT);
         [place.re, if self.flip { -place.im } else { place.im }]
     }
 

@@ -100,6 +100,15 @@ impl Map {
         })
     }
 
+    /// With `margin` more columns on each side, which go on round the frame.
+    pub fn continued(&self, margin: usize) -> Self {
+        let first = margin.next_multiple_of(self.columns) - margin;
+        Self::by_rows(self.columns + 2 * margin, self.rows, |row, out| {
+            let round = self.row(row as isize).iter().cycle().skip(first);
+            out.iter_mut().zip(round).for_each(|(out, value)| *out = *value);
+        })
+    }
+
     /// The values between two rows.
     pub fn between(&self, row: f64) -> Vec<f32> {
         let (near, far) = (self.row(row.floor() as isize), self.row(row.floor() as isize + 1));

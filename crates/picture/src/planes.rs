@@ -84,6 +84,13 @@ impl Picture {
         }
     }
 
+    /// Goes a `share` of the way to another of its size.
+    pub fn dissolve(&mut self, other: &Self, share: f32) {
+        for (own, &other) in self.planes.iter_mut().flatten().zip(other.planes.iter().flatten()) {
+            *own = (f32::from(*own) + (f32::from(other) - f32::from(*own)) * share + 0.5) as u16;
+        }
+    }
+
     /// Copies the colours and heights of `part`, which fits, with its top left corner at a pixel.
     pub fn paste(&mut self, part: &Self, x: usize, y: usize) {
         for (plane, from) in

@@ -36,7 +36,7 @@ fn terrain(typed: &Field<Typed>, source: &Source) -> Result<Terrain> {
     let names = TERRAINS.each_ref().map(|(name, terrain)| (*name, terrain));
     let of_source = || {
         let source = LayerSource::Reading(reading("ground", typed, source)?);
-        Ok(Terrain::Source(Pattern { source, ..Layer::default().pattern }))
+        Ok(Terrain::Source(Pattern { source, ..Layer::default().pattern }.into()))
     };
     choose("ground", &typed.0, &names).map_or_else(|_| of_source(), |terrain| Ok(terrain.clone()))
 }
@@ -78,6 +78,10 @@ pub fn resolve(
     let sky = Colour::from_hex(0xb9cbe0).linear();
     let plain = Landscape { numbers: LandscapeNumbers::default(), terrain: None, sky, own_sky: 0.0 };
     let first = changed(&plain, table, source)?;
+    let mut later = changes.iter().flatten().chain(cues.iter().map(|cue| &cue.2));
+    if let Some(ground) = later.find_map(|it| it.ground.as_ref()).filter(|_| first.terrain.is_none()) {
+        return Err(source.error(ground.span(), "`ground` can change only if the [landscape] table has one"));
+    }
     let (stops, _) =
         stops::resolve(first, keyframes, changes, cues, |before, change| changed(before, change, source))?;
     Ok(Some(
@@ -121,6 +125,7 @@ mod tests {
                 "hold = 2\n[landscape]\nbank = 'sqrt(1 - time)'",
                 ":4: bank is \"sqrt(1 - time)\", which is not a number",
             ),
+            ("landscape.ground = 'ridges'\n[landscape]", ":2: `ground` can change only if"),
             ("[buddhabrot]\n[landscape]", ":3: a Buddhabrot cannot be a [landscape]"),
         ] {
             let message = read(&format!("[[keyframe]]\n{text}")).unwrap_err().to_string();

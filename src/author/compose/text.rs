@@ -134,7 +134,7 @@ paces = {paces}
         let mut cues = Vec::new();
         for index in (0..sections.len()).filter(|&index| flies(&sections[index])) {
             let Range { start, end } = score.times(index);
-            let (start, end) = (start.max(0.0), end.min(score.finale - RUN_OUT));
+            let (start, end) = (start.max(0.0), end.min(score.finale - 1.0));
             let seconds = LIFT_OFF.min((end - start) / 3.0);
             let bank = if cues.len() % 4 == 0 { BANK } else { -BANK };
             let up = format!("tilt = {TILT}, bank = \"{bank} * sin((time - {start:.2}) / 2.5)\"");

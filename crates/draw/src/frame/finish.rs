@@ -2,7 +2,7 @@
 
 use base::error::Result;
 use model::Size;
-use motion::{Content, Overlay, Shot};
+use motion::{Content, Flat, Overlay, Shot};
 use paint::{Effects, Form, Heights, Highlights, Shading, calm_dust};
 use picture::{Picture, srgb::Encoding};
 use rayon::prelude::*;
@@ -13,8 +13,8 @@ use super::{landscape, overlay, window::Window};
 pub const OVERLAY_PIXELS: usize = 5120 * 2880;
 
 pub struct Finish {
-    /// How the frame is stored, if it may have dust.
-    dust: Option<Encoding>,
+    /// If it may have dust: how the frame is stored, and how far the dust is calmed.
+    dust: Option<(Encoding, f32)>,
     form: Option<Form>,
     effects: Option<Effects>,
     overlay: Overlay,
@@ -22,19 +22,25 @@ pub struct Finish {
 
 impl Finish {
     pub fn of(Shot { framing, content, overlay }: &Shot, highlights: Highlights) -> Self {
-        let (looks, stored, form) = match content {
-            Content::Flat(flat) => (&flat.styling.looks[..], Effects::encoding(&flat.styling.looks), 1.0),
+        let plain = Self { dust: None, form: None, effects: None, overlay: overlay.clone() };
+        let effects =
+            |flat: &Flat, stored| Effects::of(&flat.styling.looks, stored, framing.projection, highlights);
+        match content {
+            Content::Flat(flat) => {
+                let stored = Effects::encoding(&flat.styling.looks);
+                let dust = flat.has_dust().then_some((stored, flat.detail as f32));
+                Self {
+                    dust,
+                    form: Form::of(&flat.styling.looks, framing.projection),
+                    effects: effects(flat, stored),
+                    ..plain
+                }
+            }
             Content::Landscape(flat, moments) => {
-                (&flat.styling.looks[..], landscape::encoding(flat, moments), moments[0].landscape.flatness())
+                Self { effects: effects(flat, landscape::encoding(flat, moments)), ..plain }
             }
-            Content::Buddhabrot(_) => {
-                return Self { dust: None, form: None, effects: None, overlay: overlay.clone() };
-            }
-        };
-        let dust = matches!(content, Content::Flat(flat) if flat.has_dust()).then_some(stored);
-        let (form, effects) =
-            (Form::of(looks, form), Effects::of(looks, stored, framing.projection, highlights));
-        Self { dust, form, effects, overlay: overlay.clone() }
+            Content::Buddhabrot(_) => plain,
+        }
     }
 
     pub fn whole(&self, picture: Picture) -> Picture {
@@ -43,7 +49,7 @@ impl Finish {
 
     /// The first half, which the frames of a hold share.
     pub fn with_effects(&self, mut picture: Picture) -> Picture {
-        let shading = self.form.as_ref().filter(|_| picture.heights.is_some()).map(|form| {
+        let shading = self.form.as_ref().map(|form| {
             let mut heights = Heights::new(Size { width: picture.width, height: picture.height });
             heights.add(&picture, 0);
             form.shading(&heights)
@@ -55,7 +61,7 @@ impl Finish {
 
     /// All that needs the heights, for the frame's rows from `top` on.
     fn shape(&self, strip: &mut Picture, top: usize, shading: Option<&Shading>) {
-        self.dust.inspect(|&encoding| calm_dust(strip, encoding));
+        self.dust.inspect(|&(encoding, share)| calm_dust(strip, encoding, share));
         shading.inspect(|shading| shading.apply(strip, top));
         strip.heights = None;
     }

@@ -89,7 +89,7 @@ fn working_bytes(
             pyramid::tile_bytes(framing, flat, window, has_one_look, options.extras.alpha)
         }
         Content::Flat(_) => PICTURE * pixels(window),
-        Content::Landscape(_, moments) if moments[0].landscape.terrain.is_some() => FLIGHT * pixels(window),
+        Content::Landscape(_, moments) if moments[0].landscape.is_flight() => FLIGHT * pixels(window),
         Content::Landscape(..) => LANDSCAPE * pixels(window),
         Content::Buddhabrot(_) => BUDDHABROT * pixels(window),
     }

@@ -88,6 +88,7 @@ mod tests {
             ("", None),
             ("projection = 'equirectangular'\n[look]\nbloom = 1\nvignette = 0.5", None),
             ("[fractal]\nflip = true", Some(1)),
+            ("[look]\nstyle = 'porcelain'\nbloom = 1", None),
             (
                 "[look]\nbloom = 1\nvignette = 0.5\nexposure = 1\n[[caption]]\ntext = 'Big'\nsize = 300\nfade = 0",
                 None,

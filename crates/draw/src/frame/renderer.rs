@@ -116,7 +116,9 @@ impl Renderer {
             match &shot.content {
                 Content::Flat(flat) => flat::add_samples(&self.resources, &shot.framing, flat, key),
                 Content::Landscape(flat, moments) => {
-                    landscape::add_samples(&self.resources, flat, moments, key)
+                    landscape::add_samples(&self.resources, flat, moments, key);
+                    shot.dissolving()
+                        .inspect(|_| flat::add_samples(&self.resources, &shot.framing, flat, key));
                 }
                 Content::Buddhabrot(_) => {}
             }

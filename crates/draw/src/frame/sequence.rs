@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use base::error::Result;
 use model::Projection;
-use motion::{Content, Shot};
+use motion::{Content, Flat, Shot};
 use picture::Picture;
 
 use super::{
@@ -52,7 +52,8 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
             let before = self.planned.back().map(|before| &before.shot);
             let repeats = before
                 .is_some_and(|before| (&before.framing, &before.content) == (&shot.framing, &shot.content));
-            if let Content::Flat(flat) = &shot.content
+            let dissolving = shot.dissolving();
+            if let Content::Flat(flat) = &dissolving.as_ref().map_or(&shot, |(flat, _)| flat).content
                 && !repeats
                 && Strategy::of(self.resources.options(), &shot.framing, flat) == Strategy::Pyramid
             {
@@ -62,19 +63,27 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
         }
     }
 
-    /// With the heights that its finish needs.
-    fn draw_whole(&mut self, shot @ Shot { framing, content, .. }: &Shot) -> Result<Picture> {
-        let picture = self.draw(shot)?;
-        match content {
-            Content::Flat(flat)
-                if picture.alpha.is_some()
-                    && flat.has_heights()
-                    && framing.projection == Projection::Flat =>
-            {
-                Ok(Picture { heights: direct::heights(self.resources, framing, flat)?, ..picture })
-            }
-            _ => Ok(picture),
+    /// With all of its `finish` but the overlay.
+    fn draw_whole(
+        &mut self,
+        shot @ Shot { framing, content, .. }: &Shot,
+        finish: &Finish,
+    ) -> Result<Picture> {
+        let mut picture = self.draw(shot)?;
+        let lacks_heights = |flat: &&Flat| {
+            flat.has_heights() && picture.alpha.is_some() && framing.projection == Projection::Flat
+        };
+        if let Some(flat) = content.flat().filter(lacks_heights) {
+            picture.heights = direct::heights(self.resources, framing, flat)?;
         }
+        let mut picture = finish.with_effects(picture);
+        if let Some((flat, share)) = shot.dissolving() {
+            picture.dissolve(
+                &self.draw_whole(&flat, &Finish::of(&flat, self.resources.highlights))?,
+                share as f32,
+            );
+        }
+        Ok(picture)
     }
 
     fn draw(&mut self, Shot { framing, content, .. }: &Shot) -> Result<Picture> {
@@ -107,7 +116,7 @@ impl<I: Iterator<Item = Shot>> Iterator for Sequence<'_, I> {
         let finish = Finish::of(&shot, self.resources.highlights);
         let picture = match self.repeated.take() {
             Some(repeated) => Ok(repeated),
-            None => self.draw_whole(&shot).map(|drawn| finish.with_effects(drawn)),
+            None => self.draw_whole(&shot, &finish),
         };
         match &picture {
             Ok(picture) => {

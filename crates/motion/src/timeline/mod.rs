@@ -23,6 +23,7 @@ pub use self::{
     tween::{Pose, Tween},
 };
 
+use engine::Channel;
 use model::{
     BuddhabrotSettings, Kind, LandscapeStop, Now, Pattern, Projection, Reading, Scene, Spans, Terrain, View,
     Zoom,
@@ -136,7 +137,11 @@ impl Timeline {
 
     fn flat(&self, framing: &Framing, time: f64, is_from_above: bool) -> Flat {
         let video = &self.scene.video;
-        let (channels, detail) = look::channels_near(&self.scene.looks, time);
+        let (mut channels, detail) = look::channels_near(&self.scene.looks, time);
+        // Distances tell dust. Its calm comes and goes with the `detail`, and so not from one frame to the next.
+        if detail > 0.0 && !self.scene.fractal.formula.is_holomorphic() {
+            channels = channels.union(&[Channel::Distance].into());
+        }
         let sharp_motion = (video.shutter == 0.0).then(|| self.motion(time, 1.0));
         let styling = self.styling(time);
         let is_flat = is_from_above && video.projection == Projection::Flat;
@@ -153,7 +158,7 @@ impl Timeline {
 
     fn landscape(&self, stops: &[LandscapeStop], framing: &Framing, time: f64) -> Content {
         let own = landscape::landscape_at(stops, &self.now(time), time);
-        if own.rise() == 0.0 {
+        if own.flatness() == 1.0 {
             return Content::Flat(self.flat(framing, time, true));
         }
         let video = &self.scene.video;
@@ -164,14 +169,13 @@ impl Timeline {
             let time = (time + share * open).max(0.0);
             let mut styling = self.styling(time);
             styling.frame = styling.frame.or(reads_frame.then(|| (self.now(time), self.aspect())));
-            // All moments of a frame are drawn on one canvas, from one kind of tile.
+            // All moments of a frame are drawn from one kind of tile.
             let mut landscape = landscape::landscape_at(stops, &self.now(time), time);
-            (landscape.terrain, landscape.numbers.bank) =
-                (own.terrain.clone(), own.numbers.bank * own.rise());
+            landscape.terrain = own.terrain.clone();
             let framing = Framing { view: self.view(time), blur: Motion::default(), ..*framing };
             Ground { framing, styling, landscape }
         };
-        let mut flat = self.flat(framing, time, false);
+        let mut flat = self.flat(framing, time, own.flatness() > 0.0);
         flat.channels = flat.channels.union(&own.channels());
         let moments = moments(framing.blur.farthest(video.size), MOST_LANDSCAPE_MOMENTS);
         Content::Landscape(flat, moments.map(ground).collect())

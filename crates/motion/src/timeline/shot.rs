@@ -19,6 +19,13 @@ pub struct Shot {
 keyed!(Shot { framing, content, overlay });
 
 impl Shot {
+    /// For a flight that is taking off or landing: the flat frame, and its share in the picture.
+    pub fn dissolving(&self) -> Option<(Self, f64)> {
+        let Content::Landscape(flat, moments) = &self.content else { return None };
+        let share = moments[moments.len() / 2].landscape.flatness();
+        (share > 0.0).then(|| (Self { content: Content::Flat(flat.clone()), ..self.clone() }, share))
+    }
+
     /// The same frame in another look.
     pub fn restyled(&self, styling: &Styling) -> Self {
         let channels: Channels =
@@ -114,10 +121,9 @@ impl Flat {
         self.has_dust() || !self.styling.all(|look| !look.has_form())
     }
 
-    /// Whether the formula has dust, and the look has the distances that tell it.
+    /// Whether the formula has dust, and the samples have the distances that tell it.
     pub fn has_dust(&self) -> bool {
-        !self.formula.is_holomorphic()
-            && !self.styling.all(|look| !look.channels().contains(Channel::Distance))
+        !self.formula.is_holomorphic() && self.channels.contains(Channel::Distance)
     }
 }
 

@@ -14,7 +14,6 @@ use super::{raster::Canvas, slant::Slant};
 /// For each pass of the blur: its share of the radius, and how far out of focus it begins and is whole.
 const BLURS: [(f64, [f32; 2]); 2] = [(0.4, [0.2, 0.5]), (0.9, [0.5, 0.85])];
 
-/// The canvas's fourth values become the heights, while the landscape still has some of the flat frame's form.
 pub fn develop(
     canvas: &Canvas,
     slant: &Slant,
@@ -24,29 +23,27 @@ pub fn develop(
 ) -> Picture {
     let Size { width, height } = size;
     let mut picture = Picture::black(width, height);
-    let mut marks = vec![0; width * height];
+    let mut blurs = vec![0; width * height];
     let [red, green, blue] = picture.planes.each_mut().map(|plane| plane.par_chunks_mut(width));
-    (red, green, blue, marks.par_chunks_mut(width)).into_par_iter().enumerate().for_each(
-        |(y, (red, green, blue, marks))| {
+    (red, green, blue, blurs.par_chunks_mut(width)).into_par_iter().enumerate().for_each(
+        |(y, (red, green, blue, blurs))| {
             let mut pixels = canvas.row(height - 1 - y);
             if slant.size != size {
                 let first = (slant.size.width - width) as f64 / 2.0
                     + slant.shear * ((height - 1) as f64 / 2.0 - y as f64);
                 pixels = shifted(&pixels, first, width);
             }
-            marks
+            blurs
                 .iter_mut()
                 .zip(&pixels)
-                .for_each(|(mark, pixel)| *mark = (pixel[3] * f32::from(u16::MAX)) as u16);
+                .for_each(|(blur, pixel)| *blur = (pixel[3] * f32::from(u16::MAX)) as u16);
             dispatch!(Level::new(), simd => encode_row(simd, &pixels, encoding, [red, green, blue]));
         },
     );
-    picture.heights = Some(marks);
     let radius = landscape.blur() * height as f64 / f64::from(NOMINAL_HEIGHT);
     for (share, reach) in BLURS.into_iter().filter(|(share, _)| share * radius > 1.0) {
-        soften(&mut picture, encoding, share * radius, reach);
+        soften(&mut picture, &blurs, encoding, share * radius, reach);
     }
-    picture.heights.take_if(|_| landscape.flatness() == 0.0);
     picture
 }
 

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
-use model::{Blend, Look, LookNumbers};
+use model::{Blend, Look};
 use motion::{Ground, Styling};
 use picture::{Map, Rgb, luminance, srgb::RUN};
 use rayon::prelude::*;
@@ -41,25 +41,17 @@ pub struct Material<'a> {
     numbers: [f32; 5],
 }
 
-/// The looks as their samples are painted: with `rise` of their own light taken off.
-pub fn unlit(styling: &Styling, rise: f64) -> Styling {
+/// The looks as their samples are painted: with their lines, and without their light.
+pub fn unlit(styling: &Styling) -> Styling {
     let mut styling = styling.clone();
     for (Look { layers, lamps, numbers, .. }, _) in &mut styling.looks {
-        let LookNumbers { relief, gloss, metal, rim, cavity, reflection, ambient, form, .. } = numbers;
-        let strengths = lamps.iter_mut().map(|lamp| &mut lamp.numbers.strength);
-        [relief, gloss, metal, rim, cavity, reflection]
-            .into_iter()
-            .chain(strengths)
-            .for_each(|it| *it *= 1.0 - rise);
         // With a form, the samples tell their heights.
-        (*ambient, *form) = (*ambient + (1.0 - *ambient) * rise, 1.0);
-        if rise == 1.0 {
-            lamps.clear();
-            layers
-                .iter_mut()
-                .filter(|it| it.compositing.blend == Blend::Emboss)
-                .for_each(|it| it.numbers.opacity = 0.0);
-        }
+        (numbers.relief, numbers.form) = (0.0, 1.0);
+        lamps.clear();
+        layers
+            .iter_mut()
+            .filter(|it| it.compositing.blend == Blend::Emboss)
+            .for_each(|it| it.numbers.opacity = 0.0);
     }
     styling
 }
@@ -122,7 +114,6 @@ impl<'a> Material<'a> {
         let [first, second] =
             [0.0, 1.0].map(|column| [slant.lean(column), -slant.across(column) * row.depth]);
         let clear = slant.clearness(row, landscape.numbers.haze);
-        let rise = landscape.rise() as f32;
         let (at, per_z) = slant.projection(row);
         let per_z = per_z * landscape.numbers.height as f32;
         let shape = relief.shape.row(index as isize);
@@ -143,8 +134,8 @@ impl<'a> Material<'a> {
                 self.light(simd, normal, eye, load(simd, &sunny, left), load(simd, &open, left));
             let (mut factors, mut addends) = ([[0.0; RUN]; 3], [[0.0; RUN]; 3]);
             for part in 0..3 {
-                factors[part] = times[part].mul_add(rise * clear, (1.0 - rise) * clear).to_array();
-                addends[part] = (plus[part] * (rise * clear)).to_array();
+                factors[part] = (times[part] * clear).to_array();
+                addends[part] = (plus[part] * clear).to_array();
             }
             for (lane, (cell, haze)) in cells.iter_mut().zip(&hazes[left..]).enumerate() {
                 for part in 0..3 {

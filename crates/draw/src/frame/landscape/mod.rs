@@ -53,7 +53,7 @@ impl<'a> Drawer<'a> {
 
     pub fn draw(&mut self, size: Size, flat: &Flat, moments: &[Ground]) -> Result<Picture> {
         let resources = self.resources;
-        let first = slant(&moments[0]);
+        let first = slant(&moments[0], moments);
         let mut canvas = Canvas::black(first.size);
         let (density, lines) = fineness(resources, flat);
         if resources.options().direct.is_some() {
@@ -61,47 +61,19 @@ impl<'a> Drawer<'a> {
         }
         for moment @ Ground { framing, styling, landscape } in moments {
             resources.source.go_on()?;
-            let slant = slant(moment);
+            let slant = slant(moment, moments);
             let gauge = has_gauge(landscape).then(|| Gauge::new(framing));
-            let is_flight = landscape.terrain.is_some();
-            let plan = Plan::new(framing, slant, density, is_flight);
+            let plan = Plan::new(framing, slant, density, landscape.is_flight());
             let tiles =
                 self.tiles(size, flat, moment, plan.extents().chain(gauge.iter().flat_map(Gauge::extents)))?;
             let scale = gauge.map(|gauge| gauge.read(&tiles)).transpose()?;
             let paint =
-                resources.paint(&if is_flight { unlit(styling, landscape.rise()) } else { styling.clone() });
+                resources.paint(&if landscape.is_flight() { unlit(styling) } else { styling.clone() });
             plan.gather(&tiles, framing, &paint, scale, &resources.source, &mut self.cells)?;
-            let share = 1.0 / moments.len() as f32;
-            // How far each row is out of focus.
-            let blurs = Vec::from_iter(
-                (0..slant.rows).map(|row| (1.0 - 1.0 / slant.row(row as f64).depth).abs().min(1.0) as f32),
-            );
-            if !is_flight {
-                Daylight::new(&slant, landscape, styling.light() % 360.0, &self.cells).apply(&mut self.cells);
-                let sky =
-                    |column, row: usize| plain_sky(&slant, landscape, row as f32 + 0.5 - slant.lift(column));
-                canvas.add(&slant, &self.cells, &|row, _| blurs[row], &sky, lines, share);
-                continue;
-            }
-            let mut heights = altitudes(&slant, &self.cells);
-            heights.values.iter_mut().filter(|_| scale.is_some()).for_each(|altitude| *altitude += 1.0);
-            let sky = Sky::new(moment);
-            let (away, right) = (styling.light() % 360.0).to_radians().sin_cos();
-            let relief = Relief::new(&slant, landscape, &heights, (right, away));
-            let backdrop = sky.backdrop(&slant);
-            Material::new(&slant, moment, &relief, &sky).apply(&backdrop, &mut self.cells);
-            let sky = |column, row: usize| backdrop.at(column, row as f32 + 0.5 - slant.lift(column));
-            match moments[0].landscape.flatness() > 0.0 {
-                true => canvas.add(
-                    &slant,
-                    &self.cells,
-                    &|row, column| heights.values[row * slant.columns + column],
-                    &sky,
-                    lines,
-                    share,
-                ),
-                false => canvas.add(&slant, &self.cells, &|row, _| blurs[row], &sky, lines, share),
-            }
+            let light = if landscape.is_flight() { light_flight } else { light_plain };
+            let sky = light(&slant, moment, &mut self.cells);
+            let sky = |column, row: usize| sky(column, row as f32 + 0.5 - slant.lift(column));
+            canvas.add(&slant, &self.cells, &sky, lines, 1.0 / moments.len() as f32);
         }
         Ok(develop(&canvas, &first, size, &moments[0].landscape, encoding(flat, moments)))
     }
@@ -155,6 +127,31 @@ impl<'a> Drawer<'a> {
     }
 }
 
+/// The colour behind a column of cells, so many pixels above the screen's bottom edge as it would be without a bank.
+type SkyColour<'a> = Box<dyn Fn(usize, f32) -> Rgb + Sync + 'a>;
+
+fn light_plain<'a>(
+    slant: &'a Slant,
+    Ground { styling, landscape, .. }: &'a Ground,
+    cells: &mut [Rgb],
+) -> SkyColour<'a> {
+    Daylight::new(slant, landscape, styling.light() % 360.0, cells).apply(cells);
+    Box::new(|_, height| plain_sky(slant, landscape, height))
+}
+
+fn light_flight<'a>(slant: &'a Slant, ground: &'a Ground, cells: &mut [Rgb]) -> SkyColour<'a> {
+    let mut heights = altitudes(slant, cells);
+    if has_gauge(&ground.landscape) {
+        heights.values.iter_mut().for_each(|altitude| *altitude += 1.0);
+    }
+    let sky = Sky::new(ground);
+    let (away, right) = (ground.styling.light() % 360.0).to_radians().sin_cos();
+    let relief = Relief::new(slant, &ground.landscape, &heights, (right, away));
+    let backdrop = sky.backdrop(slant);
+    Material::new(slant, ground, &relief, &sky).apply(&backdrop, cells);
+    Box::new(move |column, height| backdrop.at(column, height))
+}
+
 /// Whether its altitude is that of the counts.
 fn has_gauge(landscape: &Landscape) -> bool {
     matches!(landscape.terrain, None | Some(Terrain::Counts))
@@ -162,11 +159,7 @@ fn has_gauge(landscape: &Landscape) -> bool {
 
 /// How a frame is stored until its effects are applied. The sun on a flight is brighter than white.
 pub fn encoding(flat: &Flat, moments: &[Ground]) -> Encoding {
-    if moments[0].landscape.terrain.is_some() {
-        Encoding::Wide
-    } else {
-        Effects::encoding(&flat.styling.looks)
-    }
+    if moments[0].landscape.is_flight() { Encoding::Wide } else { Effects::encoding(&flat.styling.looks) }
 }
 
 /// The samples along a cell's side, and the lines of sight across a pixel.
@@ -179,8 +172,10 @@ fn fineness(resources: &Resources, flat: &Flat) -> (f64, usize) {
     }
 }
 
-fn slant(Ground { framing, landscape, .. }: &Ground) -> Slant {
-    Slant::new(landscape, framing.size, light::stride(framing.size))
+/// For one of a frame's `moments`.
+fn slant(Ground { framing, landscape, .. }: &Ground, moments: &[Ground]) -> Slant {
+    let [_, bank] = moments[moments.len() / 2].landscape.attitude();
+    Slant::new(landscape, bank, framing.size, light::stride(framing.size))
 }
 
 /// A level's limit is that of the frames whose pixels are about its spacing.
@@ -191,8 +186,8 @@ fn sampling(resources: &Resources, size: Size, flat: &Flat, level: i32) -> Sampl
 /// Adds what decides a frame's samples besides its description.
 pub fn add_samples(resources: &Resources, flat: &Flat, moments: &[Ground], key: &mut KeyHasher) {
     for moment @ Ground { framing, .. } in moments {
-        for level in
-            Plan::levels(framing, &slant(moment), fineness(resources, flat).0).chain(Gauge::levels(framing))
+        for level in Plan::levels(framing, &slant(moment, moments), fineness(resources, flat).0)
+            .chain(Gauge::levels(framing))
         {
             let sampling = sampling(resources, framing.size, flat, level);
             let view = &framing.view;
@@ -208,7 +203,7 @@ pub fn cost(resources: &Resources, flat: &Flat, moments: &[Ground], as_flat: f64
         let samples = as_flat / (size.width * size.height * moments.len()) as f64;
         (columns * rows) as f64 * (samples + PER_CELL * fineness(resources, flat).0)
     };
-    moments.iter().map(slant).map(cost).sum()
+    moments.iter().map(|moment| slant(moment, moments)).map(cost).sum()
 }
 
 /// So many pixels above the screen's bottom edge: the haze up to the horizon, and above it ever deeper.

@@ -28,27 +28,28 @@ impl Canvas {
         Self { strips: vec![vec![[[0.0; 4]; STRIP]; size.height]; size.width.div_ceil(STRIP)] }
     }
 
-    /// Adds `share` of a view. A cell's fourth value is its height on screen, and a pixel's gets what `mark` gives for the
-    /// cell's row and column. `sky` gives the colour at a column of cells and a row of pixels. A pixel is crossed by `lines`
+    /// Adds `share` of a view. A cell's fourth value is its height on screen, and a pixel's is how far it is out of
+    /// focus. `sky` gives the colour at a column of cells and a row of pixels. A pixel is crossed by `lines`
     /// lines of sight, each of which covers it exactly from top to bottom.
     pub fn add(
         &mut self,
         slant: &Slant,
         cells: &[Rgb],
-        mark: &(impl Fn(usize, usize) -> f32 + Sync),
         sky: &(dyn Fn(usize, usize) -> Rgb + Sync),
         lines: usize,
         share: f32,
     ) {
+        let blurs = Vec::from_iter(
+            (0..slant.rows).map(|row| (1.0 - 1.0 / slant.row(row as f64).depth).abs().min(1.0) as f32),
+        );
         self.strips.par_iter_mut().enumerate().for_each(|(index, pixels)| {
             let first = slant.margin + index * STRIP;
             let columns = first - 1..(first + STRIP).min(slant.margin + slant.size.width) + 1;
-            let mark = |row, column| mark(row, first + column);
             let share = share / lines as f32;
             let tops = Vec::from_iter((0..lines).map(|line| {
                 let rows = cells.chunks(slant.columns).map(|row| &row[columns.clone()]);
                 let offset = (line as f32 + 0.5) / lines as f32 - 0.5;
-                dispatch!(Level::new(), simd => draw(simd, rows, offset, mark, share, pixels))
+                dispatch!(Level::new(), simd => draw(simd, rows, offset, &blurs, share, pixels))
             }));
             for column in 0..columns.len() - 2 {
                 let lowest = tops.iter().map(|tops| tops[column]).fold(f32::MAX, f32::min);
@@ -75,18 +76,18 @@ fn draw<'a, S: Simd>(
     simd: S,
     rows: impl Iterator<Item = &'a [Rgb]>,
     offset: f32,
-    mark: impl Fn(usize, usize) -> f32,
+    blurs: &[f32],
     share: f32,
     pixels: &mut [[Rgb; STRIP]],
 ) -> [f32; STRIP] {
     let height = pixels.len() as f32;
     let beside = if offset < 0.0 { 0 } else { 2 };
     let mut skylines = [Skyline { top: 0.0, last: [0.0; 4], last_height: -1.0 }; STRIP];
-    for (index, row) in rows.enumerate() {
+    for (row, &blur) in rows.zip(blurs) {
         for (column, (skyline, three)) in skylines.iter_mut().zip(row.windows(3)).enumerate() {
             let own = f32x4::load_array_ref(simd, &three[1]);
             let mut cell = (f32x4::load_array_ref(simd, &three[beside]) - own).mul_add(offset.abs(), own);
-            let now = std::mem::replace(&mut cell[3], mark(index, column));
+            let now = std::mem::replace(&mut cell[3], blur);
             let end = now.min(height);
             if end > skyline.top {
                 let start = f32x4::load_array_ref(simd, &skyline.last);
@@ -118,7 +119,7 @@ mod tests {
         let numbers =
             LandscapeNumbers { tilt: 60.0, height: 0.3, sun: 90.0, haze: 0.0, bank: 0.0, blur: 0.0 };
         let landscape = Landscape { numbers, terrain: None, sky: [0.0; 3], own_sky: 0.0 };
-        let slant = Slant::new(&landscape, Size { width: 20, height: 100 }, 1);
+        let slant = Slant::new(&landscape, 0.0, Size { width: 20, height: 100 }, 1);
         let cell = |row: usize| {
             let row = slant.row(row as f64);
             let ([red, green, blue], z) = match row.v {
@@ -131,7 +132,7 @@ mod tests {
         };
         let cells: Vec<Rgb> = (0..slant.rows).flat_map(cell).collect();
         let mut canvas = Canvas::black(slant.size);
-        canvas.add(&slant, &cells, &|_, _| 0.0, &|_, _| [0.0; 4], 2, 1.0);
+        canvas.add(&slant, &cells, &|_, _| [0.0; 4], 2, 1.0);
         canvas.strips[0].iter().map(|row| row[10]).collect()
     }
 

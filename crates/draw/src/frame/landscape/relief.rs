@@ -20,11 +20,13 @@ const REGION: (f64, f32) = (0.3, 0.8);
 const HALFWAY: f32 = 0.07;
 const STEEPNESS: f32 = 4.5;
 /// Such ground goes up and down many times in a frame. It spans this share of the `height`, or colours would smear down its cliffs.
-const SPAN: f32 = 0.65;
+const SPAN: f32 = 0.5;
 /// In heights of the frame: how far what is finer than a crag seems to stand out in the light.
 const BUMPS: f32 = 0.05;
 /// How fast the sky's light fades where the ground is lower than its surroundings.
-const OCCLUSION: f32 = 9.0;
+const OCCLUSION: f32 = 11.0;
+/// Below this `height`, bumps and hollows fade too. So one ground can give way to another.
+const LOWEST_WHOLE: f32 = 0.08;
 
 pub struct Relief {
     /// For each cell: its altitude from −1 to 0, and in heights of the frame, that which the light follows.
@@ -67,16 +69,18 @@ impl Relief {
             });
         });
         let height = landscape.numbers.height as f32;
+        let standing = (height / LOWEST_WHOLE).min(1.0);
         let bumped = Map::by_rows(slant.columns, slant.rows, |row, out| {
-            let bumps = sign * BUMPS * slant.row(row as f64).depth as f32;
+            let bumps = standing * sign * BUMPS * slant.row(row as f64).depth as f32;
             let [shape, fine, crags] = [&shape, &fine, &crags].map(|map| &map.row(row as isize)[..out.len()]);
             (0..out.len()).for_each(|at| out[at] = height * shape[at] + bumps * (fine[at] - crags[at]));
         });
         let coarse =
             Map::combined([&coarse, &large], |[crags, large]| altitude(large + (FINE.1 + CRAG.1) * crags));
         let around = coarse.blurred(radius(HILL, stride), 1);
-        let open =
-            Map::combined([&coarse, &around], |[own, around]| (OCCLUSION * (own - around)).exp().min(1.25));
+        let open = Map::combined([&coarse, &around], |[own, around]| {
+            (standing * OCCLUSION * (own - around)).exp().min(1.25)
+        });
         Self { sunny: sunshine(slant, landscape, sun, &coarse), shape, bumped, open }
     }
 }

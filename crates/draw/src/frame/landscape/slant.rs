@@ -7,18 +7,25 @@
 //!
 //! A bank is two shears: each column is lifted as it is drawn, and each row of the finished canvas is shifted.
 
-use model::{Landscape, LandscapeNumbers, Size, smoothstep};
+use model::{Landscape, Size, smoothstep};
 
-/// The camera's distance from the frame's centre, in a plain landscape and in a flight. A nearer one sees more of the sky.
-const EYES: [f64; 2] = [1.5, 1.0];
+/// How a kind of landscape is seen.
+struct Optics {
+    /// The camera's distance from the frame's centre. A nearer one sees more of the sky.
+    eye: f64,
+    /// Far rows crowd on screen. So cells get longer by this power of their depth, and seen from the side, by this factor too.
+    lengthening: f64,
+    length: f64,
+}
+
+/// The formulas for rows divide by the lengthening, so it is not quite 0.
+const PLAIN: Optics = Optics { eye: 1.5, lengthening: 1e-9, length: 1.0 };
+const FLIGHT: Optics = Optics { eye: 1.0, lengthening: 0.5, length: 1.4 };
 /// The ground ends at this depth, where haze has swallowed it.
 const FARTHEST: f64 = 7.0;
 const HAZE: f64 = 0.08;
 /// Ground this far beyond the screen's edges is kept, for the shadows that it casts.
 const MARGIN: f64 = 0.08;
-
-/// Far rows crowd on screen. So a flight's cells get longer by this power of their depth, and are this long at a depth of 1.
-const LENGTHENING: (f64, f64) = (0.5, 1.4);
 
 /// A column of cells is a column of pixels.
 #[derive(Debug, Clone, Copy)]
@@ -57,18 +64,18 @@ pub struct GroundRow {
 impl Slant {
     /// The first row's number is a multiple of `stride` from the middle one, so that every `stride`-th row stays
     /// in its place while rows come and go at the ends.
-    pub fn new(landscape: &Landscape, size: Size, stride: usize) -> Self {
-        let LandscapeNumbers { tilt, height, bank, .. } = landscape.numbers;
+    ///
+    /// All moments of a frame share a canvas, and so a `bank`.
+    pub fn new(landscape: &Landscape, bank: f64, size: Size, stride: usize) -> Self {
+        let Optics { eye, lengthening, length } = if landscape.is_flight() { FLIGHT } else { PLAIN };
+        let ([tilt, _], height) = (landscape.attitude(), landscape.numbers.height);
         let shear = bank.to_radians().sin();
         let spare = if bank == 0.0 { 0 } else { (shear.abs() * size.height as f64 / 2.0) as usize + 3 };
         let size = Size { width: size.width + 2 * spare, ..size };
         let half = 0.5 + shear.abs() * size.width as f64 / size.height as f64 / 2.0;
         let (sin, cos) = tilt.to_radians().sin_cos();
-        let eye = EYES[usize::from(landscape.terrain.is_some())];
         let recession = (sin / eye).max(1e-9);
-        let lengthening = if landscape.terrain.is_some() { LENGTHENING.0 } else { 1e-9 };
-        let pitch = cos.powf(-0.4)
-            * if landscape.terrain.is_some() { 1.0 + (LENGTHENING.1 - 1.0) * sin * sin } else { 1.0 };
+        let pitch = cos.powf(-0.4) * (1.0 + (length - 1.0) * sin * sin);
         let margin = (MARGIN * size.height as f64) as usize + 2;
         let columns = size.width + 2 * margin;
         let endless = Self {

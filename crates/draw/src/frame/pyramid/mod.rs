@@ -255,7 +255,7 @@ pub fn batch_len(window: Window) -> usize {
 
 /// Whether a frame's tiles are [painted](Tile::Painted).
 fn keeps_colours(flat: &Flat, has_one_look: bool, has_alpha: bool) -> bool {
-    has_one_look && !has_alpha && flat.styling.all(Look::is_steady)
+    has_one_look && !has_alpha && !flat.has_heights() && flat.styling.all(Look::is_steady)
 }
 
 /// `None` for a flat frame.

@@ -57,7 +57,8 @@ impl Ring {
     /// One serves the whole ring, or lines would change their width from block to block.
     pub fn lens(&self, framing: &Framing) -> Lens {
         let [least, most] = sides(framing.projection, framing.size);
-        self.placement.lens(framing, self.placement.density() * self.octave.exp2().min(most).max(least))
+        let lens = |factor: f64| self.placement.lens(framing, self.placement.density() * factor);
+        Lens { flat_spacing: lens(1.0).spacing, ..lens(self.octave.exp2().min(most).max(least)) }
     }
 
     fn octaves(&self) -> [f64; 2] {
