@@ -23,6 +23,8 @@ use crate::{
 const ROWS: usize = 400;
 /// For each scale, in nominal pixels: the radius of its blur, and how high the densest filaments stand in it.
 const SCALES: [(f32, f32); 3] = [(5.8, 45.0), (21.0, 130.0), (80.0, 300.0)];
+/// In cells. The slopes of a narrower blur would alias, and a mirror would shimmer.
+const NARROWEST_BLUR: f64 = 1.9;
 /// How fast the light fades where the ground is lower than at the next scale.
 const HOLLOWS: [f32; 2] = [3.0, 4.5];
 /// No ridge gains more than this share of light for standing out, at an occlusion of 1.
@@ -125,10 +127,11 @@ impl Form {
         let continued = self.goes_round.then(|| map.continued(margin));
         let map = continued.as_ref().unwrap_or(map);
         // Each scale has cells twice as wide as the one before.
-        let radius = |scale: usize, cells: f32| f64::from(SCALES[scale].0 / (unit * cells)).max(1.3);
+        let radius =
+            |scale: usize, cells: f32| f64::from(SCALES[scale].0 / (unit * cells)).max(NARROWEST_BLUR);
         let fine = map.blurred(radius(0, 1.0), 1);
-        let plain = fine.blurred(1.9, 2).blurred(radius(1, 2.0), 1);
-        let wide = plain.blurred(1.9, 2).blurred(radius(2, 4.0), 1);
+        let plain = fine.blurred(NARROWEST_BLUR, 2).blurred(radius(1, 2.0), 1);
+        let wide = plain.blurred(NARROWEST_BLUR, 2).blurred(radius(2, 4.0), 1);
         let wide = doubled(&wide, &plain);
         // Among the densest filaments the heights differ little, so there they count for more.
         let middle = Map::combined([&plain, &wide], |[middle, wide]| {
