@@ -56,9 +56,7 @@ impl Effects {
         projection: Projection,
         highlights: Highlights,
     ) -> Option<Self> {
-        let mean = |number: fn(&LookNumbers) -> f64| {
-            looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
-        };
+        let mean = |number: fn(&LookNumbers) -> f64| Look::mean(looks, |look| number(&look.numbers));
         (stored == Encoding::Wide || highlights == Highlights::ToneMapped).then(|| Self {
             stored,
             highlights,

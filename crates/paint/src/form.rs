@@ -3,12 +3,10 @@
 //! Where filaments are finer than a pixel, the slopes of single samples average to a flat patch. But how dense the filaments are
 //! changes smoothly there. Taken as a height, and blurred at three scales, it gives a solid that can be lit and casts shadows.
 
-use std::array::from_fn;
-
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use model::{Look, LookNumbers, Projection, Size};
 use picture::{
-    Map, Picture, luminance,
+    Map, Picture, luminance, mix,
     srgb::{Encoding, RUN},
 };
 use rayon::prelude::*;
@@ -103,9 +101,7 @@ impl Heights {
 impl Form {
     /// `None` if the looks have none. Nor has an exponential map, whose top and bottom must meet the maps before and after it.
     pub fn of(looks: &[(Look, f64)], projection: Projection) -> Option<Self> {
-        let mean = |number: fn(&LookNumbers) -> f64| {
-            looks.iter().map(|(look, share)| number(&look.numbers) * share).sum::<f64>()
-        };
+        let mean = |number: fn(&LookNumbers) -> f64| Look::mean(looks, |look| number(&look.numbers));
         let [strength, shadow, occlusion] =
             [mean(|it| it.form), mean(|it| it.shadow), mean(|it| it.occlusion)].map(|it| it as f32);
         let (up, right) = (mean(|it| it.light) % 360.0).to_radians().sin_cos();
@@ -189,9 +185,6 @@ impl Form {
     fn lit(&self, [column, row]: [f32; 2]) -> [f32; 2] {
         let (left, top) = (column as i32, row as i32);
         let cells = &self.slopes[top as usize * SIDE + left as usize..][..SIDE + 2];
-        let mix = |from: [f32; 2], to: [f32; 2], share: f32| {
-            from_fn(|part| from[part] + (to[part] - from[part]) * share)
-        };
         let across = column - left as f32;
         mix(mix(cells[0], cells[1], across), mix(cells[SIDE], cells[SIDE + 1], across), row - top as f32)
     }

@@ -35,7 +35,7 @@ pub use self::{
     form::{Form, Heights, Shading},
     lens::{Lens, NOMINAL_HEIGHT},
     paint::Paint,
-    runs::Colours,
+    runs::{Colours, load},
     shades::{Shades, shades_key},
     soften::{calm_dust, soften},
     waves::octaves,

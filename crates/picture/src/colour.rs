@@ -102,6 +102,12 @@ impl FromStr for Colour {
     }
 }
 
+/// A `share` of the way from one to the other, part by part.
+#[inline(always)]
+pub fn mix<const N: usize>(from: [f32; N], to: [f32; N], share: f32) -> [f32; N] {
+    std::array::from_fn(|part| from[part] + (to[part] - from[part]) * share)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -14,7 +14,7 @@ mod texture;
 pub mod transpose;
 
 pub use self::{
-    colour::{Colour, Rgb, from_hsv, from_srgb, luminance, mix_colours, to_hsv},
+    colour::{Colour, Rgb, from_hsv, from_srgb, luminance, mix, mix_colours, to_hsv},
     font::{Fonts, Typeface},
     logo::Logo,
     main_colours::main_colours,

@@ -8,7 +8,7 @@ use image::{
     imageops::FilterType,
 };
 
-use crate::colour::{Colour, Rgb};
+use crate::colour::{Colour, Rgb, mix};
 
 const LONGEST_SIDE: u32 = 16_384;
 /// A larger picture is scaled down to this. A texture is seldom larger on screen, and it must stay in the cache.
@@ -97,11 +97,6 @@ impl Texture {
             .map(|row| mix(self.texels[row * self.width + left], self.texels[row * self.width + right], x));
         mix(upper, lower, y)
     }
-}
-
-#[inline(always)]
-fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
-    std::array::from_fn(|part| from[part] + (to[part] - from[part]) * share)
 }
 
 fn linear_levels() -> [f32; 256] {

@@ -43,7 +43,7 @@ impl Leap {
         Self { linear: BlaStep::EMPTY, unit: 2, terms, radius: 2.0 }
     }
 
-    /// With one more iteration, from the point `z`.
+    /// With one more `step`, from the point at which it ends.
     fn then(self, points: &Points, step: BlaStep<Complex64>) -> Self {
         let linear = self.linear.then(step);
         let unit = self.unit.min(linear.radius.floor() as i32);

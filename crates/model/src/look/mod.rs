@@ -193,6 +193,11 @@ impl Look {
         self.channels_with(self.is_shaded() || self.has_form())
     }
 
+    /// Of a number, over `looks` whose shares add up to 1.
+    pub fn mean(looks: &[(Self, f64)], number: impl Fn(&Self) -> f64) -> f64 {
+        looks.iter().map(|(look, share)| number(look) * share).sum()
+    }
+
     /// Whether dense shapes are lit as objects.
     pub fn has_form(&self) -> bool {
         [self.numbers.form, self.numbers.shadow, self.numbers.occlusion] != [0.0; 3]

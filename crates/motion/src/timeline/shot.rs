@@ -95,7 +95,7 @@ impl Styling {
 
     /// Where on screen the light comes from, in degrees.
     pub fn light(&self) -> f64 {
-        self.looks.iter().map(|(look, share)| look.numbers.light * share).sum()
+        Look::mean(&self.looks, |look| look.numbers.light)
     }
 }
 

@@ -6,13 +6,14 @@ use std::array::from_fn;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use model::{Blend, Look};
 use motion::{Ground, Styling};
-use picture::{Map, Rgb, luminance, srgb::RUN};
+use paint::load;
+use picture::{Map, Rgb, luminance, mix, srgb::RUN};
 use rayon::prelude::*;
 
 use super::{
     light::stride,
     relief::Relief,
-    sky::{Backdrop, Sky, Vector, mix, unit},
+    sky::{Backdrop, Sky, Vector, unit},
     slant::Slant,
 };
 
@@ -59,9 +60,7 @@ pub fn unlit(styling: &Styling) -> Styling {
 impl<'a> Material<'a> {
     pub fn new(slant: &'a Slant, ground: &'a Ground, relief: &'a Relief, sky: &'a Sky) -> Self {
         let looks = &ground.styling.looks;
-        let mean = |number: fn(&Look) -> f64| {
-            looks.iter().map(|(look, share)| number(look) * share).sum::<f64>() as f32
-        };
+        let mean = |number: fn(&Look) -> f64| Look::mean(looks, number) as f32;
         // Level ground is about as bright under a low sun as under a high one.
         let strength = 1.0 / sky.sun[2].max(0.25).sqrt();
         let mut lamps = vec![(sky.sun, [0.0; 3])];
@@ -208,11 +207,6 @@ impl<'a> Material<'a> {
         }
         [times, plus]
     }
-}
-
-#[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x16<S> {
-    f32x16::from_slice(simd, &values[at..at + RUN])
 }
 
 /// About the same where it is small, and never above `most`.

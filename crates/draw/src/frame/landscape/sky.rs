@@ -7,7 +7,7 @@ use std::{
 
 use model::{Environment, Look, smoothstep};
 use motion::Ground;
-use picture::{Map, Rgb, luminance};
+use picture::{Map, Rgb, luminance, mix};
 use rayon::prelude::*;
 
 use super::slant::Slant;
@@ -35,10 +35,6 @@ pub struct Backdrop {
     cell: usize,
     /// In pixels above the screen's bottom edge.
     bottom: f32,
-}
-
-pub fn mix(from: Vector, to: Vector, share: f32) -> Vector {
-    from_fn(|part| from[part] + (to[part] - from[part]) * share)
 }
 
 /// At the horizon and overhead. A studio has no sky, and a theme's would clash, so those are a dusk in the look's own colours.
