@@ -10,6 +10,7 @@ pub fn usual_spelling(typed: &str) -> String {
         "imag" => "im",
         "coloring" => "colouring",
         "color" => "colour",
+        "backing_color" => "backing_colour",
         "center" => "centre",
         "curve" => "transfer",
         "gradient" => "palette",

@@ -152,7 +152,11 @@ fn outline(document: &Document) -> SceneOutline {
         pace,
         light: keyframe.look.numbers.light.at(&scene.music.now(keyframe.time, keyframe.view.zoom.log10())),
     });
-    let caption = |&Caption { ref text, start, end, .. }| CaptionOutline { text: text.clone(), start, end };
+    let caption = |Caption { text, showing, .. }: &Caption| CaptionOutline {
+        text: text.clone(),
+        start: showing.start,
+        end: showing.end,
+    };
     SceneOutline {
         width,
         height,
@@ -165,7 +169,7 @@ fn outline(document: &Document) -> SceneOutline {
         depth,
         pace,
         keyframes: keyframes.collect(),
-        captions: scene.captions.iter().map(caption).collect(),
+        captions: scene.overlays.captions.iter().map(caption).collect(),
         cues: scene.cues.iter().map(|cue| cue_outline(cue, scene)).collect(),
         looks: looks::outlines(scene, &typed, folder_of(document.path())),
         home: PlaceText::of(&Place::first_view(&scene.fractal.formula)),

@@ -46,8 +46,8 @@ pub fn save(
         (scene.video.fade_in, scene.video.fade_out) = (0.0, 0.0);
         scene.video.shutter = 0.0;
         scene.video.projection = Projection::Flat;
-        scene.captions.clear();
-        scene.readout = None;
+        scene.overlays.captions.clear();
+        scene.overlays.readout = None;
     }
     scene.video.size = size;
     let output = free_name(&workspace.job.file_with("png"), "-still.png");

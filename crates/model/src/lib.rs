@@ -63,7 +63,7 @@ pub use self::{
         signal::{Hit, Signal},
     },
     number::{Decimal, Number, Seconds},
-    overlay::{Caption, PlacedLogo, Position, TextStyle},
+    overlay::{Backing, Caption, Overlays, PlacedLogo, Position, Showing, TextStyle, TimedLogo},
     pacing::{Cruise, PaceChange, PaceChanges, Pacing},
     palette::{
         Palette,

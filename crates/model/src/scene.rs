@@ -3,8 +3,8 @@
 use engine::{Formula, Stretch};
 
 use crate::{
-    Audio, BuddhabrotSettings, CameraSettings, Caption, Cue, Iterations, Keyframe, LandscapeStop, Look,
-    LookStop, Music, PlacedLogo, Spread, TextStyle, Value, Video,
+    Audio, BuddhabrotSettings, CameraSettings, Cue, Iterations, Keyframe, LandscapeStop, Look, LookStop,
+    Music, Overlays, Spread, Value, Video,
 };
 
 /// Everything that decides a video, checked, with no default left to fill in.
@@ -21,9 +21,7 @@ pub struct Scene {
     pub fractal: Fractal,
     /// Before any keyframe's changes.
     pub look: Look<Value>,
-    pub readout: Option<TextStyle>,
-    pub captions: Vec<Caption>,
-    pub logo: Option<PlacedLogo>,
+    pub overlays: Overlays,
     pub kind: Kind,
     /// Pins the survey's result.
     pub survey: Option<Vec<Spread>>,
@@ -41,7 +39,7 @@ impl Scene {
 
     /// Zero for a still.
     pub fn frame_count(&self) -> usize {
-        (self.duration() * self.video.fps.to_f64()).round() as usize
+        self.video.fps.frames_in(self.duration()) as usize
     }
 
     /// The doublings by which the frame is zoomed out from the camera's view: for its shape, less the punch.
@@ -60,7 +58,7 @@ impl Scene {
 
     /// The time that a frame shows, in seconds. Frames count from 0.
     pub fn time_of(&self, frame: usize) -> f64 {
-        frame as f64 * f64::from(self.video.fps.denominator) / f64::from(self.video.fps.numerator)
+        self.video.fps.time_of(frame as u64)
     }
 }
 

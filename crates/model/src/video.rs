@@ -111,6 +111,16 @@ impl Fps {
     pub fn to_f64(self) -> f64 {
         f64::from(self.numerator) / f64::from(self.denominator)
     }
+
+    /// The time that a frame shows, in seconds. Frames count from 0.
+    pub fn time_of(self, frame: u64) -> f64 {
+        frame as f64 * f64::from(self.denominator) / f64::from(self.numerator)
+    }
+
+    /// To the nearest.
+    pub fn frames_in(self, seconds: f64) -> u64 {
+        (seconds * self.to_f64()).round() as u64
+    }
 }
 
 impl FromStr for Fps {

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{LN_2, PI, TAU};
 
-use crate::{CameraSettings, Fps, Keyframe, Kind, LookStop, Projection, Scene, Size, Video, View, Zoom};
+use crate::{
+    CameraSettings, Fps, Keyframe, Kind, LookStop, Overlays, Projection, Scene, Size, Video, View, Zoom,
+};
 use base::error::{Error, Result};
 
 impl Scene {
@@ -47,9 +49,7 @@ impl Scene {
             camera_settings: CameraSettings::default(),
             cues: Vec::new(),
             audio: None,
-            readout: None,
-            captions: Vec::new(),
-            logo: None,
+            overlays: Overlays::default(),
             ..self
         })
     }

@@ -9,6 +9,6 @@ pub use self::{
     stretching::{Transition, Unskewing},
     timeline::{
         BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Pose,
-        Readout, Shot, ShownCaption, Styling, Timeline, Tween, moments, telling_times,
+        Readout, Shot, ShownCaption, ShownLogo, Styling, Timeline, Tween, moments, telling_times,
     },
 };

@@ -18,6 +18,11 @@ pub type Rgb = [f32; 4];
 pub struct Colour(pub [u8; 3]);
 
 impl Colour {
+    /// Black or white: the one that it stands out against.
+    pub fn opposite(self) -> Self {
+        if luminance(self.linear()) < 0.1 { Self::WHITE } else { Self([0; 3]) }
+    }
+
     pub const WHITE: Self = Self([255; 3]);
 
     pub const fn from_hex(hex: u32) -> Self {

@@ -8,6 +8,7 @@ mod map;
 mod oklab;
 mod oklch;
 mod planes;
+mod plate;
 pub mod srgb;
 mod text;
 mod texture;
@@ -22,6 +23,7 @@ pub use self::{
     oklab::Oklab,
     oklch::Oklch,
     planes::{Band, Picture, Recycler},
+    plate::Plate,
     text::Text,
     texture::{Texture, middle_line},
 };

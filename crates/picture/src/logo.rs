@@ -15,7 +15,7 @@ use image::{
 };
 
 use crate::{
-    Picture,
+    Colour, Picture,
     texture::{decode, plain_png},
 };
 
@@ -61,6 +61,14 @@ impl Logo {
                 FilterType::CatmullRom,
             );
         }
+    }
+
+    /// Each pixel counts by its opacity.
+    pub fn mean_colour(&self) -> Colour {
+        let sum = |of: &dyn Fn([u8; 4]) -> u8| -> u64 {
+            self.pixels.pixels().map(|pixel| u64::from(of(pixel.0)) * u64::from(pixel.0[3])).sum()
+        };
+        Colour([0, 1, 2].map(|part| (sum(&|pixel| pixel[part]) / sum(&|_| 1).max(1)) as u8))
     }
 
     /// Its width over its height.

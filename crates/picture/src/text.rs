@@ -5,7 +5,6 @@ use ab_glyph::{Font, point};
 use crate::{
     Colour, Picture,
     font::{Fonts, Setter},
-    luminance,
 };
 
 /// The distance between lines, and from a line's top to its baseline, in sizes. Capitals are centred in the line.
@@ -86,13 +85,12 @@ impl Text {
     /// The same on a soft halo of the opposite lightness, which keeps it legible on any picture.
     pub fn draw_with_halo(&self, picture: &mut Picture, corner: [f32; 2], colour: Colour, opacity: f32) {
         let letters = self.cover(corner);
-        let backing = if luminance(colour.linear()) < 0.1 { Colour::WHITE } else { Colour([0; 3]) };
         let (mut halo, rim) = (letters.blurred(self.size * 0.25), letters.blurred(self.size * 0.04));
         for (wide, tight) in halo.shares.iter_mut().zip(rim.shares) {
             let through = |cover: f32| (1.0 - cover).powi(4);
             *wide = 1.0 - (0.2 + 0.8 * through(*wide)) * (0.4 + 0.6 * through(tight));
         }
-        halo.paint(picture, backing, opacity);
+        halo.paint(picture, colour.opposite(), opacity);
         letters.paint(picture, colour, opacity);
     }
 

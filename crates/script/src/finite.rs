@@ -5,7 +5,7 @@
 use std::{cell::LazyCell, ops::RangeInclusive};
 
 use base::error::{Error, Result};
-use model::{CYCLING_STEP, Kind, Moment, Now, ROW, Scene, Stack, Value, Varying};
+use model::{CYCLING_STEP, Kind, Moment, Now, ROW, Scene, Stack, TimedLogo, Value, Varying};
 use motion::{Camera, sampled_times};
 
 use crate::look::fault_of;
@@ -22,6 +22,10 @@ pub fn check_expressions(scene: &Scene) -> Result<()> {
     }
     let frames = (0..scene.frame_count()).map(|frame| scene.time_of(frame));
     trial.run(scene.camera_settings.punch.varying().as_slice(), frames.chain([scene.duration()]))?;
+    if let Some(TimedLogo { showing, opacity, .. }) = &scene.overlays.logo {
+        let reach = Reach { after: showing.start.next_down(), until: showing.end };
+        trial.run(opacity.varying().as_slice(), reach.frames(scene))?;
+    }
     if scene.kind.has_counts() {
         (0..scene.looks.len()).try_for_each(|stop| check_look(scene, stop, &trial))?;
     }

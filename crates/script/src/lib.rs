@@ -22,7 +22,6 @@ mod import;
 mod keyframe;
 mod landscape;
 mod load;
-mod logo;
 mod look;
 mod look_stops;
 mod mark;
@@ -112,7 +111,8 @@ struct RawScene {
     look: Option<Field<look::RawLook>>,
     readout: Option<overlay::RawReadout>,
     caption: Option<Vec<overlay::RawCaption>>,
-    logo: Option<logo::RawLogo>,
+    lyrics: Option<Field<overlay::RawLyrics>>,
+    logo: Option<overlay::RawLogo>,
     buddhabrot: Option<buddhabrot::RawBuddhabrot>,
     landscape: Option<Field<landscape::RawLandscape>>,
     survey: Option<survey::RawSurvey>,
@@ -162,7 +162,6 @@ impl Script {
         let shown = raw.shown.map(|shown| fractal.shown(shown, &look, &mut source)).transpose()?;
         let fractal =
             fractal.resolve(overrides, &mut keyframes, &constants, raw.buddhabrot.is_some(), &source)?;
-        let readout = raw.readout.map(|readout| readout.resolve(&mut source)).transpose()?;
         let camera = raw.camera.unwrap_or_default();
         let cues = raw.cue.unwrap_or_default();
         let direction::Direction { camera_settings, cues, looks, landscapes, captions } = direction::resolve(
@@ -174,9 +173,10 @@ impl Script {
             &mut source,
         )?;
         let captions = raw.caption.into_iter().flatten().chain(captions).collect();
-        let captions = overlay::resolve_captions(captions, &keyframes, &mut source)?;
+        let overlays =
+            overlay::RawOverlays { readout: raw.readout, captions, lyrics: raw.lyrics, logo: raw.logo };
+        let overlays = overlays.resolve(keyframes.last().map_or(0.0, Keyframe::departure), &mut source)?;
         let buddhabrot = buddhabrot::resolve(raw.buddhabrot, &slices, &keyframes, video.quality, &source)?;
-        let logo = raw.logo.map(|logo| logo.resolve(&mut source)).transpose()?;
         let survey = raw.survey.map(|survey| survey.resolve(&source)).transpose()?;
         let kind = buddhabrot.map(Kind::Buddhabrot).or(landscapes.map(Kind::Landscape)).unwrap_or(Kind::Flat);
         if !video.channels.is_empty() && (kind != Kind::Flat || video.projection != Projection::Flat) {
@@ -208,9 +208,7 @@ impl Script {
             looks,
             fractal,
             look,
-            readout,
-            captions,
-            logo,
+            overlays,
             kind,
             survey,
             keyframes,

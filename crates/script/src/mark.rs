@@ -69,7 +69,7 @@ impl Script {
         contents.add(&format.finish()).add(&self.settled_document().to_string());
         contents.add(&self.manuscript.analysis.to_string());
         contents.add(&self.audio.as_ref().and_then(|audio| Some(audio.file.metadata().ok()?.len())));
-        for style in self.captions.iter().map(|caption| &caption.style).chain(&self.readout) {
+        for style in self.overlays.text_styles() {
             contents.add(&style.fonts);
         }
         for stand_in in self.manuscript.inlined.values() {

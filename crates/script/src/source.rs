@@ -208,6 +208,16 @@ pub fn decode(bytes: &[u8]) -> String {
     tidy(&encoding_rs::UTF_8.decode(bytes).0)
 }
 
+/// As [`decode`], but it fails with the number of the first line that is not valid, and what to do.
+pub fn strict_text(bytes: &[u8]) -> Result<String, (usize, String)> {
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+    let text = tidy(&text);
+    match text.lines().position(|line| is_malformed && line.contains(char::REPLACEMENT_CHARACTER)) {
+        Some(index) => Err((index + 1, "this line is not valid text; save the file as UTF-8".into())),
+        None => Ok(text),
+    }
+}
+
 /// Drops a byte-order mark and DOS's end-of-file mark, and ends every line with `\n`.
 pub fn tidy(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")

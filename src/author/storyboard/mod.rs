@@ -26,7 +26,8 @@ const LABEL: usize = 26;
 pub fn draw(scene: &Scene, count: Option<usize>, options: &frame::Options) -> Result<Picture> {
     let mut small = shrunk(scene, THUMBNAIL_PIXELS);
     // Fades would black out the first and the last thumbnail.
-    (small.video.fade_in, small.video.fade_out, small.video.shutter, small.readout) = (0.0, 0.0, 0.0, None);
+    (small.video.fade_in, small.video.fade_out, small.video.shutter, small.overlays.readout) =
+        (0.0, 0.0, 0.0, None);
     let cell_width = small.video.size.width.max(150) + GAP;
     let cell_height = small.video.size.height + LABEL + GAP;
     let columns = (WIDTH / cell_width).max(1);

@@ -1,29 +1,33 @@
 //! Draws what is laid over the fractal.
 
-use model::{PlacedLogo, Position, TextStyle};
-use motion::{Overlay, Readout, ShownCaption};
-use picture::{Picture, Text};
+use model::{Backing, PlacedLogo, Position, TextStyle};
+use motion::{Overlay, Readout, ShownCaption, ShownLogo};
+use picture::{Picture, Plate, Text};
 
 /// The space that text leaves at the frame's edges, as a share of its shorter side.
 const MARGIN: f32 = 0.05;
+/// How far a backing reaches beyond its text, sideways and upright, in sizes; and beyond a logo, in its shorter side.
+const TEXT_PADDING: [f32; 2] = [0.45, 0.15];
+const LOGO_PADDING: f32 = 0.15;
 
 pub fn draw(overlay: &Overlay, picture: &mut Picture) {
-    if let Some(PlacedLogo { logo, position, size, opacity }) = &overlay.logo {
+    if let Some(ShownLogo { placed: PlacedLogo { logo, position, size, backing }, opacity }) = &overlay.logo {
         let [width, height] = room(picture);
         let height = pixels(picture, *size).min(height).min(width / logo.aspect());
         let size = [height * logo.aspect(), height];
-        logo.draw(picture, corner(size, *position, picture), size, *opacity as f32);
+        let corner = corner(size, *position, picture);
+        let padding = [(LOGO_PADDING * size[0].min(size[1])).min(margin(picture) / 2.0); 2];
+        back(picture, Plate::around(corner, size, padding), *backing, *opacity);
+        logo.draw(picture, corner, size, *opacity as f32);
     }
     if let Some(Readout { text, widest, style }) = &overlay.readout {
         let [widest, text] = [widest, text].map(|text| styled(text, style, picture).with_even_digits());
-        let corner = corner([widest.width(), widest.height()], style.position, picture);
-        text.draw_with_halo(picture, corner, style.colour, 1.0);
+        write(picture, &text, [widest.width(), widest.height()], style, 1.0);
     }
     for ShownCaption { text, style, opacity } in &overlay.captions {
         let [width, height] = room(picture);
         let text = styled(text, style, picture).aligned(style.position.0[0]).fitted(width, height);
-        let corner = corner([text.width(), text.height()], style.position, picture);
-        text.draw_with_halo(picture, corner, style.colour, *opacity as f32);
+        write(picture, &text, [text.width(), text.height()], style, *opacity);
     }
     // Scaling the encoded levels, not the light, is what looks like an even fade.
     let factor = (overlay.brightness * 65536.0) as u32;
@@ -32,6 +36,18 @@ pub fn draw(overlay: &Overlay, picture: &mut Picture) {
             plane.iter_mut().for_each(|level| *level = ((u32::from(*level) * factor) >> 16) as u16);
         }
     }
+}
+
+/// `taken` is the width and the height of its box.
+fn write(picture: &mut Picture, text: &Text, taken: [f32; 2], style: &TextStyle, opacity: f64) {
+    let corner = corner(taken, style.position, picture);
+    let padding = TEXT_PADDING.map(|share| share * pixels(picture, style.size));
+    back(picture, Plate::around(corner, taken, padding), style.backing.filter(|_| taken[0] > 0.0), opacity);
+    text.draw_with_halo(picture, corner, style.colour, opacity as f32);
+}
+
+fn back(picture: &mut Picture, plate: Plate, backing: Option<Backing>, opacity: f64) {
+    backing.inspect(|backing| plate.draw(picture, backing.colour, (backing.opacity * opacity) as f32));
 }
 
 fn styled(text: &str, style: &TextStyle, picture: &Picture) -> Text {

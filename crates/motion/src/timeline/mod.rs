@@ -17,7 +17,7 @@ mod tween;
 pub use self::{
     framing::{Framing, Motion, moments},
     lattices::{LATTICE_STEP, Lattices},
-    overlay::{Overlay, Readout, ShownCaption},
+    overlay::{Overlay, Readout, ShownCaption, ShownLogo},
     shot::{BuddhabrotShot, Content, Flat, Ground, Shot, Styling},
     telling::telling_times,
     tween::{Pose, Tween},
@@ -25,11 +25,10 @@ pub use self::{
 
 use engine::Channel;
 use model::{
-    BuddhabrotSettings, Kind, LandscapeStop, Now, Pattern, Projection, Reading, Scene, Spans, Terrain, View,
-    Zoom,
+    BuddhabrotSettings, Kind, LandscapeStop, Now, Pattern, Projection, Reading, Scene, Terrain, View, Zoom,
 };
 
-use self::{look::LookTrack, track::Track};
+use self::{look::LookTrack, overlay::OverlayTrack, track::Track};
 use crate::Camera;
 
 /// Each moment of a landscape's blur costs a whole frame.
@@ -41,8 +40,7 @@ pub struct Timeline {
     pub scene: Scene,
     camera: Camera,
     looks: LookTrack,
-    /// When each caption shows.
-    captions: Spans,
+    overlays: OverlayTrack,
     deepest: Zoom,
 }
 
@@ -54,7 +52,7 @@ impl Timeline {
             scene: scene.clone(),
             camera: Camera::of(scene),
             looks: LookTrack::new(&scene.looks),
-            captions: Spans::new(scene.captions.iter().map(|caption| [caption.start, caption.end])),
+            overlays: OverlayTrack::new(&scene.overlays, &scene.video, scene.duration()),
             deepest: Zoom::from_log2(deepest),
         }
     }
@@ -67,7 +65,8 @@ impl Timeline {
             Kind::Landscape(stops) => self.landscape(stops, &framing, time),
             Kind::Buddhabrot(settings) => Content::Buddhabrot(self.buddhabrot(settings, time)),
         };
-        Shot { overlay: self.overlay(time, framing.view.zoom), framing, content }
+        let overlay = self.overlays.at(time, || self.now(time), framing.view.zoom, self.deepest);
+        Shot { framing, content, overlay }
     }
 
     /// Frames count from 0.

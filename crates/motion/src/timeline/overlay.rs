@@ -1,15 +1,15 @@
 //! What is laid over the fractal: the zoom readout, captions, the logo, and the fades from and to black.
 
 use base::key::{KeyHasher, Keyed, keyed};
-use model::{Caption, PlacedLogo, TextStyle, Zoom, smoothstep};
-
-use super::Timeline;
+use model::{
+    Caption, Now, Overlays, PlacedLogo, Showing, Spans, TextStyle, TimedLogo, Video, Zoom, smoothstep,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Overlay {
     pub readout: Option<Readout>,
     pub captions: Vec<ShownCaption>,
-    pub logo: Option<PlacedLogo>,
+    pub logo: Option<ShownLogo>,
     /// From 0 to 1.
     pub brightness: f64,
 }
@@ -39,16 +39,43 @@ pub struct ShownCaption {
 }
 keyed!(ShownCaption { text, style, opacity });
 
+#[derive(Debug, Clone, PartialEq)]
+pub struct ShownLogo {
+    pub placed: PlacedLogo,
+    pub opacity: f64,
+}
+
+impl Keyed for ShownLogo {
+    fn add_to(&self, key: &mut KeyHasher) {
+        let Self { placed: PlacedLogo { logo, position, size, backing }, opacity } = self;
+        key.add(&**logo).add(&position.0).add(size).add(opacity);
+        backing.iter().for_each(|backing| _ = key.add(backing));
+    }
+}
+
 impl Overlay {
     pub const NONE: Self = Self { readout: None, captions: Vec::new(), logo: None, brightness: 1.0 };
 }
 
-impl Timeline {
-    pub(super) fn overlay(&self, time: f64, zoom: Zoom) -> Overlay {
-        let Self { scene, deepest, .. } = self;
-        let end = scene.duration();
-        let last_frame = scene.time_of(scene.frame_count().saturating_sub(1));
-        let readout = scene.readout.clone().map(|style| {
+/// A video's overlays, ready to be asked for at any time.
+pub struct OverlayTrack {
+    overlays: Overlays,
+    /// When each caption shows.
+    captions: Spans,
+    video: Video,
+    duration: f64,
+}
+
+impl OverlayTrack {
+    pub fn new(overlays: &Overlays, video: &Video, duration: f64) -> Self {
+        let captions = Spans::new(overlays.captions.iter().map(|it| [it.showing.start, it.showing.end]));
+        Self { overlays: overlays.clone(), captions, video: video.clone(), duration }
+    }
+
+    /// For a frame at `zoom`, in a dive that goes down to `deepest`.
+    pub fn at(&self, time: f64, now: impl Fn() -> Now, zoom: Zoom, deepest: Zoom) -> Overlay {
+        let Overlays { readout, captions, logo } = &self.overlays;
+        let readout = readout.clone().map(|style| {
             // All digits have one width, so only their number counts.
             let digits =
                 readout_text(deepest.log10().max(0.0)).chars().count() - readout_text(0.0).chars().count();
@@ -58,21 +85,39 @@ impl Timeline {
                 style,
             }
         });
-        let shown = |caption: &Caption| {
-            let fade = if end == 0.0 { 0.0 } else { caption.fade };
-            let opacity = ramp((time - caption.start).min(caption.end - time), fade);
-            ShownCaption { text: caption.text.clone(), style: caption.style.clone(), opacity }
+        let caption = |Caption { text, showing, style }: &Caption| {
+            Some(ShownCaption {
+                opacity: self.presence(*showing, time)?,
+                text: text.clone(),
+                style: style.clone(),
+            })
         };
-        let begun = self.captions.meeting(time, time).into_iter().map(|index| &scene.captions[index]);
-        let captions = begun.filter(|it| time < it.end).map(shown).collect();
-        // The end itself is no frame of the video. It is left unfaded, so that a preview of it shows something.
-        let fades = ramp(time, scene.video.fade_in) * ramp(last_frame - time, scene.video.fade_out);
+        let logo = logo.as_ref().and_then(|TimedLogo { placed, showing, opacity }| {
+            Some(ShownLogo {
+                opacity: self.presence(*showing, time)? * opacity.at(&now()),
+                placed: placed.clone(),
+            })
+        });
+        let begun = self.captions.meeting(time, time).into_iter().map(|index| &captions[index]);
         Overlay {
             readout,
-            captions,
-            logo: scene.logo.clone(),
-            brightness: if time >= end { 1.0 } else { fades },
+            captions: begun.filter_map(caption).collect(),
+            logo,
+            brightness: self.brightness(time),
         }
+    }
+
+    /// From 0 to 1. None outside its times.
+    fn presence(&self, Showing { start, end, fade }: Showing, time: f64) -> Option<f64> {
+        let fade = if self.duration == 0.0 { 0.0 } else { fade };
+        (start..end).contains(&time).then(|| ramp((time - start).min(end - time), fade))
+    }
+
+    fn brightness(&self, time: f64) -> f64 {
+        let Video { fps, fade_in, fade_out, .. } = self.video;
+        let last_frame = fps.time_of(fps.frames_in(self.duration).saturating_sub(1));
+        // The end itself is no frame of the video. It is left unfaded, so that a preview of it shows something.
+        if time >= self.duration { 1.0 } else { ramp(time, fade_in) * ramp(last_frame - time, fade_out) }
     }
 }
 

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     mark::{self, OPENING},
-    source::{Source, decode, tidy},
+    source::{Source, decode, strict_text, tidy},
 };
 
 const PICTURE_BYTES: usize = 1 << 30;
@@ -62,12 +62,12 @@ pub fn check_encoding(bytes: &[u8], name: &str) -> Result<()> {
     if is_media(bytes) {
         return Ok(());
     }
-    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-    let text = tidy(&text);
-    if is_malformed && Format::of_file(&text, name) == Format::Scene {
-        let at = text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default();
-        let source = Source::new(&text, name, Path::new(""));
-        return Err(source.error(at..at, "this line is not valid text; save the file as UTF-8"));
+    if let Err((line, cause)) = strict_text(bytes) {
+        let text = decode(bytes);
+        if Format::of_file(&text, name) == Format::Scene {
+            let at = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+            return Err(Source::new(&text, name, Path::new("")).error(at..at, cause));
+        }
     }
     Ok(())
 }

@@ -55,7 +55,7 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
         }
     }
     (still.keyframes, still.camera_settings) = (vec![keyframe], CameraSettings::default());
-    (still.captions, still.readout) = (Vec::new(), None);
+    (still.overlays.captions, still.overlays.readout) = (Vec::new(), None);
     (still.video.fade_in, still.video.fade_out, still.video.projection) = (0.0, 0.0, Projection::Flat);
     still
 }
