@@ -22,4 +22,8 @@ pub use render::{Event, PreviewOptions, RenderOptions, Summary};
 pub use render::OUTPUT_VERSION;
 
 /// Hears a scene's music with FFmpeg.
-const READER: script::Reader = script::Reader { listen: |file| Ok(media::music::Recording::of(file)?) };
+const READER: script::Reader = script::Reader {
+    listen: |file| Ok(media::music::Recording::of(file)?),
+    tags: media::music::tags,
+    length: media::music::length,
+};

@@ -5,6 +5,7 @@ pub mod compose;
 pub mod dive;
 pub mod edit;
 pub mod endless;
+pub mod highlights;
 pub mod interest;
 pub mod keys;
 pub mod path;
@@ -13,11 +14,19 @@ pub mod starter;
 pub mod storyboard;
 pub mod watch;
 
-use model::Scene;
+use model::{Film, Scene};
 
 /// The same scene in a frame of the same shape and at most about `pixels`.
 fn shrunk(scene: &Scene, pixels: usize) -> Scene {
     let mut small = scene.clone();
     small.video.size = scene.video.size.shrunk(pixels);
     small
+}
+
+/// The same film with a `change` to its own video settings, and to each dive's.
+fn with_video(film: &Film, change: impl Fn(&mut model::Video)) -> Film {
+    let mut changed = film.clone();
+    change(&mut changed.video);
+    changed.dives.iter_mut().for_each(|dive| change(&mut dive.scene.video));
+    changed
 }

@@ -2,7 +2,7 @@
 
 use base::error::{Error, Result};
 use draw::frame::{self, Renderer};
-use model::{Palette, Scene, Size};
+use model::{Film, FilmTime, Palette, Scene, Size};
 use motion::{Overlay, Shot, Styling};
 use picture::Picture;
 use script::{STYLES, style};
@@ -23,7 +23,9 @@ const LEAST_WIDTH: usize = 130;
 type Choice = (&'static str, Styling, bool);
 
 /// Each takes the place of the first layer's.
-pub fn palettes(scene: &Scene, time: f64, options: &frame::Options) -> Result<Picture> {
+pub fn palettes(film: &Film, time: f64, options: &frame::Options) -> Result<Picture> {
+    let FilmTime { dive, in_dive: time, .. } = film.at(time);
+    let scene = &*film.dives[dive].heard()?;
     draw(scene, time, options, |own| {
         let choice = |(name, palette): (_, Palette)| {
             let mut styling = own.clone();
@@ -37,7 +39,9 @@ pub fn palettes(scene: &Scene, time: f64, options: &frame::Options) -> Result<Pi
     })
 }
 
-pub fn styles(scene: &Scene, time: f64, options: &frame::Options) -> Result<Picture> {
+pub fn styles(film: &Film, time: f64, options: &frame::Options) -> Result<Picture> {
+    let FilmTime { dive, in_dive: time, .. } = film.at(time);
+    let scene = &*film.dives[dive].heard()?;
     draw(scene, time, options, |own| {
         let choice = |(name, _)| {
             let look =
@@ -56,7 +60,7 @@ fn draw(
     choices: impl Fn(&Styling) -> Result<Vec<Choice>>,
 ) -> Result<Picture> {
     if !scene.kind.has_counts() {
-        return Err(Error::input(format!("{}: a Buddhabrot has no palette or style", scene.name)));
+        return Err(Error::input(format!("{}: a Buddhabrot has no palette or style", scene.origin(None))));
     }
     let small = shrunk(scene, THUMBNAIL_PIXELS);
     let renderer = Renderer::new(&small, options)?;

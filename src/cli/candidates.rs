@@ -64,6 +64,7 @@ pub fn run(search: &Search, count: usize, sheet: Sheet, as_json: bool) -> Result
     let metadata = |best: &Dive| {
         let mut script = best.scene.clone();
         script.video.carries_scene = sheet.carries_scene;
+        let script = script.to_film();
         tell_of_carrying(&script, output);
         script.metadata(script.mark())
     };

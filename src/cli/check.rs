@@ -32,7 +32,7 @@ pub struct CheckArgs {
 
 pub fn run(args: CheckArgs) -> Result<()> {
     let script = args.scene.load()?;
-    let mut report = Report::with_decoded_music(&script);
+    let mut report = Report::with_decoded_music(&script)?;
     if !args.json {
         print(format_args!("{report}\n"))?;
     }

@@ -12,12 +12,12 @@ use base::{
     file::{folder_of, write_atomically},
 };
 use draw::frame;
-use model::{Confidence, Meter, Place, Scene, Seconds, Size, Zoom, limits};
+use model::{Confidence, Meter, Place, Seconds, Size, Zoom, limits};
 use picture::Colour;
 use script::{Overrides, Script, colours_named, colours_of_picture, read_file, style_named};
 
 use super::{
-    console::{say, say_scene_written, warn},
+    console::{say_scene_written, warn},
     find::{FormulaArgs, SearchStart, one_formula, read_place},
     spinner::Spinner,
 };
@@ -25,23 +25,28 @@ use crate::{
     READER,
     author::{
         check::CpuTime,
-        compose::{self, Brief, Depth, Goal, KeptLooks, Mood, PACES, Score, Wardrobe, compose, name_from},
+        compose::{
+            self, Album, Brief, Commission, Depth, Goal, HeardTrack, KeptLooks, LONGEST_SONG, Mood, PACES,
+            Score, Tools, Wardrobe, compose_film, listen, name_from,
+        },
     },
     inputs, lint,
     render::check_new_file,
 };
 
-/// Write a scene for a piece of music: a dive as long as the track, and cut to it
+/// Write a scene for a song or an album: dives as long as the music, and cut to it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mandelreel compose song.flac
+  mandelreel compose albums/Tides --lyrics
   mandelreel compose song.flac --mood calm --theme cover.jpg --size 1080x1920
   mandelreel compose song.flac -o second.toml --seed 2 --keep-dive song.toml    other looks
   mandelreel compose song.flac -o third.toml --seed 2 --keep-looks song.toml    another dive")]
 pub struct ComposeArgs {
-    /// Any file with sound that FFmpeg reads
-    music: PathBuf,
-    /// The scene to write [default: the music's name with .toml]
+    /// Any files with sound that FFmpeg reads, folders of those, or .m3u playlists
+    #[arg(required = true)]
+    music: Vec<PathBuf>,
+    /// The scene to write [default: the music's name with .toml, or film.toml for several]
     #[arg(short, long, value_name = "SCENE")]
     output: Option<PathBuf>,
     /// Replace SCENE if it exists
@@ -56,6 +61,12 @@ pub struct ComposeArgs {
     /// The frame, such as 4k or 1080x1920 [default: 1080p]
     #[arg(long)]
     size: Option<Size>,
+    /// Show the words of the .lrc, .srt or .vtt file that has each track's name
+    #[arg(long)]
+    lyrics: bool,
+    /// Let the end lead into the start
+    #[arg(long = "loop")]
+    is_loop: bool,
 
     /// Colours such as "#10204f,#ffd400", a picture, a built-in palette, or "none" [default: the song's cover, or the mood's]
     #[arg(long, help_heading = "Looks")]
@@ -87,7 +98,7 @@ pub struct ComposeArgs {
     /// Pass through this view, and go on from there
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, help_heading = "Dive")]
     through: Option<String>,
-    /// End at about this zoom, such as 1e100
+    /// Make one dive for all the music, which ends at about this zoom, such as 1e100
     #[arg(long, value_name = "ZOOM", conflicts_with = "pace", help_heading = "Dive")]
     depth: Option<Zoom>,
     /// Go about so many doublings a second on average
@@ -111,28 +122,73 @@ pub struct ComposeArgs {
 }
 
 pub fn run(args: ComposeArgs) -> Result<()> {
-    let name = Path::new(args.music.file_name().unwrap_or_default());
-    let path = args.output.clone().unwrap_or_else(|| name.with_extension("toml"));
+    let path = args.output.clone().unwrap_or_else(|| usual_name(&args.music));
     check_new_file(&path, args.force)?;
     let folder = absolute(folder_of(&path)).unwrap_or_default();
-    let mut files = vec![args.music.clone()];
-    let brief = args.brief(&folder, &mut files)?;
+    let album = Album::of(&args.music)?;
+    let mut files =
+        Vec::from_iter(album.tracks.iter().flat_map(|it| [Some(it.file.clone()), it.lyrics()]).flatten());
+    files.extend(args.music.clone());
+    let brief = args.brief(&album, &folder, &mut files)?;
     inputs::protect(&files, &path)?;
-    let score = Spinner::during("Listening", |_| Score::of(&brief, &folder))?;
-    say(summary(&score));
-    let (text, scene) = Spinner::during("Comparing dives", |_| {
-        compose(&brief, &score, &folder, &frame::Options::default(), &|_| Ok(()))
+    let is_album = album.tracks.len() > 1;
+    let tracks = Spinner::during("Listening", |spinner| {
+        listen(&album, &brief, args.lyrics, &folder, |track| spinner.say(summary(track, is_album)))
     })?;
+    let tools = Tools { folder: &folder, options: &frame::Options::default(), report: &|_| Ok(()) };
+    let text = Spinner::during("Comparing dives", |spinner| match &tracks[..] {
+        [HeardTrack { score: Some(score), lyrics, .. }]
+            if score.seconds <= LONGEST_SONG || brief.needs_one_dive() =>
+        {
+            let score =
+                if brief.is_loop { score.clone().leading_on(brief.can_match()) } else { score.clone() };
+            Commission::of_song(&Brief { lyrics: lyrics.clone(), ..brief.clone() }, &score).compose(tools)
+        }
+        _ => compose_film(&brief, &tracks, tools, |index, count| {
+            spinner.show(format_args!("Comparing ways for dive {} of {count}", index + 1))
+        }),
+    })?;
+    let script = READER.read_film(&text, &path.display().to_string(), &folder, &Overrides::default())?;
     write_atomically(&path, text.as_bytes())?;
-    let name = path.display().to_string();
-    warn(lint::of_scene(&Scene { name, ..scene.scene }));
+    warn(&script.warnings);
+    warn(lint::of_film(&script)?);
     say_scene_written(&path);
     Ok(())
 }
 
+fn usual_name(music: &[PathBuf]) -> PathBuf {
+    match music {
+        [folder] if folder.is_dir() => {
+            let mut name =
+                folder.canonicalize().unwrap_or_default().file_name().unwrap_or("film".as_ref()).to_owned();
+            name.push(".toml");
+            name.into()
+        }
+        [file] => Path::new(file.file_name().unwrap_or_default()).with_extension("toml"),
+        _ => "film.toml".into(),
+    }
+}
+
 impl ComposeArgs {
     /// For a scene in `folder`. Adds to `files` those that the scene must not replace.
-    fn brief(&self, folder: &Path, files: &mut Vec<PathBuf>) -> Result<Brief> {
+    fn brief(&self, album: &Album, folder: &Path, files: &mut Vec<PathBuf>) -> Result<Brief> {
+        let meter = Meter {
+            bpm: self.bpm,
+            first_beat: self.first_beat.map(|time| time.0),
+            beats_per_bar: self.beats_per_bar,
+        };
+        if album.tracks.len() > 1 && meter != Meter::default() {
+            return Err(Error::input(
+                "--bpm, --first-beat and --beats-per-bar are for one track; in a film, each [[track]] has those keys",
+            ));
+        }
+        if self.lyrics && album.tracks.iter().all(|track| track.lyrics().is_none()) {
+            let example = album.tracks[0].file.with_extension("lrc");
+            return Err(Error::input(format!(
+                "--lyrics: no track has a file of words beside it, such as {}",
+                example.display()
+            )));
+        }
         let mut formulas = Vec::from_iter(self.formula.given()?.map(|formula| ("the command line", formula)));
         let mut goal = Goal::Anywhere;
         if let Some(typed) = self.to.as_ref().or(self.through.as_ref()) {
@@ -174,12 +230,11 @@ impl ComposeArgs {
             ));
         }
         Ok(Brief {
-            music: name_from(folder, &self.music)?,
-            meter: Meter {
-                bpm: self.bpm,
-                first_beat: self.first_beat.map(|time| time.0),
-                beats_per_bar: self.beats_per_bar,
-            },
+            music: name_from(folder, &album.tracks[0].file)?,
+            meter,
+            is_loop: self.is_loop,
+            title: album.title(),
+            lyrics: None,
             seed: self.seed,
             mood: self.mood,
             theme: self.theme.as_deref().map(|typed| theme(typed, files)).transpose()?,
@@ -233,7 +288,20 @@ fn way_to(end: Place, typed: &str) -> Result<Vec<Place>> {
     Ok(way)
 }
 
-fn summary(Score { beats, sections, mood, .. }: &Score) -> String {
+/// In an album, each track has one line.
+fn summary(HeardTrack { title, seconds, score, .. }: &HeardTrack, is_in_album: bool) -> String {
+    let Some(Score { beats, has_beat, sections, mood, .. }) = score else {
+        return format!("{title}: too short for a dive of its own.");
+    };
+    if is_in_album {
+        let beat =
+            if *has_beat { format!("{:.1} beats a minute", beats.bpm()) } else { "no clear beat".into() };
+        return format!("{title}: {}, {beat}, {mood}.", Seconds(*seconds));
+    } else if !has_beat {
+        return format!(
+            "Heard no clear beat, so the times are in seconds; --bpm gives one. The mood is {mood}."
+        );
+    }
     let roles = Vec::from_iter(sections.iter().take(30).map(|section| section.role.to_string())).join(", ");
     let more = if sections.len() > 30 { ", and more" } else { "" };
     let doubt = beats.confidence.and_then(Confidence::doubt);

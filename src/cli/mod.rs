@@ -5,6 +5,7 @@ mod check;
 mod compose;
 mod console;
 mod editors;
+mod extras;
 mod find;
 mod init;
 mod options;
@@ -60,6 +61,7 @@ enum CliCommand {
     Preview(preview::PreviewArgs),
     Check(check::CheckArgs),
     Render(render::RenderArgs),
+    Extras(extras::ExtrasArgs),
     Submit(submit::SubmitArgs),
     Verify(verify::VerifyArgs),
     Path(path::PathArgs),
@@ -74,6 +76,7 @@ pub fn run_cli() -> ExitCode {
         CliCommand::Render(args) => render::run(args),
         CliCommand::Preview(args) => preview::run(args),
         CliCommand::Submit(args) => submit::run(args, &Cli::command().get_matches()),
+        CliCommand::Extras(args) => extras::run(args),
         CliCommand::Studio(args) => studio::run(args),
         CliCommand::Compose(args) => compose::run(args),
         CliCommand::Pace(args) => pace::run(args),

@@ -7,7 +7,7 @@ use clap::builder::RangedU64ValueParser;
 use draw::{frame, tiles::CacheOptions};
 use engine::{Arithmetic, Method};
 use model::{Bits, Codec, Fps, Iterations, Quality, Size, Time};
-use script::{Overrides, Script};
+use script::{FilmScript, Overrides};
 
 use super::console::warn;
 use crate::{READER, inputs, render::MAX_THREADS};
@@ -51,12 +51,12 @@ pub struct SceneArgs {
 
 impl SceneArgs {
     /// Reads the scene and shows its warnings.
-    pub fn load(&self) -> Result<Script> {
+    pub fn load(&self) -> Result<FilmScript> {
         self.read().inspect(|script| warn(&script.warnings))
     }
 
-    pub fn read(&self) -> Result<Script> {
-        READER.load(&self.path, &self.overrides())
+    pub fn read(&self) -> Result<FilmScript> {
+        READER.load_film(&self.path, &self.overrides())
     }
 
     pub fn overrides(&self) -> Overrides {
@@ -74,7 +74,7 @@ impl SceneArgs {
     }
 
     /// `given`, or else the scene's name with `ending`, in the current folder. That is never a file that it reads.
-    pub fn output(&self, script: &Script, given: Option<&Path>, ending: &str) -> PathBuf {
+    pub fn output(&self, script: &FilmScript, given: Option<&Path>, ending: &str) -> PathBuf {
         let name = Path::new(self.path.file_name().unwrap_or_default());
         given.map_or_else(|| inputs::avoid(&script.files, name.with_extension(ending)), Path::to_owned)
     }
@@ -178,7 +178,7 @@ fn bytes(typed: &str) -> Result<u64, String> {
 }
 
 /// The seconds of the `time` that was given with `flag`.
-pub fn moment(script: &Script, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
+pub fn moment(script: &FilmScript, flag: &str, time: Option<Time>) -> Result<Option<f64>> {
     let seconds = time.map(|time| script.song.moment(time)).transpose();
     seconds.map_err(|cause| Error::input(format!("{flag}: {cause}")))
 }

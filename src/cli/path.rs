@@ -16,7 +16,12 @@ pub struct PathArgs {
 }
 
 pub fn run(args: PathArgs) -> Result<()> {
-    let scene = args.scene.load()?.scene;
+    let film = args.scene.load()?.film;
     let mut out = BufWriter::new(io::stdout().lock());
-    printed(csv_lines(&scene).try_for_each(|line| writeln!(out, "{line}")).and_then(|()| out.flush()))
+    for line in csv_lines(&film) {
+        if let failed @ Err(_) = writeln!(out, "{}", line?) {
+            return printed(failed);
+        }
+    }
+    printed(out.flush())
 }

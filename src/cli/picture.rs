@@ -10,7 +10,7 @@ use base::{
     file::{Draft, folder_of},
 };
 use media::video::StillFormat;
-use script::Script;
+use script::FilmScript;
 
 use super::console::say;
 use crate::{foreign::Keep, inputs, render::check_file_name};
@@ -26,7 +26,7 @@ pub fn picture_format(output: &Path, inputs: &[PathBuf]) -> Result<StillFormat> 
 }
 
 /// Says what a picture called `output` will tell of its scene.
-pub fn tell_of_carrying(script: &Script, output: &Path) {
+pub fn tell_of_carrying(script: &FilmScript, output: &Path) {
     let has_metadata = StillFormat::of(output).is_some_and(|format| format != StillFormat::Ppm);
     script.note_on_carrying(output, has_metadata).into_iter().for_each(say);
 }

@@ -12,9 +12,9 @@ use std::{
 
 use base::error::{Error, Result};
 use draw::frame::{self, Poster};
-use model::{Time, Zoom};
+use model::{Dive, Time, Zoom};
 use motion::Camera;
-use script::Script;
+use script::FilmScript;
 
 use super::{
     console::{INTERRUPTED, catch_signals, say, warn},
@@ -44,7 +44,7 @@ pub struct PreviewArgs {
     zoom: Option<Zoom>,
     /// A frame's number, counted from 0
     #[arg(long, value_name = "N", conflicts_with = "time")]
-    frame: Option<usize>,
+    frame: Option<u64>,
     /// Draw again whenever the scene, or a file that it names, is saved; Ctrl-C ends it
     #[arg(long)]
     watch: bool,
@@ -65,7 +65,7 @@ pub fn run(args: PreviewArgs) -> Result<()> {
     let script = args.scene.load()?;
     let cancel = Arc::<AtomicBool>::default();
     // Its file grows as it is drawn, and would stay behind.
-    if Poster::is_wanted(&script) {
+    if script.dives.iter().any(|dive| Poster::is_wanted(&dive.scene)) {
         catch_signals(cancel.clone());
     }
     draw(&script, &args, cancel)
@@ -111,17 +111,18 @@ fn watch(args: &PreviewArgs) -> Result<()> {
     }
 }
 
-fn draw(script: &Script, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
+fn draw(script: &FilmScript, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<()> {
     let last = script.frame_count().saturating_sub(1);
     let time = match args.frame {
         Some(frame) if frame > last => {
             return Err(Error::input(format!("--frame {frame}: the frames are numbered from 0 to {last}")));
         }
-        Some(frame) => Some(script.time_of(frame)),
+        Some(frame) => Some(script.video.fps.time_of(frame)),
         None => match args.zoom {
             Some(zoom) => {
                 let missed = || Error::input(format!("--zoom {zoom}: the camera never passes that zoom"));
-                Some(Camera::of(script).time_of(zoom).ok_or_else(missed)?)
+                let within = |dive: &Dive| Some(dive.start() + Camera::of(&dive.scene).time_of(zoom)?);
+                Some(script.dives.iter().find_map(within).ok_or_else(missed)?)
             }
             None => moment(script, "--time", args.time)?,
         },
@@ -130,7 +131,7 @@ fn draw(script: &Script, args: &PreviewArgs, cancel: Arc<AtomicBool>) -> Result<
     tell_of_carrying(script, &output);
     let drawing = frame::Options { cancel, ..args.draw.drawing_options() };
     let options = PreviewOptions { output, time, threads: args.draw.threads, drawing, work: args.work };
-    if Poster::takes_long(script) {
+    if script.dives.iter().any(|dive| Poster::takes_long(&dive.scene)) {
         say(
             "A picture of this size cannot be resumed or sharded; with --cache, a second try has its samples.",
         );

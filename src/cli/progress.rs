@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use base::sync::lock;
 use indicatif::ProgressStyle;
-use model::{Scene, Seconds};
+use model::{Film, Seconds};
 use motion::Camera;
 
 use super::spinner::Spinner;
@@ -12,22 +12,33 @@ use crate::render::{Event, RenderOptions};
 
 /// Shows the events of `render`. Returns its outcome, and whether the frames had begun.
 pub fn show<T>(
-    scene: &Scene,
+    film: &Film,
     options: &RenderOptions,
     render: impl FnOnce(&(dyn Fn(Event) + Sync)) -> T,
 ) -> (T, bool) {
-    let camera = Camera::of(scene);
+    // With the index of its dive.
+    let camera = Mutex::new(None::<(usize, Camera)>);
     let progress = &options.drawing.progress;
     let latest = Mutex::new(None);
     let latest = || lock(&latest);
     let status = |Spinner { bar, .. }: &Spinner| match *latest() {
         Some(Event::Frame(frame)) => {
-            let zoom = camera.view(scene.time_of(frame as usize)).zoom;
+            let time = film.at_frame(frame);
+            let mut camera = lock(&camera);
+            camera.take_if(|known| known.0 != time.dive);
+            let (_, camera) =
+                camera.get_or_insert_with(|| (time.dive, Camera::of(&film.dives[time.dive].scene)));
+            let zoom = camera.zoom(time.in_dive);
+            let dive = film.dives[time.dive]
+                .scene
+                .number
+                .map(|number| format!("dive {number}, "))
+                .unwrap_or_default();
             let done = bar.position();
             let all = bar.length().unwrap_or_default();
             let pace = bar.per_sec();
             let left = Seconds(bar.eta().as_secs_f64());
-            Some(format!("frame {done} of {all}, zoom {zoom:.2}, {pace:.1} frames/s, {left} left"))
+            Some(format!("frame {done} of {all}, {dive}zoom {zoom:.2}, {pace:.1} frames/s, {left} left"))
         }
         Some(Event::Joining) => Some("Joining the parts".into()),
         _ => progress.step(),

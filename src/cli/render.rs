@@ -8,7 +8,7 @@ use std::{
 use base::error::{Error, Result};
 use media::video::EncoderSettings;
 use model::{Codec, Seconds, Time};
-use script::Script;
+use script::FilmScript;
 use serde_json::{Map, Value, json};
 
 use super::{
@@ -63,6 +63,9 @@ pub struct VideoArgs {
     /// End at this time
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     end: Option<Time>,
+    /// Let the sound rise at the start and fall at the end in this time, as a stretch needs
+    #[arg(long, value_name = "SECONDS")]
+    fade_sound: Option<Seconds>,
     /// The encoder's rate factor; lower is better and larger
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     crf: Option<f64>,
@@ -85,10 +88,11 @@ pub struct VideoArgs {
 }
 
 impl VideoArgs {
-    pub fn resolve(&self) -> Result<(Script, RenderOptions)> {
+    pub fn resolve(&self) -> Result<(FilmScript, RenderOptions)> {
         let mut script = self.scene.load()?;
         if self.zoomasm {
-            script.scene = script.scene.for_zoomasm()?;
+            let refusal = || Error::input(format!("{}: --zoomasm needs a scene of one dive", script.name));
+            script = script.as_scene().ok_or_else(refusal)?.clone().for_zoomasm()?.into();
         }
         let ending = match &self.encoder {
             Some(name) if name.starts_with("prores") => "mov",
@@ -101,6 +105,7 @@ impl VideoArgs {
             keep_parts: self.keep_parts,
             start: moment(&script, "--start", self.start)?,
             end: moment(&script, "--end", self.end)?,
+            sound_fade: self.fade_sound.map_or(0.0, |fade| fade.0),
             threads: self.draw.threads,
             entry: self.scene.overrides().entry,
             encoder: EncoderSettings {
@@ -117,9 +122,14 @@ impl VideoArgs {
     }
 
     /// With `--keep-colours`, edits the scene's file, and returns the scene as it then is.
-    pub fn with_kept_colours(&self, script: Script, options: &RenderOptions) -> Result<Script> {
-        if !self.keep_colours || script.survey.is_some() || !script.kind.has_counts() {
-            return Ok(script);
+    pub fn with_kept_colours(&self, script: FilmScript, options: &RenderOptions) -> Result<FilmScript> {
+        match script.as_scene() {
+            None if self.keep_colours => {
+                let advice = "in a film, copy a survey-*.toml from the folder of parts into its dive, as [dive.survey]";
+                return Err(Error::input(format!("--keep-colours is for a scene of one dive; {advice}")));
+            }
+            Some(scene) if self.keep_colours && scene.survey.is_none() && scene.kind.has_counts() => {}
+            _ => return Ok(script),
         }
         let path = &self.scene.path;
         let folder = render::parts_folder(&options.output);

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use base::error::Result;
 use draw::frame;
-use model::Bits;
+use model::{Bits, Seconds};
 use picture::Picture;
-use script::Script;
+use script::FilmScript;
 
 use super::{
     options::{SceneArgs, count_up_to},
@@ -19,21 +19,29 @@ use crate::author::storyboard::{self, MOST_THUMBNAILS};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mandelreel storyboard dive.toml
+  mandelreel storyboard album.toml --every 20
   mandelreel storyboard place.kfr --thumbnails 60 -o sheet.jpg")]
 pub struct StoryboardArgs {
     /// A .png, .jpg or .ppm file [default: the scene's name with .storyboard.png]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// How many frames to show [default: 20, or more for many keyframes]
+    /// How many frames to show [default: 20, or more for many keyframes or dives]
     #[arg(long, value_name = "N", value_parser = count_up_to(MOST_THUMBNAILS))]
     thumbnails: Option<usize>,
+    /// In place of that: a frame every so many seconds
+    #[arg(long, value_name = "SECONDS", conflicts_with = "thumbnails")]
+    every: Option<Seconds>,
     #[command(flatten)]
     scene: SceneArgs,
 }
 
 pub fn run(args: StoryboardArgs) -> Result<()> {
     write_sheet(&args.scene, args.output.as_deref(), "storyboard.png", |script, options| {
-        storyboard::draw(script, args.thumbnails, options)
+        let times = match args.every {
+            Some(Seconds(step)) => storyboard::every(script, step)?,
+            None => storyboard::telling(script, args.thumbnails),
+        };
+        storyboard::draw(script, &times, options)
     })
 }
 
@@ -42,7 +50,7 @@ pub fn write_sheet(
     args: &SceneArgs,
     given: Option<&Path>,
     ending: &str,
-    draw: impl Fn(&Script, &frame::Options) -> Result<Picture>,
+    draw: impl Fn(&FilmScript, &frame::Options) -> Result<Picture>,
 ) -> Result<()> {
     let script = args.load()?;
     let output = args.output(&script, given, ending);

@@ -42,10 +42,10 @@ pub fn run(args: SubmitArgs, typed: &ArgMatches) -> Result<()> {
     let SbatchOptions { words, waits } = SbatchOptions::read(&args.sbatch)?;
     let script = if args.dry_run { script } else { args.video.with_kept_colours(script, &options)? };
     // The shards give no warnings, and the join comes too late for them.
-    warn(lint::of_scene(&script));
+    warn(lint::of_film(&script)?);
     let has_sound = Container::of(&options.output).is_some_and(Container::holds_sound);
-    if let Some(audio) = script.audio.as_ref().filter(|_| has_sound) {
-        warn(video::music_warnings(audio, script.duration(), || Ok(()))?);
+    for track in (0..script.soundtrack.len()).filter(|_| has_sound) {
+        warn(video::music_warnings(&script, track, || Ok(()))?);
     }
 
     let batch = batch_script(typed, options.threads.is_none())?;

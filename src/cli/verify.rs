@@ -43,7 +43,7 @@ pub struct VerifyArgs {
 }
 
 pub fn run(args: VerifyArgs) -> Result<()> {
-    let scene = args.scene.load()?.scene;
+    let film = args.scene.load()?.film;
     let pool = thread_pool(args.threads)?;
     let options = frame::Options { method: args.engine.into(), ..Default::default() };
     let trial =
@@ -51,7 +51,7 @@ pub fn run(args: VerifyArgs) -> Result<()> {
     let progress = &options.progress;
     let step = |_: &Spinner| progress.step().filter(|_| progress.has_pieces());
     let findings = Spinner::watching("Iterating pixels one by one", progress, step, |_| {
-        pool.install(|| frame::verify(&scene, &options, trial))
+        pool.install(|| frame::verify(&film, &options, trial))
     })?;
     report(&findings)
 }

@@ -8,8 +8,6 @@ use model::{Iterations, Seconds};
 use motion::telling_times;
 use rayon::prelude::*;
 
-use super::file_and_line;
-
 /// Most frames show something in a glance of so many pixels. The others get a closer look.
 const PIXELS: [usize; 2] = [16 * 16, 64 * 36];
 /// Counts change by about one for each halving of the distance to the set, so less than this across a whole
@@ -56,7 +54,7 @@ pub fn of_pictures(renderer: &Renderer, stretch: RangeInclusive<f64>) -> Result<
             (EmptyFrame::Featureless, _) => "featureless: the set is out of sight",
         };
         let keyframe = scene.keyframes.iter().find(|keyframe| keyframe.time >= first)?;
-        Some(format!("{}: {frames} {what}", file_and_line(scene, keyframe)))
+        Some(format!("{}: {frames} {what}", scene.origin(keyframe.line)))
     };
     Ok(seen.chunk_by(|a, b| a.1 == b.1).filter_map(describe).collect())
 }

@@ -3,8 +3,6 @@
 use model::{Geodesic, Keyframe, Scene};
 use motion::Camera;
 
-use super::file_and_line;
-
 /// Doublings a second. At this pace a detail crosses from the middle tenth of the screen to its edge in 0.4 s.
 const FASTEST_PACE: f64 = 8.0;
 /// Degrees a second.
@@ -12,9 +10,8 @@ const FASTEST_TURN: f64 = 180.0;
 
 pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
     let mut warnings = Vec::new();
-    let mut warn = |keyframe: &Keyframe, what: String| {
-        warnings.push(format!("{}: {what}", file_and_line(scene, keyframe)))
-    };
+    let mut warn =
+        |keyframe: &Keyframe, what: String| warnings.push(format!("{}: {what}", scene.origin(keyframe.line)));
     for (leg, keyframe) in camera.legs().iter().zip(&scene.keyframes[1..]) {
         let pace = leg.peak_speed().max(leg.peak_stretching());
         let spin = leg.peak_spin();
@@ -64,9 +61,9 @@ pub fn of_settings(scene: &Scene, camera: &Camera) -> Vec<String> {
         }
     }
     let spin = Some(scene.camera_settings.spin.peak()).filter(|&spin| spin > FASTEST_TURN);
-    warnings.extend(
-        spin.map(|spin| format!("{}: a spin of {spin} degrees a second is too fast to watch", scene.name)),
-    );
+    warnings.extend(spin.map(|spin| {
+        format!("{}: a spin of {spin} degrees a second is too fast to watch", scene.origin(None))
+    }));
     warnings
 }
 

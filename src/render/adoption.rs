@@ -8,7 +8,7 @@ use rayon::ThreadPool;
 
 use super::{
     folder::Listing,
-    job::RenderJob,
+    job::{DiveJob, RenderJob},
     names::Entry,
     output::{Frames, Part},
 };
@@ -42,23 +42,39 @@ pub fn adopt(
     listing: &Listing,
     note: impl Fn(String),
 ) -> Result<()> {
-    let candidates = candidates(job, parts, listing);
+    let mut candidates = &candidates(job, parts, listing)[..];
     match candidates.iter().flatten().count() {
         0 => return Ok(()),
         count => note(format!(
             "Parts from another release: {count}. Each is used if it shows what this one draws."
         )),
     }
+    for parts in job.by_dive(parts) {
+        let own = candidates.split_off(..parts.len()).unwrap_or_default();
+        if own.iter().any(|files| !files.is_empty()) {
+            compare(&pool.install(|| job.at(parts[0].frames.start))?, pool, parts, own)?;
+        }
+    }
+    Ok(())
+}
+
+/// For the parts of one dive.
+fn compare(
+    job: &DiveJob,
+    pool: &ThreadPool,
+    parts: &mut [Part],
+    candidates: &[Vec<AdoptablePart>],
+) -> Result<()> {
     job.options.drawing.progress.begin("Comparing those parts", "tiles");
     let draw = |frames: Range<u64>| {
-        let mut pictures = job.renderer.frames(frames);
+        let mut pictures = job.reel.frames(frames);
         std::iter::from_fn(move || pool.install(|| pictures.next()))
     };
     let end = parts.last().map_or(0, |last| last.frames.end);
     // The pictures from some frame on, so that neighbouring parts share their samples.
     let mut following = None;
     let mut encoded_alike = None;
-    for (part, candidates) in parts.iter_mut().zip(&candidates) {
+    for (part, candidates) in parts.iter_mut().zip(candidates) {
         for AdoptablePart { file, settings_known } in candidates {
             job.options.go_on()?;
             // One trial stands for all parts, unless there is a choice between files.
@@ -108,7 +124,7 @@ pub fn note_on_rest(job: RenderJob) -> Option<String> {
 }
 
 /// Whether `file` is as large as the present settings of the encoder make it.
-fn has_present_size(job: RenderJob, file: &Path, frames: &Range<u64>, pictures: Frames) -> Result<bool> {
+fn has_present_size(job: &RenderJob, file: &Path, frames: &Range<u64>, pictures: Frames) -> Result<bool> {
     let trial = job.folder.draft();
     job.output.write_part(trial.path(), frames.clone(), pictures, job.folder)?;
     let [old, new] =

@@ -12,7 +12,7 @@ use base::{
     key::KeyHasher,
 };
 use media::video::Animation;
-use script::Script;
+use script::FilmScript;
 
 use super::{
     folder::Folder,
@@ -22,14 +22,14 @@ use super::{
 };
 
 pub struct Animated<'a> {
-    script: &'a Script,
+    script: &'a FilmScript,
     options: &'a RenderOptions,
     animation: Animation,
 }
 
 impl<'a> Animated<'a> {
     /// `None` if the output is of another kind.
-    pub fn new(script: &'a Script, options: &'a RenderOptions) -> Result<Option<Self>> {
+    pub fn new(script: &'a FilmScript, options: &'a RenderOptions) -> Result<Option<Self>> {
         let Some(animation) = Animation::new(&options.output, &script.video, options.encoder.crf)? else {
             return Ok(None);
         };
@@ -60,7 +60,9 @@ impl Output for Animated<'_> {
     }
 
     fn warnings(&self) -> Result<Vec<String>> {
-        Ok(Vec::from_iter(self.script.audio.is_some().then(|| "an animation has no soundtrack".into())))
+        Ok(Vec::from_iter(
+            (!self.script.soundtrack.is_empty()).then(|| "an animation has no soundtrack".into()),
+        ))
     }
 
     fn write_part(&self, file: &Path, frames: Range<u64>, pictures: Frames, _: &Folder) -> Result<u64> {

@@ -8,22 +8,23 @@ use base::error::Result;
 use super::{
     folder::Listing,
     format_1::OldEntry,
-    job::{Found, RenderJob},
-    names::{Entry, short_key, survey_name},
+    found::Found,
+    job::DiveJob,
+    names::{Entry, survey_name},
 };
 
-pub fn store(job: RenderJob) -> Result<()> {
-    let name = survey_name(short_key(job.renderer.colours_key()));
+pub fn store(job: &DiveJob) -> Result<()> {
+    let name = survey_name(job.colours());
     if job.folder.path().join(&name).exists() {
         Ok(())
     } else {
-        job.folder.write(&name, &script::survey_table(job.renderer.spreads()))
+        job.folder.write(&name, &script::survey_table(job.reel.own.spreads()))
     }
 }
 
 /// The other colours that would save the most frames: the file that pins them, and how many more those are.
-fn most_reusable(job: RenderJob, found: &Found) -> Option<(PathBuf, u64)> {
-    let own = found.frames_by_colours.get(&short_key(job.renderer.colours_key())).copied().unwrap_or(0);
+fn most_reusable(job: &DiveJob, found: &Found) -> Option<(PathBuf, u64)> {
+    let own = found.frames_by_colours.get(&job.colours()).copied().unwrap_or(0);
     let files = found
         .frames_by_colours
         .iter()
@@ -35,7 +36,7 @@ fn most_reusable(job: RenderJob, found: &Found) -> Option<(PathBuf, u64)> {
 }
 
 /// The text that pins the colours of the parts that exist, unless the scene has those already.
-pub fn of_parts(job: RenderJob, found: &Found, listing: &Listing) -> Option<String> {
+pub fn of_parts(job: &DiveJob, found: &Found, listing: &Listing) -> Option<String> {
     let file = most_reusable(job, found).map(|best| best.0).or_else(|| {
         // No name tells which colours would make these fit: parts of another release, or at another size.
         let nothing_fits = found.frames_by_colours.is_empty();
@@ -50,7 +51,7 @@ pub fn of_parts(job: RenderJob, found: &Found, listing: &Listing) -> Option<Stri
                 .map(|it| it.0.clone()),
         }
     });
-    fs::read_to_string(file?).ok().filter(|pin| *pin != script::survey_table(job.renderer.spreads()))
+    fs::read_to_string(file?).ok().filter(|pin| *pin != script::survey_table(job.reel.own.spreads()))
 }
 
 fn newest<'a>(files: impl IntoIterator<Item = &'a (PathBuf, Entry)>) -> Option<&'a (PathBuf, Entry)> {
@@ -58,7 +59,7 @@ fn newest<'a>(files: impl IntoIterator<Item = &'a (PathBuf, Entry)>) -> Option<&
 }
 
 /// For a render that an edit has given other colours.
-pub fn advice(job: RenderJob, found: &Found) -> Option<String> {
+pub fn advice(job: &DiveJob, found: &Found) -> Option<String> {
     most_reusable(job, found).map(|(_, frames)| {
         format!(
             "The edit has changed the automatic colours, and only for that reason {frames} finished frames must be \

@@ -1,25 +1,23 @@
-//! One render at work: the names of its parts, and the files that its folder has for them.
+//! One render at work, and the names of its parts.
 
 use std::{
-    collections::HashMap,
-    ops::Range,
+    ops::{Deref, Range},
     path::{Path, PathBuf},
     sync::OnceLock,
 };
 
 use base::{error::Result, key::KeyHasher};
-use draw::frame::Renderer;
+use draw::frame::{FilmRenderer, Reel};
 use media::video;
-use rayon::prelude::*;
+use model::Film;
 
 use super::{
-    folder::{Folder, Listing, fits_its_checksum},
+    folder::{Folder, fits_its_checksum},
     format_1,
     names::{Entry, PartName, long_key, short_key},
     options::RenderOptions,
     output::{Output, Part},
     plan::RenderPlan,
-    records,
 };
 
 /// Raise this with any change that makes the same scene give other pixels or packets. A test sees to it.
@@ -28,7 +26,7 @@ pub const OUTPUT_VERSION: u32 = 7;
 /// What the steps of one render share.
 #[derive(Clone, Copy)]
 pub struct RenderJob<'a> {
-    pub renderer: &'a Renderer,
+    pub renderer: &'a FilmRenderer<'a>,
     pub output: &'a dyn Output,
     pub folder: &'a Folder,
     pub options: &'a RenderOptions,
@@ -36,14 +34,39 @@ pub struct RenderJob<'a> {
     pub settings: u32,
 }
 
+/// The same at one dive, which is then heard and surveyed.
+pub struct DiveJob<'a> {
+    job: RenderJob<'a>,
+    pub reel: Reel<'a>,
+    /// The dive's.
+    first_frame: u64,
+}
+
 impl<'a> RenderJob<'a> {
     pub fn new(
         plan: &'a RenderPlan,
-        renderer: &'a Renderer,
+        renderer: &'a FilmRenderer,
         folder: &'a Folder,
         options: &'a RenderOptions,
     ) -> Self {
         Self { renderer, output: &*plan.output, folder, options, settings: plan.ownership.settings() }
+    }
+
+    pub fn film(&self) -> &'a Film {
+        self.renderer.film
+    }
+
+    /// For the frames from this one to the end of its dive.
+    pub fn at(self, frame: u64) -> Result<DiveJob<'a>> {
+        let time = self.film().at_frame(frame);
+        let first_frame = self.film().dives[time.dive].frames.start;
+        Ok(DiveJob { job: self, reel: self.renderer.reel(time)?, first_frame })
+    }
+
+    /// `parts` are in order.
+    pub fn by_dive<'p>(self, parts: &'p mut [Part]) -> impl Iterator<Item = &'p mut [Part]> + use<'a, 'p> {
+        let dive = move |part: &Part| self.film().at_frame(part.frames.start).dive;
+        parts.chunk_by_mut(move |one, next| dive(one) == dive(next))
     }
 
     /// As in a [`PartName`].
@@ -59,16 +82,46 @@ impl<'a> RenderJob<'a> {
         }
     }
 
+    pub fn is_whole(&self, file: &Path) -> bool {
+        fits_its_checksum(file) && self.output.is_whole(file)
+    }
+
+    /// For each part, what shards are balanced by. To survey all dives of a film would keep every shard waiting, so there all frames
+    /// count alike.
+    pub fn weights(self, parts: &[Range<u64>]) -> Result<Vec<f64>> {
+        match self.film().dives.len() {
+            1 => Ok(self.at(parts[0].start)?.costs(parts)),
+            _ => Ok(parts.iter().map(|frames| (frames.end - frames.start) as f64).collect()),
+        }
+    }
+}
+
+impl<'a> Deref for DiveJob<'a> {
+    type Target = RenderJob<'a>;
+
+    fn deref(&self) -> &RenderJob<'a> {
+        &self.job
+    }
+}
+
+impl DiveJob<'_> {
+    /// As in a [`PartName`].
+    pub fn colours(&self) -> u32 {
+        short_key(self.reel.own.colours_key())
+    }
+
     /// This describes every frame, so it is left until the name is needed.
     pub fn name(&self, frames: &Range<u64>) -> PartName {
         let mut contents = KeyHasher::new("part", 2);
         self.output.add_settings(&mut contents);
-        let is_fitted = self.renderer.add_frames(frames.clone(), contents.add(frames));
+        let first = if self.output.has_movable_parts() { self.first_frame } else { 0 };
+        contents.add(&(frames.start - first..frames.end - first));
+        let is_fitted = self.reel.add_frames(frames.clone(), &mut contents);
         PartName {
             frames: frames.clone(),
             settings: self.settings,
             release: self.release(),
-            colours: if is_fitted { short_key(self.renderer.colours_key()) } else { 0 },
+            colours: if is_fitted { self.colours() } else { 0 },
             contents: long_key(contents.finish()),
         }
     }
@@ -82,59 +135,17 @@ impl<'a> RenderJob<'a> {
     pub fn costs(&self, parts: &[Range<u64>]) -> Vec<f64> {
         /// So few frames are looked at that a long video starts as soon as a short one.
         const MOST_PROBES: u64 = 1000;
-        let stride = parts.last().map_or(1, |last| last.end.div_ceil(MOST_PROBES));
+        let first = self.first_frame;
+        let stride = parts.last().map_or(1, |last| (last.end - first).div_ceil(MOST_PROBES));
         let probes: Vec<OnceLock<f64>> = (0..MOST_PROBES).map(|_| OnceLock::new()).collect();
-        let near = |probe: u64| *probes[probe as usize].get_or_init(|| self.renderer.cost(probe * stride));
+        let near =
+            |probe: u64| *probes[probe as usize].get_or_init(|| self.reel.cost(first + probe * stride));
         let cost = |frames: &Range<u64>| {
+            let frames = frames.start - first..frames.end - first;
             let within = |probe: u64| frames.end.min((probe + 1) * stride) - frames.start.max(probe * stride);
             let probes = frames.start / stride..frames.end.div_ceil(stride);
             probes.map(|probe| (near(probe) + self.output.cost()) * within(probe) as f64).sum()
         };
         parts.iter().map(cost).collect()
     }
-
-    pub fn is_whole(&self, file: &Path) -> bool {
-        fits_its_checksum(file) && self.output.is_whole(file)
-    }
-
-    /// Looks for a whole file of each part.
-    pub fn find(&self, cuts: Vec<Range<u64>>, listing: &Listing) -> Result<Found> {
-        let mut stored: HashMap<_, Vec<_>> = HashMap::new();
-        for (file, name) in records::parts(listing) {
-            stored.entry(&name.frames).or_default().push((file, name));
-        }
-        let progress = &self.options.drawing.progress;
-        progress.begin("Checking the finished parts", "parts");
-        progress.expect(cuts.iter().filter(|frames| stored.contains_key(frames)).count());
-        let find = |frames: Range<u64>| {
-            self.options.go_on()?;
-            let Some(candidates) = stored.get(&frames) else {
-                return Ok((Part { frames, file: None }, Vec::new()));
-            };
-            let name = self.name(&frames);
-            let alike = candidates.iter().filter(|(_, stored)| stored.has_contents_of(&name));
-            let file =
-                alike.clone().find(|(file, stored)| stored.colours == name.colours && self.is_whole(file));
-            let mut colours: Vec<_> =
-                alike.map(|(_, stored)| stored.colours).filter(|&colours| colours != 0).collect();
-            colours.sort_unstable();
-            colours.dedup();
-            progress.advance();
-            Ok((Part { frames, file: file.map(|(file, _)| file.to_path_buf()) }, colours))
-        };
-        let mut found = Found { parts: Vec::new(), frames_by_colours: HashMap::new() };
-        for (part, colours) in cuts.into_par_iter().map(find).collect::<Result<Vec<_>>>()? {
-            colours
-                .into_iter()
-                .for_each(|key| *found.frames_by_colours.entry(key).or_default() += part.len());
-            found.parts.push(part);
-        }
-        Ok(found)
-    }
-}
-
-pub struct Found {
-    pub parts: Vec<Part>,
-    /// How many frames would be there already, if the scene had the automatic colours of each key.
-    pub frames_by_colours: HashMap<u32, u64>,
 }

@@ -10,11 +10,11 @@ use std::{
 };
 
 use base::error::{Error, Result};
-use draw::frame::Renderer;
+use draw::frame::Reel;
 use picture::Picture;
 use rayon::ThreadPool;
 
-use super::{job::RenderJob, options::Event, output::Part, split};
+use super::{job::DiveJob, options::Event, output::Part, split};
 
 /// Pictures that wait for the encoder. Few, so that they are still in the cache.
 pub const QUEUE: usize = 2;
@@ -24,7 +24,7 @@ pub const WAITING: usize = QUEUE + 2;
 const LEAST_PARTS_A_LANE: usize = 2;
 
 pub struct LaneScheduler<'a> {
-    pub job: RenderJob<'a>,
+    pub job: &'a DiveJob<'a>,
     pub pool: &'a ThreadPool,
     /// How many the memory holds.
     pub most: usize,
@@ -67,7 +67,7 @@ impl LaneScheduler<'_> {
         let frames = run[0].frames.start..run[run.len() - 1].frames.end;
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel(QUEUE);
-            scope.spawn(|| draw(self.job.renderer, self.pool, frames, sender));
+            scope.spawn(move || draw(&self.job.reel, self.pool, frames, &sender));
             let mut queue = receiver.into_iter();
             run.iter_mut().try_for_each(|part| {
                 let mut pictures = part.frames.clone().zip(&mut queue).map(|(frame, picture)| {
@@ -105,18 +105,19 @@ impl LaneScheduler<'_> {
     }
 }
 
-/// Waits for the encoder outside the pool, whose threads other lanes need.
+/// Waits for the encoder outside the pool, whose threads other lanes need. Returns whether that has taken every frame.
 pub fn draw(
-    renderer: &Renderer,
+    reel: &Reel,
     pool: &ThreadPool,
     frames: Range<u64>,
-    encoder: SyncSender<Result<Picture>>,
-) {
-    let mut pictures = pool.install(|| renderer.frames(frames));
+    encoder: &SyncSender<Result<Picture>>,
+) -> bool {
+    let mut pictures = pool.install(|| reel.frames(frames));
     while let Some(picture) = pool.install(|| pictures.next()) {
         let failed = picture.is_err();
         if encoder.send(picture).is_err() || failed {
-            break;
+            return false;
         }
     }
+    true
 }

@@ -3,7 +3,7 @@
 use std::{fs, path::Path};
 
 use base::error::{Error, Result};
-use script::Script;
+use script::FilmScript;
 
 /// The program, FFmpeg's libraries and the survey.
 const BASE: u64 = 100_000_000;
@@ -21,9 +21,14 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(script: &Script, asked: Option<u64>, threads: usize) -> Self {
+    pub fn new(script: &FilmScript, asked: Option<u64>, threads: usize) -> Self {
         let fixed = BASE + THREAD * threads as u64 + script.picture_bytes();
         Self { asked, present: present(Path::new("/")), fixed }
+    }
+
+    /// With so many more bytes that are needed only once.
+    pub fn besides(self, bytes: u64) -> Self {
+        Self { fixed: self.fixed + bytes, ..self }
     }
 
     /// How many pieces of work may run at once, if each needs `bytes`. One may pass the default budget, for as long

@@ -7,9 +7,9 @@ use base::{
     file::folder_of,
     key::KeyHasher,
 };
-use media::video::{self, Clip, Container, Header, Soundtrack, VideoEncoding};
-use model::Extras;
-use script::Script;
+use media::video::{self, Clip, Container, Header, Labels, Soundtrack, VideoEncoding};
+use model::{Chapter, Extras};
+use script::FilmScript;
 
 use super::{
     folder::{self, Folder},
@@ -21,7 +21,7 @@ use super::{
 };
 
 pub struct Movie<'a> {
-    script: &'a Script,
+    script: &'a FilmScript,
     options: &'a RenderOptions,
     encoding: VideoEncoding,
     frames: Range<u64>,
@@ -31,7 +31,7 @@ pub struct Movie<'a> {
 
 impl<'a> Movie<'a> {
     pub fn new(
-        script: &'a Script,
+        script: &'a FilmScript,
         options: &'a RenderOptions,
         container: Container,
         frames: Range<u64>,
@@ -50,11 +50,31 @@ impl<'a> Movie<'a> {
     }
 
     fn soundtrack(&self) -> Result<Option<Soundtrack<'a>>> {
-        let time = |frame: u64| frame as f64 / self.script.video.fps.to_f64();
-        let stretch = time(self.frames.start)..time(self.frames.end);
-        let duration = time(self.script.frame_count() as u64);
-        let audio = self.script.audio.as_ref().filter(|_| self.encoding.container.holds_sound());
-        audio.map(|audio| Soundtrack::open(audio, &self.encoding, stretch, duration)).transpose()
+        let Self { script, options, encoding, .. } = self;
+        let has_sound = self.has_sound() && !script.soundtrack.is_empty();
+        has_sound
+            .then(|| Soundtrack::open(&script.soundtrack, encoding, self.times(), [options.sound_fade; 2]))
+            .transpose()
+    }
+
+    /// In the film.
+    fn times(&self) -> Range<f64> {
+        let fps = self.script.video.fps;
+        fps.time_of(self.frames.start)..fps.time_of(self.frames.end)
+    }
+
+    fn labels(&self) -> Result<Labels> {
+        let Range { start, end } = self.times();
+        let own = |Chapter { times, title }| Chapter {
+            times: times.start.max(start) - start..times.end.min(end) - start,
+            title,
+        };
+        let mut chapters = Vec::from_iter(
+            self.script.chapters().into_iter().map(own).filter(|it| it.times.end - it.times.start > 0.1),
+        );
+        chapters.truncate(if chapters.len() > 1 { usize::MAX } else { 0 });
+        let comment = self.script.metadata(mark(self.script, self.options))?;
+        Ok(Labels { comment, title: self.script.video.title.clone(), chapters })
     }
 }
 
@@ -126,13 +146,16 @@ impl Output for Movie<'_> {
         Extras { highlights: true, alpha: self.encoding.has_alpha(), data: false }
     }
 
+    fn has_sound(&self) -> bool {
+        self.encoding.container.holds_sound()
+    }
+
+    fn has_movable_parts(&self) -> bool {
+        true
+    }
+
     fn warnings(&self) -> Result<Vec<String>> {
-        let mut warnings = Vec::from_iter(self.encoding.warning());
-        let adds_sound = self.encoding.container.holds_sound();
-        if let Some(audio) = self.script.audio.as_ref().filter(|_| adds_sound) {
-            warnings.extend(video::music_warnings(audio, self.script.duration(), || self.options.go_on())?);
-        }
-        Ok(warnings)
+        Ok(Vec::from_iter(self.encoding.warning()))
     }
 
     fn write_part(&self, file: &Path, _: Range<u64>, pictures: Frames, _: &Folder) -> Result<u64> {
@@ -154,9 +177,9 @@ impl Output for Movie<'_> {
         let clip = |part: &Part| Some(Clip { path: part.file.clone()?, frames: part.len() });
         let clips: Vec<Clip> = parts.iter().filter_map(clip).collect();
         let draft = folder.draft();
-        let comment = self.script.metadata(mark(self.script, self.options))?;
         let go_on = || self.options.go_on();
-        let warning = video::join(&clips, draft.path(), &self.encoding, &comment, self.soundtrack()?, go_on)?;
+        let warning =
+            video::join(&clips, draft.path(), &self.encoding, &self.labels()?, self.soundtrack()?, go_on)?;
         warning.inspect(|warning| report(Event::Note(format!("warning: {warning}"))));
         publish(draft, self.options, report)
     }

@@ -73,13 +73,6 @@ impl Entry {
     }
 }
 
-impl PartName {
-    /// Whether the two hold the same, if their colours agree. The settings only say whose they are.
-    pub fn has_contents_of(&self, other: &Self) -> bool {
-        (&self.frames, self.release, self.contents) == (&other.frames, other.release, other.contents)
-    }
-}
-
 impl fmt::Display for PartName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { frames: Range { start, end }, settings, release, colours, contents } = self;

@@ -17,9 +17,9 @@ use base::{
     key::KeyHasher,
 };
 use media::video::{StillFormat, stills_are_alike};
-use model::{Extras, Scene};
+use model::{Extras, Film};
 use picture::Picture;
-use script::Script;
+use script::FilmScript;
 
 use super::{
     folder::{self, Folder, checksum, checksum_of},
@@ -80,7 +80,7 @@ impl NamePattern {
 }
 
 pub struct Numbered<'a> {
-    scene: &'a Scene,
+    film: &'a Film,
     pattern: NamePattern,
     format: StillFormat,
     frames: Range<u64>,
@@ -94,7 +94,7 @@ pub struct Numbered<'a> {
 impl<'a> Numbered<'a> {
     /// `None` if the output does not name numbered frames. `settings` is the key of this render's.
     pub fn new(
-        script: &'a Script,
+        script: &'a FilmScript,
         options: &RenderOptions,
         frames: &Range<u64>,
         settings: u32,
@@ -105,11 +105,11 @@ impl<'a> Numbered<'a> {
             return Ok(None);
         };
         pattern.protect(&script.files)?;
-        let scene = &script.scene;
+        let film = &script.film;
         // In this order, since another process leaves its record before its first frame.
         let existing = pattern.existing();
         let listing = folder::list(&folder::path_for(&options.output));
-        let size = scene.video.size;
+        let size = film.video.size;
         let other_size = |frame: u64| format.size_of(&pattern.file(frame)).filter(|other| *other != size);
         let unfinished = |frame: u64| {
             records::records(&listing)
@@ -131,7 +131,7 @@ impl<'a> Numbered<'a> {
             let in_the_way =
                 existing.into_iter().filter(is_in_the_way).map(|frame| pattern.file(frame)).collect();
             let frames = frames.clone();
-            return Ok(Some(Self { scene, pattern, format, frames, settings, mixture: None, in_the_way }));
+            return Ok(Some(Self { film, pattern, format, frames, settings, mixture: None, in_the_way }));
         }
         if let Some(&frame) = existing.range(frames.clone()).find(|&&frame| !options.force && !is_own(frame))
         {
@@ -157,7 +157,7 @@ impl<'a> Numbered<'a> {
                 Err(Error::input(format!("{mixture}; name another folder, or mix the sizes with --force")))
             }
             mixture => Ok(Some(Self {
-                scene,
+                film,
                 pattern,
                 format,
                 frames: frames.clone(),
@@ -170,7 +170,7 @@ impl<'a> Numbered<'a> {
 
     /// Returns the frame's line in the list.
     fn write_frame(&self, frame: u64, picture: &Picture, folder: &Folder) -> Result<String> {
-        let bytes = self.format.encode(picture, self.scene.video.bits, None)?;
+        let bytes = self.format.encode(picture, self.film.video.bits, None)?;
         folder.draft().write(&bytes, &self.pattern.file(frame))?;
         Ok(format!("{frame:08} {}\n", checksum(blake3::hash(&bytes))))
     }
@@ -186,8 +186,8 @@ impl<'a> Numbered<'a> {
 
     /// Removes the frames that a longer version of the scene left, as far as they are known to be this render's.
     fn remove_surplus(&self, folder: &Folder, report: &dyn Fn(Event)) -> Result<()> {
-        let surplus = self.pattern.existing().split_off(&(self.scene.frame_count() as u64));
-        if surplus.is_empty() || self.frames.end < self.scene.frame_count() as u64 {
+        let surplus = self.pattern.existing().split_off(&self.film.frame_count());
+        if surplus.is_empty() || self.frames.end < self.film.frame_count() {
             return Ok(());
         }
         let listing = folder.list();
@@ -208,7 +208,7 @@ impl<'a> Numbered<'a> {
 
 impl Output for Numbered<'_> {
     fn add_settings(&self, key: &mut KeyHasher) {
-        key.add(&self.format).add(&(self.scene.video.bits as u8));
+        key.add(&self.format).add(&(self.film.video.bits as u8));
     }
 
     fn part_ending(&self) -> &'static str {
@@ -220,21 +220,21 @@ impl Output for Numbered<'_> {
     }
 
     fn cost(&self) -> f64 {
-        10e-9 * self.scene.video.size.width as f64 * self.scene.video.size.height as f64
+        10e-9 * self.film.video.size.width as f64 * self.film.video.size.height as f64
     }
 
     fn bytes(&self) -> u64 {
         let a_pixel =
-            if self.format == StillFormat::Exr { 32 + 24 * self.scene.video.channels.len() } else { 16 };
-        (a_pixel * WRITERS * self.scene.video.size.width * self.scene.video.size.height) as u64
+            if self.format == StillFormat::Exr { 32 + 24 * self.film.video.channels.len() } else { 16 };
+        (a_pixel * WRITERS * self.film.video.size.width * self.film.video.size.height) as u64
     }
 
     fn extras(&self) -> Extras {
-        self.format.extras(&self.scene.video)
+        self.format.extras(&self.film.video)
     }
 
     fn warnings(&self) -> Result<Vec<String>> {
-        let silent = self.scene.audio.is_some().then(|| "numbered frames have no soundtrack".into());
+        let silent = (!self.film.soundtrack.is_empty()).then(|| "numbered frames have no soundtrack".into());
         Ok(self
             .mixture
             .iter()
@@ -283,7 +283,7 @@ impl Output for Numbered<'_> {
             return Ok(false);
         }
         for (frame, picture) in frames.zip(pictures) {
-            let drawn = self.format.encode(&picture?, self.scene.video.bits, None)?;
+            let drawn = self.format.encode(&picture?, self.film.video.bits, None)?;
             if !fs::read(self.pattern.file(frame)).is_ok_and(|stored| stills_are_alike(&stored, &drawn)) {
                 return Ok(false);
             }

@@ -38,6 +38,8 @@ pub struct RenderOptions {
     pub(crate) keep: Keep,
     /// The place that was taken from a file that holds several.
     pub(crate) entry: Option<String>,
+    /// The seconds in which the sound of this output rises at its start, and falls at its end.
+    pub(crate) sound_fade: f64,
     pub(crate) encoder: EncoderSettings,
     /// The scene is one that `--zoomasm` has made.
     pub(crate) is_for_zoomasm: bool,
@@ -58,6 +60,7 @@ impl RenderOptions {
             cancel: Arc::default(),
             keep: Keep::Nothing,
             entry: None,
+            sound_fade: 0.0,
             encoder: EncoderSettings::default(),
             is_for_zoomasm: false,
             shard: None,

@@ -72,6 +72,15 @@ pub trait Output: Sync {
         false
     }
 
+    fn has_sound(&self) -> bool {
+        false
+    }
+
+    /// Whether a part says nothing of its frames' numbers, so that it still fits when its dive has moved.
+    fn has_movable_parts(&self) -> bool {
+        false
+    }
+
     /// What the user should know before the first frame.
     fn warnings(&self) -> Result<Vec<String>>;
 

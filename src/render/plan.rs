@@ -8,8 +8,8 @@ use base::{
 };
 use draw::frame;
 use media::video::{Container, EncoderSettings};
-use model::{Scene, limits};
-use script::Script;
+use model::{Film, limits};
+use script::FilmScript;
 
 use super::{
     animated::Animated,
@@ -29,8 +29,8 @@ pub struct RenderPlan<'a> {
 
 impl<'a> RenderPlan<'a> {
     /// Refuses all that can be known to fail. Leaves no file.
-    pub fn new(script: &'a Script, options: &'a RenderOptions) -> Result<Self> {
-        options.drawing.check(script)?;
+    pub fn new(script: &'a FilmScript, options: &'a RenderOptions) -> Result<Self> {
+        options.drawing.check_film(script)?;
         let frames = stretch(script, options)?;
         let path = &options.output;
         if is_stream(path) {
@@ -78,23 +78,23 @@ impl<'a> RenderPlan<'a> {
     }
 }
 
-pub fn stretch(scene: &Scene, options: &RenderOptions) -> Result<Range<u64>> {
-    let size = scene.video.size;
+pub fn stretch(film: &Film, options: &RenderOptions) -> Result<Range<u64>> {
+    let size = film.video.size;
     let most = limits::WHOLE_SIDE;
     if size.width.max(size.height) > most {
         return Err(Error::input(format!(
             "size {size}: a video's sides are at most {most}; `preview` draws larger stills"
         )));
     }
-    let frames = scene.frame_count() as u64;
-    let duration = scene.duration();
+    let frames = film.frame_count();
+    let duration = film.duration;
     if frames == 0 {
         return Err(Error::input(format!(
             "{} is a still: a video needs a second [[keyframe]] or a `hold`, and to last at least one frame",
-            scene.name
+            film.name
         )));
     }
-    let frame_at = |time: f64| (time * scene.video.fps.to_f64()).round() as u64;
+    let frame_at = |time: f64| film.video.fps.frames_in(time);
     let (start, end) = (options.start.unwrap_or(0.0), options.end.unwrap_or(duration));
     let stretch = frame_at(start)..options.end.map_or(frames, frame_at).min(frames);
     if stretch.is_empty() {

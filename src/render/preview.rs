@@ -10,11 +10,11 @@ use base::{
     error::{Error, Result},
     file::{Draft, folder_of},
 };
-use draw::frame::{self, Poster, Renderer};
+use draw::frame::{self, FilmRenderer, Poster};
 use media::video::{StillFormat, write_npy};
-use model::{Projection, Scene, limits};
+use model::{Film, Projection, limits};
 use motion::Camera;
-use script::Script;
+use script::FilmScript;
 
 use super::{memory::Budget, output::check_file_name, threads::thread_pool};
 use crate::inputs;
@@ -51,12 +51,12 @@ impl PreviewOptions {
 }
 
 /// Writes one frame, as the video has it before encoding.
-pub fn preview(script: &Script, options: &PreviewOptions) -> Result<()> {
+pub fn preview(script: &FilmScript, options: &PreviewOptions) -> Result<()> {
     preview_file(script, options)?.publish(&options.output)
 }
 
 /// What [`preview`] writes, under another name.
-pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> {
+pub fn preview_file(script: &FilmScript, options: &PreviewOptions) -> Result<Draft> {
     let path = &options.output;
     let video = &script.video;
     inputs::protect(&script.files, path)?;
@@ -72,12 +72,14 @@ pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> 
     }
     check_file_name(path)?;
     format.map(|format| format.check_size(video.size)).transpose()?;
-    let time = preview_time(script, options.time)?;
+    let moment = script.at(preview_time(script, options.time)?);
+    let time = moment.in_dive;
+    let scene = &script.dives[moment.dive].scene;
     let pool = thread_pool(options.threads)?;
     let size = video.size;
     let shows_frame = format.is_some() && !options.work;
     let poster_format =
-        format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(script));
+        format.filter(|&format| format != StillFormat::Exr && shows_frame && Poster::is_wanted(scene));
     if !shows_frame && video.projection != Projection::Flat {
         return Err(Error::input(format!(
             "{}: counts and --work need a scene without a `projection`",
@@ -94,18 +96,27 @@ pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> 
     let drawing = frame::Options { extras, ..options.drawing.clone() };
     pool.install(|| {
         let bytes = match shows_frame {
-            true => frame::still_bytes(script, &drawing, time),
+            true => frame::still_bytes(scene, &drawing, time),
             false => COUNT_BYTES * (size.width * size.height) as u64,
         };
         Budget::new(script, options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
-        let renderer = Renderer::new(script, &drawing)?;
+        let renderer = FilmRenderer::new(script, &drawing);
+        let reel = renderer.reel(moment)?;
+        let renderer = &reel.own;
         let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());
         let metadata =
-            script.metadata_showing(&Camera::of(script).view(time), &formula.unwrap_or_default())?;
+            script.metadata_showing(&Camera::of(scene).view(time), &formula.unwrap_or_default())?;
         let draft = Draft::inside(folder_of(path));
         let failure = Error::io("write", path);
-        if let Some((format, poster)) = poster_format.zip(Poster::new(&renderer, time)) {
+        let poster = poster_format.zip(reel.only_shot(moment).and_then(|shot| Poster::new(renderer, shot)));
+        if poster.is_none() && size.width.max(size.height) > limits::WHOLE_SIDE {
+            return Err(Error::input(format!(
+                "size {size}: a frame within a transition has sides of at most {}",
+                limits::WHOLE_SIDE
+            )));
+        }
+        if let Some((format, poster)) = poster {
             let mut file = BufWriter::new(File::create(draft.path()).map_err(&failure)?);
             format.write_strips(
                 &mut file,
@@ -121,7 +132,7 @@ pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> 
             Some(format) if options.work => {
                 format.encode(&renderer.work(time)?, video.bits, Some(&metadata))?
             }
-            Some(format) => format.encode(&renderer.still(time)?, video.bits, Some(&metadata))?,
+            Some(format) => format.encode(&reel.still(moment)?, video.bits, Some(&metadata))?,
             None => {
                 let counts = renderer.counts(time)?;
                 File::create(draft.path())
@@ -135,9 +146,11 @@ pub fn preview_file(script: &Script, options: &PreviewOptions) -> Result<Draft> 
 }
 
 /// A time within the video: the one given, or else the last keyframe's.
-pub fn preview_time(scene: &Scene, time: Option<f64>) -> Result<f64> {
-    let duration = scene.duration();
-    let time = time.or(scene.keyframes.last().map(|keyframe| keyframe.time)).unwrap_or(0.0);
+pub fn preview_time(film: &Film, time: Option<f64>) -> Result<f64> {
+    let duration = film.duration;
+    let last = film.last();
+    let arrival = last.scene.keyframes.last().map_or(0.0, |keyframe| keyframe.time);
+    let time = time.unwrap_or((last.start() + arrival).min(duration));
     // The slack lets a user ask for the end by its time as we print it.
     if !(0.0..=duration + 1e-3).contains(&time) {
         return Err(Error::input(format!(

@@ -12,8 +12,8 @@ use std::{
 
 use base::{error::Result, file::folder_of, key::KeyHasher};
 use media::video::EncoderSettings;
-use model::Scene;
-use script::{OriginMark, Script};
+use model::Film;
+use script::{FilmScript, OriginMark};
 
 use super::{
     folder::{self, Folder, Listing},
@@ -33,21 +33,21 @@ pub struct Ownership {
 }
 
 impl Ownership {
-    pub fn new(scene: &Scene, options: &RenderOptions, frames: &Range<u64>) -> Self {
+    pub fn new(film: &Film, options: &RenderOptions, frames: &Range<u64>) -> Self {
         let drawing = &options.drawing;
-        let settings = setting_words(scene, options);
+        let settings = setting_words(film, options);
         // Scenes in two folders may have one name. A folder that is moved with its scene and its parts stays the same.
-        let scene_file = relative(Path::new(&scene.name), folder_of(&options.output));
+        let scene_file = relative(Path::new(&film.name), folder_of(&options.output));
         let key = KeyHasher::new("settings", 1)
             .add(&format!("{} {}", scene_file.display(), settings.join(" ")))
             .add(&drawing.method)
             .add(&drawing.arithmetic)
             .finish();
         let flags =
-            settings.iter().chain(&other_words(scene, options)).map(|word| quote(word)).collect::<Vec<_>>();
-        let [scene_file, output] = [Path::new(&scene.name), &options.output].map(quote_path);
+            settings.iter().chain(&other_words(film, options)).map(|word| quote(word)).collect::<Vec<_>>();
+        let [scene_file, output] = [Path::new(&film.name), &options.output].map(quote_path);
         let command = format!("{scene_file} -o {output} {}", flags.join(" "));
-        let end = if frames.end == scene.frame_count() as u64 { u64::MAX } else { frames.end };
+        let end = if frames.end == film.frame_count() { u64::MAX } else { frames.end };
         let record = Record { is_unfinished: true, settings: short_key(key), frames: frames.clone() };
         Self { record, covered: frames.start..end, command }
     }
@@ -141,7 +141,7 @@ impl Ownership {
 }
 
 /// What a video that is rendered so says of itself.
-pub fn mark(script: &Script, options: &RenderOptions) -> OriginMark {
+pub fn mark(script: &FilmScript, options: &RenderOptions) -> OriginMark {
     let EncoderSettings { name, crf, preset, options: encoder_options } = &options.encoder;
     let mut flags = KeyHasher::new("flags", 1);
     flags.add(name).add(crf).add(preset).add(encoder_options).add(&options.start).add(&options.end);
@@ -149,14 +149,17 @@ pub fn mark(script: &Script, options: &RenderOptions) -> OriginMark {
 }
 
 /// The flags that make up a render's settings. Their text is in the key of those, so it must never change.
-fn setting_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
-    let video = &scene.video;
+fn setting_words(film: &Film, options: &RenderOptions) -> Vec<String> {
+    let video = &film.video;
     let encoder = &options.encoder;
+    // Where the dives have several, no flag has set them.
+    let limits = HashSet::<_>::from_iter(film.dives.iter().map(|dive| dive.scene.fractal.iterations));
+    let iterations = limits.iter().next().filter(|_| limits.len() == 1).map(ToString::to_string);
     let with_values = [
         ("--size", Some(video.size.to_string())),
         ("--fps", Some(video.fps.to_string())),
         ("--quality", Some(video.quality.to_string())),
-        ("--iterations", Some(scene.fractal.iterations.to_string())),
+        ("--iterations", iterations),
         ("--bits", Some((video.bits as u8).to_string())),
         ("--entry", options.entry.as_ref().map(|entry| entry.trim().to_lowercase())),
         ("--codec", video.codec.map(|codec| codec.to_string())),
@@ -176,16 +179,17 @@ fn setting_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
 }
 
 /// The further flags with which a render ends as it was meant to.
-fn other_words(scene: &Scene, options: &RenderOptions) -> Vec<String> {
+fn other_words(film: &Film, options: &RenderOptions) -> Vec<String> {
     let unless_auto = |word: String| Some(word.to_lowercase()).filter(|word| word != "auto");
     let mut words = given([
         ("--engine", unless_auto(format!("{:?}", options.drawing.method))),
         ("--arithmetic", unless_auto(format!("{:?}", options.drawing.arithmetic))),
         ("--start", options.start.map(|time| time.to_string())),
         ("--end", options.end.map(|time| time.to_string())),
+        ("--fade-sound", Some(options.sound_fade).filter(|&fade| fade > 0.0).map(|fade| fade.to_string())),
     ]);
     words.extend(options.keep_parts.then(|| "--keep-parts".into()));
-    words.push(if scene.video.carries_scene { "--with-scene" } else { "--private" }.into());
+    words.push(if film.video.carries_scene { "--with-scene" } else { "--private" }.into());
     words
 }
 

@@ -2,18 +2,30 @@
 
 use std::ops::Range;
 
+use model::Film;
+
 /// A part begins with an intra frame, so this is also how often a video has one.
 pub const PART_SECONDS: f64 = 2.0;
 
 /// The cuts lie on a grid that starts at frame 0, so that they stay put when the video's ends move.
 ///
 /// No cut falls within half a part of an end: the encoder gives a part of a few frames a worse quality.
-pub fn parts(frames: Range<u64>, fps: f64) -> Vec<Range<u64>> {
+fn parts(frames: Range<u64>, fps: f64) -> Vec<Range<u64>> {
     let length = ((PART_SECONDS * fps).round() as u64).max(2);
     let first_cut = (frames.start + length / 2).next_multiple_of(length);
     let cuts = (first_cut..=frames.end.saturating_sub(length / 2)).step_by(length as usize);
     let edges: Vec<u64> = [frames.start].into_iter().chain(cuts).chain([frames.end]).collect();
     edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+/// Each dive has a grid of its own, so that an edit to one moves no cut within another.
+pub fn of_film(film: &Film, frames: Range<u64>) -> Vec<Range<u64>> {
+    let of_dive = |frames: Range<u64>| {
+        let first = film.dives[film.at_frame(frames.start).dive].frames.start;
+        let own = parts(frames.start - first..frames.end - first, film.video.fps.to_f64());
+        own.into_iter().map(move |part| part.start + first..part.end + first)
+    };
+    film.by_dive(frames).flat_map(of_dive).collect()
 }
 
 /// Cuts a row of costs into `shares` runs so that the dearest run is as cheap as it can be.

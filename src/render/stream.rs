@@ -9,9 +9,9 @@ use std::{
 };
 
 use base::error::{Error, Result};
-use draw::frame::Renderer;
+use draw::frame::FilmRenderer;
 use media::video::{Container, VideoEncoding, write_y4m};
-use model::Scene;
+use model::Film;
 use rayon::ThreadPool;
 
 use super::{
@@ -28,15 +28,15 @@ pub struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     /// Of a FIFO, this waits for the reader. So a render that fails later still ends that reader's wait.
-    pub fn open(scene: &Scene, options: &'a RenderOptions, note: impl Fn(String)) -> Result<Self> {
+    pub fn open(film: &Film, options: &'a RenderOptions, note: impl Fn(String)) -> Result<Self> {
         let path = &options.output;
-        let encoding = VideoEncoding::all(Container::Y4m, &scene.video, &options.encoder)?.swap_remove(0);
+        let encoding = VideoEncoding::all(Container::Y4m, &film.video, &options.encoder)?.swap_remove(0);
         if is_standard_output(path) && io::stdout().is_terminal() {
             return Err(Error::input("-o - writes raw video, so it needs a pipe, as in `-o - | ffplay -`"));
         }
         note("A stream keeps no parts, so this render cannot be resumed.".into());
         encoding.warning().inspect(|warning| note(format!("warning: {warning}")));
-        if scene.audio.is_some() {
+        if !film.soundtrack.is_empty() {
             note("warning: Y4M has no soundtrack".into());
         }
         let sink: Box<dyn Write> = match is_standard_output(path) {
@@ -46,12 +46,14 @@ impl<'a> Stream<'a> {
         Ok(Self { options, encoding, sink })
     }
 
+    /// `review` is called with the frames of each dive, before they are written.
     pub fn write(
         self,
-        renderer: &Renderer,
+        renderer: &FilmRenderer,
         frames: Range<u64>,
         pool: &ThreadPool,
         report: impl Fn(Event),
+        mut review: impl FnMut(&Range<u64>) -> Result<()>,
     ) -> Result<()> {
         let Self { options, encoding, sink } = self;
         let failure = |cause: io::Error| match cause.kind() {
@@ -61,9 +63,20 @@ impl<'a> Stream<'a> {
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel(QUEUE);
             let wanted = frames.clone();
-            scope.spawn(move || draw(renderer, pool, wanted, sender));
+            let draw_dive = move |frames: Range<u64>| match pool
+                .install(|| renderer.reel(renderer.film.at_frame(frames.start)))
+            {
+                Ok(reel) => draw(&reel, pool, frames, &sender),
+                Err(cause) => {
+                    _ = sender.send(Err(cause));
+                    false
+                }
+            };
+            scope.spawn(move || renderer.film.by_dive(wanted).all(draw_dive));
+            let mut dives = renderer.film.by_dive(frames.clone()).peekable();
             let pictures = frames.clone().zip(receiver).map(|(frame, picture)| {
                 options.go_on()?;
+                dives.next_if(|dive| dive.start == frame).as_ref().map(&mut review).transpose()?;
                 options.drawing.progress.take_warnings().into_iter().for_each(|it| report(Event::Note(it)));
                 picture.inspect(|_| report(Event::Frame(frame)))
             });

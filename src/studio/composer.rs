@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 use super::places::PlaceText;
 use crate::author::{
     check::CpuTime,
-    compose::{Brief, Journey, Score, Wardrobe},
+    compose::{Brief, Commission, Journey, Score, Tools, Wardrobe},
     dive::Outline,
 };
 
@@ -43,7 +43,8 @@ pub struct DiveOrder {
 
 #[derive(Serialize, JsonSchema)]
 pub struct DiveAnswer {
-    bpm: f64,
+    /// None for music without a clear beat.
+    bpm: Option<f64>,
     zoom: String,
     cost: String,
     shapes: Vec<String>,
@@ -70,6 +71,12 @@ pub struct DiveContext<'a> {
     pub report: OnProgress<'a>,
 }
 
+impl DiveContext<'_> {
+    fn tools(&self) -> Tools<'_> {
+        Tools { folder: self.folder, options: self.options, report: self.report }
+    }
+}
+
 impl Composer {
     fn find(&self, order: &DiveOrder, context: &DiveContext) -> Result<(Brief, Score, Arc<Journey>)> {
         let DiveOrder { song, bpm, seed } = order.clone();
@@ -87,7 +94,7 @@ impl Composer {
         let dive = match known {
             Some(dive) => dive,
             None => {
-                let dive = Arc::new(Journey::find(&brief, &score, context.options, context.report)?);
+                let dive = Arc::new(Commission::of_song(&brief, &score).journey(context.tools())?);
                 let mut kept = lock(&self.0);
                 kept.insert(
                     0,
@@ -115,7 +122,7 @@ impl Composer {
         let camera = Camera::of(scene);
         let shown = camera.view(thumbnails.get(1).and_then(|it| camera.time_of(it.0)).unwrap_or(0.0));
         Ok(DiveAnswer {
-            bpm: score.beats.bpm(),
+            bpm: score.has_beat.then(|| score.beats.bpm()),
             zoom: format!("{:.2}", dive.end()),
             cost: CpuTime(cost).to_string(),
             shapes: shapes.iter().map(|shape| shape.name.clone()).collect(),
@@ -134,6 +141,6 @@ impl Composer {
         let style = style.map(style_named).transpose().map_err(Error::input)?.map(|style| style.0);
         let (brief, score, dive) = self.find(order, context)?;
         let wardrobe = style.map_or(Wardrobe::OfMood, |style| Wardrobe::Styles(vec![style]));
-        dive.arrange(&Brief { wardrobe, ..brief }, &score, context.folder).map(|(text, _)| text)
+        Commission::of_song(&Brief { wardrobe, ..brief }, &score).text_for(&dive, context.folder)
     }
 }

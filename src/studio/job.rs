@@ -128,6 +128,7 @@ impl RenderJob {
                 "the video would take the scene's own name; rename the scene to end in .toml",
             ));
         }
+        let scene = scene.to_film();
         render::check(&scene, &options)?;
         self.spawn(options.cancel.clone(), move |report| render::render(&scene, &options, report).map(drop))
     }
@@ -176,7 +177,9 @@ impl RenderJob {
         let delivery = lock(&self.delivery).clone();
         let folder = folder_of(&named);
         RenderStatus {
-            provenance: self.provenances.of(&output, || render::mark(scene, &self.options(scene, false))),
+            provenance: self
+                .provenances
+                .of(&output, || render::mark(&scene.to_film(), &self.options(scene, false))),
             delivery,
             folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
             progress,

@@ -119,10 +119,11 @@ pub fn aside<T: Serialize + Send>(work: impl FnOnce() -> Result<T> + Send) -> Re
 }
 
 fn estimate(scene: &Script, options: &frame::Options) -> Result<EstimateAnswer> {
-    let mut report = Report::new(scene);
+    let film = scene.to_film();
+    let mut report = Report::new(&film);
     let known = report.warnings.len();
     report.warnings.extend(lint::of_flashes(scene));
-    report.measure(scene, options)?;
+    report.measure(&film, options)?;
     let estimate = report.estimate.map(|estimate| estimate.to_string());
     Ok(EstimateAnswer { estimate, warnings: report.warnings.split_off(known) })
 }
@@ -132,7 +133,11 @@ fn colours(workspace: &Workspace, scene: &Script, drawing: &frame::Options) -> R
     let options =
         render::RenderOptions { cancel: drawing.cancel.clone(), ..workspace.job.options(scene, true) };
     let has_parts = render::parts_folder(&options.output).is_dir();
-    let pin = match has_parts.then(|| render::colours_of_parts(scene, &options)).transpose()?.flatten() {
+    let pin = match has_parts
+        .then(|| render::colours_of_parts(&scene.to_film(), &options))
+        .transpose()?
+        .flatten()
+    {
         Some(pin) => pin,
         None => script::survey_table(Renderer::new(scene, drawing)?.spreads()),
     };

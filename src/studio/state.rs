@@ -140,8 +140,8 @@ fn constants(document: &Document) -> Constants {
 fn outline(document: &Document) -> SceneOutline {
     let scene = &*document.scene();
     let typed = document.typed();
-    let Report { fps, quality, frames, duration, warnings, legs, .. } = Report::new(scene);
-    let Curves { depth, pace, .. } = Curves::new(scene, PLOT_POINTS, |_| 0);
+    let Report { fps, quality, frames, duration, warnings, legs, .. } = Report::new(&scene.to_film());
+    let Curves { depth, pace, .. } = Curves::of(scene, PLOT_POINTS);
     let Size { width, height } = scene.video.size;
     let paces = [0.0].into_iter().chain(legs.iter().map(|leg| leg.pace));
     let keyframes = scene.keyframes.iter().zip(paces).map(|(keyframe, pace)| KeyframeOutline {

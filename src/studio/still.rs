@@ -52,6 +52,6 @@ pub fn save(
     scene.video.size = size;
     let output = free_name(&workspace.job.file_with("png"), "-still.png");
     let drawing = frame::Options { cancel, ..Default::default() };
-    preview(&scene, &PreviewOptions { time: Some(time), drawing, ..PreviewOptions::new(&output) })?;
+    preview(&scene.into(), &PreviewOptions { time: Some(time), drawing, ..PreviewOptions::new(&output) })?;
     Ok(output.to_string_lossy().into())
 }

@@ -35,3 +35,10 @@ impl Error {
         move |cause| Self::failed(format!("cannot {action} {}: {cause}", path.display()))
     }
 }
+
+/// What a message starts with, as in `album.toml:12: dive 3`.
+pub fn origin(file: &str, line: Option<usize>, dive: Option<usize>) -> String {
+    let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+    let dive = dive.map(|number| format!(": dive {number}")).unwrap_or_default();
+    format!("{file}{line}{dive}")
+}

@@ -105,3 +105,9 @@ pub fn shorten(text: &str, most: usize) -> String {
 }
 
 pub use {choice, scalar};
+
+/// For a title: with one space in the place of each run of spaces, line breaks and other control characters.
+pub fn one_line(text: &str) -> String {
+    let words = text.split(|it: char| it == ' ' || it.is_control()).filter(|word| !word.is_empty());
+    Vec::from_iter(words).join(" ")
+}

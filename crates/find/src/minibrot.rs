@@ -45,6 +45,13 @@ impl Minibrot {
         [&self.nucleus.re, &self.nucleus.im].map(|part| Decimal::round(part, places))
     }
 
+    /// Its nucleus, its zoom and its rotation, with so few digits that every machine gets the same.
+    pub fn place(&self) -> Place {
+        let [re, im] = self.nucleus();
+        let zoom = format!("{:.7}", self.zoom).parse().expect("a zoom is shown as a decimal");
+        Place { re, im, zoom, rotation: self.rotation, stretch: self.stretch }
+    }
+
     /// Shows it whole, upright and unskewed in a frame of this shape, by the shortest turn from the rotation `near`.
     pub fn framed(&self, size: Size, near: f64) -> Place {
         let BigComplex { re, im, .. } = self.point(self.shape.centre());

@@ -1,6 +1,6 @@
 //! What bears on the camera besides the keyframes.
 
-use crate::{Pacing, Spin, Value};
+use crate::{Bridge, Pacing, Spin, Value};
 
 /// All that bears on the camera besides the keyframes. Cues add to it.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -11,4 +11,6 @@ pub struct CameraSettings {
     pub punch: Value,
     /// The width, in heights of a keyframe's view, that any frame shows.
     pub keep_width: f64,
+    /// Across the matched transitions at its ends.
+    pub bridges: Vec<Bridge>,
 }

@@ -8,6 +8,7 @@ mod cubic;
 mod cue;
 mod expression;
 mod extra_channel;
+mod film;
 mod geodesic;
 mod iterations;
 mod keyframe;
@@ -27,12 +28,13 @@ mod spans;
 mod spin;
 mod spread;
 mod time;
+mod transition;
 mod video;
 mod view;
 mod zoomasm;
 
 pub use self::{
-    audio::Audio,
+    audio::{Audio, AudioTrack, Tags},
     buddhabrot::{BuddhabrotSettings, DEEPEST_BUDDHABROT, Formula, OrbitRules, Orbits},
     camera::CameraSettings,
     codec::{Bits, Codec, Hdr},
@@ -40,6 +42,7 @@ pub use self::{
     cue::Cue,
     expression::{Expression, Mistake, ROW, Stack},
     extra_channel::ExtraChannel,
+    film::{Chapter, Dive, Film, FilmTime, Listening},
     geodesic::{Geodesic, Heading, Point},
     iterations::Iterations,
     keyframe::{Keyframe, LookStop},
@@ -78,6 +81,7 @@ pub use self::{
     spin::{Spin, SpinChange},
     spread::Spread,
     time::Time,
+    transition::{Bridge, Transition, TransitionKind, ViewOffset},
     video::{Extras, Fps, Quality, Size, Video},
     view::{View, Zoom},
 };

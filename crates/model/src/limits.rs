@@ -7,6 +7,10 @@ use engine::Stretch;
 pub const FILE_BYTES: usize = 16 << 20;
 pub const KEYFRAMES: usize = 10_000;
 pub const CUES: usize = 10_000;
+pub const DIVES: usize = 2000;
+pub const TRACKS: usize = 2000;
+/// In characters.
+pub const TITLE: usize = 1000;
 pub const SIDE: RangeInclusive<usize> = 1..=65_535;
 /// Of a frame that is held whole, as in a video.
 pub const WHOLE_SIDE: usize = 16_384;

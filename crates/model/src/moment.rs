@@ -43,6 +43,12 @@ pub struct Now {
 }
 
 impl Now {
+    /// The same by another clock.
+    pub fn at_time(mut self, time: f64) -> Self {
+        self.plain[0] = time;
+        self
+    }
+
     pub fn get(&self, moment: Moment) -> f64 {
         match moment {
             Moment::Signal(index) => self.signals[usize::from(index)],

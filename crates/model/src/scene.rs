@@ -1,13 +1,14 @@
-//! The whole of a video, as plain data.
+//! One dive, as plain data.
 
+use base::error::origin;
 use engine::{Formula, Stretch};
 
 use crate::{
     Audio, BuddhabrotSettings, CameraSettings, Cue, Iterations, Keyframe, LandscapeStop, Look, LookStop,
-    Music, Overlays, Spread, Value, Video,
+    Music, Overlays, Spread, Value, Video, smoothstep,
 };
 
-/// Everything that decides a video, checked, with no default left to fill in.
+/// Everything that decides a video of one dive, checked, with no default left to fill in.
 #[derive(Debug, Clone)]
 pub struct Scene {
     pub video: Video,
@@ -29,6 +30,8 @@ pub struct Scene {
     pub keyframes: Vec<Keyframe>,
     /// What messages call it: the path as the user gave it.
     pub name: String,
+    /// Its place among the dives of a film, from 1.
+    pub number: Option<usize>,
 }
 
 impl Scene {
@@ -44,10 +47,20 @@ impl Scene {
 
     /// The doublings by which the frame is zoomed out from the camera's view: for its shape, less the punch.
     pub fn widening(&self, time: f64) -> f64 {
-        let CameraSettings { keep_width, punch, .. } = &self.camera_settings;
+        let CameraSettings { punch, bridges, .. } = &self.camera_settings;
+        // While two dives show, neither may jump by itself.
+        let share = bridges.iter().map(|bridge| smoothstep(bridge.time_from_melt(time))).fold(1.0, f64::min);
+        self.widening_for_shape() - share * punch.at(&self.music.now(time, 0.0))
+    }
+
+    pub fn widening_for_shape(&self) -> f64 {
         let size = self.video.size;
-        libm::log2((keep_width * size.height as f64 / size.width as f64).max(1.0))
-            - punch.at(&self.music.now(time, 0.0))
+        libm::log2((self.camera_settings.keep_width * size.height as f64 / size.width as f64).max(1.0))
+    }
+
+    /// What a message starts with: the file, any line, and in a film the dive.
+    pub fn origin(&self, line: Option<usize>) -> String {
+        origin(&self.name, line, self.number)
     }
 
     /// A style as it would be at a time, in the theme that holds then.

@@ -12,6 +12,7 @@ use crate::{Bits, Codec, Decimal, ExtraChannel, Hdr, Projection, limits};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Video {
+    pub title: Option<String>,
     pub size: Size,
     pub fps: Fps,
     pub quality: Quality,
@@ -33,6 +34,10 @@ pub struct Video {
 }
 
 impl Video {
+    pub fn without_fades(&self) -> Self {
+        Self { fade_in: 0.0, fade_out: 0.0, ..self.clone() }
+    }
+
     /// Whether its `channels` need the engine's distance.
     pub fn needs_distance(&self) -> bool {
         self.channels.contains(&ExtraChannel::Distance) || self.channels.contains(&ExtraChannel::Normal)

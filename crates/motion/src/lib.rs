@@ -5,10 +5,11 @@ mod stretching;
 mod timeline;
 
 pub use self::{
-    camera::{Camera, Route, Warp, sampled_times},
-    stretching::{Transition, Unskewing},
+    camera::{Camera, Match, Route, Warp, bisect, sampled_times},
+    stretching::{StretchChange, Unskewing},
     timeline::{
-        BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Motion, Overlay, Pose,
-        Readout, Shot, ShownCaption, ShownLogo, Styling, Timeline, Tween, moments, telling_times,
+        Blending, BuddhabrotShot, Content, Flat, Framing, Ground, LATTICE_STEP, Lattices, Mix, Montage,
+        Motion, Overlay, OverlayTrack, Pose, Readout, Shot, ShotRole, ShownCaption, ShownLogo, Styling,
+        TellingTime, Timeline, Tween, moments, telling_times,
     },
 };

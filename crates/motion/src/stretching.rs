@@ -12,12 +12,12 @@ const STRAIGHT: f64 = 1.02;
 
 /// A stretch on its way from one value to another.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Transition {
+pub struct StretchChange {
     pub ends: [Stretch; 2],
     pub share: f64,
 }
 
-impl Transition {
+impl StretchChange {
     pub fn rest(stretch: Stretch) -> Self {
         Self { ends: [stretch; 2], share: 0.0 }
     }

@@ -84,10 +84,30 @@ impl Picture {
         }
     }
 
-    /// Goes a `share` of the way to another of its size.
-    pub fn dissolve(&mut self, other: &Self, share: f32) {
-        for (own, &other) in self.planes.iter_mut().flatten().zip(other.planes.iter().flatten()) {
-            *own = (f32::from(*own) + (f32::from(other) - f32::from(*own)) * share + 0.5) as u16;
+    /// Goes towards another of its size, by a `share` for each column and row. It may be that only one has alpha, or highlights.
+    pub fn blend(&mut self, other: &Self, share: impl Fn(usize, usize) -> f32) {
+        let opaque = || vec![u16::MAX; self.width * self.height];
+        self.alpha = self.alpha.take().or_else(|| other.alpha.as_ref().map(|_| opaque()));
+        let gain = self.white() / other.white();
+        let mut shares = vec![0.0; self.width];
+        for y in 0..self.height {
+            let row = y * self.width..(y + 1) * self.width;
+            shares.iter_mut().enumerate().for_each(|(x, own)| *own = share(x, y));
+            if let Some(alpha) = &mut self.alpha {
+                for (at, share) in row.clone().zip(&mut shares) {
+                    let added = *share * f32::from(other.alpha.as_ref().map_or(u16::MAX, |it| it[at]));
+                    let both = (1.0 - *share) * f32::from(alpha[at]) + added;
+                    (alpha[at], *share) = ((both + 0.5) as u16, added / both.max(1.0));
+                }
+            }
+            for (own, other) in self.planes.iter_mut().zip(&other.planes) {
+                for ((own, &other), share) in
+                    own[row.clone()].iter_mut().zip(&other[row.clone()]).zip(&shares)
+                {
+                    *own =
+                        (f32::from(*own) + (f32::from(other) * gain - f32::from(*own)) * share + 0.5) as u16;
+                }
+            }
         }
     }
 

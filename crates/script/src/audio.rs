@@ -15,36 +15,36 @@ use crate::{field::Field, source::Source};
 const DEFAULT_FADE_OUT: f64 = 2.0;
 
 /// The music: a soundtrack, and the beat that times and expressions can follow.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an [audio] table")]
 #[schemars(rename = "Audio")]
 pub struct RawAudio {
     /// Any file with sound that FFmpeg reads.
-    file: Option<Field<String>>,
+    pub file: Option<Field<String>>,
     /// Where there is no `file`: a finished video, whose sound plays as it is, with no `start` or fades.
-    soundtrack: Option<Field<String>>,
+    pub soundtrack: Option<Field<String>>,
     /// The time in the file at which the video starts. The default is 0.
-    start: Option<Field<Time>>,
+    pub start: Option<Field<Time>>,
     /// How long the sound rises at the video's start. The default is 0.
-    fade_in: Option<Field<Time>>,
+    pub fade_in: Option<Field<Time>>,
     /// How long the sound falls before the video's end. The default is 2 seconds, or 0 with `fit`.
-    fade_out: Option<Field<Time>>,
+    pub fade_out: Option<Field<Time>>,
     /// Whether the video lasts as long as the music. Legs without a `time` or a `speed` share what is left.
-    fit: Option<Field<bool>>,
+    pub fit: Option<Field<bool>>,
     /// The tempo, in beats a minute. By default it is found in the music, and may drift.
-    bpm: Option<Field<Number>>,
+    pub bpm: Option<Field<Number>>,
     /// The time in the file of the first beat of bar 1. By default it is found in the music.
-    first_beat: Option<Field<Time>>,
+    pub first_beat: Option<Field<Time>>,
     /// By default it is found in the music, as 3 or 4. With both `bpm` and `first_beat`, the default is 4.
-    beats_per_bar: Option<Field<u32>>,
+    pub beats_per_bar: Option<Field<u32>>,
     /// What was heard in the music. With it, the scene that a video carries gives the same frames without the file.
-    analysis: Option<RawAnalysis>,
+    pub analysis: Option<RawAnalysis>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an [audio.analysis] table")]
 #[schemars(rename = "Analysis")]
-struct RawAnalysis {
+pub struct RawAnalysis {
     /// The file's length.
     seconds: Option<Field<f64>>,
     /// The time in the file of each beat from the first on.
@@ -69,7 +69,7 @@ impl RawAudio {
             return Err(source.error(span, "[audio] needs a `file`, or at least a `bpm`"));
         }
         let file = raw.file.map(|name| source.path(&name)).transpose()?;
-        let mut song = source.song.clone();
+        let mut song = Song::new(source.reader.listen);
         song.file = file.clone();
         let bpm = raw.bpm.map(|bpm| Field::new(bpm.span(), bpm.0));
         song.meter.bpm = Some(source.within("bpm", &bpm, limits::BPM, 0.0)?).filter(|_| bpm.is_some());

@@ -44,6 +44,7 @@ impl RawCamera {
             spin: Spin::starting_at(source.value_in_time("spin", &self.spin, limits::SPIN, 0.0)?),
             punch: source.value_in_time("punch", &self.punch, limits::PUNCH, 0.0)?,
             pacing,
+            bridges: Vec::new(),
             keep_width: source.within("keep_width", &self.keep_width, 0.0..=10.0, 0.0)?,
         })
     }
@@ -67,7 +68,9 @@ impl Source<'_> {
                 self.error(span, format!("`{key}` cannot read `depth`; {others} sets the camera by depth"))
             );
         }
-        value.moments().try_for_each(|moment| self.prepare(moment, span.clone()))?;
+        // The way itself follows from the pace and the spin.
+        let prepare = if key == "punch" { Self::prepare } else { Self::prepare_at_once };
+        value.moments().try_for_each(|moment| prepare(self, moment, span.clone()))?;
         Ok(value)
     }
 }

@@ -8,8 +8,8 @@ use std::{
     sync::Arc,
 };
 
-use base::error::Result;
-use model::{Audio, Fps};
+use base::error::{Error, Result};
+use model::{Audio, Film, Fps};
 use serde::de::IgnoredAny;
 use toml::{Table, Value};
 
@@ -28,7 +28,8 @@ pub struct CarriedScene {
     document: Table,
     /// The name of the music's file, while `document` lacks it.
     absent_song: Option<String>,
-    song_checksum: Option<String>,
+    /// Of all its music.
+    song_checksums: Vec<String>,
 }
 
 impl CarriedScene {
@@ -43,18 +44,43 @@ impl CarriedScene {
         Ok(Self {
             document,
             absent_song: song.as_ref().and_then(Value::as_str).map(String::from),
-            song_checksum: mark::note(text, "song").map(String::from),
+            song_checksums: mark::notes(text, "song").map(String::from).collect(),
         })
     }
 
     /// Gives the music its file again, if that lies in `folder`. Another song of the same name does not count.
     pub fn find_song(&mut self, folder: &Path) {
-        let is_here = |name: &mut String| {
-            let file = folder.join(name);
-            file.is_file() && song_checksum(&file).is_ok_and(|own| Some(own) == self.song_checksum)
-        };
-        if let Some(name) = self.absent_song.take_if(is_here) {
-            document::table(&mut self.document, "audio").insert("file".into(), name.into());
+        if self.absent_song.as_ref().is_some_and(|name| self.was_made_with(&folder.join(name))) {
+            self.document = self.with_song();
+            self.absent_song = None;
+        }
+    }
+
+    fn was_made_with(&self, song: &Path) -> bool {
+        song.is_file() && song_checksum(song).is_ok_and(|own| self.song_checksums.contains(&own))
+    }
+
+    fn with_song(&self) -> Table {
+        let mut root = self.document.clone();
+        if let Some(name) = &self.absent_song {
+            document::table(&mut root, "audio").insert("file".into(), name.as_str().into());
+        }
+        root
+    }
+
+    /// For a film, which holds nothing of its music. What is read from it must pass [`Self::check_songs`].
+    pub fn text_with_song(&self) -> String {
+        self.with_song().to_string()
+    }
+
+    pub fn check_songs(&self, film: &Film) -> Result<()> {
+        match film.soundtrack.iter().map(|track| &track.audio.file).find(|file| !self.was_made_with(file)) {
+            Some(other) => Err(Error::input(format!(
+                "{}: {} is not the music that it was made with",
+                film.name,
+                other.display()
+            ))),
+            None => Ok(()),
         }
     }
 

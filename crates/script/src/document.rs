@@ -24,8 +24,8 @@ pub const VERSION: i64 = 1;
 const EXACT: [&str; 7] = ["re", "im", "real", "imag", "zoom", "julia", "paces"];
 
 /// The tables that can hold a file's name, or say whether the scene is carried.
-const TABLES: [&str; 7] = ["video", "audio", "look", "readout", "lyrics", "logo", "shown"];
-const LISTS_OF_TABLES: [&str; 4] = ["keyframe", "cue", "caption", "layer"];
+const TABLES: [&str; 8] = ["video", "loop", "audio", "look", "readout", "lyrics", "logo", "shown"];
+const LISTS_OF_TABLES: [&str; 6] = ["dive", "track", "keyframe", "cue", "caption", "layer"];
 
 /// Parses TOML, puts the keys in lower case and turns the numbers of [`EXACT`] keys into strings.
 pub fn parse<'a>(source: &Source<'a>) -> Result<Spanned<DeTable<'a>>> {

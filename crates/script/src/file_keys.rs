@@ -8,8 +8,8 @@ use std::{
 use model::limits;
 use toml::{Table, Value};
 
-const FILE_KEYS: [&str; 8] =
-    ["file", "soundtrack", "from", "palette", "gradient", "picture", "environment", "theme"];
+const FILE_KEYS: [&str; 9] =
+    ["file", "lyrics", "soundtrack", "from", "palette", "gradient", "picture", "environment", "theme"];
 
 /// One file, as a scene names it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,7 +22,11 @@ pub struct Mention {
 
 impl Mention {
     pub fn new(key: &str, name: &str, entry: Option<&str>) -> Self {
-        let key = if key == "gradient" { "palette" } else { key };
+        let key = match key {
+            "gradient" => "palette",
+            "lyrics" => "file",
+            key => key,
+        };
         Self { key: key.into(), name: name.into(), entry: entry.map(String::from) }
     }
 }

@@ -10,9 +10,10 @@ use motion::{Camera, sampled_times};
 
 use crate::look::fault_of;
 
-pub fn check_expressions(scene: &Scene) -> Result<()> {
+/// Those that read something `unheard` are passed over.
+pub fn check_expressions(scene: &Scene, unheard: &[Moment]) -> Result<()> {
     let camera = LazyCell::new(|| Camera::of(scene));
-    let trial = Trial { scene, depth: &|time| camera.zoom(time).log10() };
+    let trial = Trial { scene, unheard, depth: &|time| camera.zoom(time).log10() };
     if let Some(pace) = &scene.camera_settings.pacing.expression {
         let legs = scene.keyframes.windows(2);
         trial.run(&[pace], legs.flat_map(|leg| sampled_times(leg[0].departure(), leg[1].time)))?;
@@ -80,12 +81,16 @@ fn check_look(scene: &Scene, stop: usize, trial: &Trial) -> Result<()> {
 
 struct Trial<'a> {
     scene: &'a Scene,
+    unheard: &'a [Moment],
     /// The `log₁₀` of the zoom at a time.
     depth: &'a dyn Fn(f64) -> f64,
 }
 
 impl Trial<'_> {
     fn run(&self, all: &[&Varying], mut times: impl Iterator<Item = f64>) -> Result<()> {
+        let is_heard =
+            |it: &&&Varying| !it.expression.variables().any(|moment| self.unheard.contains(&moment));
+        let all = Vec::from_iter(all.iter().filter(is_heard));
         if all.is_empty() {
             return Ok(());
         }
@@ -98,7 +103,7 @@ impl Trial<'_> {
             if row.is_empty() {
                 return Ok(());
             }
-            for varying in all {
+            for varying in &all {
                 let results = varying.expression.evaluate_plainly(row.len(), &mut stack, |moment, values| {
                     values.iter_mut().zip(&row).for_each(|(value, now)| *value = now.get(moment));
                 });

@@ -110,7 +110,7 @@ mod tests {
                 .map(|it| (it.tilt.at(&now), it.height.at(&now)))
                 .eq([(20.0, 0.25), (60.0, 0.25), (60.0, 0.75)])
         );
-        assert_eq!(read(&scene.portable_text().unwrap()).unwrap().kind, scene.kind);
+        assert_eq!(read(&scene.to_film().portable_document().unwrap().to_string()).unwrap().kind, scene.kind);
     }
 
     #[test]

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use base::error::{Error, Result};
-use model::{Keyframe, Scene};
+use model::{Keyframe, Scene, Tags};
 
 use super::{Listen, Script};
 use crate::{
-    Location, Overrides,
+    FilmScript, Location, Overrides,
     carried::CarriedScene,
     import,
     source::{self, Source},
@@ -17,12 +17,89 @@ use crate::{
 #[derive(Debug, Clone, Copy)]
 pub struct Reader {
     pub listen: Listen,
+    /// Refuses a file that has no sound.
+    pub tags: fn(&Path) -> Result<Tags>,
+    /// The seconds of a file's sound.
+    pub length: fn(&Path) -> Result<f64>,
+}
+
+/// The TOML of the one dive that a file stands for.
+pub(super) struct SceneText {
+    pub text: String,
+    /// Whether it is not the file's own text.
+    pub is_made_up: bool,
+    /// Whether it is from a picture or a video.
+    pub is_carried: bool,
+    pub warnings: Vec<String>,
+}
+
+fn deaf<T>(file: &Path) -> Result<T> {
+    Err(Error::input(format!("cannot listen to {}", file.display())))
 }
 
 impl Reader {
     /// For texts that name no music.
-    pub const DEAF: Self =
-        Self { listen: |file| Err(Error::input(format!("cannot listen to {}", file.display()))) };
+    pub const DEAF: Self = Self { listen: deaf, tags: deaf, length: deaf };
+
+    /// Reads what [`Self::load`] does, or a film of several dives.
+    pub fn load_film(self, path: &Path, overrides: &Overrides) -> Result<FilmScript> {
+        let bytes = import::read_file(path)?;
+        let name = &path.display().to_string();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let text = import::text_of(&bytes, name)?;
+        let source = Source::new(&text, name, folder).read_by(self);
+        let mut script = match FilmScript::is_in(&source) && overrides.entry.is_none() {
+            false => self.read_bytes(&bytes, path, overrides)?.into(),
+            true if !import::is_media(&bytes) => FilmScript::resolve(source, overrides)?,
+            true => {
+                let carried = CarriedScene::read(&text, name)?;
+                let text = carried.text_with_song();
+                let script = FilmScript::resolve(
+                    Source::new(&text, name, folder).confined().read_by(self),
+                    overrides,
+                )?;
+                carried.check_songs(&script).map(|()| script)?
+            }
+        };
+        script.files.push(path.into());
+        Ok(script)
+    }
+
+    /// As [`Self::read`], for a film too.
+    pub fn read_film(
+        self,
+        text: &str,
+        name: &str,
+        folder: &Path,
+        overrides: &Overrides,
+    ) -> Result<FilmScript> {
+        let text = source::tidy(text);
+        let source = Source::new(&text, name, folder).read_by(self);
+        match FilmScript::is_in(&source) {
+            true => FilmScript::resolve(source, overrides),
+            false => Script::resolve(source, overrides).map(Into::into),
+        }
+    }
+
+    pub(super) fn scene_text(self, path: &Path) -> Result<SceneText> {
+        let bytes = import::read_file(path)?;
+        let name = &path.display().to_string();
+        let text = import::text_of(&bytes, name)?;
+        let plain = SceneText { text, is_made_up: false, is_carried: false, warnings: Vec::new() };
+        Ok(match Location::from_foreign(&plain.text, name, None)? {
+            Some(location) => {
+                let text = location.scene_text();
+                let warnings = location.warnings.into_iter().chain(location.dropped_colouring).collect();
+                SceneText { text, is_made_up: true, warnings, ..plain }
+            }
+            None if import::is_media(&bytes) => {
+                let mut carried = CarriedScene::read(&plain.text, name)?;
+                carried.find_song(path.parent().unwrap_or(Path::new("")));
+                SceneText { text: carried.text(), is_made_up: true, is_carried: true, ..plain }
+            }
+            None => plain,
+        })
+    }
 
     /// Reads a scene file, a picture or video that carries one, or a location file as a dive to its place.
     pub fn load(self, path: &Path, overrides: &Overrides) -> Result<Script> {

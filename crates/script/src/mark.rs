@@ -3,7 +3,7 @@
 use std::{fmt, path::Path};
 
 use base::key::KeyHasher;
-use model::limits;
+use model::{Video, limits};
 use toml_parser::lexer::TokenKind;
 
 use super::Script;
@@ -28,7 +28,7 @@ pub struct OriginMark {
 impl OriginMark {
     /// `None` for the text of a release that wrote no marks.
     pub fn in_text(text: &str) -> Option<Self> {
-        let mut hashes = note(text, "mark")?.split(' ');
+        let mut hashes = notes(text, "mark").next()?.split(' ');
         Some(Self {
             name: u16::from_str_radix(hashes.next()?, 16).ok()?,
             format: u32::from_str_radix(hashes.next()?, 16).ok()?,
@@ -48,38 +48,38 @@ impl fmt::Display for OriginMark {
     }
 }
 
-impl Script {
-    /// That of a picture.
-    pub fn mark(&self) -> OriginMark {
-        let name = Path::new(&self.name).file_name().unwrap_or_default();
-        self.mark_with(name.as_ref(), blake3::hash(b""))
-    }
-
-    /// That of a video, from which the scene's file lies at `path`. `flags` is the key of those that shape it.
-    pub fn mark_with(&self, path: &Path, flags: blake3::Hash) -> OriginMark {
+impl OriginMark {
+    /// Of a file from which the scene's lies at `path`. `flags` is the key of those that shape it, and `add_contents` adds the scene.
+    pub(super) fn new(
+        path: &Path,
+        flags: blake3::Hash,
+        video: &Video,
+        add_contents: impl FnOnce(&mut KeyHasher),
+    ) -> Self {
         let short = |key: &KeyHasher| u64::from_be_bytes(key.finish().as_bytes().as_chunks().0[0]);
 
-        let video = &self.video;
         let mut format = KeyHasher::new("format", 1);
         format.add(&video.size).add(&video.fps.to_string()).add(&video.quality).add(&video.projection);
         format.add(&flags).add(&video.codec.map(|codec| codec.to_string()));
         format.add(&(video.bits as u8)).add(&video.hdr.map(|hdr| hdr as u8));
 
         let mut contents = KeyHasher::new("scene", 1);
-        contents.add(&format.finish()).add(&self.settled_document().to_string());
-        contents.add(&self.manuscript.analysis.to_string());
-        contents.add(&self.audio.as_ref().and_then(|audio| Some(audio.file.metadata().ok()?.len())));
-        for style in self.overlays.text_styles() {
-            contents.add(&style.fonts);
-        }
-        for stand_in in self.manuscript.inlined.values() {
-            contents.add(&stand_in.to_string());
-        }
-        OriginMark {
+        add_contents(contents.add(&format.finish()));
+        Self {
             name: short(KeyHasher::new("name", 1).add(&*path.to_string_lossy())) as u16,
             format: short(&format) as u32,
             contents: short(&contents),
         }
+    }
+}
+
+impl Script {
+    /// What a mark says of it.
+    pub(super) fn add_contents(&self, key: &mut KeyHasher) {
+        key.add(&self.settled_document().to_string()).add(&self.manuscript.analysis.to_string());
+        key.add(&self.audio.as_ref().and_then(|audio| Some(audio.file.metadata().ok()?.len())));
+        self.overlays.text_styles().for_each(|style| _ = key.add(&style.fonts));
+        self.manuscript.add_files(key);
     }
 }
 
@@ -89,9 +89,9 @@ pub fn has_scene(text: &str) -> bool {
 }
 
 /// What follows `# word` in the comments at the top of a text.
-pub fn note<'a>(text: &'a str, word: &str) -> Option<&'a str> {
-    let mut comments = text.lines().map_while(|line| line.strip_prefix("# "));
-    comments.find_map(|comment| comment.strip_prefix(word)?.strip_prefix(' '))
+pub fn notes<'a>(text: &'a str, word: &str) -> impl Iterator<Item = &'a str> {
+    let comments = text.lines().map_while(|line| line.strip_prefix("# "));
+    comments.filter_map(move |comment| comment.strip_prefix(word)?.strip_prefix(' '))
 }
 
 /// Our text, from `bytes` that begin with it. It is read as TOML, since a caption may hold the closing line too.

@@ -19,21 +19,21 @@ pub type HeldPictures = BTreeMap<String, Field<String>>;
 #[derive(Debug, Clone, Default)]
 pub struct Pictures {
     textures: BTreeMap<String, Arc<Texture>>,
-    logo: Option<(String, Arc<Logo>)>,
+    logos: BTreeMap<String, Arc<Logo>>,
 }
 
 impl Pictures {
     /// The memory that they take.
     pub fn bytes(&self) -> u64 {
         let textures = self.textures.values().map(|texture| texture.bytes());
-        textures.chain(self.logo.iter().map(|(_, logo)| logo.bytes())).sum()
+        textures.chain(self.logos.values().map(|logo| logo.bytes())).sum()
     }
 
     /// As a `[pictures]` table. They are encoded anew, so nothing of their files remains but the pixels.
     pub fn table(&self) -> Result<Table> {
         let textures = self.textures.iter().map(|(name, texture)| (name, texture.png()));
         // A logo keeps more pixels than a texture, so it stands for both.
-        let logo = self.logo.iter().map(|(name, logo)| (name, logo.png()));
+        let logo = self.logos.iter().map(|(name, logo)| (name, logo.png()));
         let as_data = |(name, png): (&String, image::ImageResult<Vec<u8>>)| {
             let data = BASE64_STANDARD.encode(png.map_err(Error::failed)?);
             Ok((name.clone(), format!("data:;base64,{data}").into()))
@@ -59,8 +59,7 @@ impl Source<'_> {
     pub fn logo(&mut self, name: &Field<String>) -> Result<Arc<Logo>> {
         let (own_name, bytes) = self.picture_file("file", name)?;
         let logo = self.decoded(name, Logo::decode(&bytes))?;
-        self.pictures.logo = Some((own_name, logo.clone()));
-        Ok(logo)
+        Ok(self.pictures.logos.entry(own_name).or_insert(logo).clone())
     }
 
     /// Its name among the [`Pictures`], and its bytes.

@@ -1,24 +1,25 @@
-//! What the pictures and videos of a scene say of it: a mark, or the scene as a text that needs few other files.
+//! A scene as a text that needs few other files.
 
 use std::{
     collections::{HashMap, HashSet},
-    f64::consts::LOG10_2,
-    path::Path,
+    path::PathBuf,
 };
 
-use base::error::{Error, Result};
-use engine::{Formula, Stretch};
-use model::{Decimal, Iterations, Place, View, limits};
-use rug::Float;
+use base::{
+    error::{Error, Result},
+    key::KeyHasher,
+};
+use engine::Stretch;
+use model::{Iterations, Scene, Video};
 use toml::{Table, Value};
 
 use super::Script;
 use crate::{
-    carried::song_checksum,
+    audio,
     document::{VERSION, table},
-    file_keys::{Inlined, bare, font_names, inline_files, rename_files, too_large},
-    mark::{CLOSING, OPENING, OriginMark, PRIVATE},
+    file_keys::{Inlined, bare, file_names, font_names, inline_files, rename_files},
     pictures::Pictures,
+    source::Source,
 };
 
 /// What a scene was read from, so that it can be written again.
@@ -31,79 +32,56 @@ pub struct Manuscript {
     pub analysis: Table,
 }
 
-impl Script {
-    /// The text for the metadata of a file that is made from it.
-    pub fn metadata(&self, mark: OriginMark) -> Result<String> {
-        self.metadata_with(mark, "")
+impl Source<'_> {
+    /// Once `document`, its untyped form, has been resolved. Also returns its warnings, and the files that it names.
+    pub fn finish(self, document: Table) -> (Manuscript, Vec<String>, Vec<PathBuf>) {
+        // What a cue after the end names is not read, but must not be lost to an output either.
+        let named = file_names(&document).into_iter().map(|name| self.folder().join(name));
+        let mut files = Vec::from_iter(named.filter(|file| file.is_file()));
+        files.extend(self.files);
+        files.sort();
+        files.dedup();
+        let Self { inlined, pictures, song, put_off, warnings, .. } = self;
+        // A film has heard only a part of its music so far.
+        let analysis = if put_off.is_some() { Table::new() } else { audio::analysis(&song) };
+        (Manuscript { document, inlined, pictures, analysis }, warnings, files)
+    }
+}
+
+impl Manuscript {
+    /// Adds the contents of the files that stand in it.
+    pub fn add_files(&self, key: &mut KeyHasher) {
+        self.inlined.values().for_each(|stand_in| _ = key.add(&stand_in.to_string()));
     }
 
-    /// What the user should know of a file that is to carry the scene.
-    pub fn note_on_carrying(&self, output: &Path, has_metadata: bool) -> Option<String> {
-        let output = output.display();
-        self.video.carries_scene.then(|| {
-            if !has_metadata {
-                return format!("warning: {output} is of a format that cannot carry its scene");
-            }
-            let fonts = Vec::from_iter(font_names(&self.live_document()).iter().map(|font| bare(font)));
-            let needs = format!(" To be opened again, it needs {} beside it.", fonts.join(" and "));
-            let needs = if fonts.is_empty() { "" } else { &needs };
-            format!("{output} will carry the scene, so anyone can read its coordinates.{needs}")
-        })
-    }
-
-    /// For a picture of `view` in `formula`, which then stands for that place and not for the last keyframe's.
-    pub fn metadata_showing(&self, view: &View, formula: &Formula) -> Result<String> {
-        if self.keyframes.last().is_some_and(|last| last.view == *view && last.formula == *formula) {
-            return self.metadata(self.mark());
-        }
-        let exact = |part: &Float| Decimal::round(part, (f64::from(part.prec()) * LOG10_2) as usize);
-        let julia =
-            formula.julia().map(|[re, im]| format!("julia = [\"{}\", \"{}\"]\n", exact(re), exact(im)));
-        self.metadata_with(
-            self.mark(),
-            &format!("\n[shown]\n{}{}", Place::of(view), julia.unwrap_or_default()),
-        )
-    }
-
-    fn metadata_with(&self, mark: OriginMark, last_table: &str) -> Result<String> {
-        if !self.video.carries_scene {
-            return Ok(format!("{OPENING}{PRIVATE}{mark}{CLOSING}"));
-        }
-        let checksum = |file| song_checksum(file).map_err(Error::io("read", file));
-        let song = self.song.file.as_deref().map(checksum).transpose()?;
-        let song = song.map(|checksum| format!("# song {checksum}\n")).unwrap_or_default();
-        let text = format!("{OPENING}{mark}{song}{}{last_table}{CLOSING}", self.portable_text()?);
-        if text.len() > limits::FILE_BYTES { Err(self.cannot_be_carried(too_large())) } else { Ok(text) }
-    }
-
-    fn cannot_be_carried(&self, cause: String) -> Error {
-        Error::input(format!("{}: a file cannot carry this scene: {cause}; add --private", self.name))
-    }
-
-    /// Reads back as the same scene, with the overrides applied. Fonts and the music keep their files, under bare
-    /// names. Other files' contents are in it.
-    pub(super) fn portable_text(&self) -> Result<String> {
-        let Manuscript { inlined, pictures, analysis, .. } = &*self.manuscript;
-        let mut root = self.settled_document();
-        let mut fonts = HashMap::new();
-        for font in font_names(&root) {
-            if let Some(other) = fonts.insert(bare(&font), font.clone()) {
-                return Err(self.cannot_be_carried(format!(
-                    "the fonts {other} and {font} differ only in their folders"
-                )));
-            }
-        }
+    /// `root` is its document, settled. Fonts and the music keep their files, under bare names, and other files' contents are
+    /// put in. Fails with why that cannot be done.
+    pub fn portable(&self, mut root: Table) -> Result<Table, String> {
+        refuse_namesakes("fonts", font_names(&root))?;
         root.remove("pictures");
-        inline_files(&mut root, inlined).map_err(|cause| self.cannot_be_carried(cause))?;
+        inline_files(&mut root, &self.inlined)?;
         rename_files(&mut root, bare);
-        if !analysis.is_empty() {
-            table(&mut root, "audio").insert("analysis".into(), analysis.clone().into());
+        if !self.analysis.is_empty() {
+            table(&mut root, "audio").insert("analysis".into(), self.analysis.clone().into());
         }
-        let pictures = pictures.table()?;
+        let pictures = self.pictures.table().map_err(|cause| cause.to_string())?;
         root.extend((!pictures.is_empty()).then(|| ("pictures".into(), pictures.into())));
-        Ok(root.to_string())
+        Ok(root)
     }
+}
 
+/// Fails if two `files` would have one bare name. `kind` says what they are.
+pub fn refuse_namesakes(kind: &str, files: impl IntoIterator<Item = String>) -> Result<(), String> {
+    let mut known = HashMap::new();
+    for file in files {
+        if let Some(other) = known.insert(bare(&file), file.clone()).filter(|other| *other != file) {
+            return Err(format!("the {kind} {other} and {file} differ only in their folders"));
+        }
+    }
+    Ok(())
+}
+
+impl Script {
     /// Its `[look]` table, which needs no other file and no other table.
     pub fn portable_look(&self) -> Result<Table> {
         self.portable(
@@ -125,58 +103,65 @@ impl Script {
         Ok(look)
     }
 
-    /// The memory that its pictures take.
-    pub fn picture_bytes(&self) -> u64 {
-        self.manuscript.pictures.bytes()
-    }
-
     /// As it was typed, but without the cues that never happen, whose files no one has read or checked.
     pub(super) fn live_document(&self) -> Table {
         let mut root = self.manuscript.document.clone();
-        let happening: HashSet<usize> = self.cues.iter().map(|cue| cue.index).collect();
-        if let Some(Value::Array(cues)) = root.get_mut("cue") {
-            let mut indices = 0..;
-            cues.retain(|_| indices.next().is_some_and(|index| happening.contains(&index)));
-        }
-        root.remove("shown");
+        drop_idle_cues(&mut root, self);
         root
     }
 
     /// The same with the command line's overrides, and with the places that keyframes take from files.
     pub(super) fn settled_document(&self) -> Table {
-        let mut root = self.live_document();
-        root.insert("version".into(), VERSION.into());
+        let mut root = self.manuscript.document.clone();
+        settle_video(&mut root, &self.video);
+        settle_dive(&mut root, self);
+        root
+    }
+}
 
-        let video = table(&mut root, "video");
-        video.insert("size".into(), self.video.size.to_string().into());
-        video.insert("fps".into(), self.video.fps.to_string().into());
-        video.insert("quality".into(), self.video.quality.to_string().into());
-        video.insert("bits".into(), (self.video.bits as i64).into());
-        video.extend(self.video.codec.map(|codec| ("codec".into(), codec.to_string().into())));
-        video.remove("private");
+fn drop_idle_cues(root: &mut Table, scene: &Scene) {
+    let happening: HashSet<usize> = scene.cues.iter().map(|cue| cue.index).collect();
+    if let Some(Value::Array(cues)) = root.get_mut("cue") {
+        let mut indices = 0..;
+        cues.retain(|_| indices.next().is_some_and(|index| happening.contains(&index)));
+    }
+    root.remove("shown");
+}
 
-        let iterations = match self.fractal.iterations {
-            Iterations::Auto => "auto".into(),
-            Iterations::Fixed(limit) => Value::Integer(limit as i64),
-        };
-        table(&mut root, "fractal").insert("iterations".into(), iterations);
+pub fn settle_video(root: &mut Table, video: &Video) {
+    root.insert("version".into(), VERSION.into());
+    let keys = table(root, "video");
+    keys.insert("size".into(), video.size.to_string().into());
+    keys.insert("fps".into(), video.fps.to_string().into());
+    keys.insert("quality".into(), video.quality.to_string().into());
+    keys.insert("bits".into(), (video.bits as i64).into());
+    keys.extend(video.codec.map(|codec| ("codec".into(), codec.to_string().into())));
+    keys.remove("private");
+}
 
-        let is_stretched = self.keyframes.iter().any(|keyframe| keyframe.place.stretch != Stretch::NONE);
-        let tables = root.get_mut("keyframe").and_then(Value::as_array_mut).into_iter().flatten();
-        for (typed, keyframe) in tables.filter_map(Value::as_table_mut).zip(&self.keyframes) {
-            if typed.remove("from").is_some() {
-                typed.retain(|key, _| !["entry", "real", "imag"].contains(&key));
-                let place = &keyframe.place;
-                for (key, number) in [("re", &place.re), ("im", &place.im), ("zoom", &place.zoom)] {
-                    typed.insert(key.into(), number.as_str().into());
-                }
-                typed.insert("rotation".into(), place.rotation.into());
-                if is_stretched {
-                    typed.insert("stretch".into(), place.stretch.factor.into());
-                    typed.insert("stretch_angle".into(), place.stretch.degrees.into());
-                }
+/// `root` has the tables from which `scene` was read.
+pub fn settle_dive(root: &mut Table, scene: &Scene) {
+    drop_idle_cues(root, scene);
+    let iterations = match scene.fractal.iterations {
+        Iterations::Auto => "auto".into(),
+        Iterations::Fixed(limit) => Value::Integer(limit as i64),
+    };
+    table(root, "fractal").insert("iterations".into(), iterations);
+
+    let is_stretched = scene.keyframes.iter().any(|keyframe| keyframe.place.stretch != Stretch::NONE);
+    let tables = root.get_mut("keyframe").and_then(Value::as_array_mut).into_iter().flatten();
+    for (typed, keyframe) in tables.filter_map(Value::as_table_mut).zip(&scene.keyframes) {
+        if typed.remove("from").is_some() {
+            typed.retain(|key, _| !["entry", "real", "imag"].contains(&key));
+            let place = &keyframe.place;
+            for (key, number) in [("re", &place.re), ("im", &place.im), ("zoom", &place.zoom)] {
+                typed.insert(key.into(), number.as_str().into());
+            }
+            typed.insert("rotation".into(), place.rotation.into());
+            if is_stretched {
+                typed.insert("stretch".into(), place.stretch.factor.into());
+                typed.insert("stretch_angle".into(), place.stretch.degrees.into());
             }
         }
-        root
     }
 }

@@ -26,6 +26,8 @@ pub struct Song {
     pub(super) signals: Vec<(String, OnceLock<Arc<Signal>>)>,
     /// Those of the scene's own that `[audio.analysis]` holds.
     pub(super) held_signals: BTreeMap<String, Arc<Signal>>,
+    /// In a film: the tracks that follow within the dive, each with the time at which it begins.
+    pub(super) later: Vec<(f64, Song)>,
 }
 
 /// `cell`'s value, which `find` gives the first time.
@@ -37,14 +39,26 @@ impl Song {
     pub(super) fn new(listen: Listen) -> Self {
         let (meter, length, beats, loudness, held_signals) = Default::default();
         let signals = DRUMS.map(|name| (name.into(), OnceLock::new())).into();
-        Self { listen, file: None, meter, start: 0.0, length, beats, loudness, signals, held_signals }
+        Self {
+            listen,
+            file: None,
+            meter,
+            start: 0.0,
+            length,
+            beats,
+            loudness,
+            signals,
+            held_signals,
+            later: Vec::new(),
+        }
     }
 
     /// All that has been asked for so far.
     pub(super) fn heard(&self) -> Music {
         let beats = self.beats.get().cloned();
         let signals = self.signals.iter().map(|(_, signal)| signal.get().cloned()).collect();
-        Music { start: self.start, beats, loudness: self.loudness.get().cloned(), signals }
+        let later = self.later.iter().map(|(time, song)| (*time, song.heard())).collect();
+        Music { start: self.start, beats, loudness: self.loudness.get().cloned(), signals, later }
     }
 
     /// The names that an expression may use for a whole frame.
@@ -88,8 +102,16 @@ impl Song {
         self.start
     }
 
+    /// Whether [`Self::prepare`] would.
+    pub(super) fn must_listen_for(&self, moment: Moment) -> bool {
+        let is_own_signal = matches!(moment, Moment::Signal(index) if usize::from(index) >= DRUMS.len());
+        self.file.is_some() && !is_own_signal && ![Moment::Time, Moment::Depth].contains(&moment)
+    }
+
     /// Finds what an expression needs in order to read `moment`.
     pub fn prepare(&self, moment: Moment) -> Result<(), String> {
+        // One that has no beat has no pulse. One that cannot be decoded stops the render by itself.
+        self.later.iter().filter(|it| it.1.must_listen_for(moment)).for_each(|it| _ = it.1.prepare(moment));
         match moment {
             Moment::Time | Moment::Depth => Ok(()),
             Moment::Beat | Moment::Bar | Moment::Pulse => self.beats().map(drop),

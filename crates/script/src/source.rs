@@ -4,6 +4,7 @@
 //! by itself. To refuse a value later, wrap it in [`Field`] and return [`Source::error`].
 
 use std::{
+    cell::RefCell,
     collections::HashMap,
     fmt::Display,
     fs::File,
@@ -13,16 +14,17 @@ use std::{
 };
 
 use base::{
-    error::{Error, Result},
+    error::{Error, Result, origin},
     spelling::{excerpt, shorten},
 };
-use model::{Look, Palette, Place, Stop, Time, Value, limits};
+use model::{Look, Palette, Place, Stop, Theme, Time, Value, limits};
 use picture::Colour;
 
 use super::{Reader, song::Song};
 use crate::{
     field::Field,
     file_keys::{Inlined, Mention},
+    listening::Need,
     pictures::{HeldPictures, Pictures},
 };
 
@@ -48,6 +50,12 @@ pub struct Source<'a> {
     /// What `[audio]` has said.
     pub(super) song: Song,
     pub(super) reader: Reader,
+    /// The number of the film's dive that is being read, and where it is in the text unless it has a file of its own.
+    pub(super) dive: Option<(usize, Option<Range<usize>>)>,
+    /// The film's, which holds in all its dives.
+    pub(super) theme: Option<Theme>,
+    /// In a film: what is still to be heard of the music.
+    pub(super) put_off: Option<RefCell<Vec<Need>>>,
 }
 
 /// What files have given, so that one which is named many times is read once.
@@ -79,6 +87,9 @@ impl<'a> Source<'a> {
             palettes: HashMap::new(),
             song: Song::new(Reader::DEAF.listen),
             reader: Reader::DEAF,
+            dive: None,
+            theme: None,
+            put_off: None,
         }
     }
 
@@ -116,10 +127,26 @@ impl<'a> Source<'a> {
 
     /// "file:line: cause", above the line itself.
     pub fn error(&self, span: Range<usize>, cause: impl Display) -> Error {
-        let line = self.line(&span);
-        let quoted = self.line_at(&span);
         let cause = shorten(&cause.to_string(), 900);
-        Error::input(format!("{}:{line}: {cause}\n    {}", self.name, excerpt(quoted.trim())).trim_end())
+        let origin =
+            origin(self.name, Some(self.line(&span)), self.dive_number().or_else(|| self.dive_around(&span)));
+        Error::input(format!("{origin}: {cause}\n    {}", excerpt(self.line_at(&span).trim())).trim_end())
+    }
+
+    pub fn dive_number(&self) -> Option<usize> {
+        self.dive.as_ref().map(|dive| dive.0)
+    }
+
+    /// By the headers above it, since the text may not be TOML.
+    fn dive_around(&self, span: &Range<usize>) -> Option<usize> {
+        let lines =
+            self.text.lines().take(self.line(span)).map(|line| line.replace([' ', '\t'], "").to_lowercase());
+        let is_header = |line: &String| {
+            line.starts_with('[') && line.trim_start_matches('[').starts_with(char::is_alphabetic)
+        };
+        let headers = Vec::from_iter(lines.filter(is_header));
+        let number = headers.iter().filter(|header| header.starts_with("[[dive]]")).count();
+        (number > 0 && headers.last()?.trim_start_matches('[').starts_with("dive")).then_some(number)
     }
 
     /// Gives a failure its place.
@@ -139,12 +166,15 @@ impl<'a> Source<'a> {
 
     /// A mistake that belongs to no one line.
     pub fn file_error(&self, cause: impl Display) -> Error {
-        Error::input(format!("{}: {cause}", self.name))
+        match &self.dive {
+            Some((_, Some(table))) => self.error(table.clone(), cause),
+            _ => Error::input(format!("{}: {cause}", origin(self.name, None, self.dive_number()))),
+        }
     }
 
     /// "file:line: what"
     pub fn remark(&self, span: Range<usize>, what: impl Display) -> String {
-        format!("{}:{}: {what}", self.name, self.line(&span))
+        format!("{}: {what}", origin(self.name, Some(self.line(&span)), self.dive_number()))
     }
 
     pub fn warn(&mut self, span: Range<usize>, what: impl Display) {

@@ -112,7 +112,7 @@ fn the_portable_text_reads_back_with_its_overrides() {
         Overrides { size: "64x36".parse().ok(), iterations: "77".parse().ok(), ..Overrides::default() };
     let text = "[fractal]\nflip = true\n[[keyframe]]\nease = 0.3\n[[keyframe]]\nzoom = 1e400\nspeed = 7\nhold = '0:02'";
     let scene = crate::Reader::DEAF.read(text, "a", Path::new("."), &overrides).unwrap();
-    let again = read(&scene.portable_text().unwrap()).unwrap();
+    let again = read(&scene.to_film().portable_document().unwrap().to_string()).unwrap();
     assert_eq!((&again.video, &again.fractal), (&scene.video, &scene.fractal));
     for (old, new) in scene.keyframes.iter().zip(again.scene.keyframes) {
         assert_eq!(*old, Keyframe { line: old.line, ..new });
@@ -129,7 +129,7 @@ fn a_stretch_is_inherited_and_taken_from_a_file() {
     std::fs::write(folder.path().join("b.toml"), "[[keyframe]]").unwrap();
     let text = "[[keyframe]]\nfrom = 'a.toml'\n[[keyframe]]\nfrom = 'b.toml'";
     let scene = crate::Reader::DEAF.read(text, "c", folder.path(), &Overrides::default()).unwrap();
-    for scene in [read(&scene.portable_text().unwrap()).unwrap(), scene] {
+    for scene in [read(&scene.to_film().portable_document().unwrap().to_string()).unwrap(), scene] {
         assert_eq!([0, 1].map(|index| scene.keyframes[index].view.stretch.factor), [2.5, 1.0]);
     }
 }

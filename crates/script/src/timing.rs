@@ -83,10 +83,10 @@ pub fn schedule(timings: &[Timing], fit: &FittedLength, source: &Source) -> Resu
         if *last > end + 1e-6 {
             let end = Seconds(end.max(0.0));
             let last = Seconds(*last);
-            return Err(source.error(
-                span.clone(),
-                format!("the music ends at {end}, but the last keyframe is at {last}"),
-            ));
+            let ending = if source.dive.is_some() { "the dive's time is over" } else { "the music ends" };
+            return Err(
+                source.error(span.clone(), format!("{ending} at {end}, but the last keyframe is at {last}"))
+            );
         }
         if *end > limits::SECONDS {
             let cause = format!("the music lasts {end:.0} s; the limit is {} s", limits::SECONDS);

@@ -1,7 +1,9 @@
 //! The `[video]` table.
 
-use base::error::Result;
-use model::{Bits, Codec, ExtraChannel, Fps, Hdr, Iterations, Projection, Quality, Size, Time, Video};
+use base::{error::Result, spelling::one_line};
+use model::{
+    Bits, Codec, ExtraChannel, Fps, Hdr, Iterations, Projection, Quality, Size, Time, Video, limits,
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -27,6 +29,8 @@ pub struct Overrides {
 #[serde(deny_unknown_fields, expecting = "a [video] table")]
 #[schemars(rename = "Video")]
 pub struct RawVideo {
+    /// The title in the video's metadata.
+    title: Option<Field<String>>,
     /// Width and height in pixels, as "1920x1080" (the default), or a name such as "720p" or "4k".
     size: Option<Size>,
     /// Frames a second: 60 (the default), 29.97 or "30000/1001".
@@ -56,6 +60,7 @@ pub struct RawVideo {
 impl RawVideo {
     pub fn resolve(self, overrides: &Overrides, source: &mut Source) -> Result<Video> {
         Ok(Video {
+            title: source.title(&self.title)?,
             size: overrides.size.or(self.size).unwrap_or(Size { width: 1920, height: 1080 }),
             fps: overrides.fps.or(self.fps).unwrap_or(Fps { numerator: 60, denominator: 1 }),
             quality: overrides.quality.or(self.quality).unwrap_or(Quality::Standard),
@@ -69,5 +74,17 @@ impl RawVideo {
             hdr: self.hdr,
             projection: self.projection.unwrap_or(Projection::Flat),
         })
+    }
+}
+
+impl Source<'_> {
+    /// None for an empty one.
+    pub fn title(&self, typed: &Option<Field<String>>) -> Result<Option<String>> {
+        let Some(typed) = typed else { return Ok(None) };
+        let title = one_line(typed);
+        if title.chars().count() > limits::TITLE {
+            return Err(self.error(typed.span(), format!("a title has at most {} characters", limits::TITLE)));
+        }
+        Ok(Some(title).filter(|title| !title.is_empty()))
     }
 }

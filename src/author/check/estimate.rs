@@ -9,13 +9,15 @@ use base::{
 use cpu_time::ProcessTime;
 use draw::frame::{self, Renderer};
 use media::video::{Clip, Container, Soundtrack, VideoEncoding};
-use model::{Codec, Scene};
+use model::{Codec, Dive, Film, Size, Video};
 use picture::Picture;
 use serde::Serialize;
 
 use crate::{author::shrunk, render::PART_SECONDS};
 
 const TRIALS: u64 = 12;
+/// Of a film, so many dives are tried at most, and stand for the others.
+const DIVES: usize = 6;
 const TRIAL_FRAMES: u64 = 32;
 /// A trial's first frames pay for samples that, in a render, the frames before them have left.
 const WARM_UP_FRAMES: u64 = 8;
@@ -85,8 +87,8 @@ impl fmt::Display for Estimate {
     }
 }
 
-pub fn container(scene: &Scene) -> Container {
-    if scene.video.codec == Some(Codec::Prores) { Container::Mov } else { Container::Mp4 }
+pub fn container(video: &Video) -> Container {
+    if video.codec == Some(Codec::Prores) { Container::Mov } else { Container::Mp4 }
 }
 
 /// The CPU seconds of a render, by the model that shards are split with. It draws no frame, and is the same on
@@ -94,49 +96,47 @@ pub fn container(scene: &Scene) -> Container {
 pub fn modelled_seconds(renderer: &Renderer) -> Result<f64> {
     let scene = &renderer.timeline.scene;
     let frames = scene.frame_count() as u64;
-    let encoding = VideoEncoding::new(container(scene), &scene.video)?.cost() * frames as f64;
+    let encoding = VideoEncoding::new(container(&scene.video), &scene.video)?.cost() * frames as f64;
     Ok(segments(renderer, frames, 1).iter().map(|segment| segment.cost).sum::<f64>() + encoding)
 }
 
 #[derive(Default)]
 struct Costs {
+    survey: f64,
     drawing: f64,
     encoding: f64,
     bytes: f64,
 }
 
 /// None for a scene that gives no video.
-pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estimate>> {
-    let small = shrunk(scene, TRIAL_PIXELS);
-    let frames = scene.frame_count() as u64;
-    let encoding = |scene: &Scene| VideoEncoding::new(container(scene), &scene.video);
-    let (Ok(_), Ok(encoding), 1..) = (encoding(scene), encoding(&small), frames) else { return Ok(None) };
-    let started = ProcessTime::now();
-    let renderer = Renderer::new(&small, options)?;
-    let survey = started.elapsed().as_secs_f64();
-
-    let length = TRIAL_FRAMES.min(frames);
-    let mut trials = Vec::new();
-    for segment in segments(&renderer, frames, TRIALS.min(frames / length)) {
-        let start =
-            (segment.middle.saturating_sub(length / 2) / TRIAL_GRID * TRIAL_GRID).min(frames - length);
-        let part_frames = PART_SECONDS * scene.video.fps.to_f64();
-        trials.push((run_trial(&renderer, start..start + length, &encoding, part_frames)?, segment));
-    }
-    trials.sort_by(|a, b| b.0.drawing.total_cmp(&a.0.drawing));
-    // One trial may meet a second that is ten times as slow as all others, and would make its whole segment seem so.
-    let slowest = trials.get(1).map_or(f64::MAX, |(costs, _)| OUTLIER * costs.drawing);
+pub fn estimate(film: &Film, options: &frame::Options) -> Result<Option<Estimate>> {
+    let small = Video { size: film.video.size.shrunk(TRIAL_PIXELS), ..film.video.clone() };
+    let encoding = |video: &Video| VideoEncoding::new(container(video), video);
+    let (Ok(_), Ok(encoding), 1..) = (encoding(&film.video), encoding(&small), film.frame_count()) else {
+        return Ok(None);
+    };
+    let groups = film.dives.chunks(film.dives.len().div_ceil(DIVES));
+    let trials = TRIALS / groups.len() as u64 + u64::from(groups.len() > 1);
     let mut total = Costs::default();
-    for (costs, segment) in trials {
-        total.drawing += costs.drawing.min(slowest) * segment.cost;
-        total.encoding += costs.encoding * segment.frames as f64;
-        total.bytes += costs.bytes * segment.frames as f64;
+    for group in groups {
+        let tried = group
+            .iter()
+            .max_by_key(|dive| dive.frames.end - dive.frames.start)
+            .expect("a chunk is not empty");
+        let costs = try_dive(tried, trials, &encoding, options)?;
+        let share = group.iter().map(Dive::length).sum::<f64>() / tried.length();
+        total.survey += costs.survey * group.len() as f64;
+        total.drawing += costs.drawing * share;
+        total.encoding += costs.encoding * share;
+        total.bytes += costs.bytes * share;
     }
 
-    let pixels = |scene: &Scene| (scene.video.size.width * scene.video.size.height) as f64;
-    let scale = pixels(scene) / pixels(&small);
+    let survey = total.survey;
+    let pixels = |Size { width, height }: Size| (width * height) as f64;
+    let scale = pixels(film.video.size) / pixels(small.size);
     let threads = rayon::current_num_threads();
-    let sound = scene.audio.as_ref().map(|audio| Soundtrack::cost(audio, &encoding, scene.duration()));
+    let sound =
+        (!film.soundtrack.is_empty()).then(|| Soundtrack::cost(&film.soundtrack, &encoding, film.duration));
     // A file that cannot be read has its warning already.
     let (sound_seconds, sound_bytes) = sound.and_then(Result::ok).unwrap_or_default();
     let [drawing, encoding] = [total.drawing, total.encoding].map(|seconds| seconds * scale.powf(TIME_POWER));
@@ -148,6 +148,34 @@ pub fn estimate(scene: &Scene, options: &frame::Options) -> Result<Option<Estima
         bytes: (total.bytes * scale.powf(BYTES_POWER) + sound_bytes) as u64,
         threads,
     }))
+}
+
+/// Of all its frames at the size of the `encoding`, from `count` trials.
+fn try_dive(dive: &Dive, count: u64, encoding: &VideoEncoding, options: &frame::Options) -> Result<Costs> {
+    let scene = shrunk(&*dive.heard()?, TRIAL_PIXELS);
+    let frames = dive.frames.end - dive.frames.start;
+    let started = ProcessTime::now();
+    let renderer = Renderer::new(&scene, options)?;
+    let survey = started.elapsed().as_secs_f64();
+
+    let length = TRIAL_FRAMES.min(frames);
+    let mut trials = Vec::new();
+    for segment in segments(&renderer, frames, count.min(frames / length)) {
+        let start =
+            (segment.middle.saturating_sub(length / 2) / TRIAL_GRID * TRIAL_GRID).min(frames - length);
+        let part_frames = PART_SECONDS * scene.video.fps.to_f64();
+        trials.push((run_trial(&renderer, start..start + length, encoding, part_frames)?, segment));
+    }
+    trials.sort_by(|a, b| b.0.drawing.total_cmp(&a.0.drawing));
+    // One trial may meet a second that is ten times as slow as all others, and would make its whole segment seem so.
+    let slowest = trials.get(1).map_or(f64::MAX, |(costs, _)| OUTLIER * costs.drawing);
+    let mut total = Costs { survey, ..Costs::default() };
+    for (costs, segment) in trials {
+        total.drawing += costs.drawing.min(slowest) * segment.cost;
+        total.encoding += costs.encoding * segment.frames as f64;
+        total.bytes += costs.bytes * segment.frames as f64;
+    }
+    Ok(total)
 }
 
 /// Consecutive frames for which one trial stands.
@@ -212,5 +240,5 @@ fn run_trial(
     let first = encode(&pictures[..1])?;
     let all = encode(&pictures)?;
     let rate = |first: f64, all: f64| first / part_frames.max(1.0) + (all - first).max(0.0) / later;
-    Ok(Costs { drawing, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
+    Ok(Costs { survey: 0.0, drawing, encoding: rate(first.0, all.0), bytes: rate(first.1, all.1) })
 }

@@ -31,8 +31,26 @@ pub struct Brief {
     pub size: Option<Size>,
     /// Whether the camera leans back over the ground in the loudest sections.
     pub has_flights: bool,
+    /// Whether the end leads into the start.
+    pub is_loop: bool,
+    pub title: Option<String>,
+    /// The file of the music's words, as the scene names it.
+    pub lyrics: Option<String>,
     /// In CPU seconds.
     pub most_cost: Option<f64>,
+}
+
+impl Brief {
+    /// Whether a dive can lead into the next by its minibrot.
+    pub fn can_match(&self) -> bool {
+        self.formula.is_holomorphic() && self.formula.lines().len() == 1 && !matches!(self.goal, Goal::To(_))
+    }
+
+    /// Whether it asks for something that holds for the whole music, and so for one dive.
+    pub fn needs_one_dive(&self) -> bool {
+        let keeps_times = matches!(self.wardrobe, Wardrobe::Kept(_)) || !self.signals.is_empty();
+        keeps_times || matches!(self.depth, Some(Depth::Zoom(_))) || !matches!(self.goal, Goal::Anywhere)
+    }
 }
 
 /// Where the looks come from.

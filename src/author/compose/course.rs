@@ -8,6 +8,7 @@ use engine::Formula;
 use find::{Minibrot, WIDE, Way};
 use model::{Iterations, Place, Zoom};
 use motion::Camera;
+use num_complex::Complex64;
 use script::{Overrides, Script, dive_keys};
 
 use crate::{
@@ -146,6 +147,12 @@ impl Course {
         // From there on, the pattern has four arms or more, and they multiply ever faster.
         let rings = if self.minibrot.is_some() { self.depth() / (2.0 * degree) } else { 0.0 };
         self.depth() - (rings - RUSH).max(0.0)
+    }
+
+    /// Where it leaves the whole set. The lower half looks like the upper one, and counts as that.
+    pub fn opening(&self) -> Complex64 {
+        let end = self.scene.keyframes.last().map(|last| &last.view);
+        end.map_or(Complex64::ZERO, |view| Complex64::new(view.re.to_f64(), view.im.to_f64().abs()))
     }
 
     /// In doublings.

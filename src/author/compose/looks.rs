@@ -9,12 +9,11 @@ use picture::{Colour, Oklch};
 use toml::{Table, Value};
 
 use super::{
+    Journey,
     brief::{Brief, Wardrobe},
-    course::Course,
     kept::KeptLooks,
     mood::Mood,
-    plan::Plan,
-    score::{Score, length_text},
+    score::Score,
 };
 
 /// These are at their best on open ground. Where more than this share of the picture is filaments, metal turns into
@@ -37,6 +36,26 @@ const LOUD: f64 = 0.65;
 /// A cover with no more chroma than this is black and white.
 const GREY: f64 = 0.04;
 
+/// In a calm mood, a look stays for the first of these seconds at least, and dissolves in about the second.
+const CALM_CHANGE: (f64, f64) = (50.0, 10.0);
+/// In a film, the theme of a cover waits for so many dives before it comes again.
+const COVER_PAUSE: usize = 2;
+
+/// The looks of one dive.
+pub struct Looks {
+    /// The `[look]` table.
+    pub first: Table,
+    pub changes: Vec<LookChange>,
+    pub outfit: Outfit,
+}
+
+/// What the later dives of a film try not to repeat.
+#[derive(Debug, Clone, Default)]
+pub struct Outfit {
+    styles: Vec<&'static str>,
+    theme: Vec<Colour>,
+}
+
 /// A change of the look.
 #[derive(Debug, Clone)]
 pub struct LookChange {
@@ -46,27 +65,28 @@ pub struct LookChange {
     pub look: Table,
 }
 
-/// The `[look]` table, and the changes. `flash` is a factor on how much the light follows the beat.
+/// `flash` is a factor on how much the light follows the beat. `earlier` are the outfits of a film's dives so far.
 pub fn choose(
     brief: &Brief,
     score: &Score,
-    course: &Course,
-    plan: &Plan,
+    journey: &Journey,
+    earlier: &[Outfit],
     flash: f64,
-) -> Result<(Table, Vec<LookChange>)> {
+) -> Result<Looks> {
     let mut random = fastrand::Rng::with_seed(score.seed);
-    let theme = theme(brief, score, &mut random);
+    let theme = theme(brief, score, earlier, &mut random);
     let lists = match &brief.wardrobe {
         Wardrobe::Kept(KeptLooks { first, changes }) => {
             let asked = brief.theme.as_ref().map(|theme| ("theme".into(), theme_value(theme)));
-            return Ok((first.clone().into_iter().chain(asked).collect(), changes.clone()));
+            let first = first.clone().into_iter().chain(asked).collect();
+            return Ok(Looks { first, changes: changes.clone(), outfit: Outfit::default() });
         }
         Wardrobe::OfMood => score.mood.manner().styles.map(Vec::from),
         Wardrobe::Styles(styles) => [styles.clone(), styles.clone()],
         Wardrobe::File(_) => Default::default(),
     };
-    let kinds = Vec::from_iter((0..score.sections.len()).map(|index| kind(score, index)));
-    let styles = styles(lists, &kinds, score, course, plan, &mut random);
+    let kinds = kinds(score);
+    let styles = styles(lists, &kinds, score, journey, earlier, &mut random);
     let first_offset = random.f64();
     let mut changes = Vec::<LookChange>::new();
     for (index, section) in score.sections.iter().enumerate() {
@@ -92,35 +112,57 @@ pub fn choose(
             );
         }
         // A dissolve is over on the downbeat.
-        let beats = if score.mood == Mood::Calm { i64::from(score.beats.per_bar) } else { 0 };
-        let fade = length_text(beats as f64);
+        let bar = f64::from(score.beats.per_bar);
+        let bars = (CALM_CHANGE.1 / (bar * score.beat())).round().max(1.0);
+        let beats = if score.mood == Mood::Calm { (bars * bar) as i64 } else { 0 };
+        let fade = score.length_text(beats as f64);
         if index == 0 || kinds[index] != kinds[index - 1] {
             changes.push(LookChange { time: score.name_of(section.beat - beats), fade, look });
         }
     }
     let mut first = changes.remove(0).look;
     first.extend((!theme.is_empty()).then(|| ("theme".into(), theme_value(&theme))));
-    Ok((first, changes))
+    Ok(Looks { first, changes, outfit: Outfit { styles: styles.into_iter().flatten().collect(), theme } })
 }
 
 fn rounded(number: f64, places: i32) -> Value {
     ((number * 10f64.powi(places)).round() / 10f64.powi(places)).into()
 }
 
-fn theme_value(colours: &[Colour]) -> Value {
+pub fn theme_value(colours: &[Colour]) -> Value {
     Vec::from_iter(colours.iter().map(Colour::to_string)).into()
 }
 
 /// Styles that were asked for by name keep their own colours, unless a theme was asked for too.
-fn theme(brief: &Brief, score: &Score, random: &mut fastrand::Rng) -> Vec<Colour> {
-    let of_mood = score.mood.manner().theme(random);
+fn theme(brief: &Brief, score: &Score, earlier: &[Outfit], random: &mut fastrand::Rng) -> Vec<Colour> {
+    let last_use = |theme: &Vec<Colour>| earlier.iter().rposition(|outfit| outfit.theme == *theme);
+    let of_mood = score.mood.manner().themes(random).min_by_key(last_use).unwrap_or_default();
+    let is_due = last_use(&score.cover).is_none_or(|index| index + COVER_PAUSE < earlier.len());
     let has_hues = score.cover.iter().any(|colour| Oklch::from_linear(colour.linear()).chroma > GREY);
     match (&brief.theme, &brief.wardrobe) {
         (Some(asked), _) => asked.clone(),
-        (None, Wardrobe::OfMood) if has_hues => score.cover.clone(),
+        (None, Wardrobe::OfMood) if has_hues && is_due => score.cover.clone(),
         (None, Wardrobe::OfMood) => of_mood,
         (None, _) => Vec::new(),
     }
+}
+
+/// For each section, the index of the first that has its look.
+fn kinds(score: &Score) -> Vec<usize> {
+    let mut kinds = Vec::from_iter((0..score.sections.len()).map(|index| kind(score, index)));
+    if score.mood == Mood::Calm {
+        let mut changed = 0.0;
+        for index in 1..kinds.len() {
+            let start = score.times(index).start;
+            // A short song still has one change.
+            let least = CALM_CHANGE.0.min(score.finale / 3.0);
+            let is_due = start - changed >= least && score.finale - start >= least / 2.0;
+            let own = if kinds[kinds[index]] == kinds[index] { kinds[index] } else { index };
+            kinds[index] = if is_due { own } else { kinds[index - 1] };
+            changed = if kinds[index] == kinds[index - 1] { changed } else { start };
+        }
+    }
+    kinds
 }
 
 /// Sections of one kind have one look: all drops, and otherwise those that repeat each other.
@@ -141,8 +183,8 @@ fn styles(
     mut lists: [Vec<&'static str>; 2],
     kinds: &[usize],
     score: &Score,
-    course: &Course,
-    plan: &Plan,
+    Journey { course, plan }: &Journey,
+    earlier: &[Outfit],
     random: &mut fastrand::Rng,
 ) -> Vec<Option<&'static str>> {
     lists.iter_mut().for_each(|list| random.shuffle(list));
@@ -175,6 +217,8 @@ fn styles(
                 .sum();
             // Where it suits, a style for open ground is a rare treat.
             let treat = if most < 1.0 { 0.2 } else { 0.0 };
+            let lately = (1..).zip(earlier.iter().rev()).filter(|(_, outfit)| outfit.styles.contains(&style));
+            let uses = uses + lately.map(|(ago, _)| 1.0 / f64::from(ago * ago)).sum::<f64>();
             4.0 * too_dense - treat + uses + if beside.contains(&&style) { 2.0 } else { 0.0 }
         };
         let list = &lists
@@ -190,6 +234,10 @@ fn styles(
 fn exposure(own: f64, stops: f64, score: &Score) -> Option<String> {
     let base = if own == 0.0 { String::new() } else { format!("{own} + ") };
     // Calm music has too few hits for the light to follow, whatever mood was asked for.
-    let beat = if Mood::of(score.character) == Mood::Calm { "pulse * bass" } else { "kick" };
+    let beat = match (Mood::of(score.character), score.has_beat) {
+        (Mood::Calm, true) => "pulse * bass",
+        (Mood::Calm, false) => "bass",
+        _ => "kick",
+    };
     (stops >= 0.05).then(|| format!("{base}{stops:.2} * {beat}"))
 }

@@ -1,213 +1,170 @@
 //! From a piece of music to a whole scene. `docs/compose.md` says what that does.
 
+mod album;
 mod arc;
 mod brief;
 mod course;
+mod film;
+mod head;
+mod journey;
 mod kept;
 mod looks;
 mod mood;
 mod plan;
 mod score;
+mod spread;
 mod text;
 
-use std::{ops::RangeInclusive, path::Path};
+use std::path::Path;
 
 use base::error::{Error, Result};
 use draw::frame;
 use find::{OnProgress, Search};
-use model::{Place, Zoom};
-use rayon::prelude::*;
-use script::{Overrides, Script};
-
-use self::{
-    plan::{Freedom, Plan, usual_depth},
-    text::Composition,
-};
-use super::{
-    check::{CpuTime, estimate},
-    dive::{search_work, successes},
-};
-use crate::{READER, lint};
+use num_complex::Complex64;
+use script::{FilmScript, Overrides};
 
 pub use self::{
+    album::Album,
     brief::{Brief, Depth, Goal, Wardrobe, name_from},
-    course::Course,
+    film::{compose_film, listen},
+    head::HeardTrack,
+    journey::{Journey, PACES},
     kept::{KeptLooks, signals},
     mood::Mood,
     score::Score,
 };
+use self::{looks::Outfit, text::Composition};
+use super::check::{CpuTime, estimate};
+use crate::{READER, lint};
 
-/// In doublings: the least, and the most unless a depth or a pace is asked for.
-const DEPTHS: [f64; 2] = [8.0, 900.0];
-/// A way's last shape lies at three quarters of its depth, and little but rings follows. So it is sought this much deeper
-/// than the music needs.
-const SPARE: f64 = 1.33;
-/// Down to so many doublings the rings are short, so every other way is sought without that, to end on its minibrot.
-const SHORT_WAY: f64 = 170.0;
-/// See [`Search::leeway`]. Shapes follow each other at about the square of this.
-const LEEWAY: f64 = 1.23;
-/// A dive ends no earlier than at this share of the depth that the music needs, or at this of one that was asked for.
-const EARLIEST_END: f64 = 0.6;
-const EARLIEST_ASKED_END: f64 = 0.93;
-/// In doublings a second: what may be asked for as the mean.
-pub const PACES: RangeInclusive<f64> = 0.05..=10.0;
-/// So many ways are compared at most, and fewer where their [work](search_work) would come to more than this.
-const WAYS: u64 = 10;
-const MOST_WORK: f64 = 1.2e8;
-/// Work in another formula counts so many times, for each of its degrees.
-const OTHER_FORMULA: u32 = 4;
-/// What it costs a way that its last period is e times as high, which makes it slower to render.
-const PERIOD_COST: f64 = 0.35;
+/// A single track of up to so many seconds gets one dive.
+pub const LONGEST_SONG: f64 = 8.0 * 60.0;
 /// To meet a cost limit, the dive is tried at these shares of its depth, and enters no period above these.
 const ECONOMIES: [(f64, u64); 5] =
     [(1.0, Search::LONGEST_ENTERED), (0.85, 100), (0.6, 30), (0.35, 12), (0.15, 0)];
 /// Factors on how much the light follows the beat. The first is taken that does not flash too fast.
 const FLASHES: [f64; 4] = [1.0, 0.6, 0.35, 0.0];
+/// What it costs a dive to leave the whole set just where an earlier one did, and the distance within which that counts.
+const SAME_OPENING: (f64, f64) = (3.0, 0.08);
 
-/// A course, and how the camera takes it.
-pub struct Journey {
-    pub course: Course,
-    plan: Plan,
+/// What any search for a dive needs.
+#[derive(Clone, Copy)]
+pub struct Tools<'a> {
+    /// The one that the scene is to be saved in.
+    pub folder: &'a Path,
+    pub options: &'a frame::Options,
+    pub report: OnProgress<'a>,
 }
 
-/// A scene that is to be saved in `folder`, as text and as read.
-pub fn compose(
-    brief: &Brief,
-    score: &Score,
-    folder: &Path,
-    options: &frame::Options,
-    report: OnProgress,
-) -> Result<(String, Script)> {
-    let mut cheapest = f64::MAX;
-    let tries = if matches!(brief.goal, Goal::To(_)) { 1 } else { ECONOMIES.len() };
-    for economy in ECONOMIES.into_iter().take(tries) {
-        let journey = Journey::within(brief, score, economy, options, report)?;
-        let (text, scene) = journey.arrange(brief, score, folder)?;
-        let Some(most) = brief.most_cost else { return Ok((text, scene)) };
-        let no_video = || Error::input("--cost needs a video that can be encoded; look at --size");
-        cheapest = cheapest.min(estimate(&scene, options)?.ok_or_else(no_video)?.cpu_seconds);
-        if cheapest <= most {
-            return Ok((text, scene));
-        }
-    }
-    let cheapest = CpuTime(cheapest);
-    Err(Error::input(format!(
-        "no dive is that cheap; the cheapest found for this music takes {cheapest} of CPU time"
-    )))
+/// One dive that is to be composed.
+pub struct Commission<'a> {
+    brief: &'a Brief,
+    score: &'a Score,
+    /// The text after which the dive's reads as a scene.
+    head: String,
+    /// What the names of its tables start with: `dive.` in a film, and else nothing.
+    within: &'static str,
+    earlier: &'a Earlier,
 }
 
-impl Journey {
-    /// The one that suits the music best.
-    pub fn find(brief: &Brief, score: &Score, options: &frame::Options, report: OnProgress) -> Result<Self> {
-        Self::within(brief, score, ECONOMIES[0], options, report)
+/// The dives of a film so far.
+#[derive(Default)]
+struct Earlier {
+    outfits: Vec<Outfit>,
+    openings: Vec<Complex64>,
+}
+
+struct Arranged {
+    /// The text of its tables.
+    dive: String,
+    script: FilmScript,
+    outfit: Outfit,
+    opening: Complex64,
+}
+
+impl Earlier {
+    fn add(&mut self, arranged: Arranged) {
+        self.outfits.push(arranged.outfit);
+        self.openings.push(arranged.opening);
     }
 
-    fn within(
-        brief: &Brief,
-        score: &Score,
-        economy: (f64, u64),
-        options: &frame::Options,
-        report: OnProgress,
-    ) -> Result<Self> {
-        let (share, longest_entered) = economy;
-        let place = match &brief.goal {
-            Goal::To(places) => {
-                let course = Course::of_places(places, &brief.formula, options)?;
-                let plan = Plan::of(
-                    score,
-                    &course,
-                    Freedom { earliest_end: f64::MAX, set_depth: Some(course.depth()) },
-                );
-                return Ok(Self { course, plan });
+    /// What it costs a new dive to leave the whole set there. Recent dives count more.
+    fn likeness(&self, opening: Complex64) -> f64 {
+        let (cost, reach) = SAME_OPENING;
+        let of = |(ago, other): (u32, &Complex64)| {
+            cost * (-(opening - other).norm() / reach).exp() / f64::from(ago).sqrt()
+        };
+        (1..).zip(self.openings.iter().rev()).map(of).sum()
+    }
+}
+
+impl<'a> Commission<'a> {
+    /// For the only dive of a scene.
+    pub fn of_song(brief: &'a Brief, score: &'a Score) -> Self {
+        static NONE: Earlier = Earlier { outfits: Vec::new(), openings: Vec::new() };
+        Self { brief, score, head: head::of_song(brief, score), within: "", earlier: &NONE }
+    }
+
+    /// The text of the whole scene.
+    pub fn compose(&self, tools: Tools) -> Result<String> {
+        Ok(self.head.clone() + &self.fulfil(tools)?.dive)
+    }
+
+    /// The way that suits the music best.
+    pub fn journey(&self, tools: Tools) -> Result<Journey> {
+        Journey::within(self, ECONOMIES[0], tools)
+    }
+
+    /// The text of the scene that takes that way.
+    pub fn text_for(&self, journey: &Journey, folder: &Path) -> Result<String> {
+        Ok(self.head.clone() + &self.arrange(journey, folder)?.dive)
+    }
+
+    fn fulfil(&self, tools: Tools) -> Result<Arranged> {
+        let mut cheapest = f64::MAX;
+        let tries = if matches!(self.brief.goal, Goal::To(_)) { 1 } else { ECONOMIES.len() };
+        for economy in ECONOMIES.into_iter().take(tries) {
+            let arranged = self.arrange(&Journey::within(self, economy, tools)?, tools.folder)?;
+            let Some(most) = self.brief.most_cost else { return Ok(arranged) };
+            let no_video = || Error::input("--cost needs a video that can be encoded; look at --size");
+            cheapest =
+                cheapest.min(estimate(&arranged.script, tools.options)?.ok_or_else(no_video)?.cpu_seconds);
+            if cheapest <= most {
+                return Ok(arranged);
             }
-            Goal::Through(place) => place.clone(),
-            Goal::Anywhere => Place::first_view(&brief.formula),
-        };
-        let through = matches!(brief.goal, Goal::Through(_)).then_some(&place);
-        let view = place.view().map_err(|(_, cause)| Error::input(cause))?;
-        let degree = f64::from(brief.formula.lines()[0].degree());
-        let depth = match brief.depth {
-            Some(Depth::Zoom(zoom)) => zoom.log2(),
-            Some(Depth::Pace(pace)) => pace * score.finale,
-            // At a higher power, shapes follow each other in fewer doublings, and each doubling costs more.
-            None => usual_depth(score).min(DEPTHS[1] / SPARE / LEEWAY) * (2.0 / degree).powf(0.4),
-        };
-        if let Some(Depth::Zoom(zoom)) = brief.depth {
-            check_depth(zoom, view.zoom, score)?;
         }
-        let depth = (share * depth).max(view.zoom.log2().max(0.0) + DEPTHS[0]);
-        let has_set_depth = brief.depth.is_some();
-        let earliest_end =
-            (if has_set_depth { EARLIEST_ASKED_END } else { EARLIEST_END } * depth).max(view.zoom.log2());
-        let attempt = |number: u64| {
-            let has_spare = depth > SHORT_WAY || (number % 2 == 1 && !has_set_depth);
-            let search = Search {
-                depth: Some(Zoom::from_log2(if has_spare { SPARE * depth } else { depth })),
-                leeway: if has_set_depth { 1.0 } else { LEEWAY },
-                seed: score.seed.wrapping_mul(WAYS).wrapping_add(number),
-                longest_entered,
-                ..Search::in_view(brief.formula.clone(), view.clone())
-            };
-            let way = search.way(report)?;
-            let period = way.end.period as f64;
-            let course = Course::of_way(way, through, &brief.formula, options)?;
-            let mut plan =
-                Plan::of(score, &course, Freedom { earliest_end, set_depth: has_set_depth.then_some(depth) });
-            plan.merit -= PERIOD_COST * period.ln();
-            Ok(Self { course, plan })
+        let music = if self.within.is_empty() {
+            "this music".into()
+        } else {
+            format!("{:.0} s of the music", self.score.seconds)
         };
-        let mut all = Vec::new();
-        // Two at a time, however many cores there are, so that every machine compares the same ones.
-        while (all.len() as u64) < WAYS && all.iter().flatten().map(Self::work).sum::<f64>() < MOST_WORK / 2.0
-        {
-            let first = all.len() as u64;
-            all.par_extend([first, first + 1].into_par_iter().map(attempt));
-        }
-        let all = successes(all)?;
-        Ok(all.into_iter().max_by(|a, b| a.plan.merit.total_cmp(&b.plan.merit)).expect("one way was found"))
+        Err(Error::input(format!(
+            "no dive is that cheap; the cheapest found for {music} takes {} of CPU time",
+            CpuTime(cheapest)
+        )))
     }
 
-    fn work(&self) -> f64 {
-        let formula = &self.course.scene.fractal.formula;
-        let slowness = if formula.is_quadratic() { 1 } else { OTHER_FORMULA * formula.lines()[0].degree() };
-        self.course.minibrot.as_ref().map_or(0.0, search_work) * f64::from(slowness)
-    }
-
-    pub fn end(&self) -> Zoom {
-        Zoom::from_log2(self.plan.end())
-    }
-
-    /// The scene that takes it, as text and as read.
-    pub fn arrange(&self, brief: &Brief, score: &Score, folder: &Path) -> Result<(String, Script)> {
-        let Self { course, plan } = self;
-        let read = |text: &str| READER.read(text, "the composed scene", folder, &Overrides::default());
-        let attempt = |flash: f64| {
-            let (look, changes) = looks::choose(brief, score, course, plan, flash)?;
-            let composition = Composition { brief, score, course, plan, look, changes };
-            let turned = read(&composition.text(0.0))?.camera_settings.spin.turned(score.finale);
-            let text = composition.text(turned);
-            read(&text).map(|scene| (text, scene))
+    fn arrange(&self, journey: &Journey, folder: &Path) -> Result<Arranged> {
+        let Self { brief, score, within, earlier, .. } = *self;
+        let Journey { course, plan } = journey;
+        let read = |dive: &str| {
+            READER.read_film(&(self.head.clone() + dive), "the composed scene", folder, &Overrides::default())
+        };
+        let attempt = |flash: f64| -> Result<Arranged> {
+            let looks = looks::choose(brief, score, journey, &earlier.outfits, flash)?;
+            let composition = Composition { brief, score, course, plan, looks: &looks, within };
+            let turned =
+                read(&composition.text(0.0))?.dives[0].scene.camera_settings.spin.turned(score.finale);
+            let dive = composition.text(turned);
+            Ok(Arranged { script: read(&dive)?, dive, outfit: looks.outfit, opening: course.opening() })
         };
         let mut arranged = attempt(FLASHES[0])?;
         for &flash in &FLASHES[1..] {
-            if lint::of_flashes(&arranged.1).is_none() {
+            if lint::of_flashes(&*arranged.script.dives[0].heard()?).is_none() {
                 break;
             }
             arranged = attempt(flash)?;
         }
         Ok(arranged)
-    }
-}
-
-fn check_depth(asked: Zoom, start: Zoom, score: &Score) -> Result<()> {
-    let deepest = Zoom::from_log2(PACES.end() * score.finale);
-    if asked < start {
-        Err(Error::input(format!("--depth is {asked}, but the dive is to pass a place at zoom {start}")))
-    } else if asked > deepest {
-        Err(Error::input(format!(
-            "--depth is {asked}, but this music is too short for more than {deepest:.2}"
-        )))
-    } else {
-        Ok(())
     }
 }

@@ -134,8 +134,11 @@ impl Mood {
 }
 
 impl Manner {
-    pub fn theme(&self, random: &mut fastrand::Rng) -> Vec<Colour> {
-        self.themes[random.usize(..self.themes.len())].map(Colour::from_hex).into()
+    /// Each in turn, from one that is chosen at random.
+    pub fn themes(&self, random: &mut fastrand::Rng) -> impl Iterator<Item = Vec<Colour>> + use<> {
+        let mut themes = self.themes;
+        themes.rotate_left(random.usize(..self.themes.len()));
+        themes.into_iter().map(|theme| theme.map(Colour::from_hex).into())
     }
 }
 

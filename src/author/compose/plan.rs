@@ -13,6 +13,7 @@ use super::{
     arc::{self, DROP_BARS, Shift},
     course::Course,
     score::Score,
+    spread,
 };
 use crate::author::interest::Sight;
 
@@ -44,6 +45,9 @@ const TOP_SPEED: f64 = 6.0;
 const LONGEST_DULL: f64 = 4.0;
 /// A drop flies at least this many times as fast as the quiet sections go.
 const LEAST_FLIGHT: f64 = 2.0;
+/// A dive that is asked to go so many doublings is a record dive. Its legs keep closer to the wanted slope.
+const RECORD: f64 = 900.0;
+const RECORD_DEVIATION: f64 = 1.12;
 const MENDINGS: usize = 6;
 
 /// The camera is at a stop when a section starts, or at the finale.
@@ -66,10 +70,18 @@ pub struct Freedom {
     pub set_depth: Option<f64>,
 }
 
+impl Freedom {
+    fn record_depth(self) -> Option<f64> {
+        self.set_depth.filter(|&depth| depth >= RECORD)
+    }
+}
+
 pub struct Plan {
     pub shifts: Vec<Shift>,
     /// One for each [`DOUBLINGS_A_PACE`].
-    pub paces: Vec<f64>,
+    paces: Vec<f64>,
+    /// Further factors on those, which spread the shapes of a record dive over its time.
+    spread: Vec<f64>,
     /// From the start to the finale.
     pub anchors: Vec<Anchor>,
     /// The higher, the better the course suits the music.
@@ -115,12 +127,15 @@ impl Plan {
             time_scale: time_scale(score, &shifts),
             depth_scale: depth_scale(&paces),
             shifts,
+            spread: vec![1.0; paces.len()],
             paces,
             anchors: Vec::new(),
             merit: 0.0,
         };
+        plan.rescale(score, course, freedom);
         (plan.anchors, plan.merit) = plan.best_anchors(score, course, freedom);
         plan.linger(score, course);
+        plan.rescale(score, course, freedom);
         for _ in 0..MENDINGS {
             for (depths, seconds) in plan.dull_stretches(course) {
                 for index in paces_at(depths).filter(|_| seconds > LONGEST_DULL) {
@@ -132,11 +147,26 @@ impl Plan {
             }
             plan.shifts = arc::shifts(score, &boosts);
             plan.time_scale = time_scale(score, &plan.shifts);
-            plan.depth_scale = depth_scale(&plan.paces);
+            plan.rescale(score, course, freedom);
             plan.keep_to_top_speed();
         }
         plan.merit += plan.merit_of_pictures(score, course);
         plan
+    }
+
+    /// The factor on the speed at each [`DOUBLINGS_A_PACE`].
+    pub fn paces(&self) -> Vec<f64> {
+        self.paces.iter().zip(&self.spread).map(|(pace, spread)| (pace * spread).clamp(0.05, 50.0)).collect()
+    }
+
+    /// After a change to the paces.
+    fn rescale(&mut self, score: &Score, course: &Course, freedom: Freedom) {
+        if let Some(depth) = freedom.record_depth() {
+            let end = self.anchors.last().map_or(depth.min(course.depth()), |last| last.depth);
+            self.spread =
+                spread::factors(course, end, &depth_scale(&self.paces), score.finale, self.paces.len());
+        }
+        self.depth_scale = depth_scale(&self.paces());
     }
 
     /// In doublings.
@@ -170,6 +200,7 @@ impl Plan {
         // Music of hours must go slower than its mood would.
         let wanted =
             freedom.set_depth.map_or(score.mood.manner().pace.min(slope_to(course.fresh_depth())), slope_to);
+        let most_deviation = freedom.record_depth().map_or(MOST_DEVIATION, |_| RECORD_DEVIATION);
         let start = Anchor { section: None, stop: None, time: 0.0, depth: 0.0 };
         // Each anchor that can be reached, the best merit up to it, and the index of the one before.
         let mut reached = vec![(start, 0.0, 0)];
@@ -179,7 +210,7 @@ impl Plan {
                 let slope = (self.depth_scale.at(to.depth) - self.depth_scale.at(from.depth)) / length;
                 let deviation = (slope / wanted).ln();
                 let is_allowed =
-                    deviation.abs() < MOST_DEVIATION.ln() || (index == 0 && to.section.is_none());
+                    deviation.abs() < most_deviation.ln() || (index == 0 && to.section.is_none());
                 let cost = DEVIATION_COST * deviation.powi(2) * length / self.time_scale.total();
                 (length > 0.0 && is_allowed).then_some((to, merit + reward - cost, index))
             };
@@ -238,7 +269,6 @@ impl Plan {
         {
             paces_at(stop.depth..stop.depth).for_each(|index| self.paces[index] = LINGERING);
         }
-        self.depth_scale = depth_scale(&self.paces);
     }
 
     fn keep_to_top_speed(&mut self) {
@@ -258,7 +288,7 @@ impl Plan {
             .enumerate()
             .map(|(index, pace)| (pace / excess(index)).max(pace.min(1.0)).min(FASTEST));
         self.paces = slowed.collect();
-        self.depth_scale = depth_scale(&self.paces);
+        self.depth_scale = depth_scale(&self.paces());
     }
 
     /// With the seconds that each takes.

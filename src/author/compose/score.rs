@@ -1,10 +1,10 @@
 //! The music, as far as a composed scene follows it.
 
-use std::{fmt::Write, ops::Range, path::Path};
+use std::{ops::Range, path::Path};
 
 use base::error::{Error, Result};
 use media::music::{Character, Recording, Role, Section, cover};
-use model::{Beats, Hearing};
+use model::{Beats, Hearing, Meter};
 use picture::Colour;
 use script::colours_of_picture;
 
@@ -12,12 +12,17 @@ use super::{brief::Brief, mood::Mood};
 
 /// The camera arrives at least and at most so many seconds before the end.
 const LAST_HOLD: [f64; 2] = [1.5, 4.0];
-const SHORTEST_MUSIC: f64 = 5.0;
+pub const SHORTEST_MUSIC: f64 = 5.0;
+/// In seconds: the beat by which music without one is cut into sections.
+const STAND_IN_BEAT: f64 = 1.0;
 
+#[derive(Clone)]
 pub struct Score {
-    /// The `[audio]` table.
-    pub table: String,
     pub beats: Beats,
+    /// Without one, `beats` are only a grid.
+    pub has_beat: bool,
+    /// Whether the scene's times are in bars, and not in seconds.
+    pub counts_bars: bool,
     /// At least one. Each starts before the finale.
     pub sections: Vec<Section>,
     pub character: Character,
@@ -30,6 +35,8 @@ pub struct Score {
     pub seconds: f64,
     /// Whether it ends on a loud note, and does not fade or trail off.
     pub ends_with_a_bang: bool,
+    /// Whether it ends on a minibrot, which the next dive goes on from.
+    pub leads_into_match: bool,
 }
 
 impl Score {
@@ -50,9 +57,9 @@ impl Score {
                 brief.music
             )));
         }
-        let unclear =
-            || Error::input(format!("{} has no clear beat; give its tempo with --bpm", brief.music));
-        let beats = recording.beats(brief.meter).ok_or_else(unclear)?;
+        let heard = recording.beats(brief.meter);
+        let has_beat = heard.is_some();
+        let beats = heard.unwrap_or(Beats::steady(0.0, STAND_IN_BEAT));
         let last_note = recording.last_note();
         let finale = last_note
             .clamp(seconds - LAST_HOLD[1].min(seconds / 4.0), seconds - LAST_HOLD[0].min(seconds / 4.0));
@@ -60,8 +67,10 @@ impl Score {
         sections.truncate(sections.partition_point(|it| beats.time_of(it.beat as f64) < finale - 2.0).max(1));
         let character = recording.character();
         Ok(Self {
-            table: audio_table(brief, &beats),
             beats,
+            has_beat,
+            counts_bars: has_beat,
+            leads_into_match: false,
             ends_with_a_bang: last_note >= finale
                 && sections.last().is_some_and(|last| last.role != Role::Outro),
             sections,
@@ -72,6 +81,41 @@ impl Score {
             finale,
             seconds,
         })
+    }
+
+    /// For these `times` of a film, by a clock that starts with them. `scores` are those of the tracks that play then, each with the
+    /// time at which it starts. There is at least one.
+    pub fn within(scores: &[(f64, &Self)], times: Range<f64>) -> Self {
+        let (start, first) = scores[0];
+        let (last_start, last) = scores[scores.len() - 1];
+        let (beats, mut sections) = match scores {
+            [_] => (first.beats.delayed(start - times.start), first.sections.clone()),
+            _ => joined(scores, times.start),
+        };
+        let seconds = times.end - times.start;
+        // Where the last track ends earlier, what follows it is too short to be heard.
+        let hold = last.seconds - last.finale;
+        let time = |section: &Section| beats.time_of(section.beat as f64);
+        sections.drain(..sections.partition_point(|it| time(it) < 0.01).max(1) - 1);
+        sections.truncate(sections.partition_point(|it| time(it) < seconds - hold - 2.0).max(1));
+        sections[0].beat = sections[0].beat.max((beats.at(0.0) - 0.01).ceil() as i64);
+        Self {
+            // To find drifting beats, every command would have to listen to the whole album first.
+            counts_bars: first.has_beat && beats.is_steady() && start <= times.start,
+            beats,
+            sections,
+            seed: first.seed.wrapping_add(((times.start - start).max(0.0) * 1000.0) as u64),
+            finale: seconds - hold,
+            seconds,
+            ends_with_a_bang: last.ends_with_a_bang && last_start + last.seconds <= times.end + 0.01,
+            ..first.clone()
+        }
+    }
+
+    /// The camera then arrives as the next dive begins.
+    pub fn leading_on(self, is_matched: bool) -> Self {
+        let finale = (self.seconds * 100.0 - 0.2).floor() / 100.0;
+        Self { finale, ends_with_a_bang: is_matched, leads_into_match: is_matched, ..self }
     }
 
     /// When the section with this index plays. The first starts with the video, and the last ends with the finale.
@@ -87,8 +131,9 @@ impl Score {
     /// As a scene writes the time of the beat with this number.
     pub fn name_of(&self, beat: i64) -> String {
         let count = i64::from(self.beats.per_bar);
+        let time = self.beats.time_of(beat as f64);
         match (beat / count + 1, beat % count + 1) {
-            _ if beat < 0 => format!("{:.3}", self.beats.time_of(beat as f64).max(0.0)),
+            _ if beat < 0 || time < 0.0 || !self.counts_bars => format!("{:.3}", time.max(0.0)),
             (bar, 1) => format!("\"bar {bar}\""),
             (bar, beat) => format!("\"bar {bar} beat {beat}\""),
         }
@@ -98,28 +143,54 @@ impl Score {
     pub fn beat(&self) -> f64 {
         60.0 / self.beats.bpm()
     }
-}
 
-/// As a scene writes the length of so many beats.
-pub fn length_text(beats: f64) -> String {
-    match beats {
-        0.0 => "0".into(),
-        1.0 => "\"1 beat\"".into(),
-        _ => format!("\"{beats} beats\""),
+    /// As a scene writes the length of so many beats.
+    pub fn length_text(&self, beats: f64) -> String {
+        match beats {
+            0.0 => "0".into(),
+            _ if !self.counts_bars => format!("{:.3}", beats * self.beat()),
+            1.0 => "\"1 beat\"".into(),
+            _ => format!("\"{beats} beats\""),
+        }
+    }
+
+    /// The lines of its `[audio]` or `[[track]]` table that give the beat.
+    pub fn meter_keys(&self, typed: Meter) -> String {
+        if !self.has_beat {
+            return "# No clear beat was heard.\n".into();
+        }
+        let bpm = self.beats.bpm();
+        let first = self.beats.time_of(0.0).max(0.0);
+        let tempo = match self.beats.is_steady() {
+            true => format!("bpm = {}\nfirst_beat = {first:.3}\n", (bpm * 1e6).round() / 1e6),
+            false => {
+                let first =
+                    typed.first_beat.map(|first| format!("first_beat = {first}\n")).unwrap_or_default();
+                format!("{first}# The tempo drifts around {bpm:.0} beats a minute; the bars follow it.\n")
+            }
+        };
+        format!("{tempo}beats_per_bar = {}\n", self.beats.per_bar)
     }
 }
 
-fn audio_table(brief: &Brief, beats: &Beats) -> String {
-    let mut table = format!("[audio]\nfile = {}\n", toml::Value::from(brief.music.as_str()));
-    table += "fit = true             # the video lasts as long as the music\n";
-    let bpm = beats.bpm();
-    let first = beats.time_of(0.0).max(0.0);
-    _ = match (beats.is_steady(), brief.meter.first_beat) {
-        (true, _) => writeln!(table, "bpm = {}\nfirst_beat = {first:.3}", (bpm * 1e6).round() / 1e6),
-        (false, typed) => {
-            table.extend(typed.map(|first| format!("first_beat = {first}\n")));
-            writeln!(table, "# The tempo drifts around {bpm:.0} beats a minute; the bars follow it.")
-        }
-    };
-    table + &format!("beats_per_bar = {}\n", beats.per_bar)
+/// The beats and the sections of several tracks as those of one, by a clock that starts at the time `origin`.
+fn joined(scores: &[(f64, &Score)], origin: f64) -> (Beats, Vec<Section>) {
+    let mut times = Vec::new();
+    let mut sections = Vec::new();
+    for (start, score) in scores {
+        let first = score.beats.at(0.0).ceil() as i64;
+        let shift = times.len() as i64 - first;
+        let own = (first..)
+            .map(|beat| score.beats.time_of(beat as f64))
+            .take_while(|&time| time < score.seconds - 0.1);
+        times.extend(own.map(|time| time + start - origin));
+        let before = sections.len();
+        sections.extend(score.sections.iter().map(|it| Section {
+            beat: it.beat.max(first) + shift,
+            original: it.original + before,
+            ..*it
+        }));
+    }
+    let beats = Beats::new(&times).unwrap_or(Beats::steady(0.0, STAND_IN_BEAT));
+    (beats.in_bars_of(Some(scores[0].1.beats.per_bar)), sections)
 }

@@ -1,4 +1,4 @@
-//! The text of a composed scene.
+//! The text of a composed dive.
 
 use std::{fmt::Write, ops::Range};
 
@@ -6,15 +6,14 @@ use find::WIDE;
 use media::music::{Role, Section};
 use model::Place;
 use script::dive_keys;
-use toml::Table;
 
 use super::{
     arc::Shift,
     brief::Brief,
     course::Course,
-    looks::LookChange,
+    looks::{LookChange, Looks},
     plan::{DOUBLINGS_A_PACE, Plan},
-    score::{Score, length_text},
+    score::Score,
 };
 use crate::author::interest::paces_text;
 
@@ -32,8 +31,9 @@ pub struct Composition<'a> {
     pub score: &'a Score,
     pub course: &'a Course,
     pub plan: &'a Plan,
-    pub look: Table,
-    pub changes: Vec<LookChange>,
+    pub looks: &'a Looks,
+    /// What the names of its tables start with: `dive.` in a film, and else nothing.
+    pub within: &'static str,
 }
 
 /// The keys of a cue, in order.
@@ -47,48 +47,49 @@ struct CueText {
 impl Composition<'_> {
     /// By the finale, the spin has `turned` so many degrees.
     pub fn text(&self, turned: f64) -> String {
-        let Self { brief, score, plan, .. } = *self;
-        let Score { mood, table: audio, .. } = score;
-        let seed = brief.seed;
-        let size = format!("\"{}\"", brief.size.map_or("1080p".into(), |size| size.to_string()));
-        let fade_out = (score.seconds - score.finale - 0.5).clamp(0.5, 2.5);
+        let Self { brief, score, plan, within, .. } = *self;
+        let mood = score.mood;
         let keys = dive_keys(&brief.formula, true);
-        let fractal = if keys.is_empty() { keys } else { format!("[fractal]\n{keys}\n") };
+        let fractal = if keys.is_empty() { keys } else { format!("[{within}fractal]\n{keys}\n") };
         let punch = Some(mood.manner().punch).filter(|&punch| punch > 0.0);
         let punch = punch
             .map(|it| format!("{:<22} # the zoom jumps with the drum\n", format!("punch = \"{it} * kick\"")))
             .unwrap_or_default();
         let entries =
-            (0..).zip(&plan.paces).map(|(index, &pace)| (f64::from(index) * DOUBLINGS_A_PACE, pace));
+            (0..).zip(plan.paces()).map(|(index, pace)| (f64::from(index) * DOUBLINGS_A_PACE, pace));
         let paces = paces_text(entries.take_while(|it| it.0 < plan.end() + DOUBLINGS_A_PACE));
-        let signals = &brief.signals;
-        let look: String = self.look.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
+        let look: String = self.looks.first.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
         let landscape = if brief.has_flights {
-            "[landscape]\nground = \"ridges\"\ntilt = 0               # the flat view\nsun = 25\nblur = 5\n\n"
+            format!(
+                "[{within}landscape]\nground = \"ridges\"\ntilt = 0               # the flat view\nsun = 25\nblur = 5\n\n"
+            )
         } else {
-            ""
+            String::new()
         };
+        let minibrot = self.course.minibrot.as_ref().filter(|_| score.leads_into_match).map(|it| {
+            format!("\n{}\n{}", self.header("[minibrot]", "where the copy of the whole set lies"), it.place())
+        });
+        let first = self.header("[[keyframe]]", "the whole set");
+        let minibrot = minibrot.unwrap_or_default();
         let (keyframes, cues) = (self.keyframes(turned), self.cues());
         format!(
-            r#"# Composed in a {mood} mood, with seed {seed}. Look at it with `mandelreel storyboard`, and make the video with `render`.
-version = 1
-
-[video]
-size = {size:<15} # such as "4k" or "1080x1920"
-fade_in = 0.5
-fade_out = {fade_out:.1}
-
-{audio}
-{signals}{fractal}[camera]
+            r#"{fractal}[{within}camera]
 {punch}keep_width = 1         # an upright or square frame still shows each shape whole
 # Slower where the picture is new, and faster where it repeats:
 paces = {paces}
 
-[look]
+[{within}look]
 {look}
-{landscape}[[keyframe]]           # the whole set
-{keyframes}{cues}"#
+{landscape}{first}
+{keyframes}{minibrot}{cues}"#
         )
+    }
+
+    /// `table` is as a scene of one dive has it.
+    fn header(&self, table: &str, remark: &str) -> String {
+        let (brackets, name) = table.split_at(table.rfind('[').map_or(0, |last| last + 1));
+        let header = format!("{brackets}{}{name}", self.within);
+        if remark.is_empty() { header } else { format!("{header:<22} # {remark}") }
     }
 
     fn ends_on_minibrot(&self) -> bool {
@@ -117,7 +118,8 @@ paces = {paces}
                 }
                 None => Place { rotation: 0.0, ..stop.place.clone() }.to_string(),
             };
-            _ = write!(text, "\n[[keyframe]]           # {}{remark}\n{keys}time = {time}\n", stop.name);
+            let header = self.header("[[keyframe]]", &format!("{}{remark}", stop.name));
+            _ = write!(text, "\n{header}\n{keys}time = {time}\n");
         }
         text
     }
@@ -142,8 +144,7 @@ paces = {paces}
                 .into_iter()
                 .filter(|_| seconds > 0.5)
             {
-                let (remark, keys) =
-                    (format!("                # {remark}"), format!("landscape = {{ {keys} }}\n"));
+                let (remark, keys) = (remark.into(), format!("landscape = {{ {keys} }}\n"));
                 cues.push(CueText {
                     time: format!("{time:.2}"),
                     fade: format!("{seconds:.2}"),
@@ -172,23 +173,23 @@ paces = {paces}
                     _ => SPINS[1],
                 };
                 _ = writeln!(keys, "spin = {:.1}", spin * share);
-                remark = format!("                # {role}");
+                remark = role.to_string();
             }
             let time = if index == 0 { "0".into() } else { score.name_of(beat) };
-            cues.push(CueText { time, fade: length_text(beats), remark, keys });
+            cues.push(CueText { time, fade: score.length_text(beats), remark, keys });
         }
-        for LookChange { time, fade, look } in &self.changes {
+        for LookChange { time, fade, look } in &self.looks.changes {
             let keys = format!("look = {}\n", toml::Value::from(look.clone()));
             let cue = CueText { time: time.clone(), fade: fade.clone(), remark: String::new(), keys };
             let beside = cues.iter().rposition(|other| other.time == cue.time);
             cues.insert(beside.map_or(cues.len(), |index| index + 1), cue);
         }
         cues.extend(self.flights());
-        if self.ends_on_minibrot() {
+        if self.ends_on_minibrot() && !score.leads_into_match {
             let start = (score.finale - RUN_OUT)
                 .max(score.times(score.sections.len() - 1).start + 0.5)
                 .min(score.finale);
-            let remark = "                # the minibrot comes to rest".into();
+            let remark = "the minibrot comes to rest".into();
             cues.push(CueText {
                 time: format!("{start:.2}"),
                 fade: format!("{:.2}", score.finale - start),
@@ -197,7 +198,7 @@ paces = {paces}
             });
         }
         let text = |CueText { time, fade, remark, keys }| {
-            format!("\n[[cue]]{remark}\ntime = {time}\nfade = {fade}\n{keys}")
+            format!("\n{}\ntime = {time}\nfade = {fade}\n{keys}", self.header("[[cue]]", &remark))
         };
         cues.into_iter().map(text).collect()
     }

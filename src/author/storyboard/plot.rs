@@ -1,6 +1,6 @@
 //! Depth, pace and iterations over time.
 
-use model::{Scene, Seconds, Zoom};
+use model::{Dive, Film, Scene, Seconds, Zoom};
 use motion::Camera;
 use picture::Colour;
 use serde::Serialize;
@@ -25,23 +25,33 @@ pub struct Curves {
 }
 
 impl Curves {
-    /// `limit` gives the iteration limit at a time.
-    pub fn new(scene: &Scene, points: usize, limit: impl Fn(f64) -> u64) -> Self {
+    /// Without the iterations.
+    pub fn of(scene: &Scene, points: usize) -> Self {
         let camera = Camera::of(scene);
         let mut curves = Self::default();
-        for point in 0..points {
-            let time = scene.duration() * point as f64 / (points - 1).max(1) as f64;
-            curves.depth.push(camera.view(time).zoom.log2());
-            curves.pace.push(camera.pace(time));
-            curves.iterations.push(limit(time) as f64);
-        }
+        even_times(scene.duration(), points).for_each(|time| curves.push(&camera, time, 0));
         curves
+    }
+
+    pub fn push(&mut self, camera: &Camera, time: f64, limit: u64) {
+        self.depth.push(camera.zoom(time).log2());
+        self.pace.push(camera.pace(time));
+        self.iterations.push(limit as f64);
     }
 }
 
-pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(f64) -> u64) {
-    let width = area.width - LEFT;
-    let Curves { depth, pace, iterations } = Curves::new(scene, width, limit);
+pub fn even_times(duration: f64, points: usize) -> impl Iterator<Item = f64> {
+    (0..points).map(move |point| duration * point as f64 / (points - 1).max(1) as f64)
+}
+
+/// Those that the curves need, in a plot of this width.
+pub fn points(width: usize) -> usize {
+    width - LEFT
+}
+
+/// It marks the keyframes of one dive, or else where each dive starts.
+pub fn draw(canvas: &mut SheetCanvas, area: Area, film: &Film, Curves { depth, pace, iterations }: &Curves) {
+    let width = points(area.width);
     let strip = |n: usize| Area {
         x: area.x + LEFT,
         y: area.y + KEYFRAME_ROW + n * (STRIP + GAP),
@@ -50,12 +60,12 @@ pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(
     };
     let powers: Vec<f64> = iterations.iter().map(|limit| limit.log2()).collect();
     let power = |log2: f64| format!("{:.2}", Zoom::from_log2(log2));
-    curve(canvas, strip(0), "zoom", &depth, 0.0, &power, Colour::from_hex(0x5cb3ff));
+    curve(canvas, strip(0), "zoom", depth, 0.0, &power, Colour::from_hex(0x5cb3ff));
     curve(
         canvas,
         strip(1),
         "pace\ndoublings/s",
-        &pace,
+        pace,
         0.0,
         &|pace| format!("{pace:.1}"),
         Colour::from_hex(0x6fd49a),
@@ -70,10 +80,14 @@ pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(
         Colour::from_hex(0xd99bff),
     );
 
-    let x_of = |time: f64| strip(0).x + (time / scene.duration() * (width - 1) as f64).round() as usize;
+    let x_of = |time: f64| strip(0).x + (time / film.duration * (width - 1) as f64).round() as usize;
     let mut free_from = 0;
-    for (number, keyframe) in (1..).zip(&scene.keyframes) {
-        let x = x_of(keyframe.time);
+    let marks = match &film.dives[..] {
+        [only] => Vec::from_iter(only.scene.keyframes.iter().map(|keyframe| keyframe.time)),
+        several => several.iter().map(Dive::start).collect(),
+    };
+    for (number, time) in (1..).zip(marks) {
+        let x = x_of(time);
         if x >= free_from {
             (0..3).for_each(|n| canvas.fill(Area { x, width: 1, ..strip(n) }, ACCENT, 0.45));
             canvas.write(&format!("{number}"), 13.0, [x, area.y], 0.5, ACCENT);
@@ -81,9 +95,8 @@ pub fn draw(canvas: &mut SheetCanvas, area: Area, scene: &Scene, limit: impl Fn(
         }
     }
     let steps = [0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0];
-    let step =
-        steps.into_iter().find(|step| step / scene.duration() * width as f64 > 80.0).unwrap_or(14400.0);
-    for time in (0..).map(|n| f64::from(n) * step).take_while(|&time| time <= scene.duration()) {
+    let step = steps.into_iter().find(|step| step / film.duration * width as f64 > 80.0).unwrap_or(14400.0);
+    for time in (0..).map(|n| f64::from(n) * step).take_while(|&time| time <= film.duration) {
         let (x, y) = (x_of(time), strip(2).y + STRIP);
         canvas.fill(Area { x, y, width: 1, height: 5 }, FAINT, 1.0);
         canvas.write(Seconds(time).to_string().trim_end_matches(".0"), 13.0, [x, y + 6], 0.5, FAINT);

@@ -48,13 +48,13 @@ export function setUpStart(store, timeline, panels) {
         const facts = make("small", {}, `To ${dive.zoom} ×, for about ${dive.cost} of CPU time`);
         const names = { value: String(seed), ariaLabel: `Dive ${seed + 1}`, title: sentence(dive.shapes.join(", ")) };
         element("dives").append(make("button", { ...names, onclick: () => choose({ order, dive }) }, pictures, facts));
-        tempo.placeholder = dive.bpm.toFixed(1);
+        tempo.placeholder = dive.bpm?.toFixed(1) ?? "no clear beat";
         if (!chosen.order) choose({ order, dive });
       }
       write("start-status", "");
     } catch (error) {
       if (signal.aborted || !(error instanceof Error)) return;
-      write("start-status", sentence(error.message.replace("with --bpm", "above")));
+      write("start-status", sentence(error.message));
       seed++;
     }
     button("more-dives").hidden = false;

@@ -36,8 +36,7 @@ impl<'a> Poster<'a> {
     }
 
     /// `None` for a frame that is not flat.
-    pub fn new(renderer: &'a Renderer, time: f64) -> Option<Self> {
-        let shot = renderer.timeline.at(time);
+    pub fn new(renderer: &'a Renderer, shot: Shot) -> Option<Self> {
         let finish = Finish::of(&shot, renderer.resources.highlights);
         let Shot { framing, content: Content::Flat(flat), .. } = shot else {
             return None;
@@ -99,7 +98,8 @@ mod tests {
             let renderer =
                 Renderer::new(&read(&text).unwrap(), &Options { direct, ..Options::default() }).unwrap();
             let whole = renderer.still(1.0).unwrap();
-            let poster = Poster { strip_rows: 64, ..Poster::new(&renderer, 1.0).unwrap() };
+            let poster =
+                Poster { strip_rows: 64, ..Poster::new(&renderer, renderer.timeline.at(1.0)).unwrap() };
             let strips: Vec<Picture> = poster.strips().unwrap().map(Result::unwrap).collect();
             assert_eq!(strips.iter().map(|strip| strip.height).collect::<Vec<_>>(), [64, 64, 22]);
             for (channel, plane) in whole.planes.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! A scene's frames, of whatever kind.
+//! One dive's frames, of whatever kind.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use base::{
     error::{Error, Result},
     key::KeyHasher,
 };
-use model::{Pattern, Projection, Scene, Size, Spread};
+use model::{Projection, Scene, Size, Spread};
 use motion::{Content, Flat, Framing, Shot, Timeline};
 use picture::Picture;
 
@@ -36,7 +36,7 @@ impl Renderer {
         self.with_data(self.draw(self.timeline.at(time))?, time)
     }
 
-    fn with_data(&self, picture: Picture, time: f64) -> Result<Picture> {
+    pub(super) fn with_data(&self, picture: Picture, time: f64) -> Result<Picture> {
         let data = Data::at(&self.resources, &self.timeline, time).map(|data| data.planes()).transpose()?;
         Ok(Picture { data: data.unwrap_or_default(), ..picture })
     }
@@ -57,7 +57,8 @@ impl Renderer {
     /// The frame at a time as a flat one. A Buddhabrot is refused, for having no `what`.
     pub(super) fn flat(&self, time: f64, what: &str) -> Result<(Framing, Flat)> {
         let Shot { framing, content, .. } = self.timeline.at(time);
-        let refusal = || Error::input(format!("{}: a Buddhabrot has no {what}", self.timeline.scene.name));
+        let refusal =
+            || Error::input(format!("{}: a Buddhabrot has no {what}", self.timeline.scene.origin(None)));
         Ok((Framing { projection: Projection::Flat, ..framing }, content.flat().ok_or_else(refusal)?.clone()))
     }
 
@@ -100,30 +101,27 @@ impl Renderer {
         self.resources.survey.gave_up(self.timeline.at(time).framing.depth())
     }
 
-    /// Adds all that decides the pixels of `frames`, but for the [automatic colours](Self::colours_key). Returns
-    /// whether any of them has those.
-    pub fn add_frames(&self, frames: Range<u64>, key: &mut KeyHasher) -> bool {
-        let mut is_fitted = false;
+    /// Adds what decides all its frames alike.
+    pub(super) fn add_settings(&self, key: &mut KeyHasher) {
         key.add(&(self.resources.highlights as u8)).add(&self.resources.has_alpha);
-        for time in frames.map(|frame| self.timeline.scene.time_of(frame as usize)) {
-            let shot = self.timeline.at(time);
-            Data::at(&self.resources, &self.timeline, time).inspect(|data| data.add_to(key));
-            key.add(&shot).add(&self.resources.options().direct);
-            is_fitted |= shot
-                .content
-                .flat()
-                .is_some_and(|flat| !flat.styling.all(|look| !look.patterns().any(Pattern::is_fitted)));
-            match &shot.content {
-                Content::Flat(flat) => flat::add_samples(&self.resources, &shot.framing, flat, key),
-                Content::Landscape(flat, moments) => {
-                    landscape::add_samples(&self.resources, flat, moments, key);
-                    shot.dissolving()
-                        .inspect(|_| flat::add_samples(&self.resources, &shot.framing, flat, key));
-                }
-                Content::Buddhabrot(_) => {}
+    }
+
+    /// Adds what decides the further planes of the frame at a time.
+    pub(super) fn add_data(&self, time: f64, key: &mut KeyHasher) {
+        Data::at(&self.resources, &self.timeline, time).inspect(|data| data.add_to(key));
+    }
+
+    /// Adds a shot, and what decides its samples.
+    pub(super) fn add_shot(&self, shot: &Shot, key: &mut KeyHasher) {
+        key.add(shot).add(&self.resources.options().direct);
+        match &shot.content {
+            Content::Flat(flat) => flat::add_samples(&self.resources, &shot.framing, flat, key),
+            Content::Landscape(flat, moments) => {
+                landscape::add_samples(&self.resources, flat, moments, key);
+                shot.dissolving().inspect(|_| flat::add_samples(&self.resources, &shot.framing, flat, key));
             }
+            Content::Buddhabrot(_) => {}
         }
-        is_fitted
     }
 
     /// What of the survey bears on every frame.

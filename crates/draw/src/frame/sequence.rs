@@ -78,10 +78,8 @@ impl<'a, I: Iterator<Item = Shot>> Sequence<'a, I> {
         }
         let mut picture = finish.with_effects(picture);
         if let Some((flat, share)) = shot.dissolving() {
-            picture.dissolve(
-                &self.draw_whole(&flat, &Finish::of(&flat, self.resources.highlights))?,
-                share as f32,
-            );
+            let flat = self.draw_whole(&flat, &Finish::of(&flat, self.resources.highlights))?;
+            picture.blend(&flat, |_, _| share as f32);
         }
         Ok(picture)
     }

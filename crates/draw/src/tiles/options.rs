@@ -7,7 +7,7 @@ use std::{
 
 use base::error::{Error, Result};
 use engine::{Arithmetic, Channel, Channels, Method, Sampling};
-use model::{Extras, Projection, Scene};
+use model::{Extras, Film, Projection, Scene};
 
 use super::{cache::CacheOptions, progress::Progress};
 
@@ -30,6 +30,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Refuses what cannot be done for any dive.
+    pub fn check_film(&self, film: &Film) -> Result<()> {
+        film.dives.iter().try_for_each(|dive| self.check(&dive.scene))
+    }
+
     /// Refuses what cannot be done for this scene.
     pub fn check(&self, scene: &Scene) -> Result<()> {
         let Self { method, arithmetic, .. } = *self;
@@ -38,9 +43,12 @@ impl Options {
         let channels = channels.union(&has_distance.then_some(Channel::Distance).into_iter().collect());
         let sampling =
             Sampling { channels, method, arithmetic, ..Sampling::new(scene.fractal.formula.clone(), 1) };
-        sampling.check().map_err(|cause| Error::input(format!("{}: {cause}", scene.name)))?;
+        sampling.check().map_err(|cause| Error::input(format!("{}: {cause}", scene.origin(None))))?;
         if self.direct.is_some() && scene.video.projection != Projection::Flat {
-            return Err(Error::input(format!("{}: --direct does not work with a projection", scene.name)));
+            return Err(Error::input(format!(
+                "{}: --direct does not work with a projection",
+                scene.origin(None)
+            )));
         }
         if self.arithmetic == Arithmetic::Auto {
             return Ok(());
@@ -52,15 +60,17 @@ impl Options {
             )));
         }
         if !scene.kind.has_counts() {
-            return Err(Error::input(format!("{}: {name} does not work with a Buddhabrot", scene.name)));
+            return Err(Error::input(format!(
+                "{}: {name} does not work with a Buddhabrot",
+                scene.origin(None)
+            )));
         }
         let too_deep =
             scene.keyframes.iter().find(|it| !self.arithmetic.resolves(it.view.finest_zoom().log10()));
         let Some((keyframe, deepest)) = too_deep.zip(self.arithmetic.deepest()) else { return Ok(()) };
-        let line = keyframe.line.map(|line| format!(":{line}")).unwrap_or_default();
         Err(Error::input(format!(
-            "{}{line}: zoom is {}, and {name} resolves at most 1e{deepest}; auto and rug have no such limit",
-            scene.name,
+            "{}: zoom is {}, and {name} resolves at most 1e{deepest}; auto and rug have no such limit",
+            scene.origin(keyframe.line),
             keyframe.view.finest_zoom()
         )))
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use engine::{ComplexExp, Formula, Stretch};
 use model::{Geodesic, Keyframe, Scene, View};
-use motion::Transition;
+use motion::StretchChange;
 use rug::Float;
 
 /// Doublings of zoom from one station to the next.
@@ -73,7 +73,7 @@ impl<'a> Site<'a> {
             let deepest = keyframe.view.zoom.log2();
             for depth in (top..).map(|rung| f64::from(rung) * SPACING).take_while(|&depth| depth < deepest) {
                 let share: f64 = end - (deepest - depth) / way.length();
-                let stretch = Transition::among(&stop.stretches, share.abs()).stretch();
+                let stretch = StretchChange::among(&stop.stretches, share.abs()).stretch();
                 sites.push(Self { depth, stretch, ..Self::of(keyframe) });
             }
         }

@@ -43,6 +43,16 @@ pub struct Stats {
     pub stages: Vec<(&'static str, Duration)>,
 }
 
+impl Stats {
+    pub fn add(&mut self, other: &Self) {
+        self.samples += other.samples;
+        let sum = |(index, &(name, time)): (usize, &(&'static str, Duration))| {
+            (name, time + self.stages.get(index).map_or(Duration::ZERO, |own| own.1))
+        };
+        self.stages = other.stages.iter().enumerate().map(sum).collect();
+    }
+}
+
 pub struct TileSource {
     pub references: References,
     pub options: Options,

@@ -99,6 +99,7 @@ impl Decoder {
         {
             let Some(Piece { mut frame, lost_seconds, follows_damage }) = source.next()? else {
                 self.open_next_link();
+                self.flush_at_end()?;
                 continue;
             };
             // Many files start with a scrap of a packet.
@@ -150,9 +151,26 @@ impl Decoder {
         let room = (decoded.samples() + 256) * self.rate as usize / rate as usize + 1;
         let mut pairs = frame::Audio::new(PAIRS, room, ChannelLayout::STEREO);
         resampler.run(decoded, &mut pairs)?;
-        let gain = if decoded.channels() == 1 { self.mono_gain } else { 1.0 };
-        self.ready
-            .extend(pairs.plane::<(f32, f32)>(0).iter().map(|(left, right)| (left * gain, right * gain)));
+        self.take(&pairs);
         Ok(())
+    }
+
+    /// The resampler holds back a few samples, and another track may go on just where those end.
+    fn flush_at_end(&mut self) -> Result<(), ffmpeg::Error> {
+        const ROOM: usize = 4096;
+        let Some(resampler) = self.resampler.as_mut().filter(|_| self.source.is_none()) else {
+            return Ok(());
+        };
+        let mut pairs = frame::Audio::new(PAIRS, ROOM, ChannelLayout::STEREO);
+        resampler.flush(&mut pairs)?;
+        self.take(&pairs);
+        Ok(())
+    }
+
+    fn take(&mut self, resampled: &frame::Audio) {
+        let is_mono = self.resampler.as_ref().is_some_and(|it| it.input().channel_layout.channels() == 1);
+        let gain = if is_mono { self.mono_gain } else { 1.0 };
+        self.ready
+            .extend(resampled.plane::<(f32, f32)>(0).iter().map(|(left, right)| (left * gain, right * gain)));
     }
 }

@@ -18,6 +18,7 @@ mod sections;
 mod source;
 mod spectrum;
 mod statistics;
+mod tags;
 mod tempo;
 #[cfg(test)]
 mod tests;
@@ -42,7 +43,7 @@ pub(crate) use self::{
     chain::Link,
     decoder::{Decoder, PAIRS, is_sound},
 };
-pub use self::{character::Character, cover::cover, roles::Role, sections::Section};
+pub use self::{character::Character, cover::cover, roles::Role, sections::Section, tags::tags};
 
 /// There is no beat unless it is this much likelier than at a place between two that no metre has.
 const CLEAR: f64 = 0.04;
@@ -152,13 +153,26 @@ impl Recording {
     }
 }
 
+/// The seconds that a file's sound lasts, as a [`Recording`] has them. This only decodes it.
+pub fn length(path: &Path) -> Result<f64> {
+    let mut decoder = Decoder::portable(path)?;
+    let mut samples = 0_u64;
+    while decoder.next().map_err(undecodable(path))?.is_some() {
+        samples += 1;
+    }
+    Ok(samples as f64 / f64::from(decoder.rate))
+}
+
+fn undecodable(path: &Path) -> impl Fn(ffmpeg_next::Error) -> Error {
+    move |cause| Error::input(format!("cannot decode {}: {}", path.display(), with_reasons(cause)))
+}
+
 /// To the mean of the left side and of the right one times `sign`.
 fn listen(path: &Path, sign: f32) -> Result<Features> {
     let mut decoder = Decoder::portable(path)?;
-    let failure = |cause| Error::input(format!("cannot decode {}: {}", path.display(), with_reasons(cause)));
     let [mut shared, mut differing] = [0.0; 2];
     let features = Features::of(decoder.rate, || {
-        let pair = decoder.next().map_err(failure)?;
+        let pair = decoder.next().map_err(undecodable(path))?;
         Ok(pair.map(|pair| if is_sound(pair) { pair } else { (0.0, 0.0) }).map(|(left, right)| {
             shared += f64::from(left + right).powi(2);
             differing += f64::from(left - right).powi(2);

@@ -12,7 +12,7 @@ use super::{
     level::{Level, Levels},
     libav::ffmpeg_failure,
     light_levels::LightLevels,
-    muxer::{Finish, Muxer},
+    muxer::{Finish, Labels, Muxer},
     sound::Soundtrack,
     track, y4m,
 };
@@ -23,7 +23,7 @@ pub fn join(
     clips: &[Clip],
     path: &Path,
     encoding: &VideoEncoding,
-    comment: &str,
+    labels: &Labels,
     mut sound: Option<Soundtrack>,
     go_on: impl Fn() -> Result<()>,
 ) -> Result<Option<String>> {
@@ -33,7 +33,7 @@ pub fn join(
 
     let mut video = clips[0].open(true)?.stream(0).ok_or_else(|| torn(&clips[0]))?.parameters().clone();
     let Leveling { raised, warning } = raise_level(&mut video, clips, encoding, &go_on)?;
-    let finish = Finish { comment, sound: sound.as_ref().map(Soundtrack::stream) };
+    let finish = Finish { labels, sound: sound.as_ref().map(Soundtrack::stream) };
     let mut muxer = Muxer::create(path, encoding, video, Some(finish))?;
     let frame_time = encoding.rate.invert();
     let header = clips[0].header();
@@ -162,7 +162,8 @@ mod tests {
             let encoding = VideoEncoding::new(container, &scene.video).unwrap();
             let [part, whole] = ["part", "whole"].map(|name| folder.path().join(name));
             let frames = Clip::write(&part, &encoding, [Ok(Picture::black(32, 32))].into_iter()).unwrap();
-            join(&[Clip { path: part, frames }], &whole, &encoding, &comment, None, || Ok(())).unwrap();
+            let labels = Labels { comment: comment.clone(), title: None, chapters: Vec::new() };
+            join(&[Clip { path: part, frames }], &whole, &encoding, &labels, None, || Ok(())).unwrap();
             let file = ffmpeg_next::format::input(&whole).unwrap();
             assert!(file.metadata().get("comment") == Some(&comment), "{container:?}");
             assert!(

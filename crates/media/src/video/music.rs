@@ -4,7 +4,7 @@ use std::path::Path;
 
 use base::error::{Error, Result};
 use ffmpeg_next::{Packet, format, media};
-use model::{Audio, Seconds};
+use model::{Audio, AudioTrack, Film, Seconds};
 
 use super::{
     ffi::is_length_guessed,
@@ -54,8 +54,11 @@ fn stated_seconds_of_link(link: &Link) -> Option<f64> {
     (seconds > 0.0).then_some(seconds)
 }
 
-/// Decodes all that a video of `duration` seconds plays, and tells where that will be silent or distorted.
-pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<()>) -> Result<Vec<String>> {
+/// Decodes all that a film plays of one of its tracks, and tells where that will be silent or distorted.
+pub fn music_warnings(film: &Film, track: usize, go_on: impl Fn() -> Result<()>) -> Result<Vec<String>> {
+    let AudioTrack { audio, times, .. } = &film.soundtrack[track];
+    let duration = times.end - times.start;
+    let is_alone = film.soundtrack.len() == 1;
     let file = audio.file.display();
     let mut music = Decoder::at_rate(&audio.file, RATE as u32)?;
     let (start, end) = (samples_in(audio.start), samples_in(audio.start + duration));
@@ -82,12 +85,18 @@ pub fn music_warnings(audio: &Audio, duration: f64, go_on: impl Fn() -> Result<(
     let mut warnings = Vec::new();
     if length <= start && length < end {
         let (start, length) = (time(start), time(length));
+        let whole = if is_alone { "video" } else { "track" };
         warnings
-            .push(format!("`start` is {start}, but {file} ends at {length}, so the whole video is silent"));
+            .push(format!("`start` is {start}, but {file} ends at {length}, so the whole {whole} is silent"));
     } else if end - length > samples_in(LENGTH_TOLERANCE) {
         let music = time(length - start);
         let video = Seconds(duration);
-        warnings.push(format!("the music lasts {music} and the video {video}, so the rest is silent"));
+        warnings.push(match is_alone {
+            true => format!("the music lasts {music} and the video {video}, so the rest is silent"),
+            false => {
+                format!("{file} lasts {music} and has {video} of the film, so the rest of that is silent")
+            }
+        });
     }
     let stated = if length < end { stated_seconds(&audio.file) } else { None };
     if let Some(stated) = stated.filter(|&stated| stated > time(length).0 + LENGTH_TOLERANCE) {

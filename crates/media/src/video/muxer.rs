@@ -4,6 +4,7 @@ use std::path::Path;
 
 use base::error::Result;
 use ffmpeg_next::{self as ffmpeg, Dictionary, Packet, Rational, codec::Parameters, format};
+use model::Chapter;
 
 use super::{
     container::Container,
@@ -12,9 +13,16 @@ use super::{
     track,
 };
 
+/// The texts of a finished video.
+pub struct Labels {
+    pub comment: String,
+    pub title: Option<String>,
+    pub chapters: Vec<Chapter>,
+}
+
 /// What a finished video has, and a part has not.
 pub(super) struct Finish<'a> {
-    pub comment: &'a str,
+    pub labels: &'a Labels,
     pub sound: Option<(Parameters, Rational)>,
 }
 
@@ -58,13 +66,19 @@ impl<'a> Muxer<'a> {
         if title.is_some() {
             options.set("write_crc32", "0");
         }
-        if let Some(Finish { comment, sound }) = finish {
+        if let Some(Finish { labels, sound }) = finish {
             flags += "+faststart";
             if encoding.container == Container::Mov {
                 // QuickTime's older form of a tag has a length of 16 bits.
                 flags += "+use_metadata_tags";
             }
-            file.set_metadata(Dictionary::from_iter([("comment", comment.replace('\0', "").as_str())]));
+            let mut tags = Dictionary::from_iter([("comment", labels.comment.replace('\0', "").as_str())]);
+            labels.title.iter().for_each(|title| tags.set("title", title));
+            file.set_metadata(tags);
+            for (number, Chapter { times, title }) in (1..).zip(&labels.chapters) {
+                let [start, end] = [times.start, times.end].map(|time| (time * 1000.0).round() as i64);
+                file.add_chapter(number, Rational(1, 1000), start, end, title).map_err(failure)?;
+            }
             if let Some((parameters, sample_time)) = sound {
                 let mut stream = file.add_stream(None::<ffmpeg::Codec>).map_err(failure)?;
                 stream.set_parameters(parameters);

@@ -10,42 +10,42 @@ use ffmpeg_next::{
     format::{Sample, sample::Type},
     frame,
 };
-use model::{Audio, Codec};
+use model::{AudioTrack, Codec};
 
 use super::{
     container::Container,
     encoding::VideoEncoding,
-    libav::{arrived, ffmpeg_failure, with_reasons},
+    libav::{arrived, with_reasons},
     music::{RATE, samples_in},
     muxer::Muxer,
+    playback::{Playback, gain},
 };
-use crate::music::{Decoder, PAIRS, is_sound};
+use crate::music::PAIRS;
 
 const SAMPLE_TIME: Rational = Rational(1, RATE);
 /// The samples in a packet of PCM, which takes any number: 20 ms.
 const PCM_SAMPLES: u32 = 960;
 
 pub struct Soundtrack<'a> {
-    audio: &'a Audio,
-    music: Decoder,
+    playback: Playback<'a>,
     encoder: encoder::Audio,
-    /// The samples of the whole video that go into this file, and how many the whole video has.
-    stretch: Range<i64>,
-    whole: i64,
+    /// The samples that go into this file, and the seconds in which it fades in and out.
+    length: i64,
+    fades: [f64; 2],
     sent: i64,
     /// What is added to the packets' times.
     shift: Option<i64>,
 }
 
 impl<'a> Soundtrack<'a> {
-    /// For the `stretch` of a video that lasts `duration`, both in seconds.
+    /// For a `stretch` of the film, in seconds. Its `fades` come on top of the tracks' own.
     pub fn open(
-        audio: &'a Audio,
+        tracks: &'a [AudioTrack],
         encoding: &VideoEncoding,
         stretch: Range<f64>,
-        duration: f64,
+        fades: [f64; 2],
     ) -> Result<Self> {
-        let music = Decoder::at_rate(&audio.file, RATE as u32)?;
+        let playback = Playback::new(tracks, samples_in(stretch.start))?;
         // Encoders start with some samples from before time 0, which only an edit list could hide. So AAC
         // loses that packet; WebM states Opus's delay in its header, and counts time from the first packet.
         let (name, format, bit_rate, shift) = match encoding.container {
@@ -68,21 +68,21 @@ impl<'a> Soundtrack<'a> {
         encoder.set_bit_rate(bit_rate);
         encoder.set_flags(codec::Flags::GLOBAL_HEADER);
         let encoder = encoder.open().map_err(refusal)?;
-        let stretch = samples_in(stretch.start)..samples_in(stretch.end);
-        Ok(Self { audio, music, encoder, stretch, whole: samples_in(duration), sent: 0, shift })
+        let length = samples_in(stretch.end) - samples_in(stretch.start);
+        Ok(Self { playback, encoder, length, fades, sent: 0, shift })
     }
 
     /// The seconds and the bytes that it adds to a video of `duration` seconds, from a trial in the middle of that.
-    pub fn cost(audio: &'a Audio, encoding: &VideoEncoding, duration: f64) -> Result<(f64, f64)> {
+    pub fn cost(tracks: &'a [AudioTrack], encoding: &VideoEncoding, duration: f64) -> Result<(f64, f64)> {
         const TRIAL_SECONDS: f64 = 4.0;
         let start = (duration - TRIAL_SECONDS).clamp(0.0, 120.0) / 2.0;
         let seconds = duration.min(TRIAL_SECONDS);
-        let mut trial = Self::open(audio, encoding, start..start + seconds, duration)?;
+        let mut trial = Self::open(tracks, encoding, start..start + seconds, [0.0; 2])?;
         let mut bytes = 0;
         let mut started = None;
         let mut packet = Packet::empty();
         while trial.sent < samples_in(seconds) {
-            trial.send(trial.packet_samples() as usize).map_err(ffmpeg_failure("convert", &audio.file))?;
+            trial.send(trial.packet_samples() as usize)?;
             // The first frame has skipped to the middle.
             started.get_or_insert_with(Instant::now);
             while trial.encoder.receive_packet(&mut packet).is_ok() {
@@ -99,17 +99,17 @@ impl<'a> Soundtrack<'a> {
 
     /// Writes sound until the file has at least `seconds` of it.
     pub(super) fn write_until(&mut self, seconds: f64, muxer: &mut Muxer) -> Result<()> {
-        let length = self.stretch.end - self.stretch.start;
+        let length = self.length;
         while self.sent < samples_in(seconds).min(length) {
             let count = i64::from(self.packet_samples()).min(length - self.sent);
-            self.send(count as usize).map_err(ffmpeg_failure("convert", &self.audio.file))?;
+            self.send(count as usize)?;
             self.drain(muxer)?;
         }
         Ok(())
     }
 
     pub(super) fn finish(mut self, muxer: &mut Muxer) -> Result<()> {
-        self.encoder.send_eof().map_err(ffmpeg_failure("convert", &self.audio.file))?;
+        self.encoder.send_eof().map_err(failure)?;
         self.drain(muxer)
     }
 
@@ -117,19 +117,14 @@ impl<'a> Soundtrack<'a> {
         if self.encoder.frame_size() == 0 { PCM_SAMPLES } else { self.encoder.frame_size() }
     }
 
-    fn send(&mut self, count: usize) -> Result<(), ffmpeg::Error> {
-        if self.sent == 0 {
-            for _ in 0..samples_in(self.audio.start) + self.stretch.start {
-                self.music.next()?;
-            }
-        }
+    fn send(&mut self, count: usize) -> Result<()> {
         let mut frame = frame::Audio::new(self.encoder.format(), count, ChannelLayout::STEREO);
         frame.set_rate(RATE as u32);
         frame.set_pts(Some(self.sent));
         for at in 0..count {
-            let gain = self.gain(self.stretch.start + self.sent + at as i64);
-            let pair = self.music.next()?.filter(|&pair| is_sound(pair));
-            let (left, right) = pair.unwrap_or_default();
+            let position = self.sent + at as i64;
+            let gain = gain([position, self.length - 1 - position], self.fades);
+            let [left, right] = self.playback.next()?;
             if frame.is_planar() {
                 frame.plane_mut(0)[at] = left * gain;
                 frame.plane_mut(1)[at] = right * gain;
@@ -142,19 +137,14 @@ impl<'a> Soundtrack<'a> {
             }
         }
         self.sent += count as i64;
-        self.encoder.send_frame(&frame)
-    }
-
-    fn gain(&self, sample: i64) -> f32 {
-        let ramp = |samples: i64, seconds| ((samples + 1) as f64 / (samples_in(seconds) + 1) as f64).min(1.0);
-        (ramp(sample, self.audio.fade_in) * ramp(self.whole - 1 - sample, self.audio.fade_out)) as f32
+        self.encoder.send_frame(&frame).map_err(failure)
     }
 
     fn drain(&mut self, muxer: &mut Muxer) -> Result<()> {
         loop {
             let mut packet = Packet::empty();
             let outcome = arrived(self.encoder.receive_packet(&mut packet));
-            if !outcome.map_err(ffmpeg_failure("convert", &self.audio.file))? {
+            if !outcome.map_err(failure)? {
                 return Ok(());
             }
             let time = packet.pts().unwrap_or_default();
@@ -166,4 +156,8 @@ impl<'a> Soundtrack<'a> {
             }
         }
     }
+}
+
+fn failure(cause: ffmpeg::Error) -> Error {
+    Error::failed(format!("cannot encode the soundtrack: {}", with_reasons(cause)))
 }

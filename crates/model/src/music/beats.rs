@@ -85,6 +85,11 @@ impl Beats {
         Self { times: (first..end.max(first + 2)).map(|beat| self.time_of(beat as f64)).collect(), ..*self }
     }
 
+    /// The same beats, by a clock that starts `seconds` earlier.
+    pub fn delayed(&self, seconds: f64) -> Self {
+        Self { times: self.times.iter().map(|time| time + seconds).collect(), ..*self }
+    }
+
     /// With a beat at every `step`th of these.
     pub fn every(&self, step: f64) -> Self {
         let count = ((self.times.len() as f64 / step) as u32).max(2);

@@ -6,7 +6,7 @@ pub mod signal;
 
 use std::sync::Arc;
 
-use crate::{Beats, Hit, Loudness, Now, Signal};
+use crate::{Beats, DRUMS, Hit, Loudness, Now, Signal};
 
 /// What the user has said of the beat. The rest is found.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -26,7 +26,7 @@ pub trait Hearing {
     /// How loud it is as a whole. That rises at once, and falls to a third in `release` seconds.
     fn level(&self, release: f64) -> Signal;
 
-    /// Of one of the [`DRUMS`](crate::DRUMS), by its index.
+    /// Of one of the [`DRUMS`], by its index.
     fn hits(&self, drum: usize) -> Vec<Hit>;
 
     /// None where no tempo is given, and the music has no clear one.
@@ -45,11 +45,23 @@ pub struct Music {
     pub loudness: Option<Arc<Loudness>>,
     /// Those of the drums, and then the scene's own.
     pub signals: Vec<Option<Arc<Signal>>>,
+    /// The tracks that follow, each with the time from which on it plays. They have only the drums' signals.
+    pub later: Vec<(f64, Music)>,
 }
 
 impl Music {
     /// `depth` is the log₁₀ of the zoom. What has not been heard is 0.
     pub fn now(&self, time: f64, depth: f64) -> Now {
+        let mut now = self.in_own_track(time, depth);
+        if let Some(index) = self.later.partition_point(|&(start, _)| start <= time).checked_sub(1) {
+            let playing = self.later[index].1.in_own_track(time, depth);
+            now.plain = playing.plain;
+            now.signals[..DRUMS.len()].copy_from_slice(&playing.signals[..DRUMS.len()]);
+        }
+        now
+    }
+
+    fn in_own_track(&self, time: f64, depth: f64) -> Now {
         // A frame that is on a beat, but for rounding, shows that beat.
         let beat = self.beats.as_ref().map(|beats| (beats.at(time + self.start) * 1e9).round() / 1e9);
         let floor = libm::exp(-PULSE_DECAY);

@@ -8,7 +8,7 @@ use super::{
     pacing::Warp,
     ramp::{Easing, End},
 };
-use crate::stretching::{Transition, passing_rate};
+use crate::stretching::{StretchChange, passing_rate};
 
 /// The doublings within which a pan rejoins its geodesic. Lagging for longer would lose the target.
 const PAN_REACH: f64 = 2.5;
@@ -164,12 +164,12 @@ impl Leg {
     }
 
     /// The stretch `time` seconds after the start, on the way to `stop`.
-    pub fn transition(&self, stop: &Keyframe, time: f64) -> Transition {
+    pub fn stretch_change(&self, stop: &Keyframe, time: f64) -> StretchChange {
         let (covered, length) = match stop.stretches[..] {
             [from, to] => (self.stretching.covered(time), from.doublings_to(to)),
             _ => (self.travelled(time), self.way().length()),
         };
-        Transition::among(&stop.stretches, if length > 0.0 { covered / length } else { 0.0 })
+        StretchChange::among(&stop.stretches, if length > 0.0 { covered / length } else { 0.0 })
     }
 
     /// The zoom `time` seconds after the start.
@@ -196,7 +196,7 @@ impl Leg {
     /// The view `time` seconds after leaving the first of `keyframes`.
     pub fn view(&self, keyframes: [&Keyframe; 2], time: f64) -> View {
         let views = keyframes.map(|it| &it.view);
-        let stretch = self.transition(keyframes[1], time).stretch();
+        let stretch = self.stretch_change(keyframes[1], time).stretch();
         let Rounded { point, offset, zoom } = self.rounded(time);
         let anchor = views[point.anchor];
         let (re, im) = if self.way().is_straight() {

@@ -1,5 +1,6 @@
 //! From a scene and a time to a view. `docs/camera.md` describes the motion.
 
+mod bridge;
 mod leg;
 mod pacing;
 mod ramp;
@@ -8,19 +9,19 @@ mod route;
 mod tests;
 
 pub use self::{
+    bridge::Match,
     leg::Leg,
     pacing::{Warp, sampled_times},
-    route::Route,
+    route::{Route, bisect},
 };
 
-use model::{CameraSettings, Keyframe, Music, Scene, Spin, View, Zoom};
+use model::{Bridge, CameraSettings, Keyframe, Music, Scene, Spin, View, Zoom};
 
 use self::{
     leg::{Course, Velocity},
     pacing::{warped_length, warped_time},
-    route::bisect,
 };
-use crate::Transition;
+use crate::StretchChange;
 
 /// But for the spin, a view depends only on the keyframes at the ends of its leg and on their two neighbours.
 #[derive(Debug, Clone)]
@@ -29,6 +30,7 @@ pub struct Camera {
     route: Route,
     legs: Vec<Leg>,
     spin: Spin,
+    bridges: Vec<Bridge>,
 }
 
 impl Camera {
@@ -55,11 +57,20 @@ impl Camera {
             Leg::new(ends.map(|end| &keyframes[end]), course, ends.map(|end| velocities[end]))
         };
         let legs = courses.into_iter().enumerate().map(leg).collect();
-        Self { keyframes: keyframes.to_vec(), route, legs, spin: settings.spin.clone() }
+        Self {
+            keyframes: keyframes.to_vec(),
+            route,
+            legs,
+            spin: settings.spin.clone(),
+            bridges: settings.bridges.clone(),
+        }
     }
 
     /// Before the start it is at the first keyframe, and after the end at the last.
     pub fn view(&self, seconds: f64) -> View {
+        if let Some(view) = self.bridged(seconds) {
+            return view;
+        }
         let view = match self.locate(seconds) {
             (index, Some((leg, flown))) => {
                 leg.view([index, index + 1].map(|end| &self.keyframes[end]), flown)
@@ -74,6 +85,9 @@ impl Camera {
 
     /// That of its [view](Self::view), without the cost of the centre's digits and of summing the spin.
     pub fn zoom(&self, seconds: f64) -> Zoom {
+        if let Some(view) = self.bridged(seconds) {
+            return view.zoom;
+        }
         match self.locate(seconds) {
             (_, Some((leg, flown))) => leg.zoom(flown),
             (index, None) => self.keyframes[index].view.zoom,
@@ -96,16 +110,23 @@ impl Camera {
         })
     }
 
-    pub fn transition(&self, seconds: f64) -> Transition {
+    pub fn stretch_change(&self, seconds: f64) -> StretchChange {
         match self.locate(seconds) {
-            (index, Some((leg, flown))) => leg.transition(&self.keyframes[index + 1], flown),
-            (index, None) => Transition::rest(self.keyframes[index].view.stretch),
+            (index, Some((leg, flown))) => leg.stretch_change(&self.keyframes[index + 1], flown),
+            (index, None) => StretchChange::rest(self.keyframes[index].view.stretch),
         }
     }
 
     /// In doublings a second.
     pub fn pace(&self, seconds: f64) -> f64 {
+        if let Some((now, soon)) = self.bridged(seconds).zip(self.bridged(seconds + 1e-3)) {
+            return (soon.zoom.log2() - now.zoom.log2()).abs() * 1e3;
+        }
         self.locate(seconds).1.map_or(0.0, |(leg, flown)| leg.pace(flown))
+    }
+
+    fn bridged(&self, seconds: f64) -> Option<View> {
+        self.bridges.iter().find_map(|own| bridge::view(own, seconds))
     }
 
     /// The keyframe last reached; and if it has been left, its leg and the seconds since.

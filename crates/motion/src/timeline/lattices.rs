@@ -6,7 +6,7 @@
 use base::key::keyed;
 use engine::Stretch;
 
-use crate::Transition;
+use crate::StretchChange;
 
 /// The longest step, in doublings of the stretch.
 pub const LATTICE_STEP: f64 = 0.4;
@@ -27,7 +27,7 @@ impl Lattices {
         Self { outer: stretch, inner: stretch, grown: 0.0 }
     }
 
-    pub fn of(Transition { ends: [from, to], share }: Transition) -> Self {
+    pub fn of(StretchChange { ends: [from, to], share }: StretchChange) -> Self {
         let steps = (from.doublings_to(to) / LATTICE_STEP).ceil().max(1.0);
         let step = (share * steps).floor();
         let [outer, inner] = [step, step + 1.0].map(|step| from.towards(to, step / steps));

@@ -8,6 +8,7 @@ mod julia;
 mod landscape;
 mod lattices;
 mod look;
+mod montage;
 mod overlay;
 mod shot;
 mod telling;
@@ -17,9 +18,10 @@ mod tween;
 pub use self::{
     framing::{Framing, Motion, moments},
     lattices::{LATTICE_STEP, Lattices},
-    overlay::{Overlay, Readout, ShownCaption, ShownLogo},
+    montage::{Blending, Mix, Montage, ShotRole},
+    overlay::{Overlay, OverlayTrack, Readout, ShownCaption, ShownLogo},
     shot::{BuddhabrotShot, Content, Flat, Ground, Shot, Styling},
-    telling::telling_times,
+    telling::{TellingTime, telling_times},
     tween::{Pose, Tween},
 };
 
@@ -28,7 +30,7 @@ use model::{
     BuddhabrotSettings, Kind, LandscapeStop, Now, Pattern, Projection, Reading, Scene, Terrain, View, Zoom,
 };
 
-use self::{look::LookTrack, overlay::OverlayTrack, track::Track};
+use self::{look::LookTrack, track::Track};
 use crate::Camera;
 
 /// Each moment of a landscape's blur costs a whole frame.
@@ -122,7 +124,7 @@ impl Timeline {
             flip: self.scene.fractal.flip,
             projection: video.projection,
             blur: blur.unwrap_or_default(),
-            lattices: Lattices::of(self.camera.transition(time)),
+            lattices: Lattices::of(self.camera.stretch_change(time)),
         }
     }
 

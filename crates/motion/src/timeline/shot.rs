@@ -2,7 +2,7 @@
 
 use base::key::keyed;
 use engine::{Channel, Channels, Formula};
-use model::{Landscape, Look, Now, OrbitRules, Quality};
+use model::{Landscape, Look, Now, OrbitRules, Pattern, Quality};
 
 use super::{
     framing::{Framing, Motion},
@@ -24,6 +24,13 @@ impl Shot {
         let Content::Landscape(flat, moments) = &self.content else { return None };
         let share = moments[moments.len() / 2].landscape.flatness();
         (share > 0.0).then(|| (Self { content: Content::Flat(flat.clone()), ..self.clone() }, share))
+    }
+
+    /// Whether its colours follow the survey.
+    pub fn is_fitted(&self) -> bool {
+        self.content
+            .flat()
+            .is_some_and(|flat| !flat.styling.all(|look| !look.patterns().any(Pattern::is_fitted)))
     }
 
     /// The same frame in another look.

@@ -113,7 +113,17 @@ impl Format {
             |line: &str| line.find('{').is_some_and(|brace| !line[..brace].contains(['=', '[']));
         let has_entry = starts.lines().any(opens_entry);
 
-        if has(&["[[keyframe", "[keyframe", "keyframe=", "[fractal]", "[look", "[[look"]) {
+        if has(&[
+            "[[keyframe",
+            "[keyframe",
+            "keyframe=",
+            "[[dive",
+            "[dive",
+            "dive=",
+            "[fractal]",
+            "[look",
+            "[[look",
+        ]) {
             Self::Scene
         } else if let Some((_, what)) = UNREAD_TEXTS.iter().find(|(start, _)| first_line.starts_with(start)) {
             Self::Unread(what)

@@ -163,9 +163,14 @@ fn a_keyframe_takes_its_place_from_a_file_and_the_portable_text_needs_none() {
     let text =
         "video.private = false\n[[keyframe]]\n[[keyframe]]\nfrom = 'a.par'\nentry = 'Near'\nzoom = 50\n";
     let scene = crate::Reader::DEAF.read(text, "scene", folder.path(), &Overrides::default()).unwrap();
-    let video =
-        [b"\0\0\0\x18ftypisom#", scene.metadata(scene.mark()).unwrap().as_bytes(), b"\0\xff"].concat();
-    for bytes in [png("mandelreel", &scene.metadata(scene.mark()).unwrap(), false), video] {
+    let video = [
+        b"\0\0\0\x18ftypisom#",
+        scene.to_film().metadata(scene.to_film().mark()).unwrap().as_bytes(),
+        b"\0\xff",
+    ]
+    .concat();
+    for bytes in [png("mandelreel", &scene.to_film().metadata(scene.to_film().mark()).unwrap(), false), video]
+    {
         assert_eq!(summary(bytes, None), "-1.25 0.5 50 -30 auto false []");
     }
 

@@ -94,7 +94,7 @@ impl RawLook {
     pub fn change(mut self, before: &Look<Value>, source: &mut Source) -> Result<Look<Value>> {
         let base = self.base(source)?.unwrap_or_else(|| before.clone());
         let own_theme = self.theme.as_ref().map(|typed| theme::resolve(typed, source)).transpose()?;
-        let theme = own_theme.unwrap_or(before.theme().or(base.theme()).cloned());
+        let theme = source.theme.clone().or(own_theme.unwrap_or(before.theme().or(base.theme()).cloned()));
         let base = base.with_theme(theme.as_ref());
         let mut numbers = self.numbers(&base.numbers, source)?;
         let interior = self.interior.as_ref();

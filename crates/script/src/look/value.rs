@@ -1,16 +1,12 @@
 //! The numbers of a look. Each is fixed, or an expression of the time, the depth and the music.
 
-use std::{
-    ops::{Range, RangeInclusive},
-    str::FromStr,
-    sync::Arc,
-};
+use std::{ops::RangeInclusive, str::FromStr, sync::Arc};
 
 use base::{
     error::Result,
     spelling::{excerpt, scalar},
 };
-use model::{Expression, Mistake, Moment, Stack, Value, Varying};
+use model::{Expression, Mistake, Stack, Value, Varying};
 
 use crate::{field::Field, source::Source};
 
@@ -45,18 +41,6 @@ impl Source<'_> {
                 format!("{key} is \"{}\"; at column {column}: {cause}", excerpt(&typed.0)),
             )
         })
-    }
-
-    /// Finds what an expression at `span` needs of the music in order to read `moment`.
-    pub fn prepare(&self, moment: Moment, span: Range<usize>) -> Result<()> {
-        let name =
-            self.song.moments().into_iter().find(|known| known.1 == moment).map_or("", |known| known.0);
-        self.at(
-            span,
-            self.song
-                .prepare(moment)
-                .map_err(|cause| format!("an expression here reads `{name}`, but {cause}")),
-        )
     }
 
     /// What was typed for `key`, or else `inherited`.

@@ -57,6 +57,10 @@ pub fn resolve(table: Field<RawLyrics>, duration: f64, source: &mut Source) -> R
 }
 
 impl RawLyrics {
+    pub fn has_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     pub fn lyric_style(&self, source: &mut Source) -> Result<LyricStyle> {
         let fonts = source.fonts(&self.font)?;
         Ok(LyricStyle {

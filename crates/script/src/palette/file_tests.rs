@@ -53,7 +53,7 @@ fn a_par_finds_its_map_and_the_portable_scene_needs_neither() {
         [Colour([0, 9, 99]).into(), Colour([1, 2, 3]).into()]
     );
     assert_eq!(scene.files.len(), 2);
-    let again = crate::read(&scene.portable_text().unwrap()).unwrap();
+    let again = crate::read(&scene.to_film().portable_document().unwrap().to_string()).unwrap();
     assert_eq!(again.keyframes[0].look, scene.keyframes[0].look);
 }
 

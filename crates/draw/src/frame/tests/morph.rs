@@ -3,7 +3,9 @@
 use base::key::KeyHasher;
 
 use super::{decibels, renderer, scene};
+use crate::frame::FilmRenderer;
 use crate::frame::{Finding, Options, Trial, verify};
+use model::{Film, Transition};
 
 const START: &str = "julia = [-0.8, 0.156]\nzoom = 1.5";
 
@@ -25,7 +27,12 @@ fn deep_frames_of_a_moving_constant_are_right() {
     let end = format!("julia = ['-0.75', '0.{}3']\ntime = 2", "0".repeat(399));
     let scene = scene("[fractal]\niterations = 3000", &[start, &end]);
     let trial = Trial { frames: 3, pixels: 4, seed: 1, judge: Default::default() };
-    assert_eq!(Finding::failure(&verify(&scene, &Options::default(), trial).unwrap()), None);
+    assert_eq!(
+        Finding::failure(
+            &verify(&Film::of(scene.clone(), Transition::CUT), &Options::default(), trial).unwrap()
+        ),
+        None
+    );
     let renderer = renderer(&scene, None);
     let [early, late] = [0.5, 1.5].map(|time| renderer.counts(time).unwrap());
     assert!(early.iter().zip(late).filter(|&(a, b)| (a - b).abs() > 0.1).count() > early.len() / 2);
@@ -47,7 +54,9 @@ fn an_edit_of_one_constant_leaves_the_keys_of_distant_frames() {
     let keys = |last: &str| {
         let last = format!("julia = [-0.7, {last}]\ntime = 4");
         let path = ["julia = [-0.8, 0.156]\nzoom = 1e6", "julia = [-0.7, 0.27]\ntime = 2\nhold = 1", &last];
-        let renderer = renderer(&scene("[fractal]\niterations = 500", &path), None);
+        let film = Film::of(scene("[fractal]\niterations = 500", &path), Transition::CUT);
+        let renderer = FilmRenderer::new(&film, &Options::default());
+        let renderer = renderer.reel(film.at_frame(0)).unwrap();
         [0..60, 60..80].map(|frames| {
             let mut key = KeyHasher::new("test", 1);
             renderer.add_frames(frames, &mut key);

@@ -6,6 +6,7 @@ use rug::Float;
 
 use super::{PLACE, decibels, renderer, scene};
 use crate::frame::{Finding, Options, Trial, verify};
+use model::{Film, Transition};
 
 /// From an example of Fraktaler 3, whose own stretch is 23.22 at 110.79 degrees.
 const HYBRID: &str = "[fractal]\nformula = ['sqr add', 'absy sqr add']\niterations = 131072";
@@ -58,7 +59,12 @@ fn samples_lie_where_frames_show_them_up_to_the_limit() {
         let scene = scene(tables, &[&format!("{place}{start}"), &format!("{end}\ntime = 9")]);
         for direct in [None, Some(1)] {
             let trial = Trial { frames: 4, pixels: 4, seed: 1, judge: Default::default() };
-            let findings = verify(&scene, &Options { direct, ..Options::default() }, trial).unwrap();
+            let findings = verify(
+                &Film::of(scene.clone(), Transition::CUT),
+                &Options { direct, ..Options::default() },
+                trial,
+            )
+            .unwrap();
             assert_eq!(Finding::failure(&findings), None, "{start} {direct:?}");
         }
     }

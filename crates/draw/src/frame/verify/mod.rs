@@ -9,10 +9,10 @@ use engine::{
     judge::{Judge, Tally, Verdict},
     whole_count,
 };
-use model::{Scene, Zoom};
+use model::{Dive, Film, FilmTime, Zoom};
 use rayon::prelude::*;
 
-use super::{direct, flat::Strategy, pyramid, renderer::Renderer, sample::Sample};
+use super::{direct, film::FilmRenderer, flat::Strategy, pyramid, sample::Sample};
 use crate::tiles::Options;
 
 /// The most points around a sample that are iterated to confirm its count.
@@ -73,28 +73,34 @@ impl Finding {
     }
 }
 
-/// The findings in order of time.
-pub fn verify(scene: &Scene, options: &Options, trial: Trial) -> Result<Vec<Finding>> {
-    Options { arithmetic: trial.judge, ..Options::default() }.check(scene)?;
-    judge_frames(&Renderer::new(scene, options)?, trial, Sample::count)
+/// The findings in order of time. In a film, Buddhabrots are passed over.
+pub fn verify(film: &Film, options: &Options, trial: Trial) -> Result<Vec<Finding>> {
+    Options { arithmetic: trial.judge, ..Options::default() }.check_film(film)?;
+    judge_frames(&FilmRenderer::new(film, options), trial, Sample::count)
 }
 
 /// `read` gives the count that is judged for a sample.
 fn judge_frames(
-    renderer: &Renderer,
+    renderers: &FilmRenderer,
     trial: Trial,
     read: impl Fn(&Sample) -> f64 + Sync,
 ) -> Result<Vec<Finding>> {
-    let scene = &renderer.timeline.scene;
-    let resources = &renderer.resources;
-    let size = scene.video.size;
+    let film = renderers.film;
+    let size = film.video.size;
+    let has_counts = |dive: &Dive| dive.scene.kind.has_counts();
     let mut random = fastrand::Rng::with_seed(trial.seed);
     let mut findings = Vec::new();
     for frame in 1..=trial.frames {
         // One from each stretch of the path, and last of all the end, where a dive is deepest.
         let early = if frame < trial.frames { random.f64() } else { 0.0 };
-        let time = scene.duration() * (frame as f64 - early) / trial.frames as f64;
-        let (framing, flat) = renderer.flat(time, "counts to verify")?;
+        let time = film.duration * (frame as f64 - early) / trial.frames as f64;
+        let FilmTime { dive, in_dive, .. } = film.at(time);
+        if !has_counts(&film.dives[dive]) && film.dives.iter().any(has_counts) {
+            continue;
+        }
+        let renderer = renderers.dive(dive)?;
+        let resources = &renderer.resources;
+        let (framing, flat) = renderer.flat(in_dive, "counts to verify")?;
         // The truth is sought where the frame shows a sample, so a tile in the wrong place is wrong.
         let zoom = framing.view.zoom;
         let grid = &framing.grid(1);

@@ -8,13 +8,13 @@ use super::*;
 const DENSE: &str = "re = -0.7436438870371587\nim = 0.1318259042053119\nzoom = 3e4";
 const TRIAL: Trial = Trial { frames: 1, pixels: 100, seed: 1, judge: Arithmetic::Auto };
 
-fn renderer(tables: &str, keyframe: &str, direct: Option<u32>) -> Renderer {
+fn renderer(tables: &str, keyframe: &str, direct: Option<u32>) -> FilmRenderer<'static> {
     let text = format!("[video]\nsize = '96x55'\n{tables}\n[[keyframe]]\n{keyframe}");
-    let scene = script::read(&text).unwrap().scene;
-    Renderer::new(&scene, &Options { direct, ..Options::default() }).unwrap()
+    let film = Box::leak(Box::new(script::read(&text).unwrap().to_film().film));
+    FilmRenderer::new(film, &Options { direct, ..Options::default() })
 }
 
-fn failure(renderer: &Renderer, fault: impl Fn(&Sample) -> f64 + Sync) -> Option<String> {
+fn failure(renderer: &FilmRenderer, fault: impl Fn(&Sample) -> f64 + Sync) -> Option<String> {
     Finding::failure(&judge_frames(renderer, TRIAL, fault).unwrap())
 }
 

@@ -1,0 +1,141 @@
+//! The music that a film is composed for: its tracks, in order, and what they are called.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use base::{
+    error::{Error, Result},
+    file::ending,
+    spelling::one_line,
+};
+use media::music;
+use model::{Tags, limits};
+use script::{PlaylistEntry, read_playlist};
+
+/// The files of a folder that are taken for tracks.
+const SOUND_ENDINGS: [&str; 14] =
+    ["flac", "wav", "aif", "aiff", "mp3", "m4a", "aac", "ogg", "oga", "opus", "wma", "wv", "ape", "mka"];
+const LYRICS_ENDINGS: [&str; 3] = ["lrc", "srt", "vtt"];
+
+#[derive(Debug, Clone)]
+pub struct Album {
+    /// At least one.
+    pub tracks: Vec<AlbumTrack>,
+}
+
+#[derive(Debug, Clone)]
+pub struct AlbumTrack {
+    pub file: PathBuf,
+    pub tags: Tags,
+    /// From its tags, or else from the playlist or the file's name.
+    pub title: String,
+}
+
+fn is_playlist(path: &Path) -> bool {
+    ["m3u", "m3u8"].contains(&ending(path).as_str())
+}
+
+impl Album {
+    /// Each of the `paths` is a track, a playlist or a folder.
+    pub fn of(paths: &[PathBuf]) -> Result<Self> {
+        let mut tracks = Vec::new();
+        for path in paths {
+            match path {
+                _ if path.is_dir() => tracks.extend(in_folder(path)?),
+                _ if is_playlist(path) => {
+                    for PlaylistEntry { file, title } in read_playlist(path)? {
+                        tracks.push(AlbumTrack::of(file, title)?);
+                    }
+                }
+                _ => tracks.push(AlbumTrack::of(path.clone(), None)?),
+            }
+            if tracks.len() > limits::TRACKS {
+                return Err(Error::input(format!(
+                    "{}: a film has at most {} tracks",
+                    path.display(),
+                    limits::TRACKS
+                )));
+            }
+        }
+        Ok(Self { tracks })
+    }
+
+    /// As "Artist – Album", or for one track with its own title; as far as all tags agree.
+    pub fn title(&self) -> Option<String> {
+        let shared = |tag: fn(&Tags) -> &Option<String>| {
+            let first = tag(&self.tracks[0].tags);
+            first.clone().filter(|_| self.tracks.iter().all(|track| tag(&track.tags) == first))
+        };
+        let name =
+            if self.tracks.len() == 1 { shared(|tags| &tags.title) } else { shared(|tags| &tags.album) }?;
+        Some(shared(|tags| &tags.artist).map_or(name.clone(), |artist| format!("{artist} – {name}")))
+    }
+}
+
+impl AlbumTrack {
+    fn of(file: PathBuf, listed_as: Option<String>) -> Result<Self> {
+        file.metadata().map_err(|cause| Error::input(Error::io("read", &file)(cause)))?;
+        let tags = music::tags(&file)?;
+        let by_name = || one_line(&file.file_stem().unwrap_or_default().to_string_lossy().replace('_', " "));
+        let title = tags.title.clone().or(listed_as).unwrap_or_else(by_name);
+        Ok(Self { title: title.chars().take(limits::TITLE).collect(), file, tags })
+    }
+
+    /// The file beside it that has its name.
+    pub fn lyrics(&self) -> Option<PathBuf> {
+        let endings = LYRICS_ENDINGS.into_iter().flat_map(|it| [it.to_owned(), it.to_uppercase()]);
+        endings.map(|ending| self.file.with_extension(ending)).find(|file| file.is_file())
+    }
+}
+
+/// By their numbers if all have different ones, and else by name. Folders within it, as for the discs, follow by name.
+fn in_folder(folder: &Path) -> Result<Vec<AlbumTrack>> {
+    let mut tracks = own_tracks(folder)?;
+    for disc in entries(folder)?.iter().filter(|path| path.is_dir()) {
+        tracks.extend(own_tracks(disc)?);
+    }
+    if tracks.is_empty() {
+        let endings = SOUND_ENDINGS.join(", ");
+        return Err(Error::input(format!(
+            "{} has no track; these endings count: {endings}",
+            folder.display()
+        )));
+    }
+    Ok(tracks)
+}
+
+fn own_tracks(folder: &Path) -> Result<Vec<AlbumTrack>> {
+    let files = entries(folder)?
+        .into_iter()
+        .filter(|file| file.is_file() && SOUND_ENDINGS.contains(&ending(file).as_str()));
+    let tracks =
+        files.take(limits::TRACKS + 1).map(|file| AlbumTrack::of(file, None)).collect::<Result<Vec<_>>>()?;
+    let mut numbered = tracks.clone();
+    numbered.sort_by_key(|track| track.tags.position);
+    let follows = |one: &AlbumTrack, next: &AlbumTrack| {
+        one.tags.position.is_some() && one.tags.position < next.tags.position
+    };
+    Ok(if numbered.is_sorted_by(follows) { numbered } else { tracks })
+}
+
+/// By name, with 2 before 10. Hidden ones, such as those that macOS leaves beside each file, are left out.
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listing = fs::read_dir(folder).map_err(|cause| Error::input(Error::io("read", folder)(cause)))?;
+    let shown = listing.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    let mut paths = Vec::from_iter(shown.map(|entry| entry.path()));
+    paths.sort_by_cached_key(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        let padded = runs.map(|run| {
+            if run[0].is_ascii_digit() {
+                [&[b'0'; 20][run.len().min(20)..], run].concat()
+            } else {
+                run.into()
+            }
+        });
+        (Vec::from_iter(padded.flatten()), path.clone())
+    });
+    Ok(paths)
+}
