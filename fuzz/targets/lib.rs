@@ -4,7 +4,7 @@ use std::{fs, path::PathBuf, sync::LazyLock};
 
 use base::error::Result;
 use motion::Timeline;
-use script::{Overrides, Reader, Script};
+use script::{FilmScript, Overrides, Reader};
 use tempfile::TempDir;
 
 /// The name by which a scene finds the input that was [written](write).
@@ -21,17 +21,21 @@ pub fn write(bytes: &[u8]) -> PathBuf {
 /// As a file that is given on the command line.
 pub fn open(bytes: &[u8], entry: Option<&str>) {
     let overrides = Overrides { entry: entry.map(String::from), ..Overrides::default() };
-    describe_frames(Reader::DEAF.load(&write(bytes), &overrides));
+    describe_frames(Reader::DEAF.load_film(&write(bytes), &overrides));
 }
 
 pub fn read(text: &str) {
-    describe_frames(Reader::DEAF.read(text, "scene.toml", FOLDER.path(), &Overrides::default()));
+    describe_frames(Reader::DEAF.read_film(text, "scene.toml", FOLDER.path(), &Overrides::default()));
 }
 
 /// What is accepted must be valid, so that the steps before drawing can rely on it.
-fn describe_frames(scene: Result<Script>) {
-    let Ok(scene) = scene else { return };
-    let timeline = Timeline::new(&scene);
+fn describe_frames(script: Result<FilmScript>) {
+    script.iter().flat_map(|script| &script.dives).for_each(describe_dive);
+}
+
+fn describe_dive(dive: &model::Dive) {
+    let scene = &dive.scene;
+    let timeline = Timeline::new(scene);
     for share in [0.0, 0.37, 1.0] {
         let time = share * scene.duration();
         let view = timeline.at(time).framing.view;

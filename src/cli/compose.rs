@@ -140,8 +140,7 @@ pub fn run(args: ComposeArgs) -> Result<()> {
         [HeardTrack { score: Some(score), lyrics, .. }]
             if score.seconds <= LONGEST_SONG || brief.needs_one_dive() =>
         {
-            let score =
-                if brief.is_loop { score.clone().leading_on(brief.can_match()) } else { score.clone() };
+            let score = if brief.is_loop { score.clone().looping(brief.can_match()) } else { score.clone() };
             Commission::of_song(&Brief { lyrics: lyrics.clone(), ..brief.clone() }, &score).compose(tools)
         }
         _ => compose_film(&brief, &tracks, tools, |index, count| {
@@ -289,7 +288,8 @@ fn way_to(end: Place, typed: &str) -> Result<Vec<Place>> {
 }
 
 /// In an album, each track has one line.
-fn summary(HeardTrack { title, seconds, score, .. }: &HeardTrack, is_in_album: bool) -> String {
+fn summary(track @ HeardTrack { seconds, score, .. }: &HeardTrack, is_in_album: bool) -> String {
+    let title = track.name();
     let Some(Score { beats, has_beat, sections, mood, .. }) = score else {
         return format!("{title}: too short for a dive of its own.");
     };

@@ -15,12 +15,13 @@ use crate::common::{Desk, PROGRAM, small_dive, succeed};
 #[test]
 fn the_tutorial_leads_to_a_video() {
     let desk = Desk::with_song("", 12);
+    ["album/1.flac", "album/2.flac"].into_iter().for_each(|track| desk.write(track, desk.read("song.flac")));
     for block in include_str!("../../docs/tutorial.md").split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
             ("toml", lines) => desk.write("song.toml", [desk.read("song.toml"), lines.into()].concat()),
             (_, commands) => {
                 for line in commands.lines().map(|line| line.strip_prefix("mandelreel ").unwrap()) {
-                    let is_large = line.starts_with("render") || line.starts_with("check");
+                    let is_large = ["render", "check", "extras"].iter().any(|word| line.starts_with(word));
                     let line = line.replace("--size 320x180 --fps 10", "");
                     desk.run(&format!("{line}{}", if is_large { " --size 64x36 --fps 2" } else { "" }));
                 }

@@ -148,3 +148,37 @@ fn a_logo_lies_in_its_corner_and_travels_with_the_scene() {
     desk.run("preview frame.png -o again.png");
     assert!(desk.picture("again.png") == frame);
 }
+
+/// Over a white frame.
+fn over_white(desk: &Desk, tables: &str, time: f64) -> RgbImage {
+    desk.write("scene.toml", format!("{BLACK}hold = 9\n[look]\ninterior = '#ffffff'\n{tables}"));
+    desk.preview(&format!("--time {time}"))
+}
+
+#[test]
+fn lyrics_follow_the_musics_clock_on_a_backing_that_keeps_them_legible() {
+    let desk = Desk::with_song("", 12);
+    desk.write("words.srt", "1\r\n00:00:04,000 --> 00:00:06,000\r\nI                  I\r\nWords\r\n");
+    let tables =
+        "[audio]\nfile = 'song.flac'\nstart = 2\n[lyrics]\nfile = 'words.srt'\nsize = 200\ndelay = 1";
+    let darkest = |time: f64| over_white(&desk, tables, time).iter().copied().min();
+    assert_eq!([2.9, 5.1].map(darkest), [Some(255); 2]);
+    // 40% of white, at the plate's edge where the halo does not reach.
+    let sung = over_white(&desk, tables, 4.0);
+    let edge = (0..432).position(|x| sung[(x, 130)][0] < 255).unwrap() as u32;
+    assert!(sung[(edge + 2, 130)][0].abs_diff(102) <= 2, "{:?}", sung[(edge + 2, 130)]);
+
+    desk.write("words.srt", b"1\n00:00:04,000 --> 00:00:06,000\ncaf\xe9");
+    desk.refuses("check scene.toml", &["words.srt:3", "UTF-8"]);
+}
+
+#[test]
+fn a_logo_has_times_a_backing_and_an_opacity_that_follows_an_expression() {
+    let desk = Desk::new("");
+    desk.write("logo.ppm", "P3 1 1 255 255 255 255");
+    let logo = "[logo]\nfile = 'logo.ppm'\nposition = 'centre'\nsize = 300\nbacking = 1\ntime = 2\nduration = 4\nopacity = 'time / 8'";
+    let beside = |time: f64| over_white(&desk, logo, time)[(216 + 32, 108)][0];
+    assert_eq!([1.9, 4.0, 5.0, 6.0].map(beside), [255, 128, 96, 255]);
+    desk.write("scene.toml", format!("{BLACK}hold = 9\n{}", logo.replace("time / 8", "sqrt(3 - time)")));
+    desk.refuses("check scene.toml", &["opacity", "not a number"]);
+}

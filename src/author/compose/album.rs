@@ -8,7 +8,6 @@ use std::{
 use base::{
     error::{Error, Result},
     file::ending,
-    spelling::one_line,
 };
 use media::music;
 use model::{Tags, limits};
@@ -29,8 +28,8 @@ pub struct Album {
 pub struct AlbumTrack {
     pub file: PathBuf,
     pub tags: Tags,
-    /// From its tags, or else from the playlist or the file's name.
-    pub title: String,
+    /// From its tags, or else from the playlist. A file's name is not made public unasked.
+    pub title: Option<String>,
 }
 
 fn is_playlist(path: &Path) -> bool {
@@ -78,9 +77,8 @@ impl AlbumTrack {
     fn of(file: PathBuf, listed_as: Option<String>) -> Result<Self> {
         file.metadata().map_err(|cause| Error::input(Error::io("read", &file)(cause)))?;
         let tags = music::tags(&file)?;
-        let by_name = || one_line(&file.file_stem().unwrap_or_default().to_string_lossy().replace('_', " "));
-        let title = tags.title.clone().or(listed_as).unwrap_or_else(by_name);
-        Ok(Self { title: title.chars().take(limits::TITLE).collect(), file, tags })
+        let title = tags.title.clone().or(listed_as).map(|title| title.chars().take(limits::TITLE).collect());
+        Ok(Self { file, tags, title })
     }
 
     /// The file beside it that has its name.

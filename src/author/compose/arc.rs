@@ -10,6 +10,8 @@ const QUIET: f64 = 0.5;
 const VERSE: [f64; 2] = [0.6, 1.35];
 const BUILD_END: f64 = 1.5;
 const DROP: f64 = 2.0;
+/// The least in a last section that leads into another dive.
+const GOING_ON: f64 = 0.85;
 /// A drop keeps its pace for so many bars, and then settles at this.
 pub const DROP_BARS: i64 = 4;
 const SETTLED: f64 = 1.45;
@@ -34,6 +36,8 @@ pub fn shifts(score: &Score, boosts: &[f64]) -> Vec<Shift> {
     let mut shifts = Vec::new();
     for (index, section) in score.sections.iter().enumerate() {
         let mut shift = |beat: i64, beats: f64, factor: f64| {
+            let goes_on = score.leads_into_match && index + 1 == score.sections.len();
+            let factor = if goes_on { factor.max(GOING_ON) } else { factor };
             let factor = boosts[index] * factor.powf(score.mood.manner().contrast);
             shifts.push(Shift { beat, beats, factor: (factor * 100.0).round() / 100.0, section: index });
         };

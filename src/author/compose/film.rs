@@ -18,7 +18,7 @@ use super::{
 };
 
 /// A dive has at most about so many doublings, and so many seconds.
-const DEEPEST: f64 = 240.0;
+const DEEPEST: f64 = 320.0;
 const LONGEST: f64 = 270.0;
 /// A track that is shorter than these seconds shares the dive of its neighbour.
 const SHORTEST_DIVE: f64 = 20.0;
@@ -94,6 +94,7 @@ pub fn compose_film(
         score.seed = score.seed.wrapping_add(
             tracks[..first].iter().filter(|it| it.file == playing[0].file).count() as u64 * 7919,
         );
+        score.follows_match = brief.can_match() && (index > 0 || brief.is_loop);
         if index + 1 < stretches.len() || brief.is_loop {
             score = score.leading_on(brief.can_match());
         }
@@ -112,7 +113,7 @@ pub fn compose_film(
         };
         let arranged = commission.fulfil(tools)?;
         let remark =
-            format!("from {} on, {}, in a {} mood.", Seconds(times.start), playing[0].title, score.mood);
+            format!("from {} on, {}, in a {} mood.", Seconds(times.start), playing[0].name(), score.mood);
         dives += &head::of_dive(brief, index, first, times.start - playing[0].start, &remark);
         dives += &arranged.dive;
         earlier.add(arranged);

@@ -1,5 +1,8 @@
 //! The text of a composed scene before its dives.
 
+use std::{ops::Range, path::Path};
+
+use base::spelling::one_line;
 use model::Seconds;
 use toml::Value;
 
@@ -11,7 +14,7 @@ pub struct HeardTrack {
     /// As the scene names them.
     pub file: String,
     pub lyrics: Option<String>,
-    pub title: String,
+    pub title: Option<String>,
     /// In the film.
     pub start: f64,
     pub seconds: f64,
@@ -79,7 +82,7 @@ pub fn of_film(brief: &Brief, tracks: &[HeardTrack], last: &Score) -> String {
 }
 
 /// Of a film that has only one dive, for these times of the whole film. `tracks` are those that play then.
-pub fn of_trial(brief: &Brief, tracks: &[HeardTrack], times: &std::ops::Range<f64>, score: &Score) -> String {
+pub fn of_trial(brief: &Brief, tracks: &[HeardTrack], times: &Range<f64>, score: &Score) -> String {
     let table = |track: &HeardTrack| {
         let skipped = (times.start - track.start).max(0.0);
         HeardTrack { lyrics: None, ..track.clone() }.table(
@@ -105,15 +108,23 @@ pub fn of_dive(brief: &Brief, index: usize, track: usize, time: f64, remark: &st
 }
 
 impl HeardTrack {
+    /// What messages and comments call it.
+    pub fn name(&self) -> String {
+        let stem = || Path::new(&self.file).file_stem().unwrap_or_default().to_string_lossy();
+        self.title.clone().unwrap_or_else(|| one_line(&stem()))
+    }
+
     /// It plays from the time `start` of its file on, for so many `seconds`.
     fn table(&self, brief: &Brief, start: f64, seconds: f64) -> String {
         let start = if start > 0.0 { format!("start = {start}\n") } else { String::new() };
         let meter = self.score.as_ref().map(|score| score.meter_keys(brief.meter)).unwrap_or_default();
         let lyrics =
             self.lyrics.as_deref().map(|file| format!("lyrics = {}\n", quoted(file))).unwrap_or_default();
-        let [file, title] = [&self.file, &self.title].map(|text| quoted(text));
-        format!(
-            "[[track]]\nfile = {file}\ntitle = {title}\n{start}duration = {seconds:.6}\n{meter}{lyrics}\n"
-        )
+        let file = quoted(&self.file);
+        let title = match &self.title {
+            Some(title) => format!("title = {}", quoted(title)),
+            None => format!("# title = {}    # its tags have none", quoted(&self.name())),
+        };
+        format!("[[track]]\nfile = {file}\n{title}\n{start}duration = {seconds:.6}\n{meter}{lyrics}\n")
     }
 }

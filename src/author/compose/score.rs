@@ -37,6 +37,8 @@ pub struct Score {
     pub ends_with_a_bang: bool,
     /// Whether it ends on a minibrot, which the next dive goes on from.
     pub leads_into_match: bool,
+    /// Whether it goes on from the minibrot of the dive before.
+    pub follows_match: bool,
 }
 
 impl Score {
@@ -71,6 +73,7 @@ impl Score {
             has_beat,
             counts_bars: has_beat,
             leads_into_match: false,
+            follows_match: false,
             ends_with_a_bang: last_note >= finale
                 && sections.last().is_some_and(|last| last.role != Role::Outro),
             sections,
@@ -116,6 +119,11 @@ impl Score {
     pub fn leading_on(self, is_matched: bool) -> Self {
         let finale = (self.seconds * 100.0 - 0.2).floor() / 100.0;
         Self { finale, ends_with_a_bang: is_matched, leads_into_match: is_matched, ..self }
+    }
+
+    /// For the only dive of a loop.
+    pub fn looping(self, is_matched: bool) -> Self {
+        Self { follows_match: is_matched, ..self.leading_on(is_matched) }
     }
 
     /// When the section with this index plays. The first starts with the video, and the last ends with the finale.

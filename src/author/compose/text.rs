@@ -26,6 +26,8 @@ const LIFT_OFF: f64 = 2.5;
 const TILT: f64 = 68.0;
 const BANK: f64 = 7.0;
 
+const NO_EASE: &str = "\nease = 0               # the camera does not stop here";
+
 pub struct Composition<'a> {
     pub brief: &'a Brief,
     pub score: &'a Score,
@@ -69,7 +71,8 @@ impl Composition<'_> {
         let minibrot = self.course.minibrot.as_ref().filter(|_| score.leads_into_match).map(|it| {
             format!("\n{}\n{}", self.header("[minibrot]", "where the copy of the whole set lies"), it.place())
         });
-        let first = self.header("[[keyframe]]", "the whole set");
+        let first =
+            self.header("[[keyframe]]", "the whole set") + if score.follows_match { NO_EASE } else { "" };
         let minibrot = minibrot.unwrap_or_default();
         let (keyframes, cues) = (self.keyframes(turned), self.cues());
         format!(
@@ -121,7 +124,7 @@ paces = {paces}
             let header = self.header("[[keyframe]]", &format!("{}{remark}", stop.name));
             _ = write!(text, "\n{header}\n{keys}time = {time}\n");
         }
-        text
+        if score.leads_into_match { text.trim_end().to_owned() + NO_EASE + "\n" } else { text }
     }
 
     /// The cues that take off and land. A flight is over before its section is, so that the next shape is seen from above.

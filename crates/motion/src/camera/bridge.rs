@@ -109,7 +109,8 @@ pub fn view(Bridge { join, reach, end, start, rates }: &Bridge, time: f64) -> Op
     let flown = time - join + reach;
     let flown = if *join > 0.0 { flown.min(seconds) } else { flown };
     (0.0..=seconds).contains(&flown).then(|| {
-        let ends = rates.map(|[rate, ..]| End { rate, ease: reach.min(EASE * (start[0] / rate).abs()) });
+        let ends =
+            rates.map(|[rate, ..]| End { rate, ease: (reach / 2.0).min(EASE * (start[0] / rate).abs()) });
         let zoom = Zoom::from_log2(
             end.zoom.log2() + start[0] + Easing::new(-start[0], seconds, ends).covered(flown),
         );
