@@ -147,7 +147,7 @@ fn tracks_of_any_format_join_without_a_gap_or_a_click() {
         ("a.flac", 44_100, 0.0),
         ("b.mp3", 44_100, 0.0),
         ("c.ogg", 32_000, 0.0),
-        ("d.wav", 48_000, 0.0),
+        ("d.m4a", 44_100, 0.0),
         ("e.wav", 48_000, 0.5),
     ];
     let tables: String = tracks.iter().map(|track| format!("[[track]]\nfile = '{}'\n", track.0)).collect();

@@ -40,7 +40,10 @@ pub fn listen(
             Err(_) if album.tracks.len() > 1 && music::length(&track.file)? < SHORTEST_MUSIC => None,
             score => Some(score?),
         };
-        let seconds = score.as_ref().map_or_else(|| music::length(&track.file), |score| Ok(score.seconds))?;
+        let seconds = score.as_ref().map_or_else(
+            || music::length(&track.file),
+            |score| Ok(music::without_padding(&track.file, score.seconds)),
+        )?;
         let heard = HeardTrack {
             file,
             lyrics: track.lyrics().filter(|_| has_lyrics).map(|file| name_from(folder, &file)).transpose()?,

@@ -110,7 +110,7 @@ impl Score {
             seed: first.seed.wrapping_add(((times.start - start).max(0.0) * 1000.0) as u64),
             finale: seconds - hold,
             seconds,
-            ends_with_a_bang: last.ends_with_a_bang && last_start + last.seconds <= times.end + 0.01,
+            ends_with_a_bang: last.ends_with_a_bang && last_start + last.seconds <= times.end + 0.1,
             ..first.clone()
         }
     }

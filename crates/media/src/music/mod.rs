@@ -37,7 +37,7 @@ use base::{
 use model::{Beats, Confidence, Hearing, Hit, Loudness, Meter, Signal, limits};
 
 use self::{bars::Accents, features::Features, network::Chances, tracking::Tracker};
-use crate::libav::with_reasons;
+use crate::libav::{file_url, with_reasons};
 
 pub(crate) use self::{
     chain::Link,
@@ -153,14 +153,29 @@ impl Recording {
     }
 }
 
-/// The seconds that a file's sound lasts, as a [`Recording`] has them. This only decodes it.
+/// The seconds that a file's sound lasts. This decodes it.
 pub fn length(path: &Path) -> Result<f64> {
     let mut decoder = Decoder::portable(path)?;
     let mut samples = 0_u64;
     while decoder.next().map_err(undecodable(path))?.is_some() {
         samples += 1;
     }
-    Ok(samples as f64 / f64::from(decoder.rate))
+    Ok(without_padding(path, samples as f64 / f64::from(decoder.rate)))
+}
+
+/// AAC fills its last packet with silence, which FFmpeg hands on. An MP4 file states where the sound ends.
+pub fn without_padding(path: &Path, decoded_seconds: f64) -> f64 {
+    const MOST_PADDING: f64 = 0.1;
+    let stated = || {
+        let file = ffmpeg_next::format::input(&file_url(path).ok()?)
+            .ok()
+            .filter(|it| it.format().name().contains("mp4"))?;
+        let sound = file.streams().best(ffmpeg_next::media::Type::Audio)?;
+        Some(sound.duration() as f64 * f64::from(sound.time_base()))
+    };
+    stated()
+        .filter(|stated| (0.0..MOST_PADDING).contains(&(decoded_seconds - stated)))
+        .unwrap_or(decoded_seconds)
 }
 
 fn undecodable(path: &Path) -> impl Fn(ffmpeg_next::Error) -> Error {

@@ -19,6 +19,7 @@ mod music;
 mod muxer;
 mod options;
 mod playback;
+mod seam;
 mod sound;
 mod still;
 mod strips;

@@ -1,56 +1,77 @@
 //! A film's tracks as one run of samples.
 
+use std::collections::VecDeque;
+
 use base::error::Result;
 use model::AudioTrack;
 
 use super::{
     libav::ffmpeg_failure,
     music::{RATE, samples_in},
+    seam::{self, REACH},
 };
 use crate::music::{Decoder, is_sound};
 
-/// A step in the waveform is evened out within so many samples, 10 ms.
-const EVENING: u32 = 480;
-/// A bend counts as a step if it is this many times as sharp as the recent ones, which count for this share less with each sample.
-const STEP: f32 = 2.0;
-const FORGETTING: f32 = 0.002;
+/// Rounding may leave a track so many samples short. Its last one then stays.
+const MOST_HELD: u32 = 4;
 
 pub struct Playback<'a> {
     /// From the one that plays, or is next.
     tracks: &'a [AudioTrack],
     /// That one's, once it has begun.
     decoder: Option<Decoder>,
-    /// In samples of the film.
+    /// Of the next sample to be decoded, in samples of the film.
     position: i64,
-    /// For each side, if there are several tracks.
-    seams: Option<[Seam; 2]>,
-    /// How many tracks were left when the last sample came from one.
+    has_joints: bool,
+    /// The samples that are decoded and not handed out yet, so that a joint can be mended from both sides.
+    ahead: VecDeque<Sample>,
+    /// The samples since a track last had one.
+    missing: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    sides: [f32; 2],
+    /// How many tracks were left, if it is from one.
     source: Option<usize>,
 }
 
 impl<'a> Playback<'a> {
     /// From the sample `position` on. Refuses a first file that has no sound.
     pub fn new(tracks: &'a [AudioTrack], position: i64) -> Result<Self> {
-        let seams = (tracks.len() > 1).then(Default::default);
+        let has_joints = tracks.len() > 1;
         let tracks = &tracks[tracks.partition_point(|track| samples_in(track.times.end) <= position)..];
         tracks.first().map(|first| Decoder::at_rate(&first.audio.file, RATE as u32)).transpose()?;
-        Ok(Self { tracks, decoder: None, position, seams, source: Some(tracks.len()) })
+        Ok(Self { tracks, decoder: None, position, has_joints, ahead: VecDeque::new(), missing: 0 })
     }
 
     /// The left and the right sample.
     pub fn next(&mut self) -> Result<[f32; 2]> {
-        let sound = self.of_track()?;
-        let source = sound.map(|_| self.tracks.len());
-        let is_joint = std::mem::replace(&mut self.source, source) != source;
-        self.position += 1;
-        let sound = sound.unwrap_or_default();
-        Ok(self
-            .seams
-            .as_mut()
-            .map_or(sound, |seams| [0, 1].map(|side| seams[side].pass(sound[side], is_joint))))
+        if !self.has_joints {
+            return Ok(self.decode()?.unwrap_or_default());
+        }
+        while self.ahead.len() < 2 * REACH {
+            let sound = self.decode()?.map(|sides| Sample { sides, source: Some(self.tracks.len()) });
+            self.missing = if sound.is_some() { 0 } else { self.missing.saturating_add(1) };
+            let held = self.ahead.back().copied().filter(|_| self.missing <= MOST_HELD);
+            self.ahead.push_back(sound.or(held).unwrap_or(Sample { sides: [0.0; 2], source: None }));
+        }
+        let is_joint = self.ahead[REACH - 1].source != self.ahead[REACH].source;
+        for side in (0..2).filter(|_| is_joint) {
+            let mut samples = std::array::from_fn(|at| self.ahead[at].sides[side]);
+            seam::mend(&mut samples);
+            self.ahead.iter_mut().zip(samples).for_each(|(own, mended)| own.sides[side] = mended);
+        }
+        Ok(self.ahead.pop_front().map_or([0.0; 2], |sample| sample.sides))
     }
 
     /// None where no track has sound.
+    fn decode(&mut self) -> Result<Option<[f32; 2]>> {
+        let sound = self.of_track();
+        self.position += 1;
+        sound
+    }
+
     fn of_track(&mut self) -> Result<Option<[f32; 2]>> {
         while self.tracks.first().is_some_and(|track| samples_in(track.times.end) <= self.position) {
             self.tracks = &self.tracks[1..];
@@ -82,33 +103,4 @@ impl<'a> Playback<'a> {
 pub fn gain(samples: [i64; 2], fades: [f64; 2]) -> f32 {
     let ramp = |end: usize| ((samples[end] + 1) as f64 / (samples_in(fades[end]) + 1) as f64).min(1.0);
     (ramp(0) * ramp(1)) as f32
-}
-
-/// Takes the click out of a joint. A fade would leave a hole in an album whose tracks run into each other. So the later sound is
-/// shifted to go on from the earlier one, and that shift dies away. Sound that goes on by itself is left alone.
-#[derive(Default)]
-struct Seam {
-    /// The last sample, and the one before.
-    last: [f32; 2],
-    /// The greatest recent second difference.
-    bend: f32,
-    shift: f32,
-    /// The samples until the shift is gone.
-    left: u32,
-}
-
-impl Seam {
-    fn pass(&mut self, sample: f32, is_joint: bool) -> f32 {
-        let expected = 2.0 * self.last[0] - self.last[1];
-        if is_joint {
-            self.shift = expected - sample;
-            self.left = if self.shift.abs() > STEP * self.bend { EVENING } else { 0 };
-        }
-        let evened =
-            sample + self.shift * model::smoothstep(f64::from(self.left) / f64::from(EVENING)) as f32;
-        self.left = self.left.saturating_sub(1);
-        self.bend = (self.bend * (1.0 - FORGETTING)).max((evened - expected).abs()).max(f32::EPSILON);
-        self.last = [evened, self.last[0]];
-        evened
-    }
 }
