@@ -32,7 +32,7 @@ use std::{
 use base::error::Result;
 use draw::frame::{self, FilmRenderer};
 use model::{Dive, Extras, Film};
-use rayon::{ThreadPool, prelude::*};
+use rayon::ThreadPool;
 use script::FilmScript;
 
 use self::{
@@ -189,8 +189,7 @@ fn lanes_that_fit(
     writing: u64,
     pool: &ThreadPool,
 ) -> Result<Vec<usize>> {
-    let of_dive = |dive: &Dive| frame::lane_bytes(&dive.scene, drawing, lane::WAITING);
-    let bytes: Vec<u64> = pool.install(|| script.dives.par_iter().map(of_dive).collect());
+    let bytes = pool.install(|| frame::lane_bytes(script, drawing, lane::WAITING));
     let lanes = |(index, dive): (usize, &Dive)| {
         // Only the first lane has the transition.
         let outgoing = if dive.transition.overlap() > 0.0 { bytes[script.before(index)] } else { 0 };

@@ -1,11 +1,15 @@
 //! About how many bytes the drawing needs, without the reference orbits.
 
-use std::collections::HashSet;
+use std::{
+    collections::{HashMap, HashSet},
+    mem::{Discriminant, discriminant},
+};
 
 use engine::Channels;
-use model::{Kind, Look, Quality, Scene};
+use model::{Film, Kind, LandscapeStop, Look, Now, Quality, Scene};
 use motion::{Content, Shot, Timeline};
 use paint::Shades;
+use rayon::prelude::*;
 
 use super::{
     data::MOST_PLANES,
@@ -25,8 +29,44 @@ const BUDDHABROT: u64 = 16;
 /// The frames that are looked at, besides the last.
 const PROBES: u32 = 8;
 
-/// For a run of frames, of which `waiting` are held elsewhere.
-pub fn lane_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
+/// For a run of each dive's frames, of which `waiting` are held elsewhere. Laying out a frame's tiles takes a while, so of the dives
+/// whose heaviest frames are alike, one stands for all.
+pub fn lane_bytes(film: &Film, options: &Options, waiting: usize) -> Vec<u64> {
+    let loads = Vec::from_iter(film.dives.iter().map(|dive| Load::of(&dive.scene)));
+    let examples: HashMap<_, _> = loads.iter().zip(&film.dives).rev().collect();
+    let bytes: HashMap<_, _> = examples
+        .into_par_iter()
+        .map(|(load, dive)| (load, dive_bytes(&dive.scene, options, waiting)))
+        .collect();
+    loads.iter().map(|load| bytes[load]).collect()
+}
+
+/// What sets a dive's memory, besides the film's own settings.
+#[derive(PartialEq, Eq, Hash)]
+struct Load {
+    /// The greatest [`weight`] of two looks in a row.
+    looks: Option<(usize, bool)>,
+    kind: Discriminant<Kind>,
+    has_flight: bool,
+    is_stretched: bool,
+}
+
+impl Load {
+    fn of(scene: &Scene) -> Self {
+        let looks = Vec::from_iter(scene.looks.iter().map(|stop| (stop.look.at_rest(&Now::default()), 0.5)));
+        let pairs =
+            looks.windows(2).map(|pair| if pair[0].0.origin == pair[1].0.origin { &pair[..1] } else { pair });
+        let has_flight = |stop: &LandscapeStop| stop.landscape.terrain.is_some();
+        Self {
+            looks: pairs.chain(looks.chunks(1)).map(|looks| weight(looks, scene.video.quality)).max(),
+            kind: discriminant(&scene.kind),
+            has_flight: matches!(&scene.kind, Kind::Landscape(stops) if stops.iter().any(has_flight)),
+            is_stretched: scene.keyframes.iter().any(|keyframe| !keyframe.view.stretch.is_none()),
+        }
+    }
+}
+
+fn dive_bytes(scene: &Scene, options: &Options, waiting: usize) -> u64 {
     let timeline = Timeline::new(scene);
     let window = Window::whole(scene.video.size);
     let probes =
