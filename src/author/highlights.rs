@@ -5,7 +5,7 @@ use std::ops::Range;
 use base::error::Result;
 use draw::frame::{self, FilmRenderer};
 use media::music::Role;
-use model::{Dive, Film, FilmTime, Overlays, Size, Video};
+use model::{Dive, Film, FilmTime, Overlays, Projection, Size, Video};
 use motion::telling_times;
 use picture::Picture;
 use rayon::prelude::*;
@@ -36,9 +36,14 @@ pub struct Glance {
     colour: [f64; 3],
 }
 
-/// The film with nothing over its frames, and with at most so many `pixels`.
+/// The film as a plain screen shows it, though it be for 360° or a dome.
+pub fn flat(film: &Film) -> Film {
+    with_video(film, |video| video.projection = Projection::Flat)
+}
+
+/// The same with nothing over its frames, and with at most so many `pixels`.
 pub fn bare(film: &Film, pixels: usize) -> Film {
-    let mut bare = with_video(film, |video| {
+    let mut bare = with_video(&flat(film), |video| {
         *video = Video { size: video.size.shrunk(pixels), shutter: 0.0, ..video.without_fades() }
     });
     bare.overlays = Overlays::default();

@@ -14,7 +14,7 @@ use base::{
 use draw::frame;
 use model::{Confidence, Meter, Place, Seconds, Size, Zoom, limits};
 use picture::Colour;
-use script::{Overrides, Script, colours_named, colours_of_picture, read_file, style_named};
+use script::{Overrides, Script, check_lyrics, colours_named, colours_of_picture, read_file, style_named};
 
 use super::{
     console::{say_scene_written, warn},
@@ -181,6 +181,11 @@ impl ComposeArgs {
                 "--bpm, --first-beat and --beats-per-bar are for one track; in a film, each [[track]] has those keys",
             ));
         }
+        album
+            .tracks
+            .iter()
+            .filter_map(|track| track.lyrics().filter(|_| self.lyrics))
+            .try_for_each(|file| check_lyrics(&file))?;
         if self.lyrics && album.tracks.iter().all(|track| track.lyrics().is_none()) {
             let example = album.tracks[0].file.with_extension("lrc");
             return Err(Error::input(format!(

@@ -30,6 +30,8 @@ use crate::{
 
 /// The size that YouTube asks for.
 const THUMBNAIL_PIXELS: usize = 1280 * 720;
+/// In seconds. YouTube shows no chapters at all if one is shorter.
+const SHORTEST_CHAPTER: f64 = 10.0;
 const SOUND_FADE: f64 = 1.0;
 
 /// Write what an upload needs besides the video: its chapters as text, thumbnails, and an upright short
@@ -61,16 +63,18 @@ pub struct ExtrasArgs {
 pub fn run(args: ExtrasArgs) -> Result<()> {
     let script = args.scene.load()?;
     let typed_start = moment(&script, "--short-start", args.short_start)?;
-    if let Some(start) = typed_start.filter(|&start| start >= script.duration) {
+    if let Some(start) = typed_start.filter(|&start| start > (script.duration - SOUND_FADE).max(0.0)) {
         return Err(Error::input(format!(
-            "--short-start is {}, but the video ends at {}",
+            "--short-start is {}, but a short lasts a second at least, and the video ends at {}",
             Seconds(start),
             Seconds(script.duration)
         )));
     }
     let folder = args.scene.output(&script, args.output.as_deref(), "upload");
     fs::create_dir_all(&folder).map_err(|cause| Error::input(Error::io("make", &folder)(cause)))?;
-    let short = (args.short.0 > 0.0 && script.frame_count() > 0).then(|| folder.join("short.mp4"));
+    let mut short = (args.short.0 > 0.0 && script.frame_count() > 0).then(|| folder.join("short.mp4"));
+    let kept = short.take_if(|short| short.exists() && !args.force);
+    kept.inspect(|kept| say(format_args!("{} stays as it is; --force replaces it.", kept.display())));
     short.iter().try_for_each(|short| check_new_file(short, args.force))?;
     write_chapters(&script, &folder.join("chapters.txt"), args.force)?;
 
@@ -102,7 +106,8 @@ pub fn run(args: ExtrasArgs) -> Result<()> {
         codec: script.video.codec.map(|codec| if codec == Codec::Prores { Codec::H264 } else { codec }),
         ..args.scene.overrides()
     };
-    let upright = READER.load_film(&args.scene.path, &overrides)?;
+    let mut upright = READER.load_film(&args.scene.path, &overrides)?;
+    upright.film = highlights::flat(&upright.film);
     catch_signals(options.cancel.clone());
     progress::show(&upright, &options, |report| render::render(&upright, &options, report)).0?;
     say(format_args!("Wrote {}, from {} to {}", output.display(), Seconds(times.start), Seconds(times.end)));
@@ -112,11 +117,14 @@ pub fn run(args: ExtrasArgs) -> Result<()> {
 /// As video sites read them from a description.
 fn chapter_list(film: &Film) -> String {
     let line = |Chapter { times, title }| {
-        // Rounded up, so that a click hears nothing of the track before.
+        // Rounded up, which may cost it a second, so that a click hears nothing of the track before.
         let time = Seconds((times.start - 0.05).ceil().max(0.0)).to_string();
         format!("{} {title}\n", time.trim_end_matches(".0"))
     };
-    film.chapters().into_iter().map(line).collect()
+    let mut chapters = film.chapters();
+    chapters.retain(|it| it.times.end - it.times.start >= SHORTEST_CHAPTER + 1.0);
+    chapters.iter_mut().take(1).for_each(|first| first.times.start = 0.0);
+    if chapters.len() > 1 { chapters.into_iter().map(line).collect() } else { String::new() }
 }
 
 fn write_chapters(script: &FilmScript, path: &Path, force: bool) -> Result<()> {

@@ -62,7 +62,9 @@ fn the_sound_is_the_seed_and_the_dive_or_the_looks_can_be_kept() {
     let first = compose(&desk, "first", "");
     desk.ffmpeg("-i song.flac -metadata title=Other tagged.wav");
     desk.run("compose tagged.wav");
-    assert_eq!(desk.text("tagged.toml").replace("tagged.wav", "song.flac"), desk.text("first.toml"));
+    let (title, tagged) = ("title = \"Other\"\n", desk.text("tagged.toml"));
+    assert!(tagged.contains(title));
+    assert_eq!(tagged.replace(title, "").replace("tagged.wav", "song.flac"), desk.text("first.toml"));
 
     let same_dive = compose(&desk, "dive", "--seed 1 --keep-dive first.toml");
     assert!(end(&same_dive) == end(&first) && same_dive["look"] != first["look"]);

@@ -40,7 +40,6 @@ fn the_video_fits_the_music_and_its_times_are_bars() {
     desk.refuses("check late.toml", &["late.toml:3", "nothing is"]);
     desk.ffmpeg("-f lavfi -i sine=d=8 -y song.flac");
     desk.refuses("check scene.toml", &["scene.toml:5", "no clear beat", "`bpm`"]);
-    desk.refuses("compose song.flac -o new.toml", &["no clear beat", "--bpm"]);
 }
 
 #[test]

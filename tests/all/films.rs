@@ -241,6 +241,7 @@ fn an_album_is_composed_in_order_and_gets_its_extras() {
     desk.ffmpeg("-f lavfi -i sine=d=2 -metadata album=Tides -metadata artist=Sea x.flac");
     std::fs::rename(desk.path("x.flac"), desk.path("Vol. 2/3.flac")).unwrap();
     desk.write("Vol. 2/2.lrc", "[00:01]Words");
+    desk.refuses("compose --lyrics words.lrc", &["words.lrc", "its track's name"]);
     crate::common::succeed(desk.command(crate::common::PROGRAM, "compose --lyrics --loop").arg("Vol. 2"));
     desk.write("scene.toml", desk.read("Vol. 2.toml"));
     let report = desk.json("check scene.toml --json");
@@ -256,7 +257,7 @@ fn an_album_is_composed_in_order_and_gets_its_extras() {
     assert_ne!(scene["dive"][0]["look"]["theme"], scene["dive"][1]["look"]["theme"]);
 
     desk.run("extras scene.toml --size 64x36 --fps 2 --short 6 --thumbnails 2");
-    assert_eq!(desk.text("scene.upload/chapters.txt"), "0:00 Ebb\n0:24 Track 2\n0:26 Track 3\n");
+    assert_eq!(desk.text("scene.upload/chapters.txt"), "0:00 Ebb\n0:26 Track 3\n");
     assert!(desk.picture("scene.upload/thumbnail-1.jpg") != desk.picture("scene.upload/thumbnail-2.jpg"));
     let short = &desk.ffprobe("-show_streams scene.upload/short.mp4")["streams"][0];
     assert_eq!(

@@ -143,19 +143,19 @@ impl Film {
         self.dives.iter().map(within).filter(|frames| !frames.is_empty())
     }
 
-    /// One for each track with a title, unless that would be the only one.
+    /// One for each track with a title, and for what comes before the first; unless that would be only one.
     pub fn chapters(&self) -> Vec<Chapter> {
-        let mut chapters = Vec::<Chapter>::new();
-        for AudioTrack { times, title, .. } in
-            self.soundtrack.iter().filter(|it| it.times.start < self.duration)
-        {
-            let Some(title) = title.clone() else { continue };
-            let start = chapters.last_mut().map_or(0.0, |last| {
-                last.times.end = times.start;
-                times.start
-            });
-            chapters.push(Chapter { times: start..self.duration, title });
+        let titled =
+            self.soundtrack.iter().filter_map(|track| Some((track.times.start, track.title.clone()?)));
+        let mut starts = Vec::from_iter(titled.filter(|&(start, _)| start < self.duration));
+        if starts.first().is_some_and(|&(start, _)| start > 0.0) {
+            starts.insert(0, (0.0, "Opening".into()));
         }
-        if chapters.len() > 1 { chapters } else { Vec::new() }
+        let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([self.duration]);
+        let chapters = starts
+            .iter()
+            .zip(ends)
+            .map(|((start, title), end)| Chapter { times: *start..end, title: title.clone() });
+        chapters.filter(|_| starts.len() > 1).collect()
     }
 }

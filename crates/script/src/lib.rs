@@ -62,6 +62,7 @@ pub use self::{
     load::{Reader, read},
     look::{STYLES, colours_named, colours_of_picture, style, style_named},
     mark::{OriginMark, has_scene},
+    overlay::check_lyrics,
     playlist::{PlaylistEntry, read_playlist},
     song::{Listen, Song},
     survey::survey_table,

@@ -26,10 +26,19 @@ pub fn read_playlist(path: &Path) -> Result<Vec<PlaylistEntry>> {
     let mut title = None;
     for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()) {
         if line.to_uppercase().starts_with("#EXTINF") {
-            title = line.split_once(',').map(|(_, title)| one_line(title)).filter(|title| !title.is_empty());
+            // Attributes in quotes may come before the comma.
+            let mut is_quoted = false;
+            let parts = line.split_once(|character| {
+                is_quoted ^= character == '"';
+                character == ',' && !is_quoted
+            });
+            title = parts.map(|(_, title)| one_line(title)).filter(|title| !title.is_empty());
         } else if !line.starts_with('#') || folder.join(line).is_file() {
             let file = file_named(line, folder).map_err(|cause| refusal((number, cause)))?;
-            entries.push(PlaylistEntry { file, title: title.take() });
+            // That is what players write for a file without tags.
+            let is_name =
+                |title: &String| [file.file_name(), file.file_stem()].contains(&Some(title.as_ref()));
+            entries.push(PlaylistEntry { title: title.take().filter(|title| !is_name(title)), file });
         }
     }
     if entries.is_empty() {
@@ -73,7 +82,7 @@ mod tests {
         let read = |text: &str| std::fs::write(&list, text).map(|()| read_playlist(&list)).unwrap();
         let address = format!("file://{}/CD%201/%C3%A9.ogg", folder.path().display());
         let entries = read(&format!(
-            "\u{feff}#EXTM3U\r\n#EXTINF:3,One, two\r\nCD 1\\é.ogg \r\n\r\n\"CD 1/é.ogg\"\r\n{address}"
+            "\u{feff}#EXTM3U\r\n#EXTINF:3 a=\"b,c\",One, two\r\nCD 1\\é.ogg \r\n\r\n#EXTINF:3,é.ogg\r\n\"CD 1/é.ogg\"\r\n{address}"
         ));
         let expected =
             [Some("One, two".into()), None, None].map(|title| PlaylistEntry { file: song.clone(), title });

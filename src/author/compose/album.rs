@@ -48,6 +48,12 @@ impl Album {
                         tracks.push(AlbumTrack::of(file, title)?);
                     }
                 }
+                _ if LYRICS_ENDINGS.contains(&ending(path).as_str()) => {
+                    return Err(Error::input(format!(
+                        "{}: words are not named here; give the file its track's name, and write only --lyrics",
+                        path.display()
+                    )));
+                }
                 _ => tracks.push(AlbumTrack::of(path.clone(), None)?),
             }
             if tracks.len() > limits::TRACKS {
@@ -68,7 +74,7 @@ impl Album {
             first.clone().filter(|_| self.tracks.iter().all(|track| tag(&track.tags) == first))
         };
         let name =
-            if self.tracks.len() == 1 { shared(|tags| &tags.title) } else { shared(|tags| &tags.album) }?;
+            if self.tracks.len() == 1 { self.tracks[0].title.clone() } else { shared(|tags| &tags.album) }?;
         Some(shared(|tags| &tags.artist).map_or(name.clone(), |artist| format!("{artist} – {name}")))
     }
 }

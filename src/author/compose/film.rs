@@ -102,7 +102,6 @@ pub fn compose_film(
             score = score.leading_on(brief.can_match());
         }
         let own = Brief {
-            most_cost: brief.most_cost.map(|most| most * score.seconds / total),
             // The film has the theme.
             theme: brief.theme.as_ref().map(|_| Vec::new()),
             ..brief.clone()
@@ -113,6 +112,7 @@ pub fn compose_film(
             head: head::of_trial(brief, playing, times, &score),
             within: "dive.",
             earlier: &earlier,
+            whole_seconds: total,
         };
         let arranged = commission.fulfil(tools)?;
         let remark =

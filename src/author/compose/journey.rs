@@ -11,7 +11,7 @@ use super::{
     Commission, Tools,
     brief::{Depth, Goal},
     course::Course,
-    plan::{Freedom, Plan, usual_depth},
+    plan::{Freedom, Plan, RECORD, usual_depth},
     score::Score,
 };
 use crate::author::dive::{search_work, successes};
@@ -21,6 +21,8 @@ const DEPTHS: [f64; 2] = [8.0, 900.0];
 /// A way's last shape lies at three quarters of its depth, and little but rings follows. So it is sought this much deeper
 /// than the music needs.
 const SPARE: f64 = 1.33;
+/// A record dive must not fall short.
+const RECORD_SPARE: f64 = 1.37;
 /// Down to so many doublings the rings are short, so every other way is sought without that, to end on its minibrot.
 const SHORT_WAY: f64 = 170.0;
 /// See [`Search::leeway`]. Shapes follow each other at about the square of this.
@@ -80,8 +82,10 @@ impl Journey {
         }
         let depth = (share * depth).max(view.zoom.log2().max(0.0) + DEPTHS[0]);
         let has_set_depth = brief.depth.is_some();
+        let is_record = has_set_depth && depth >= RECORD;
         let earliest_end = match score.leads_into_match {
             true => f64::MAX,
+            false if is_record => depth,
             false => {
                 (if has_set_depth { EARLIEST_ASKED_END } else { EARLIEST_END } * depth).max(view.zoom.log2())
             }
@@ -90,7 +94,13 @@ impl Journey {
             let has_spare =
                 !score.leads_into_match && (depth > SHORT_WAY || (number % 2 == 1 && !has_set_depth));
             let search = Search {
-                depth: Some(Zoom::from_log2(if has_spare { SPARE * depth } else { depth })),
+                depth: Some(Zoom::from_log2(if is_record {
+                    RECORD_SPARE * depth
+                } else if has_spare {
+                    SPARE * depth
+                } else {
+                    depth
+                })),
                 leeway: if has_set_depth { 1.0 } else { LEEWAY },
                 seed: score.seed.wrapping_mul(WAYS).wrapping_add(number),
                 longest_entered,

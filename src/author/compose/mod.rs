@@ -65,6 +65,8 @@ pub struct Commission<'a> {
     /// What the names of its tables start with: `dive.` in a film, and else nothing.
     within: &'static str,
     earlier: &'a Earlier,
+    /// Of all the music.
+    whole_seconds: f64,
 }
 
 /// The dives of a film so far.
@@ -102,7 +104,14 @@ impl<'a> Commission<'a> {
     /// For the only dive of a scene.
     pub fn of_song(brief: &'a Brief, score: &'a Score) -> Self {
         static NONE: Earlier = Earlier { outfits: Vec::new(), openings: Vec::new() };
-        Self { brief, score, head: head::of_song(brief, score), within: "", earlier: &NONE }
+        Self {
+            brief,
+            score,
+            head: head::of_song(brief, score),
+            within: "",
+            earlier: &NONE,
+            whole_seconds: score.seconds,
+        }
     }
 
     /// The text of the whole scene.
@@ -129,19 +138,18 @@ impl<'a> Commission<'a> {
             let no_video = || Error::input("--cost needs a video that can be encoded; look at --size");
             cheapest =
                 cheapest.min(estimate(&arranged.script, tools.options)?.ok_or_else(no_video)?.cpu_seconds);
-            if cheapest <= most {
+            if cheapest <= most * self.score.seconds / self.whole_seconds {
                 return Ok(arranged);
             }
         }
-        let music = if self.within.is_empty() {
-            "this music".into()
+        // A film's limit is shared out by time.
+        let cheapest = CpuTime(cheapest * self.whole_seconds / self.score.seconds);
+        let which = if self.within.is_empty() {
+            "for this music takes"
         } else {
-            format!("{:.0} s of the music", self.score.seconds)
+            "for one of the dives would give the film"
         };
-        Err(Error::input(format!(
-            "no dive is that cheap; the cheapest found for {music} takes {} of CPU time",
-            CpuTime(cheapest)
-        )))
+        Err(Error::input(format!("no dive is that cheap; the cheapest found {which} {cheapest} of CPU time")))
     }
 
     fn arrange(&self, journey: &Journey, folder: &Path) -> Result<Arranged> {

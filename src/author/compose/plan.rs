@@ -46,7 +46,7 @@ const LONGEST_DULL: f64 = 4.0;
 /// A drop flies at least this many times as fast as the quiet sections go.
 const LEAST_FLIGHT: f64 = 2.0;
 /// A dive that is asked to go so many doublings is a record dive. Its legs keep closer to the wanted slope.
-const RECORD: f64 = 900.0;
+pub const RECORD: f64 = 900.0;
 const RECORD_DEVIATION: f64 = 1.12;
 const MENDINGS: usize = 6;
 
@@ -148,8 +148,10 @@ impl Plan {
             plan.shifts = arc::shifts(score, &boosts);
             plan.time_scale = time_scale(score, &plan.shifts);
             plan.rescale(score, course, freedom);
-            plan.keep_to_top_speed();
+            plan.keep_to_top_speed(1.0);
         }
+        // A record dive ends so fast that even its plain pace is too much for a drop.
+        (0..MENDINGS).filter(|_| freedom.record_depth().is_some()).for_each(|_| plan.keep_to_top_speed(0.1));
         plan.merit += plan.merit_of_pictures(score, course);
         plan
     }
@@ -271,7 +273,8 @@ impl Plan {
         }
     }
 
-    fn keep_to_top_speed(&mut self) {
+    /// It lowers no pace below `least`.
+    fn keep_to_top_speed(&mut self, least: f64) {
         let excess = |index: usize| {
             let depths = [-0.5, 0.0, 0.5].map(|by| (index as f64 + by) * DOUBLINGS_A_PACE);
             let speed = |depth: f64| 0.2 / (self.time_at(depth + 0.1) - self.time_at(depth - 0.1));
@@ -286,7 +289,7 @@ impl Plan {
             .paces
             .iter()
             .enumerate()
-            .map(|(index, pace)| (pace / excess(index)).max(pace.min(1.0)).min(FASTEST));
+            .map(|(index, pace)| (pace / excess(index)).max(pace.min(least)).min(FASTEST));
         self.paces = slowed.collect();
         self.depth_scale = depth_scale(&self.paces());
     }

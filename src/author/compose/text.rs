@@ -25,6 +25,8 @@ const SPINS: [f64; 2] = [2.0, 0.6];
 const LIFT_OFF: f64 = 2.5;
 const TILT: f64 = 68.0;
 const BANK: f64 = 7.0;
+/// A match needs the flat view for so many seconds.
+const MATCH: f64 = 4.5;
 
 const NO_EASE: &str = "\nease = 0               # the camera does not stop here";
 
@@ -139,7 +141,8 @@ paces = {paces}
         let mut cues = Vec::new();
         for index in (0..sections.len()).filter(|&index| flies(&sections[index])) {
             let Range { start, end } = score.times(index);
-            let (start, end) = (start.max(0.0), end.min(score.finale - 1.0));
+            let (start, end) =
+                (start.max(if score.follows_match { MATCH } else { 0.0 }), end.min(score.finale - 1.0));
             let seconds = LIFT_OFF.min((end - start) / 3.0);
             let bank = if cues.len() % 4 == 0 { BANK } else { -BANK };
             let up = format!("tilt = {TILT}, bank = \"{bank} * sin((time - {start:.2}) / 2.5)\"");

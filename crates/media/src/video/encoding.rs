@@ -228,8 +228,9 @@ fn check_size(codec: Option<Codec>, size @ Size { width, height }: Size) -> Resu
     let name = codec.map_or("a video".into(), |codec| codec.to_string());
     let cause = if width % 2 == 1 || height % 2 == 1 {
         format!("needs even sides, such as {}x{}", width.next_multiple_of(2), height.next_multiple_of(2))
-    } else if codec == Some(Codec::H265) && width.min(height) < 16 {
-        "needs sides of at least 16".into()
+    } else if codec == Some(Codec::H265) && (width < 64 || height < 16) {
+        // x265 writes past its buffers for narrower frames.
+        "needs a width of at least 64 and a height of at least 16".into()
     } else if codec.is_some_and(|codec| codec != Codec::Prores) && width * height > MOST_PIXELS {
         format!("holds at most {MOST_PIXELS} pixels, as in 8192x4352; ProRes and numbered frames hold more")
     } else {

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, ops::Range, path::Path};
 
-use base::error::Result;
+use base::error::{Error, Result};
 use model::{Look, Seconds, Value, Video, limits};
 
 use super::{join::Join, track::heard_from};
@@ -99,9 +99,17 @@ impl Programme<'_> {
 
     /// In the film.
     fn typed_start(&self, table: &RawDive, source: &Source) -> Result<Option<f64>> {
+        if let Some(track) = table.track.as_ref().filter(|_| self.songs[0].1.file.is_none()) {
+            return Err(source.error(track.span(), "this film has no [[track]]"));
+        }
         let number = source.within("track", &table.track, 1..=self.songs.len(), 1)?;
         let (start, song) = &self.songs[number - 1];
         let time = table.time.as_ref().map(|time| source.at(time.span(), song.moment(**time))).transpose()?;
+        let length = self.songs.get(number).map(|next| next.0 - start).filter(|_| table.track.is_some());
+        if let Some((typed, length)) = table.time.as_ref().zip(length.filter(|&length| time >= Some(length)))
+        {
+            return Err(source.error(typed.span(), format!("track {number} lasts only {}", Seconds(length))));
+        }
         Ok((table.track.is_some() || time.is_some()).then(|| start + time.unwrap_or(0.0)))
     }
 
@@ -132,8 +140,11 @@ impl Programme<'_> {
         source.song = film.song.clone();
         source.theme = film.theme.clone();
         source.put_off = Some(RefCell::default());
-        let (mut raw, document) = RawScene::of_one_dive(&mut source)?;
-        let mut dive = raw.take_tables().resolve(|_| Ok(slot), None, self.overrides, &mut source)?;
+        let named_here =
+            |cause| Error::input(format!("{cause}\n{}", film.error(name.span(), "that file is named here")));
+        let (mut raw, document) = RawScene::of_one_dive(&mut source).map_err(named_here)?;
+        let mut dive =
+            raw.take_tables().resolve(|_| Ok(slot), None, self.overrides, &mut source).map_err(named_here)?;
         if text.is_made_up {
             dive.scene.keyframes.iter_mut().for_each(|keyframe| keyframe.line = None);
         }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use base::error::Result;
 use engine::{ComplexExp, Stretch};
 use find::Search;
-use model::{Decimal, Number, Place, Scene, Time, Transition, TransitionKind, View};
-use motion::{Camera, Match};
+use model::{Decimal, Kind, Number, Place, Scene, Time, Transition, TransitionKind, View};
+use motion::{Camera, Content, Match, Timeline};
 use picture::Colour;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -168,9 +168,17 @@ fn check_kinship(earlier: &Scene, later: &Scene, seconds: f64) -> Result<(), &'s
     .any(|(scene, time)| has_stretch(scene) && is_stretched(scene, time))
     {
         Err("two dives that have no `stretch` where they meet")
+    } else if is_tilted(earlier, earlier.duration())
+        || [0.0, seconds].into_iter().any(|time| is_tilted(later, time))
+    {
+        Err("the flat view where the two dives meet, so a landscape must have `tilt = 0` there")
     } else {
         Ok(())
     }
+}
+
+fn is_tilted(scene: &Scene, time: f64) -> bool {
+    scene.kind != Kind::Flat && matches!(Timeline::new(scene).at(time).content, Content::Landscape(..))
 }
 
 /// The whole set, as a minibrot.

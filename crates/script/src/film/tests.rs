@@ -40,7 +40,7 @@ fn a_mistake_names_its_dive_and_its_line() {
         ("[[dive]]\ntransition = 'wipe'\n[[dive.keyframe]]", "5: dive 2", "dissolve"),
         ("[[dive]]", "4: dive 2", "no keyframe"),
         ("[[dive]]\n[[dive.keyframe]]", "4: dive 2", "no frame"),
-        ("[[dive]]\ntrack = 2", "5: dive 2", "from 1 to 1"),
+        ("[[dive]]\ntrack = 2", "5: dive 2", "no [[track]]"),
         ("[[dive]]\ntime = 0", "1: dive 1", "the next one starts"),
         ("[[dive]]\nfile = 'gone.toml'", "5: dive 2", "cannot read"),
         ("[[dive]]\nfile = 'a'\nlook = {}", "5: dive 2", "`look`"),
@@ -56,6 +56,7 @@ fn a_mistake_names_its_dive_and_its_line() {
             "8: dive 2",
             "minibrot",
         ),
+        ("[[dive]]\ntransition = 'match'\nlandscape = {}\nkeyframe = [{ hold = 9 }]", "5: dive 2", "tilt"),
         ("[[keyframe]]", "4", "dive.keyframe"),
     ] {
         let message = film(&format!("{HOLD}{second}")).unwrap_err().to_string();

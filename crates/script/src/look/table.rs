@@ -245,6 +245,9 @@ impl RawLook {
             pictures: HeldPictures,
         }
         let (Holder { look, pictures }, root) = document::read(source)?;
+        if root.contains_key("dive") {
+            return Err(source.file_error("this is a film, which has no one look; name a scene of one dive"));
+        }
         source.held_pictures = pictures;
         Ok((
             look.resolve(source)?,

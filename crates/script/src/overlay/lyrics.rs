@@ -1,6 +1,6 @@
 //! The `[lyrics]` table.
 
-use std::ops::Range;
+use std::{ops::Range, path::Path};
 
 use base::{
     error::{Error, Result},
@@ -16,6 +16,7 @@ use super::{
 use crate::{
     field::Field,
     file_keys::Mention,
+    import::read_file,
     source::{Source, strict_text},
 };
 
@@ -97,14 +98,24 @@ impl LyricStyle {
     }
 }
 
+/// Refuses a file of lyrics that no scene could use.
+pub fn check_lyrics(path: &Path) -> Result<()> {
+    let lines = strict_text(&read_file(path)?).and_then(|text| checked(subtitles::parse(&text)?));
+    lines.map(drop).map_err(|(line, cause)| Error::input(format!("{}:{line}: {cause}", path.display())))
+}
+
+fn checked(lines: Vec<Line>) -> Result<Vec<Line>, Fault> {
+    let check =
+        |line: Line| Ok(Line { text: shown_text(&line.text).map_err(|cause| (line.number, cause))?, ..line });
+    lines.into_iter().map(check).collect()
+}
+
 fn read(name: &Field<String>, source: &mut Source) -> Result<Vec<Line>> {
     let lines = match name.strip_prefix(HELD) {
         Some(json) => serde_json::from_str(json).map_err(|cause| (1, cause.to_string())),
         None => strict_text(&source.read(name)?).and_then(|text| subtitles::parse(&text)),
     };
-    let checked =
-        |line: Line| Ok(Line { text: shown_text(&line.text).map_err(|cause| (line.number, cause))?, ..line });
-    let lines: Result<Vec<Line>, Fault> = lines.and_then(|lines| lines.into_iter().map(checked).collect());
+    let lines = lines.and_then(checked);
     let lines = source
         .at(name.span(), lines.map_err(|(line, cause)| format!("{}:{line}: {cause}", excerpt(name))))?;
     // Only what is shown goes into a video: the file may have notes and names too.

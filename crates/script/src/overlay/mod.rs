@@ -14,7 +14,7 @@ use model::Overlays;
 pub use self::{
     caption::{CueCaption, RawCaption},
     logo::RawLogo,
-    lyrics::RawLyrics,
+    lyrics::{RawLyrics, check_lyrics},
     style::RawReadout,
 };
 use crate::{field::Field, source::Source};

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use base::spelling::excerpt;
-use model::Seconds;
+use base::spelling::{excerpt, one_line};
+use model::limits;
 use serde::{Deserialize, Serialize};
 
 use super::caption::shown_text;
@@ -14,16 +14,15 @@ const LONGEST_LRC_LINE: f64 = 10.0;
 const MOST_LINES: usize = 100_000;
 /// The markup of both SubRip and WebVTT. Anything else in angle brackets is text.
 const TAGS: [&str; 10] = ["i", "b", "u", "s", "font", "c", "v", "lang", "ruby", "rt"];
-const ENTITIES: [(&str, &str); 9] = [
-    ("&lt;", "<"),
-    ("&gt;", ">"),
-    ("&nbsp;", "\u{a0}"),
-    ("&lrm;", "\u{200e}"),
-    ("&rlm;", "\u{200f}"),
-    ("&quot;", "\""),
-    ("&apos;", "'"),
-    ("&#39;", "'"),
-    ("&amp;", "&"),
+const ENTITIES: [(&str, char); 8] = [
+    ("lt", '<'),
+    ("gt", '>'),
+    ("amp", '&'),
+    ("quot", '"'),
+    ("apos", '\''),
+    ("nbsp", '\u{a0}'),
+    ("lrm", '\u{200e}'),
+    ("rlm", '\u{200f}'),
 ];
 
 /// What is shown at once. Times are in seconds.
@@ -42,7 +41,7 @@ pub type Fault = (usize, String);
 
 /// In order of time. No two overlap, and none is empty.
 pub fn parse(text: &str) -> Result<Vec<Line>, Fault> {
-    let rows = Vec::from_iter((1..).zip(text.lines().map(str::trim)));
+    let rows = Vec::from_iter((1..).zip(text.lines().map(|row| row.trim().trim_start_matches('\u{feff}'))));
     let is_timed =
         |row: &&(usize, &str)| is_timing(row.1) || stamp(row.1).is_some_and(|(tag, _)| is_time(tag));
     let mut lines = match rows.iter().find(is_timed) {
@@ -79,16 +78,21 @@ fn is_time(text: &str) -> bool {
     text.split_once(':').is_some_and(|(first, _)| first.trim().parse::<i32>().is_ok())
 }
 
+/// Programs round up to `00:60.00`, and shift lines to before the start.
 fn time(typed: &str, number: usize) -> Result<f64, Fault> {
-    typed.replace(',', ".").parse().map(|Seconds(time)| time).map_err(|_| {
+    let typed = typed.trim();
+    let (sign, digits) = typed.strip_prefix('-').map_or((1.0, typed), |digits| (-1.0, digits));
+    let parts = digits.split(':').map(|part| part.trim().replace(',', ".").parse::<f64>().ok());
+    let seconds = parts.enumerate().try_fold(0.0, |seconds, (index, part)| {
+        Some(seconds * 60.0 + part.filter(|&part| index < 3 && part >= 0.0 && (index == 0 || part <= 60.0))?)
+    });
+    let refusal = || {
         (
             number,
-            format!(
-                "`{}` is not a time within 24 hours, such as 01:02.50 or 00:01:02,500",
-                excerpt(typed.trim())
-            ),
+            format!("`{}` is not a time within 24 hours, such as 01:02.50 or 00:01:02,500", excerpt(typed)),
         )
-    })
+    };
+    seconds.filter(|&seconds| seconds <= limits::SECONDS).map(|seconds| sign * seconds).ok_or_else(refusal)
 }
 
 fn push(lines: &mut Vec<Line>, line: Line) -> Result<(), Fault> {
@@ -106,14 +110,20 @@ fn cues(rows: &[(usize, &str)]) -> Result<Vec<Line>, Fault> {
     let mut is_in_note = false;
     for (index, &(number, row)) in rows.iter().enumerate() {
         let starts_block = index == 0 || rows[index - 1].1.is_empty();
-        let is_note = is_vtt && starts_block && row.split_whitespace().next() == Some("NOTE");
+        let is_note = is_vtt
+            && starts_block
+            && (row.split_whitespace().next() == Some("NOTE") || ["STYLE", "REGION"].contains(&row));
         is_in_note = is_note || (is_in_note && !row.is_empty());
-        let next = || rows[index + 1..].iter().find(|it| !it.1.is_empty());
-        let is_name = || (is_vtt && starts_block) || row.parse::<u32>().is_ok();
+        // WebVTT names a cue by any line just above its times, and SubRip by a number.
+        let later = || rows[index + 1..].iter().map(|it| it.1);
+        let is_name = || match row.parse::<u32>() {
+            Ok(_) => later().find(|row| !row.is_empty()).is_some_and(is_timing),
+            Err(_) => is_vtt && starts_block && later().next().is_some_and(is_timing),
+        };
         if is_timing(row) {
             is_in_note = false;
             push(&mut lines, timed(row, number)?)?;
-        } else if row.is_empty() || is_in_note || (is_name() && next().is_some_and(|it| is_timing(it.1))) {
+        } else if row.is_empty() || is_in_note || is_name() {
             continue;
         } else if let Some(line) = lines.last_mut() {
             line.text += if line.text.is_empty() { "" } else { "\n" };
@@ -176,21 +186,41 @@ fn stamped_lines(rows: &[(usize, &str)]) -> Result<Vec<Line>, Fault> {
 
 /// Without markup, and without the times of single words.
 fn plain(row: &str) -> String {
-    let is_markup = |tag: &str| {
+    let is_tag = |tag: &str| {
         let name = tag.trim_start_matches('/').split([' ', '.']).next().unwrap_or_default();
-        is_time(tag) || TAGS.iter().any(|known| known.eq_ignore_ascii_case(name))
+        TAGS.iter().any(|known| known.eq_ignore_ascii_case(name))
     };
-    let text = without(&without(row, "{\\", '}', |_| true), "<", '>', is_markup);
-    let text = Vec::from_iter(text.split(' ').filter(|word| !word.is_empty())).join(" ");
-    ENTITIES.iter().fold(text, |text, (entity, character)| text.replace(entity, character))
+    let dropped = |is_markup: bool| is_markup.then(String::new);
+    // A reading aid would be glued to its word.
+    let text = replaced(row, "<rt>", '<', |_| Some("<".into()));
+    let text =
+        replaced(&text, "<", '>', |tag| match tag.trim_end_matches(['/', ' ']).eq_ignore_ascii_case("br") {
+            true => Some("\\N".into()),
+            false => dropped(is_tag(tag) || is_time(tag)),
+        });
+    let text = replaced(&text, "{", '}', |tag| dropped(tag.starts_with('\\') || is_tag(tag)));
+    let text = replaced(&text, "[", ']', |tag| dropped(is_time(tag) && tag.contains('.')));
+    let lines = Vec::from_iter(text.split("\\N").map(one_line));
+    replaced(&lines.join("\n"), "&", ';', |name| character_called(name).map(String::from))
 }
 
-/// Drops what stands from an `opening` to the next `closing`, where that `is_markup`.
-fn without(row: &str, opening: &str, closing: char, is_markup: impl Fn(&str) -> bool) -> String {
+fn character_called(name: &str) -> Option<char> {
+    let code = match name.to_lowercase().strip_prefix('#').map(|digits| (digits.strip_prefix('x'), digits)) {
+        None => return ENTITIES.iter().find(|entity| entity.0 == name).map(|entity| entity.1),
+        Some((Some(hex), _)) => u32::from_str_radix(hex, 16),
+        Some((None, digits)) => digits.parse(),
+    };
+    char::from_u32(code.ok()?).filter(|character| !character.is_control())
+}
+
+/// Where `meaning` has one for what stands from an `opening` to the next `closing`, that takes the place of all three.
+fn replaced(row: &str, opening: &str, closing: char, meaning: impl Fn(&str) -> Option<String>) -> String {
     let mut pieces = row.split(opening);
     let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |text, piece| match piece.split_once(closing) {
-        Some((tag, rest)) if is_markup(tag) => text + rest,
-        _ => text + opening + piece,
+    pieces.fold(first, |text, piece| {
+        match piece.split_once(closing).and_then(|(inner, rest)| Some((meaning(inner)?, rest))) {
+            Some((meaning, rest)) => text + &meaning + rest,
+            None => text + opening + piece,
+        }
     })
 }

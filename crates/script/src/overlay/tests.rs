@@ -26,6 +26,17 @@ fn the_three_formats_give_the_same_lines() {
 }
 
 #[test]
+fn what_programs_add_is_not_shown() {
+    for text in [
+        "WEBVTT\n\n00:01.000 --> 00:02.000\n \nIt&#x27;s<br><ruby>up<rt>aid</rt></ruby>\n\nSTYLE\n::cue {}\n\n00:02.000 --> 00:03.000\n ",
+        "1\n00:00:01,000 --> 00:00:02,000\n{i}It&#39;s{/i}\\Nup\n\n\u{feff}1\n00:00:02,000 --> 00:00:03,000\n",
+        "[-00:01.00]\n[00:01.00]It's [00:01.50]\n[00:01.00]up\n[00:02.00]\n[00:60.00]",
+    ] {
+        assert_eq!(lines(text), expected(&[(1.0, 2.0, "It's\nup")]), "{text}");
+    }
+}
+
+#[test]
 fn a_line_ends_when_the_next_starts() {
     let chorus = [(1.0, 5.0, "La"), (5.0, 15.0, "Verse"), (60.0, 70.0, "La")];
     assert_eq!(lines("[00:01][01:00]La\n[00:05]Verse"), expected(&chorus));
