@@ -2,6 +2,7 @@
 
 use std::path::{Path, absolute};
 
+use base::file::with_slashes;
 use model::Iterations;
 use script::{Location, Overrides};
 
@@ -25,7 +26,7 @@ pub fn look_from(file: &Path, entry: Option<&str>, path: &Path) -> Option<(Strin
     let (file, path) = (absolute(file).ok()?, absolute(path).ok()?);
     let folder = path.parent()?;
     let quoted = |text: &str| toml::Value::from(text);
-    let mut keys = format!("from = {}\n", quoted(file.strip_prefix(folder).unwrap_or(&file).to_str()?));
+    let mut keys = format!("from = {}\n", quoted(&with_slashes(file.strip_prefix(folder).unwrap_or(&file))));
     keys.extend(entry.map(|entry| format!("entry = {}\n", quoted(entry))));
     let scene =
         READER.read(&format!("[look]\n{keys}[[keyframe]]"), "", folder, &Overrides::default()).ok()?;

@@ -8,6 +8,7 @@ mod editors;
 mod extras;
 mod find;
 mod init;
+mod launch;
 mod options;
 mod pace;
 mod palettes;
@@ -24,12 +25,15 @@ mod styles;
 mod submit;
 mod verify;
 
-use std::process::ExitCode;
+use std::{env, process::ExitCode};
 
-use base::error::Error;
+use base::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::console::{INTERRUPTED, say};
+use self::{
+    console::{INTERRUPTED, say},
+    launch::Launch,
+};
 
 /// Mandelbrot zoom videos from a keyframe file, right at any depth.
 #[derive(Parser)]
@@ -72,7 +76,26 @@ enum CliCommand {
 /// The whole `mandelreel` program: reads the process's arguments and runs their command.
 pub fn run_cli() -> ExitCode {
     media::video::hear_ffmpeg();
-    let outcome = match Cli::parse().command {
+    let launch = Launch::of(&Vec::from_iter(env::args_os().skip(1)), &Cli::command());
+    let outcome = match &launch {
+        Some(launch) => {
+            launch.enter().and_then(|file| run(Cli::parse_from(["mandelreel".into(), "studio".into(), file])))
+        }
+        None => run(Cli::parse()),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    say(format_args!("mandelreel: {error}"));
+    let status = match error {
+        Error::Input(_) => 2,
+        Error::Interrupted => return INTERRUPTED.into(),
+        _ => 1,
+    };
+    launch.inspect(Launch::let_error_be_read);
+    status.into()
+}
+
+fn run(cli: Cli) -> Result<()> {
+    match cli.command {
         CliCommand::Render(args) => render::run(args),
         CliCommand::Preview(args) => preview::run(args),
         CliCommand::Submit(args) => submit::run(args, &Cli::command().get_matches()),
@@ -90,12 +113,5 @@ pub fn run_cli() -> ExitCode {
         CliCommand::Path(args) => path::run(args),
         CliCommand::Schema(args) => editors::schema(args),
         CliCommand::Completions(args) => editors::completions(args, Cli::command()),
-    };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    say(format_args!("mandelreel: {error}"));
-    ExitCode::from(match error {
-        Error::Input(_) => 2,
-        Error::Interrupted => INTERRUPTED,
-        _ => 1,
-    })
+    }
 }

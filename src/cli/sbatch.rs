@@ -9,7 +9,7 @@ use std::{
 use base::error::{Error, Result};
 
 use super::console::say;
-use crate::shell::quote;
+use crate::shell::quote_for_sh;
 
 /// What an option does that `submit` must know of.
 #[derive(Clone, Copy)]
@@ -177,7 +177,7 @@ case $shards in *';'*) cluster=${{shards#*;}} ;; *) cluster= ;; esac
     }
 
     fn as_shell(&self, last_words: &str) -> String {
-        let options: Vec<String> = self.options.iter().map(|option| quote(option)).collect();
+        let options: Vec<String> = self.options.iter().map(|option| quote_for_sh(option)).collect();
         format!(
             "unset {}\nsbatch {}{last_words} <<'END'\n{}END\n",
             self.unset,

@@ -21,7 +21,7 @@ use nix::sys::signal::{SIGHUP, SIGTERM, raise};
 /// Explore, set keyframes and render, in the browser
 #[derive(clap::Args)]
 #[command(mut_arg("path", |scene| scene.required(false).default_value("scene.toml")
-    .help("A scene file, which need not exist yet, or another program's location file")))]
+    .help("A scene file, which need not exist yet, a song, or another program's location file")))]
 pub struct StudioArgs {
     /// Only print the address
     #[arg(long)]
@@ -70,15 +70,29 @@ fn hold_termination(_hold: bool) {
 
 /// After the rescue the signal takes its usual course: it ends the process, or under `nohup` does nothing. A handler,
 /// such as that of `ctrlc`, would replace that course for every command.
-fn rescue_on_termination(_workspace: Arc<Workspace>) {
-    #[cfg(unix)]
+#[cfg(unix)]
+fn rescue_on_termination(workspace: Arc<Workspace>) {
     thread::spawn(move || {
         while let Ok(signal) = (SIGHUP | SIGTERM).wait() {
-            rescue(&_workspace).unwrap_or_else(say);
+            rescue(&workspace).unwrap_or_else(say);
             hold_termination(false);
             let _ = raise(signal);
             hold_termination(true);
         }
+    });
+}
+
+/// When its window is closed, Windows ends a program as soon as its handler returns. That of `ctrlc` returns at once,
+/// and tokio's never, which leaves us five seconds. The last handler to be set is asked first.
+#[cfg(windows)]
+fn rescue_on_termination(workspace: Arc<Workspace>) {
+    thread::spawn(move || -> std::io::Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+        runtime.block_on(async {
+            tokio::signal::windows::ctrl_close()?.recv().await;
+            rescue(&workspace).unwrap_or_else(say);
+            std::process::exit(super::console::INTERRUPTED.into())
+        })
     });
 }
 

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     lint,
     render::{self, Shard},
-    shell::quote,
+    shell::quote_for_sh,
 };
 
 /// Render on a Slurm cluster with a shared file system
@@ -77,10 +77,10 @@ fn batch_script(typed: &ArgMatches, threads_from_slurm: bool) -> Result<String> 
     let folder = env::current_dir().map_err(unknown)?;
     let program = env::current_exe().map_err(unknown)?;
     let words = typed.subcommand().map_or(Ok(Vec::new()), |(_, matches)| render_words(matches))?;
-    let words: Vec<String> = words.iter().map(|word| quote(word)).collect();
+    let words: Vec<String> = words.iter().map(|word| quote_for_sh(word)).collect();
     let threads = if threads_from_slurm { " --threads \"${SLURM_CPUS_ON_NODE:-1}\"" } else { "" };
-    let folder = quote(text(folder.as_os_str())?);
-    let program = quote(text(program.as_os_str())?);
+    let folder = quote_for_sh(text(folder.as_os_str())?);
+    let program = quote_for_sh(text(program.as_os_str())?);
     Ok(format!("#!/bin/sh\ncd {folder} || exit 1\nexec {program} render {}{threads}", words.join(" ")))
 }
 

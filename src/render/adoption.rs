@@ -3,7 +3,10 @@
 
 use std::{fs, ops::Range, path::Path};
 
-use base::error::{Error, Result};
+use base::{
+    error::{Error, Result},
+    file::patiently,
+};
 use rayon::ThreadPool;
 
 use super::{
@@ -101,7 +104,7 @@ fn compare(
             }
             let place = job.place_of(file, &part.frames)?;
             // Another shard may have been quicker.
-            fs::rename(file, &place)
+            patiently(|| fs::rename(file, &place))
                 .or_else(|cause| place.metadata().map(drop).or(Err(cause)))
                 .map_err(Error::io("write", &place))?;
             part.file = Some(place);

@@ -8,8 +8,9 @@ use std::{
 
 use base::{
     error::{Error, Result},
-    file::Draft,
+    file::{Draft, patiently},
 };
+use same_file::Handle;
 
 use super::names::{Entry, PartName, long_key};
 
@@ -148,7 +149,7 @@ fn open_marker(folder: &Path) -> io::Result<(File, io::Result<()>)> {
     // folder's place gives the same errors, so the tries are counted.
     let is_race = |kind| matches!(kind, io::ErrorKind::NotFound | io::ErrorKind::AlreadyExists);
     loop {
-        match fs::create_dir_all(folder).and_then(|()| open()) {
+        match fs::create_dir_all(folder).and_then(|()| patiently(open)) {
             Err(cause) if is_race(cause.kind()) && tries.next().is_some() => {}
             opened => {
                 let marker = opened?;
@@ -165,11 +166,8 @@ fn open_marker(folder: &Path) -> io::Result<(File, io::Result<()>)> {
 
 /// Whether `path` is still this very file, and not one that a third process has made in its place.
 fn is_at(file: &File, path: &Path) -> bool {
-    #[cfg(unix)]
-    let identity = |file: fs::Metadata| std::os::unix::fs::MetadataExt::ino(&file);
-    #[cfg(not(unix))]
-    let identity = |file: fs::Metadata| file.created().ok();
-    path.metadata().is_ok_and(|named| file.metadata().is_ok_and(|open| identity(open) == identity(named)))
+    let open = file.try_clone().and_then(Handle::from_file);
+    open.is_ok_and(|open| Handle::from_path(path).is_ok_and(|named| open == named))
 }
 
 /// Whether the contents of a part fit the checksum in its name.

@@ -71,12 +71,19 @@ fn present(root: &Path) -> Option<u64> {
         let limit = |group| read(&Path::new(top).join::<&Path>(group).join(file))?.trim().parse::<u64>().ok();
         Path::new(group).ancestors().filter_map(limit).min()
     });
-    limits.chain(installed).chain(of_macos()).min()
+    limits.chain(installed).chain(elsewhere()).min()
 }
 
-fn of_macos() -> Option<u64> {
-    let ask = || std::process::Command::new("sysctl").args(["-n", "hw.memsize"]).output().ok();
-    String::from_utf8(cfg!(target_os = "macos").then(ask)??.stdout).ok()?.trim().parse().ok()
+/// The machine's memory, on the systems that have no such files.
+fn elsewhere() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    return None;
+    #[cfg(not(target_os = "linux"))]
+    {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        Some(system.total_memory()).filter(|&bytes| bytes > 0)
+    }
 }
 
 #[cfg(test)]

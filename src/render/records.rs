@@ -10,7 +10,11 @@ use std::{
     path::{self, Component, Path, PathBuf},
 };
 
-use base::{error::Result, file::folder_of, key::KeyHasher};
+use base::{
+    error::Result,
+    file::{folder_of, with_slashes},
+    key::KeyHasher,
+};
 use media::video::EncoderSettings;
 use model::Film;
 use script::{FilmScript, OriginMark};
@@ -39,7 +43,7 @@ impl Ownership {
         // Scenes in two folders may have one name. A folder that is moved with its scene and its parts stays the same.
         let scene_file = relative(Path::new(&film.name), folder_of(&options.output));
         let key = KeyHasher::new("settings", 1)
-            .add(&format!("{} {}", scene_file.display(), settings.join(" ")))
+            .add(&format!("{} {}", with_slashes(&scene_file), settings.join(" ")))
             .add(&drawing.method)
             .add(&drawing.arithmetic)
             .finish();

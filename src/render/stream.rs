@@ -89,10 +89,13 @@ impl<'a> Stream<'a> {
 /// Rust's own searches all that it is given for the ends of lines, and writes up to each.
 fn standard_output() -> Box<dyn Write> {
     #[cfg(unix)]
-    if let Ok(own) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return Box::new(File::from(own));
+    let own = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+    #[cfg(windows)]
+    let own = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+    match own {
+        Ok(own) => Box::new(File::from(own)),
+        Err(_) => Box::new(io::stdout()),
     }
-    Box::new(io::stdout())
 }
 
 /// Opening blocks until there is a reader, so it is left to a thread that Ctrl-C need not wait for.

@@ -51,8 +51,10 @@ impl Delivery {
         if let Some(ending) = self.ending.as_deref().filter(|ending| !is_known(ending)) {
             return Err(Error::input(format!("no video ends in .{ending}")));
         }
-        let within_home =
-            self.folder.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/'));
+        let within_home = self
+            .folder
+            .strip_prefix('~')
+            .filter(|rest| rest.is_empty() || rest.starts_with(std::path::is_separator));
         let folder = match within_home.zip(std::env::home_dir()) {
             Some((rest, home)) => format!("{}{rest}", home.display()),
             None => self.folder.clone(),

@@ -48,11 +48,18 @@ pub struct LookAnswer {
     warnings: Vec<String>,
 }
 
-#[derive(Serialize, JsonSchema)]
+#[derive(Clone, Serialize, JsonSchema)]
 pub struct SongAnswer {
-    /// Of the copy beside the scene.
+    /// Of its file beside the scene.
     name: String,
     seconds: f64,
+}
+
+impl SongAnswer {
+    pub fn of(file: &Path) -> Result<Self> {
+        let name = file.file_name().unwrap_or_default().to_string_lossy().into();
+        Ok(Self { name, seconds: Recording::of(file)?.seconds() })
+    }
 }
 
 /// The place in a file of any kind that holds one, or in pasted coordinates. No other file is read.
@@ -188,6 +195,10 @@ fn safe_name(given: &str) -> (String, String) {
     };
     // Those of the scene and its video are not free, though no file may have them yet.
     let ending: String = tidy(&ending.to_lowercase(), LONGEST_NAME[1], "audio");
-    let mark = if ["toml", "mp4", "mov", "mkv", "webm"].contains(&ending.as_str()) { "-song" } else { "" };
-    (tidy(stem, LONGEST_NAME[0], "song") + mark, ending)
+    let is_taken = ["toml", "mp4", "mov", "mkv", "webm"].contains(&ending.as_str());
+    let stem: String = tidy(stem, LONGEST_NAME[0], "song");
+    // On Windows these are devices, with any ending.
+    let is_device = ["aux", "con", "nul", "prn", "com", "lpt"]
+        .contains(&stem.to_lowercase().trim_end_matches(char::is_numeric));
+    (stem + if is_taken || is_device { "-song" } else { "" }, ending)
 }

@@ -181,7 +181,7 @@ impl RenderJob {
                 .provenances
                 .of(&output, || render::mark(&scene.to_film(), &self.options(scene, false))),
             delivery,
-            folder: folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into(),
+            folder: std::path::absolute(folder).unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
             seconds_left: since.map(|at| (at.elapsed().as_secs_f64() / drawn as f64 * left as f64).round()),
             output: output.to_string_lossy().into(),

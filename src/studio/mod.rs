@@ -36,14 +36,17 @@ use std::{
 use base::error::{Error, Result};
 use script::Overrides;
 
-use self::{access::Access, document::Document};
+use self::{access::Access, document::Document, dropped::SongAnswer};
+use crate::author::compose::is_song;
 
 pub use self::workspace::Workspace;
 
-/// Serves until the process ends. `scene` need not exist yet, and port 0 is any that is free.
-/// Also returns the page's address, with the token.
-pub fn start(scene: &Path, overrides: Overrides, port: u16) -> Result<(Arc<Workspace>, String)> {
-    let workspace = Arc::new(Workspace::new(Document::open(scene, overrides)?));
+/// Serves until the process ends. `file` is a scene, which need not exist yet, or a song, which stands for the scene
+/// of its name. Port 0 is any that is free. Also returns the page's address, with the token.
+pub fn start(file: &Path, overrides: Overrides, port: u16) -> Result<(Arc<Workspace>, String)> {
+    let song = is_song(file).then(|| SongAnswer::of(file)).transpose()?;
+    let scene = if song.is_some() { file.with_extension("toml") } else { file.into() };
+    let workspace = Arc::new(Workspace::new(Document::open(&scene, overrides)?, song));
     let refusal = |cause| Error::failed(format!("cannot listen on port {port}: {cause}"));
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(refusal)?;
     let access = Access::new(listener.local_addr().map_err(refusal)?.port())?;

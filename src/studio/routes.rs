@@ -114,7 +114,7 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
 
 fn describe(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
     let known = parameter(&head.uri, "known").and_then(|revision| revision.parse().ok());
-    reply::json(&state::describe(&workspace.document(), &workspace.job, known))
+    reply::json(&state::describe(&workspace, known))
 }
 
 fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {

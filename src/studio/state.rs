@@ -10,10 +10,12 @@ use serde_json::Value as Json;
 
 use super::{
     document::{Document, FileStatus},
-    job::{RenderJob, RenderStatus},
+    dropped::SongAnswer,
+    job::RenderStatus,
     looks::{self, FIRST_LAYER_KEYS, LookOutline, SOURCE_KEYS},
     pace::TimeBasis,
     places::PlaceText,
+    workspace::Workspace,
 };
 use crate::author::{check::Report, storyboard::plot::Curves};
 
@@ -42,6 +44,8 @@ struct Constants {
     shapes: Vec<&'static str>,
     /// The keys that the command line has given.
     overridden: Vec<&'static str>,
+    /// The song that the studio was started with.
+    song: Option<SongAnswer>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -111,18 +115,19 @@ struct CaptionOutline {
 }
 
 /// `known` is the revision that the page has.
-pub fn describe(document: &Document, job: &RenderJob, known: Option<u64>) -> StudioState {
+pub fn describe(workspace: &Workspace, known: Option<u64>) -> StudioState {
+    let document = &*workspace.document();
     let revision = document.revision();
     StudioState {
         revision,
         file: document.status(),
-        render: job.status(&document.scene()),
-        constants: known.is_none().then(|| constants(document)),
+        render: workspace.job.status(&document.scene()),
+        constants: known.is_none().then(|| constants(document, workspace.song.clone())),
         scene: (known != Some(revision)).then(|| outline(document)),
     }
 }
 
-fn constants(document: &Document) -> Constants {
+fn constants(document: &Document, song: Option<SongAnswer>) -> Constants {
     let stops = |palette: Palette| palette.stops().iter().map(ToString::to_string).collect();
     let palettes = Palette::built_in_names()
         .filter_map(|name| Some(NamedPalette { name, stops: stops(Palette::built_in(name)?) }));
@@ -134,6 +139,7 @@ fn constants(document: &Document) -> Constants {
         source_keys: SOURCE_KEYS.to_vec(),
         shapes: Form::BUILT.map(Form::name).to_vec(),
         overridden: document.overridden(),
+        song,
     }
 }
 

@@ -9,7 +9,7 @@ use base::{error::Result, sync::lock};
 use draw::frame::explorer::Explorer;
 use script::Script;
 
-use super::{composer::Composer, document::Document, job::RenderJob, pace::TimeBasis};
+use super::{composer::Composer, document::Document, dropped::SongAnswer, job::RenderJob, pace::TimeBasis};
 
 pub struct Workspace {
     document: Mutex<Document>,
@@ -18,11 +18,13 @@ pub struct Workspace {
     /// For pictures of other fractals, so that the scene's orbits stay.
     pub(super) second_explorer: Explorer,
     pub(super) composer: Composer,
+    /// The song that the studio was started with.
+    pub(super) song: Option<SongAnswer>,
     pub job: RenderJob,
 }
 
 impl Workspace {
-    pub(super) fn new(document: Document) -> Self {
+    pub(super) fn new(document: Document, song: Option<SongAnswer>) -> Self {
         Self {
             job: RenderJob::new(document.path()),
             path: document.path().into(),
@@ -30,6 +32,7 @@ impl Workspace {
             explorer: Explorer::default(),
             second_explorer: Explorer::default(),
             composer: Composer::default(),
+            song,
         }
     }
 

@@ -10,7 +10,11 @@ use image::RgbImage;
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
+/// `scripts/test-dist` names another.
+pub const PROGRAM: &str = match option_env!("PROGRAM_UNDER_TEST") {
+    Some(program) => program,
+    None => env!("CARGO_BIN_EXE_mandelreel"),
+};
 
 /// A scratch folder. Command lines are split at spaces.
 pub struct Desk(TempDir);

@@ -27,6 +27,18 @@ test("from a dropped song to a composed scene", async (t) => {
   assert.equal(studio.read("scene.toml"), studio.read("b-My-song.toml"));
 });
 
+test("a studio that is started with a song offers its dives", async (t) => {
+  const studio = await serve(t, { "My song.wav": song(8) }, ["My song.wav"]);
+  const page = await open(t, browser, studio);
+  await shows(page, "#start-song", "My song.wav, 0:08");
+  await press(page, "Dive 1");
+  await press(page, "Compose the scene");
+  await shows(page, "#duration", "0:08.0");
+  await page.keyboard.press("Control+s");
+  await shows(page, "#save", "Saved");
+  assert.deepEqual(studio.list(), ["My song.toml", "My song.wav"]);
+});
+
 test("main: keyframes and cues snap to bars, and the draft loops in step with the song", async (t) => {
   const audio = '[audio]\nfile = "a.wav"\nbpm = 120\nfirst_beat = 0\nstart = 2';
   const scene = `${TOUR}hold = 3\n${audio}\n[camera]\nspin = 10\nkeep_width = 3\n`;

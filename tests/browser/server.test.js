@@ -191,11 +191,13 @@ test("a song is kept under a safe name, and never over another file", async (t) 
     ["../up/.a <b>'c'.WAV", "a-b-c.wav"],
     ["scene.toml", "scene-song.toml"],
     ["..", "song.audio"],
+    ["Com1.wav", "Com1-song.wav"],
   ]) {
     assert.equal(JSON.parse((await send("song", given, sound)).text).name, kept);
   }
   assert.equal((await send("song", "noise.mp3", "no sound")).status, 400);
   assert.deepEqual(studio.list(), [
+    "Com1-song.wav",
     "a-b-c.wav",
     "scene-song.toml",
     "scene.toml",

@@ -3,7 +3,10 @@
 use std::{
     fs::{self, File},
     hash::{BuildHasher, RandomState},
-    path::{Path, PathBuf},
+    io,
+    path::{Component, MAIN_SEPARATOR, Path, PathBuf},
+    thread,
+    time::Duration,
 };
 
 use crate::error::{Error, Result};
@@ -27,8 +30,14 @@ impl Draft {
 
     /// Gives the file its real name, after its contents are safe from a power cut.
     pub fn publish(self, destination: &Path) -> Result<()> {
-        let synced = File::options().write(true).open(&self.0).and_then(|file| file.sync_all());
-        synced.and_then(|()| fs::rename(&self.0, destination)).map_err(Error::io("write", destination))?;
+        patiently(|| File::options().write(true).open(&self.0))
+            .and_then(|file| file.sync_all())
+            .and_then(|()| patiently(|| fs::rename(&self.0, destination)))
+            .map_err(|cause| match is_held(&cause) {
+                true => io::Error::other("it is read-only, or open in another program, such as a player"),
+                false => cause,
+            })
+            .map_err(Error::io("write", destination))?;
         // This makes the new name last too. Not every system can do it.
         let _ = File::open(folder_of(destination)).and_then(|folder| folder.sync_all());
         Ok(())
@@ -38,6 +47,24 @@ impl Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.0);
+    }
+}
+
+/// Whether Windows may have refused only because another program has the file open.
+fn is_held(cause: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(cause.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
+/// Virus scanners and indexers open each new file for a moment, so this tries for five seconds.
+pub fn patiently<T>(attempt: impl Fn() -> io::Result<T>) -> io::Result<T> {
+    let mut pauses = (0..9).map(|step| Duration::from_millis(10 << step));
+    loop {
+        match (attempt(), pauses.next()) {
+            (Err(cause), Some(pause)) if is_held(&cause) => thread::sleep(pause),
+            (outcome, _) => return outcome,
+        }
     }
 }
 
@@ -59,4 +86,22 @@ pub fn folder_of(path: &Path) -> &Path {
 /// The ending of a file's name in lower case, or "".
 pub fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A path as scenes and keys hold it: with `/` between folders, which every system reads.
+pub fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(MAIN_SEPARATOR, "/")
+}
+
+/// The file that a scene in `folder` calls `name`. One that was written on Windows may have `\` between folders.
+pub fn named_in(folder: &Path, name: &str) -> PathBuf {
+    let as_typed = folder.join(name);
+    let is_meant = cfg!(windows) || !name.contains('\\') || as_typed.exists();
+    if is_meant { as_typed } else { folder.join(name.replace('\\', "/")) }
+}
+
+/// Whether `name` starts with a drive or a server. Windows logs in to a server as soon as anyone asks about a file
+/// there, so a name from a stranger must pass this first.
+pub fn names_a_drive(name: &str) -> bool {
+    matches!(Path::new(name).components().next(), Some(Component::Prefix(_))) || name.starts_with(r"\??\")
 }

@@ -8,7 +8,10 @@ use std::{
     sync::Arc,
 };
 
-use base::error::{Error, Result};
+use base::{
+    error::{Error, Result},
+    file::names_a_drive,
+};
 use model::{Audio, Film, Fps};
 use serde::de::IgnoredAny;
 use toml::{Table, Value};
@@ -50,7 +53,8 @@ impl CarriedScene {
 
     /// Gives the music its file again, if that lies in `folder`. Another song of the same name does not count.
     pub fn find_song(&mut self, folder: &Path) {
-        if self.absent_song.as_ref().is_some_and(|name| self.was_made_with(&folder.join(name))) {
+        let name = self.absent_song.as_ref().filter(|name| !names_a_drive(name));
+        if name.is_some_and(|name| self.was_made_with(&folder.join(name))) {
             self.document = self.with_song();
             self.absent_song = None;
         }

@@ -3,6 +3,8 @@
 use base::spelling::excerpt;
 use model::Decimal;
 
+pub const BACKSLASHES: &str = r"; for a path with backslashes, use single quotes, as in 'maps\sea.map'";
+
 /// For a line that is not TOML from the byte `column` on.
 pub fn for_syntax(line: &str, column: usize) -> String {
     let is_hidden = |c: char| (c.is_whitespace() && !c.is_ascii()) || ['\u{200b}', '\u{feff}'].contains(&c);
@@ -13,7 +15,7 @@ pub fn for_syntax(line: &str, column: usize) -> String {
     } else if line.starts_with("```") {
         "; this line is Markdown, so remove it".into()
     } else if line.contains('\\') && line.bytes().take(column).filter(|&byte| byte == b'"').count() % 2 == 1 {
-        "; for a path with backslashes, use single quotes, as in 'maps\\sea.map'".into()
+        BACKSLASHES.into()
     } else {
         bare_value(line, column).unwrap_or_default()
     }

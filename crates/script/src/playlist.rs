@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use base::{
     error::{Error, Result},
+    file::named_in,
     spelling::{excerpt, one_line},
 };
 use percent_encoding::percent_decode_str;
@@ -62,9 +63,8 @@ fn file_named(line: &str, folder: &Path) -> Result<PathBuf, String> {
         }
         None => typed,
     };
-    let spellings =
-        [local.into(), local.replace('\\', "/"), percent_decode_str(local).decode_utf8_lossy().into()];
-    let found = spellings.iter().map(|name: &String| folder.join(name)).find(|file| file.is_file());
+    let spellings = [local.into(), percent_decode_str(local).decode_utf8_lossy()];
+    let found = spellings.iter().map(|name| named_in(folder, name)).find(|file| file.is_file());
     found.ok_or_else(|| format!("there is no file {}", folder.join(excerpt(local)).display()))
 }
 

@@ -36,7 +36,7 @@ impl Source<'_> {
     /// Once `document`, its untyped form, has been resolved. Also returns its warnings, and the files that it names.
     pub fn finish(self, document: Table) -> (Manuscript, Vec<String>, Vec<PathBuf>) {
         // What a cue after the end names is not read, but must not be lost to an output either.
-        let named = file_names(&document).into_iter().map(|name| self.folder().join(name));
+        let named = file_names(&document).into_iter().filter_map(|name| self.place_of(&name));
         let mut files = Vec::from_iter(named.filter(|file| file.is_file()));
         files.extend(self.files);
         files.sort();

@@ -15,6 +15,7 @@ use std::{
 
 use base::{
     error::{Error, Result, origin},
+    file::{named_in, names_a_drive},
     spelling::{excerpt, shorten},
 };
 use model::{Look, Palette, Place, Stop, Theme, Time, Value, limits};
@@ -24,6 +25,7 @@ use super::{Reader, song::Song};
 use crate::{
     field::Field,
     file_keys::{Inlined, Mention},
+    hint::BACKSLASHES,
     listening::Need,
     pictures::{HeldPictures, Pictures},
 };
@@ -100,10 +102,6 @@ impl<'a> Source<'a> {
     /// For the scene that a picture or video carries. A stranger may have written it, and no one sees its text.
     pub fn confined(self) -> Self {
         Self { is_confined: true, ..self }
-    }
-
-    pub fn folder(&self) -> &'a Path {
-        self.folder
     }
 
     pub fn text(&self) -> &'a str {
@@ -183,11 +181,10 @@ impl<'a> Source<'a> {
 
     /// Finds a file that the scene names, and notes that the scene depends on it.
     pub fn path(&mut self, name: &Field<String>) -> Result<PathBuf> {
-        let path = self.folder.join(&**name);
+        const CONFINED: &str = "the scene of a picture or video may read only files in its own folder";
+        let Some(path) = self.place_of(name) else { return Err(self.error(name.span(), CONFINED)) };
         let cause = match path.metadata() {
-            Ok(_) if self.is_confined && !self.is_within_folder(&path) => {
-                "the scene of a picture or video may read only files in its own folder".to_string()
-            }
+            Ok(_) if self.is_confined && !self.is_within_folder(&path) => CONFINED.to_string(),
             Ok(found) if found.is_file() => {
                 self.files.push(path.clone());
                 return Ok(path);
@@ -196,9 +193,18 @@ impl<'a> Source<'a> {
             Err(cause) if self.is_confined => {
                 format!("{cause}; the scene of a picture or video needs its files in its own folder")
             }
+            // In "music\tune.flac", TOML has read a tab.
+            Err(_) if name.contains(char::is_control) => {
+                return Err(self.error(name.span(), format!("there is no file {:?}{BACKSLASHES}", **name)));
+            }
             Err(cause) => cause.to_string(),
         };
         Err(self.error(name.span(), format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// Where a file of that name would be. `None` where the scene may not even look.
+    pub fn place_of(&self, name: &str) -> Option<PathBuf> {
+        (!self.is_confined || !names_a_drive(name)).then(|| named_in(self.folder, name))
     }
 
     /// Also after following every link.

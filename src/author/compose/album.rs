@@ -32,7 +32,12 @@ pub struct AlbumTrack {
     pub title: Option<String>,
 }
 
-fn is_playlist(path: &Path) -> bool {
+/// By its ending.
+pub fn is_song(path: &Path) -> bool {
+    SOUND_ENDINGS.contains(&ending(path).as_str())
+}
+
+pub fn is_playlist(path: &Path) -> bool {
     ["m3u", "m3u8"].contains(&ending(path).as_str())
 }
 
@@ -111,9 +116,7 @@ fn in_folder(folder: &Path) -> Result<Vec<AlbumTrack>> {
 }
 
 fn own_tracks(folder: &Path) -> Result<Vec<AlbumTrack>> {
-    let files = entries(folder)?
-        .into_iter()
-        .filter(|file| file.is_file() && SOUND_ENDINGS.contains(&ending(file).as_str()));
+    let files = entries(folder)?.into_iter().filter(|file| file.is_file() && is_song(file));
     let tracks =
         files.take(limits::TRACKS + 1).map(|file| AlbumTrack::of(file, None)).collect::<Result<Vec<_>>>()?;
     let mut numbered = tracks.clone();

@@ -2,7 +2,10 @@
 
 use std::path::{Path, absolute};
 
-use base::error::{Error, Result};
+use base::{
+    error::{Error, Result},
+    file::with_slashes,
+};
 use engine::Formula;
 use model::{Meter, Place, Size, Zoom};
 use picture::Colour;
@@ -94,6 +97,6 @@ pub fn name_from(folder: &Path, file: &Path) -> Result<String> {
     };
     let name = folder.ancestors().enumerate().take(MOST_FOLDERS_UP + 1).find_map(from_above).unwrap_or(whole);
     name.to_str()
-        .map(String::from)
+        .map(|_| with_slashes(&name))
         .ok_or_else(|| Error::input(format!("{}: the name must be UTF-8", file.display())))
 }

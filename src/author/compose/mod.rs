@@ -24,7 +24,7 @@ use num_complex::Complex64;
 use script::{FilmScript, Overrides};
 
 pub use self::{
-    album::Album,
+    album::{Album, is_playlist, is_song},
     brief::{Brief, Depth, Goal, Wardrobe, name_from},
     film::{compose_film, listen},
     head::HeardTrack,

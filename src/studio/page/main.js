@@ -39,6 +39,7 @@ setUpFractal(store, viewer, timeline, panels);
 const [takeLook, takeSong] = [setUpLook(store, viewer, timeline, panels), setUpStart(store, timeline, panels)];
 acceptDrops(viewer, timeline, panels, { takeLook, takeSong });
 keepHistory(viewer, timeline);
+if (store.constants.song && store.scene.duration === 0) takeSong(store.constants.song);
 
 /** With what is being typed. A failure stays on screen until the scene is saved. */
 async function save() {

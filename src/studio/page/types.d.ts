@@ -3,7 +3,7 @@
 
 export type Bookmark = { im: string, name: string, re: string, rotation: number, stretch?: Array<number> | null, zoom: string };
 export type CaptionOutline = { end: number, start: number, text: string };
-export type Constants = { firstLayerKeys: Array<string>, overridden: Array<string>, palettes: Array<NamedPalette>, schema: any, shapes: Array<string>, sourceKeys: Array<string>, styles: Array<string> };
+export type Constants = { firstLayerKeys: Array<string>, overridden: Array<string>, palettes: Array<NamedPalette>, schema: any, shapes: Array<string>, song: SongAnswer | null, sourceKeys: Array<string>, styles: Array<string> };
 export type CueOutline = { changes: Array<string>, index: number, reached: number, time: number };
 export type Delivery = { end: number | null, ending: string | null, folder: string, keepParts: boolean, preset: string | null, start: number | null };
 export type DiveAnswer = { bpm: number | null, cost: string, place: PlaceText, shapes: Array<string>, thumbnails: Array<string>, zoom: string };

@@ -112,7 +112,11 @@ impl Cache {
             return None;
         }
         // The time of last access is not kept on most systems, so the other stands in for it.
-        let _ = file.set_modified(SystemTime::now());
+        // Windows sets it only on a file that is open for writing.
+        let _ = File::options()
+            .write(true)
+            .open(self.path(key))
+            .and_then(|it| it.set_modified(SystemTime::now()));
         packing::unpack(packed, planes, channel)
     }
 

@@ -5,6 +5,7 @@ use ffmpeg_next::{codec::Id, encoder};
 use model::{Codec, Hdr, Quality, Video};
 
 use super::{
+    container::Container,
     ffi::{self, Card},
     hdr,
     libav::ffmpeg_version,
@@ -125,12 +126,18 @@ fn encoders_of(codec: Codec) -> &'static [&'static str] {
     }
 }
 
+pub(super) fn can_encode(codec: Codec) -> bool {
+    encoders_of(codec).iter().any(|name| encoder::find_by_name(name).is_some())
+}
+
 /// What an encoder makes, if a scene can name that.
 pub fn codec_of(name: &str) -> Result<Option<Codec>> {
     let found = encoder::find_by_name(name).filter(|found| found.is_video()).ok_or_else(|| {
-        Error::input(format!(
-            "--encoder {name}: this FFmpeg has no such video encoder; `ffmpeg -encoders` lists its own"
-        ))
+        let advice = match cfg!(feature = "static") {
+            true => "a build from source has all those of the system's",
+            false => "`ffmpeg -encoders` lists its own",
+        };
+        Error::input(format!("--encoder {name}: this FFmpeg has no such video encoder; {advice}"))
     })?;
     Ok(match found.id() {
         Id::H264 => Some(Codec::H264),
@@ -168,10 +175,14 @@ impl Compression {
             }
         }
         match codec.filter(|_| all.is_empty()) {
-            Some(codec) => Err(Error::input(format!(
-                "{codec} needs one of the encoders {}, which this FFmpeg lacks; --encoder names another",
-                names.join(", ")
-            ))),
+            Some(codec) => {
+                let others = Container::Mkv.codecs().iter().filter(|&&other| can_encode(other));
+                Err(Error::input(format!(
+                    "{codec} needs one of the encoders {}, which this mandelreel's FFmpeg lacks; it can write {}",
+                    names.join(", "),
+                    Vec::from_iter(others.map(Codec::to_string)).join(", ")
+                )))
+            }
             None => Ok(all),
         }
     }

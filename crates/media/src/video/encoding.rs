@@ -8,7 +8,7 @@ use ffmpeg_next::{self as ffmpeg, Dictionary, Rational, codec, encoder};
 use model::{Bits, Codec, Hdr, Size, Video};
 
 use super::{
-    compression::{Compression, EncoderSettings, Family, codec_of},
+    compression::{Compression, EncoderSettings, Family, can_encode, codec_of},
     container::Container,
     ffi::{Card, hear_ffmpeg},
     layout::{Layout, tags},
@@ -218,7 +218,9 @@ fn choose_codec(container: Container, wanted: Option<Codec>, is_hdr: bool) -> Re
             Err(Error::input(format!("a .{ending} file cannot hold {codec}; use {}", endings.join(" or "))))
         }
         _ => {
-            let default = container.codecs().iter().find(|&&codec| !is_hdr || codec != Codec::H264);
+            let codecs = container.codecs();
+            let for_hdr = codecs.iter().find(|&&codec| is_hdr && codec != Codec::H264 && can_encode(codec));
+            let default = for_hdr.or(codecs.first());
             Ok(default.map(|&default| wanted.unwrap_or(default)))
         }
     }
