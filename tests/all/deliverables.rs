@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::common::{Desk, small_dive};
+use crate::common::{Desk, can_encode, small_dive};
 
 fn with_video(line: &str, scene: &str) -> String {
     scene.replace("[video]", &format!("[video]\n{line}"))
@@ -52,10 +52,11 @@ fn hdr_has_the_light_of_the_look_and_says_so() {
         "a preview does not clip: {shown:?}"
     );
 
+    let default = if can_encode("hevc") { "hevc" } else { "av1" };
     for (hdr, file, codec, curve) in [
-        ("pq", "a.mp4", "hevc", "smpte2084"),
+        ("pq", "a.mp4", default, "smpte2084"),
         ("pq", "a.webm", "vp9", "smpte2084"),
-        ("hlg", "a.mov", "hevc", "arib-std-b67"),
+        ("hlg", if can_encode("hevc") { "a.mov" } else { "a.mkv" }, default, "arib-std-b67"),
     ] {
         let desk = flat(hdr, "#ffffff", 1);
         desk.render(&format!("-o {file} --shard 1/2"));
@@ -110,7 +111,8 @@ fn hdr10_states_the_light_levels_of_the_whole_video_in_every_part() {
     let mean = means.fold(0.0, f64::max);
     assert!((150.0..390.0).contains(&mean), "{mean}");
 
-    for (file, codec) in [("a.mp4", "h265"), ("b.mkv", "h265"), ("c.mov", "h264"), ("d.webm", "av1")] {
+    let outputs = [("a.mp4", "h265"), ("b.mkv", "h265"), ("c.mov", "h264"), ("d.webm", "av1")];
+    for (file, codec) in outputs.into_iter().filter(|it| can_encode(it.1)) {
         desk.render(&format!("-o {file} --codec {codec} --shard 2/2"));
         assert_eq!(desk.render(&format!("-o {file} --codec {codec}"))["frames_reused"], 10);
         let kind = "Content light level metadata";

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::common::{Desk, small_dive};
+use crate::common::{Desk, can_encode, small_dive};
 
 const WIDTH: usize = 96;
 const FRAME_BYTES: usize = WIDTH * 64 * 3;
@@ -50,6 +50,9 @@ fn every_codec_gives_the_previewed_frames_and_resumes() {
         ("i.y4m", "", "rawvideo", "yuv420p"),
         ("j.y4m", "--bits 10", "rawvideo", "yuv420p10le"),
     ] {
+        if !can_encode(options) {
+            continue;
+        }
         desk.render(&format!("-o {file} {options} --shard 2/2"));
         assert_eq!(desk.render(&format!("-o {file} {options}"))["frames_reused"], 10, "{file}");
 
@@ -92,7 +95,7 @@ fn a_flat_colour_comes_back_within_two_levels() {
              [[keyframe]]\nre = 1\nzoom = 1e6\nhold = 1\n"
         ));
         let wanted = preview(&desk, 0);
-        for output in outputs {
+        for output in outputs.into_iter().filter(|it| can_encode(it)) {
             desk.render(&format!("-o {output}"));
             for frame in decode(&desk, output.split(' ').next().unwrap()) {
                 let worst = frame.iter().zip(&wanted).map(|(got, wanted)| got.abs_diff(*wanted)).max();
