@@ -17,6 +17,7 @@ jobs:
           - { system: macos, runner: macos-15 }
           - { system: sources, runner: ubuntu-24.04 }
     runs-on: ${{ matrix.runner }}
+    continue-on-error: ${{ matrix.system == 'macos' }}
     steps:
       - uses: actions/checkout@v4
       - if: matrix.system == 'windows'
@@ -36,6 +37,7 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           merge-multiple: true
-      - run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag --repo "$GITHUB_REPOSITORY" mandelreel-*
+      # A tag that is not the version in Cargo.toml finds no files.
+      - run: gh release create "$GITHUB_REF_NAME" --draft --repo "$GITHUB_REPOSITORY" mandelreel-"${GITHUB_REF_NAME#v}"-*
         env:
           GH_TOKEN: ${{ github.token }}

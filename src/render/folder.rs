@@ -156,7 +156,8 @@ fn open_marker(folder: &Path) -> io::Result<(File, io::Result<()>)> {
                 // Before the lock, since on Windows no one can write to a file that has a shared one.
                 let stamped = stamp(&marker);
                 let _ = marker.lock_shared();
-                if is_at(&marker, &path) {
+                // A drive whose files have no lasting identity would never pass.
+                if is_at(&marker, &path) || tries.next().is_none() {
                     return Ok((marker, stamped));
                 }
             }

@@ -13,7 +13,7 @@ use std::{
 
 use base::{
     error::{Error, Result},
-    file::folder_of,
+    file::{folder_of, patiently},
     key::KeyHasher,
 };
 use media::video::{StillFormat, stills_are_alike};
@@ -196,7 +196,7 @@ impl<'a> Numbered<'a> {
         let ours: BTreeSet<u64> = lists.lines().filter_map(|line| self.unchanged(line)).collect();
         for &frame in surplus.intersection(&ours) {
             let file = self.pattern.file(frame);
-            fs::remove_file(&file).map_err(Error::io("remove", &file))?;
+            patiently(|| fs::remove_file(&file)).map_err(Error::io("remove", &file))?;
         }
         if let Some(&frame) = surplus.difference(&ours).next() {
             let file = self.pattern.file(frame);
@@ -250,7 +250,7 @@ impl Output for Numbered<'_> {
         let kept = free_name(&self.pattern.folder, "-old.frames");
         fs::create_dir(&kept).map_err(Error::io("make", &kept))?;
         for file in &self.in_the_way {
-            fs::rename(file, kept.join(file.file_name().unwrap_or_default()))
+            patiently(|| fs::rename(file, kept.join(file.file_name().unwrap_or_default())))
                 .map_err(Error::io("move", file))?;
         }
         Ok(Some(format!("The frames that were in the way are kept in {}.", kept.display())))

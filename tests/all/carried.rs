@@ -152,7 +152,7 @@ fn it_reads_no_file_outside_its_folder() {
     // Earlier releases wrote whole names. Such a file is found beside the picture.
     desk.write("inbox/gift.png", gift("[logo]\nfile = '/home/a/photo.png'\n[[keyframe]]"));
     desk.write("inbox/photo.png", desk.read("private/photo.png"));
-    assert!(desk.said("path inbox/gift.png").contains("does not carry inbox/photo.png"));
+    assert!(desk.said("path inbox/gift.png").replace('\\', "/").contains("does not carry inbox/photo.png"));
 }
 
 #[test]

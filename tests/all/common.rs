@@ -19,7 +19,7 @@ pub const PROGRAM: &str = match option_env!("PROGRAM_UNDER_TEST") {
 /// Whether the program has the encoders that `options` name. That of an archive lacks some.
 pub fn can_encode(options: &str) -> bool {
     option_env!("PROGRAM_UNDER_TEST").is_none()
-        || !["h265", "hevc", "mpeg4", "h261", "qtrle"].iter().any(|name| options.contains(name))
+        || !["h265", "hevc", "mpeg4", "h261", "qtrle", "vaapi"].iter().any(|name| options.contains(name))
 }
 
 /// A scratch folder. Command lines are split at spaces.

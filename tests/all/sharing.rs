@@ -13,6 +13,18 @@ fn decibels(got: &[u8], expected: &RgbImage) -> f64 {
 }
 
 #[test]
+fn a_fifo_gets_the_same_stream() {
+    let desk = Desk::new(&small_dive(3.0));
+    succeed(&mut desk.command("mkfifo", "fifo"));
+    let mut writer =
+        desk.command(PROGRAM, "render scene.toml -o fifo").stderr(Stdio::null()).spawn().unwrap();
+    assert!(desk.read("fifo") == desk.run("render scene.toml -o -").stdout);
+    assert!(writer.wait().unwrap().success());
+    desk.refuses("submit scene.toml -o fifo --jobs 2 --dry-run", &["cannot be sharded"]);
+    assert_eq!(desk.list(".", ""), ["fifo", "scene.toml"]);
+}
+
+#[test]
 fn a_stream_has_the_bytes_of_the_file_and_says_that_it_has_no_parts() {
     let desk = Desk::new(&small_dive(3.0));
     desk.render("-o file.y4m --start 0.4");
@@ -20,16 +32,9 @@ fn a_stream_has_the_bytes_of_the_file_and_says_that_it_has_no_parts() {
     assert!(piped.stdout == desk.read("file.y4m"));
     assert!(String::from_utf8_lossy(&piped.stderr).contains("cannot be resumed"));
 
-    succeed(&mut desk.command("mkfifo", "fifo"));
-    let mut writer =
-        desk.command(PROGRAM, "render scene.toml -o fifo --start 0.4").stderr(Stdio::null()).spawn().unwrap();
-    assert!(desk.read("fifo") == piped.stdout);
-    assert!(writer.wait().unwrap().success());
-
     desk.refuses("render scene.toml -o - --shard 1/2", &["cannot be sharded"]);
-    desk.refuses("submit scene.toml -o fifo --jobs 2 --dry-run", &["cannot be sharded"]);
     desk.refuses("render scene.toml -o - --json", &["--json"]);
-    assert_eq!(desk.list(".", ""), ["fifo", "file.y4m", "scene.toml"]);
+    assert_eq!(desk.list(".", ""), ["file.y4m", "scene.toml"]);
 
     let mut command = desk.command(PROGRAM, "render scene.toml -o -");
     let mut unread = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

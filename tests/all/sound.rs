@@ -100,7 +100,7 @@ fn warnings(desk: &Desk) -> String {
     let notes: Vec<String> =
         before_frames.filter_map(note).filter(|note| note.starts_with("warning: ")).collect();
     let checked = succeed(desk.command(PROGRAM, "check --quick").arg(desk.path("scene.toml"))).stderr;
-    let checked = String::from_utf8(checked).unwrap();
+    let checked = String::from_utf8(checked).unwrap().replace('\\', "/");
     assert!(notes.iter().all(|note| checked.contains(&note["warning: ".len()..])), "{notes:?} and {checked}");
     notes.join("\n")
 }
