@@ -203,7 +203,7 @@ fn what_cannot_be_encoded_or_held_is_refused_before_any_work() {
         let line = "render scene.toml --encoder libsvtav1 --encoder-option svtav1-params=tnue=0";
         desk.refuses(line, &["libsvtav1", "tnue"]);
     }
-    if encoders.contains("h264_vaapi") {
+    if can_encode("vaapi") && encoders.contains("h264_vaapi") {
         let line = "render scene.toml --encoder h264_vaapi --encoder-option hw_device=./no-card";
         desk.refuses(line, &["h264_vaapi", "nv12", "graphics card"]);
     }

@@ -35,7 +35,11 @@ fn a_stream_has_the_bytes_of_the_file_and_says_that_it_has_no_parts() {
     desk.refuses("render scene.toml -o - --shard 1/2", &["cannot be sharded"]);
     desk.refuses("render scene.toml -o - --json", &["--json"]);
     assert_eq!(desk.list(".", ""), ["file.y4m", "scene.toml"]);
+}
 
+#[test]
+fn a_stream_that_no_one_reads_is_told_as_that() {
+    let desk = Desk::new(&small_dive(3.0));
     let mut command = desk.command(PROGRAM, "render scene.toml -o -");
     let mut unread = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(unread.stdout.take());
