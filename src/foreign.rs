@@ -9,7 +9,7 @@ use std::{
 
 use base::{
     error::{Error, Result},
-    file::{Draft, ending, patiently},
+    file::{Draft, ending, rename},
 };
 use script::{OriginMark, has_scene, own_metadata};
 
@@ -56,7 +56,7 @@ impl Keep {
 fn set_aside(path: &Path, reason: &str, tell: impl FnOnce(String)) -> Result<()> {
     let failure = Error::io("rename", path);
     let kept = reserve_name(path).map_err(&failure)?;
-    if let Err(cause) = patiently(|| fs::rename(path, &kept)) {
+    if let Err(cause) = rename(path, &kept) {
         let _ = fs::remove_file(&kept);
         // Another process may have set it aside first.
         return if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(failure(cause)) };

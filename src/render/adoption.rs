@@ -5,7 +5,7 @@ use std::{fs, ops::Range, path::Path};
 
 use base::{
     error::{Error, Result},
-    file::patiently,
+    file::rename,
 };
 use rayon::ThreadPool;
 
@@ -104,7 +104,7 @@ fn compare(
             }
             let place = job.place_of(file, &part.frames)?;
             // Another shard may have been quicker.
-            patiently(|| fs::rename(file, &place))
+            rename(file, &place)
                 .or_else(|cause| place.metadata().map(drop).or(Err(cause)))
                 .map_err(Error::io("write", &place))?;
             part.file = Some(place);

@@ -13,7 +13,7 @@ use std::{
 
 use base::{
     error::{Error, Result},
-    file::{folder_of, patiently},
+    file::{folder_of, patiently, rename},
     key::KeyHasher,
 };
 use media::video::{StillFormat, stills_are_alike};
@@ -250,7 +250,7 @@ impl Output for Numbered<'_> {
         let kept = free_name(&self.pattern.folder, "-old.frames");
         fs::create_dir(&kept).map_err(Error::io("make", &kept))?;
         for file in &self.in_the_way {
-            patiently(|| fs::rename(file, kept.join(file.file_name().unwrap_or_default())))
+            rename(file, &kept.join(file.file_name().unwrap_or_default()))
                 .map_err(Error::io("move", file))?;
         }
         Ok(Some(format!("The frames that were in the way are kept in {}.", kept.display())))

@@ -165,7 +165,10 @@ fn h264_with_10_bits_is_warned_of() {
 fn what_cannot_be_encoded_or_held_is_refused_before_any_work() {
     let desk = Desk::new(&small_dive(4.0));
     for (options, words) in [
-        ("--encoder nothing", &["nothing", "no such video encoder"][..]),
+        (
+            "--encoder nothing",
+            &["nothing", if can_encode("h265") { "ffmpeg -encoders" } else { "no such" }][..],
+        ),
         ("--encoder aac", &["aac", "video encoder"]),
         ("--encoder ffv1 -o a.webm", &["ffv1", ".webm", "supported for WebM", ".mkv"]),
         ("--encoder h261 -o a.mkv", &["h261", "352x288"]),

@@ -32,11 +32,7 @@ impl Draft {
     pub fn publish(self, destination: &Path) -> Result<()> {
         patiently(|| File::options().write(true).open(&self.0))
             .and_then(|file| file.sync_all())
-            .and_then(|()| patiently(|| fs::rename(&self.0, destination)))
-            .map_err(|cause| match is_held(&cause) {
-                true => io::Error::other("it is read-only, or open in another program, such as a player"),
-                false => cause,
-            })
+            .and_then(|()| rename(&self.0, destination))
             .map_err(Error::io("write", destination))?;
         // This makes the new name last too. Not every system can do it.
         let _ = File::open(folder_of(destination)).and_then(|folder| folder.sync_all());
@@ -66,6 +62,14 @@ pub fn patiently<T>(attempt: impl Fn() -> io::Result<T>) -> io::Result<T> {
             (outcome, _) => return outcome,
         }
     }
+}
+
+/// Waits for a file that another program holds, and says so if that goes on.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    patiently(|| fs::rename(from, to)).map_err(|cause| match is_held(&cause) {
+        true => io::Error::other("it is read-only, or open in another program, such as a player"),
+        false => cause,
+    })
 }
 
 /// Replaces `path` at one stroke, so that neither a reader nor a crash ever finds half of it.

@@ -21,6 +21,12 @@ pub enum Moment {
     Signal(u8),
 }
 
+impl Moment {
+    pub fn is_own_signal(self) -> bool {
+        matches!(self, Self::Signal(index) if usize::from(index) >= DRUMS.len())
+    }
+}
+
 pub const DRUMS: [&str; 3] = ["kick", "snare", "hat"];
 /// All but the signals.
 pub const MOMENTS: [(&str, Moment); 8] = [

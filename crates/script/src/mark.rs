@@ -2,7 +2,7 @@
 
 use std::{fmt, path::Path};
 
-use base::key::KeyHasher;
+use base::{file::with_slashes, key::KeyHasher};
 use model::{Video, limits};
 use toml_parser::lexer::TokenKind;
 
@@ -66,7 +66,7 @@ impl OriginMark {
         let mut contents = KeyHasher::new("scene", 1);
         add_contents(contents.add(&format.finish()));
         Self {
-            name: short(KeyHasher::new("name", 1).add(&*path.to_string_lossy())) as u16,
+            name: short(KeyHasher::new("name", 1).add(with_slashes(path).as_str())) as u16,
             format: short(&format) as u32,
             contents: short(&contents),
         }

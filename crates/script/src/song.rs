@@ -104,8 +104,7 @@ impl Song {
 
     /// Whether [`Self::prepare`] would.
     pub(super) fn must_listen_for(&self, moment: Moment) -> bool {
-        let is_own_signal = matches!(moment, Moment::Signal(index) if usize::from(index) >= DRUMS.len());
-        self.file.is_some() && !is_own_signal && ![Moment::Time, Moment::Depth].contains(&moment)
+        self.file.is_some() && !moment.is_own_signal() && ![Moment::Time, Moment::Depth].contains(&moment)
     }
 
     /// Finds what an expression needs in order to read `moment`.

@@ -219,8 +219,8 @@ fn choose_codec(container: Container, wanted: Option<Codec>, is_hdr: bool) -> Re
         }
         _ => {
             let codecs = container.codecs();
-            let for_hdr = codecs.iter().find(|&&codec| is_hdr && codec != Codec::H264 && can_encode(codec));
-            let default = for_hdr.or(codecs.first());
+            let for_hdr = || codecs.iter().filter(|&&codec| is_hdr && codec != Codec::H264);
+            let default = for_hdr().find(|&&codec| can_encode(codec)).or(for_hdr().next()).or(codecs.first());
             Ok(default.map(|&default| wanted.unwrap_or(default)))
         }
     }

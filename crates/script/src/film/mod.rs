@@ -10,7 +10,7 @@ mod track;
 use std::{cell::RefCell, ops::Deref, path::PathBuf, sync::Arc};
 
 use base::error::Result;
-use model::{AudioTrack, DRUMS, Dive, Film, Moment, Overlays, Transition};
+use model::{AudioTrack, Dive, Film, Overlays, Transition};
 
 use self::{
     dives::{Cast, Programme},
@@ -125,9 +125,7 @@ impl FilmScript {
         let duration = video.fps.time_of(frames[frames.len() - 1].end);
         let overlays = overlays(tables.overlays(), &tracks, duration, &mut source)?;
         let of_logo = overlays.logo.iter().flat_map(|logo| logo.opacity.moments());
-        let is_of_any_song =
-            |moment: &Moment| !matches!(*moment, Moment::Signal(index) if usize::from(index) >= DRUMS.len());
-        let of_logo = Vec::from_iter(of_logo.filter(is_of_any_song));
+        let of_logo = Vec::from_iter(of_logo.filter(|moment| !moment.is_own_signal()));
         let dive = |((ReadDive { scene, song, needs, .. }, frames), transition)| Dive {
             scene,
             frames,
