@@ -129,26 +129,8 @@ impl Dive {
     /// With `count` thumbnails from the zoom `from` on.
     pub fn outline(&self, from: Zoom, count: usize, options: &frame::Options) -> Result<Outline> {
         let landmarks = Vec::from_iter(self.way.landmarks.iter().map(|landmark| landmark.view.zoom.log2()));
-        Outline::of(
-            &self.scene,
-            from.log2().max(0.0)..self.way.end.zoom.log2() - FINALE,
-            &landmarks,
-            count,
-            options,
-        )
-    }
-}
-
-impl Outline {
-    /// With `count` thumbnails of `scene` within `depths`, which the `landmarks` are given in too.
-    pub fn of(
-        scene: &Script,
-        depths: Range<f64>,
-        landmarks: &[f64],
-        count: usize,
-        options: &frame::Options,
-    ) -> Result<Self> {
-        let Range { start, end } = depths;
+        let scene = &self.scene;
+        let Range { start, end } = from.log2().max(0.0)..self.way.end.zoom.log2() - FINALE;
         let step = (end - start).max(0.0) / count as f64;
         let depth = |index: usize| {
             let even = start + (index as f64 + 0.5) * step;
@@ -161,7 +143,7 @@ impl Outline {
         let camera = Camera::of(scene);
         let draw = |zoom: Zoom| Ok((zoom, renderer.draw(small.at(camera.time_of(zoom).unwrap_or(0.0)))?));
         let thumbnails = (0..count).into_par_iter().map(depth).map(draw).collect::<Result<_>>()?;
-        Ok(Self { cost: modelled_seconds(&renderer)?, thumbnails })
+        Ok(Outline { cost: modelled_seconds(&renderer)?, thumbnails })
     }
 }
 

@@ -46,14 +46,39 @@ impl Editor {
 
     /// The `[[keyframe]]` tables, however their name is spelled.
     pub fn keyframes(&mut self) -> Result<&mut ArrayOfTables> {
-        let key = spelling(self.document.as_table(), "keyframe").unwrap_or("keyframe".into());
+        self.tables("keyframe")
+    }
+
+    /// The same for any name.
+    pub fn tables(&mut self, name: &str) -> Result<&mut ArrayOfTables> {
+        let key = spelling(self.document.as_table(), name).unwrap_or(name.into());
         let list = self.document.entry(&key).or_insert(Item::ArrayOfTables(ArrayOfTables::new()));
         list.as_array_of_tables_mut().ok_or_else(|| {
             Error::input(format!(
-                "{}: to be edited, the keyframes must be [[keyframe]] tables",
+                "{}: to be edited, the {name}s must be [[{name}]] tables",
                 self.path.display()
             ))
         })
+    }
+
+    /// Hands `change` the tables of a film's dive as a scene of their own. A scene that is no film is its only dive.
+    pub fn within_dive<T>(&mut self, index: usize, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if spelling(self.document.as_table(), "dive").is_none() {
+            return change(self);
+        }
+        let mut own = Self::from_text("", &self.path)?;
+        let missing = || Error::input(format!("there is no dive {}", index.saturating_add(1)));
+        let table = self.tables("dive")?.get_mut(index).ok_or_else(missing)?;
+        std::mem::swap(table, own.document.as_table_mut());
+        let outcome = change(&mut own);
+        std::mem::swap(table, own.document.as_table_mut());
+        // The end of the dive is not that of the file.
+        forget_positions_from(table, isize::MAX);
+        let comments = own.document.trailing().as_str().unwrap_or_default();
+        if !comments.is_empty() {
+            self.add_closing_comments(comments);
+        }
+        outcome
     }
 
     /// A table of the file's top level, which is added if it is missing.
@@ -128,6 +153,24 @@ impl Editor {
     pub fn save(&self) -> Result<Script> {
         let script = self.script()?;
         replace_file(&self.path, &self.text()).map(|()| script)
+    }
+}
+
+/// Of a table and all in it. One without a position follows the one before it in the tree.
+pub fn forget_positions(table: &mut Table) {
+    forget_positions_from(table, isize::MIN);
+}
+
+fn forget_positions_from(table: &mut Table, least: isize) {
+    table.set_position(table.position().filter(|&position| position < least));
+    for (_, item) in table.iter_mut() {
+        match item {
+            Item::Table(inner) => forget_positions_from(inner, least),
+            Item::ArrayOfTables(list) => {
+                list.iter_mut().for_each(|inner| forget_positions_from(inner, least))
+            }
+            _ => {}
+        }
     }
 }
 

@@ -26,8 +26,8 @@ use crate::{
     author::{
         check::CpuTime,
         compose::{
-            self, Album, Brief, Commission, Depth, Goal, HeardTrack, KeptLooks, LONGEST_SONG, Mood, PACES,
-            Score, Tools, Wardrobe, compose_film, listen, name_from,
+            self, Album, Brief, Depth, Goal, HeardTrack, KeptLooks, Mood, PACES, Score, Tools, Wardrobe,
+            listen, name_from,
         },
     },
     inputs, lint,
@@ -125,27 +125,23 @@ pub fn run(args: ComposeArgs) -> Result<()> {
     let path = args.output.clone().unwrap_or_else(|| usual_name(&args.music));
     check_new_file(&path, args.force)?;
     let folder = absolute(folder_of(&path)).unwrap_or_default();
-    let album = Album::of(&args.music)?;
-    let mut files =
-        Vec::from_iter(album.tracks.iter().flat_map(|it| [Some(it.file.clone()), it.lyrics()]).flatten());
+    let mut album = Album::of(&args.music)?;
+    let mut files = Vec::from_iter(
+        album.tracks.iter().flat_map(|it| [Some(it.file.clone()), it.lyrics.clone()]).flatten(),
+    );
     files.extend(args.music.clone());
+    album.tracks.iter_mut().for_each(|track| _ = track.lyrics.take_if(|_| !args.lyrics));
     let brief = args.brief(&album, &folder, &mut files)?;
     inputs::protect(&files, &path)?;
     let is_album = album.tracks.len() > 1;
     let tracks = Spinner::during("Listening", |spinner| {
-        listen(&album, &brief, args.lyrics, &folder, |track| spinner.say(summary(track, is_album)))
+        listen(&album, &brief, &folder, |track| spinner.say(summary(track, is_album)))
     })?;
     let tools = Tools { folder: &folder, options: &frame::Options::default(), report: &|_| Ok(()) };
-    let text = Spinner::during("Comparing dives", |spinner| match &tracks[..] {
-        [HeardTrack { score: Some(score), lyrics, .. }]
-            if score.seconds <= LONGEST_SONG || brief.needs_one_dive() =>
-        {
-            let score = if brief.is_loop { score.clone().looping(brief.can_match()) } else { score.clone() };
-            Commission::of_song(&Brief { lyrics: lyrics.clone(), ..brief.clone() }, &score).compose(tools)
-        }
-        _ => compose_film(&brief, &tracks, tools, |index, count| {
+    let text = Spinner::during("Comparing dives", |spinner| {
+        compose::compose(&brief, &tracks, tools, |index, count| {
             spinner.show(format_args!("Comparing ways for dive {} of {count}", index + 1))
-        }),
+        })
     })?;
     let script = READER.read_film(&text, &path.display().to_string(), &folder, &Overrides::default())?;
     write_atomically(&path, text.as_bytes())?;
@@ -181,12 +177,8 @@ impl ComposeArgs {
                 "--bpm, --first-beat and --beats-per-bar are for one track; in a film, each [[track]] has those keys",
             ));
         }
-        album
-            .tracks
-            .iter()
-            .filter_map(|track| track.lyrics().filter(|_| self.lyrics))
-            .try_for_each(|file| check_lyrics(&file))?;
-        if self.lyrics && album.tracks.iter().all(|track| track.lyrics().is_none()) {
+        album.tracks.iter().filter_map(|track| track.lyrics.as_deref()).try_for_each(check_lyrics)?;
+        if self.lyrics && album.tracks.iter().all(|track| track.lyrics.is_none()) {
             let example = album.tracks[0].file.with_extension("lrc");
             return Err(Error::input(format!(
                 "--lyrics: no track has a file of words beside it, such as {}",
@@ -202,7 +194,7 @@ impl ComposeArgs {
             }
             formulas.extend(formula.map(|formula| (typed.as_str(), formula)));
             files.extend(read.into_iter().filter(|file| file != Path::new(typed) || !is_scene(file)));
-            goal = if self.to.is_some() { Goal::To(way_to(place, typed)?) } else { Goal::Through(place) };
+            goal = if self.to.is_some() { way_to(place, typed)? } else { Goal::Through(place) };
         }
         let mut signals = String::new();
         let mut take_from = |file: &Path, scene: &Script| {
@@ -236,6 +228,7 @@ impl ComposeArgs {
         Ok(Brief {
             music: name_from(folder, &album.tracks[0].file)?,
             meter,
+            sections: Vec::new(),
             is_loop: self.is_loop,
             title: album.title(),
             lyrics: None,
@@ -275,21 +268,11 @@ fn theme(typed: &str, files: &mut Vec<PathBuf>) -> Result<Vec<Colour>> {
     colours.map_err(|cause| Error::input(format!("--theme {typed}: {cause}")))
 }
 
-/// The keyframes on the way down to `end`, if the file `typed` is a scene, and then `end`.
-fn way_to(end: Place, typed: &str) -> Result<Vec<Place>> {
-    let depth = |place: &Place| Zoom::from_decimal(&place.zoom).map_or(0.0, Zoom::log2);
-    if depth(&end) < 1.0 {
-        return Err(Error::input(format!("{typed}: a dive must end at a zoom of 2 or more")));
-    }
+/// If the file `typed` is a scene, its keyframes are passed.
+fn way_to(end: Place, typed: &str) -> Result<Goal> {
     let keyframes = READER.load(typed.as_ref(), &Overrides::default()).map(|script| script.scene.keyframes);
-    let mut way = vec![end];
-    for keyframe in keyframes.unwrap_or_default().into_iter().rev() {
-        if (1.0..depth(&way[way.len() - 1]) - 1.0).contains(&depth(&keyframe.place)) {
-            way.push(keyframe.place);
-        }
-    }
-    way.reverse();
-    Ok(way)
+    Goal::down_to(end, &keyframes.unwrap_or_default())
+        .ok_or_else(|| Error::input(format!("{typed}: a dive must end at a zoom of 2 or more")))
 }
 
 /// In an album, each track has one line.

@@ -4,7 +4,7 @@ use std::{
     env,
     ffi::OsString,
     io::{self, IsTerminal},
-    path::{Path, PathBuf},
+    path::{Path, PathBuf, absolute},
 };
 
 use base::{
@@ -13,7 +13,6 @@ use base::{
 };
 
 use super::console::say;
-use crate::author::compose::is_playlist;
 
 pub struct Launch(Vec<PathBuf>);
 
@@ -27,22 +26,15 @@ impl Launch {
         is_launch.then(|| Self(arguments.iter().map(PathBuf::from).collect()))
     }
 
-    /// Goes to the folder where the work belongs, since such a start leaves the program in any. Returns the name of the
-    /// file that the studio is to open there.
-    pub fn enter(&self) -> Result<PathBuf> {
-        let file = match &self.0[..] {
-            [] => own_folder()?.join("scene.toml"),
-            [file] if !file.is_dir() && !is_playlist(file) => file.clone(),
-            _ => {
-                return Err(Error::input(
-                    "the studio opens one song or one scene; for an album, run `mandelreel compose` with its folder",
-                ));
-            }
-        };
-        let folder = folder_of(&file);
+    /// Goes to the folder where the work belongs, since such a start leaves the program in any. Returns the names of the
+    /// files that the studio is to open there.
+    pub fn enter(&self) -> Result<Vec<PathBuf>> {
+        let files = if self.0.is_empty() { vec![own_folder()?.join("scene.toml")] } else { self.0.clone() };
+        let files = Vec::from_iter(files.iter().map(|file| absolute(file).unwrap_or(file.clone())));
+        let folder = folder_of(&files[0]);
         let whole = env::set_current_dir(folder).and_then(|()| env::current_dir());
         say(format_args!("Scenes and videos go to {}.", whole.map_err(Error::io("open", folder))?.display()));
-        Ok(Path::new(".").join(file.file_name().unwrap_or_default()))
+        Ok(files.iter().map(|file| Path::new(".").join(file.strip_prefix(folder).unwrap_or(file))).collect())
     }
 
     /// Windows closes the window with the program, and with it the message.

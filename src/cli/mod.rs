@@ -25,7 +25,7 @@ mod styles;
 mod submit;
 mod verify;
 
-use std::{env, process::ExitCode};
+use std::{env, path::PathBuf, process::ExitCode};
 
 use base::error::{Error, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -79,7 +79,8 @@ pub fn run_cli() -> ExitCode {
     let launch = Launch::of(&Vec::from_iter(env::args_os().skip(1)), &Cli::command());
     let outcome = match &launch {
         Some(launch) => {
-            launch.enter().and_then(|file| run(Cli::parse_from(["mandelreel".into(), "studio".into(), file])))
+            let command = ["mandelreel", "studio"].map(PathBuf::from);
+            launch.enter().and_then(|files| run(Cli::parse_from(command.into_iter().chain(files))))
         }
         None => run(Cli::parse()),
     };

@@ -2,6 +2,7 @@
 
 use std::{
     env, fs,
+    path::PathBuf,
     process::{Command, Stdio},
     sync::{Arc, mpsc},
     thread,
@@ -21,7 +22,7 @@ use nix::sys::signal::{SIGHUP, SIGTERM, raise};
 /// Explore, set keyframes and render, in the browser
 #[derive(clap::Args)]
 #[command(mut_arg("path", |scene| scene.required(false).default_value("scene.toml")
-    .help("A scene file, which need not exist yet, a song, or another program's location file")))]
+    .help("A scene file, which need not exist yet, a song, an album's folder or playlist, or another program's location file")))]
 pub struct StudioArgs {
     /// Only print the address
     #[arg(long)]
@@ -31,6 +32,8 @@ pub struct StudioArgs {
     port: Option<u16>,
     #[command(flatten)]
     scene: SceneArgs,
+    /// Further songs of an album
+    songs: Vec<PathBuf>,
 }
 
 pub fn run(args: StudioArgs) -> Result<()> {
@@ -41,8 +44,8 @@ pub fn run(args: StudioArgs) -> Result<()> {
     let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     let (interrupt, interrupted) = mpsc::channel();
     ctrlc::set_handler(move || _ = interrupt.send(())).map_err(Error::failed)?;
-    let (workspace, address) =
-        studio::start(&args.scene.path, args.scene.overrides(), args.port.unwrap_or(0))?;
+    let files = [vec![args.scene.path.clone()], args.songs].concat();
+    let (workspace, address) = studio::start(&files, args.scene.overrides(), args.port.unwrap_or(0))?;
     rescue_on_termination(workspace.clone());
     print(&address)?;
     say("The studio is at this address until you press Ctrl-C.");

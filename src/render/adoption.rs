@@ -1,7 +1,7 @@
 //! Parts that another release made. Their keys tell nothing here, so each is decoded, and is taken over if it
 //! shows the frames that this release draws. That costs the drawing, and saves the encoding.
 
-use std::{fs, ops::Range, path::Path};
+use std::{ops::Range, path::Path};
 
 use base::{
     error::{Error, Result},

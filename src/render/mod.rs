@@ -45,7 +45,7 @@ pub use self::{
     job::OUTPUT_VERSION,
     options::{Event, RenderOptions, Shard, Summary},
     output::{check_file_name, check_new_file, is_standard_output, is_stream},
-    preview::{PreviewOptions, preview, preview_file, preview_time},
+    preview::{PreviewOptions, picture_file, preview, preview_file, preview_time},
     records::mark,
     split::PART_SECONDS,
     threads::{MAX_THREADS, thread_pool},

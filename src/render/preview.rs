@@ -57,8 +57,13 @@ pub fn preview(script: &FilmScript, options: &PreviewOptions) -> Result<()> {
 
 /// What [`preview`] writes, under another name.
 pub fn preview_file(script: &FilmScript, options: &PreviewOptions) -> Result<Draft> {
+    picture_file(script, script, options)
+}
+
+/// The same for a frame of a `film` that was made from the script, such as one of a view off its path.
+pub fn picture_file(script: &FilmScript, film: &Film, options: &PreviewOptions) -> Result<Draft> {
     let path = &options.output;
-    let video = &script.video;
+    let video = &film.video;
     inputs::protect(&script.files, path)?;
     let format = StillFormat::of(path);
     if format.is_none() && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
@@ -72,9 +77,9 @@ pub fn preview_file(script: &FilmScript, options: &PreviewOptions) -> Result<Dra
     }
     check_file_name(path)?;
     format.map(|format| format.check_size(video.size)).transpose()?;
-    let moment = script.at(preview_time(script, options.time)?);
+    let moment = film.at(preview_time(film, options.time)?);
     let time = moment.in_dive;
-    let scene = &script.dives[moment.dive].scene;
+    let scene = &film.dives[moment.dive].scene;
     let pool = thread_pool(options.threads)?;
     let size = video.size;
     let shows_frame = format.is_some() && !options.work;
@@ -101,7 +106,7 @@ pub fn preview_file(script: &FilmScript, options: &PreviewOptions) -> Result<Dra
         };
         Budget::new(script, options.drawing.memory, pool.current_num_threads())
             .fit(bytes, &format!("a picture of {size}"))?;
-        let renderer = FilmRenderer::new(script, &drawing);
+        let renderer = FilmRenderer::new(film, &drawing);
         let reel = renderer.reel(moment)?;
         let renderer = &reel.own;
         let formula = renderer.timeline.at(time).content.flat().map(|flat| flat.formula.clone());

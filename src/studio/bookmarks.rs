@@ -1,4 +1,4 @@
-//! Places to come back to. They have a file of their own beside the scene, since they are no part of the video.
+//! Views to come back to. They have a file of their own beside the scene, since they are no part of the video.
 
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ use serde_json::json;
 use super::{places::PlaceText, tree};
 use crate::author::edit::{Editor, replace_file};
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Bookmark {
     name: String,
     #[serde(flatten)]
@@ -39,8 +39,10 @@ impl Bookmarks {
         self.save()
     }
 
-    pub fn forget(mut self, index: usize) -> Result<()> {
-        self.all.drain(index.min(self.all.len())..index.saturating_add(1).min(self.all.len()));
+    /// One that is gone already is no mistake.
+    pub fn forget(mut self, bookmark: &Bookmark) -> Result<()> {
+        let Some(index) = self.all.iter().position(|own| own == bookmark) else { return Ok(()) };
+        self.all.remove(index);
         self.save()
     }
 

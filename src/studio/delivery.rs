@@ -1,7 +1,8 @@
 //! Where the video goes, and how the file that is there stands to the scene.
 
 use std::{
-    path::{Path, PathBuf},
+    fs,
+    path::{Path, PathBuf, absolute},
     sync::Mutex,
     time::SystemTime,
 };
@@ -12,10 +13,11 @@ use base::{
 };
 use model::Codec;
 use schemars::JsonSchema;
-use script::{OriginMark, Script, own_metadata};
+use script::{FilmScript, OriginMark, own_metadata};
 use serde::{Deserialize, Serialize};
 
-use crate::inputs;
+use super::document::read_text;
+use crate::{author::edit::replace_file, inputs};
 
 /// The endings of a single file, with the types under which they are served.
 const FILES: [(&str, &str); 7] = [
@@ -31,26 +33,89 @@ const FILES: [(&str, &str); 7] = [
 const FRAMES: [&str; 3] = ["png", "jpg", "exr"];
 
 /// What `render` takes as options, and so is not in the scene.
-#[derive(Clone, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Delivery {
     /// Empty for the current one.
     folder: String,
-    /// By default, what suits the codec.
-    ending: Option<String>,
+    /// In the film.
     pub start: Option<f64>,
     pub end: Option<f64>,
     pub keep_parts: bool,
+}
+
+/// More of the same, which belongs together with the keys of `[video]`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct FileFormat {
+    /// By default, what suits the codec.
+    ending: Option<String>,
+    /// For ProRes.
+    alpha: bool,
+}
+
+/// How a scene was last rendered. It lies beside the scene unless all is as usual, so that the next run finds the video
+/// and its parts.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+pub struct LastRender {
+    pub delivery: Delivery,
+    pub format: FileFormat,
+}
+
+impl LastRender {
+    fn file(scene_file: &Path) -> PathBuf {
+        scene_file.with_extension("render.toml")
+    }
+
+    /// A file that cannot be read counts as none: it holds nothing that the page does not show.
+    pub fn of_scene(scene_file: &Path) -> Self {
+        let stored = read_text(&Self::file(scene_file)).ok().and_then(|text| toml::from_str(&text).ok());
+        let Self { delivery, format } = stored.unwrap_or_default();
+        let elsewhere = Delivery { folder: String::new(), ..delivery.clone() };
+        Self {
+            delivery: delivery.checked().unwrap_or(elsewhere),
+            format: format.checked().unwrap_or_default(),
+        }
+    }
+
+    pub fn save(mut self, scene_file: &Path) -> Result<()> {
+        let file = Self::file(scene_file);
+        let is_ours = |text: String| toml::from_str::<Self>(&text).is_ok();
+        if file.exists() && !read_text(&file).is_ok_and(is_ours) {
+            return Ok(());
+        } else if self == Self::default() {
+            return if file.exists() {
+                fs::remove_file(&file).map_err(Error::io("remove", &file))
+            } else {
+                Ok(())
+            };
+        }
+        // The next run may start in another folder.
+        self.delivery.folder = absolute(&self.delivery.folder).unwrap_or_default().to_string_lossy().into();
+        let keys = toml::to_string(&self).map_err(Error::failed)?;
+        replace_file(&file, &format!("# How the studio last rendered this scene.\n\n{keys}"))
+    }
+}
+
+impl FileFormat {
+    pub fn checked(self) -> Result<Self> {
+        let is_known = |ending: &str| FRAMES.contains(&ending) || FILES.iter().any(|it| it.0 == ending);
+        match self.ending.as_deref().filter(|ending| !is_known(ending)) {
+            Some(ending) => Err(Error::input(format!("no video ends in .{ending}"))),
+            None => Ok(self),
+        }
+    }
+
+    pub fn endings() -> Vec<&'static str> {
+        FILES.iter().map(|file| file.0).chain(FRAMES).collect()
+    }
+
     /// The encoder's.
-    pub preset: Option<String>,
+    pub fn preset(&self, film: &FilmScript) -> Option<String> {
+        (self.alpha && film.video.codec == Some(Codec::Prores)).then(|| "4444".into())
+    }
 }
 
 impl Delivery {
     pub fn checked(self) -> Result<Self> {
-        let is_known = |ending: &str| FRAMES.contains(&ending) || FILES.iter().any(|it| it.0 == ending);
-        if let Some(ending) = self.ending.as_deref().filter(|ending| !is_known(ending)) {
-            return Err(Error::input(format!("no video ends in .{ending}")));
-        }
         let within_home = self
             .folder
             .strip_prefix('~')
@@ -72,9 +137,9 @@ impl Delivery {
 
     /// By default that of `mandelreel render`, so that either can go on with what the other began. A stretch has a
     /// name of its own, so that it does not replace the whole.
-    pub fn output(&self, scene_file: &Path, scene: &Script) -> PathBuf {
+    pub fn output(&self, scene_file: &Path, scene: &FilmScript, format: &FileFormat) -> PathBuf {
         let usual = if scene.video.codec == Some(Codec::Prores) { "mov" } else { "mp4" };
-        let ending = self.ending.as_deref().unwrap_or(usual);
+        let ending = format.ending.as_deref().unwrap_or(usual);
         let output = match (FRAMES.contains(&ending), self.start.or(self.end)) {
             (true, _) => self.file_with(scene_file, "frames").join(format!("%05d.{ending}")),
             (false, Some(_)) => self.file_with(scene_file, &format!("stretch.{ending}")),

@@ -1,17 +1,23 @@
 //! The scene's text as the page has it, and how that stands to the file.
 
 use std::{
+    fs,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
 use base::error::{Error, Result};
 use schemars::JsonSchema;
-use script::{Overrides, Script, read_file, text_of};
+use script::{Overrides, read_file, text_of};
 use serde::{Deserialize, Serialize};
-use serde_json::Value as Json;
 
-use super::{edit::Edit, tree::text_as_json};
+use super::{
+    delivery::FileFormat,
+    edit::{Edit, EditContext},
+    reading::{Reading, read_film},
+    recovery::{self, FoundFile, Rescued, write_copy},
+    wording::Wording,
+};
 use crate::{
     READER,
     author::{
@@ -23,7 +29,7 @@ use crate::{
 };
 
 const NEW_SCENE: &str = "version = 1\n\n[video]\nsize = \"1080p\"\nfps = 60\n\n[look]\npalette = \"aurum\"\n\n\
-                         # The camera flies from each keyframe to the next. An empty first one shows the whole set.\n\
+                         # The camera flies from each keyframe to the next. An empty first one shows the whole set.\n\n\
                          [[keyframe]]\n";
 const MOST_UNDOS: usize = 500;
 
@@ -42,19 +48,31 @@ pub struct FileStatus {
     unsaved: bool,
     conflict: bool,
     problem: Option<String>,
+    /// The file has had its problem from the start, so the scene is not the file's.
+    is_unread: bool,
+    /// The songs and lyrics that it names, and that are not there.
+    missing: Vec<String>,
     copy: Option<String>,
+    /// The file with the changes that an earlier run did not save.
+    rescued: Option<String>,
     can_undo: bool,
     can_redo: bool,
 }
 
+/// What undoing brings back.
+#[derive(Clone)]
+struct Version {
+    text: String,
+    format: FileFormat,
+}
+
 pub struct Document {
     path: PathBuf,
-    overrides: Overrides,
-    /// The page's text. It was a valid scene when it was taken.
-    text: String,
-    scene: Arc<Script>,
-    /// The text's keys and values.
-    typed: Arc<Json>,
+    pub overrides: Overrides,
+    /// Of the page's text. That was a valid scene when it was taken.
+    reading: Arc<Reading>,
+    /// It is not in the text, but a preset sets it together with that.
+    pub format: FileFormat,
     revision: u64,
     /// The text of a scene that has no file yet. It is nobody's work.
     starter: String,
@@ -66,11 +84,16 @@ pub struct Document {
     has_conflict: bool,
     /// What is wrong with the file, or with one that it names.
     problem: Option<String>,
+    /// The starter stands in for a file that could not be read yet.
+    is_unread: bool,
     named_files: Watch,
-    undos: Vec<String>,
-    redos: Vec<String>,
+    undos: Vec<Version>,
+    redos: Vec<Version>,
     /// Where the loser of the last conflict went.
     copy: Option<PathBuf>,
+    /// What is on offer, and what has been taken back but is not saved yet.
+    rescued: Option<Rescued>,
+    restored: Option<Rescued>,
 }
 
 impl Document {
@@ -90,22 +113,26 @@ impl Document {
                 path.display()
             )));
         }
-        let load = |text: String| parse(&text, &path, &overrides).map(|scene| (text, Arc::new(scene)));
+        let read = |text: String| Reading::of(text, &path, &overrides);
         // `refresh` reports what is wrong with a file.
-        let (text, scene) = read_text(&path).and_then(load).or_else(|_| load(starter.clone()))?;
+        let own = read_text(&path).and_then(read);
+        let is_unread = own.is_err() && path.exists();
+        let reading = own.or_else(|_| read(starter.clone()))?;
         Ok(Self {
-            typed: Arc::new(text_as_json(&text).unwrap_or_default()),
+            rescued: Rescued::beside(&path, &reading.text),
+            restored: None,
             path,
             overrides,
             starter,
-            base: text.clone(),
-            text,
-            named_files: Watch::new(scene.files.clone()),
-            scene,
+            base: reading.text.clone(),
+            named_files: Watch::new(reading.film.files.clone()),
+            reading: reading.into(),
+            format: FileFormat::default(),
             revision: 1,
             file: None,
             has_conflict: false,
             problem: None,
+            is_unread,
             undos: Vec::new(),
             redos: Vec::new(),
             copy: None,
@@ -116,12 +143,12 @@ impl Document {
         &self.path
     }
 
-    pub fn scene(&self) -> Arc<Script> {
-        self.scene.clone()
+    pub fn reading(&self) -> Arc<Reading> {
+        self.reading.clone()
     }
 
-    pub fn typed(&self) -> Arc<Json> {
-        self.typed.clone()
+    fn text(&self) -> &String {
+        &self.reading.text
     }
 
     /// The keys that the command line has given, and that the file therefore cannot change.
@@ -145,22 +172,32 @@ impl Document {
     }
 
     fn has_changes(&self) -> bool {
-        self.text != self.base
+        *self.text() != self.base
     }
 
     /// What the page stands to lose: its text, or in a conflict the changes that it has undone.
     fn own_work(&self) -> &String {
-        self.redos.first().filter(|_| self.has_conflict && !self.has_changes()).unwrap_or(&self.text)
+        let undone = self.redos.first().filter(|_| self.has_conflict && !self.has_changes());
+        undone.map_or(self.text(), |version| &version.text)
+    }
+
+    /// The text that a problem is with, if files have gone.
+    fn meant_text(&self) -> &String {
+        self.file.as_ref().filter(|_| self.is_unread).unwrap_or(self.text())
     }
 
     pub fn status(&self) -> FileStatus {
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let missing = self.problem.as_ref().map(|_| recovery::missing(self.meant_text(), &self.path));
         FileStatus {
             name: name(&self.path),
             unsaved: self.has_changes() || self.has_conflict || !self.path.exists(),
             conflict: self.has_conflict,
             problem: self.problem.clone(),
+            is_unread: self.is_unread,
+            missing: missing.into_iter().flatten().map(|file| file.name).collect(),
             copy: self.copy.as_deref().map(name),
+            rescued: self.rescued.as_ref().map(|rescued| name(&rescued.path)),
             can_undo: !self.undos.is_empty(),
             can_redo: !self.redos.is_empty(),
         }
@@ -176,68 +213,86 @@ impl Document {
         self.file = None;
         if self.path.exists() {
             let file = self.file.insert(read_text(&self.path)?).clone();
-            if file == self.text {
+            if file == *self.text() {
                 self.base = file;
             } else if file != self.base {
                 self.has_conflict = had_conflict || self.has_changes();
-                let scene = parse(&file, &self.path, &self.overrides)?;
+                let reading = Reading::of(file.clone(), &self.path, &self.overrides)?;
                 if !self.has_conflict {
-                    self.advance(file.clone(), scene, false);
+                    self.advance(reading, false);
                     self.base = file;
                 }
             }
         }
-        if Watch::new(self.scene.files.clone()) != self.named_files {
-            self.show(self.text.clone())?;
+        self.is_unread = false;
+        if Watch::new(self.reading.film.files.clone()) != self.named_files {
+            self.replace(Reading::of(self.text().clone(), &self.path, &self.overrides)?);
         }
         Ok(())
     }
 
-    /// Returns the text that it replaces.
-    fn show(&mut self, text: String) -> Result<String> {
-        parse(&text, &self.path, &self.overrides).map(|scene| self.replace(text, scene))
+    /// For a text that the page has made.
+    fn read(&self, text: String) -> Result<Reading> {
+        Reading::of(text.clone(), &self.path, &self.overrides)
+            .map_err(|error| Wording::new(&self.path, &text).error(error))
     }
 
-    fn replace(&mut self, text: String, scene: Script) -> String {
-        self.named_files = Watch::new(scene.files.clone());
-        self.typed = Arc::new(text_as_json(&text).unwrap_or_default());
-        self.scene = Arc::new(scene);
+    fn version(&self) -> Version {
+        Version { text: self.text().clone(), format: self.format.clone() }
+    }
+
+    fn replace(&mut self, reading: Reading) {
+        self.named_files = Watch::new(reading.film.files.clone());
+        self.reading = reading.into();
         self.revision += 1;
-        std::mem::replace(&mut self.text, text)
     }
 
-    fn advance(&mut self, text: String, scene: Script, continues: bool) {
-        let before = self.replace(text, scene);
-        if !continues || self.undos.is_empty() {
-            self.undos.push(before);
+    fn advance(&mut self, reading: Reading, continues: bool) {
+        if self.is_unread {
+            // The starter was never the user's.
+            self.base = self.meant_text().clone();
+        } else if !continues || self.undos.is_empty() {
+            self.undos.push(self.version());
             self.undos.drain(..self.undos.len().saturating_sub(MOST_UNDOS));
         }
+        self.is_unread = false;
         self.redos.clear();
+        self.replace(reading);
     }
 
-    fn text_after(&self, edit: Edit) -> Result<String> {
-        let mut editor = Editor::from_text(&self.text, &self.path)?;
-        edit.apply(&mut editor, &self.scene, &self.typed).map(|()| editor.text())
-    }
-
-    /// The scene that an edit would give.
-    pub fn trial(&self, edit: Edit) -> Result<Script> {
-        parse(&self.text_after(edit)?, &self.path, &self.overrides)
-    }
-
-    /// An edit that would break the scene changes nothing.
-    pub fn edit(&mut self, edit: Edit, continues: bool) -> Result<()> {
-        let text = self.text_after(edit)?;
-        if text != self.text {
-            let scene = parse(&text, &self.path, &self.overrides)?;
-            self.advance(text, scene, continues);
+    /// Of the dive with that index, if it is an edit of one. One that would break the scene changes nothing.
+    pub fn edit(&mut self, edit: Edit, dive: usize, continues: bool) -> Result<()> {
+        if self.is_unread {
+            return Err(Error::input("the scene cannot be changed before its file can be read"));
         }
+        let format = edit.format().unwrap_or(&self.format).clone().checked()?;
+        let open = self.reading.dive(dive);
+        let read = |editor: &Editor| read_film(&editor.text(), &self.path, &self.overrides);
+        let mut editor = Editor::from_text(self.text(), &self.path)?;
+        edit.apply(&mut editor, &EditContext { reading: &self.reading, dive: &open, read: &read })?;
+        if editor.text() == *self.text() && format == self.format {
+            return Ok(());
+        }
+        let reading = self.read(editor.text())?;
+        if let Some(fault) = reading.dive(dive).fault.as_ref().filter(|_| open.fault.is_none()) {
+            return Err(reading.wording.error(Error::input(fault)));
+        }
+        self.advance(reading, continues);
+        self.format = format;
         Ok(())
+    }
+
+    /// Returns the version that it replaces.
+    fn go_to(&mut self, Version { text, format }: Version) -> Result<Version> {
+        let left = self.version();
+        self.replace(self.read(text)?);
+        self.format = format;
+        Ok(left)
     }
 
     pub fn undo(&mut self) -> Result<()> {
         let Some(earlier) = self.undos.last().cloned() else { return Ok(()) };
-        let later = self.show(earlier)?;
+        let later = self.go_to(earlier)?;
         self.undos.pop();
         self.redos.push(later);
         Ok(())
@@ -245,24 +300,47 @@ impl Document {
 
     pub fn redo(&mut self) -> Result<()> {
         let Some(later) = self.redos.last().cloned() else { return Ok(()) };
-        let earlier = self.show(later)?;
+        let earlier = self.go_to(later)?;
         self.redos.pop();
         self.undos.push(earlier);
+        Ok(())
+    }
+
+    /// Gives the missing files the names of those that were `found`.
+    pub fn relink(&mut self, found: &[FoundFile]) -> Result<()> {
+        let reading = self.read(recovery::relinked(self.meant_text(), &self.path, found)?)?;
+        self.advance(reading, false);
+        Ok(())
+    }
+
+    /// Takes the changes that an earlier run did not save, or else deletes them.
+    pub fn settle_rescued(&mut self, is_wanted: bool) -> Result<()> {
+        let Some(Rescued { path, text }) = &self.rescued else { return Ok(()) };
+        match is_wanted {
+            true => self.advance(self.read(text.clone())?, false),
+            false => fs::remove_file(path).map_err(Error::io("remove", path))?,
+        }
+        self.restored = self.rescued.take().filter(|_| is_wanted);
         Ok(())
     }
 
     /// Never overwrites what the page has not seen.
     pub fn save(&mut self) -> Result<()> {
         self.refresh();
-        let name = self.path.display();
-        match &self.problem {
-            Some(problem) => Err(Error::input(format!("mend this first: {problem}"))),
-            None if self.has_conflict => {
-                Err(Error::input(format!("{name} was changed elsewhere; choose which version to keep")))
-            }
-            None if self.file.as_ref() == Some(&self.text) => Ok(()),
-            None => replace_file(&self.path, &self.text).map(|()| self.refresh()),
+        if self.problem.is_some() {
+            return Err(Error::input("the file has a mistake; mend that first"));
+        } else if self.has_conflict {
+            let name = self.path.display();
+            return Err(Error::input(format!("{name} was changed elsewhere; choose which version to keep")));
+        } else if self.file.as_ref() != Some(self.text()) {
+            replace_file(&self.path, self.text())?;
+            self.refresh();
         }
+        let mut texts = self.undos.iter().map(|version| &version.text).chain([&self.reading.text]);
+        if let Some(saved) = self.restored.take_if(|restored| texts.any(|text| *text == restored.text)) {
+            let _ = fs::remove_file(saved.path);
+        }
+        Ok(())
     }
 
     /// Ends a conflict. The other side's text goes to a new file beside the scene.
@@ -274,10 +352,10 @@ impl Document {
         };
         self.copy = Some(write_copy(&self.path, "-conflict", loser)?);
         match keep {
-            Winner::Page => replace_file(&self.path, &self.text)?,
+            Winner::Page => replace_file(&self.path, self.text())?,
             // With no changes of its own, the page follows the file again.
             Winner::File => {
-                self.base = self.text.clone();
+                self.base = self.text().clone();
                 self.has_conflict = false;
             }
         }
@@ -288,28 +366,14 @@ impl Document {
     /// Writes the page's work to a new file, and returns that, unless the scene's file holds it.
     pub fn rescue(&self) -> Result<Option<PathBuf>> {
         let work = self.own_work();
-        if self.file.as_ref() == Some(work) || (*work == self.starter && !self.has_changes()) {
-            return Ok(None);
-        }
-        // The scene's folder may be gone, or its disk full.
-        let elsewhere = std::env::temp_dir().join(self.path.file_name().unwrap_or_default());
-        let copy = write_copy(&self.path, "-unsaved", work);
-        copy.or_else(|error| write_copy(&elsewhere, "-unsaved", work).map_err(|_| error)).map(Some)
+        let is_safe = self.file.as_ref() == Some(work) || (*work == self.starter && !self.has_changes());
+        (!is_safe).then(|| Rescued::write(&self.path, work)).transpose()
     }
 }
 
 /// As it is, where it can be, so that saving keeps its line ends and byte-order mark.
-fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read_file(path)?;
     let decoded = text_of(&bytes, &path.display().to_string())?;
     Ok(String::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).unwrap_or(decoded))
-}
-
-fn parse(text: &str, path: &Path, overrides: &Overrides) -> Result<Script> {
-    READER.read(text, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), overrides)
-}
-
-fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {
-    let copy = free_name(scene, &format!("{suffix}.toml"));
-    replace_file(&copy, text).map(|()| copy)
 }

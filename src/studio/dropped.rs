@@ -1,19 +1,14 @@
-//! Files that are dropped on the page: places, looks and songs.
+//! Files that are dropped on the page, and only read: places, scenes, looks and covers.
 
-use std::{
-    fs::{self, File},
-    io::{ErrorKind, Write},
-    path::Path,
-};
+use std::{fs::File, io::Write, path::Path};
 
 use base::{
     error::{Error, Result},
-    file::Draft,
+    file::{Draft, ending},
 };
-use media::music::Recording;
-use model::Hearing;
+use model::Scene;
 use schemars::JsonSchema;
-use script::{Location, Overrides, Script, formula_mismatch, text_of};
+use script::{Location, Overrides, Script, colours_of_picture, text_of};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
@@ -22,9 +17,6 @@ use crate::{
     READER,
     author::{edit::Editor, keys::spelling},
 };
-
-/// Of a song's name before its ending, and of that ending.
-const LONGEST_NAME: [usize; 2] = [60, 5];
 
 /// Says what a dropped file is. It stands as one line of JSON before the file's bytes.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -38,7 +30,7 @@ pub struct UploadHeader {
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct LocateAnswer {
     pub place: PlaceText,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -48,67 +40,61 @@ pub struct LookAnswer {
     warnings: Vec<String>,
 }
 
-#[derive(Clone, Serialize, JsonSchema)]
-pub struct SongAnswer {
-    /// Of its file beside the scene.
-    name: String,
-    seconds: f64,
-}
-
-impl SongAnswer {
-    pub fn of(file: &Path) -> Result<Self> {
-        let name = file.file_name().unwrap_or_default().to_string_lossy().into();
-        Ok(Self { name, seconds: Recording::of(file)?.seconds() })
-    }
-}
-
-/// The place in a file of any kind that holds one, or in pasted coordinates. No other file is read.
-pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Script) -> Result<LocateAnswer> {
+/// The view in a file of any kind that holds one, or in pasted coordinates. No other file is read.
+pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<LocateAnswer> {
     let name = &header.name;
-    let text = text_of(bytes, &header.name)?;
+    let text = text_of(bytes, name)?;
     let foreign = Location::from_foreign(&text, name, header.entry.as_deref());
-    // Kalles Fraktaler's lines look like typed ones, but its picture is mirrored.
-    let is_kfr = text.contains("Re:") && text.contains("Zoom:") && matches!(foreign, Ok(Some(_)));
-    if let Some(place) = typed_place::read(&text, name, header.zoom.as_deref()).filter(|_| !is_kfr) {
-        return Ok(LocateAnswer { place: PlaceText::of(&place?), warnings: Vec::new() });
-    }
-    let is_foreign = matches!(foreign, Ok(Some(_)));
-    let Location { formula, place, flip, mut warnings, .. } = match foreign? {
-        Some(location) => location,
-        None => {
-            let kept = keyframes_only(&text, name)?;
-            let location = READER.location_in(kept.as_bytes(), Path::new(name), None);
-            location.map_err(|error| with_line_in(&text, error, name, &kept))?
-        }
+    // Kalles Fraktaler's lines look like typed ones, but its picture is mirrored, and it leaves none of them out.
+    let has_kfr_lines = text.contains("Re:") && text.contains("Zoom:") && matches!(foreign, Ok(Some(_)));
+    let is_kfr = has_kfr_lines || ending(name.as_ref()) == "kfr";
+    // Lines of `R G B` have too many numbers for a place, but are no mistake.
+    let is_palette = text.trim().contains('\n')
+        && foreign.as_ref().is_err_and(|cause| cause.to_string().contains("this is a palette"));
+    let typed = typed_place::read(&text, name, header.zoom.as_deref()).filter(|_| !is_kfr && !is_palette);
+    let (location, names_formula) = match (typed, foreign) {
+        (Some(Ok(place)), _) => return Ok(LocateAnswer { place, warnings: Vec::new() }),
+        (_, Ok(Some(location))) => (location, true),
+        (typed, Ok(None)) => match (in_scene(&text, name), typed) {
+            // A copied keyframe may have keys that only a scene knows.
+            (Err(_), Some(Err(cause))) => return Err(cause),
+            (found, _) => found?,
+        },
+        (Some(Err(cause)), _) | (None, Err(cause)) => return Err(cause),
     };
-    // The bare lines of a keyframe name no formula.
-    if is_foreign || !formula.is_mandelbrot() {
-        let mismatch = formula_mismatch(&formula, &scene.fractal.formula);
-        warnings.extend(mismatch.map(|words| format!("Another formula: {words}.")));
-    }
+    let Location { formula, place, flip, mut warnings, .. } = location;
     if flip && !scene.fractal.flip {
-        warnings.push("This place was saved mirrored; Flip, under Fractal, shows it that way.".into());
+        warnings.push("This place was saved mirrored; Mirror, under Fractal, shows it that way.".into());
     }
-    Ok(LocateAnswer { place: PlaceText::of(&place), warnings })
+    let place = PlaceText::of(&place);
+    Ok(LocateAnswer { place: if names_formula { place.in_fractal(&formula) } else { place }, warnings })
 }
 
-/// A scene's text without its palettes and its sound, since those files did not come along.
-fn keyframes_only(text: &str, name: &str) -> Result<String> {
+/// The last keyframe of a scene, or what the preview that carries it shows. Also says whether the text is a whole scene:
+/// the bare lines of a keyframe name no formula.
+fn in_scene(text: &str, name: &str) -> Result<(Location, bool)> {
     let mut editor = Editor::from_text(text, Path::new(name))?;
-    if editor.keyframes()?.is_empty() {
+    if spelling(editor.document.as_table(), "dive").is_some() {
+        return Err(Error::input(format!("{name} is a film, and has no one place")));
+    }
+    let is_whole = !editor.keyframes()?.is_empty();
+    if !is_whole {
         if spelling(editor.document.as_table(), "re").is_none() {
-            return Err(Error::input(format!("{name}: there is no place in it")));
+            return Err(Error::input(format!("{name}: there is no place in it; {}", typed_place::ADVICE)));
         }
         editor = Editor::from_text(&format!("[[keyframe]]\n{text}"), Path::new(name))?;
     }
-    editor.document.retain(|key, _| ["keyframe", "fractal"].contains(&&*key.to_lowercase()));
+    // Its palettes and its sound did not come along.
+    editor.document.retain(|key, _| ["keyframe", "fractal", "shown"].contains(&&*key.to_lowercase()));
     for (index, table) in editor.keyframes()?.iter_mut().enumerate() {
         // Times may be those of the music.
         let unwanted = ["look", "slice", "landscape", "time", "speed", "hold", "ease"];
         table.retain(|key, _| !unwanted.contains(&&*key.to_lowercase()));
         table.insert("time", (index as i64).into());
     }
-    Ok(editor.text())
+    let kept = editor.text();
+    let location = READER.location_in(kept.as_bytes(), Path::new(name), None);
+    Ok((location.map_err(|error| with_line_in(text, error, name, &kept))?, is_whole))
 }
 
 /// An error in `kept`, which was made from `text`, with the number that its line has there.
@@ -158,47 +144,16 @@ pub fn look_from(key: &str, file: &str, entry: Option<&str>, folder: &Path) -> R
     Ok((json!(scene.portable_look()?), scene))
 }
 
-/// Saves it in `folder`, unless it is there already. It replaces no file, and one that has no sound is not kept.
-pub fn song(header: &UploadHeader, bytes: &[u8], folder: &Path) -> Result<SongAnswer> {
-    let (stem, ending) = safe_name(&header.name);
-    for number in 1.. {
-        let name = if number == 1 { format!("{stem}.{ending}") } else { format!("{stem}-{number}.{ending}") };
-        let path = folder.join(&name);
-        let is_same = || {
-            let has_length = path.metadata().is_ok_and(|it| it.is_file() && it.len() == bytes.len() as u64);
-            has_length && fs::read(&path).is_ok_and(|old| old == bytes)
-        };
-        let recording = match File::create_new(&path) {
-            Ok(mut file) => {
-                let written = file.write_all(bytes).and_then(|()| file.sync_all());
-                let recording =
-                    written.map_err(Error::io("write", &path)).and_then(|()| Recording::of(&path));
-                recording.inspect_err(|_| _ = fs::remove_file(&path))
-            }
-            Err(cause) if cause.kind() != ErrorKind::AlreadyExists => Err(Error::io("write", &path)(cause)),
-            Err(_) if is_same() => Recording::of(&path),
-            Err(_) => continue,
-        };
-        return Ok(SongAnswer { name, seconds: recording?.seconds() });
-    }
-    Err(Error::failed("no name is free"))
+/// The main colours of a picture, as a `theme`.
+pub fn theme(header: &UploadHeader, bytes: &[u8]) -> Result<Vec<String>> {
+    let colours =
+        colours_of_picture(bytes).map_err(|cause| Error::input(format!("{}: {cause}", header.name)))?;
+    Ok(colours.iter().map(ToString::to_string).collect())
 }
 
-/// The two parts of a name that leads to no other folder, is not hidden, and needs no quotes in a shell.
-fn safe_name(given: &str) -> (String, String) {
-    let name = given.rsplit(['/', '\\']).next().unwrap_or_default();
-    let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
-    let tidy = |part: &str, most: usize, otherwise: &str| {
-        let words: Vec<&str> =
-            part.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
-        if words.is_empty() { otherwise.into() } else { words.join("-").chars().take(most).collect() }
-    };
-    // Those of the scene and its video are not free, though no file may have them yet.
-    let ending: String = tidy(&ending.to_lowercase(), LONGEST_NAME[1], "audio");
-    let is_taken = ["toml", "mp4", "mov", "mkv", "webm"].contains(&ending.as_str());
-    let stem: String = tidy(stem, LONGEST_NAME[0], "song");
-    // On Windows these are devices, with any ending.
-    let is_device = ["aux", "con", "nul", "prn", "com", "lpt"]
-        .contains(&stem.to_lowercase().trim_end_matches(char::is_numeric));
-    (stem + if is_taken || is_device { "-song" } else { "" }, ending)
+/// The text of the scene that a file of any kind stands for.
+pub fn scene_text(header: &UploadHeader, bytes: &[u8]) -> Result<String> {
+    let text = text_of(bytes, &header.name)?;
+    let foreign = Location::from_foreign(&text, &header.name, header.entry.as_deref())?;
+    Ok(foreign.map_or(text, |location| location.scene_text()))
 }

@@ -18,11 +18,16 @@ use base::{
 };
 use media::video::EncoderSettings;
 use schemars::JsonSchema;
-use script::Script;
+use script::{FilmScript, Overrides};
 use serde::Serialize;
 
-use super::delivery::{Delivery, Provenance, ProvenanceCache};
+use super::{
+    delivery::{Delivery, FileFormat, LastRender, Provenance, ProvenanceCache},
+    reading::Reading,
+    upload,
+};
 use crate::{
+    author::extras::Extras,
     foreign::Keep,
     render::{self, Event, RenderOptions},
 };
@@ -55,7 +60,13 @@ enum RenderStage {
 }
 
 #[derive(Clone, Default, Serialize, JsonSchema)]
-struct RenderProgress {
+#[serde(rename_all = "camelCase")]
+pub struct RenderProgress {
+    /// Whether it is of the files for an upload, and not of the video.
+    is_upload: bool,
+    /// What it is or was for.
+    #[serde(skip)]
+    target: Option<(PathBuf, FileFormat)>,
     stage: RenderStage,
     frames: u64,
     reused: u64,
@@ -79,27 +90,34 @@ pub struct RenderStatus {
     /// Of the output, if it exists.
     provenance: Option<Provenance>,
     delivery: Delivery,
+    format: FileFormat,
     /// The one that the output goes to, in full.
     folder: String,
 }
 
 impl RenderJob {
-    pub fn new(scene_file: &Path) -> Self {
-        Self { scene_file: scene_file.into(), ..Self::default() }
+    pub fn new(scene_file: &Path, delivery: Delivery) -> Self {
+        Self { scene_file: scene_file.into(), delivery: delivery.into(), ..Self::default() }
+    }
+
+    fn is_running(&self) -> bool {
+        lock(&self.worker).as_ref().is_some_and(|worker| !worker.thread.is_finished())
     }
 
     pub(super) fn deliver(&self, delivery: Delivery) -> Result<()> {
-        if lock(&self.worker).as_ref().is_some_and(|worker| !worker.thread.is_finished()) {
+        if self.is_running() {
             return Err(Error::input("a render is running; stop it first"));
         }
-        *lock(&self.delivery) = delivery.checked()?;
-        // What became of the last render says nothing of another file.
-        *lock(&self.progress) = RenderProgress::default();
-        Ok(())
+        delivery.checked().map(|delivery| *lock(&self.delivery) = delivery)
     }
 
-    pub fn output(&self, scene: &Script) -> PathBuf {
-        lock(&self.delivery).output(&self.scene_file, scene)
+    pub(super) fn output(&self, film: &FilmScript, format: &FileFormat) -> PathBuf {
+        lock(&self.delivery).output(&self.scene_file, film, format)
+    }
+
+    /// Where `mandelreel extras` puts them.
+    pub(super) fn extras(&self) -> Extras {
+        Extras(self.file_with("upload"))
     }
 
     /// The scene's name with another ending, in the output's folder.
@@ -107,34 +125,49 @@ impl RenderJob {
         lock(&self.delivery).file_with(&self.scene_file, ending)
     }
 
-    pub fn options(&self, scene: &Script, force: bool) -> RenderOptions {
-        let Delivery { start, end, keep_parts, preset, .. } = lock(&self.delivery).clone();
+    pub(super) fn options(&self, film: &FilmScript, format: &FileFormat, force: bool) -> RenderOptions {
+        let Delivery { start, end, keep_parts, .. } = lock(&self.delivery).clone();
         RenderOptions {
             force,
             keep: Keep::Unlike,
             start,
             end,
             keep_parts,
-            encoder: EncoderSettings { preset, ..EncoderSettings::default() },
-            ..RenderOptions::new(self.output(scene))
+            encoder: EncoderSettings { preset: format.preset(film), ..EncoderSettings::default() },
+            ..RenderOptions::new(self.output(film, format))
         }
     }
 
     /// Without `replace`, a video that exists is a reason to refuse.
-    pub fn start(&self, scene: Arc<Script>, replace: bool) -> Result<()> {
-        let options = self.options(&scene, replace);
+    pub(super) fn start(&self, reading: Arc<Reading>, format: FileFormat, replace: bool) -> Result<()> {
+        let options = self.options(&reading.film, &format, replace);
         if self.scene_file.extension() == options.output.extension() {
             return Err(Error::input(
                 "the video would take the scene's own name; rename the scene to end in .toml",
             ));
         }
-        let scene = scene.to_film();
-        render::check(&scene, &options)?;
-        self.spawn(options.cancel.clone(), move |report| render::render(&scene, &options, report).map(drop))
+        render::check(&reading.film, &options)?;
+        let target = Some((options.output.clone(), format.clone()));
+        let delivery = lock(&self.delivery).clone();
+        LastRender { delivery, format }.save(&self.scene_file)?;
+        let begun = RenderProgress { target, ..RenderProgress::default() };
+        self.spawn(begun, options.cancel.clone(), move |report| {
+            render::render(&reading.film, &options, report).map(drop)
+        })
+    }
+
+    /// The scene's file must hold `reading`.
+    pub(super) fn start_upload(&self, reading: Arc<Reading>, overrides: Overrides) -> Result<()> {
+        let (extras, file, cancel) = (self.extras(), self.scene_file.clone(), Arc::<AtomicBool>::default());
+        let begun = RenderProgress { is_upload: true, ..RenderProgress::default() };
+        self.spawn(begun, cancel.clone(), move |report| {
+            upload::make(&extras, &reading.film, &file, overrides, cancel, report)
+        })
     }
 
     pub(super) fn spawn(
         &self,
+        begun: RenderProgress,
         cancel: Arc<AtomicBool>,
         work: impl FnOnce(&(dyn Fn(Event) + Sync)) -> Result<()> + Send + 'static,
     ) -> Result<()> {
@@ -143,7 +176,7 @@ impl RenderJob {
         if worker.as_ref().is_some_and(|worker| !worker.thread.is_finished()) {
             return Err(Error::input("a render is running already"));
         }
-        *lock(&progress) = RenderProgress { stage: RenderStage::Surveying, ..RenderProgress::default() };
+        *lock(&progress) = RenderProgress { stage: RenderStage::Surveying, ..begun };
         let thread = thread::spawn(move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&|event| lock(&progress).note(event))));
             let fault = |_| Err(Error::failed("mandelreel has a fault; the terminal has the details"));
@@ -166,9 +199,18 @@ impl RenderJob {
         }
     }
 
-    pub fn status(&self, scene: &Script) -> RenderStatus {
-        let output = self.output(scene);
-        let progress = lock(&self.progress).clone();
+    pub(super) fn status(&self, reading: &Reading, format: &FileFormat) -> RenderStatus {
+        let film = &reading.film;
+        let output = self.output(film, format);
+        let is_running = self.is_running();
+        let mut progress = lock(&self.progress).clone();
+        // What became of the last render says nothing of another file.
+        if !is_running
+            && progress.target.as_ref().is_some_and(|target| (&target.0, &target.1) != (&output, format))
+        {
+            progress = RenderProgress::default();
+        }
+        progress.notes.iter_mut().for_each(|note| *note = reading.wording.remark(note).words);
         let drawn = progress.done - progress.reused;
         let left = progress.frames.saturating_sub(progress.done);
         let since = progress.drawing_since.filter(|_| progress.stage == RenderStage::Drawing && drawn > 0);
@@ -179,8 +221,9 @@ impl RenderJob {
         RenderStatus {
             provenance: self
                 .provenances
-                .of(&output, || render::mark(&scene.to_film(), &self.options(scene, false))),
+                .of(&output, || render::mark(film, &self.options(film, format, false))),
             delivery,
+            format: format.clone(),
             folder: std::path::absolute(folder).unwrap_or(folder.into()).to_string_lossy().into(),
             progress,
             seconds_left: since.map(|at| (at.elapsed().as_secs_f64() / drawn as f64 * left as f64).round()),

@@ -2,14 +2,17 @@
 //! so a change to one is followed by those that keep the others at their places and paces.
 
 use base::error::{Error, Result};
-use model::{Keyframe, Place, Seconds, Time};
-use script::Script;
+use model::{Decimal, Keyframe, Place, Seconds, Time};
+use script::constant_of;
 use toml_edit::{Item, Table, Value};
 
-use super::pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, TimeBasis, length};
-use super::tree::forget_positions;
+use super::{
+    pace::{LEAST_SECONDS, Pace, SHORTEST_LEG, TimeBasis, length},
+    places::PlaceText,
+    reading::OpenDive,
+};
 use crate::author::{
-    edit::Editor,
+    edit::{Editor, forget_positions},
     keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
 };
 
@@ -20,6 +23,8 @@ const UNSTRETCHED_KEYS: usize = 4;
 struct KeyframeTable {
     table: Table,
     place: Place,
+    /// Of a Julia set.
+    constant: Option<[Decimal; 2]>,
     /// The arrival that the table gave when it was read.
     time: f64,
     hold: f64,
@@ -33,20 +38,25 @@ struct KeyframeTable {
 pub struct Keyframes<'a> {
     editor: &'a mut Editor,
     entries: Vec<KeyframeTable>,
-    scene: &'a Script,
-    basis: TimeBasis,
+    dive: &'a OpenDive,
 }
 
 impl KeyframeTable {
-    fn new(table: Table, place: Place, time: f64, hold: f64, pace: Pace, is_first: bool) -> Self {
+    /// It has no constant yet, and no hold. The comment at the top of a file is about the whole file.
+    fn new(table: Table, place: Place, time: f64, pace: Pace, opens_file: bool) -> Self {
         let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or("\n");
         let lines: Vec<&str> = above.split_inclusive('\n').collect();
         let blank = lines.iter().rposition(|line| line.trim_start_matches([' ', '\t']) == "\n");
-        // What stands above the first is mostly about the whole file.
         let (gap, comment) =
-            lines.split_at(blank.filter(|_| !is_first).map_or(lines.len(), |blank| blank + 1));
+            lines.split_at(blank.map_or(if opens_file { lines.len() } else { 0 }, |blank| blank + 1));
         let [gap, comment] = [gap, comment].map(|lines| lines.concat());
-        Self { table, place, time, hold, pace, gap, comment }
+        Self { table, place, constant: None, time, hold: 0.0, pace, gap, comment }
+    }
+
+    fn write_constant(&mut self) {
+        if let Some(parts) = &self.constant {
+            set(&mut self.table, "julia", Value::from_iter(parts.iter().map(Decimal::as_str)));
+        }
     }
 
     /// Moves it among all the file's tables.
@@ -119,7 +129,11 @@ fn speed_of(table: &Table) -> f64 {
 }
 
 impl<'a> Keyframes<'a> {
-    pub fn read(editor: &'a mut Editor, scene: &'a Script, basis: TimeBasis) -> Result<Self> {
+    pub fn read(editor: &'a mut Editor, dive: &'a OpenDive) -> Result<Self> {
+        let OpenDive { scene, basis, .. } = dive;
+        let basis = *basis;
+        let first_key = editor.document.iter().next().map(|(key, _)| key.to_lowercase());
+        let opens_file = scene.number.is_none() && first_key.is_some_and(|key| key == "keyframe");
         let mut entries: Vec<KeyframeTable> = Vec::new();
         for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
             let pace = match entries.last().zip(get(table, "time").and_then(Item::as_value)) {
@@ -128,10 +142,17 @@ impl<'a> Keyframes<'a> {
                 Some((before, _)) => Pace::Seconds(keyframe.time - before.time - before.hold),
                 None => Pace::Speed(speed_of(table)),
             };
-            let Keyframe { place, time, hold, .. } = keyframe.clone();
-            entries.push(KeyframeTable::new(table.clone(), place, time, hold, pace, entries.is_empty()));
+            let Keyframe { place, time, hold, formula, .. } = keyframe.clone();
+            let entry =
+                KeyframeTable::new(table.clone(), place, time, pace, opens_file && entries.is_empty());
+            entries.push(KeyframeTable { hold, constant: constant_of(&formula), ..entry });
         }
-        Ok(Self { editor, entries, scene, basis })
+        Ok(Self { editor, entries, dive })
+    }
+
+    /// That of a view in this dive.
+    fn constant(&self, view: &PlaceText) -> Result<Option<[Decimal; 2]>> {
+        Ok(view.formula_in(self.dive)?.as_ref().and_then(constant_of))
     }
 
     fn entry(&mut self, index: usize) -> Result<&mut KeyframeTable> {
@@ -140,9 +161,10 @@ impl<'a> Keyframes<'a> {
     }
 
     /// `playhead` is a time. If it is on the leg that is split, the keyframes after it keep theirs.
-    pub fn add(&mut self, after: usize, place: Place, playhead: Option<f64>) -> Result<()> {
-        self.entry(after)?;
-        let (pace, time) = self.basis.new_leg(self.scene, after, &place, playhead)?;
+    pub fn add(&mut self, after: usize, view: &PlaceText, playhead: Option<f64>) -> Result<()> {
+        let place = view.place()?;
+        let constant = self.constant(view)?.or(self.entry(after)?.constant.clone());
+        let (pace, time) = self.dive.basis.new_leg(self.dive, after, &place, playhead)?;
         if let (Pace::Pinned(..), Some(next)) = (&pace, self.entries.get_mut(after + 1)) {
             let typed = get(&next.table, "time").and_then(Item::as_value).cloned();
             next.pace = match (typed, &next.pace) {
@@ -156,12 +178,21 @@ impl<'a> Keyframes<'a> {
             Some(next) => table.decor_mut().set_prefix(std::mem::replace(&mut next.gap, "\n".into())),
             None => table = self.editor.at_end(table, ""),
         }
-        self.entries.insert(after + 1, KeyframeTable::new(table, place, time, 0.0, pace, false));
+        self.entries.insert(
+            after + 1,
+            KeyframeTable { constant, ..KeyframeTable::new(table, place, time, pace, false) },
+        );
         Ok(())
     }
 
-    pub fn relocate(&mut self, index: usize, place: Place) -> Result<()> {
-        let KeyframeTable { table, place: old, .. } = self.entry(index)?;
+    pub fn relocate(&mut self, index: usize, view: &PlaceText) -> Result<()> {
+        let (place, constant) = (view.place()?, self.constant(view)?);
+        let entry = self.entry(index)?;
+        if constant.is_some() && constant != entry.constant {
+            entry.constant = constant;
+            entry.write_constant();
+        }
+        let KeyframeTable { table, place: old, .. } = entry;
         replace(table, "from", "re", place.re.as_str().into());
         replace(table, "entry", "im", place.im.as_str().into());
         set(table, "zoom", place.zoom.as_str().into());
@@ -174,10 +205,14 @@ impl<'a> Keyframes<'a> {
         Ok(())
     }
 
-    /// The later keyframes move with it, unless their times hang on the music.
+    /// The later keyframes move with it, unless their times hang on the music. No text is the default pace.
     pub fn retime(&mut self, index: usize, typed: &str) -> Result<()> {
+        if typed.is_empty() && index > 0 {
+            let usual = if self.dive.basis == TimeBasis::Fit { Pace::Shared } else { Pace::Speed(1.0) };
+            return self.entry(index).map(|entry| entry.pace = usual);
+        }
         let wanted: Time = typed.parse().map_err(Error::input)?;
-        let time = self.scene.song.moment(wanted).map_err(Error::input)?;
+        let time = self.dive.song.moment(wanted).map_err(Error::input)?;
         let first = || Error::input("the first keyframe is at time 0; give it a hold to wait");
         let before = self.entry(index.checked_sub(1).ok_or_else(first)?)?;
         let departure = before.time + before.hold;
@@ -188,7 +223,7 @@ impl<'a> Keyframes<'a> {
                 "{time} is too early: keyframe {index} is left at {departure}"
             )));
         }
-        self.entry(index)?.pace = match (wanted, self.basis) {
+        self.entry(index)?.pace = match (wanted, self.dive.basis) {
             (Time::Seconds(_), TimeBasis::Free) => Pace::Seconds(time - departure),
             (Time::Seconds(_), _) => Pace::at(time),
             _ => Pace::Pinned(time, typed.trim().into()),
@@ -205,9 +240,18 @@ impl<'a> Keyframes<'a> {
         self.entry(index).map(|entry| entry.pace = Pace::Speed(speed))
     }
 
+    /// No text is none.
     pub fn hold(&mut self, index: usize, typed: &str) -> Result<()> {
+        if typed.is_empty() {
+            let entry = self.entry(index)?;
+            entry.hold = 0.0;
+            if !remove_if_bare(&mut entry.table, "hold") {
+                set(&mut entry.table, "hold", number(0.0));
+            }
+            return Ok(());
+        }
         let wanted: Time = typed.parse().map_err(Error::input)?;
-        let seconds = self.scene.song.length(wanted).map_err(Error::input)?;
+        let seconds = self.dive.song.length(wanted).map_err(Error::input)?;
         let entry = self.entry(index)?;
         let is_seconds = matches!(wanted, Time::Seconds(_));
         set(&mut entry.table, "hold", if is_seconds { number(seconds) } else { typed.trim().into() });
@@ -257,10 +301,13 @@ impl<'a> Keyframes<'a> {
     pub fn write(self) -> Result<()> {
         let list = self.editor.keyframes()?;
         list.clear();
-        let mut before = Place::first_view(&self.scene.fractal.formula);
+        let mut before = Place::first_view(&self.dive.fractal.formula);
+        // That of `[fractal]`, where it is known.
+        let mut constant = constant_of(&self.dive.fractal.formula)
+            .filter(|_| self.dive.typed["keyframe"][0]["julia"].is_null());
         let mut departure = 0.0;
         // An automatic stretch is not inherited, and must not become a typed one.
-        let keys = if self.scene.fractal.has_automatic_stretch {
+        let keys = if self.dive.fractal.has_automatic_stretch {
             &PLACE_KEYS[..UNSTRETCHED_KEYS]
         } else {
             &PLACE_KEYS
@@ -270,8 +317,12 @@ impl<'a> Keyframes<'a> {
                 before = before.on_real_axis();
             }
             entry.write_place(keys, &before);
+            if entry.constant != constant && get(&entry.table, "julia").is_none() {
+                entry.write_constant();
+            }
+            constant = entry.constant.clone();
             if !list.is_empty() {
-                entry.write_pace(&before, departure, self.basis)?;
+                entry.write_pace(&before, departure, self.dive.basis)?;
             } else if entry.time != 0.0 {
                 if !["time", "speed"].iter().all(|key| remove_if_bare(&mut entry.table, key)) {
                     replace(&mut entry.table, "speed", "time", number(0.0));

@@ -6,10 +6,10 @@
 
 use std::{collections::HashMap, path::Path, sync::Arc};
 
-use model::{Look, Space, Stop, Value};
+use model::{Look, Scene, Space, Stop, Value};
 use picture::Colour;
 use schemars::JsonSchema;
-use script::{Script, style_named};
+use script::style_named;
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
@@ -54,7 +54,7 @@ struct Listing {
 }
 
 /// In order of time. `typed` is what the scene's text says, and its files are in `folder`.
-pub fn outlines(scene: &Script, typed: &Json, folder: &Path) -> Vec<LookOutline> {
+pub fn outlines(scene: &Scene, typed: &Json, folder: &Path) -> Vec<LookOutline> {
     let mut bases = Bases { folder, known: HashMap::new() };
     let mut all: Vec<LookOutline> = Vec::new();
     let mut stops: Vec<&Arc<Look<Value>>> = scene.looks.iter().map(|stop| &stop.look).collect();
@@ -83,7 +83,7 @@ impl LookOwner {
 }
 
 /// The keyframes and cues that have a look, in order of time.
-fn later_owners(scene: &Script, typed: &Json) -> Vec<LookOwner> {
+fn later_owners(scene: &Scene, typed: &Json) -> Vec<LookOwner> {
     let keyframes = scene.keyframes.iter().enumerate().map(|(at, it)| (it.time, LookOwner::Keyframe(at)));
     let cues = scene.cues.iter().map(|cue| (cue.time, LookOwner::Cue(cue.index)));
     let mut timed: Vec<_> = keyframes.chain(cues).collect();

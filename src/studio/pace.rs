@@ -32,7 +32,7 @@ pub enum TimeBasis {
     Free,
     /// The music, since some are bars. An edit leaves the others where they are.
     Bars,
-    /// The same, and the video lasts as long as the music.
+    /// The same, and the dive lasts as long as the music, or until the next one starts.
     Fit,
 }
 
@@ -53,11 +53,12 @@ impl Pace {
 }
 
 impl TimeBasis {
-    pub fn of(typed: &Json) -> Self {
+    /// Of a dive with those keys.
+    pub fn of(typed: &Json, has_set_end: bool) -> Self {
         let is_bar =
             |keyframe: &Json| matches!(keyframe["time"].as_str().map(str::parse), Some(Ok(Time::At { .. })));
         match typed["keyframe"].as_array().is_some_and(|all| all.iter().any(is_bar)) {
-            _ if typed["audio"]["fit"] == true => Self::Fit,
+            _ if has_set_end || typed["audio"]["fit"] == true => Self::Fit,
             true => Self::Bars,
             false => Self::Free,
         }

@@ -2,19 +2,23 @@
 
 use base::error::{Error, Result};
 use draw::frame::explorer::Framed;
-use engine::Stretch;
-use model::{DEEPEST_BUDDHABROT, Place, Scene, View, Zoom, limits};
-use motion::Camera;
+use engine::{Formula, Stretch};
+use model::{DEEPEST_BUDDHABROT, Decimal, Place, Scene, View, Zoom, limits};
+use motion::{Camera, Timeline};
 use num_complex::Complex64;
 use rug::Float;
 use schemars::JsonSchema;
+use script::{constant_of, formula_name, with_constant};
 use serde::{Deserialize, Serialize};
 
 /// A gesture cannot lose the set: it keeps the centre within this square, and the zoom above `2^WIDEST`.
 const FARTHEST: f64 = 4.0;
 const WIDEST: f64 = -3.0;
 
-/// Only the server calculates with its numbers.
+/// The digits that a Julia constant on its way between two keyframes has beyond those of the zoom.
+const SPARE_DIGITS: f64 = 10.0;
+
+/// A view: its place, and the fractal that it is one of. Only the server calculates with its numbers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct PlaceText {
     re: String,
@@ -24,6 +28,20 @@ pub struct PlaceText {
     /// Its factor and its degrees, where there is one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     stretch: Option<[f64; 2]>,
+    /// These three are as `[fractal]` has them. Without a formula, the view is one of any fractal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    formula: Option<FormulaText>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    power: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    julia: Option<[String; 2]>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum FormulaText {
+    Name(String),
+    Steps(Vec<String>),
 }
 
 /// What the user did to the picture: scaled it and turned it clockwise about its centre, and then shifted it
@@ -41,7 +59,41 @@ impl PlaceText {
         let [re, im, zoom] = [&place.re, &place.im, &place.zoom].map(ToString::to_string);
         let stretch =
             (place.stretch != Stretch::NONE).then_some([place.stretch.factor, place.stretch.degrees]);
-        Self { re, im, zoom, rotation: place.rotation + 0.0, stretch }
+        Self {
+            re,
+            im,
+            zoom,
+            rotation: place.rotation + 0.0,
+            stretch,
+            formula: None,
+            power: None,
+            julia: None,
+        }
+    }
+
+    pub fn in_fractal(self, formula: &Formula) -> Self {
+        let steps = || FormulaText::Steps(formula.lines().iter().map(ToString::to_string).collect());
+        let named = formula_name(formula);
+        Self {
+            formula: Some(named.map_or_else(steps, |named| FormulaText::Name(named.0.into()))),
+            power: named.map(|named| named.1).filter(|&power| power != 2),
+            ..self.with_constant(constant_of(formula))
+        }
+    }
+
+    pub fn with_constant(self, constant: Option<[Decimal; 2]>) -> Self {
+        Self { julia: constant.map(|parts| parts.map(|part| part.to_string())), ..self }
+    }
+
+    /// The formula of `scene` with this view's constant. None unless both are of a Julia set.
+    pub fn formula_in(&self, scene: &Scene) -> Result<Option<Formula>> {
+        let own = &scene.fractal.formula;
+        let Some(typed) = self.julia.as_ref().filter(|_| own.julia().is_some()) else { return Ok(None) };
+        let constant: Vec<Decimal> =
+            typed.iter().map(|part| part.parse().map_err(Error::input)).collect::<Result<_>>()?;
+        let views = scene.keyframes.iter().map(|keyframe| keyframe.view.zoom.log2());
+        let depth = views.fold(self.view()?.zoom.log2().max(0.0), f64::max);
+        with_constant(own, &constant, depth).map(Some).map_err(Error::input)
     }
 
     pub fn place(&self) -> Result<Place> {
@@ -99,24 +151,48 @@ impl Gesture {
     }
 }
 
-/// Where a picture is: at `place` after `gesture`, or without one, where the camera is at `time`. Also says whether
-/// a limit held the gesture back. Like a keyframe's, the place leaves out the spin and the widening.
-pub fn reached(
-    scene: &Scene,
-    time: f64,
-    place: Option<&PlaceText>,
-    gesture: Option<Gesture>,
-) -> Result<(Place, bool)> {
-    let framed = Framed::at(scene, time);
-    match (place, gesture) {
-        (Some(place), Some(gesture)) => {
-            gesture.unframed(framed, scene.fractal.flip).apply(&place.view()?, scene)
-        }
-        (Some(place), None) => Ok((place.place()?, false)),
-        (None, _) => {
+/// Where a picture is.
+pub struct Arrival {
+    /// Like a keyframe's, it leaves out the spin and the widening.
+    pub place: Place,
+    pub formula: Formula,
+    /// Whether a limit held the gesture back.
+    pub is_limited: bool,
+}
+
+impl Arrival {
+    /// At `view` after `gesture`. What the view does not say is as the camera has it at `time`.
+    pub fn at(scene: &Scene, time: f64, view: Option<&PlaceText>, gesture: Option<Gesture>) -> Result<Self> {
+        let framed = Framed::at(scene, time);
+        let place = view.map(PlaceText::place).transpose()?.unwrap_or_else(|| {
             let view = Camera::of(scene).view(time);
             let rotation = ((view.rotation - framed.spun) * 1e6).round() / 1e6;
-            Ok((Place::of(&View { rotation, ..view }), false))
-        }
+            Place::of(&View { rotation, ..view })
+        });
+        let (place, is_limited) = match gesture {
+            Some(gesture) => gesture.unframed(framed, scene.fractal.flip).apply(&view_of(&place)?, scene)?,
+            None => (place, false),
+        };
+        let own = view.map(|view| view.formula_in(scene)).transpose()?.flatten();
+        Ok(Self { place, formula: own.map_or_else(|| formula_at(scene, time), Ok)?, is_limited })
     }
+
+    pub fn text(&self) -> PlaceText {
+        PlaceText::of(&self.place).in_fractal(&self.formula)
+    }
+}
+
+/// A constant that is no keyframe's has only the digits that show.
+fn formula_at(scene: &Scene, time: f64) -> Result<Formula> {
+    let usual = &scene.fractal.formula;
+    let Some(shot) = usual.julia().map(|_| Timeline::new(scene).at(time)) else { return Ok(usual.clone()) };
+    let formula = shot.content.flat().map_or(usual, |flat| &flat.formula);
+    let Some(parts) = formula.julia().filter(|_| scene.keyframes.iter().all(|it| it.formula != *formula))
+    else {
+        return Ok(formula.clone());
+    };
+    let zoom = shot.framing.view.zoom;
+    let places = zoom.log10().max(0.0) * f64::from(formula.highest_degree()) + SPARE_DIGITS;
+    let constant = parts.each_ref().map(|part| Decimal::round(part, places as usize));
+    with_constant(formula, &constant, zoom.log2().max(0.0)).map_err(Error::input)
 }

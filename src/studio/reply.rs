@@ -18,6 +18,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use base::error::{Error, Result};
+use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::Serialize;
 use tokio::{sync::mpsc, task::spawn_blocking};
 
@@ -50,6 +51,11 @@ pub async fn on_thread(answer: impl FnOnce(Cancel) -> Result<Response> + Send + 
 pub fn json(value: &impl Serialize) -> Result<Response> {
     let text = serde_json::to_string(value).map_err(Error::failed)?;
     Ok(([(header::CONTENT_TYPE, "application/json")], text).into_response())
+}
+
+/// A JPEG file as a `data:` address.
+pub fn address_of_jpeg(file: &[u8]) -> String {
+    format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(file))
 }
 
 pub fn stream(write: impl FnOnce(Sink, &Cancel) -> Result<()> + Send + 'static) -> Response {

@@ -1,6 +1,6 @@
 //! What the page can ask for. `page/api.js` is the other end.
 
-use std::sync::Arc;
+use std::{str::FromStr, sync::Arc};
 
 use axum::{
     Router,
@@ -14,20 +14,22 @@ use base::{
     file::ending,
 };
 use include_dir::{Dir, include_dir};
-use media::music::Recording;
+use media::music;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     access::parameter,
     bookmarks::{Bookmark, Bookmarks},
-    delivery::{Delivery, media_type},
+    delivery::{self, Delivery},
     document::Winner,
+    draft,
     dropped::{self, UploadHeader},
     edit::Edit,
     pictures, questions,
+    recovery::FoundFile,
     reply::{self, Cancel},
-    state, still,
+    songs, state, still,
     workspace::Workspace,
 };
 
@@ -52,6 +54,8 @@ pub enum StudioCommand {
     Render {
         replace: bool,
     },
+    /// Makes the files for an upload.
+    Upload,
     Stop,
     Deliver {
         delivery: Delivery,
@@ -59,9 +63,16 @@ pub enum StudioCommand {
     Bookmark {
         bookmark: Bookmark,
     },
-    /// A bookmark.
     Forget {
-        index: usize,
+        bookmark: Bookmark,
+    },
+    /// These take the place of files that have moved.
+    Relink {
+        found: Vec<FoundFile>,
+    },
+    /// Takes back the changes that an earlier run did not save, or deletes them.
+    Rescued {
+        wanted: bool,
     },
 }
 
@@ -71,12 +82,27 @@ struct Call {
     cancel: Cancel,
 }
 
+impl Call {
+    /// A number of the query.
+    fn number<T: FromStr>(&self, name: &str) -> Option<T> {
+        parameter(&self.head.uri, name)?.parse().ok()
+    }
+
+    /// The index of the one that the page has open. Each page has its own.
+    fn dive(&self) -> usize {
+        self.number("dive").unwrap_or(0)
+    }
+}
+
 /// All but the page itself lies under the path `base`.
 pub fn router(workspace: &Arc<Workspace>, base: &str) -> Router {
     let handler = |route: fn(Arc<Workspace>, Call) -> Result<Response>| {
         let workspace = workspace.clone();
         move |head: Parts, body: Bytes| {
-            reply::on_thread(move |cancel| route(workspace, Call { head, body, cancel }))
+            reply::on_thread(move |cancel| {
+                let answer = route(workspace.clone(), Call { head, body, cancel });
+                answer.map_err(|error| workspace.reading().wording.error(error))
+            })
         }
     };
     let mut files = Router::new();
@@ -94,15 +120,19 @@ pub fn router(workspace: &Arc<Workspace>, base: &str) -> Router {
     files
         .route("/", get(page))
         .route(&format!("{base}state"), get(handler(describe)).post(handler(obey)))
-        .route(&format!("{base}draw"), post(handler(|at, call| pictures::draw(at, parse(&call.body)?))))
         .route(
-            &format!("{base}ask"),
-            post(handler(|at, call| questions::answer(&at, parse(&call.body)?, call.cancel))),
+            &format!("{base}draw"),
+            post(handler(|at, call| pictures::draw(at, call.dive(), parse(&call.body)?))),
         )
+        .route(&format!("{base}draft"), post(handler(|at, call| draft::play(at, parse(&call.body)?))))
+        .route(&format!("{base}ask"), post(handler(ask)))
         .route(&format!("{base}locate"), post(handler(locate)))
         .route(&format!("{base}video"), get(handler(video)))
         .route(&format!("{base}look"), post(handler(|_, call| upload(&call.body, dropped::look))))
+        .route(&format!("{base}theme"), post(handler(|_, call| upload(&call.body, dropped::theme))))
+        .route(&format!("{base}scene"), post(handler(|_, call| upload(&call.body, dropped::scene_text))))
         .route(&format!("{base}song"), get(handler(play_song)).post(handler(keep_song)))
+        .route(&format!("{base}lyrics"), post(handler(keep_lyrics)))
         .route(&format!("{base}still"), post(handler(save_still)))
         .method_not_allowed_fallback(missing)
         .fallback(missing)
@@ -112,9 +142,12 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     serde_json::from_slice(body).map_err(|cause| Error::input(format!("the request is malformed: {cause}")))
 }
 
-fn describe(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
-    let known = parameter(&head.uri, "known").and_then(|revision| revision.parse().ok());
-    reply::json(&state::describe(&workspace, known))
+fn describe(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    reply::json(&state::describe(&workspace, call.number("known"), call.dive()))
+}
+
+fn ask(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    questions::answer(&workspace, call.dive(), parse(&call.body)?, call.cancel)
 }
 
 fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
@@ -124,7 +157,7 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
         StudioCommand::Edit { revision, .. } if revision != document.revision() => {
             return Err(Error::input("the scene has just been changed elsewhere; please try again"));
         }
-        StudioCommand::Edit { continues, edit, .. } => document.edit(edit, continues)?,
+        StudioCommand::Edit { continues, edit, .. } => document.edit(edit, call.dive(), continues)?,
         StudioCommand::Undo => document.undo()?,
         StudioCommand::Redo => document.redo()?,
         StudioCommand::Save => document.save()?,
@@ -132,12 +165,18 @@ fn obey(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
         StudioCommand::Render { replace } => {
             // The video must be what the file says.
             document.save()?;
-            workspace.job.start(document.scene(), replace)?;
+            workspace.job.start(document.reading(), document.format.clone(), replace)?;
+        }
+        StudioCommand::Upload => {
+            document.save()?;
+            workspace.job.start_upload(document.reading(), document.overrides.clone())?;
         }
         StudioCommand::Stop => workspace.job.stop(),
         StudioCommand::Deliver { delivery } => workspace.job.deliver(delivery)?,
         StudioCommand::Bookmark { bookmark } => Bookmarks::of_scene(document.path())?.add(bookmark)?,
-        StudioCommand::Forget { index } => Bookmarks::of_scene(document.path())?.forget(index)?,
+        StudioCommand::Forget { bookmark } => Bookmarks::of_scene(document.path())?.forget(&bookmark)?,
+        StudioCommand::Relink { found } => document.relink(&found)?,
+        StudioCommand::Rescued { wanted } => document.settle_rescued(wanted)?,
     }
     drop(document);
     describe(workspace, call)
@@ -154,26 +193,44 @@ fn upload<T: Serialize>(
 }
 
 fn locate(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
-    upload(&call.body, |header, bytes| dropped::locate(header, bytes, &workspace.scene()))
+    let reading = workspace.reading();
+    upload(&call.body, |header, bytes| {
+        let mut found = dropped::locate(header, bytes, &reading.dive(call.dive()))?;
+        found.warnings.iter_mut().for_each(|warning| *warning = reading.wording.remark(warning).words);
+        Ok(found)
+    })
 }
 
 fn keep_song(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
-    upload(&call.body, |header, bytes| dropped::song(header, bytes, workspace.folder()))
+    upload(&call.body, |header, bytes| songs::keep_song(header, bytes, workspace.folder()))
 }
 
-/// The scene's music, if it is that. The browser tells the format by the contents.
-fn play_song(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
-    let scene = workspace.scene();
-    let audio = scene.audio.as_ref().ok_or_else(|| Error::input("the scene has no music"))?;
-    Recording::of(&audio.file)?;
-    reply::media(&audio.file, "application/octet-stream", &head.headers)
+fn keep_lyrics(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    upload(&call.body, |header, bytes| songs::keep_lyrics(header, bytes, workspace.folder()))
 }
 
-fn save_still(workspace: Arc<Workspace>, Call { body, cancel, .. }: Call) -> Result<Response> {
-    reply::json(&still::save(&workspace, parse(&body)?, cancel)?)
+/// A track of the scene or of a treatment, if its file is music.
+fn play_song(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    let reading = workspace.reading();
+    let offered = call.number("treatment").map(|id| workspace.composer.film(id)).transpose()?;
+    let track = offered.as_deref().unwrap_or(&reading.film).soundtrack.get(call.number("track").unwrap_or(0));
+    let file = &track.ok_or_else(|| Error::input("the scene has no music"))?.audio.file;
+    music::tags(file)?;
+    reply::media(file, songs::media_type(file), &call.head.headers)
 }
 
-fn video(workspace: Arc<Workspace>, Call { head, .. }: Call) -> Result<Response> {
-    let output = workspace.job.output(&workspace.scene());
-    reply::media(&output, media_type(&output), &head.headers)
+fn save_still(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    reply::json(&still::save(&workspace, call.dive(), parse(&call.body)?, call.cancel)?)
+}
+
+/// The one that was rendered, or the short for an upload.
+fn video(workspace: Arc<Workspace>, call: Call) -> Result<Response> {
+    let file = match parameter(&call.head.uri, "short") {
+        Some(_) => workspace.job.extras().short(),
+        None => {
+            let document = workspace.document();
+            workspace.job.output(&document.reading().film, &document.format)
+        }
+    };
+    reply::media(&file, delivery::media_type(&file), &call.head.headers)
 }

@@ -2,6 +2,7 @@
 
 use base::error::{Error, Result};
 use draw::frame::{self, Renderer, explorer::Framed};
+use engine::Formula;
 use find::{Form, Minibrot, Misiurewicz, OnProgress, Search, WIDE, Way};
 use model::{Iterations, Place, Scene, Size, View, Zoom};
 use num_complex::Complex64;
@@ -40,11 +41,13 @@ struct WayStop {
     place: PlaceText,
 }
 
-/// The view of a scene at a time, which gives its spin and its Julia constant.
+/// The view of a scene at a time, which gives its spin.
 pub struct Vantage<'a> {
     pub scene: &'a Scene,
     pub time: f64,
     pub view: View,
+    /// The scene's, with the Julia constant of the view.
+    pub formula: Formula,
 }
 
 impl Vantage<'_> {
@@ -129,7 +132,7 @@ impl Vantage<'_> {
     /// The view with the stretch that undoes its skew.
     pub fn unskewed(&self) -> PlaceText {
         let View { re, im, zoom, .. } = &self.view;
-        let all = engine::unskewing(&self.scene.fractal.formula, [re, im], zoom.log2().max(0.0) as usize);
+        let all = engine::unskewing(&self.formula, [re, im], zoom.log2().max(0.0) as usize);
         let stretch = all.last().copied().unwrap_or(self.view.stretch);
         PlaceText::of(&Place { stretch, ..Place::of(&self.view) })
     }
@@ -140,7 +143,7 @@ impl Vantage<'_> {
         else {
             return Ok(0.0);
         };
-        let mut probe = frame::explorer::standing_at(self.scene, &self.view, self.time);
+        let mut probe = frame::explorer::standing_at(self.scene, &self.view, Some(&self.formula), self.time);
         probe.video.size = PROBE;
         probe.fractal.iterations = Iterations::Auto;
         let counts = Renderer::new(&probe, options)?.counts(0.0)?;

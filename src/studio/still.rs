@@ -1,15 +1,21 @@
 //! The picture on screen as a file, at any size.
 
 use base::error::{Error, Result};
-use draw::frame::{self, explorer::Framed};
-use model::{Place, Projection};
+use draw::frame;
+use model::{Film, Transition};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{edit::Edit, pace::keyframe_before, places::PlaceText, reply::Cancel, workspace::Workspace};
+use super::{
+    pictures::view_request,
+    places::{Arrival, PlaceText},
+    reply::Cancel,
+    workspace::Workspace,
+};
 use crate::{
+    author::with_video,
     foreign::free_name,
-    render::{PreviewOptions, preview},
+    render::{PreviewOptions, picture_file},
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -21,37 +27,27 @@ pub struct StillRequest {
 }
 
 /// Writes a PNG file in the video's folder, under a name that is free, and returns that.
-pub fn save(
-    workspace: &Workspace,
-    StillRequest { size, time, place }: StillRequest,
-    cancel: Cancel,
-) -> Result<String> {
-    let size = size.parse().map_err(Error::input)?;
-    let now = workspace.scene();
-    let mut scene = (*now).clone();
-    let mut time = time.clamp(0.0, now.duration());
-    if let Some(place) = place {
-        let place = place.place()?;
-        let after = keyframe_before(&now, time);
-        if place != now.keyframes[after].place || time != now.keyframes[after].time {
-            // As a keyframe it has the colours that are on screen, and a file that carries its scene has its place.
-            let with = |place: &Place| {
-                workspace.document().trial(Edit::Add { after, place: PlaceText::of(place), time: Some(time) })
-            };
-            let arrival = with(&place)?.keyframes[after + 1].time;
-            let turn = Framed::at(&now, time).spun - Framed::at(&now, arrival).spun;
-            scene = with(&Place { rotation: place.rotation + turn, ..place })?;
-            time = scene.keyframes[after + 1].time;
-        }
-        (scene.video.fade_in, scene.video.fade_out) = (0.0, 0.0);
-        scene.video.shutter = 0.0;
-        scene.video.projection = Projection::Flat;
-        scene.overlays.captions.clear();
-        scene.overlays.readout = None;
-    }
-    scene.video.size = size;
-    let output = free_name(&workspace.job.file_with("png"), "-still.png");
+pub fn save(workspace: &Workspace, dive: usize, request: StillRequest, cancel: Cancel) -> Result<String> {
+    let size = request.size.parse().map_err(Error::input)?;
+    let reading = workspace.reading();
+    let dive = reading.dive(dive);
     let drawing = frame::Options { cancel, ..Default::default() };
-    preview(&scene.into(), &PreviewOptions { time: Some(time), drawing, ..PreviewOptions::new(&output) })?;
+    let time = request.time.clamp(0.0, dive.duration());
+    let at = Arrival::at(&dive, time, request.place.as_ref(), None)?;
+    let wanted = view_request(&dive, time, &at, request.place.is_some(), size)?;
+    let (film, time) = match &wanted.visit {
+        None => (
+            reading.film.film.clone(),
+            reading.film.duration.min(reading.film.dives[dive.index].start() + time),
+        ),
+        Some(view) => {
+            let mut still = workspace.explorer.scene_of(&dive, view, &wanted, &drawing)?;
+            still.video.shutter = 0.0;
+            (Film::of(still, Transition::CUT), wanted.arrival)
+        }
+    };
+    let output = free_name(&workspace.job.file_with("png"), "-still.png");
+    let options = PreviewOptions { time: Some(time), drawing, ..PreviewOptions::new(&output) };
+    picture_file(&reading.film, &with_video(&film, |video| video.size = size), &options)?.publish(&output)?;
     Ok(output.to_string_lossy().into())
 }

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use base::error::{Error, Result};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 use toml_edit::{ArrayOfTables, InlineTable, Item, Table, TableLike, Value};
 
 use crate::author::{
-    edit::Editor,
+    edit::{Editor, forget_positions},
     keys::{comment_above_first, number, remove, set, spelling, usual_spelling},
 };
 
@@ -18,7 +18,7 @@ const EXACT: [&str; 4] = ["re", "im", "zoom", "julia"];
 /// What a new table begins with.
 const LEADING: [&str; 7] = ["name", "time", "re", "im", "zoom", "style", "source"];
 
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
 pub enum PathStep {
     /// From 0. The length of a list adds to it.
@@ -26,11 +26,42 @@ pub enum PathStep {
     Key(String),
 }
 
+impl From<usize> for PathStep {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+impl From<&str> for PathStep {
+    fn from(key: &str) -> Self {
+        Self::Key(key.into())
+    }
+}
+
 /// Sets what lies at `path`, and makes the tables on the way there. Null removes it.
 #[derive(Debug, Deserialize, JsonSchema)]
 pub struct KeyChange {
     path: Vec<PathStep>,
     value: Json,
+}
+
+impl KeyChange {
+    pub fn new(path: Vec<PathStep>, value: impl Into<Json>) -> Self {
+        Self { path, value: value.into() }
+    }
+
+    /// Of a `key` of the table at `path`.
+    pub fn of_key(path: &[PathStep], key: &str, value: impl Into<Json>) -> Self {
+        Self::new([path, &[key.into()]].concat(), value)
+    }
+}
+
+/// Null where there is nothing.
+pub fn get<'a>(root: &'a Json, path: &[PathStep]) -> &'a Json {
+    path.iter().fold(root, |holder, step| match step {
+        PathStep::Index(index) => &holder[index],
+        PathStep::Key(key) => &holder[key],
+    })
 }
 
 pub fn text_as_json(text: &str) -> Result<Json> {
@@ -194,18 +225,6 @@ fn assign_list(list: &mut ArrayOfTables, new: &[&Json]) -> String {
         list.push(table);
     }
     comments
-}
-
-/// A table without a position follows the one that holds it.
-pub fn forget_positions(table: &mut Table) {
-    table.set_position(None);
-    for (_, item) in table.iter_mut() {
-        match item {
-            Item::Table(inner) => forget_positions(inner),
-            Item::ArrayOfTables(list) => list.iter_mut().for_each(forget_positions),
-            _ => {}
-        }
-    }
 }
 
 /// Those above a table that a blank line parts from it, and so are about other things.

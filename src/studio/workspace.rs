@@ -7,32 +7,36 @@ use std::{
 
 use base::{error::Result, sync::lock};
 use draw::frame::explorer::Explorer;
-use script::Script;
 
-use super::{composer::Composer, document::Document, dropped::SongAnswer, job::RenderJob, pace::TimeBasis};
+use super::{
+    composer::Composer, delivery::LastRender, document::Document, job::RenderJob, reading::Reading,
+    songs::SongAnswer,
+};
 
 pub struct Workspace {
     document: Mutex<Document>,
     path: PathBuf,
     pub(super) explorer: Explorer,
-    /// For pictures of other fractals, so that the scene's orbits stay.
+    /// For pictures of other fractals and other dives, so that the open one's orbits stay.
     pub(super) second_explorer: Explorer,
     pub(super) composer: Composer,
-    /// The song that the studio was started with.
-    pub(super) song: Option<SongAnswer>,
+    /// Those that the studio was started with.
+    pub(super) songs: Vec<SongAnswer>,
     pub job: RenderJob,
 }
 
 impl Workspace {
-    pub(super) fn new(document: Document, song: Option<SongAnswer>) -> Self {
+    pub(super) fn new(mut document: Document, songs: Vec<SongAnswer>) -> Self {
+        let LastRender { delivery, format } = LastRender::of_scene(document.path());
+        document.format = format;
         Self {
-            job: RenderJob::new(document.path()),
+            job: RenderJob::new(document.path(), delivery),
             path: document.path().into(),
             document: Mutex::new(document),
             explorer: Explorer::default(),
             second_explorer: Explorer::default(),
             composer: Composer::default(),
-            song,
+            songs,
         }
     }
 
@@ -46,11 +50,6 @@ impl Workspace {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    pub(super) fn timed_scene(&self) -> (Arc<Script>, TimeBasis) {
-        let document = lock(&self.document);
-        (document.scene(), TimeBasis::of(&document.typed()))
-    }
-
     /// With what was saved elsewhere taken in.
     pub(super) fn document(&self) -> MutexGuard<'_, Document> {
         let mut document = lock(&self.document);
@@ -58,8 +57,8 @@ impl Workspace {
         document
     }
 
-    pub(super) fn scene(&self) -> Arc<Script> {
-        lock(&self.document).scene()
+    pub(super) fn reading(&self) -> Arc<Reading> {
+        lock(&self.document).reading()
     }
 
     /// If the page has work that the scene's file lacks, writes it to a new file, and returns that.

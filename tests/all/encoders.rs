@@ -167,7 +167,7 @@ fn what_cannot_be_encoded_or_held_is_refused_before_any_work() {
     for (options, words) in [
         (
             "--encoder nothing",
-            &["nothing", if can_encode("h265") { "ffmpeg -encoders" } else { "no such" }][..],
+            &["nothing", if can_encode("h265") { "ffmpeg -encoders" } else { "from source" }][..],
         ),
         ("--encoder aac", &["aac", "video encoder"]),
         ("--encoder ffv1 -o a.webm", &["ffv1", ".webm", "supported for WebM", ".mkv"]),

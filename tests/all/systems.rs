@@ -69,9 +69,13 @@ fn a_file_that_is_dropped_on_the_program_opens_the_studio_in_its_folder() {
     };
     let state = drop("music/-My song.flac");
     assert_eq!(state["file"]["name"], "-My song.toml");
-    assert_eq!(state["constants"]["song"]["name"], "-My song.flac");
+    assert_eq!(state["constants"]["songs"][0]["file"], "-My song.flac");
+    desk.write("music/Tides/10.flac", desk.read("song.flac"));
+    desk.write("music/Tides/2.flac", desk.read("song.flac"));
+    let state = drop("music/Tides");
+    assert_eq!(state["file"]["name"], "Tides.toml");
+    assert_eq!(state["constants"]["songs"][1]["file"], "Tides/10.flac");
     assert_eq!(drop("music/dive.toml")["scene"]["duration"], 3.0);
-    desk.refuses("music", &["album", "compose"]);
     desk.refuses("rendr", &["render"]);
     desk.write("schema", "");
     assert!(desk.json("schema").is_object());

@@ -2,42 +2,14 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
 import {
-  TOUR, becomes, control, difference, drag, drop, enter, launch, open, openPanel, outline, photograph, place, pointIn,
-  press, reaches, serve, shows, song, until,
+  TOUR, answer, becomes, control, difference, drag, drop, enter, launch, open, openPanel, outline, photograph, place,
+  playhead, pointIn, press, reaches, serve, shows, song, until,
 } from "./studio.js";
 
 const browser = await launch();
 after(() => browser.close());
 
-const playhead = async (page) => Number(await page.locator("#scrubber").getAttribute("aria-valuenow"));
 const times = async (studio) => (await outline(studio)).keyframes.map(({ time }) => time);
-
-test("from a dropped song to a composed scene", async (t) => {
-  const studio = await serve(t);
-  const page = await open(t, browser, studio);
-  await drop(page, "<b>My song.wav", song(8));
-  await shows(page, "#start-song", "b-My-song.wav, 0:08");
-  await press(page, "Dive 2");
-  await press(page, "Neon");
-  await press(page, "Compose the scene");
-  await shows(page, "#duration", "0:08.0");
-  await page.keyboard.press("Control+s");
-  await shows(page, "#save", "Saved");
-  studio.mandelreel("compose", "b-My-song.wav", "--seed", "1", "--style", "neon");
-  assert.equal(studio.read("scene.toml"), studio.read("b-My-song.toml"));
-});
-
-test("a studio that is started with a song offers its dives", async (t) => {
-  const studio = await serve(t, { "My song.wav": song(8) }, ["My song.wav"]);
-  const page = await open(t, browser, studio);
-  await shows(page, "#start-song", "My song.wav, 0:08");
-  await press(page, "Dive 1");
-  await press(page, "Compose the scene");
-  await shows(page, "#duration", "0:08.0");
-  await page.keyboard.press("Control+s");
-  await shows(page, "#save", "Saved");
-  assert.deepEqual(studio.list(), ["My song.toml", "My song.wav"]);
-});
 
 test("main: keyframes and cues snap to bars, and the draft loops in step with the song", async (t) => {
   const audio = '[audio]\nfile = "a.wav"\nbpm = 120\nfirst_beat = 0\nstart = 2';
@@ -188,9 +160,12 @@ test("each preset renders a stretch into the chosen folder", async (t) => {
     ["PNG frames", "scene.frames/%05d.png", /^png,.*,2/],
     ["EXR frames, in linear light", "scene.frames/%05d.exr", /^exr,.*,2/],
   ]) {
+    const { revision } = await answer(studio, "state");
     await control(page, "Preset").selectOption(preset);
-    await page.locator("#render-status:empty").waitFor({ state: "attached" });
+    await until(async () => (await answer(studio, "state")).revision > revision);
+    const { written } = (await answer(studio, "state")).render;
     await page.locator(`#render[title="out/${file}"]`).click();
+    if (written) await until(async () => (await answer(studio, "state")).render.written > written);
     await shows(page, "#render-status", `Wrote out/${file}`);
     assert.match(String(studio.run("ffprobe", ...probe.split(" "), `out/${file}`)), facts);
   }

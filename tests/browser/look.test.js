@@ -79,8 +79,8 @@ test("spelling a style out leaves its picture as it is", async (t) => {
       const [{ draw, exchange }, { Looks, rearranged }, { Store }] = await Promise.all(modules);
       const store = new Store(await exchange());
       async function picture() {
-        for await (const message of draw({ purpose: "draft", width: 32, height: 18, time: 6 })) {
-          if (message.data) return message.data.join();
+        for await (const message of draw({ purpose: "thumbnail", width: 32, height: 18, time: 6 })) {
+          if (message.pixels) return message.pixels.data.join();
         }
       }
       const found = [];
@@ -137,6 +137,7 @@ test("the Fractal panel: the limit, a Julia set, a formula's stretch, a landscap
   await becomes(studio, ({ fractal }) => fractal, { iterations: "auto", flip: false, julia: [re, im] });
   await reaches(page, "zoom", "1");
   await page.locator("#inset").click({ position: { x: 144, y: 40 } });
+  await press(page, "Use it all the way");
   await becomes(studio, ({ fractal }) => fractal.julia.map((part) => Math.round(10 * part)), [-5, 7]);
   await press(page, "Leave the Julia set");
 

@@ -2,18 +2,13 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
 import {
-  TOUR, control, difference, drop, launch, open, openTab, photograph, place, press, serve, sharp, shows, until,
+  TOUR, control, difference, drop, launch, open, openTab, photograph, place, press, save, serve, sharp, shows, until,
 } from "./studio.js";
 
 const browser = await launch();
 after(() => browser.close());
 
 const keyframes = (studio) => JSON.parse(studio.mandelreel("check", "scene.toml", "--json", "--quick")).keyframes;
-
-async function save(page) {
-  await press(page, "Save");
-  await shows(page, "#save", "Saved");
-}
 
 /** Where a point of the plane is on screen, for a view that is not turned. */
 async function screenPoint(page, re, im) {

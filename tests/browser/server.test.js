@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { answer, call, edit, render, request, serve, song, tokenOf, until } from "./studio.js";
 
 const CLIP = "[video]\nsize = '64x36'\nfps = 5\nquality = 'draft'\n[[keyframe]]\nhold = 1\n";
+const setFormat = (studio, format) => edit(studio, { kind: "setInFile", changes: [], format });
 const set = (studio, path, value) => edit(studio, { kind: "set", changes: [{ path, value }] });
 
 test("nothing is served without the token, under another host name, or to another origin", async (t) => {
@@ -13,7 +15,11 @@ test("nothing is served without the token, under another host name, or to anothe
   const [token, { port, origin }] = [tokenOf(studio), new URL(studio.address)];
   const othersToken = tokenOf(await serve(t));
   const routes = [["main.js"], ["state"], ["video"], ["state", { do: "save" }], ["draw", {}], ["ask", {}]];
-  routes.push(["song"], ...["locate", "look", "song", "still"].map((route) => [route, { name: "a.wav" }]));
+  const uploads = ["locate", "look", "theme", "scene", "song", "lyrics", "still", "draft"];
+  routes.push(["song"], ["video?short"], ...uploads.map((route) => [route, { name: "a.wav" }]));
+  const source = fs.readFileSync(new URL("../../src/studio/routes.rs", import.meta.url), "utf8");
+  const served = Array.from(source.matchAll(/"\{base\}(\w+)"/g), ([, route]) => route);
+  assert.deepEqual(new Set(routes.slice(1).map(([route]) => route.split("?")[0])), new Set(served));
   const calls = (key) => [[`/?token=${key}`], ...routes.map(([route, body]) => [`/${key}/${route}`, body])];
 
   const bare = [["/"], ...routes.map(([route, body]) => [`/${route}`, body])];
@@ -81,6 +87,7 @@ test("a wrong request is refused with its reason", async (t) => {
   const studio = await serve(t, { "scene.toml": "[[keyframe]]\nhold = 1", "scene.mp4": "0123456789" });
   const order = { purpose: "view", width: 64, height: 36, time: 0 };
   const place = { re: "0", im: "0", zoom: "1", rotation: 0 };
+  const editOf = (edit) => ({ do: "edit", revision: 1, continues: false, edit });
   for (const [route, body, words] of [
     ["draw", { ...order, width: 1e6 }, /from 1 to 8192/],
     ["draw", { ...order, place: { ...place, re: "nan" } }, /not a decimal/],
@@ -88,7 +95,15 @@ test("a wrong request is refused with its reason", async (t) => {
     ["state", { do: "dance" }, /malformed/],
     ["state", { do: "edit", revision: 99, continues: false, edit: { kind: "delete", index: 0 } }, /elsewhere/],
     ["state", { do: "render", replace: false }, /exists already/],
-    ["state", { do: "deliver", delivery: { folder: "", ending: "toml", keepParts: false } }, /no video ends in/],
+    ["state", editOf({ kind: "setInFile", changes: [], format: { ending: "toml", alpha: false } }), /no video ends in/],
+    ["state", editOf({ kind: "count", meter: { bpm: 0 } }), /a tempo is from/],
+    ["state", editOf({ kind: "section", index: 9, time: 1 }), /needs a song/],
+    ["state", editOf({ kind: "moveDive", to: 7 }), /cannot go there/],
+    ["state", editOf({ kind: "removeDive" }), /at least one/],
+    ["state", editOf({ kind: "revise", revision: "dive", text: "" }), /no dive was composed/],
+    ["ask", { for: "treatment", order: { way: { tracks: [], seed: 0 }, flights: false } }, /no song/],
+    ["ask", { for: "revision", revision: "dive", seed: 0 }, /needs a song/],
+    ["draft", { from: 0, end: 1, side: 90, mostSide: 90, treatment: 5 }, /too old/],
     ["draw", { ...order, style: "beige" }, /no style/],
     ["draw", { ...order, fractal: { power: 99 } }, /power/],
     ["ask", { for: "way", place, time: 0, shape: "cube", doublings: 0, seed: 0 }, /must be one of/],
@@ -110,6 +125,7 @@ test("work stops when its caller leaves", { skip: process.platform !== "linux" }
   const picture = { purpose: "view", width: 1920, height: 1080, time: 0 };
   for (const [route, body] of [
     ["draw", picture],
+    ["draft", { from: 0, end: 9, side: 360, mostSide: 360 }],
     ["ask", { for: "estimate" }],
   ]) {
     const control = new AbortController();
@@ -159,7 +175,7 @@ test("a render never replaces a video of another size, other frames, or the song
   const studio = await serve(t, { "scene.toml": CLIP });
   await render(studio, true);
   const finished = studio.read("scene.mp4");
-  await answer(studio, "state", { do: "deliver", delivery: { folder: "", preset: "ultrafast", keepParts: false } });
+  await set(studio, ["video", "quality"], "standard");
   assert.match((await render(studio, true)).notes.join(), /kept as scene.old.mp4/);
   await set(studio, ["video", "size"], "32x18");
   assert.match((await render(studio, true)).notes.join(), /kept as scene.old-2.mp4/);
@@ -171,7 +187,8 @@ test("a render never replaces a video of another size, other frames, or the song
   assert.equal((await render(studio, true)).output, "scene.out.mp4");
   assert.equal(studio.read("scene.mp4"), song);
 
-  await answer(studio, "state", { do: "deliver", delivery: { folder: "", ending: "png", keepParts: true } });
+  await setFormat(studio, { ending: "png", alpha: false });
+  await answer(studio, "state", { do: "deliver", delivery: { folder: "", keep_parts: true } });
   studio.run("mkdir", "scene.frames");
   studio.write("scene.frames/00000.png", "mine");
   assert.match((await render(studio, true)).notes.join(), /kept in scene-old.frames/);
@@ -193,9 +210,10 @@ test("a song is kept under a safe name, and never over another file", async (t) 
     ["..", "song.audio"],
     ["Com1.wav", "Com1-song.wav"],
   ]) {
-    assert.equal(JSON.parse((await send("song", given, sound)).text).name, kept);
+    assert.equal(JSON.parse((await send("song", given, sound)).text), kept);
   }
   assert.equal((await send("song", "noise.mp3", "no sound")).status, 400);
+  assert.equal((await send("lyrics", "noise.lrc", "no words")).status, 400);
   assert.deepEqual(studio.list(), [
     "Com1-song.wav",
     "a-b-c.wav",
@@ -208,8 +226,9 @@ test("a song is kept under a safe name, and never over another file", async (t) 
   assert.equal(studio.read("tune.wav"), "mine");
 
   await set(studio, ["audio", "file"], "tune-2.wav");
-  assert((await call(studio, "song")).bytes.equals(sound));
+  const { bytes, headers } = await call(studio, "song");
+  assert.deepEqual([bytes.equals(sound), headers["content-type"]], [true, "audio/wav"]);
   await set(studio, ["audio", "file"], "tune.wav");
   assert.equal((await call(studio, "song")).status, 400);
-  assert.match((await send("look", "a.toml", "[look]\npalette = 'gone.map'")).text, /^a.toml:2: cannot read/);
+  assert.match((await send("look", "a.toml", "[look]\npalette = 'gone.map'")).text, /^a.toml, line 2: cannot read/);
 });

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 
 import {
-  TOUR, becomes, control, difference, drop, edit, enter, holdBack, launch, open, openPanel, openTab, outline,
+  TOUR, becomes, control, difference, drop, edit, enter, film, holdBack, launch, open, openPanel, openTab,
   photograph, place, pointIn, press, reaches, serve, sharp, shows, until,
 } from "./studio.js";
 
@@ -85,7 +85,7 @@ test("the Place box follows the view, and takes coordinates in every usual form"
   }
   await control(page, "Coordinates").fill("re = 0\nim = one");
   await press(page, "Go there");
-  await shows(page, "#toast", "Place:2:");
+  await shows(page, "#toast", "Place, line 2:");
 
   await control(page, "Coordinates").fill("-0.7400, 0.1240, 200");
   for (const key of ["Control+a", "Control+c"]) await page.keyboard.press(key);
@@ -197,6 +197,6 @@ test(
     await shows(page, "#render", "replacing the video");
     await enter(page, "Folder", "nowhere");
     await shows(page, ".mistake", "no folder nowhere");
-    assert.equal((await outline(studio)).width, 64);
+    assert.equal((await film(studio)).width, 64);
   },
 );

@@ -47,31 +47,59 @@ zoom = 100
 time = 6
 `;
 
-/** A WAV file with a drum at 120 beats a minute. */
-export function song(seconds) {
-  const drum = `aevalsrc='sin(500*t)*exp(-30*mod(t,0.5))*(1-0.5*gt(mod(t,2),0.5))':s=16000:d=${seconds}`;
-  return execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", drum, "-f", "wav", "-"]);
+/** A WAV file with a drum at 120 beats a minute. At the time `drop`, it gets louder and gains noise and a bass. */
+export function song(seconds, { drop, title } = {}) {
+  const drum = "sin(500*t)*exp(-30*mod(t,0.5))*(1-0.5*gt(mod(t,2),0.5))";
+  const others = "0.2*sin(350*t)+0.3*(random(0)-0.5)*exp(-9*mod(t,0.25))";
+  const band = `(0.1+0.5*gt(t,${drop}))*(${drum})+gt(t,${drop})*(${others})`;
+  const source = ["-f", "lavfi", "-i", `aevalsrc='${drop ? band : drum}':s=16000:d=${seconds}`];
+  return execFileSync("ffmpeg", ["-v", "error", ...source, "-metadata", `title=${title ?? ""}`, "-f", "wav", "-"]);
 }
+
+/** A PNG file of one colour. */
+export function cover(colour) {
+  const line = `-v error -f lavfi -i color=${colour}:s=32x32 -frames:v 1 -c:v png -f image2pipe -`;
+  return execFileSync("ffmpeg", line.split(" "));
+}
+
+export async function save(page) {
+  await page.keyboard.press("Control+s");
+  await shows(page, "#save", "Saved");
+}
+
+export const playhead = async (page) => Number(await page.locator("#scrubber").getAttribute("aria-valuenow"));
 
 /** `files` are written first, and `wrapper` starts the program. It and the folder go when the test ends. */
 export async function serve(test, files = {}, args = [], wrapper = "env") {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "mandelreel-"));
-  const write = (name, text) => fs.writeFileSync(path.join(folder, name), text);
+  const write = (name, text) => {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    fs.writeFileSync(path.join(folder, name), text);
+  };
   Object.entries(files).forEach(([name, text]) => write(name, text));
   // On many cores, a render would be over before a test could stop it.
   const options = { cwd: folder, env: { ...process.env, RAYON_NUM_THREADS: "2" }, stdio: ["ignore", "pipe", "ignore"] };
-  const server = spawn(wrapper, [PROGRAM, "studio", "--no-open", ...args], options);
-  const ended = once(server, "exit");
   const pages = [];
+  let server, ended;
+  async function start() {
+    server = spawn(wrapper, [PROGRAM, "studio", "--no-open", ...args], options);
+    ended = once(server, "exit");
+    return (await Promise.race([once(createInterface(server.stdout), "line"), ended]))[0];
+  }
   test.after(async () => {
     await Promise.all(pages.map((page) => page.close()));
     server.kill();
     await ended;
     fs.rmSync(folder, { recursive: true });
   });
-  const [address] = await Promise.race([once(createInterface(server.stdout), "line"), ended]);
   return {
-    address,
+    address: await start(),
+    /** Ends it as Ctrl-C does, and starts it again under another address. */
+    async restart() {
+      await this.signal("SIGINT");
+      this.address = await start();
+    },
+    path: (name) => path.join(folder, name),
     write,
     read: (name) => fs.readFileSync(path.join(folder, name), "utf8"),
     list: (inner = "") => fs.readdirSync(path.join(folder, inner)).sort(),
@@ -164,6 +192,15 @@ export async function pointIn(locator, across = 0.5, down = 0.5) {
   return [x + across * width, y + down * height];
 }
 
+/** Through the browser itself, as from a file manager. `names` are of files or folders in the studio's folder. */
+export async function dropForReal(page, studio, ...names) {
+  const browser = await page.context().newCDPSession(page);
+  const data = { items: [], files: names.map(studio.path), dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    await browser.send("Input.dispatchDragEvent", { type, x: 100, y: 200, data });
+  }
+}
+
 export function drop(page, name, contents) {
   const dispatch = ([name, encoded]) => {
     const dataTransfer = new DataTransfer();
@@ -174,11 +211,14 @@ export function drop(page, name, contents) {
 }
 
 /** The scene as the server has it now. */
-export const outline = async (studio) => (await answer(studio, "state")).scene;
+export const outline = async (studio, dive = 0) => (await answer(studio, `state?dive=${dive}`)).scene;
+export const film = async (studio) => (await answer(studio, "state")).film;
 
-/** Waits until `pick` finds this in the keys of the scene's text. */
-export async function becomes(studio, pick, expected) {
-  const now = async () => pick((await outline(studio)).typed);
+/** Waits until `pick` finds this in the keys of a dive's text. */
+export const becomes = (studio, pick, expected, dive) =>
+  comesTo(async () => pick((await outline(studio, dive)).typed), expected);
+
+export async function comesTo(now, expected) {
   await until(async () => isDeepStrictEqual(await now(), expected)).catch(() => {});
   assert.deepEqual(await now(), expected);
 }

@@ -1,6 +1,6 @@
 //! Times as people type them: by the clock, or by the bars of the music.
 
-use std::str::FromStr;
+use std::{fmt, str::FromStr};
 
 use base::spelling::{excerpt, scalar};
 
@@ -45,5 +45,19 @@ impl FromStr for Time {
                 "\"bar 9\" or \"bar 9 beat 3\", which count from 1, or a length as \"2 bars\" or \"3 beats\"";
             format!("`{}` is not a time in the music; write {forms}", excerpt(typed))
         })
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Seconds(seconds) => write!(f, "{seconds}"),
+            Self::At { bar, beat: 1.0 } => write!(f, "bar {bar}"),
+            Self::At { bar, beat } => write!(f, "bar {bar} beat {beat}"),
+            Self::Lasting { bars: 0.0, beats } => {
+                write!(f, "{beats} beat{}", if beats == 1.0 { "" } else { "s" })
+            }
+            Self::Lasting { bars, .. } => write!(f, "{bars} bar{}", if bars == 1.0 { "" } else { "s" }),
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range, sync::Arc};
 
 use base::error::Result;
 use base64::{Engine, prelude::BASE64_STANDARD};
-use model::{Audio, Beats, Loudness, Number, Signal, Time, limits};
+use model::{Audio, Beats, Loudness, Number, Seconds, Signal, Time, limits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Table;
@@ -37,6 +37,8 @@ pub struct RawAudio {
     pub first_beat: Option<Field<Time>>,
     /// By default it is found in the music, as 3 or 4. With both `bpm` and `first_beat`, the default is 4.
     pub beats_per_bar: Option<Field<u32>>,
+    /// The times in the file at which its sections start, for the studio to compose by. By default they are found.
+    pub sections: Option<Field<Vec<Seconds>>>,
     /// What was heard in the music. With it, the scene that a video carries gives the same frames without the file.
     pub analysis: Option<RawAnalysis>,
 }
@@ -81,6 +83,14 @@ impl RawAudio {
             }
             None => None,
         };
+        if let Some(typed) = raw.sections {
+            song.sections = typed.iter().map(|time| time.0).collect();
+            if !song.sections.is_sorted_by(|one, next| one < next) {
+                return Err(
+                    source.error(typed.span(), "each of the `sections` must start later than the last")
+                );
+            }
+        }
         raw.analysis.map(|analysis| analysis.restore(&mut song, source)).transpose()?;
         source.song = song;
         source.song.start = source.moment(&raw.start)?.unwrap_or(0.0);

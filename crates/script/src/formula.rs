@@ -8,7 +8,6 @@ use engine::{
     formula::{DEGREES, LARGEST_JULIA, Line, LineError, MOST_LINES, NAMES},
 };
 use model::Decimal;
-use rug::Float;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, de};
 
@@ -37,9 +36,7 @@ pub fn resolve(
     })?;
     let Some(typed) = typed else { return Ok(Formula::named(NAMES[0], degree).unwrap_or_default()) };
     let formula = match (&**typed, power) {
-        (RawFormula::Name(name), _) => {
-            Formula::named(&name.trim().to_lowercase(), degree).ok_or_else(|| unknown(name))
-        }
+        (RawFormula::Name(name), _) => named(name, degree),
         (RawFormula::Lines(_), Some(power)) => {
             return Err(source
                 .error(power.span(), "power needs a named formula; lines of steps have their own degree"));
@@ -60,7 +57,14 @@ pub fn resolve(
     formula.map_err(|cause| source.error(typed.span(), cause))
 }
 
-pub fn unknown(name: &str) -> String {
+/// In any letter case, and with spaces or without.
+pub fn named(typed: &str, power: u32) -> Result<Formula, String> {
+    let letters = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
+    let name = NAMES.into_iter().find(|name| letters(name) == letters(typed.trim()));
+    name.and_then(|name| Formula::named(name, power)).ok_or_else(|| unknown(typed))
+}
+
+fn unknown(name: &str) -> String {
     let guess = match name.parse::<Line>() {
         Ok(line) => format!("; did you mean `[\"{line}\"]`?"),
         Err(_) => did_you_mean(name, NAMES),
@@ -68,28 +72,19 @@ pub fn unknown(name: &str) -> String {
     format!("there is no formula `{}`{guess} (the names are {})", excerpt(name), NAMES.join(", "))
 }
 
-/// With enough bits for a zoom of `2^depth`.
-pub fn julia_constant(
-    typed: &Field<Vec<Decimal>>,
-    formula: &Formula,
-    depth: f64,
-    source: &Source,
-) -> Result<[Float; 2]> {
+/// The Julia set of `formula` for a constant, with enough bits for a zoom of `2^depth`.
+pub fn with_constant(formula: &Formula, constant: &[Decimal], depth: f64) -> Result<Formula, String> {
     /// The precision takes few values, so that an edit of the path seldom changes the constant's last bits.
     const LEAST_BITS: u32 = 4096;
     const SPARE_BITS: u32 = 256;
     let bits = ((depth as u32 + SPARE_BITS) * formula.highest_degree()).next_power_of_two().max(LEAST_BITS);
-    let [re, im] = &typed[..] else {
-        return Err(source
-            .error(typed.span(), "julia needs a real and an imaginary part, as in [\"-0.8\", \"0.156\"]"));
+    let [re, im] = constant else {
+        return Err("julia needs a real and an imaginary part, as in [\"-0.8\", \"0.156\"]".into());
     };
-    let parts = [re, im].map(|part| part.to_float(bits));
-    match parts.iter().all(|part| part.to_f64().abs() <= LARGEST_JULIA) {
-        true => Ok(parts),
-        false => Err(source.error(
-            typed.span(),
-            format!("each part of julia must be from -{LARGEST_JULIA} to {LARGEST_JULIA}"),
-        )),
+    let [re, im] = [re, im].map(|part| part.to_float(bits));
+    match [&re, &im].iter().all(|part| part.to_f64().abs() <= LARGEST_JULIA) {
+        true => Ok(formula.with_julia(re, im)),
+        false => Err(format!("each part of julia must be from -{LARGEST_JULIA} to {LARGEST_JULIA}")),
     }
 }
 

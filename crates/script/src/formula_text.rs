@@ -8,15 +8,26 @@ use engine::{
 };
 use model::Decimal;
 
-use crate::formula::unknown;
+use crate::formula;
+
+/// Its name and its power, unless only steps can say it.
+pub fn formula_name(formula: &Formula) -> Option<(&'static str, u32)> {
+    let power = formula.highest_degree();
+    let is_named = |name: &&str| Formula::named(name, power).is_some_and(|it| it.lines() == formula.lines());
+    NAMES.into_iter().find(is_named).map(|name| (name, power))
+}
+
+/// That of a Julia set. It has fewer places than its bits hold, so that it comes back as it was typed.
+pub fn constant_of(formula: &Formula) -> Option<[Decimal; 2]> {
+    let parts = formula.julia()?.each_ref();
+    Some(parts.map(|it| Decimal::round(it, (f64::from(it.prec()) * LOG10_2) as usize - 2)))
+}
 
 /// The lines of `[fractal]` that choose it. The Mandelbrot set needs none.
 pub fn formula_keys(formula: &Formula) -> String {
-    let power = formula.highest_degree();
-    let is_named = |name: &&str| Formula::named(name, power).is_some_and(|it| it.lines() == formula.lines());
     let mut keys = Vec::new();
-    match NAMES.into_iter().find(is_named) {
-        Some(name) => {
+    match formula_name(formula) {
+        Some((name, power)) => {
             keys.extend((name != NAMES[0]).then(|| format!("formula = \"{name}\"\n")));
             keys.extend((power != 2).then(|| format!("power = {power}\n")));
         }
@@ -25,12 +36,7 @@ pub fn formula_keys(formula: &Formula) -> String {
             keys.push(format!("formula = [{}]\n", lines.join(", ")));
         }
     }
-    keys.extend(formula.julia().map(|constant| {
-        // Fewer places than its bits hold, so that it comes back as it was typed.
-        let [re, im] =
-            constant.each_ref().map(|it| Decimal::round(it, (f64::from(it.prec()) * LOG10_2) as usize - 2));
-        format!("julia = [\"{re}\", \"{im}\"]\n")
-    }));
+    keys.extend(constant_of(formula).map(|[re, im]| format!("julia = [\"{re}\", \"{im}\"]\n")));
     keys.concat()
 }
 
@@ -60,12 +66,10 @@ pub fn formula_from_flags(typed: &[String], power: Option<u32>) -> Result<Formul
     if let Some(power) = power.filter(|power| !DEGREES.contains(power)) {
         return Err(format!("--power is {power}; it must be from {least} to {most}"));
     }
-    let named = |name: &str| {
-        Formula::named(&name.trim().to_lowercase(), power.unwrap_or(2)).ok_or_else(|| unknown(name))
-    };
+    let named = |name: &str| formula::named(name, power.unwrap_or(2));
     match typed {
         [] => named(NAMES[0]),
-        [name] if !name.trim().contains(' ') => named(name),
+        [name] if !name.trim().contains(' ') || named(name).is_ok() => named(name),
         _ if power.is_some() => {
             Err("--power needs a named formula; lines of steps have their own degree".into())
         }

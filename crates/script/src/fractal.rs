@@ -56,8 +56,7 @@ impl RawFractal {
     fn formula(&self, julia: Option<&Field<Vec<Decimal>>>, depth: f64, source: &Source) -> Result<Formula> {
         let formula = formula::resolve(self.formula.as_ref(), self.power.as_ref(), source)?;
         let Some(julia) = julia else { return Ok(formula) };
-        let [re, im] = formula::julia_constant(julia, &formula, depth, source)?;
-        Ok(formula.with_julia(re, im))
+        source.at(julia.span(), formula::with_constant(&formula, julia, depth))
     }
 
     /// The `[shown]` table, as a keyframe on its own.

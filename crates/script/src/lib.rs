@@ -56,8 +56,12 @@ use model::{Keyframe, Scene, Transition};
 
 pub use self::{
     document::editable_text,
-    film::FilmScript,
-    formula_text::{dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch},
+    film::{DiveEntry, FilmScript},
+    formula::with_constant,
+    formula_text::{
+        constant_of, dive_keys, formula_from_flags, formula_in_words, formula_keys, formula_mismatch,
+        formula_name,
+    },
     import::{Location, check_encoding, own_metadata, read_file, text_of},
     load::{Reader, read},
     look::{STYLES, colours_named, colours_of_picture, style, style_named},

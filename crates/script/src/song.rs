@@ -17,6 +17,8 @@ pub struct Song {
     listen: Listen,
     pub(super) file: Option<PathBuf>,
     pub meter: Meter,
+    /// The times in the file at which its sections start. Empty unless they are typed.
+    pub sections: Vec<f64>,
     /// The time in the file that plays at the video's time 0.
     pub(super) start: f64,
     pub(super) length: OnceLock<f64>,
@@ -26,7 +28,6 @@ pub struct Song {
     pub(super) signals: Vec<(String, OnceLock<Arc<Signal>>)>,
     /// Those of the scene's own that `[audio.analysis]` holds.
     pub(super) held_signals: BTreeMap<String, Arc<Signal>>,
-    /// In a film: the tracks that follow within the dive, each with the time at which it begins.
     pub(super) later: Vec<(f64, Song)>,
 }
 
@@ -43,6 +44,7 @@ impl Song {
             listen,
             file: None,
             meter,
+            sections: Vec::new(),
             start: 0.0,
             length,
             beats,
@@ -51,6 +53,20 @@ impl Song {
             held_signals,
             later: Vec::new(),
         }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// In a film: the tracks that follow within the dive, each with the time at which it begins.
+    pub fn later(&self) -> &[(f64, Song)] {
+        &self.later
+    }
+
+    /// The same music, counted in another way.
+    pub fn with_meter(&self, meter: Meter) -> Self {
+        Self { meter, beats: OnceLock::new(), ..self.clone() }
     }
 
     /// All that has been asked for so far.

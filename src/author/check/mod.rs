@@ -13,11 +13,14 @@ use motion::Camera;
 use script::FilmScript;
 use serde::Serialize;
 
-use self::rows::{AudioRow, ChapterRow, CueRow, DiveRow, KeyframeRow, LegRow};
+use self::rows::{AudioRow, ChapterRow, CueRow, DiveRow, KeyframeRow};
 use super::shrunk;
 use crate::lint;
 
-pub use self::estimate::{CpuTime, Estimate, estimate, modelled_seconds};
+pub use self::{
+    estimate::{CpuTime, Estimate, estimate, modelled_seconds},
+    rows::LegRow,
+};
 
 /// Shown, it is a table of the legs; serialised, it is the output of `check --json`.
 #[derive(Debug, Clone, Serialize)]

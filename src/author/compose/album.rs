@@ -30,6 +30,8 @@ pub struct AlbumTrack {
     pub tags: Tags,
     /// From its tags, or else from the playlist. A file's name is not made public unasked.
     pub title: Option<String>,
+    /// The file of its words.
+    pub lyrics: Option<PathBuf>,
 }
 
 /// By its ending.
@@ -72,6 +74,12 @@ impl Album {
         Ok(Self { tracks })
     }
 
+    /// In the order that these tracks have in a folder.
+    pub fn in_order(mut files: Vec<PathBuf>) -> Result<Self> {
+        sort_by_name(&mut files);
+        Self::of(&files).map(|album| Self { tracks: by_number(album.tracks) })
+    }
+
     /// As "Artist – Album", or for one track with its own title; as far as all tags agree.
     pub fn title(&self) -> Option<String> {
         let shared = |tag: fn(&Tags) -> &Option<String>| {
@@ -89,17 +97,13 @@ impl AlbumTrack {
         file.metadata().map_err(|cause| Error::input(Error::io("read", &file)(cause)))?;
         let tags = music::tags(&file)?;
         let title = tags.title.clone().or(listed_as).map(|title| title.chars().take(limits::TITLE).collect());
-        Ok(Self { file, tags, title })
-    }
-
-    /// The file beside it that has its name.
-    pub fn lyrics(&self) -> Option<PathBuf> {
         let endings = LYRICS_ENDINGS.into_iter().flat_map(|it| [it.to_owned(), it.to_uppercase()]);
-        endings.map(|ending| self.file.with_extension(ending)).find(|file| file.is_file())
+        let lyrics = endings.map(|ending| file.with_extension(ending)).find(|file| file.is_file());
+        Ok(Self { file, tags, title, lyrics })
     }
 }
 
-/// By their numbers if all have different ones, and else by name. Folders within it, as for the discs, follow by name.
+/// Folders within it, as for the discs, follow by name.
 fn in_folder(folder: &Path) -> Result<Vec<AlbumTrack>> {
     let mut tracks = own_tracks(folder)?;
     for disc in entries(folder)?.iter().filter(|path| path.is_dir()) {
@@ -117,21 +121,34 @@ fn in_folder(folder: &Path) -> Result<Vec<AlbumTrack>> {
 
 fn own_tracks(folder: &Path) -> Result<Vec<AlbumTrack>> {
     let files = entries(folder)?.into_iter().filter(|file| file.is_file() && is_song(file));
-    let tracks =
-        files.take(limits::TRACKS + 1).map(|file| AlbumTrack::of(file, None)).collect::<Result<Vec<_>>>()?;
+    files
+        .take(limits::TRACKS + 1)
+        .map(|file| AlbumTrack::of(file, None))
+        .collect::<Result<_>>()
+        .map(by_number)
+}
+
+/// They stay as they are unless all have different numbers.
+fn by_number(tracks: Vec<AlbumTrack>) -> Vec<AlbumTrack> {
     let mut numbered = tracks.clone();
     numbered.sort_by_key(|track| track.tags.position);
     let follows = |one: &AlbumTrack, next: &AlbumTrack| {
         one.tags.position.is_some() && one.tags.position < next.tags.position
     };
-    Ok(if numbered.is_sorted_by(follows) { numbered } else { tracks })
+    if numbered.is_sorted_by(follows) { numbered } else { tracks }
 }
 
-/// By name, with 2 before 10. Hidden ones, such as those that macOS leaves beside each file, are left out.
+/// By name. Hidden ones, such as those that macOS leaves beside each file, are left out.
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = fs::read_dir(folder).map_err(|cause| Error::input(Error::io("read", folder)(cause)))?;
     let shown = listing.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
     let mut paths = Vec::from_iter(shown.map(|entry| entry.path()));
+    sort_by_name(&mut paths);
+    Ok(paths)
+}
+
+/// With 2 before 10.
+fn sort_by_name(paths: &mut [PathBuf]) {
     paths.sort_by_cached_key(|path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
@@ -144,5 +161,4 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
         });
         (Vec::from_iter(padded.flatten()), path.clone())
     });
-    Ok(paths)
 }

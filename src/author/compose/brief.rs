@@ -7,7 +7,7 @@ use base::{
     file::with_slashes,
 };
 use engine::Formula;
-use model::{Meter, Place, Size, Zoom};
+use model::{Keyframe, Meter, Place, Size, Zoom};
 use picture::Colour;
 
 use super::{kept::KeptLooks, mood::Mood};
@@ -20,6 +20,8 @@ pub struct Brief {
     /// As the scene names it.
     pub music: String,
     pub meter: Meter,
+    /// The times in its file at which the sections start. Without any, they are found.
+    pub sections: Vec<f64>,
     /// It is added to the one that the music's sound gives.
     pub seed: u64,
     pub mood: Option<Mood>,
@@ -77,6 +79,21 @@ pub enum Goal {
     Through(Place),
     /// The last of these, by way of the others. They get ever deeper.
     To(Vec<Place>),
+}
+
+impl Goal {
+    /// To `end`, by way of those of the `keyframes` that lie on the way down to it. None if it is no deeper than the whole set.
+    pub fn down_to(end: Place, keyframes: &[Keyframe]) -> Option<Self> {
+        let depth = |place: &Place| Zoom::from_decimal(&place.zoom).map_or(0.0, Zoom::log2);
+        let mut way = vec![Some(end).filter(|end| depth(end) >= 1.0)?];
+        for Keyframe { place, .. } in keyframes.iter().rev() {
+            if (1.0..depth(&way[way.len() - 1]) - 1.0).contains(&depth(place)) {
+                way.push(place.clone());
+            }
+        }
+        way.reverse();
+        Some(Self::To(way))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

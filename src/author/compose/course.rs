@@ -6,7 +6,7 @@ use base::error::Result;
 use draw::frame;
 use engine::Formula;
 use find::{Minibrot, WIDE, Way};
-use model::{Iterations, Place, Zoom};
+use model::{Iterations, Place, Scene, Zoom};
 use motion::Camera;
 use num_complex::Complex64;
 use script::{Overrides, Script, dive_keys};
@@ -149,14 +149,14 @@ impl Course {
         self.depth() - (rings - RUSH).max(0.0)
     }
 
-    /// Where it leaves the whole set. The lower half looks like the upper one, and counts as that.
-    pub fn opening(&self) -> Complex64 {
-        let end = self.scene.keyframes.last().map(|last| &last.view);
-        end.map_or(Complex64::ZERO, |view| Complex64::new(view.re.to_f64(), view.im.to_f64().abs()))
-    }
-
     /// In doublings.
     pub fn depth(&self) -> f64 {
         self.stops.last().map_or(0.0, |end| end.depth)
     }
+}
+
+/// Where a dive leaves the whole set. The lower half looks like the upper one, and counts as that.
+pub fn opening(scene: &Scene) -> Complex64 {
+    let end = scene.keyframes.last().map(|last| &last.view);
+    end.map_or(Complex64::ZERO, |view| Complex64::new(view.re.to_f64(), view.im.to_f64().abs()))
 }

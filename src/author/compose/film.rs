@@ -25,11 +25,10 @@ const SHORTEST_DIVE: f64 = 20.0;
 /// A dive may start this share of its length away from an even cut, in order to start with a section.
 const LEEWAY: f64 = 0.2;
 
-/// `has_lyrics` takes those that lie beside the tracks. `folder` is the scene's.
+/// `folder` is the scene's.
 pub fn listen(
     album: &Album,
     brief: &Brief,
-    has_lyrics: bool,
     folder: &Path,
     report: impl Fn(&HeardTrack),
 ) -> Result<Vec<HeardTrack>> {
@@ -46,7 +45,7 @@ pub fn listen(
         )?;
         let heard = HeardTrack {
             file,
-            lyrics: track.lyrics().filter(|_| has_lyrics).map(|file| name_from(folder, &file)).transpose()?,
+            lyrics: track.lyrics.as_ref().map(|file| name_from(folder, file)).transpose()?,
             title: track.title.clone(),
             start: tracks.last().map_or(0.0, |last| last.start + last.seconds),
             // As the scene will have it.
@@ -69,8 +68,7 @@ pub fn listen(
     Ok(tracks)
 }
 
-/// The text of the film. `report` is told the index of each dive as it is begun, and their number.
-pub fn compose_film(
+pub fn compose(
     brief: &Brief,
     tracks: &[HeardTrack],
     tools: Tools,
@@ -80,49 +78,81 @@ pub fn compose_film(
         return Err(Error::input("that look reads signals of its own, which belong to one song"));
     }
     let stretches = stretches(brief, tracks);
-    let total = stretches[stretches.len() - 1].end;
     let mut earlier = Earlier::default();
-    let mut head = String::new();
     let mut dives = String::new();
     for (index, times) in stretches.iter().enumerate() {
         report(index, stretches.len());
-        let first = tracks.partition_point(|track| track.start <= times.start) - 1;
-        let playing = &tracks[first..tracks.partition_point(|track| track.start < times.end - 1e-4)];
-        let scores =
-            Vec::from_iter(playing.iter().filter_map(|track| Some((track.start, track.score.as_ref()?))));
-        let mut score = Score::within(&scores, times.clone());
-        // The dive hears the beat of its first track.
-        score.has_beat &= playing[0].score.is_some();
-        // So a track that comes again has another dive.
-        score.seed = score.seed.wrapping_add(
-            tracks[..first].iter().filter(|it| it.file == playing[0].file).count() as u64 * 7919,
-        );
-        score.follows_match = brief.can_match() && (index > 0 || brief.is_loop);
-        if index + 1 < stretches.len() || brief.is_loop {
-            score = score.leading_on(brief.can_match());
-        }
-        let own = Brief {
-            // The film has the theme.
-            theme: brief.theme.as_ref().map(|_| Vec::new()),
-            ..brief.clone()
-        };
-        let commission = Commission {
-            brief: &own,
-            score: &score,
-            head: head::of_trial(brief, playing, times, &score),
-            within: "dive.",
-            earlier: &earlier,
-            whole_seconds: total,
-        };
+        let commission = commission(brief, tracks, &stretches, index, earlier.clone());
         let arranged = commission.fulfil(tools)?;
-        let remark =
-            format!("from {} on, {}, in a {} mood.", Seconds(times.start), playing[0].name(), score.mood);
-        dives += &head::of_dive(brief, index, first, times.start - playing[0].start, &remark);
+        let first = playing(tracks, times).start;
+        let (track, mood) = (&tracks[first], commission.score.mood);
+        let remark = format!("from {} on, {}, in a {mood} mood.", Seconds(times.start), track.name());
+        dives += &head::of_dive(brief, index, first, times.start - track.start, &remark);
         dives += &arranged.dive;
         earlier.add(arranged);
-        head = if index + 1 == stretches.len() { head::of_film(brief, tracks, &score) } else { head };
     }
-    Ok(head.trim_end().to_owned() + "\n" + &dives)
+    let last = commission(brief, tracks, &stretches, stretches.len() - 1, earlier).score;
+    Ok(head::of_film(brief, tracks, &last).trim_end().to_owned() + "\n" + &dives)
+}
+
+pub fn opening(brief: &Brief, tracks: &[HeardTrack]) -> Commission {
+    commission(brief, tracks, &stretches(brief, tracks), 0, Earlier::default())
+}
+
+/// The indices of the tracks that play in these times.
+fn playing(tracks: &[HeardTrack], times: &Range<f64>) -> Range<usize> {
+    let first = tracks.partition_point(|track| track.start <= times.start) - 1;
+    first..tracks.partition_point(|track| track.start < times.end - 1e-4)
+}
+
+/// For the dive with this index among the `stretches`.
+fn commission(
+    brief: &Brief,
+    tracks: &[HeardTrack],
+    stretches: &[Range<f64>],
+    index: usize,
+    earlier: Earlier,
+) -> Commission {
+    let own = playing(tracks, &stretches[index]);
+    let joins = Joins {
+        follows_match: brief.can_match() && (index > 0 || brief.is_loop),
+        leads_on: index + 1 < stretches.len() || brief.is_loop,
+    };
+    // The film has the theme.
+    let brief = Brief { theme: brief.theme.as_ref().map(|_| Vec::new()), ..brief.clone() };
+    let mut commission = in_film(brief, &tracks[own.clone()], stretches[index].clone(), joins);
+    // So a track that comes again has another dive.
+    let repeats = tracks[..own.start].iter().filter(|it| it.file == tracks[own.start].file).count();
+    commission.score.seed = commission.score.seed.wrapping_add(repeats as u64 * 7919);
+    Commission { earlier, whole_seconds: stretches[stretches.len() - 1].end, ..commission }
+}
+
+/// What comes before a dive, and after it.
+#[derive(Clone, Copy)]
+pub struct Joins {
+    pub follows_match: bool,
+    pub leads_on: bool,
+}
+
+/// For these `times` of a film. Of the tracks that are `playing` then, at least one has a score.
+pub fn in_film(brief: Brief, playing: &[HeardTrack], times: Range<f64>, joins: Joins) -> Commission {
+    let scores =
+        Vec::from_iter(playing.iter().filter_map(|track| Some((track.start, track.score.as_ref()?))));
+    let mut score = Score::within(&scores, times.clone());
+    // The dive hears the beat of its first track.
+    score.has_beat &= playing[0].score.is_some();
+    score.follows_match = joins.follows_match;
+    if joins.leads_on {
+        score = score.leading_on(brief.can_match());
+    }
+    Commission {
+        head: head::of_trial(&brief, playing, &times, &score),
+        is_in_film: true,
+        earlier: Earlier::default(),
+        whole_seconds: score.seconds,
+        brief,
+        score,
+    }
 }
 
 /// The times of the dives. Each has a track with a score.

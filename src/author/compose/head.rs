@@ -53,6 +53,10 @@ version = 1
     )
 }
 
+fn sections(brief: &Brief) -> String {
+    if brief.sections.is_empty() { String::new() } else { format!("sections = {:?}\n", brief.sections) }
+}
+
 fn transition(brief: &Brief) -> &'static str {
     if brief.can_match() { "match" } else { "dissolve" }
 }
@@ -67,7 +71,7 @@ pub fn of_song(brief: &Brief, score: &Score) -> String {
     format!(
         "{video}[audio]\nfile = {}\nfit = true             # the video lasts as long as the music\n{}\n{lyrics}{}",
         quoted(&brief.music),
-        score.meter_keys(brief.meter),
+        score.meter_keys(brief.meter) + &sections(brief),
         brief.signals
     )
 }
@@ -117,7 +121,11 @@ impl HeardTrack {
     /// It plays from the time `start` of its file on, for so many `seconds`.
     fn table(&self, brief: &Brief, start: f64, seconds: f64) -> String {
         let start = if start > 0.0 { format!("start = {start}\n") } else { String::new() };
-        let meter = self.score.as_ref().map(|score| score.meter_keys(brief.meter)).unwrap_or_default();
+        let meter = self
+            .score
+            .as_ref()
+            .map(|score| score.meter_keys(brief.meter) + &sections(brief))
+            .unwrap_or_default();
         let lyrics =
             self.lyrics.as_deref().map(|file| format!("lyrics = {}\n", quoted(file))).unwrap_or_default();
         let file = quoted(&self.file);

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::{
     Commission, Tools,
     brief::{Depth, Goal},
-    course::Course,
+    course::{Course, opening},
     plan::{Freedom, Plan, RECORD, usual_depth},
     score::Score,
 };
@@ -50,7 +50,7 @@ pub struct Journey {
 impl Journey {
     /// It goes only a `share` of the depth, and enters no period above the `longest_entered`.
     pub(super) fn within(
-        Commission { brief, score, earlier, within, .. }: &Commission,
+        Commission { brief, score, earlier, is_in_film, .. }: &Commission,
         economy: (f64, u64),
         Tools { options, report, .. }: Tools,
     ) -> Result<Self> {
@@ -111,10 +111,10 @@ impl Journey {
             let course = Course::of_way(way, through, &brief.formula, options)?;
             let mut plan =
                 Plan::of(score, &course, Freedom { earliest_end, set_depth: has_set_depth.then_some(depth) });
-            plan.merit -= PERIOD_COST * period.ln() + earlier.likeness(course.opening());
+            plan.merit -= PERIOD_COST * period.ln() + earlier.likeness(opening(&course.scene));
             Ok(Self { course, plan })
         };
-        let ways = if within.is_empty() { WAYS } else { WAYS_IN_A_FILM };
+        let ways = if *is_in_film { WAYS_IN_A_FILM } else { WAYS };
         let mut all = Vec::new();
         // Two at a time, however many cores there are, so that every machine compares the same ones.
         while (all.iter().flatten().count() as u64) < ways

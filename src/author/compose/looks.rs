@@ -52,8 +52,8 @@ pub struct Looks {
 /// What the later dives of a film try not to repeat.
 #[derive(Debug, Clone, Default)]
 pub struct Outfit {
-    styles: Vec<&'static str>,
-    theme: Vec<Colour>,
+    pub styles: Vec<&'static str>,
+    pub theme: Vec<Colour>,
 }
 
 /// A change of the look.

@@ -5,12 +5,14 @@ mod arc;
 mod brief;
 mod course;
 mod film;
+mod flights;
 mod head;
 mod journey;
 mod kept;
 mod looks;
 mod mood;
 mod plan;
+mod revision;
 mod score;
 mod spread;
 mod text;
@@ -24,21 +26,22 @@ use num_complex::Complex64;
 use script::{FilmScript, Overrides};
 
 pub use self::{
-    album::{Album, is_playlist, is_song},
+    album::{Album, AlbumTrack, is_playlist, is_song},
     brief::{Brief, Depth, Goal, Wardrobe, name_from},
-    film::{compose_film, listen},
+    film::listen,
     head::HeardTrack,
     journey::{Journey, PACES},
     kept::{KeptLooks, signals},
     mood::Mood,
-    score::Score,
+    revision::{RevisedDive, Revision},
+    score::{Score, sections_of},
 };
 use self::{looks::Outfit, text::Composition};
 use super::check::{CpuTime, estimate};
 use crate::{READER, lint};
 
 /// A single track of up to so many seconds gets one dive.
-pub const LONGEST_SONG: f64 = 8.0 * 60.0;
+const LONGEST_SONG: f64 = 8.0 * 60.0;
 /// To meet a cost limit, the dive is tried at these shares of its depth, and enters no period above these.
 const ECONOMIES: [(f64, u64); 5] =
     [(1.0, Search::LONGEST_ENTERED), (0.85, 100), (0.6, 30), (0.35, 12), (0.15, 0)];
@@ -57,20 +60,19 @@ pub struct Tools<'a> {
 }
 
 /// One dive that is to be composed.
-pub struct Commission<'a> {
-    brief: &'a Brief,
-    score: &'a Score,
+pub struct Commission {
+    brief: Brief,
+    pub score: Score,
     /// The text after which the dive's reads as a scene.
     head: String,
-    /// What the names of its tables start with: `dive.` in a film, and else nothing.
-    within: &'static str,
-    earlier: &'a Earlier,
+    is_in_film: bool,
+    earlier: Earlier,
     /// Of all the music.
     whole_seconds: f64,
 }
 
 /// The dives of a film so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Earlier {
     outfits: Vec<Outfit>,
     openings: Vec<Complex64>,
@@ -100,23 +102,47 @@ impl Earlier {
     }
 }
 
-impl<'a> Commission<'a> {
-    /// For the only dive of a scene.
-    pub fn of_song(brief: &'a Brief, score: &'a Score) -> Self {
-        static NONE: Earlier = Earlier { outfits: Vec::new(), openings: Vec::new() };
-        Self {
+/// The text of the whole scene. In a film, `report` is told the index of each dive as it is begun, and their number.
+pub fn compose(
+    brief: &Brief,
+    tracks: &[HeardTrack],
+    tools: Tools,
+    report: impl Fn(usize, usize),
+) -> Result<String> {
+    match Commission::of_song(brief, tracks) {
+        Some(only) => Ok(only.head.clone() + &only.fulfil(tools)?.dive),
+        None => film::compose(brief, tracks, tools, report),
+    }
+}
+
+impl Commission {
+    /// For the only dive of a scene. None for music that needs a film.
+    fn of_song(brief: &Brief, tracks: &[HeardTrack]) -> Option<Self> {
+        let [HeardTrack { score: Some(score), lyrics, .. }] = tracks else { return None };
+        let score = if brief.is_loop { score.clone().looping(brief.can_match()) } else { score.clone() };
+        let brief = Brief { lyrics: lyrics.clone(), ..brief.clone() };
+        (score.seconds <= LONGEST_SONG || brief.needs_one_dive()).then(|| Self {
+            head: head::of_song(&brief, &score),
+            is_in_film: false,
+            earlier: Earlier::default(),
+            whole_seconds: score.seconds,
             brief,
             score,
-            head: head::of_song(brief, score),
-            within: "",
-            earlier: &NONE,
-            whole_seconds: score.seconds,
-        }
+        })
     }
 
-    /// The text of the whole scene.
-    pub fn compose(&self, tools: Tools) -> Result<String> {
-        Ok(self.head.clone() + &self.fulfil(tools)?.dive)
+    /// For the dive that [`compose`] begins with. That of a film reads as a film of its own.
+    pub fn of_opening(brief: &Brief, tracks: &[HeardTrack]) -> Self {
+        Self::of_song(brief, tracks).unwrap_or_else(|| film::opening(brief, tracks))
+    }
+
+    pub fn is_in_film(&self) -> bool {
+        self.is_in_film
+    }
+
+    /// What the names of its tables start with.
+    fn within(&self) -> &'static str {
+        if self.is_in_film { "dive." } else { "" }
     }
 
     /// The way that suits the music best.
@@ -144,27 +170,30 @@ impl<'a> Commission<'a> {
         }
         // A film's limit is shared out by time.
         let cheapest = CpuTime(cheapest * self.whole_seconds / self.score.seconds);
-        let which = if self.within.is_empty() {
-            "for this music takes"
-        } else {
-            "for one of the dives would give the film"
-        };
+        let which =
+            if self.is_in_film { "for one of the dives would give the film" } else { "for this music takes" };
         Err(Error::input(format!("no dive is that cheap; the cheapest found {which} {cheapest} of CPU time")))
     }
 
     fn arrange(&self, journey: &Journey, folder: &Path) -> Result<Arranged> {
-        let Self { brief, score, within, earlier, .. } = *self;
+        let Self { brief, score, earlier, .. } = self;
         let Journey { course, plan } = journey;
         let read = |dive: &str| {
             READER.read_film(&(self.head.clone() + dive), "the composed scene", folder, &Overrides::default())
         };
         let attempt = |flash: f64| -> Result<Arranged> {
             let looks = looks::choose(brief, score, journey, &earlier.outfits, flash)?;
-            let composition = Composition { brief, score, course, plan, looks: &looks, within };
+            let composition =
+                Composition { brief, score, course, plan, looks: &looks, within: self.within() };
             let turned =
                 read(&composition.text(0.0))?.dives[0].scene.camera_settings.spin.turned(score.finale);
             let dive = composition.text(turned);
-            Ok(Arranged { script: read(&dive)?, dive, outfit: looks.outfit, opening: course.opening() })
+            Ok(Arranged {
+                script: read(&dive)?,
+                dive,
+                outfit: looks.outfit,
+                opening: course::opening(&course.scene),
+            })
         };
         let mut arranged = attempt(FLASHES[0])?;
         for &flash in &FLASHES[1..] {

@@ -128,6 +128,17 @@ impl Mood {
         }
     }
 
+    /// The one that a comment of a composed scene names.
+    pub fn named_in(comment: &str) -> Option<Self> {
+        Self::value_variants().iter().copied().find(|mood| comment.contains(&format!("in a {mood} mood")))
+    }
+
+    /// Whether any mood has this theme.
+    pub fn any_has(theme: &[Colour]) -> bool {
+        let mut all = Self::value_variants().iter().flat_map(|mood| mood.manner().themes);
+        all.any(|own| own.map(Colour::from_hex) == theme)
+    }
+
     pub fn manner(self) -> &'static Manner {
         [&CALM, &BRIGHT, &DRIVING, &DARK][self as usize]
     }

@@ -4,7 +4,7 @@ use std::{ops::Range, path::Path};
 
 use base::error::{Error, Result};
 use media::music::{Character, Recording, Role, Section, cover};
-use model::{Beats, Hearing, Meter};
+use model::{Beats, Hearing, Meter, Time};
 use picture::Colour;
 use script::colours_of_picture;
 
@@ -61,11 +61,10 @@ impl Score {
         }
         let heard = recording.beats(brief.meter);
         let has_beat = heard.is_some();
-        let beats = heard.unwrap_or(Beats::steady(0.0, STAND_IN_BEAT));
+        let (beats, mut sections) = sections_of(&recording, heard, &brief.sections);
         let last_note = recording.last_note();
         let finale = last_note
             .clamp(seconds - LAST_HOLD[1].min(seconds / 4.0), seconds - LAST_HOLD[0].min(seconds / 4.0));
-        let mut sections = recording.sections(&beats);
         sections.truncate(sections.partition_point(|it| beats.time_of(it.beat as f64) < finale - 2.0).max(1));
         let character = recording.character();
         Ok(Self {
@@ -138,12 +137,10 @@ impl Score {
 
     /// As a scene writes the time of the beat with this number.
     pub fn name_of(&self, beat: i64) -> String {
-        let count = i64::from(self.beats.per_bar);
         let time = self.beats.time_of(beat as f64);
-        match (beat / count + 1, beat % count + 1) {
-            _ if beat < 0 || time < 0.0 || !self.counts_bars => format!("{:.3}", time.max(0.0)),
-            (bar, 1) => format!("\"bar {bar}\""),
-            (bar, beat) => format!("\"bar {bar} beat {beat}\""),
+        match beat >= 0 && time >= 0.0 && self.counts_bars {
+            true => format!("\"{}\"", self.beats.name_of(beat as f64)),
+            false => format!("{:.3}", time.max(0.0)),
         }
     }
 
@@ -157,8 +154,7 @@ impl Score {
         match beats {
             0.0 => "0".into(),
             _ if !self.counts_bars => format!("{:.3}", beats * self.beat()),
-            1.0 => "\"1 beat\"".into(),
-            _ => format!("\"{beats} beats\""),
+            _ => format!("\"{}\"", Time::Lasting { bars: 0.0, beats }),
         }
     }
 
@@ -179,6 +175,26 @@ impl Score {
         };
         format!("{tempo}beats_per_bar = {}\n", self.beats.per_bar)
     }
+}
+
+/// The grid that the sections count in, and at least one of those. Any `starts` take the place of the ones that are heard.
+pub fn sections_of(recording: &Recording, beats: Option<Beats>, starts: &[f64]) -> (Beats, Vec<Section>) {
+    let beats = beats.unwrap_or(Beats::steady(0.0, STAND_IN_BEAT));
+    let heard = recording.sections(&beats);
+    let mut edges = Vec::from_iter(starts.iter().map(|&time| beats.at(time).round() as i64));
+    edges.dedup();
+    // Each does what the heard one at its middle does, unless it is plain that only their edges have moved.
+    let model = |index: usize| {
+        let end = edges.get(index + 1).copied().unwrap_or(beats.at(recording.seconds()) as i64);
+        let at_middle = heard.partition_point(|it| it.beat <= edges[index].midpoint(end)).max(1) - 1;
+        heard[if edges.len() == heard.len() { index } else { at_middle }]
+    };
+    let models = Vec::from_iter((0..edges.len()).map(model));
+    let typed = Vec::from_iter(edges.iter().zip(&models).map(|(&beat, own)| {
+        let original = models.iter().position(|other| other.original == own.original).unwrap_or(0);
+        Section { beat, original, ..*own }
+    }));
+    (beats, if typed.is_empty() { heard } else { typed })
 }
 
 /// The beats and the sections of several tracks as those of one, by a clock that starts at the time `origin`.

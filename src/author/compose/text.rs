@@ -1,9 +1,9 @@
 //! The text of a composed dive.
 
-use std::{fmt::Write, ops::Range};
+use std::fmt::Write;
 
 use find::WIDE;
-use media::music::{Role, Section};
+use media::music::Role;
 use model::Place;
 use script::dive_keys;
 
@@ -11,6 +11,7 @@ use super::{
     arc::Shift,
     brief::Brief,
     course::Course,
+    flights,
     looks::{LookChange, Looks},
     plan::{DOUBLINGS_A_PACE, Plan},
     score::Score,
@@ -21,12 +22,6 @@ use crate::author::interest::paces_text;
 const RUN_OUT: f64 = 4.0;
 /// A drop spins so many times as fast as the mood does, and a quiet section so many.
 const SPINS: [f64; 2] = [2.0, 0.6];
-/// The seconds in which a flight rises or lands, and its tilt and bank in degrees.
-const LIFT_OFF: f64 = 2.5;
-const TILT: f64 = 68.0;
-const BANK: f64 = 7.0;
-/// A match needs the flat view for so many seconds.
-const MATCH: f64 = 4.5;
 
 const NO_EASE: &str = "\nease = 0               # the camera does not stop here";
 
@@ -41,11 +36,25 @@ pub struct Composition<'a> {
 }
 
 /// The keys of a cue, in order.
-struct CueText {
-    time: String,
-    fade: String,
-    remark: String,
-    keys: String,
+pub struct CueText {
+    pub time: String,
+    pub fade: String,
+    pub remark: String,
+    pub keys: String,
+}
+
+impl CueText {
+    pub fn table(&self, within: &str) -> String {
+        let Self { time, fade, remark, keys } = self;
+        format!("\n{}\ntime = {time}\nfade = {fade}\n{keys}", header(within, "[[cue]]", remark))
+    }
+}
+
+/// `table` is as a scene of one dive has it.
+fn header(within: &str, table: &str, remark: &str) -> String {
+    let (brackets, name) = table.split_at(table.rfind('[').map_or(0, |last| last + 1));
+    let header = format!("{brackets}{within}{name}");
+    if remark.is_empty() { header } else { format!("{header:<22} # {remark}") }
 }
 
 impl Composition<'_> {
@@ -63,13 +72,7 @@ impl Composition<'_> {
             (0..).zip(plan.paces()).map(|(index, pace)| (f64::from(index) * DOUBLINGS_A_PACE, pace));
         let paces = paces_text(entries.take_while(|it| it.0 < plan.end() + DOUBLINGS_A_PACE));
         let look: String = self.looks.first.iter().map(|(key, value)| format!("{key} = {value}\n")).collect();
-        let landscape = if brief.has_flights {
-            format!(
-                "[{within}landscape]\nground = \"ridges\"\ntilt = 0               # the flat view\nsun = 25\nblur = 5\n\n"
-            )
-        } else {
-            String::new()
-        };
+        let landscape = if brief.has_flights { flights::ground(within) } else { String::new() };
         let minibrot = self.course.minibrot.as_ref().filter(|_| score.leads_into_match).map(|it| {
             format!("\n{}\n{}", self.header("[minibrot]", "where the copy of the whole set lies"), it.place())
         });
@@ -90,11 +93,8 @@ paces = {paces}
         )
     }
 
-    /// `table` is as a scene of one dive has it.
     fn header(&self, table: &str, remark: &str) -> String {
-        let (brackets, name) = table.split_at(table.rfind('[').map_or(0, |last| last + 1));
-        let header = format!("{brackets}{}{name}", self.within);
-        if remark.is_empty() { header } else { format!("{header:<22} # {remark}") }
+        header(self.within, table, remark)
     }
 
     fn ends_on_minibrot(&self) -> bool {
@@ -129,39 +129,6 @@ paces = {paces}
         if score.leads_into_match { text.trim_end().to_owned() + NO_EASE + "\n" } else { text }
     }
 
-    /// The cues that take off and land. A flight is over before its section is, so that the next shape is seen from above.
-    fn flights(&self) -> Vec<CueText> {
-        let Self { brief, score, .. } = *self;
-        let sections = &score.sections;
-        let has_drops = sections.iter().any(|it| it.role == Role::Drop);
-        let loudest = sections.iter().map(|it| it.energy).fold(0.0, f64::max);
-        let flies = |it: &Section| {
-            brief.has_flights && if has_drops { it.role == Role::Drop } else { it.energy == loudest }
-        };
-        let mut cues = Vec::new();
-        for index in (0..sections.len()).filter(|&index| flies(&sections[index])) {
-            let Range { start, end } = score.times(index);
-            let (start, end) =
-                (start.max(if score.follows_match { MATCH } else { 0.0 }), end.min(score.finale - 1.0));
-            let seconds = LIFT_OFF.min((end - start) / 3.0);
-            let bank = if cues.len() % 4 == 0 { BANK } else { -BANK };
-            let up = format!("tilt = {TILT}, bank = \"{bank} * sin((time - {start:.2}) / 2.5)\"");
-            for (time, remark, keys) in [(start, "take off", &*up), (end - seconds, "land", "tilt = 0")]
-                .into_iter()
-                .filter(|_| seconds > 0.5)
-            {
-                let (remark, keys) = (remark.into(), format!("landscape = {{ {keys} }}\n"));
-                cues.push(CueText {
-                    time: format!("{time:.2}"),
-                    fade: format!("{seconds:.2}"),
-                    remark,
-                    keys,
-                });
-            }
-        }
-        cues
-    }
-
     fn cues(&self) -> String {
         let Self { score, plan, .. } = *self;
         let mut spin = score.mood.manner().spin * if score.seed % 2 == 0 { 1.0 } else { -1.0 };
@@ -190,7 +157,7 @@ paces = {paces}
             let beside = cues.iter().rposition(|other| other.time == cue.time);
             cues.insert(beside.map_or(cues.len(), |index| index + 1), cue);
         }
-        cues.extend(self.flights());
+        cues.extend(flights::cues(score).into_iter().filter(|_| self.brief.has_flights));
         if self.ends_on_minibrot() && !score.leads_into_match {
             let start = (score.finale - RUN_OUT)
                 .max(score.times(score.sections.len() - 1).start + 0.5)
@@ -203,9 +170,6 @@ paces = {paces}
                 keys: "spin = 0\n".into(),
             });
         }
-        let text = |CueText { time, fade, remark, keys }| {
-            format!("\n{}\ntime = {time}\nfade = {fade}\n{keys}", self.header("[[cue]]", &remark))
-        };
-        cues.into_iter().map(text).collect()
+        cues.iter().map(|cue| cue.table(self.within)).collect()
     }
 }

@@ -10,10 +10,15 @@ export class Refusal extends Error {}
 /** Routes lie beside the modules, under the token. @param {string} route */
 export const address = (route) => new URL(route, import.meta.url).href;
 
+/** The index of the dive that this page has open. Every request says it. */
+export const focus = { dive: 0 };
+
 /** @param {string} route @param {object} [body] @param {AbortSignal} [signal] */
 async function call(route, body, signal) {
   const post = body && { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
-  const response = await fetch(address(route), { ...post, signal });
+  const url = new URL(address(route));
+  if (focus.dive) url.searchParams.set("dive", String(focus.dive));
+  const response = await fetch(url.href, { ...post, signal });
   if (!response.ok) throw new Refusal(await response.text());
   return response;
 }
@@ -22,9 +27,14 @@ async function call(route, body, signal) {
 export const exchange = async (known, command) => (await call(`state?known=${known ?? ""}`, command)).json();
 
 /**
- * @template {"locate" | "look" | "song"} Route
- * @param {Route} route @param {Api.UploadHeader} header @param {Blob} file
- * @returns {Promise<{ locate: Api.LocateAnswer, look: Api.LookAnswer, song: Api.SongAnswer }[Route]>}
+ * @typedef {{
+ *   locate: Api.LocateAnswer, look: Api.LookAnswer, theme: string[], scene: string, song: string, lyrics: string,
+ * }} Uploads
+ */
+
+/**
+ * @template {keyof Uploads} Route
+ * @param {Route} route @param {Api.UploadHeader} header @param {Blob} file @returns {Promise<Uploads[Route]>}
  */
 export const upload = async (route, header, file) =>
   (await call(route, new Blob([JSON.stringify(header), "\n", file]))).json();
@@ -32,8 +42,9 @@ export const upload = async (route, header, file) =>
 /**
  * @typedef {{
  *   place: Api.PlaceText, minibrot: Api.MinibrotAnswer, way: Api.WayAnswer, endless: string, unskewed: Api.PlaceText,
- *   limit: number, dive: Api.DiveAnswer, composition: string, plot: Api.PlotAnswer, bookmarks: Api.Bookmark[],
- *   colours: object, estimate: Api.EstimateAnswer,
+ *   limit: number, album: Api.SongAnswer[], treatment: Api.TreatmentAnswer, composition: string, revision: string,
+ *   music: Api.MusicAnswer, taps: Api.MeterKeys, plot: Api.PlotAnswer, bookmarks: Api.Bookmark[], colours: object,
+ *   estimate: Api.EstimateAnswer, upload: Api.UploadAnswer,
  * }} Answers
  */
 
@@ -55,13 +66,23 @@ export function newestOnly() {
   };
 }
 
+/** @typedef {{ pixels: ImageData, frame: Api.DraftFrame | null }} Picture */
+
 /**
  * Yields where the picture is, and then ever sharper pictures. Aborting stops the server's work too.
  * @param {Api.PictureRequest} request @param {AbortSignal} signal
- * @returns {AsyncGenerator<Extract<Api.DrawMessage, { place: unknown }> | ImageData>}
  */
-export async function* draw(request, signal) {
-  const take = byteReader(await call("draw", request, signal));
+export const draw = (request, signal) => messages("draw", request, signal);
+
+/** Yields a video's frames ahead of their time. @param {Api.DraftRequest} request @param {AbortSignal} signal */
+export const draft = (request, signal) => messages("draft", request, signal);
+
+/**
+ * @param {string} route @param {object} request @param {AbortSignal} signal
+ * @returns {AsyncGenerator<Extract<Api.DrawMessage, { place: unknown }> | Picture>}
+ */
+async function* messages(route, request, signal) {
+  const take = byteReader(await call(route, request, signal));
   for (let length; (length = await take(4));) {
     const text = await take(new DataView(length.buffer).getUint32(0, true));
     /** @type {Api.DrawMessage} */
@@ -71,7 +92,7 @@ export async function* draw(request, signal) {
       yield message;
     } else {
       const pixels = await take(4 * message.width * message.height);
-      if (pixels) yield new ImageData(pixels, message.width);
+      if (pixels) yield { pixels: new ImageData(pixels, message.width), frame: message.frame };
     }
   }
 }
@@ -81,7 +102,7 @@ export async function* draw(request, signal) {
  */
 export async function drawThumbnail(canvas, request, signal) {
   for await (const message of draw({ ...request, purpose: "thumbnail" }, signal)) {
-    if (message instanceof ImageData) paint(canvas, message);
+    if ("pixels" in message) paint(canvas, message.pixels);
   }
 }
 

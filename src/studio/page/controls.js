@@ -19,8 +19,8 @@ export function hexOf(typed) {
   return { colour: `#${full.slice(0, 6).padEnd(6, "0")}`, opacity: full.slice(6) };
 }
 
-/** Without the file's name and line, which say nothing beside a field. @param {string} reason */
-const causeOf = (reason) => sentence(reason.split("\n")[0].replace(/^.*?:\d+: /, ""));
+/** Without the thing that it is about, which is the panel's own. @param {string} reason */
+const causeOf = (reason) => sentence(reason.split("\n")[0].replace(/^dive \d+(, |: )/, ""));
 
 /** @param {Key} key @param {Aim} aim */
 export function row(key, aim) {
@@ -36,6 +36,11 @@ export function row(key, aim) {
   const made = make("fieldset", { className: "row" }, label, make("div", {}, ...parts), mistake);
   return {
     element: made,
+    /** Forgets a value that was refused. */
+    discard() {
+      report(undefined);
+      parts.forEach((part) => part.dispatchEvent(new Event("discard")));
+    },
     /** @param {unknown} value @param {string} [idle] Why it has no effect. */
     show(value, idle) {
       Object.assign(made, { disabled: Boolean(idle), title: idle || key.about });
@@ -62,7 +67,7 @@ function text(key, aim, report) {
 function choice(key, aim, report) {
   const option = (/** @type {unknown} */ word) =>
     new Option(sentence(textOf(word)).replace(/(\d)x/, "$1 × "), textOf(word));
-  const unset = key.words.map(String).includes(key.fallback) ? [] : [new Option("Default", "")];
+  const unset = key.words.map(String).includes(key.fallback) ? [] : [new Option(key.unset ?? "Default", "")];
   const select = make("select", {}, ...unset, ...key.words.map(option));
   select.onchange = async () => report(await aim()(valueOf(key, select.value)));
   const free = key.types.length ? text(key, aim, report) : undefined;

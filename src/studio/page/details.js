@@ -1,7 +1,7 @@
-// The panel for the selected keyframe or cue, the camera and the music.
+// The panel for the selected keyframe or cue, and the camera.
 
-import { button, clock, element, write } from "./dom.js";
-import { beginning, except, form, keysIn, only, tableAt } from "./form.js";
+import { button, clock, element, make, sentence, typed, write } from "./dom.js";
+import { beginning, except, form, keysIn, tableAt } from "./form.js";
 import { extraKey } from "./schema.js";
 import { told } from "./store.js";
 
@@ -10,7 +10,7 @@ import { told } from "./store.js";
 /** @import { Timeline } from "./timeline.js" */
 
 /** The keys of a keyframe that have controls elsewhere. */
-const ELSEWHERE = "re im zoom stretch stretch_angle from entry time hold";
+const ELSEWHERE = "re im zoom stretch stretch_angle julia from entry time hold";
 
 /**
  * Rotation and pace are edits of their own, which keep the other keyframes as they are.
@@ -27,11 +27,11 @@ function keyframeSubject(store, timeline) {
       };
     },
     aim(name) {
-      const pinned = timeline.pin();
+      const { id } = timeline.keyframe;
       return async (value, continues) => {
         if (["rotation", "speed"].includes(name) && typeof (value ?? 0) !== "number") return "This takes a number.";
         return store.attempt(() => {
-          const index = pinned();
+          const index = store.keyframes.require(id);
           const place = { ...store.scene.keyframes[index].place, rotation: Number(value) };
           if (name === "rotation") return { kind: "move", index, place };
           if (name === "speed") return { kind: "pace", index, speed: Number(value ?? 1) };
@@ -39,10 +39,21 @@ function keyframeSubject(store, timeline) {
         }, continues);
       };
     },
-    idle(name) {
-      if (name === "speed" && timeline.selected === 0) return "No leg leads to the first keyframe.";
-      return name === "julia" && !store.get(["fractal", "julia"]) ? "This is for a Julia set." : undefined;
+    idle: (name) => (name === "speed" && timeline.selected === 0 ? "No leg leads to the first keyframe." : undefined),
+    identity: () => timeline.keyframe.id,
+  };
+}
+
+/** @param {Store} store @param {Timeline} timeline @returns {Subject} */
+function sliceSubject(store, timeline) {
+  return {
+    values: () => store.get(["keyframe", timeline.selected, "slice"]),
+    aim(name) {
+      const { id } = timeline.keyframe;
+      return (value, continues) =>
+        store.set(() => ["keyframe", store.keyframes.require(id), "slice", name], value, continues);
     },
+    identity: () => timeline.keyframe.id,
   };
 }
 
@@ -52,27 +63,44 @@ function cueSubject(store, timeline) {
   return {
     values: () => ({ ...values(), caption: values().caption?.text ?? values().caption }),
     aim(name) {
-      const path = ["cue", timeline.cue ?? -1];
-      return (value, continues) => {
-        const cue = store.get(path);
-        /** What goes with it, or gives way to it. @type {Record<string, object>} */
-        const along = {
-          time: { zoom: null },
-          zoom: { time: null },
-          pace: value === null ? { spread: null } : {},
-          caption: value !== null && cue.caption?.text ? { caption: { ...cue.caption, text: value } } : {},
-        };
-        return store.set(path, { ...cue, [name]: value, ...along[name] }, continues);
-      };
+      const id = timeline.cueId;
+      return (value, continues) =>
+        store.attempt(() => {
+          const path = ["cue", store.cues.require(id)];
+          const cue = store.get(path);
+          /** What goes with it, or gives way to it. @type {Record<string, object>} */
+          const along = {
+            time: { zoom: null },
+            zoom: { time: null },
+            pace: value === null ? { spread: null } : {},
+            caption: value !== null && cue.caption?.text ? { caption: { ...cue.caption, text: value } } : {},
+          };
+          return { kind: "set", changes: [{ path, value: { ...cue, [name]: value, ...along[name] } }] };
+        }, continues);
     },
     idle(name) {
-      const { look, spin, cruise, pace } = values();
-      if (name === "fade" && !look && spin === undefined && cruise === undefined) {
+      const { look, landscape, spin, cruise, pace } = values();
+      if (name === "fade" && !look && !landscape && spin === undefined && cruise === undefined) {
         return "This is for a change of look, spin or cruise.";
       }
       return name === "spread" && pace === undefined ? "This is for a change of pace." : undefined;
     },
+    identity: () => timeline.cueId,
   };
+}
+
+/**
+ * Each cue of the text, in order of time. Those that never happen come last, and have no time.
+ * @param {Store} store @returns {{ index: number, time?: number, changes: string[], title: string }[]}
+ */
+export function allCues(store) {
+  const { cues, typed } = store.scene;
+  const happening = new Set(cues.map(({ index }) => index));
+  const idle = [...(typed.cue ?? []).keys()].filter((index) => !happening.has(index));
+  return [
+    ...cues.map((cue) => ({ ...cue, title: `${sentence(cue.changes.join(", ") || "nothing")} at ${clock(cue.time)}` })),
+    ...idle.map((index) => ({ index, changes: [], title: "Never reached" })),
+  ];
 }
 
 /** @param {Store} store @param {Timeline} timeline @param {import("./panels.js").Panels} panels */
@@ -82,64 +110,59 @@ export function setUpDetails(store, timeline, panels) {
       ? extraKey("speed", "Doublings of zoom a second on the way here.", { label: "Pace", types: ["number"] })
       : key,
   );
-  const audioKeys = except(keysIn(store, "Audio"), "file");
-  const hasAudio = () => store.get(["audio"]);
-  const ofKeyframe = (/** @type {string} */ table) => tableAt(store, () => ["keyframe", timeline.selected, table]);
+  const sliceKeys = keysIn(store, "Slice").map((key) => ({ ...key, label: `Slice ${key.name}` }));
+  const cueKeys = beginning(keysIn(store, "Cue"), "caption time zoom pace spread spin cruise");
+  const camera = tableAt(store, () => ["camera"]);
   const forms = [
     form("keyframe-keys", keyframeSubject(store, timeline), beginning(keyframeKeys, "rotation speed ease")),
-    form(
-      "slice-keys",
-      ofKeyframe("slice"),
-      keysIn(store, "Slice").map((key) => ({ ...key, label: `Slice ${key.name}` })),
-    ),
-    form(
-      "cue-keys",
-      cueSubject(store, timeline),
-      beginning(keysIn(store, "Cue"), "time zoom caption pace spread spin cruise"),
-    ),
-    form(
-      "camera-keys",
-      tableAt(store, () => ["camera"]),
-      beginning(keysIn(store, "Camera"), "spin pace punch"),
-    ),
-    form(
-      "audio-keys",
-      tableAt(
-        store,
-        () => ["audio"],
-        (name) => (name === "bpm" || hasAudio() ? undefined : "This needs a song or a tempo."),
-      ),
-      only(audioKeys, "bpm fit"),
-      except(audioKeys, "bpm fit"),
-    ),
+    form("slice-keys", sliceSubject(store, timeline), sliceKeys),
+    form("cue-keys", cueSubject(store, timeline), cueKeys),
+    form("camera-keys", camera, beginning(keysIn(store, "Camera"), "spin pace punch")),
   ];
 
-  button("add-cue").onclick = () => timeline.addCue({}).then(() => panels.show("details"));
-  element("cues").addEventListener("click", () => panels.open === "look" || panels.show("details"));
-  button("delete-cue").onclick = async () => {
-    const index = timeline.cue;
-    timeline.scrub(timeline.time);
-    if (index !== undefined) told(await store.set(["cue", index], null));
+  button("add-cue").onclick = () => {
+    timeline.addCue({});
+    panels.show("details");
+    element("cue-keys").querySelector("input")?.focus();
   };
+  element("cues").addEventListener("click", () => panels.open === "look" || panels.show("details"));
+  const choice = typed("cue-choice", HTMLSelectElement);
+  choice.onchange = () => timeline.goToCue(Number(choice.value));
   button("cue-look").onclick = async () => {
-    const index = timeline.cue ?? -1;
-    if (!told(await store.set(["cue", index, "look"], store.get(["cue", index, "look"]) ?? {}))) return;
-    timeline.goToCue(index);
+    const id = timeline.cueId;
+    const look = store.get(["cue", timeline.cue ?? -1, "look"]) ?? {};
+    if (!told(await store.set(() => ["cue", store.cues.require(id), "look"], look))) return;
+    timeline.goToCue(store.cues.require(id));
     panels.show("look");
   };
 
-  function show() {
-    if (panels.open !== "details") return;
-    const [isCue, cue] = [timeline.cue !== undefined, store.scene.cues.find(({ index }) => index === timeline.cue)];
+  function showCue() {
+    const [cues, { cue }] = [allCues(store), timeline];
+    const options = cues.map(({ index, title }) => new Option(`Cue ${index + 1}: ${title}`, String(index)));
+    if (choice.textContent !== options.map(({ text }) => text).join("")) choice.replaceChildren(...options);
+    Object.assign(choice, { value: String(cue), hidden: cues.length < 2 });
+    const own = store.film.warnings.filter((it) => it.cue === cue && (it.dive ?? 0) === store.scene.index);
+    const causes = own.map(({ words }) => make("li", {}, sentence(words.replace(/^.*?cue \d+: /, ""))));
+    // One that has only just been added needs no scolding.
+    element("cue-warnings").replaceChildren(
+      ...(Object.keys(store.get(["cue", cue ?? -1]) ?? {}).length > 1 ? causes : []),
+    );
+    const time = cues.find(({ index }) => index === cue)?.time;
     write(
       "details-name",
-      isCue ? `Cue${cue ? ` at ${clock(cue.time)}` : ", never reached"}` : `Keyframe ${timeline.selected + 1}`,
+      timeline.isAddingCue ? "Cue" : `Cue${time === undefined ? ", never reached" : ` at ${clock(time)}`}`,
     );
+  }
+
+  function show() {
+    if (panels.open !== "details") return;
+    const isCue = timeline.cue !== undefined || timeline.isAddingCue;
+    if (isCue) showCue();
+    else write("details-name", `Keyframe ${timeline.selected + 1}`);
     element("cue-details").hidden = !isCue;
     element("keyframe-keys").hidden = isCue;
     element("slice-keys").hidden = isCue || store.scene.hasLook;
     button("cue-look").hidden = !store.scene.hasLook;
-    write("song-name", store.get(["audio", "file"]) ?? "No song; drop one on the page");
     forms.forEach((show) => show());
   }
   timeline.addEventListener("selection", show);

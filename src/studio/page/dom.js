@@ -34,7 +34,8 @@ export function write(id, text) {
 
 /** @param {HTMLCanvasElement} canvas @param {ImageData} pixels */
 export function paint(canvas, pixels) {
-  Object.assign(canvas, { width: pixels.width, height: pixels.height });
+  const { width, height } = pixels;
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   canvas.getContext("2d")?.putImageData(pixels, 0, 0);
   return canvas;
 }

@@ -3,18 +3,13 @@
 import { ask, saveStill } from "./api.js";
 import { button, complain, element, iconButton, make, toast, typed } from "./dom.js";
 import { REST } from "./motion.js";
+import { linesOf } from "./views.js";
 
-/** @import { PlaceText } from "./types.js" */
 /** @import { Store } from "./store.js" */
 /** @import { Timeline } from "./timeline.js" */
 /** @import { Viewer } from "./viewer.js" */
 
 const TURN_DEGREES = 15;
-
-/** @param {PlaceText} place */
-export const linesOf = ({ re, im, zoom, rotation, stretch }) =>
-  `re = "${re}"\nim = "${im}"\nzoom = "${zoom}"\nrotation = ${rotation}` +
-  (stretch ? `\nstretch = ${stretch[0]}\nstretch_angle = ${stretch[1]}` : "");
 
 /**
  * Lets a button start long work, which a second press gives up. Returns what gives it up too.
@@ -54,7 +49,7 @@ export function setUpExploring(store, viewer, timeline, panels) {
   button("turn-right").onclick = () => viewer.move({ ...REST, degrees: TURN_DEGREES });
 
   const size = typed("still-size", HTMLInputElement);
-  store.follow("scene", () => (size.placeholder = `${store.scene.width}x${store.scene.height}`));
+  store.follow("scene", () => (size.placeholder = `${store.film.width}x${store.film.height}`));
   errand(button("save-still"), async (signal) => {
     const [time, place] = [viewer.time, viewer.showsVideo ? undefined : await viewer.placeNow()];
     toast(`Wrote ${await saveStill({ size: size.value || size.placeholder, time, place }, signal)}.`);
@@ -67,13 +62,19 @@ export function setUpExploring(store, viewer, timeline, panels) {
  */
 function offerBookmarks(store, viewer, timeline, panels) {
   const input = typed("bookmark-name", HTMLInputElement);
+  let shown = "";
   async function list() {
-    const entries = (await ask({ for: "bookmarks" })).map(({ name, ...place }, index) => {
-      const forget = () => store.send({ do: "forget", index }).then(list).catch(complain);
+    const all = await ask({ for: "bookmarks" });
+    const entries = all.map((bookmark) => {
+      const { name, ...place } = bookmark;
+      const forget = () => store.send({ do: "forget", bookmark }).then(list).catch(complain);
       const go = make("button", { onclick: () => timeline.visit(place) }, name);
       return make("li", {}, go, iconButton("bin", `Forget ${name}`, forget));
     });
-    element("bookmarks").replaceChildren(...entries);
+    // New buttons would swallow the click that has brought the focus.
+    const listed = JSON.stringify(all);
+    if (listed !== shown) element("bookmarks").replaceChildren(...entries);
+    shown = listed;
   }
   async function add() {
     const place = await viewer.placeNow();
@@ -85,5 +86,8 @@ function offerBookmarks(store, viewer, timeline, panels) {
   }
   button("add-bookmark").onclick = () => add().catch(complain);
   input.onkeydown = (event) => void (event.key === "Enter" && button("add-bookmark").click());
-  panels.addEventListener("change", () => panels.open === "place" && list().catch(complain));
+  const listIfShown = () => panels.open === "place" && list().catch(complain);
+  panels.addEventListener("change", listIfShown);
+  // Another tab may have changed them.
+  addEventListener("focus", listIfShown);
 }

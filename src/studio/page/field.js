@@ -33,6 +33,7 @@ export function textField(input, aim, report) {
     write = aim();
     if (!isTyped) input.select();
   };
+  input.addEventListener("discard", () => document.activeElement === input || restore());
   input.oninput = () => (isTyped = true);
   input.onkeydown = (event) => {
     if (event.key === "Escape") {
@@ -71,6 +72,10 @@ export function stream(write, report) {
   let continues = false;
   const state = {
     isBusy: false,
+    /** Whether a value is waiting for the one on its way. */
+    get hasMore() {
+      return waiting.length > 0;
+    },
     async send(/** @type {T} */ value) {
       waiting = [value];
       if (state.isBusy) return;

@@ -2,7 +2,8 @@
 
 import { ask } from "./api.js";
 import { button, element, make, sentence, toast } from "./dom.js";
-import { errand, linesOf } from "./explore.js";
+import { errand } from "./explore.js";
+import { linesOf } from "./views.js";
 
 /** The doublings that "Deeper" goes down. */
 const DEEPER = 40;

@@ -1,12 +1,12 @@
 // The Fractal panel: the formula, Julia sets, the stretch, the iteration limit, landscapes and the Buddhabrot.
 
-import { ask, drawThumbnail, newestOnly } from "./api.js";
-import { button, draggable, element, isShown, typed, write } from "./dom.js";
+import { Refusal, ask, drawThumbnail, newestOnly, upload } from "./api.js";
+import { button, clamp, draggable, element, isShown, typed, write } from "./dom.js";
 import { errand } from "./explore.js";
-import { stream } from "./field.js";
 import { beginning, except, form, keysIn, only, tableAt } from "./form.js";
 import { extraKey } from "./schema.js";
 import { told } from "./store.js";
+import { constantChanges } from "./views.js";
 
 /** @import { Subject } from "./form.js" */
 /** @import { Store } from "./store.js" */
@@ -16,14 +16,39 @@ import { told } from "./store.js";
 const KINDS = ["flat", "landscape", "buddhabrot"];
 /** The small picture's size, and the view in it. */
 const INSET = { width: 288, height: 162, zoom: 1.4 };
+/** No part of a Julia constant is larger. */
+const LARGEST = 3;
 /** The page speaks up when the iteration limit hides this share of the view. */
 const NOTICEABLE = 0.05;
 
 /** Whether the formula has folds, without which no place is skewed. @param {Store} store */
 const hasFolds = (store) => {
-  const formula = store.get(["fractal", "formula"]) ?? "mandelbrot";
-  return Array.isArray(formula) ? /abs|neg/.test(formula.join()) : formula.toLowerCase() !== "mandelbrot";
+  const { formula } = store.scene.keyframes[0].place;
+  return Array.isArray(formula) ? /abs|neg/.test(formula.join()) : formula !== "mandelbrot";
 };
+
+/** Gives the view on screen this constant. @param {Viewer} viewer @param {Timeline} timeline @param {string[]} julia */
+async function setConstant(viewer, timeline, julia) {
+  if (viewer.showsVideo) timeline.visit({ ...(await viewer.placeNow()), julia });
+  else viewer.tune(julia);
+}
+
+/** The view's own, as its place is. @param {Viewer} viewer @param {Timeline} timeline @returns {Subject} */
+const constantSubject = (viewer, timeline) => ({
+  values: () => ({ julia: viewer.place.julia }),
+  aim: () => async (text) => {
+    try {
+      const typed = text ? (await upload("locate", { name: "The constant" }, new Blob([String(text)]))).place : null;
+      const place = { ...viewer.place, julia: typed ? [typed.re, typed.im] : undefined };
+      const { julia } = await ask({ for: "place", time: viewer.time, place });
+      if (julia) setConstant(viewer, timeline, julia);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return /place/.test(error.message) ? "Write a constant as 0.285, 0.01 or 0.285 + 0.01i." : error.message;
+    }
+  },
+});
 
 /**
  * @param {Store} store @param {Viewer} viewer @param {Timeline} timeline @param {import("./panels.js").Panels} panels
@@ -40,8 +65,10 @@ export function setUpFractal(store, viewer, timeline, panels) {
     },
   );
   /** Another formula has its set elsewhere. @type {Subject["aim"]} */
-  const aim = (name) => async (value, continues) => {
-    if (name !== "formula" && name !== "power") return fractal.aim(name)(value, continues);
+  const aim = (name) => async (typed, continues) => {
+    if (name !== "formula" && name !== "power") return fractal.aim(name)(typed, continues);
+    // Every line of steps ends in `add`, so any other text is meant as a name.
+    const value = Array.isArray(typed) && typed.length === 1 && !/\badd\b/i.test(typed[0]) ? typed[0] : typed;
     const reason = await store.set(["fractal"], {
       ...fractal.values(),
       ...(Array.isArray(value) && { power: null }),
@@ -107,11 +134,9 @@ export function setUpFractal(store, viewer, timeline, panels) {
       beginning(keysIn(store, "Buddhabrot"), "formula orbits limits exposure contrast"),
     ),
     form("fractal-keys", { ...fractal, aim }, beginning(except(keys, "julia stretch"), "formula power iterations")),
-    form(
-      "julia-keys",
-      fractal,
-      only(keys, "julia").map((key) => ({ ...key, label: "Constant" })),
-    ),
+    form("julia-keys", constantSubject(viewer, timeline), [
+      extraKey("julia", "Of this view. A keyframe takes it when it is added or moved here.", { label: "Constant" }),
+    ]),
     form("stretch-keys", stretch, stretchKeys),
     form("stretch-keys", fractal, only(keys, "stretch")),
   ];
@@ -139,25 +164,35 @@ export function setUpFractal(store, viewer, timeline, panels) {
  */
 function linkJulia(store, viewer, timeline) {
   const [canvas, marker, restart] = [typed("inset-picture", HTMLCanvasElement), element("constant"), newestOnly()];
-  const constant = () => store.get(["fractal", "julia"]);
+  const constant = () => viewer.place.julia;
   const [centre, unit] = [-0.5, (INSET.height * INSET.zoom) / 4];
   const up = () => (store.get(["fractal", "flip"]) ? -1 : 1);
   let drawnFor = "";
 
   button("toggle-julia").onclick = async () => {
-    const [old, { re, im }] = [constant(), await viewer.placeNow()];
-    const moving = store.scene.keyframes.map((_, index) => ({ path: ["keyframe", index, "julia"], value: null }));
-    const changes = [{ path: ["fractal", "julia"], value: old ? null : [re, im] }, ...moving];
-    if (!(await store.edit({ kind: "set", changes }))) return;
-    timeline.visit({ ...store.scene.home, ...(old && { re: old[0], im: old[1] }) });
+    const { re, im, julia } = await viewer.placeNow();
+    if (!(await store.edit({ kind: "set", changes: constantChanges(store.scene, julia ? null : [re, im]) }))) return;
+    timeline.visit({
+      ...store.scene.home,
+      ...(julia ? { re: julia[0], im: julia[1] } : {}),
+      julia: julia ? null : [re, im],
+    });
+  };
+  button("share-constant").onclick = async () => {
+    const { julia } = await viewer.placeNow();
+    if (julia) store.edit({ kind: "set", changes: constantChanges(store.scene, julia) });
   };
   draggable(element("inset"), (press) => {
-    const drag = stream((value, continues) => store.set(["fractal", "julia"], value, continues), told);
     /** @param {MouseEvent} event */
     const move = ({ clientX, clientY }) => {
       const { left, top, width, height } = canvas.getBoundingClientRect();
       const [x, y] = [((clientX - left) / width - 0.5) * INSET.width, (0.5 - (clientY - top) / height) * INSET.height];
-      drag.send([centre + x / unit, (up() * y) / unit].map((part) => part.toFixed(4)));
+      const parts = [centre + x / unit, (up() * y) / unit];
+      setConstant(
+        viewer,
+        timeline,
+        parts.map((part) => String(Number(clamp(part, -LARGEST, LARGEST).toFixed(4)))),
+      );
     };
     if (!constant()) return undefined;
     move(press);
@@ -169,13 +204,13 @@ function linkJulia(store, viewer, timeline) {
     element("crosshair").hidden = !isShown(canvas) || Boolean(julia);
     if (!isShown(canvas)) return;
     marker.hidden = element("julia-keys").hidden = !julia;
-    write(
-      "inset-name",
-      julia ? "Drag the constant on the set that it belongs to" : "The Julia set of the point in the middle",
-    );
+    const morph = "Drag the constant, and add a keyframe to morph to it";
+    write("inset-name", julia ? morph : "The Julia set of the point in the middle");
+    button("share-constant").hidden = store.scene.keyframes.every(({ place }) => `${place.julia}` === `${julia}`);
     write("toggle-julia", julia ? "Leave the Julia set" : "Use this Julia set");
     if (julia) {
-      const [x, y] = [((julia[0] - centre) * unit) / INSET.width, (-up() * julia[1] * unit) / INSET.height];
+      const [across, high] = julia.map(Number);
+      const [x, y] = [((across - centre) * unit) / INSET.width, (-up() * high * unit) / INSET.height];
       Object.assign(marker.style, { left: `${50 + 100 * x}%`, top: `${50 + 100 * y}%` });
     }
     const fractal = { ...store.get(["fractal"]), stretch: null, iterations: null, julia: julia ? null : [re, im] };

@@ -1,8 +1,9 @@
 // A palette as a bar, with a handle for each of its colours.
 
 import { hexOf } from "./controls.js";
-import { button, clamp, draggable, element, make, typed, write } from "./dom.js";
+import { button, clamp, draggable, element, isShown, make, typed, write } from "./dom.js";
 import { stream } from "./field.js";
+import { pick } from "./picked.js";
 import { told } from "./store.js";
 
 /** @typedef {{ position: number, colour: string, opacity: string }} Stop */
@@ -65,6 +66,14 @@ export function gradientEditor(aim) {
   /** @param {Stop[]} changed */
   const commit = (changed) => aim()(listOf(changed)).then(told);
 
+  /** @type {import("./picked.js").Removable} */
+  const removable = {
+    noun: "colour",
+    isInSight: () => isShown(element("stop-tools")),
+    canGo: () => !button("remove-stop").matches(":disabled"),
+    remove: () => commit(stops.toSpliced(selected, 1)),
+  };
+
   function show() {
     const hasHandles = stops.length <= HANDLES.most;
     const count = hasHandles ? stops.length : 0;
@@ -89,9 +98,11 @@ export function gradientEditor(aim) {
     const move = (position, isLast) => {
       const moved = (stops[index] = { ...stops[index], position });
       isDragging = !isLast;
-      if (isLast) selected = stops.filter((stop) => stop.position < moved.position).length;
+      if (isLast) stops = stops.toSorted((a, b) => a.position - b.position);
       drag.send(listOf(stops));
       show();
+      // Past a neighbour, another handle has the colour.
+      if (isLast) handles.querySelectorAll("button")[stops.indexOf(moved)].focus();
     };
     draggable(made, () => {
       begin();
@@ -102,7 +113,7 @@ export function gradientEditor(aim) {
       const step = { ArrowLeft: -0.01, ArrowRight: 0.01 }[event.key];
       if (!step) return;
       event.preventDefault();
-      begin();
+      if (!drag.isBusy) begin();
       move(clamp(stops[index].position + step, 0, 1), true);
     };
     return made;
@@ -112,6 +123,7 @@ export function gradientEditor(aim) {
   function select(index) {
     selected = index;
     show();
+    pick(removable);
   }
 
   bar.onclick = (event) => {
@@ -126,7 +138,7 @@ export function gradientEditor(aim) {
     const digits = opacity.valueAsNumber.toString(16).padStart(2, "0").replace("ff", "");
     drag.send(listOf(stops.with(selected, { ...stops[selected], colour: picker.value, opacity: digits })));
   };
-  button("remove-stop").onclick = () => commit(stops.toSpliced(selected, 1));
+  button("remove-stop").onclick = removable.remove;
   button("reverse-stops").onclick = () => commit(stops.map((it) => ({ ...it, position: 1 - it.position })).reverse());
   button("simplify").onclick = () =>
     commit(
@@ -140,7 +152,8 @@ export function gradientEditor(aim) {
   return (palette, repeats, file) => {
     bar.style.background = palette.length ? backgroundOf(palette, repeats) : "";
     write("ramp", palette.length ? "" : file);
-    if (!isDragging) stops = palette;
+    // What comes while a change is on its way is older than that.
+    if (!isDragging && !drag.hasMore) stops = palette;
     show();
   };
 }

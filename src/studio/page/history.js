@@ -1,10 +1,10 @@
 // Back and Forward among the explored places. They outlast a reload, as does the place on screen.
 
 import { button } from "./dom.js";
-import { linesOf } from "./explore.js";
+import { isSameView } from "./views.js";
 
 /** @import { PlaceText } from "./types.js" */
-/** @typedef {{ places: PlaceText[], at: number, place: PlaceText, selected: number }} Stored */
+/** @typedef {{ places: PlaceText[], at: number, place: PlaceText, selected: number, dive: number }} Stored */
 
 /** A view enters the history once it has stood this long. */
 const DWELL_MILLISECONDS = 400;
@@ -19,21 +19,31 @@ function load() {
   }
 }
 
-/** @param {import("./viewer.js").Viewer} viewer @param {import("./timeline.js").Timeline} timeline */
-export function keepHistory(viewer, timeline) {
+/**
+ * Each dive has a history of its own, which ends when another is opened.
+ * @param {import("./store.js").Store} store @param {import("./viewer.js").Viewer} viewer
+ * @param {import("./timeline.js").Timeline} timeline
+ */
+export async function keepHistory(store, viewer, timeline) {
   const stored = load();
+  if (stored?.dive) await store.openDive(stored.dive);
   if (stored) {
     timeline.goToKeyframe(stored.selected);
-    if (linesOf(stored.place) !== linesOf(viewer.place)) timeline.visit(stored.place);
+    // The scene may have got another fractal since, and keeps that.
+    const { formula, power, julia } = viewer.place;
+    const place = { ...stored.place, formula, power, julia: julia && (stored.place.julia ?? julia) };
+    if (!isSameView(place, viewer.place)) timeline.visit(place);
   }
   const places = stored?.places ?? [viewer.place];
   let [at, timer] = [stored?.at ?? 0, 0];
   addEventListener("pagehide", () => {
-    const now = { places, at, place: viewer.place, selected: timeline.selected };
+    const now = { places, at, place: viewer.place, selected: timeline.selected, dive: store.scene.index };
     sessionStorage.setItem(location.href, JSON.stringify(now));
   });
 
-  const isNew = () => linesOf(viewer.place) !== linesOf(places[at]);
+  store.addEventListener("dive", () => places.splice((at = 0), Infinity, store.scene.keyframes[0].place));
+
+  const isNew = () => !isSameView(viewer.place, places[at]);
   const record = () => isNew() && places.splice(++at, Infinity, viewer.place);
   viewer.addEventListener("arrival", () => {
     clearTimeout(timer);

@@ -1,15 +1,16 @@
-// The controls above the timeline, which change keyframes.
+// The controls above the timeline, which change keyframes; and the bin.
 
 import { button, clock, element, typed, write } from "./dom.js";
-import { linesOf } from "./explore.js";
 import { textField } from "./field.js";
+import { picked, picks } from "./picked.js";
 import { told } from "./store.js";
+import { linesOf } from "./views.js";
 
 /**
  * @param {import("./store.js").Store} store @param {import("./viewer.js").Viewer} viewer
- * @param {import("./timeline.js").Timeline} timeline
+ * @param {import("./timeline.js").Timeline} timeline @param {import("./panels.js").Panels} panels
  */
-export function setUpInspector(store, viewer, timeline) {
+export function setUpInspector(store, viewer, timeline, panels) {
   button("add").onclick = () => {
     // A playhead at a keyframe gives way to one that an earlier press is still adding.
     const [place, time] = [viewer.placeNow(), timeline.time > timeline.keyframe.time ? timeline.time : undefined];
@@ -29,8 +30,49 @@ export function setUpInspector(store, viewer, timeline) {
     const index = () => timeline.selected + Math.min(0, step);
     button(id).onclick = () => timeline.rearrange(() => [{ kind: "swap", index: index() }, timeline.selected + step]);
   }
-  button("delete").onclick = () =>
-    timeline.rearrange(() => [{ kind: "delete", index: timeline.selected }, Math.max(0, timeline.selected - 1)]);
+
+  /** @type {Record<"keyframe" | "cue", import("./picked.js").Removable>} */
+  const onTimeline = {
+    keyframe: {
+      noun: "keyframe",
+      isInSight: () => true,
+      canGo: () => store.scene.keyframes.length > 1,
+      remove() {
+        const { id } = timeline.keyframe;
+        timeline.rearrange(() => {
+          const index = store.keyframes.require(id);
+          return [{ kind: "delete", index }, Math.max(0, index - 1)];
+        });
+      },
+    },
+    // It stays the selection when it is gone, so that a second press takes no keyframe.
+    cue: {
+      noun: "cue",
+      isInSight: () => true,
+      canGo: () => timeline.cue !== undefined,
+      remove() {
+        const id = timeline.cueId;
+        store.set(() => ["cue", store.cues.require(id)], null).then(told);
+      },
+    },
+  };
+  const target = () => picked() ?? onTimeline[timeline.cueId === undefined ? "keyframe" : "cue"];
+  button("delete").onclick = () => target().canGo() && target().remove();
+  button("delete-cue").onclick = onTimeline.cue.remove;
+
+  function showBin() {
+    const { noun, canGo } = target();
+    const words = { ariaLabel: `Delete ${noun}`, title: `Delete the selected ${noun} (Delete)` };
+    Object.assign(button("delete"), { ...words, disabled: !canGo() });
+  }
+  picks.addEventListener("change", showBin);
+  // The panels have shown the new state only after their own listeners.
+  for (const [source, type] of /** @type {const} */ ([
+    [panels, "change"],
+    [timeline, "selection"],
+  ])) {
+    source.addEventListener(type, () => queueMicrotask(showBin));
+  }
 
   const [arrives, holds] = /** @type {const} */ ([
     ["arrives", "retime"],
@@ -39,8 +81,8 @@ export function setUpInspector(store, viewer, timeline) {
     const aim = () => {
       // A draft would move on to another keyframe.
       if (timeline.isPlaying) timeline.scrub(timeline.time);
-      const index = timeline.pin();
-      return (/** @type {string} */ time) => store.attempt(() => ({ kind, index: index(), time }));
+      const { id } = timeline.keyframe;
+      return (/** @type {string} */ time) => store.attempt(() => ({ kind, index: store.keyframes.require(id), time }));
     };
     return textField(typed(id, HTMLInputElement), aim, (reason) => told(reason) && false);
   });
@@ -55,12 +97,16 @@ export function setUpInspector(store, viewer, timeline) {
     holds(inBars("hold") ?? `${Number(hold.toFixed(3))} s`);
     typed("arrives", HTMLInputElement).disabled = button("earlier").disabled = selected === 0;
     button("later").disabled = selected + 1 === keyframes.length;
-    button("delete").disabled = keyframes.length === 1;
     button("move-here").disabled = linesOf(place) === linesOf(viewer.place);
     button("add-cue").disabled = duration === 0;
-    element("hint").hidden = keyframes.length > 1 || duration > 0;
+    element("hint").hidden ||= keyframes.length > 1 || duration > 0;
   }
   timeline.addEventListener("selection", show);
   viewer.addEventListener("gesture", () => (button("move-here").disabled = false));
+  // Whoever has begun needs it no longer.
+  const dropHint = () => void (element("hint").hidden = true);
+  viewer.addEventListener("gesture", dropHint);
+  panels.addEventListener("change", dropHint);
   show();
+  showBin();
 }

@@ -6,7 +6,7 @@ import { REST } from "./motion.js";
 /** An arrow key moves the view by this share of the frame's height. */
 const STEP = 0.1;
 /** Holding these down does it once. */
-const ONCE = ["k", "c", "delete", " ", "m", "l", "b"];
+const ONCE = ["k", "c", "delete", " ", "m", "l", "b", "t"];
 
 /** Whether the focused control has its own use for a key. @param {EventTarget | null} target @param {string} key */
 function isClaimed(target, key) {
@@ -44,7 +44,8 @@ export function listenForKeys(viewer, timeline, panels, save) {
     k: "add",
     c: "add-cue",
     l: "loop",
-    delete: () => button(timeline.cue === undefined ? "delete" : "delete-cue").click(),
+    t: () => panels.open === "music" && button("tap").click(),
+    delete: "delete",
     " ": "play",
     ",": () => timeline.goToKeyframe(timeline.selected - 1),
     ".": () => timeline.goToKeyframe(timeline.selected + 1),

@@ -1,10 +1,12 @@
 // The stack of layers, and the palette and the keys of the one that is selected.
 
-import { button, element, iconButton, isShown, make, sentence, typed } from "./dom.js";
+import { button, element, iconButton, isShown, make, sentence, toast, typed } from "./dom.js";
 import { idleInLayer } from "./effect.js";
 import { beginning, except, form, keysIn, only } from "./form.js";
 import { backgroundOf, gradientEditor, stopsOf } from "./gradient.js";
-import { rearranged, withNew, withValues } from "./looks.js";
+import { Identities } from "./identities.js";
+import { keyOf, rearranged, withNew, withValues } from "./looks.js";
+import { pick } from "./picked.js";
 import { told } from "./store.js";
 
 /** @import { Table } from "./schema.js" */
@@ -22,14 +24,17 @@ const NEW_LAYER = {
 /**
  * Returns what brings them up to date.
  * @param {import("./store.js").Store} store @param {import("./looks.js").Looks} looks
+ * @param {import("./panels.js").Panels} panels
  */
-export function setUpLayers(store, looks) {
+export function setUpLayers(store, looks, panels) {
   let [selected, listed] = [0, ""];
+  const ids = new Identities("layer");
+  const identity = () => `${looks.id} ${ids.idAt(selected)}`;
   const layer = () => looks.sheet().look.layer[selected];
   /** @param {string} name */
   const aim = (name) => {
-    const index = selected;
-    return looks.aim((sheet, value) => withValues(sheet, "layer", index, { [name]: value }));
+    const id = ids.idAt(selected);
+    return looks.aim((sheet, value) => withValues(sheet, "layer", ids.require(id), { [name]: value }));
   };
   /** Without the default of `source` where another key takes its place. */
   const values = () => {
@@ -38,7 +43,7 @@ export function setUpLayers(store, looks) {
     return { source: other && `(${other})`, ...layer() };
   };
   const keys = except(keysIn(store, "Layer"), "palette entry");
-  const subject = { values, aim, idle: (/** @type {string} */ name) => idleInLayer(layer(), selected, name) };
+  const subject = { values, aim, identity, idle: (/** @type {string} */ name) => idleInLayer(layer(), selected, name) };
   const more = beginning(except(keys, MAIN_KEYS), "name brightness colouring transfer space interpolation repeat");
   const showKeys = form("layer-keys", subject, only(keys, MAIN_KEYS), more);
   const showGradient = gradientEditor(() => aim("palette"));
@@ -77,6 +82,22 @@ export function setUpLayers(store, looks) {
   button("add-layer").onclick = () =>
     restack((sheet) => withNew(sheet, "layer", NEW_LAYER), looks.sheet().look.layer.length);
 
+  /** Without a step, it is removed. @param {number} [step] */
+  function move(step) {
+    const id = ids.idAt(selected);
+    const rewrite = (/** @type {import("./looks.js").Sheet} */ sheet) =>
+      rearranged(sheet, "layer", ids.require(id), step && ids.require(id) + step);
+    return restack(rewrite, Math.max(0, selected + (step ?? -1)));
+  }
+  /** @type {import("./picked.js").Removable} */
+  const removable = {
+    noun: "layer",
+    isInSight: () => isShown(element("layers")),
+    canGo: () => looks.sheet().look.layer.length > 1,
+    remove: () => move(),
+  };
+  panels.addEventListener("change", () => removable.isInSight() && pick(removable));
+
   /** @param {Table} layer @param {number} index @param {Table[]} all */
   function entry(layer, index, all) {
     const name = sentence(layer.name || `layer ${index + 1}`);
@@ -86,14 +107,15 @@ export function setUpLayers(store, looks) {
       ramp(layer),
       name,
     );
-    /** @param {string} icon @param {string} verb @param {boolean} isAllowed @param {number} [to] */
-    const tool = (icon, verb, isAllowed, to) => {
-      const act = () => restack((sheet) => rearranged(sheet, "layer", index, to), to ?? Math.max(0, index - 1));
-      return Object.assign(iconButton(icon, `${verb} the layer`, act), { disabled: !isAllowed });
-    };
+    /** @param {string} icon @param {string} verb @param {boolean} isAllowed @param {number} [step] */
+    const tool = (icon, verb, isAllowed, step) =>
+      Object.assign(
+        iconButton(icon, `${verb} the layer`, () => move(step)),
+        { disabled: !isAllowed },
+      );
     const tools = () => [
-      tool("up", "Raise", index + 1 < all.length, index + 1),
-      tool("down", "Lower", index > 0, index - 1),
+      tool("up", "Raise", index + 1 < all.length, 1),
+      tool("down", "Lower", index > 0, -1),
       tool("bin", "Remove", all.length > 1),
     ];
     return make("li", {}, choose, ...(index === selected ? tools() : []));
@@ -103,12 +125,14 @@ export function setUpLayers(store, looks) {
   function select(index) {
     selected = index;
     show();
+    pick(removable);
   }
 
   function show() {
+    const [all, id] = [looks.sheet().look.layer, ids.idAt(selected)];
+    ids.update(all.map(keyOf));
+    selected = ids.indexOf(id) ?? Math.min(selected, all.length - 1);
     if (!isShown(element("layer-tab"))) return;
-    const all = looks.sheet().look.layer;
-    selected = Math.min(selected, all.length - 1);
     const now = JSON.stringify([
       all.map((/** @type {Table} */ it) => [it.name, it.palette, it.colour, it.repeat]),
       selected,
@@ -121,5 +145,13 @@ export function setUpLayers(store, looks) {
     showGradient(stopsIn(all[selected]), repeat !== false, String(palette));
     showKeys();
   }
-  return { show, aimPalette: () => aim("palette") };
+
+  /** Of a file that was dropped. @param {unknown} palette */
+  function takePalette(palette) {
+    const [idle, name] = [subject.idle("palette"), layer().name || `layer ${selected + 1}`];
+    if (idle) return toast(`A palette has no effect on “${name}”. ${idle} Select another layer under Look.`, true);
+    if (layer().opacity === 0) toast(`“${sentence(name)}” has the palette, but does not show: its opacity is 0.`);
+    return aim("palette")(palette).then(told);
+  }
+  return { show, takePalette };
 }

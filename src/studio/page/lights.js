@@ -5,7 +5,9 @@ import { button, clamp, draggable, element, isShown, make, write } from "./dom.j
 import { idleInLook } from "./effect.js";
 import { stream } from "./field.js";
 import { beginning, except, form, keysIn } from "./form.js";
-import { rearranged, withNew, withValues } from "./looks.js";
+import { Identities } from "./identities.js";
+import { keyOf, rearranged, withNew, withValues } from "./looks.js";
+import { pick } from "./picked.js";
 import { told } from "./store.js";
 
 /** @import { Table } from "./schema.js" */
@@ -23,10 +25,10 @@ const beside = (degrees, near) => Math.round(degrees - 360 * Math.round((degrees
 /**
  * Returns what brings them up to date.
  * @param {import("./store.js").Store} store @param {import("./looks.js").Looks} looks
- * @param {import("./timeline.js").Timeline} timeline
+ * @param {import("./timeline.js").Timeline} timeline @param {import("./panels.js").Panels} panels
  */
-export function setUpLights(store, looks, timeline) {
-  const dial = element("lights");
+export function setUpLights(store, looks, timeline, panels) {
+  const [dial, ids] = [element("lights"), new Identities("lamp")];
   let selected = 0;
   /** An expression has the value of the last keyframe. @param {Table} look */
   const lightOf = ({ light }) =>
@@ -34,9 +36,10 @@ export function setUpLights(store, looks, timeline) {
   const subject = {
     values: () => looks.sheet().look.lamp[selected],
     aim(/** @type {string} */ name) {
-      const index = selected;
-      return looks.aim((sheet, value) => withValues(sheet, "lamp", index, { [name]: value }));
+      const id = ids.idAt(selected);
+      return looks.aim((sheet, value) => withValues(sheet, "lamp", ids.require(id), { [name]: value }));
     },
+    identity: () => `${looks.id} ${ids.idAt(selected)}`,
     idle: () => idleInLook(looks.sheet().look, "light"),
   };
   const showKeys = form("lamp-keys", subject, beginning(except(keysIn(store, "Lamp"), "name"), "colour strength"));
@@ -45,16 +48,26 @@ export function setUpLights(store, looks, timeline) {
   function select(index) {
     selected = index;
     show();
+    pick(removable);
   }
   button("add-lamp").onclick = async () => {
     const count = looks.sheet().look.lamp.length;
     const add = looks.aim((sheet) => withNew(sheet, "lamp", { direction: beside(NEXT_LAMP * count, 0) }));
     if (told(await add(undefined))) select(count);
   };
-  button("remove-lamp").onclick = () =>
-    looks
-      .aim((sheet) => rearranged(sheet, "lamp", selected))(undefined)
-      .then(told);
+  /** @type {import("./picked.js").Removable} */
+  const removable = {
+    noun: "lamp",
+    isInSight: () => isShown(element("light-keys")),
+    canGo: () => looks.sheet().look.lamp.length > 0,
+    remove() {
+      const id = ids.idAt(selected);
+      const write = looks.aim((sheet) => rearranged(sheet, "lamp", ids.require(id)));
+      return write(undefined).then(told);
+    },
+  };
+  button("remove-lamp").onclick = removable.remove;
+  panels.addEventListener("change", () => removable.isInSight() && pick(removable));
 
   /** @param {Sheet} sheet @param {number} index @param {Bearing} to */
   function moved(sheet, index, { degrees, elevation }) {
@@ -90,9 +103,10 @@ export function setUpLights(store, looks, timeline) {
   function show() {
     dial.hidden = !isShown(element("light-keys"));
     if (dial.hidden) return;
-    const { look } = looks.sheet();
+    const [{ look }, id] = [looks.sheet(), ids.idAt(selected)];
     const lamps = look.lamp.length ? look.lamp : [{ elevation: 0 }];
-    selected = Math.min(selected, lamps.length - 1);
+    ids.update(look.lamp.map(keyOf));
+    selected = ids.indexOf(id) ?? Math.min(selected, lamps.length - 1);
     while (dial.children.length > lamps.length) dial.lastChild?.remove();
     while (dial.children.length < lamps.length) dial.append(handle(dial.children.length));
     for (const [index, made] of [...dial.querySelectorAll("button")].entries()) {

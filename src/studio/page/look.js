@@ -1,6 +1,6 @@
 // The Look panel. Each change is an edit to the scene, which the picture then follows.
 
-import { button, element, isShown, typed } from "./dom.js";
+import { button, element, isShown, toast, typed } from "./dom.js";
 import { idleInLook } from "./effect.js";
 import { beginning, except, form, keysIn, only } from "./form.js";
 import { setUpLayers } from "./layers.js";
@@ -24,7 +24,7 @@ export function setUpLook(store, viewer, timeline, panels) {
   /** @param {object} look */
   const startFrom = (look) => looks.aim(startingFrom)(look).then(told);
   const styles = styleGallery("styles", store.constants.styles, (style) => startFrom({ style }));
-  const layers = setUpLayers(store, looks);
+  const layers = setUpLayers(store, looks, panels);
 
   const keys = except(keysIn(store, "Look"), `style from ${store.constants.firstLayerKeys.join(" ")}`);
   /** @type {import("./form.js").Subject} */
@@ -32,11 +32,12 @@ export function setUpLook(store, viewer, timeline, panels) {
     values: () => looks.sheet().look,
     aim: (name) => looks.aim(({ table }, value) => ({ ...table, [name]: value })),
     idle: (name) => (name === "light" && store.scene.isLandscape ? undefined : idleInLook(looks.sheet().look, name)),
+    identity: () => looks.id,
   };
   const effects = beginning(except(keys, `${LIGHT.main} ${LIGHT.more}`), "exposure contrast saturation vignette");
   const parts = [
     layers.show,
-    setUpLights(store, looks, timeline),
+    setUpLights(store, looks, timeline, panels),
     form("light-keys", subject, only(keys, LIGHT.main), only(keys, LIGHT.more)),
     form("effect-keys", subject, effects),
   ];
@@ -76,6 +77,8 @@ export function setUpLook(store, viewer, timeline, panels) {
     if (viewer.details && !hadDetails) viewer.refresh();
   });
 
-  return (/** @type {import("./schema.js").Table} */ look) =>
-    Object.keys(look).join() === "palette" ? layers.aimPalette()(look.palette).then(told) : startFrom(look);
+  return (/** @type {import("./schema.js").Table} */ look) => {
+    if (!store.scene.hasLook) return toast("A Buddhabrot has no look: its colours come from its limits.", true);
+    return Object.keys(look).join() === "palette" ? layers.takePalette(look.palette) : startFrom(look);
+  };
 }

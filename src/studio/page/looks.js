@@ -3,8 +3,8 @@
 /** @import { Table } from "./schema.js" */
 /** @import { Constants, Listing, PathStep } from "./types.js" */
 /**
- * @typedef {{ path: PathStep[], title: string, time: number, reached: number }} Stop A table that sets or changes
- * the look.
+ * @typedef {{ id?: number, path: PathStep[], title: string, time: number, reached: number }} Stop A table that sets
+ * or changes the look. Its id is that of its keyframe, its cue or its dive.
  */
 /** @typedef {"layer" | "lamp"} Part */
 /**
@@ -16,6 +16,7 @@
  * @property {Constants} constants
  */
 
+import { Refusal } from "./api.js";
 import { clock } from "./dom.js";
 
 /** Each of these brings a lamp. */
@@ -55,22 +56,36 @@ export class Looks {
 
   /** In order of time. @returns {Stop[]} */
   get stops() {
-    const { keyframes, cues, looks } = this.#store.scene;
+    const store = this.#store;
+    const { keyframes, cues, looks } = store.scene;
     const cueAt = new Map(cues.map((cue) => [cue.index, cue]));
     return looks.map(({ owner }) => {
       if (owner.kind === "scene") {
-        return { path: ["look"], title: looks.length > 1 ? "From the start" : "The whole video", time: 0, reached: 0 };
+        const whole = store.film.isFilm ? "The whole dive" : "The whole video";
+        return {
+          id: store.dive,
+          path: ["look"],
+          title: looks.length > 1 ? "From the start" : whole,
+          time: 0,
+          reached: 0,
+        };
       }
       const cue = owner.kind === "cue" ? cueAt.get(owner.index) : undefined;
       const { time } = cue ?? keyframes[owner.index];
       const title = cue ? `From the cue at ${clock(time)}` : `From keyframe ${owner.index + 1}`;
-      return { path: [owner.kind, owner.index, "look"], title, time, reached: cue?.reached ?? time };
+      const id = (cue ? store.cues : store.keyframes).idAt(owner.index);
+      return { id, path: [owner.kind, owner.index, "look"], title, time, reached: cue?.reached ?? time };
     });
   }
 
   /** The index of the last stop that the playhead has passed. */
   get current() {
     return this.stops.findLastIndex(({ time }) => time <= this.#viewer.time + 1e-6);
+  }
+
+  /** Of that stop. */
+  get id() {
+    return this.stops[this.current].id;
   }
 
   /** @param {number} index @returns {Sheet} */
@@ -87,13 +102,20 @@ export class Looks {
    * @returns {import("./field.js").Writer<T>}
    */
   aim(rewrite) {
-    const index = this.current;
+    const { id } = this;
     return (value, continues) => {
-      const change = () => ({ path: this.stops[index].path, value: rewrite(this.sheet(index), value) });
+      const change = () => {
+        const index = this.stops.findIndex((stop) => stop.id === id);
+        if (index < 0) throw new Refusal("that look is no longer there");
+        return { path: this.stops[index].path, value: rewrite(this.sheet(index), value) };
+      };
       return this.#store.attempt(() => ({ kind: "set", changes: [change()] }), continues);
     };
   }
 }
+
+/** By which a layer or a lamp is known again. @param {Table} item */
+export const keyOf = (item) => nameOf(item) || JSON.stringify(item);
 
 /** A name that none of `items` has. @param {Table[]} items @param {Part} part */
 function freeName(items, part) {

@@ -1,11 +1,14 @@
-// Puts the page together, and looks after the file's status.
+// Puts the page together.
 
 import { exchange } from "./api.js";
+import { setUpBeat } from "./beat.js";
+import { setUpBlocks } from "./blocks.js";
 import { setUpDetails } from "./details.js";
-import { button, element, sentence, toast, write } from "./dom.js";
-import { acceptDrops } from "./drops.js";
+import { element } from "./dom.js";
+import { acceptDrops, fileChooser } from "./drops.js";
 import { setUpExploring } from "./explore.js";
-import { finishTyping } from "./field.js";
+import { setUpFile } from "./file.js";
+import { setUpFilm } from "./film.js";
 import { setUpFinds } from "./finds.js";
 import { setUpFractal } from "./fractal.js";
 import { listenForGestures } from "./gestures.js";
@@ -13,6 +16,7 @@ import { keepHistory } from "./history.js";
 import { setUpInspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
 import { setUpLook } from "./look.js";
+import { Music } from "./music.js";
 import { Output } from "./output.js";
 import { Panels } from "./panels.js";
 import { setUpPlayback } from "./playback.js";
@@ -20,54 +24,33 @@ import { setUpStart } from "./start.js";
 import { Store } from "./store.js";
 import { Timeline } from "./timeline.js";
 import { Track } from "./track.js";
+import { setUpUpload } from "./upload.js";
 import { Viewer } from "./viewer.js";
 
 const store = new Store(await exchange());
-const viewer = new Viewer(store.scene.home);
+const viewer = new Viewer(store.scene.keyframes[0].place);
 const timeline = new Timeline(store, viewer);
-const panels = new Panels();
-new Track(store, timeline);
+const [panels, music, chooser] = [new Panels(), new Music(store), fileChooser()];
+new Track(store, timeline, music);
 new Output(store, timeline, panels);
 listenForGestures(element("picture"), viewer);
-listenForKeys(viewer, timeline, panels, save);
-setUpInspector(store, viewer, timeline);
-setUpPlayback(store, timeline);
+listenForKeys(viewer, timeline, panels, setUpFile(store));
+setUpInspector(store, viewer, timeline, panels);
+setUpPlayback(store, viewer, timeline);
+setUpBlocks(store, viewer, timeline, panels);
+setUpBeat(store, timeline, panels, music);
 setUpDetails(store, timeline, panels);
 setUpExploring(store, viewer, timeline, panels);
 setUpFinds(store, viewer, timeline);
 setUpFractal(store, viewer, timeline, panels);
-const [takeLook, takeSong] = [setUpLook(store, viewer, timeline, panels), setUpStart(store, timeline, panels)];
-acceptDrops(viewer, timeline, panels, { takeLook, takeSong });
-keepHistory(viewer, timeline);
-if (store.constants.song && store.scene.duration === 0) takeSong(store.constants.song);
-
-/** With what is being typed. A failure stays on screen until the scene is saved. */
-async function save() {
-  if (!(await finishTyping())) return;
-  const reason = await store.order({ do: "save" });
-  // These have notices of their own.
-  if (reason && (store.file.conflict || store.file.problem)) return toast(reason, true);
-  write("unsaved-text", sentence(reason ?? ""));
-  element("unsaved").hidden = !reason;
-}
-
-store.follow("status", () => {
-  const { name, unsaved, conflict, problem, canUndo, canRedo } = store.file;
-  document.title = `${unsaved ? "• " : ""}${name} – mandelreel`;
-  write("file-name", name);
-  write("save", unsaved ? "Save" : "Saved");
-  write("problem-text", problem ?? "");
-  button("save").disabled = !unsaved;
-  button("undo").disabled = !canUndo;
-  button("redo").disabled = !canRedo;
-  element("problem").hidden = !problem;
-  element("conflict").hidden = !conflict;
-  element("unsaved").hidden ||= !unsaved;
+setUpUpload(store, panels);
+const takeLook = setUpLook(store, viewer, timeline, panels);
+const start = setUpStart(store, viewer, timeline, panels, chooser.choose);
+acceptDrops(store, viewer, timeline, panels, chooser, {
+  takeLook,
+  start,
+  film: setUpFilm(store, panels, chooser.choose),
 });
-button("save").onclick = save;
-for (const action of /** @type {const} */ (["undo", "redo"])) button(action).onclick = () => store.send({ do: action });
-for (const keep of /** @type {const} */ (["page", "file"])) {
-  button(`keep-${keep}`).onclick = async () => {
-    if (await store.send({ do: "resolve", keep })) toast(`The other version is in ${store.file.copy}.`);
-  };
-}
+keepHistory(store, viewer, timeline);
+if (store.constants.songs.length && store.scene.duration === 0 && !store.file.isUnread)
+  start.takeSongs(store.constants.songs);

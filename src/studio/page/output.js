@@ -1,19 +1,24 @@
 // The video: its settings, `check`'s warnings and estimate, the render and the result.
 
 import { address, ask } from "./api.js";
+import { deliveryForm, isRunning, presetForm, videoKeys } from "./delivery.js";
 import { button, clock, element, make, sentence, typed, write } from "./dom.js";
 import { finishTyping } from "./field.js";
-import { beginning, except, form, keysIn, only, tableAt } from "./form.js";
-import { FORMAT_KEYS, PRESETS } from "./presets.js";
-import { extraKey } from "./schema.js";
+import { beginning, except, form, keysIn, only, tableInFile } from "./form.js";
 
 /** @import { RenderStatus } from "./types.js" */
 
 const MAIN_KEYS = "size fps quality";
 /** @type {Record<string, Partial<import("./schema.js").Key>>} */
 const OFFERS = {
-  size: { words: ["640x360", "1280x720", "1920x1080", "2560x1440", "3840x2160", "1080x1920", "1080x1080"], types: [] },
-  fps: { words: [24, 25, 30, 50, 60], types: [], label: "Frames/s" },
+  size: {
+    words: [
+      ...["320x180", "640x360", "1280x720", "1920x1080", "2560x1440", "3840x2160"],
+      ...["180x320", "360x640", "1080x1920", "180x180", "360x360", "1080x1080"],
+    ],
+    types: [],
+  },
+  fps: { words: [15, 24, 25, 30, 50, 60], types: [], label: "Frames/s" },
 };
 const PROVENANCES = {
   current: "",
@@ -24,17 +29,15 @@ const PROVENANCES = {
 };
 
 /** @param {RenderStatus} render */
-const isRunning = ({ stage }) => ["surveying", "drawing", "joining"].includes(stage);
-
-/** @param {RenderStatus} render */
-function describe({ stage, frames, done, reused, secondsLeft, output, notes }) {
+function describe({ stage, frames, done, reused, secondsLeft, output, notes, isUpload }) {
   const left = secondsLeft === null ? "" : `, ${clock(secondsLeft, 0)} left`;
+  const written = isUpload ? "the files for an upload" : output;
   return {
     idle: "",
-    surveying: "Surveying the path…",
-    drawing: `Frame ${done} of ${frames}${left}`,
+    surveying: isUpload ? "Choosing the thumbnails…" : "Surveying the path…",
+    drawing: `${isUpload ? "The short: frame" : "Frame"} ${done} of ${frames}${left}`,
     joining: "Joining the parts…",
-    done: `Wrote ${output}${reused ? `, with ${reused} frames from before` : ""}.`,
+    done: `Wrote ${written}${reused ? `, with ${reused} frames from before` : ""}.`,
     stopped: "Stopped. The finished parts are kept.",
     failed: `The render failed: ${notes.at(-1)}`,
   }[stage];
@@ -42,11 +45,10 @@ function describe({ stage, frames, done, reused, secondsLeft, output, notes }) {
 
 export class Output {
   #store;
-  #timeline;
   #panels;
   #forms;
-  /** Why the last render did not start, and the revision that it was for. */
-  #refusal = { revision: 0, reason: "" };
+  /** Why the last render did not start, and the settings that it was for. */
+  #refusal = { settings: "", reason: "" };
   /** What the estimate was made for, and what it found. */
   #trial = { revision: 0, control: new AbortController(), warnings: /** @type {string[]} */ ([]) };
 
@@ -56,134 +58,47 @@ export class Output {
    */
   constructor(store, timeline, panels) {
     this.#store = store;
-    this.#timeline = timeline;
     this.#panels = panels;
     const keys = keysIn(store, "Video").map((key) => ({ ...key, ...OFFERS[key.name] }));
-    const video = { ...tableAt(store, () => ["video"]), values: () => this.#video };
+    const video = { ...tableInFile(store, () => ["video"]), values: () => videoKeys(store) };
     const more = beginning(except(keys, MAIN_KEYS), "shutter fade_in fade_out");
-    this.#forms = [this.#presetForm(), form("video-keys", video, only(keys, MAIN_KEYS), more), this.#deliveryForm()];
+    this.#forms = [
+      presetForm(store),
+      form("video-keys", video, only(keys, MAIN_KEYS), more),
+      deliveryForm(store, timeline),
+    ];
     store.follow("status", () => this.#show());
     panels.addEventListener("change", () => this.#show());
     button("render").onclick = async () => {
       if (!(await finishTyping())) return;
       const replace = store.render.written !== null;
-      this.#refusal = { reason: (await store.order({ do: "render", replace })) ?? "", revision: store.revision };
+      this.#refusal = { reason: (await store.order({ do: "render", replace })) ?? "", settings: this.#settings };
       this.#show();
     };
     button("stop").onclick = () => store.send({ do: "stop" });
+    const player = typed("player", HTMLVideoElement);
+    // A browser that knows the sound but not the pictures reports no error.
+    player.onerror = player.onloadedmetadata = () => this.#show();
   }
 
-  /** The keys of `[video]`, with those that the command line has set. @returns {import("./schema.js").Table} */
-  get #video() {
-    const { width, height, fps, quality } = this.#store.scene;
-    return { ...this.#store.get(["video"]), size: `${width}x${height}`, fps: Number(fps.toFixed(3)), quality };
-  }
-
-  /** @param {Partial<import("./types.js").Delivery>} change */
-  #deliver(change) {
-    this.#refusal.reason = "";
-    return this.#store.order({ do: "deliver", delivery: { ...this.#store.render.delivery, ...change } });
-  }
-
-  #presetForm() {
-    const store = this.#store;
-    /** @param {import("./presets.js").Preset} preset */
-    const settingsOf = ({ video }) =>
-      Object.entries({ ...Object.fromEntries(FORMAT_KEYS.map((name) => [name, null])), ...video });
-    /** @param {import("./presets.js").Preset} preset */
-    const holds = (preset) =>
-      (preset.ending ?? null) === store.render.delivery.ending &&
-      (preset.profile ?? null) === store.render.delivery.preset &&
-      settingsOf(preset).every(([name, value]) => (this.#video[name] ?? null) === value);
-    const aim = () => async (/** @type {unknown} */ name) => {
-      const preset = PRESETS.find((preset) => preset.name === name);
-      if (!preset) return undefined;
-      const free = settingsOf(preset).filter(([name]) => !store.constants.overridden.includes(`video.${name}`));
-      const changes = free.map(([name, value]) => ({ path: ["video", name], value }));
-      return (
-        (await this.#deliver({ ending: preset.ending ?? null, preset: preset.profile ?? null })) ??
-        store.attempt({ kind: "set", changes })
-      );
-    };
-    const words = PRESETS.map(({ name }) => name);
-    const key = extraKey("preset", "Sets the format, and what goes with it.", { types: [], words, fallback: words[0] });
-    return form("preset-keys", { values: () => ({ preset: PRESETS.find(holds)?.name ?? "Your own" }), aim }, [key]);
-  }
-
-  #deliveryForm() {
-    const [store, timeline] = [this.#store, this.#timeline];
-    const tick = { types: ["boolean"] };
-    const keys = [
-      extraKey("folder", "Where the file goes."),
-      extraKey("stretch", "Renders only the stretch that is looped, into a file of its own.", {
-        ...tick,
-        label: "Only the loop",
-      }),
-      extraKey(
-        "keep_parts",
-        "Keeps the finished parts, so that after an edit only what has changed is rendered.",
-        tick,
-      ),
-      extraKey(
-        "keep_colours",
-        "Writes the automatic colours into the scene, so that no edit of the path changes them.",
-        tick,
-      ),
-    ];
-    /** @param {unknown} isWanted */
-    const stretch = (isWanted) => {
-      const [start, end] = (isWanted ? timeline.stretch : undefined) ?? [null, null];
-      return { start, end };
-    };
-    /** @type {Record<string, import("./field.js").Writer<unknown>>} */
-    const writers = {
-      folder: (folder) => this.#deliver({ folder: String(folder ?? "") }),
-      stretch: (isWanted) => this.#deliver(stretch(isWanted)),
-      keep_parts: (isWanted) => this.#deliver({ keepParts: Boolean(isWanted) }),
-      keep_colours: (isWanted) =>
-        store.attempt(async () => ({
-          kind: "set",
-          changes: [{ path: ["survey"], value: isWanted ? await ask({ for: "colours" }) : null }],
-        })),
-    };
-    // What is rendered follows the loop.
-    let followed = timeline.stretch;
-    timeline.addEventListener("selection", () => {
-      if (followed !== timeline.stretch && store.render.delivery.start !== null) this.#deliver(stretch(true));
-      followed = timeline.stretch;
-    });
-    const values = () => {
-      const { folder, delivery } = store.render;
-      return {
-        folder,
-        stretch: delivery.start !== null,
-        keep_parts: delivery.keepParts,
-        keep_colours: Boolean(store.get(["survey"])),
-      };
-    };
-    const idle = (/** @type {string} */ name) => {
-      if (isRunning(store.render)) return "A render is running.";
-      if (name === "keep_colours" && !store.scene.hasLook) return "A Buddhabrot has no automatic colours.";
-      return name === "stretch" && !timeline.stretch && !values().stretch
-        ? "First mark a loop: drag on the timeline with Shift."
-        : undefined;
-    };
-    return form("delivery-keys", { values, aim: (name) => writers[name], idle }, keys);
+  get #settings() {
+    const { revision, render } = this.#store;
+    return JSON.stringify([revision, render.delivery]);
   }
 
   #show() {
-    const { render, scene, file, revision } = this.#store;
+    const { render, film, file } = this.#store;
     const [running, isOpen, hasFailed] = [isRunning(render), this.#panels.open === "output", render.stage === "failed"];
     this.#updateEstimate(isOpen && !running);
     this.#forms.forEach((show) => show());
     const { start, end } = render.delivery;
-    const length = `${clock(scene.duration)} long, ${scene.frames} frames`;
+    const length = `${clock(film.duration)} long, ${film.frames} frames`;
     const part = start === null || end === null ? "" : `; only ${clock(start)} to ${clock(end)}`;
-    write("facts", scene.frames ? `${length}${part}` : "A video needs a second keyframe, or a hold.");
+    write("facts", film.frames ? `${length}${part}` : "A video needs a second keyframe, or a hold.");
     // A scene that has only just been begun needs no scolding.
-    const found = scene.frames ? [...scene.warnings, ...this.#trial.warnings] : [];
+    const found = film.frames ? [...film.warnings.map(({ words }) => words), ...this.#trial.warnings] : [];
     // A render warns again of what the estimate has found.
-    const notes = render.notes.slice(0, hasFailed ? -1 : undefined).map((note) => note.replace(/^warning: /, ""));
+    const notes = render.notes.slice(0, hasFailed ? -1 : undefined);
     const warnings = [...new Set([...found, ...notes])].map(sentence);
     if (element("warnings").textContent !== warnings.join("")) {
       element("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
@@ -192,19 +107,19 @@ export class Output {
     write("badge", running ? `${Math.floor(100 * share)}%` : hasFailed ? "failed" : String(warnings.length));
     element("badge").hidden = !running && !hasFailed && !warnings.length;
     Object.assign(typed("progress", HTMLProgressElement), { hidden: !running, value: share });
-    const refusal = this.#refusal.revision === revision && this.#refusal.reason;
+    const refusal = this.#refusal.settings === this.#settings && this.#refusal.reason;
     write("render-status", refusal ? `The render cannot start: ${refusal}` : describe(render));
     element("render-status").classList.toggle("wrong", Boolean(refusal) || hasFailed);
 
-    const resumes = render.hasParts && !render.delivery.keepParts;
+    const resumes = render.hasParts && !render.delivery.keep_parts;
     const verb = `${file.unsaved ? "save and " : ""}${resumes ? "resume" : "render"}`;
     const replaces = render.provenance === "current" || render.provenance === "earlier";
     write("render", sentence(`${verb}${replaces ? ", replacing" : ""} the video`));
-    Object.assign(button("render"), { hidden: running, disabled: !scene.frames, title: render.output });
+    Object.assign(button("render"), { hidden: running, disabled: !film.frames, title: render.output });
     button("stop").hidden = !running;
     this.#showResult(
       isOpen && !running && render.written !== null,
-      Boolean(refusal) || ["failed", "stopped"].includes(render.stage),
+      Boolean(refusal) || (!render.isUpload && ["failed", "stopped"].includes(render.stage)),
     );
   }
 
@@ -213,9 +128,18 @@ export class Output {
     const { written, output, provenance } = this.#store.render;
     const [player, animation] = [typed("player", HTMLVideoElement), typed("animation", HTMLImageElement)];
     const [shown, source] = [/\.(gif|webp)$/.test(output) ? animation : player, address(`video?written=${written}`)];
-    for (const part of [player, animation]) part.hidden = !isWanted || part !== shown;
-    if (player.hidden) player.pause();
     if (isWanted && shown.src !== source) shown.src = source;
+    // A file that a player holds cannot be replaced everywhere.
+    if (!isWanted && player.src) {
+      player.removeAttribute("src");
+      player.load();
+    }
+    const isUnplayable = shown === player && (player.error || (player.readyState > 0 && !player.videoWidth));
+    for (const part of [player, animation]) part.hidden = !isWanted || part !== shown || Boolean(isUnplayable);
+    write(
+      "unplayable",
+      isUnplayable ? `This browser cannot play ${output}. Open it in a player such as VLC or mpv.` : "",
+    );
     element("result").hidden = !isWanted;
     const remark = PROVENANCES[provenance ?? "current"];
     write("origin", isFromBefore ? "This is the video from before, not the result." : remark);
@@ -223,12 +147,12 @@ export class Output {
 
   /** It draws and encodes for some seconds, so it runs only while someone waits for it. @param {boolean} isWanted */
   async #updateEstimate(isWanted) {
-    const [{ revision, scene }, old] = [this.#store, this.#trial];
+    const [{ revision, film }, old] = [this.#store, this.#trial];
     if (old.revision === revision && (isWanted || old.control.signal.aborted)) return;
     old.control.abort();
     const trial = (this.#trial = { revision: isWanted ? revision : 0, control: new AbortController(), warnings: [] });
-    write("estimate", isWanted && scene.frames ? "Estimating the time and the size…" : "");
-    if (!isWanted || !scene.frames) return;
+    write("estimate", isWanted && film.frames ? "Estimating the time and the size…" : "");
+    if (!isWanted || !film.frames) return;
     try {
       const found = await ask({ for: "estimate" }, trial.control.signal);
       Object.assign(trial, { warnings: found.warnings });

@@ -2,18 +2,19 @@
 
 import { clock } from "./dom.js";
 
-/** @import { PlotAnswer } from "./types.js" */
+/** @import { MusicAnswer, PlotAnswer } from "./types.js" */
 /** @typedef {{ start: number, span: number }} Window The seconds that the track shows. */
 
-/** In CSS pixels: the ruler's height; the least room for a label and for a line; and how far a beat pulls. */
-const PIXELS = { ruler: 18, label: 70, line: 7, pull: 8 };
+/** In CSS pixels: the ruler's height; the least room for a label, a line and a hit; and how far a beat pulls. */
+const PIXELS = { ruler: 18, label: 70, line: 7, hit: 1.5, pull: 8 };
 const TICKS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600];
 
 /**
  * The beats for which there is room: all, or the first of each bar or of every few.
- * @param {PlotAnswer} plot @param {number} pixelsASecond
+ * @param {MusicAnswer} music @param {number} pixelsASecond
  */
-function shownBeats({ beats, firstBeat, beatsPerBar }, pixelsASecond) {
+function shownBeats({ beats, firstBeat, count }, pixelsASecond) {
+  const beatsPerBar = count?.perBar ?? 1;
   const gap = (beats[1] - beats[0]) * pixelsASecond || Infinity;
   const stride = (/** @type {number} */ room) =>
     beatsPerBar * 2 ** Math.max(0, Math.ceil(Math.log2(room / gap / beatsPerBar)));
@@ -29,11 +30,11 @@ function shownBeats({ beats, firstBeat, beatsPerBar }, pixelsASecond) {
 
 /**
  * The beat that is shown near a time, or else that time, with the words for it.
- * @param {PlotAnswer | undefined} plot @param {number} wanted @param {number} pixelsASecond
+ * @param {MusicAnswer | undefined} music @param {number} wanted @param {number} pixelsASecond
  */
-export function snapped(plot, wanted, pixelsASecond) {
+export function snapped(music, wanted, pixelsASecond) {
   const away = (/** @type {{ time: number }} */ { time }) => Math.abs(time - wanted) * pixelsASecond;
-  const [near] = (plot ? shownBeats(plot, pixelsASecond) : [])
+  const [near] = (music ? shownBeats(music, pixelsASecond) : [])
     .filter((it) => away(it) < PIXELS.pull)
     .sort((a, b) => away(a) - away(b));
   if (near) return { time: near.time, typed: `bar ${near.bar}${near.beat > 1 ? ` beat ${near.beat}` : ""}` };
@@ -43,9 +44,9 @@ export function snapped(plot, wanted, pixelsASecond) {
 
 /**
  * @param {HTMLCanvasElement} canvas @param {Window} window @param {PlotAnswer | undefined} plot
- * @param {import("./types.js").SceneOutline} scene
+ * @param {MusicAnswer} music @param {import("./types.js").SceneOutline} scene
  */
-export function drawPlot(canvas, { start, span }, plot, scene) {
+export function drawPlot(canvas, { start, span }, plot, music, scene) {
   const { clientWidth: width, clientHeight } = canvas;
   Object.assign(canvas, { width: width * devicePixelRatio, height: clientHeight * devicePixelRatio });
   const [pen, height, style] = [canvas.getContext("2d"), clientHeight - PIXELS.ruler, getComputedStyle(canvas)];
@@ -81,7 +82,16 @@ export function drawPlot(canvas, { start, span }, plot, scene) {
     for (const [across, down] of side < 0 ? points : points.reverse()) pen.lineTo(across, down);
   }
   pen.fill();
-  for (const { time, bar, beat, isLabelled } of shownBeats(plot, width / span)) {
+  const isInside = (/** @type {number} */ time) => time >= start && time <= start + span;
+  for (const [row, name, hits] of /** @type {const} */ ([
+    [1, "--kick", music.kicks.filter(isInside)],
+    [2, "--snare", music.snares.filter(isInside)],
+  ])) {
+    // Where they crowd, they are a band that shows when the drum plays.
+    ink(name, Math.min(0.9, width / (PIXELS.hit * hits.length) / 3));
+    for (const time of hits) pen.fillRect(x(time), height - 4 * row, PIXELS.hit, 3);
+  }
+  for (const { time, bar, beat, isLabelled } of shownBeats(music, width / span).filter(({ time }) => isInside(time))) {
     ink("--ink", isLabelled ? 0.22 : beat === 1 ? 0.12 : 0.05);
     pen.fillRect(Math.round(x(time)), 0, 1, height);
     ink("--quiet");

@@ -11,6 +11,7 @@
  * @property {string} fallback What holds without the key, if that is known.
  * @property {boolean} isColour
  * @property {string} [label] In place of the name.
+ * @property {string} [unset] What a list calls the lack of a value, in place of "Default".
  * @property {[number, number]} [range] Of its slider.
  */
 
@@ -95,7 +96,11 @@ export const textOf = (value) => [value ?? []].flat().join(", ");
 export function valueOf({ types, itemTypes, words }, text) {
   /** More digits than these would be lost in a number. @param {string} part */
   const number = (part) => (part.length <= 15 && Number.isFinite(Number(part || NaN)) ? Number(part) : part);
-  const word = words.find((word) => String(word) === text);
+  const letters = (/** @type {unknown} */ word) =>
+    String(word)
+      .toLowerCase()
+      .replace(/(?<=[a-z])[ _-]/g, "");
+  const word = words.find((word) => letters(word) === letters(text));
   if (!text || word !== undefined) return word ?? null;
   if (!types.includes("array") || (types.includes("string") && !text.includes(","))) {
     return types.includes("number") || types.includes("integer") ? number(text) : text;

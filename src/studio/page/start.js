@@ -1,109 +1,163 @@
-// From a song to a scene: dives and styles to choose among.
+// From a song or an album to a scene: what is asked of it, and the treatment that is chosen.
 
-import { ask, newestOnly } from "./api.js";
-import { button, clock, element, make, sentence, toast, typed, write } from "./dom.js";
+import { ask } from "./api.js";
+import { button, clock, element, toast, write } from "./dom.js";
 import { errand } from "./explore.js";
+import { form } from "./form.js";
+import { shapeOf } from "./presets.js";
+import { extraKey } from "./schema.js";
 import { told } from "./store.js";
-import { styleGallery } from "./styles.js";
+import { themePicker } from "./theme.js";
+import { treatmentList } from "./treatments.js";
 
-/** @import { DiveAnswer, DiveOrder } from "./types.js" */
+/** @import { Order, SongAnswer } from "./types.js" */
+/** @import { Store } from "./store.js" */
 
-const DIVES_AT_A_TIME = 3;
+/** Those that the scene has. @param {Store} store @returns {SongAnswer[]} */
+function ownSongs(store) {
+  const only = { ...store.getInFile(["audio"]), lyrics: store.getInFile(["lyrics", "file"]) };
+  /** @type {{ file?: string, lyrics?: string }[]} */
+  const tracks = store.getInFile(["track"]) ?? [only];
+  return tracks.flatMap(({ file, lyrics }, index) => {
+    const { start, end } = store.film.soundtrack[index] ?? { start: 0, end: 0 };
+    return file ? [{ file, lyrics: lyrics ?? null, title: null, seconds: end - start }] : [];
+  });
+}
+
+/** @param {Store} store */
+function briefKeys({ constants }) {
+  const [list, tick] = [{ types: [] }, { types: ["boolean"] }];
+  return {
+    main: [
+      extraKey("shape", "Of the frame. Its shorter side stays as it is.", {
+        ...list,
+        words: ["wide", "upright", "square"],
+        fallback: "wide",
+      }),
+      extraKey("mood", "The pace, the styles and the colours.", {
+        ...list,
+        words: constants.moods,
+        unset: "As the music is",
+      }),
+    ],
+    more: [
+      extraKey("style", "Keeps to one.", { ...list, words: constants.styles, unset: "Changes with the music" }),
+      extraKey("flights", "Flies over the ground in each drop, or the loudest section.", tick),
+      extraKey("lyrics", "Shows the words of the files that came with the songs.", { ...tick, fallback: "true" }),
+      extraKey("bpm", "In beats a minute, if none is found or a wrong one.", { label: "Tempo", types: ["number"] }),
+    ],
+  };
+}
 
 /**
- * Returns what takes a song that has been saved beside the scene.
- * @param {import("./store.js").Store} store @param {import("./timeline.js").Timeline} timeline
- * @param {import("./panels.js").Panels} panels
+ * Returns what takes the contents of dropped files.
+ * @param {Store} store @param {import("./viewer.js").Viewer} viewer @param {import("./timeline.js").Timeline} timeline
+ * @param {import("./panels.js").Panels} panels @param {import("./drops.js").Chooser} choose
  */
-export function setUpStart(store, timeline, panels) {
-  const [tempo, restart] = [typed("tempo", HTMLInputElement), newestOnly()];
-  let [song, seed] = ["", 0];
-  /** @type {{ order?: DiveOrder, dive?: DiveAnswer, style?: string }} */
-  let chosen = {};
-  const styles = styleGallery("start-styles", store.constants.styles, (style) => choose({ style }));
-  button("mixed-styles").onclick = () => choose({ style: undefined });
+export function setUpStart(store, viewer, timeline, panels, choose) {
+  /** @type {SongAnswer[]} */
+  let songs = [];
+  /** @type {import("./schema.js").Table} */
+  const brief = {};
+  /** The tempo that was heard. @type {number | undefined} */
+  let heard;
 
-  /** @param {typeof chosen} choice */
-  function choose(choice) {
-    const { order, dive, style } = (chosen = { ...chosen, ...choice });
-    for (const entry of element("dives").querySelectorAll("button"))
-      entry.ariaPressed = String(entry.value === String(order?.seed));
-    button("compose").disabled = element("start-style").hidden = !order;
-    button("mixed-styles").ariaPressed = String(!style);
-    styles.mark(style);
-    const fractal = { ...store.get(["fractal"]), julia: null, iterations: null };
-    if (dive && panels.open === "start") styles.draw({ time: 0, place: dive.place, fractal }, undefined);
-    else styles.pause();
+  /** @param {number} seed @returns {Order} */
+  function orderOf(seed) {
+    const { shape, mood, theme, style, flights, lyrics, bpm } = brief;
+    const tracks = songs.map((song) => ({ file: song.file, lyrics: lyrics === false ? null : song.lyrics }));
+    return { way: { tracks, mood, bpm, seed }, shape, theme, style, flights: Boolean(flights) };
   }
+  const treatments = treatmentList(viewer, timeline, orderOf, ({ bpm }) => {
+    heard = bpm ? Number(bpm.toFixed(1)) : undefined;
+    show();
+  });
 
-  async function search() {
-    const signal = restart();
-    button("more-dives").hidden = true;
-    try {
-      for (const last = seed + DIVES_AT_A_TIME; seed < last; seed++) {
-        write("start-status", `Looking for dive ${seed + 1}…`);
-        const order = { song, seed, bpm: tempo.valueAsNumber || undefined };
-        const dive = await ask({ for: "dive", order }, signal);
-        const pictures = make("span", {}, ...dive.thumbnails.map((src) => make("img", { src, alt: "" })));
-        const facts = make("small", {}, `To ${dive.zoom} ×, for about ${dive.cost} of CPU time`);
-        const names = { value: String(seed), ariaLabel: `Dive ${seed + 1}`, title: sentence(dive.shapes.join(", ")) };
-        element("dives").append(make("button", { ...names, onclick: () => choose({ order, dive }) }, pictures, facts));
-        tempo.placeholder = dive.bpm?.toFixed(1) ?? "no clear beat";
-        if (!chosen.order) choose({ order, dive });
-      }
-      write("start-status", "");
-    } catch (error) {
-      if (signal.aborted || !(error instanceof Error)) return;
-      write("start-status", sentence(error.message));
-      seed++;
-    }
-    button("more-dives").hidden = false;
+  /** @param {string} name @param {unknown} value */
+  async function change(name, value) {
+    if (name === "bpm" && typeof (value ?? 0) !== "number") return "This takes a number.";
+    brief[name] = value;
+    show();
+    if (songs.length) treatments.renew();
+    return undefined;
   }
+  /** @type {import("./form.js").Subject} */
+  const subject = {
+    values: () => ({ ...brief, shape: brief.shape ?? shapeOf(store.film), bpm: brief.bpm ?? heard }),
+    aim: (name) => (value) => change(name, value),
+    idle(name) {
+      if (name === "shape" && store.constants.overridden.includes("video.size"))
+        return "The command line has set this.";
+      if (name === "lyrics" && !songs.some(({ lyrics }) => lyrics)) return "Drop an .lrc, .srt or .vtt file first.";
+      return name === "bpm" && songs.length !== 1 ? "This is for one song." : undefined;
+    },
+  };
+  const { main, more } = briefKeys(store);
+  const forms = [form("brief-keys", subject, main), form("more-brief-keys", subject, [], more)];
+  const takeTheme = (/** @type {string[] | null} */ colours) => change("theme", colours);
+  const showTheme = themePicker("start-theme", takeTheme, () => choose("theme"));
 
-  function startAfresh() {
-    seed = 0;
-    element("dives").replaceChildren();
-    choose({ order: undefined, dive: undefined });
-    search();
+  function show() {
+    if (panels.open !== "start") return;
+    const seconds = clock(
+      songs.reduce((sum, song) => sum + song.seconds, 0),
+      0,
+    );
+    if (songs.length) write("start-song", `${songs.length > 1 ? `${songs.length} songs` : songs[0].file}, ${seconds}`);
+    element("start-song").title = songs.map(({ title, file }) => title ?? file).join("\n");
+    write("choose-song", songs.length ? "Other music…" : "Choose music…");
+    element("start-again").hidden = !store.scene.hasSong || !store.scene.duration;
+    element("start-steps").hidden = element("start-actions").hidden = !songs.length;
+    button("own-songs").hidden = songs.length > 0 || !ownSongs(store).length;
+    button("only-song").hidden = store.scene.duration === 0 || songs.length > 1 || store.film.isFilm;
+    showTheme(brief.theme, "The cover's, or the mood's");
+    forms.forEach((show) => show());
   }
-  tempo.onchange = startAfresh;
-  button("more-dives").onclick = search;
+  store.addEventListener("scene", show);
+  store.addEventListener("status", () => write("composing", store.composing ?? ""));
   panels.addEventListener("change", () => {
-    choose({});
-    if (panels.open === "start") return;
-    restart();
-    write("start-status", "");
-    button("more-dives").hidden = false;
+    show();
+    if (panels.open !== "start") treatments.pause();
+    else if (songs.length) treatments.resume();
   });
 
   errand(button("compose"), async (signal) => {
-    const { order, style } = chosen;
-    const text = order && (await ask({ for: "composition", order, style }, signal));
+    treatments.pause();
+    const text = await ask({ for: "composition", order: treatments.order() }, signal);
     const hadPath = store.scene.duration > 0;
-    if (!text || !(await store.edit({ kind: "replace", text }))) return;
+    if (!(await store.edit({ kind: "replace", text }))) return;
+    await store.openDive(0);
     panels.show();
     timeline.goToKeyframe(Math.min(1, store.scene.keyframes.length - 1));
     toast(`Space plays a draft, and Render makes the video.${hadPath ? " Undo brings the old scene back." : ""}`);
   });
   button("only-song").onclick = async () => {
-    // A tempo that was set for another song would be wrong.
-    const audio = {
-      ...store.get(["audio"]),
-      file: song,
-      bpm: tempo.valueAsNumber || null,
-      first_beat: null,
-      analysis: null,
-    };
+    // What was set for another song would be wrong.
+    const stale = { first_beat: null, beats_per_bar: null, sections: null, analysis: null };
+    const audio = { ...store.get(["audio"]), ...stale, file: songs[0].file, bpm: brief.bpm ?? null };
     if (told(await store.set(["audio"], audio))) panels.show();
   };
 
-  return (/** @type {import("./types.js").SongAnswer} */ { name, seconds }) => {
-    [song, tempo.value, tempo.placeholder] = [name, "", ""];
-    write("start-song", `${name}, ${clock(seconds, 0)}`);
-    write("choose-song", "Another song…");
-    element("start-steps").hidden = element("start-actions").hidden = false;
-    button("only-song").hidden = store.scene.duration === 0;
+  /** @param {SongAnswer[]} given @param {string[]} [theme] Of a cover that came with them. */
+  function takeSongs(given, theme) {
+    [songs, heard] = [given, undefined];
+    Object.assign(brief, { bpm: null }, theme && { theme });
+    treatments.clear();
     panels.show("start");
-    startAfresh();
+    treatments.renew();
+  }
+  button("choose-song").onclick = () => choose("song");
+  button("own-songs").onclick = () => takeSongs(ownSongs(store));
+
+  return {
+    takeSongs,
+    takeTheme,
+    /** Whether they are for the one song that is being chosen for. @param {string} lyrics */
+    takeLyrics(lyrics) {
+      if (panels.open !== "start" || songs.length !== 1) return false;
+      songs = [{ ...songs[0], lyrics }];
+      change("lyrics", true);
+      return true;
+    },
   };
 }

@@ -1,24 +1,27 @@
-// The playhead, and what is selected on the timeline.
+// The playhead, and what is selected on the timeline. Its times are those of the open dive.
 
-import { clamp } from "./dom.js";
-import { linesOf } from "./explore.js";
+import { clamp, toast } from "./dom.js";
+import { pick } from "./picked.js";
 import { told } from "./store.js";
+import { fractalChanges, linesOf } from "./views.js";
 
-/** @import { Edit, KeyframeOutline, PlaceText } from "./types.js" */
+/** @import { Edit, PlaceText } from "./types.js" */
 
 /** Sends `selection` when any of its fields may have changed. */
 export class Timeline extends EventTarget {
-  /** The keyframe that the playhead has last passed. */
+  /** The index of the keyframe that the playhead has last passed. */
   selected = 0;
-  /** The index in the text of the cue that is selected. @type {number | undefined} */
-  cue;
+  /** The id of the cue that was selected last. It may be on its way, or gone. @type {number | undefined} */
+  cueId;
+  /** Whether that is on its way. */
+  isAddingCue = false;
   /** The seconds that playing repeats. @type {[number, number] | undefined} */
   stretch;
-  /** Stands for the playback that is running. @type {symbol | undefined} */
-  playback;
+  /** The one that is playing. @type {import("./player.js").Player | undefined} */
+  player;
   /** Whether the picture is the selected keyframe's, and so follows its changes. */
   #isAtKeyframe = true;
-  /** Those that `selected` counts in. */
+  /** Those that `selected` counts in, each with its id. */
   #keyframes;
   /** The keyframe to select once the edit that is under way has been made. @type {number | undefined} */
   #next;
@@ -30,12 +33,13 @@ export class Timeline extends EventTarget {
     super();
     this.#store = store;
     this.#viewer = viewer;
-    this.#keyframes = store.scene.keyframes;
+    this.#keyframes = this.#keyframesNow();
     this.selected = this.#keyframes.length - 1;
     viewer.time = this.keyframe.time;
     viewer.addEventListener("gesture", () => this.#leave());
     viewer.addEventListener("arrival", () => this.#announce());
     viewer.addEventListener("stranded", () => this.#isAtKeyframe || this.goToKeyframe(this.selected));
+    store.addEventListener("dive", () => this.#takeDive());
     store.follow("scene", () => this.#takeScene());
   }
 
@@ -43,12 +47,17 @@ export class Timeline extends EventTarget {
     return this.#keyframes[this.selected];
   }
 
+  /** The index in the text of the cue that is selected. */
+  get cue() {
+    return this.#store.cues.indexOf(this.cueId);
+  }
+
   get time() {
     return this.#viewer.time;
   }
 
   get isPlaying() {
-    return Boolean(this.playback);
+    return Boolean(this.player);
   }
 
   /** @param {number} index */
@@ -57,27 +66,38 @@ export class Timeline extends EventTarget {
     this.#leave();
     [this.selected, this.#isAtKeyframe, this.#viewer.time] = [index, true, this.#keyframes[index].time];
     this.#viewer.goTo(this.keyframe.place);
+    pick();
     this.#announce();
   }
 
-  /** Shows a place off the path. @param {PlaceText} place */
-  visit(place) {
+  /** Shows a view off the path. For one of another fractal, the dive takes that on. @param {PlaceText} place */
+  async visit(place) {
     this.#leave();
-    this.#viewer.goTo(place);
+    const changes = fractalChanges(this.#store.scene, place);
+    if (changes.length) {
+      if (!(await this.#store.edit({ kind: "set", changes }))) return;
+      toast("This view is of another fractal, which the scene now has too. Undo brings the old one back.");
+    }
+    this.#viewer.goTo(place.formula ? place : { julia: this.#viewer.place.julia, ...place });
   }
 
   /** @param {number} wanted */
   scrub(wanted) {
     this.#leave();
-    this.showFrame(clamp(wanted, 0, this.#store.scene.duration));
+    this.#showFrame(wanted);
   }
 
-  /** Resolves once it is shown. @param {number} time @param {number} [draftHeight] */
-  showFrame(time, draftHeight) {
-    [this.selected, this.#isAtKeyframe] = [this.#lastBefore(time), false];
-    const shown = this.#viewer.showVideo(time, draftHeight);
+  /** For a frame that the player shows. @param {number} time */
+  followDraft(time) {
+    [this.selected, this.#isAtKeyframe, this.#viewer.time] = [this.#lastBefore(time), false, time];
     this.#announce();
-    return shown;
+  }
+
+  /** It takes the place of any other. @param {import("./player.js").Player} player */
+  play(player) {
+    this.#leave();
+    this.player = player;
+    this.#announce();
   }
 
   /** @param {[number, number] | undefined} stretch */
@@ -86,25 +106,27 @@ export class Timeline extends EventTarget {
     this.#announce();
   }
 
-  /** Shows the frame at which it has taken effect. @param {number} index */
+  /** Shows the frame at which it has taken effect, or for one that never does, the last. @param {number} index */
   goToCue(index) {
-    const cue = this.#store.scene.cues.find((cue) => cue.index === index);
-    if (!cue) return;
-    this.scrub(cue.reached);
-    this.cue = index;
-    this.#announce();
+    this.#leave();
+    this.cueId = this.#store.cues.idAt(index);
+    pick();
+    this.#showFrame(this.#store.scene.cues.find((cue) => cue.index === index)?.reached ?? Infinity);
   }
 
-  /** At the playhead. @param {object} keys */
+  /** At the playhead. It is selected at once, so that typing can begin. @param {object} keys */
   async addCue(keys) {
-    const [index, time] = [this.#store.get(["cue"])?.length ?? 0, Math.floor(100 * this.time) / 100];
-    if (told(await this.#store.set(["cue", index], { time, ...keys }))) this.goToCue(index);
-  }
-
-  /** Gives the index that the selected keyframe has later on, when others may have come or gone. */
-  pin() {
-    const [keyframes, index] = [this.#keyframes, this.selected];
-    return () => indexAfter(keyframes, index, this.#keyframes);
+    const [store, time] = [this.#store, Math.floor(100 * this.time) / 100];
+    this.scrub(this.time);
+    const id = (this.cueId = store.cues.promise());
+    this.isAddingCue = true;
+    pick();
+    this.#announce();
+    const isDone = told(await store.set(() => ["cue", store.get(["cue"])?.length ?? 0], { time, ...keys }));
+    this.isAddingCue = false;
+    if (isDone && this.cueId === id && this.cue !== undefined) return this.goToCue(this.cue);
+    if (this.cueId === id) this.cueId = undefined;
+    this.#announce();
   }
 
   /**
@@ -125,7 +147,16 @@ export class Timeline extends EventTarget {
   }
 
   #leave() {
-    [this.playback, this.cue, this.#isAtKeyframe] = [undefined, undefined, false];
+    this.player?.stop();
+    [this.player, this.cueId, this.#isAtKeyframe] = [undefined, undefined, false];
+  }
+
+  /** @param {number} wanted */
+  #showFrame(wanted) {
+    const time = clamp(wanted, 0, this.#store.scene.duration);
+    this.selected = this.#lastBefore(time);
+    this.#viewer.showVideo(time);
+    this.#announce();
   }
 
   /** @param {number} time */
@@ -133,14 +164,28 @@ export class Timeline extends EventTarget {
     return this.#keyframes.findLastIndex((keyframe) => keyframe.time <= time);
   }
 
+  #keyframesNow() {
+    const { scene, keyframes } = this.#store;
+    return scene.keyframes.map((keyframe, index) => ({ ...keyframe, id: keyframes.idAt(index) }));
+  }
+
+  /** A draft plays on into it. */
+  #takeDive() {
+    const { film, scene } = this.#store;
+    [this.#keyframes, this.stretch, this.cueId, this.#next] = [this.#keyframesNow(), undefined, undefined, undefined];
+    [this.selected, this.#viewer.time] = [0, 0];
+    if (!this.player) this.scrub(film.dives[scene.index].typicalTime);
+  }
+
   #takeScene() {
-    const [{ scene }, viewer, old] = [this.#store, this.#viewer, this.#keyframes];
-    const since = this.#next === undefined ? viewer.time - this.keyframe.time : 0;
-    this.#keyframes = scene.keyframes;
+    const [{ scene, film, keyframes }, viewer, { id, time }] = [this.#store, this.#viewer, this.keyframe];
+    const since = this.#next === undefined ? viewer.time - time : 0;
+    this.#keyframes = this.#keyframesNow();
     if (viewer.showsVideo && this.#next === undefined) {
       this.selected = this.#lastBefore((viewer.time = Math.min(viewer.time, scene.duration)));
     } else {
-      this.selected = this.#next ?? indexAfter(old, this.selected, scene.keyframes);
+      // One that is gone is stood for by a neighbour.
+      this.selected = this.#next ?? keyframes.indexOf(id) ?? Math.min(this.selected, scene.keyframes.length - 1);
       const end = scene.keyframes[this.selected + 1]?.time ?? scene.duration;
       if (!viewer.showsVideo) viewer.time = this.keyframe.time + (this.keyframe.time + since < end ? since : 0);
       // Going there would cut short the picture that is on its way, so that a slider showed none.
@@ -148,27 +193,13 @@ export class Timeline extends EventTarget {
         viewer.goTo(this.keyframe.place);
     }
     this.#next = undefined;
-    if (!this.#store.get(["cue", this.cue ?? -1])) this.cue = undefined;
     if (this.stretch && this.stretch[0] >= scene.duration) this.stretch = undefined;
     viewer.isCropped = scene.isLandscape;
-    viewer.refresh(scene.width / scene.height);
+    viewer.refresh(film.width / film.height);
     this.#announce();
   }
 
   #announce() {
     this.dispatchEvent(new Event("selection"));
   }
-}
-
-/**
- * Where a keyframe has gone when others have come or gone. One that is gone itself is stood for by a neighbour.
- * @param {KeyframeOutline[]} old @param {number} index @param {KeyframeOutline[]} now
- */
-function indexAfter(old, index, now) {
-  if (old.length === now.length) return index;
-  const [before, after] = [old, now].map((keyframes) => keyframes.map(({ place }) => linesOf(place)));
-  const moved = index + now.length - old.length;
-  const hasSameStart = before.slice(0, index + 1).every((lines, at) => lines === after[at]);
-  const found = hasSameStart ? index : after[moved] === before[index] ? moved : after.indexOf(before[index]);
-  return found < 0 ? Math.min(index, now.length - 1) : found;
 }

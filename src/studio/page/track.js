@@ -1,9 +1,10 @@
-// The strip at the bottom: a card for each keyframe and a flag for each cue, above the plot. It zooms and scrolls.
+// The strip at the bottom: a card for each keyframe, a flag for each cue and the sections, above the plot. It zooms
+// and scrolls.
 
 import { ask, drawThumbnail, newestOnly } from "./api.js";
+import { allCues } from "./details.js";
 import { button, clamp, clock, draggable, element, make, sentence, typed, write } from "./dom.js";
 import { drawPlot, snapped } from "./plot.js";
-import { told } from "./store.js";
 
 /** The video takes this share of the track, which leaves room to drag its end, and for the legend. */
 const FILLED = 0.9;
@@ -11,6 +12,8 @@ const FILLED = 0.9;
 const SPAN = { least: 5, closest: 1 };
 /** In CSS pixels. A card nearer than `card` to the last shrinks to a pin, and two pins are at least `pin` apart. */
 const GAPS = { card: 48, pin: 3 };
+/** Flags that are nearer than so many CSS pixels hide each other. */
+const PILE = 8;
 /** Pixels of scrolling that double the zoom. */
 const SCROLL = 300;
 const THUMBNAIL = { width: 160, height: 90 };
@@ -20,6 +23,7 @@ const REST_MILLISECONDS = 120;
 export class Track {
   #store;
   #timeline;
+  #music;
   #scrubber = element("scrubber");
   /** Without one, the whole video is shown. @type {import("./plot.js").Window | undefined} */
   #zoomed;
@@ -30,16 +34,20 @@ export class Track {
   #marked = { selected: -1, time: -1 };
   #restart = newestOnly();
 
-  /** @param {import("./store.js").Store} store @param {import("./timeline.js").Timeline} timeline */
-  constructor(store, timeline) {
+  /**
+   * @param {import("./store.js").Store} store @param {import("./timeline.js").Timeline} timeline
+   * @param {import("./music.js").Music} music
+   */
+  constructor(store, timeline, music) {
     this.#store = store;
+    this.#music = music;
     this.#timeline = timeline;
     draggable(this.#scrubber, (press) => {
       if (!press.shiftKey) timeline.scrub(this.#timeAt(press));
       return (event) => (press.shiftKey ? this.#stretchBetween(press, event) : timeline.scrub(this.#timeAt(event)));
     });
     this.#scrubber.onkeydown = (event) => {
-      const step = event.shiftKey ? 1 / store.scene.fps : 1;
+      const step = event.shiftKey ? 1 / store.film.fps : 1;
       const seconds = { ArrowLeft: -step, ArrowRight: step, Home: -Infinity, End: Infinity }[event.key];
       if (seconds === undefined || event.altKey) return;
       event.preventDefault();
@@ -49,7 +57,12 @@ export class Track {
     button("widen").onclick = () => this.#zoom(2, timeline.time);
     button("narrow").onclick = () => this.#zoom(1 / 2, timeline.time);
     new ResizeObserver(() => this.#lay()).observe(this.#scrubber);
+    store.addEventListener("dive", () => {
+      [this.#zoomed, this.#plot, this.#cards] = [undefined, undefined, new Map()];
+      element("cards").replaceChildren();
+    });
     store.addEventListener("scene", () => this.#lay());
+    music.addEventListener("change", () => this.#layMusic());
     timeline.addEventListener("selection", () => this.#mark());
   }
 
@@ -74,7 +87,7 @@ export class Track {
 
   /** Alt keeps it off the beats. @param {number} time @param {MouseEvent} event */
   #snapped(time, { altKey }) {
-    return snapped(altKey ? undefined : this.#plot, time, this.#pixelsASecond);
+    return snapped(altKey ? undefined : this.#music.heard, time, this.#pixelsASecond);
   }
 
   /** @param {HTMLElement} part @param {number} time @param {number} [end] */
@@ -123,11 +136,11 @@ export class Track {
     this.#scrubber.ariaValueMax = String(scene.duration);
     button("widen").disabled = window.span === this.#whole;
     if (!this.#scrubber.clientWidth) return;
-    drawPlot(typed("plot", HTMLCanvasElement), window, this.#plot, scene);
+    this.#layMusic();
     const caption = (/** @type {import("./types.js").CaptionOutline} */ { text, start, end }) =>
       this.#put(make("span", {}, text), start, Math.min(end, scene.duration));
     element("captions").replaceChildren(...scene.captions.map(caption));
-    element("cues").replaceChildren(...scene.cues.map((cue) => this.#flag(cue)).filter((flag) => !flag.hidden));
+    element("cues").replaceChildren(...this.#flags());
     this.#layCards();
     this.#marked = { selected: this.#timeline.selected, time: this.#timeline.time };
     this.#mark();
@@ -135,6 +148,46 @@ export class Track {
     const signal = this.#restart();
     // What keeps a thumbnail from being drawn is reported by the picture.
     setTimeout(() => this.#fetch(signal).catch(() => {}), REST_MILLISECONDS);
+  }
+
+  #drawPlot() {
+    drawPlot(typed("plot", HTMLCanvasElement), this.#window, this.#plot, this.#music.heard, this.#store.scene);
+  }
+
+  #layMusic() {
+    const [{ sections }, { duration }] = [this.#music.heard, this.#store.scene];
+    const parts = sections.flatMap(({ start, role }, index) => {
+      const [from, to] = [index ? Math.max(0, start) : 0, Math.min(duration, sections[index + 1]?.start ?? Infinity)];
+      if (from >= to) return [];
+      const band = this.#put(make("span", { className: role }, sentence(role)), from, to);
+      return from > 0 ? [band, this.#edge(index)] : [band];
+    });
+    element("sections").replaceChildren(...parts.filter((part) => !part.hidden));
+    element("sections").hidden = !this.#store.scene.hasSong;
+    this.#drawPlot();
+  }
+
+  /** The start of the section with this index. A drag or an arrow key moves it. @param {number} index */
+  #edge(index) {
+    const { sections, count } = this.#music.heard;
+    const { start, role } = sections[index];
+    const edge = make("button", { ariaLabel: `Start of the ${role} at ${clock(start)}`, title: "Drag to move it" });
+    const moveTo = async (/** @type {number} */ time) => {
+      if (!(await this.#store.edit({ kind: "section", index, time }))) this.#layMusic();
+    };
+    draggable(edge, () => (event, isLast) => {
+      const to = this.#snapped(this.#timeAt(event), event);
+      this.#put(edge, to.time).hidden = false;
+      write("clock", typeof to.typed === "string" ? to.typed : clock(to.time));
+      if (isLast) moveTo(to.time);
+    });
+    edge.onkeydown = (event) => {
+      const bars = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (!bars) return;
+      event.preventDefault();
+      moveTo(start + bars * (count ? (60 * count.perBar) / count.bpm : 1));
+    };
+    return this.#put(edge, start);
   }
 
   /**
@@ -145,7 +198,7 @@ export class Track {
     const [{ scene, revision }, window] = [this.#store, this.#window];
     this.#plot = await ask({ for: "plot", start: window.start, end: window.start + window.span }, signal);
     element("plot").ariaBusy = "false";
-    drawPlot(typed("plot", HTMLCanvasElement), window, this.#plot, scene);
+    this.#drawPlot();
     for (const [index, card] of this.#cards) {
       const [{ time, place }, canvas] = [scene.keyframes[index], card.querySelector("canvas")];
       if (!canvas || card.classList.contains("pin") || card.dataset.revision === String(revision)) continue;
@@ -201,7 +254,7 @@ export class Track {
     card.onclick = () => this.#timeline.goToKeyframe(index);
     draggable(card, (press) => {
       const { keyframes, followsMusic } = this.#store.scene;
-      const [before, { time }] = [keyframes[index - 1], keyframes[index]];
+      const [before, { time }, id] = [keyframes[index - 1], keyframes[index], this.#store.keyframes.idAt(index)];
       return (
         before &&
         (async (event, isLast) => {
@@ -212,32 +265,59 @@ export class Track {
               this.#put(moved, keyframes[other].time + to.time - time).hidden = false;
           }
           write("clock", typeof to.typed === "string" ? to.typed : clock(to.time));
-          if (isLast && !(await this.#store.edit({ kind: "retime", index, time: String(to.typed) }))) this.#lay();
+          const retime = () => ({ index: this.#store.keyframes.require(id), time: String(to.typed) });
+          if (isLast && !(await this.#store.edit(() => ({ kind: "retime", ...retime() })))) this.#lay();
         })
       );
     });
     return card;
   }
 
-  /** A cue that is dragged happens at a time from then on. @param {import("./types.js").CueOutline} cue */
-  #flag({ index, time, changes }) {
-    const title = `${sentence(changes.join(", ") || "nothing")} at ${clock(time)}`;
-    const flag = make("button", {
-      className: `flag ${changes[0] ?? ""}`,
-      value: String(index),
-      title,
-      ariaLabel: `Cue: ${title}`,
+  /** Those that never happen stand past the end. A click on a pile selects the next of its cues. */
+  #flags() {
+    const [timeline, pixels, beyond] = [
+      this.#timeline,
+      this.#pixelsASecond,
+      (this.#store.scene.duration + this.#whole) / 2,
+    ];
+    const { start, span } = this.#window;
+    const all = allCues(this.#store).map((cue) => ({ ...cue, at: cue.time ?? beyond }));
+    const shown = all.filter(({ at }) => at >= start && at <= start + span);
+    return shown.map((cue, place) => {
+      const isNear = (/** @type {typeof cue | undefined} */ other) =>
+        other && Math.abs(other.at - cue.at) * pixels < PILE;
+      const flag = this.#put(this.#flag(cue), cue.at);
+      flag.classList.toggle("piled", Boolean(isNear(shown[place - 1]) || isNear(shown[place + 1])));
+      flag.onclick = () => {
+        const pile = shown.filter(isNear);
+        const selected = pile.findIndex(({ index }) => index === timeline.cue);
+        if (!flag.dataset.wasDragged) timeline.goToCue((selected < 0 ? cue : pile[(selected + 1) % pile.length]).index);
+      };
+      return flag;
     });
-    flag.onclick = () => this.#timeline.goToCue(index);
+  }
+
+  /** A cue that is dragged happens at a time from then on. @param {ReturnType<typeof allCues>[0]} cue */
+  #flag({ index, time, changes, title }) {
+    const [store, id] = [this.#store, this.#store.cues.idAt(index)];
+    const className = `flag ${time === undefined ? "idle" : (changes[0] ?? "")}`;
+    const flag = make("button", { className, value: String(index), title, ariaLabel: `Cue: ${title}` });
     draggable(flag, () => async (event, isLast) => {
-      const to = this.#snapped(clamp(this.#timeAt(event), 0, this.#store.scene.duration - 0.05), event);
+      const to = this.#snapped(clamp(this.#timeAt(event), 0, store.scene.duration - 0.05), event);
       this.#put(flag, to.time).hidden = false;
+      flag.dataset.wasDragged = "true";
       if (!isLast) return;
-      const moved = { ...this.#store.get(["cue", index]), zoom: null, time: to.typed };
-      if (told(await this.#store.set(["cue", index], moved))) this.#timeline.goToCue(index);
+      const change = (/** @type {string} */ key, /** @type {unknown} */ value) => ({
+        path: ["cue", store.cues.require(id), key],
+        value,
+      });
+      const isDone = await store.edit(() => ({
+        kind: "set",
+        changes: [change("zoom", null), change("time", to.typed)],
+      }));
+      if (isDone) this.#timeline.goToCue(store.cues.require(id));
       this.#lay();
     });
-    this.#put(flag, time);
     return flag;
   }
 }

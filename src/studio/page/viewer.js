@@ -47,8 +47,12 @@ export class Viewer extends EventTarget {
   #sent = REST;
   #surface = element("picture");
   #shape = 16 / 9;
-  /** A draft's height in pixels; zero for a sharp picture. */
-  #draftHeight = 0;
+  /** That of a draft, while one is shown in place of the server's pictures. @type {number | undefined} */
+  #draftShape;
+  /** Whether `place` is out of date, since the camera has moved on. The view is then the camera's at `time`. */
+  #isAdrift = false;
+  /** The Julia constant that the server has not been told of. @type {string[] | undefined} */
+  #constant;
   /** The gestures that the server has not been told of. */
   #pending = REST;
   /** @type {Layer[]} */
@@ -69,11 +73,16 @@ export class Viewer extends EventTarget {
   /** Draws the same view again, for a changed scene or window. @param {number} shape Width over height. */
   refresh(shape = this.#shape) {
     this.#shape = shape;
+    this.#fitFrame();
+    if (!this.#draftShape) this.#startAfresh();
+  }
+
+  #fitFrame() {
+    const shape = this.#draftShape ?? this.#shape;
     const height = Math.max(1, Math.min(this.#surface.clientHeight, this.#surface.clientWidth / shape));
     this.frame = { width: height * shape, height };
     Object.assign(element("frame").style, { width: `${height * shape}px`, height: `${height}px` });
     this.#arrange();
-    this.#startAfresh();
   }
 
   /** @param {Gesture} motion */
@@ -88,28 +97,52 @@ export class Viewer extends EventTarget {
     this.#want();
   }
 
+  /** Gives the view another Julia constant. It must be no frame of the video. @param {string[]} julia */
+  tune(julia) {
+    this.dispatchEvent(new Event("gesture"));
+    this.#depart();
+    [this.place, this.#constant] = [{ ...this.place, julia }, julia];
+    this.#startAfresh();
+  }
+
   /** @param {PlaceText} place */
   goTo(place) {
     this.#transfer?.control.abort();
-    [this.place, this.showsVideo, this.#pending, this.#sent] = [place, false, REST, REST];
+    [this.place, this.showsVideo, this.#isAdrift] = [place, false, false];
+    [this.#pending, this.#sent, this.#constant] = [REST, REST, undefined];
     this.#depart();
     this.#startAfresh();
   }
 
-  /** Resolves once it is shown. @param {number} time @param {number} draftHeight */
-  showVideo(time, draftHeight = 0) {
+  /** @param {number} time */
+  showVideo(time) {
     if (!this.showsVideo) this.#transfer?.control.abort();
-    [this.time, this.showsVideo, this.#pending, this.#draftHeight] = [time, true, REST, draftHeight];
-    this.#sent = REST;
-    this.#depart();
-    return this.#startAfresh();
+    this.time = time;
+    this.#takeToVideo();
+    this.#startAfresh();
+  }
+
+  /** A frame of a draft, which stays until anything else is to be shown. @param {ImageData} pixels */
+  showDraft(pixels) {
+    if (!this.#draftShape) {
+      this.#isWanted = false;
+      this.#transfer?.control.abort();
+      this.#takeToVideo();
+      this.#surface.classList.add("video");
+      this.#replaceLayers([{ canvas: make("canvas"), height: 1, motion: REST, isStale: true }]);
+    }
+    paint(this.#layers[0].canvas, pixels);
+    const shape = pixels.width / pixels.height;
+    if (shape === this.#draftShape) return;
+    this.#draftShape = shape;
+    this.#fitFrame();
   }
 
   /** The place that is on screen now, whatever comes before the answer does. */
   async placeNow() {
-    const { time, place } = this;
+    const [{ time }, place] = [this, this.#isAdrift ? undefined : this.place];
     if (this.showsVideo) return ask({ for: "place", time });
-    if (this.#sent === REST && this.#pending === REST) return place;
+    if (place && this.#sent === REST && this.#pending === REST) return place;
     return ask({ for: "place", time, place, gesture: chain(this.#sent, this.#pending) });
   }
 
@@ -121,7 +154,17 @@ export class Viewer extends EventTarget {
     return this.place;
   }
 
+  #takeToVideo() {
+    [this.showsVideo, this.#isAdrift] = [true, true];
+    [this.#pending, this.#sent, this.#constant] = [REST, REST, undefined];
+    this.#depart();
+  }
+
   #depart() {
+    if (this.#draftShape) {
+      this.#draftShape = undefined;
+      this.#fitFrame();
+    }
     this.departures++;
     this.dispatchEvent(new Event("departure"));
   }
@@ -164,13 +207,12 @@ export class Viewer extends EventTarget {
   #request() {
     const { clientWidth, clientHeight } = this.#surface;
     const box = this.showsVideo || this.isCropped ? this.frame : { width: clientWidth || 1, height: clientHeight || 1 };
-    const isDraft = this.showsVideo && this.#draftHeight > 0;
-    const wanted = isDraft ? this.#draftHeight / box.height : Infinity;
-    const density = Math.min(wanted, devicePixelRatio, Math.sqrt(MOST_PIXELS / (box.width * box.height)));
+    const density = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (box.width * box.height)));
     const [width, height] = [box.width, box.height].map((side) => Math.max(1, Math.round(side * density)));
-    if (this.showsVideo) return { purpose: isDraft ? "draft" : "view", width, height, time: this.time };
-    const [gesture, widening] = [this.#pending === REST ? undefined : this.#pending, box.height / this.frame.height];
-    const { time, place, details } = this;
+    const { time, details } = this;
+    if (this.showsVideo) return { purpose: "view", width, height, time };
+    const gesture = this.#pending === REST && !this.#isAdrift ? undefined : this.#pending;
+    const [place, widening] = [this.#isAdrift ? undefined : this.place, box.height / this.frame.height];
     return { purpose: "view", width, height, time, place, gesture, widening, details };
   }
 
@@ -182,15 +224,17 @@ export class Viewer extends EventTarget {
       transfer.mayLeave = true;
       if (this.#isWanted) transfer.control.abort();
     };
-    [this.#sent, this.#pending] = [this.#pending, REST];
+    [this.#sent, this.#pending, this.#constant] = [this.#pending, REST, undefined];
     for await (const message of draw(request, transfer.control.signal)) {
       transfer.control.signal.throwIfAborted();
-      if (message instanceof ImageData) {
-        this.#add(message, request);
-        // A draft is one picture, and its connection can be used again.
-        if (request.purpose !== "draft") release();
+      if ("pixels" in message) {
+        this.#add(message.pixels, request);
+        release();
       } else {
-        [this.place, this.zoom, transfer.hasArrived] = [message.place, message.zoom, true];
+        this.place = this.#constant ? { ...message.place, julia: this.#constant } : message.place;
+        // The playhead may have moved on already.
+        this.#isAdrift = this.showsVideo && request.time !== this.time;
+        [this.zoom, transfer.hasArrived] = [message.zoom, true];
         [this.#accepted, this.#sent] = [message.place, REST];
         for (const layer of this.#layers) layer.isStale ||= message.limited;
         setTimeout(release, GRACE_MILLISECONDS);
@@ -209,11 +253,15 @@ export class Viewer extends EventTarget {
     const grain = (/** @type {Layer} */ layer) => (layer.height * layer.motion.scale) / layer.canvas.height;
     const isCoarse = pixels.height < request.height;
     const stays = (/** @type {Layer} */ old) => isCoarse && !old.isStale && grain(old) < 0.9 * grain(fresh);
-    const kept = this.#layers.filter(stays).slice(-2);
+    this.#replaceLayers([fresh, ...this.#layers.filter(stays).slice(-2)]);
+  }
+
+  /** @param {Layer[]} layers */
+  #replaceLayers(layers) {
     // Without this, their memory waits for the garbage collector.
-    for (const old of this.#layers) if (!kept.includes(old)) old.canvas.width = 0;
-    this.#layers = [fresh, ...kept];
-    this.#surface.replaceChildren(...this.#layers.map((layer) => layer.canvas));
+    for (const old of this.#layers) if (!layers.includes(old)) old.canvas.width = 0;
+    this.#layers = layers;
+    this.#surface.replaceChildren(...layers.map((layer) => layer.canvas));
     this.#arrange();
   }
 

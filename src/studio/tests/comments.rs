@@ -104,7 +104,7 @@ fn no_run_of_edits_loses_a_comment_or_an_untouched_key() {
         fs::write(document.path(), &before).unwrap();
         assert_eq!(saved(&mut document), before);
         for _ in 0..15 {
-            let scene = document.scene();
+            let scene = document.reading().dive(0);
             let index = random.usize(..scene.keyframes.len());
             let own = format!("/keyframe {}", scene.keyframes[index].ease);
             let (change, touched) = any_edit(&mut random, index, &own);

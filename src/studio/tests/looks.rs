@@ -3,7 +3,7 @@
 use std::fs;
 
 use model::{Look, Now};
-use script::{STYLES, Script};
+use script::STYLES;
 use serde_json::{Value, json};
 
 use super::{open, scene};
@@ -17,11 +17,14 @@ const SCENE: &str = "[look]\ncolouring = 'decomposition'\narity = 5\n[[look.laye
     [[cue]]\ntime = 2\nlook.from = { layer = [{ source = 'waves' }], rim = 1, relief = 0 }\n\
     [[cue]]\ntime = 99\nlook.lines = 1\n";
 
-fn given(text: &str) -> (Value, Script) {
+fn given(text: &str) -> (Value, model::Scene) {
     let (folder, mut document) = open(text);
     fs::write(folder.path().join("base.toml"), "[look]\nstyle = 'ink'\nmetal = 1").unwrap();
     document.refresh();
-    (json!(outlines(&document.scene(), &document.typed(), folder.path())), (*document.scene()).clone())
+    (
+        json!(outlines(&document.reading().dive(0), &document.reading().typed, folder.path())),
+        document.reading().dive(0).scene.clone(),
+    )
 }
 
 /// Reads a look as it is spelled out, as the start of a scene.

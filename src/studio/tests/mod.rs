@@ -1,9 +1,12 @@
 mod comments;
+mod films;
 mod looks;
 mod music;
+mod pacer;
 mod tree;
 mod typed_place;
 mod types;
+mod wording;
 
 use std::{fs, path::Path, sync::Arc};
 
@@ -19,7 +22,7 @@ use super::{
     document::{Document, Winner},
     dropped::{UploadHeader, locate},
     job::RenderJob,
-    places::{Gesture, PlaceText, reached},
+    places::{Arrival, Gesture, PlaceText},
 };
 use crate::{READER, render::Event};
 
@@ -35,7 +38,11 @@ fn open(text: &str) -> (TempDir, Document) {
 }
 
 fn edit(document: &mut Document, edit: Value) -> base::error::Result<()> {
-    document.edit(serde_json::from_value(edit).unwrap(), false)
+    edit_dive(document, 0, edit)
+}
+
+fn edit_dive(document: &mut Document, dive: usize, edit: Value) -> base::error::Result<()> {
+    document.edit(serde_json::from_value(edit).unwrap(), dive, false)
 }
 
 fn set(path: Value, value: impl Into<Value>) -> Value {
@@ -88,7 +95,7 @@ fn any_run_of_edits_leaves_the_other_keyframes_in_place_and_can_be_undone() {
     for _ in 0..20 {
         let (_folder, mut document) = open(TOUR);
         let places = |document: &Document| -> Vec<Place> {
-            document.scene().keyframes.iter().map(|keyframe| keyframe.place.clone()).collect()
+            document.reading().dive(0).keyframes.iter().map(|keyframe| keyframe.place.clone()).collect()
         };
         let mut expected = places(&document);
         for _ in 0..12 {
@@ -133,7 +140,81 @@ fn a_keyframe_that_is_swapped_takes_its_layers_along() {
     let layered = "[[keyframe]]\nzoom = 4\n[keyframe.look]\n[[keyframe.look.layer]]\nname = 'a'";
     let (_folder, mut document) = open(&format!("[[keyframe]]\n{layered}\n[[keyframe]]\nzoom = 9\n"));
     edit(&mut document, json!({ "kind": "swap", "index": 1 })).unwrap();
-    assert_eq!(document.typed()["keyframe"][2]["look"]["layer"][0]["name"], "a");
+    assert_eq!(document.reading().typed["keyframe"][2]["look"]["layer"][0]["name"], "a");
+}
+
+#[test]
+fn a_keyframe_that_is_swapped_takes_its_comment_along() {
+    for gap in ["", "\n"] {
+        let keyframe = |zoom: u32| format!("{gap}# about {zoom}\n[[keyframe]]\nzoom = {zoom}\n");
+        let text = |zooms: [u32; 3]| format!("# top\n[video]\nfps = 9\n{}", zooms.map(keyframe).concat());
+        let (_folder, mut document) = open(&text([2, 4, 8]));
+        for (index, zooms) in [(0, [4, 2, 8]), (1, [4, 8, 2])] {
+            edit(&mut document, json!({ "kind": "swap", "index": index })).unwrap();
+            assert_eq!(saved(&mut document), text(zooms));
+        }
+    }
+}
+
+#[test]
+fn any_run_of_edits_leaves_each_keyframe_its_constant() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let scene = "[fractal]\njulia = [0.1, 0]\n[[keyframe]]\n[[keyframe]]\nzoom = 2\n[[keyframe]]\nzoom = 4\njulia = [0.2, 0]";
+    for _ in 0..20 {
+        let (_folder, mut document) = open(scene);
+        let mut expected = vec!["0.1", "0.1", "0.2"];
+        for _ in 0..8 {
+            let (index, re) = (random.usize(..expected.len()), random.choice(["0.1", "0.2", "0.3"]).unwrap());
+            let place = json!({ "re": "0", "im": "0", "zoom": random.u16(1..).to_string(), "rotation": 0, "julia": [re, "0"] });
+            let kind = random.choice(["swap", "delete", "move", "add"]).unwrap();
+            match kind {
+                "swap" if index + 1 < expected.len() => expected.swap(index, index + 1),
+                "delete" if expected.len() > 1 => _ = expected.remove(index),
+                "move" => expected[index] = re,
+                "add" => expected.insert(index + 1, re),
+                _ => continue,
+            }
+            edit(&mut document, json!({ "kind": kind, "index": index, "after": index, "place": place }))
+                .unwrap();
+            let dive = document.reading().dive(0);
+            let constants =
+                dive.keyframes.iter().map(|it| it.formula.julia().unwrap()[0].to_f64().to_string());
+            assert_eq!(Vec::from_iter(constants), expected, "{}", document.reading().text);
+        }
+    }
+}
+
+#[test]
+fn an_emptied_time_is_the_default() {
+    let (_folder, mut document) = open("[[keyframe]]\nhold = 3\n[[keyframe]]\nzoom = 16\ntime = 20\n");
+    edit(&mut document, json!({ "kind": "hold", "index": 0, "time": "" })).unwrap();
+    edit(&mut document, json!({ "kind": "retime", "index": 1, "time": "" })).unwrap();
+    assert_eq!(saved(&mut document), "[[keyframe]]\n[[keyframe]]\nzoom = 16\n");
+}
+
+#[test]
+fn rescued_changes_are_offered_until_they_are_saved_or_deleted() {
+    let (folder, mut document) = open(TOUR);
+    let reopened = || Document::open(&folder.path().join("tour.toml"), Overrides::default()).unwrap();
+    let offer = |document: &Document| json!(document.status())["rescued"].clone();
+    edit(&mut document, set(json!(["video", "fps"]), 30)).unwrap();
+    document.rescue().unwrap();
+
+    // Taking them back and undoing that loses nothing.
+    let mut document = reopened();
+    document.settle_rescued(true).unwrap();
+    document.undo().unwrap();
+    assert_eq!(saved(&mut document), TOUR);
+    let mut document = reopened();
+    assert_eq!(offer(&document), "tour-unsaved.toml");
+    document.settle_rescued(true).unwrap();
+    assert_eq!(saved(&mut document), TOUR.replace("24", "30"));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+
+    fs::write(folder.path().join("tour-unsaved-2.toml"), TOUR).unwrap();
+    fs::write(folder.path().join("tour-unsaved-notes.toml"), TOUR).unwrap();
+    reopened().settle_rescued(false).unwrap();
+    assert_eq!((offer(&reopened()), fs::read_dir(folder.path()).unwrap().count()), (Value::Null, 2));
 }
 
 #[test]
@@ -162,7 +243,7 @@ fn a_conflict_loses_neither_side() {
         assert!(document.save().is_err());
         document.resolve(keep).unwrap();
         assert_eq!(&saved(&mut document), kept);
-        assert_eq!(document.scene().video, scene(kept).video);
+        assert_eq!(document.reading().dive(0).video, scene(kept).video);
         assert_eq!(&fs::read_to_string(folder.path().join("tour-conflict.toml")).unwrap(), copied);
     }
 }
@@ -212,18 +293,18 @@ fn a_scene_that_only_the_page_has_is_rescued() {
 
 #[test]
 fn a_render_that_panics_has_failed_and_another_can_start() {
-    let job = RenderJob::new(Path::new("tour.toml"));
-    let scene = scene(TOUR);
+    let job = RenderJob::new(Path::new("tour.toml"), Default::default());
+    let (_folder, document) = open(TOUR);
     let panics = |report: &(dyn Fn(Event) + Sync)| {
         report(Event::Started { frames: 9, reused: 0 });
         panic!("on purpose")
     };
-    job.spawn(Arc::default(), panics).unwrap();
+    job.spawn(Default::default(), Arc::default(), panics).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene))["stage"], "failed");
-    job.spawn(Arc::default(), |_| Ok(())).unwrap();
+    assert_eq!(json!(job.status(&document.reading(), &document.format))["stage"], "failed");
+    job.spawn(Default::default(), Arc::default(), |_| Ok(())).unwrap();
     job.stop_and_wait();
-    assert_eq!(json!(job.status(&scene))["stage"], "done");
+    assert_eq!(json!(job.status(&document.reading(), &document.format))["stage"], "done");
 }
 
 #[test]
@@ -244,6 +325,12 @@ fn a_dropped_scene_gives_its_place_and_reads_no_other_file() {
     {
         assert_eq!(json!(locate(&header, text.as_bytes(), &here).unwrap())["place"]["re"], "0.25");
     }
+    let preview =
+        "[fractal]\njulia = [0.1, 0]\n[[keyframe]]\nzoom = 9\n[shown]\nre = 1\nzoom = 3\njulia = [0.2, 0.5]";
+    assert_eq!(
+        json!(locate(&header, preview.as_bytes(), &here).unwrap().place),
+        json!({ "re": "1", "im": "0", "zoom": "3", "rotation": 0.0, "formula": "mandelbrot", "julia": ["0.2", "0.5"] })
+    );
     assert!(
         locate(&header, b"[[keyframe]]\nfrom = 'Cargo.toml'", &here)
             .unwrap_err()
@@ -280,7 +367,8 @@ fn a_gesture_carries_every_point_of_the_picture_along_at_any_depth() {
         };
         let [x, y, scale, turn, u, v] = [(); 6].map(|()| random.f64() - 0.5);
         let gesture = Gesture { scale: (4.0 * scale).exp2(), degrees: 400.0 * turn, x, y };
-        let (place, is_limited) = reached(&scene, time, Some(&typed), Some(gesture)).unwrap();
+        let Arrival { place, is_limited, .. } =
+            Arrival::at(&scene, time, Some(&typed), Some(gesture)).unwrap();
         let point = Complex64::new(u, v);
         let moved =
             point * Complex64::from_polar(gesture.scale, gesture.degrees.to_radians()) + Complex64::new(x, y);

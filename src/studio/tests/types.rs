@@ -6,8 +6,10 @@ use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
 use crate::studio::{
-    composer::DiveAnswer,
-    dropped::{LocateAnswer, LookAnswer, SongAnswer, UploadHeader},
+    composer::TreatmentAnswer,
+    draft::DraftRequest,
+    dropped::{LocateAnswer, LookAnswer, UploadHeader},
+    music::MusicAnswer,
     pictures::{DrawMessage, PictureRequest},
     plot::PlotAnswer,
     questions::{EstimateAnswer, Question},
@@ -15,6 +17,7 @@ use crate::studio::{
     search::{MinibrotAnswer, WayAnswer},
     state::StudioState,
     still::StillRequest,
+    upload::UploadAnswer,
 };
 
 const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/studio/page/types.d.ts");
@@ -62,9 +65,12 @@ fn the_page_types_are_up_to_date() {
     // A request may leave out what is optional; an answer has it as null.
     let mut requests = SchemaSettings::default().for_deserialize().into_generator();
     let mut answers = SchemaSettings::default().for_serialize().into_generator();
-    requests.subschema_for::<(StudioCommand, Question, PictureRequest, StillRequest, UploadHeader)>();
+    requests
+        .subschema_for::<(StudioCommand, Question, PictureRequest, DraftRequest, StillRequest, UploadHeader)>(
+        );
     answers.subschema_for::<(StudioState, MinibrotAnswer, EstimateAnswer, DrawMessage, LocateAnswer)>();
-    answers.subschema_for::<(LookAnswer, SongAnswer, WayAnswer, DiveAnswer, PlotAnswer)>();
+    answers
+        .subschema_for::<(LookAnswer, WayAnswer, TreatmentAnswer, PlotAnswer, MusicAnswer, UploadAnswer)>();
     let mut types = requests.take_definitions(false);
     types.extend(answers.take_definitions(false));
 

@@ -16,6 +16,7 @@ use motion::{Blending, Mix, Montage, OverlayTrack, Shot, ShotRole};
 use picture::Picture;
 
 use super::{
+    explorer::Explorer,
     melt::Melt,
     overlay,
     renderer::{Pictures, Renderer},
@@ -30,6 +31,7 @@ const OPEN_DIVES: usize = 2;
 pub struct FilmRenderer<'a> {
     pub film: &'a Film,
     options: Options,
+    explorer: Option<&'a Explorer>,
     overlays: OverlayTrack,
     /// By their indices. The last used is last.
     open: Mutex<VecDeque<(usize, Arc<Renderer>)>>,
@@ -50,18 +52,26 @@ impl<'a> FilmRenderer<'a> {
         Self {
             film,
             options: options.clone(),
+            explorer: None,
             overlays: OverlayTrack::new(&film.overlays, &film.video, film.duration),
             open: Mutex::default(),
             closed: Mutex::default(),
         }
     }
 
+    /// It then starts sooner on a dive that `explorer` has seen.
+    pub fn helped_by(self, explorer: &'a Explorer) -> Self {
+        Self { explorer: Some(explorer), ..self }
+    }
+
     /// By its index.
     pub fn dive(&self, index: usize) -> Result<Arc<Renderer>> {
         let known = lock(&self.open).iter().find(|open| open.0 == index).map(|open| open.1.clone());
-        let renderer = match known {
-            Some(known) => known,
-            None => Arc::new(Renderer::new(&*self.film.dives[index].heard()?, &self.options)?),
+        let heard = || self.film.dives[index].heard();
+        let renderer = match (known, self.explorer) {
+            (Some(known), _) => known,
+            (None, Some(explorer)) => Arc::new(explorer.renderer(&*heard()?, &self.options)?),
+            (None, None) => Arc::new(Renderer::new(&*heard()?, &self.options)?),
         };
         let mut open = lock(&self.open);
         open.retain(|open| open.0 != index);
@@ -118,6 +128,11 @@ impl Reel<'_> {
     /// Consecutive frames of the film, which share their samples.
     pub fn frames(&self, frames: Range<u64>) -> Pictures<'_> {
         self.pictures(frames.map(|frame| self.film().at_frame(frame)), false)
+    }
+
+    /// The same at any rising times.
+    pub fn frames_at(&self, times: Vec<FilmTime>) -> Pictures<'_> {
+        self.pictures(times.into_iter(), false)
     }
 
     fn pictures<'a>(

@@ -19,6 +19,7 @@ mod source;
 mod spectrum;
 mod statistics;
 mod tags;
+mod tapping;
 mod tempo;
 #[cfg(test)]
 mod tests;
@@ -112,6 +113,13 @@ impl Recording {
             _ => None,
         };
         Some(beats)
+    }
+
+    /// The steady beat that someone means who taps at these times, which rise. Beat 0 is near the first tap.
+    pub fn tapped(&self, taps: &[f64]) -> Option<Beats> {
+        let Chances { beat, drums: [kicks, ..], .. } = self.chances();
+        let onsets = &self.features.onsets;
+        tapping::beats(Tracker { onsets, chances: &tracking::where_struck(beat, onsets), kicks }, taps)
     }
 
     fn without_triplets(&self, beats: Beats, meter: Meter) -> Beats {

@@ -98,3 +98,19 @@ fn sections_start_where_the_sound_changes_and_the_last_note_ends_them() {
     assert_eq!(Vec::from_iter(late.iter().map(|section| section.beat)), [-32, 0, 48]);
     assert!((piece.last_note() - 56.25).abs() < 0.3, "{}", piece.last_note());
 }
+
+#[test]
+fn rough_taps_give_the_exact_beat_that_they_mean() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let period = 60.0 / 117.0;
+    let music = band(40.0, 4.0, |time| (time - 0.7) / period, |_| 1.0);
+    // On each beat, on every other, and on the offbeat.
+    for (first, step) in [(9.0, 1.0), (20.0, 2.0), (30.5, 1.0)] {
+        let tap = |count: u32| 0.7 + period * (first + step * f64::from(count)) + 0.08 * random.f64() - 0.02;
+        let found = music.tapped(&[0, 1, 2, 4, 5, 6].map(tap)).unwrap();
+        assert!((found.bpm() * step - 117.0).abs() < 0.1, "{} in steps of {step}", found.bpm());
+        let beat = found.at(0.7 + period * first);
+        assert!((beat - beat.round()).abs() < 0.05, "{beat} from {first}");
+    }
+    assert!([&[][..], &[1.0], &[2.0, 1.0], &[1.0, 1.02]].iter().all(|taps| music.tapped(taps).is_none()));
+}

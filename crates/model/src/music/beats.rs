@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::Time;
+
 /// The times of beats 0, 1, 2 and on, in seconds of the file. Beyond both ends the tempo stays as it is there, so a
 /// steady one needs only two.
 #[derive(Debug, Clone, PartialEq)]
@@ -77,6 +79,12 @@ impl Beats {
     pub fn time_of(&self, beat: f64) -> f64 {
         let index = (beat as usize).min(self.times.len() - 2);
         self.times[index] + (beat - index as f64) * (self.times[index + 1] - self.times[index])
+    }
+
+    /// The bar and the beat of the one with this number, which is 0 or more.
+    pub fn name_of(&self, beat: f64) -> Time {
+        let count = f64::from(self.per_bar);
+        Time::At { bar: (beat / count).floor() + 1.0, beat: ((beat % count + 1.0) * 100.0).round() / 100.0 }
     }
 
     /// The same beats, with the one numbered `first` as beat 0.

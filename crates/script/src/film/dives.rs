@@ -5,7 +5,7 @@ use std::{cell::RefCell, ops::Range, path::Path};
 use base::error::{Error, Result};
 use model::{Look, Seconds, Value, Video, limits};
 
-use super::{join::Join, track::heard_from};
+use super::{DiveEntry, join::Join, track::heard_from};
 use crate::{
     Overrides, Song,
     field::Field,
@@ -30,6 +30,7 @@ pub struct Programme<'a> {
 pub struct Cast {
     pub dives: Vec<ReadDive>,
     pub frames: Vec<Range<u64>>,
+    pub entries: Vec<DiveEntry>,
     pub joins: Vec<Join>,
     pub manuscripts: Vec<Option<Manuscript>>,
 }
@@ -90,6 +91,7 @@ impl Programme<'_> {
                 ));
             }
             cast.frames.push(first..last);
+            cast.entries.push(DiveEntry { start, song: dive.song.clone() });
             cast.dives.push(dive);
             cast.manuscripts.push(manuscript);
         }

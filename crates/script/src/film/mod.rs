@@ -42,7 +42,17 @@ pub struct FilmScript {
     pub files: Vec<PathBuf>,
     /// Its first track, whose bars are the film's.
     pub song: Song,
+    /// One for each dive.
+    pub entries: Vec<DiveEntry>,
     written: Written,
+}
+
+/// What the times in a dive's text count from.
+#[derive(Debug, Clone)]
+pub struct DiveEntry {
+    /// In the film. Its first frame is the nearest to that.
+    pub start: f64,
+    pub song: Song,
 }
 
 #[derive(Debug, Clone)]
@@ -68,6 +78,7 @@ impl From<Script> for FilmScript {
             warnings: script.warnings.clone(),
             files: script.files.clone(),
             song: script.song.clone(),
+            entries: vec![DiveEntry { start: 0.0, song: script.song.clone() }],
             written: Written::Scene(script.into()),
         }
     }
@@ -108,7 +119,7 @@ impl FilmScript {
             end: tracks.last().map(|last| last.track.times.end).or(fit.map(|fit| fit.0)),
             overrides,
         };
-        let Cast { mut dives, frames, joins, manuscripts } =
+        let Cast { mut dives, frames, entries, joins, manuscripts } =
             programme.cast(raw.dive.unwrap_or_default(), &mut source)?;
         source.song = song.clone();
         let lengths =
@@ -140,7 +151,14 @@ impl FilmScript {
         };
         let film = Film { video, dives, soundtrack, overlays, duration, name: source.name.into() };
         let (manuscript, warnings, files) = source.finish(document);
-        Ok(Self { film, warnings, files, song, written: Written::Film(manuscript.into(), manuscripts) })
+        Ok(Self {
+            film,
+            warnings,
+            files,
+            song,
+            entries,
+            written: Written::Film(manuscript.into(), manuscripts),
+        })
     }
 }
 

@@ -31,6 +31,8 @@ pub struct RawTrack {
     first_beat: Option<Field<Time>>,
     /// By default it is found in the music, as 3 or 4. With both `bpm` and `first_beat`, the default is 4.
     beats_per_bar: Option<Field<u32>>,
+    /// The times in the file at which its sections start, for the studio to compose by. By default they are found.
+    sections: Option<Field<Vec<Seconds>>>,
     /// An .srt, .lrc or .vtt file with its words. The film's [lyrics] table says how they look.
     lyrics: Option<Field<String>>,
 }
@@ -67,6 +69,7 @@ pub fn resolve_all(tables: Vec<Field<RawTrack>>, source: &mut Source) -> Result<
             bpm,
             first_beat,
             beats_per_bar,
+            sections,
             lyrics,
         } = table.into_inner();
         let fade_out = fade_out.or(Some(Field::new(span.clone(), Time::Seconds(0.0))));
@@ -78,6 +81,7 @@ pub fn resolve_all(tables: Vec<Field<RawTrack>>, source: &mut Source) -> Result<
             bpm,
             first_beat,
             beats_per_bar,
+            sections,
             ..Default::default()
         };
         let audio = RawAudio::resolve(Field::new(span.clone(), keys), source)?.0.expect("it has a file");

@@ -75,7 +75,11 @@ const COLOURING: [(&str, &str); 13] = [
 ];
 
 pub fn read(source: &mut Source) -> Result<Location> {
+    let ends_abruptly = source.name.to_lowercase().ends_with(".kfr") && !source.text().ends_with('\n');
     let mut keys = Keys::from_lines(source, ':');
+    if ends_abruptly && keys.text("Iterations").is_none() {
+        keys.warn("Zoom", "the file ends within its place; if it was cut short, the last number is wrong");
+    }
     if keys.text("Re").or(keys.text("Im")).is_none() {
         let what =
             if keys.text("Colors").is_some() { "it is a palette" } else { "`Re` and `Im` are missing" };

@@ -58,7 +58,8 @@ impl Location {
         dive_keys(&self.formula, !self.place.stretch.is_none())
     }
 
-    pub(crate) fn scene_text(&self) -> String {
+    /// The scene that the file stands for.
+    pub fn scene_text(&self) -> String {
         let formula = self.formula_keys();
         format!(
             "[fractal]\n{formula}iterations = \"{}\"\nflip = {}\n\n{}",

@@ -11,6 +11,8 @@ use crate::{field::Field, fonts::FontFiles, source::Source, text_or_table::TextO
 
 const MOST_CHARACTERS: usize = 1000;
 const MOST_CAPTIONS: usize = 10_000;
+/// No one sees a caption in less time.
+const LEAST_SECONDS: f64 = 0.05;
 pub const USUAL: Usual = Usual { position: Position([0.5, 1.0]), size: 52.0, backing: 0.0 };
 pub const USUAL_FADE: f64 = 0.5;
 
@@ -72,11 +74,12 @@ impl RawCaption {
         source.warn_of_missing_glyph(span.clone(), &text, &fonts);
         let start = source.moment(&self.time)?.unwrap_or(0.0);
         let duration = source.length(&self.duration, 4.0)?;
-        if start > video_duration {
-            source.warn(
-                span,
-                format!("the caption starts after the video's end at {}", Seconds(video_duration)),
-            );
+        // A still shows the first moment.
+        if start > 0.0 && start > video_duration - LEAST_SECONDS {
+            let when = if start > video_duration { "after" } else { "at" };
+            let end = Seconds(video_duration);
+            source
+                .warn(span, format!("the caption starts {when} the video's end at {end}, so it never shows"));
         }
         let fade = source.length(&self.fade, USUAL_FADE)?.min(duration / 2.0);
         let showing = Showing { start, end: start + duration, fade };

@@ -57,13 +57,12 @@ impl Memory {
         lock(&self.0)
     }
 
-    /// A source with the orbits that are known. The keyframe `guest`, whose frame has the samples `grid`, gets an
+    /// A source with the orbits that are known. The keyframe `guest`, whose frame has those samples, gets an
     /// orbit of its own only where none of those serves it.
     pub fn source(
         &self,
         scene: &Scene,
-        guest: Option<usize>,
-        grid: &Grid,
+        guest: Option<(usize, &Grid)>,
         options: &Options,
     ) -> Result<TileSource> {
         let mut known = self.known();
@@ -77,9 +76,9 @@ impl Memory {
             earlier.find(|earlier| earlier.name == new.name).cloned().unwrap_or_else(|| Arc::new(new))
         };
         let mut references: Vec<_> = scene.keyframes.iter().map(reference).collect();
-        let own = guest.map(|index| references.remove(index));
+        let own = guest.map(|(index, grid)| (references.remove(index), grid));
         known.keyframes = references.iter().map(|reference| (reference.name, reference.clone())).collect();
-        if let Some(own) = own {
+        if let Some((own, grid)) = own {
             references.extend(known.off_path.clone());
             let serves =
                 |it: &Arc<Reference>| it.formula == own.formula && References::serves(it, grid, SPARE_BITS);

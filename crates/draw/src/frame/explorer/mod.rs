@@ -77,7 +77,8 @@ impl Explorer {
             lattices: Lattices::one(view.stretch),
         };
         let (path, guest) = with_visit(scene, request);
-        let source = Arc::new(self.memory.source(&path, guest, &framing(Pass::Smooth).grid(2), &options)?);
+        let grid = framing(Pass::Smooth).grid(2);
+        let source = Arc::new(self.memory.source(&path, guest.zip(Some(&grid)), &options)?);
         if scene.kind != Kind::Flat || shown.video.projection != Projection::Flat {
             let survey = self.memory.survey(&path, None, &source)?;
             let renderer = |scene: &Scene| {
@@ -111,6 +112,32 @@ impl Explorer {
         }
         Ok(())
     }
+
+    /// As [`Renderer::new`], with the orbits and the stations that are known.
+    pub fn renderer(&self, scene: &Scene, options: &Options) -> Result<Renderer> {
+        if !scene.kind.has_counts() {
+            return Renderer::new(scene, options);
+        }
+        let source = Arc::new(self.memory.source(scene, None, options)?);
+        let survey = self.memory.survey(scene, None, &source)?;
+        Ok(Renderer { timeline: Timeline::new(scene), resources: Resources::new(scene, source, survey) })
+    }
+
+    /// A scene that shows the `view` of a visit at the time of its arrival, in the colours that [`Self::draw`] gives it.
+    pub fn scene_of(
+        &self,
+        scene: &Scene,
+        view: &View,
+        request: &ViewRequest,
+        options: &Options,
+    ) -> Result<Scene> {
+        let mut still = visit::still(scene, view, request);
+        still.keyframes[0].hold = request.arrival;
+        if scene.kind.has_counts() {
+            still.survey = Some(self.renderer(&with_visit(scene, request).0, options)?.spreads().to_vec());
+        }
+        Ok(still)
+    }
 }
 
 fn size_of(pass: Pass, size: Size) -> Size {
@@ -122,12 +149,13 @@ fn size_of(pass: Pass, size: Size) -> Size {
 fn with_visit<'a>(scene: &'a Scene, request: &ViewRequest) -> (Cow<'a, Scene>, Option<usize>) {
     let next = scene.keyframes.partition_point(|keyframe| keyframe.time <= request.time).max(1);
     let before = &scene.keyframes[next - 1];
-    match request.visit.clone().filter(|view| *view != before.view) {
+    let formula = request.formula.as_ref().unwrap_or(&before.formula).clone();
+    match request.visit.clone().filter(|view| *view != before.view || formula != before.formula) {
         None => (Cow::Borrowed(scene), None),
         Some(view) => {
             let mut longer = scene.clone();
             let stretches = vec![before.view.stretch, view.stretch];
-            longer.keyframes.insert(next, Keyframe { view, stretches, ..before.clone() });
+            longer.keyframes.insert(next, Keyframe { view, stretches, formula, ..before.clone() });
             (Cow::Owned(longer), Some(next))
         }
     }

@@ -15,6 +15,7 @@ fn scene(text: &str) -> Scene {
 fn visit(view: &View) -> ViewRequest {
     let size = Size { width: 160, height: 90 };
     ViewRequest {
+        formula: None,
         time: 0.0,
         arrival: 0.0,
         visit: Some(view.clone()),

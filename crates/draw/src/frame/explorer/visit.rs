@@ -1,5 +1,6 @@
 //! A view off the path, as a scene of its own.
 
+use engine::Formula;
 use model::{CameraSettings, Keyframe, Kind, Projection, Scene, Size, View, Zoom};
 use motion::{Content, Timeline};
 
@@ -13,6 +14,8 @@ pub struct ViewRequest {
     /// A view off the path, shown as if it were a keyframe after the one last reached at `time`. None is the
     /// video's own frame, with its captions and fades.
     pub visit: Option<View>,
+    /// That of a visit, with its Julia constant. None is the one at `time`.
+    pub formula: Option<Formula>,
     pub size: Size,
     /// The picture's height over that of the video's frame, for a visit that also shows its surroundings.
     pub widening: f64,
@@ -37,9 +40,9 @@ impl Framed {
     }
 }
 
-/// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the Julia constant
-/// or the slice of that time, and no overlay or projection.
-pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
+/// A scene whose camera always shows a keyframe's `view` as it would be framed at `time`. It has the slice of that
+/// time, its Julia constant unless there is a `formula`, and no overlay or projection.
+pub fn standing_at(scene: &Scene, view: &View, formula: Option<&Formula>, time: f64) -> Scene {
     let Framed { spun, widening } = Framed::at(scene, time);
     let zoom = Zoom::from_log2(view.zoom.log2() - widening);
     let rotation = view.rotation + spun;
@@ -54,6 +57,8 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
             settings.slices = vec![shot.slice];
         }
     }
+    keyframe.formula = formula.cloned().unwrap_or(keyframe.formula);
+    still.fractal.formula = keyframe.formula.clone();
     (still.keyframes, still.camera_settings) = (vec![keyframe], CameraSettings::default());
     (still.overlays.captions, still.overlays.readout) = (Vec::new(), None);
     (still.video.fade_in, still.video.fade_out, still.video.projection) = (0.0, 0.0, Projection::Flat);
@@ -62,7 +67,7 @@ pub fn standing_at(scene: &Scene, view: &View, time: f64) -> Scene {
 
 /// The same for a visit, which keeps the look and the landscape of the playhead until it is reached.
 pub fn still(scene: &Scene, view: &View, request: &ViewRequest) -> Scene {
-    let mut still = standing_at(scene, view, request.time);
+    let mut still = standing_at(scene, view, request.formula.as_ref(), request.time);
     if request.arrival > request.time {
         still.looks.truncate(scene.looks.partition_point(|stop| stop.time <= request.time).max(1));
         if let Kind::Landscape(stops) = &mut still.kind {
