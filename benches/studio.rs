@@ -1,4 +1,5 @@
-//! How soon the studio answers a zoom step and a change of palette, against a cold `preview` of the same place.
+//! How soon the studio answers a zoom step and a change of palette, against a cold `preview` of the same place, and
+//! how well its draft plays a composed video.
 //! It plays the page's part over HTTP, and a picture has arrived with its last byte. Run `cargo bench --bench studio`.
 
 mod places;
@@ -21,6 +22,9 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_mandelreel");
 const WIDTH: usize = 1280;
 const HEIGHT: usize = 720;
 const RUNS: usize = 15;
+/// The draft is played for so many seconds, from each of these times of a video of three minutes.
+const PLAYED: f64 = 15.0;
+const STARTS: [f64; 3] = [0.0, 75.0, 150.0];
 /// No style has more layers than these. Both have lamps; one has bloom too, and the other lines and an orbit's average.
 const LAYERED: [&str; 2] = ["ember", "verdigris"];
 
@@ -68,17 +72,26 @@ impl Studio {
         Ok(serde_json::from_reader(self.post("state?known=0", command)?)?)
     }
 
+    /// Also reads the pixels that follow it.
+    fn next_message(&mut self, answer: &mut impl Read) -> Outcome<Option<Value>> {
+        let mut length = [0; 4];
+        if answer.read_exact(&mut length).is_err() {
+            return Ok(None);
+        }
+        let message: Value = serde_json::from_reader(answer.take(u32::from_le_bytes(length).into()))?;
+        if let Some((width, height)) = message["width"].as_u64().zip(message["height"].as_u64()) {
+            answer.read_exact(&mut self.pixels[..(4 * width * height) as usize])?;
+        }
+        Ok(Some(message))
+    }
+
     /// Moves `place`, and returns the seconds from `start` to each picture.
     fn draw(&mut self, place: &mut Value, gesture: Value, start: Instant) -> Outcome<Vec<f64>> {
         let order = json!({ "purpose": "view", "width": WIDTH, "height": HEIGHT, "time": 1e9, "place": place, "gesture": gesture });
         let mut answer = self.post("draw", &order)?;
-        let mut length = [0; 4];
         let mut times = Vec::new();
-        while answer.read_exact(&mut length).is_ok() {
-            let message: Value =
-                serde_json::from_reader((&mut answer).take(u32::from_le_bytes(length).into()))?;
-            if let Some((width, height)) = message["width"].as_u64().zip(message["height"].as_u64()) {
-                answer.read_exact(&mut self.pixels[..(4 * width * height) as usize])?;
+        while let Some(message) = self.next_message(&mut answer)? {
+            if message["width"].is_u64() {
                 times.push(start.elapsed().as_secs_f64());
             } else {
                 *place = message.get("place").ok_or(message.to_string())?.clone();
@@ -153,6 +166,31 @@ fn measure(name: &str, scene: &str) -> Outcome<()> {
     Ok(())
 }
 
+/// A frame counts if it is there when it is due, by a clock that starts as the page's does.
+fn play(from: f64) -> Outcome<()> {
+    let folder = tempfile::tempdir()?;
+    fs::write(folder.path().join("scene.toml"), include_str!("video/composed.toml"))?;
+    let mut studio = Studio::start(folder.path())?;
+    let start = Instant::now();
+    let order = json!({ "from": from, "end": from + PLAYED, "side": 360, "mostSide": HEIGHT });
+    let mut answer = studio.post("draft", &order)?;
+    let mut wait = None;
+    let mut sizes = Vec::new();
+    while let Some(message) = studio.next_message(&mut answer)? {
+        let now = start.elapsed().as_secs_f64();
+        let due = message["frame"]["due"].as_f64().ok_or(message.to_string())?;
+        wait = wait.or((message["frame"]["isReady"] == true).then_some(now));
+        if wait.is_none_or(|wait| now <= wait + due) {
+            sizes.extend(message["width"].as_u64().zip(message["height"].as_u64()));
+        }
+    }
+    sizes.sort();
+    let wait = wait.ok_or("it never started")?;
+    let [least, median] = [0, sizes.len() / 2].map(|at| format!("{}x{}", sizes[at].0, sizes[at].1));
+    println!("| {from} s | {wait:.1} | {median} | {least} | {:.1} |", sizes.len() as f64 / PLAYED);
+    Ok(())
+}
+
 fn main() -> Outcome<()> {
     let places::Place { zoom, limit, re, im } = places::PLACES[2];
     let place = format!("[[keyframe]]\nre = '{re}'\nim = '{im}'\nzoom = {zoom:e}");
@@ -166,5 +204,9 @@ fn main() -> Outcome<()> {
             &format!("the dive in `{style}`"),
             &format!("[look]\nstyle = '{style}'\n[[keyframe]]\n{place}"),
         )
-    })
+    })?;
+    println!("\nThe draft of a composed video, for {PLAYED} s\n");
+    println!("| from | seconds until it plays | median size | least size | frames in time, a second |");
+    println!("|---|---|---|---|---|");
+    STARTS.into_iter().try_for_each(play)
 }
