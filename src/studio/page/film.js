@@ -110,7 +110,8 @@ export function setUpFilm(store, panels, choose) {
 
   const transitionKeys = keysIn(store, "Transition").map((key) => ({
     ...key,
-    ...(key.name === "kind" ? { label: "Transition" } : { fallback: key.name === "colour" ? key.fallback : "" }),
+    ...(key.name === "kind" && { label: "Transition" }),
+    ...(key.name === "duration" && { fallback: "The usual" }),
   }));
   const loopKeys = only(transitionKeys, "kind").map((key) => ({
     ...key,

@@ -26,9 +26,8 @@ mod tests;
 mod tracking;
 
 use std::{
-    path::{Path, PathBuf},
+    path::Path,
     sync::{Arc, Mutex, OnceLock},
-    time::SystemTime,
 };
 
 use base::{
@@ -38,7 +37,10 @@ use base::{
 use model::{Beats, Confidence, Hearing, Hit, Loudness, Meter, Signal, limits};
 
 use self::{bars::Accents, features::Features, network::Chances, tracking::Tracker};
-use crate::libav::{file_url, with_reasons};
+use crate::{
+    libav::{file_url, with_reasons},
+    memo::Memo,
+};
 
 pub(crate) use self::{
     chain::Link,
@@ -60,23 +62,11 @@ pub struct Recording {
     last_beats: Mutex<Option<(Meter, Option<Beats>)>>,
 }
 
-/// A file's path, length and time of change.
-type Version = (PathBuf, u64, Option<SystemTime>);
-
 impl Recording {
-    /// As many are kept as a scene can name, since the studio reads its scene again at every edit.
+    /// As many are kept as a scene can name.
     pub fn of(path: &Path) -> Result<Arc<Self>> {
-        static KEPT: Mutex<Vec<(Version, Arc<Recording>)>> = Mutex::new(Vec::new());
-        let file = path.metadata().map_err(|cause| Error::input(Error::io("read", path)(cause)))?;
-        let version = (path.into(), file.len(), file.modified().ok());
-        let mut kept = lock(&KEPT);
-        let recording = match kept.iter().position(|(known, _)| *known == version) {
-            Some(index) => kept.remove(index).1,
-            None => Arc::new(Self::new(listen(path, 1.0)?)),
-        };
-        kept.truncate(limits::SIGNALS);
-        kept.insert(0, (version, recording.clone()));
-        Ok(recording)
+        static KEPT: Memo<Arc<Recording>> = Memo::new(limits::SIGNALS + 1);
+        KEPT.of(path, || Ok(Arc::new(Self::new(listen(path, 1.0)?))))
     }
 
     fn new(features: Features) -> Self {

@@ -4,13 +4,16 @@ use std::path::Path;
 
 use base::error::{Error, Result};
 use ffmpeg_next::{Packet, format, media};
-use model::{Audio, AudioTrack, Film, Seconds};
+use model::{Audio, AudioTrack, Film, Seconds, limits};
 
 use super::{
     ffi::is_length_guessed,
     libav::{take_log, with_reasons},
 };
-use crate::music::{Decoder, Link, is_sound};
+use crate::{
+    memo::Memo,
+    music::{Decoder, Link, is_sound},
+};
 
 pub const RATE: i32 = 48_000;
 /// Lengths that differ by no more than these seconds count as equal.
@@ -24,8 +27,9 @@ pub fn samples_in(seconds: f64) -> i64 {
 
 /// How long the music lasts from its `start`, if the file says so. This decodes next to nothing.
 pub fn stated_music_seconds(audio: &Audio) -> Result<Option<f64>> {
-    Decoder::at_rate(&audio.file, RATE as u32)?;
-    Ok(stated_seconds(&audio.file).map(|seconds| (seconds - audio.start).max(0.0)))
+    static KEPT: Memo<Option<f64>> = Memo::new(limits::TRACKS);
+    let learn = || Decoder::at_rate(&audio.file, RATE as u32).map(|_| stated_seconds(&audio.file));
+    Ok(KEPT.of(&audio.file, learn)?.map(|seconds| (seconds - audio.start).max(0.0)))
 }
 
 fn stated_seconds(path: &Path) -> Option<f64> {
