@@ -81,6 +81,11 @@ impl Editor {
         outcome
     }
 
+    /// Whether its first key has that name.
+    pub fn opens_with(&self, name: &str) -> bool {
+        self.document.iter().next().is_some_and(|(key, _)| key.eq_ignore_ascii_case(name))
+    }
+
     /// A table of the file's top level, which is added if it is missing.
     pub fn table(&mut self, name: &str) -> Result<&mut dyn TableLike> {
         let key = spelling(self.document.as_table(), name).unwrap_or(name.into());

@@ -1,6 +1,6 @@
 //! Changes to the keys of one TOML table. None of them loses a comment.
 
-use toml_edit::{DocumentMut, Item, RawString, TableLike, Value};
+use toml_edit::{DocumentMut, Item, RawString, Table, TableLike, Value};
 use toml_parser::{Source, lexer::TokenKind};
 
 pub fn usual_spelling(typed: &str) -> String {
@@ -131,4 +131,15 @@ fn text(raw: Option<&RawString>) -> &str {
 fn comments_in(toml: &str) -> String {
     let comments = Source::new(toml).lex().filter(|token| token.kind() == TokenKind::Comment);
     comments.flat_map(|token| [&toml[token.span().start()..token.span().end()], "\n"]).collect()
+}
+
+/// The text above a table that is about other things, and then its own comment. That at the top of a file is about the
+/// whole file.
+pub fn comments_above(table: &Table, opens_file: bool) -> [String; 2] {
+    let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or("\n");
+    let lines: Vec<&str> = above.split_inclusive('\n').collect();
+    let blank = lines.iter().rposition(|line| line.trim_start_matches([' ', '\t']) == "\n");
+    let (gap, own) =
+        lines.split_at(blank.map_or(if opens_file { lines.len() } else { 0 }, |blank| blank + 1));
+    [gap, own].map(|lines| lines.concat())
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use base::error::{Error, Result};
 use serde_json::{Value as Json, json};
-use toml_edit::{ArrayOfTables, Item, Table};
+use toml_edit::{Item, Table};
 
 use super::{
     edit::EditContext,
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::author::{
     edit::{Editor, forget_positions},
-    keys::{get, usual_spelling},
+    keys::{comments_above, get, spelling, usual_spelling},
 };
 
 /// The keys that give a dive its place in the film.
@@ -100,12 +100,19 @@ impl Arrangement {
         }
     }
 
-    /// A transition stays at its join where that is still there, and else at its place in the film.
+    /// A transition stays at its join where that is still there. Those of the other joins go to the new ones, in order.
     fn write(self, editor: &mut Editor, context: &EditContext) -> Result<()> {
         let reading = context.reading;
-        reorder(editor.tables("dive")?, &self.dives);
+        let is_kept = |dive: usize| self.dives.windows(2).any(|pair| pair == [dive - 1, dive]);
+        let later = editor.tables("dive")?.iter_mut().enumerate().skip(1);
+        let freed = Vec::from_iter(
+            later
+                .filter(|(dive, _)| !is_kept(*dive))
+                .map(|(_, table)| spelling(table, "transition").and_then(|key| table.remove_entry(&key))),
+        );
+        reorder(editor, "dive", &self.dives)?;
         if !self.tracks.is_empty() {
-            reorder(editor.tables("track")?, &self.tracks);
+            reorder(editor, "track", &self.tracks)?;
         }
         let mut changes = Vec::new();
         for (index, values) in self.starts {
@@ -119,11 +126,13 @@ impl Arrangement {
             _ => self.dives[index - 1] + 1 != self.dives[index],
         };
         let new_joins = Vec::from_iter((0..self.dives.len()).filter(|&index| is_new(index)));
-        for &index in &new_joins {
-            let transition = if index > 0 { reading.table(index)["transition"].clone() } else { Json::Null };
-            changes.push(KeyChange::of_key(&["dive".into(), index.into()], "transition", transition));
-        }
         tree::apply(editor, changes)?;
+        let opened =
+            editor.tables("dive")?.iter_mut().enumerate().skip(1).filter(|(index, _)| is_new(*index));
+        for ((_, table), (key, mut item)) in opened.zip(freed).filter_map(|(dive, own)| Some((dive, own?))) {
+            item.as_table_mut().map(forget_positions);
+            table.insert_formatted(&key, item);
+        }
         loosen(editor, context, &new_joins)
     }
 }
@@ -137,19 +146,33 @@ fn start_keys(reading: &Reading, time: f64) -> [Json; 2] {
     [json!(number), json!(Some((within * 1e6).round() / 1e6).filter(|&time| time > 0.0))]
 }
 
-/// `order` has the old index of each table that stays. One that keeps its index keeps its place in the text.
-fn reorder(list: &mut ArrayOfTables, order: &[usize]) {
-    let old = Vec::from_iter(std::mem::take(list));
+/// `order` has the old index of each table of the list that stays. One that keeps its index keeps its place in the text.
+fn reorder(editor: &mut Editor, name: &str, order: &[usize]) -> Result<()> {
+    let opens_file = editor.opens_with(name);
+    let list = editor.tables(name)?;
+    let mut old = Vec::from_iter(std::mem::take(list));
+    let [opening, own] = if opens_file { comments_above(&old[0], true) } else { Default::default() };
+    if opens_file {
+        old[0].decor_mut().set_prefix(format!("\n{own}"));
+    }
     let mut places = order.to_vec();
     places.sort_unstable();
-    for (&index, place) in order.iter().zip(places) {
+    for (&index, mut place) in order.iter().zip(places) {
         let mut table = old[index].clone();
+        // The file's opening comment stays at its top.
+        if opens_file && list.is_empty() {
+            let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or_default();
+            let above = opening.clone() + above.trim_start_matches('\n');
+            table.decor_mut().set_prefix(above);
+            place = 0;
+        }
         if index != place {
             forget_positions(&mut table);
             table.set_position(old[place].position());
         }
         list.push(table);
     }
+    Ok(())
 }
 
 /// Those of the `joins` that their dives no longer allow become dissolves. A join has the index of the dive after it.

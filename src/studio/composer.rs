@@ -32,8 +32,8 @@ use super::{
 use crate::author::{
     check::{CpuTime, modelled_seconds},
     compose::{
-        self, Album, Brief, Commission, HeardTrack, Journey, Mood, RevisedDive, Revision, Tools, Wardrobe,
-        listen,
+        self, Album, AlbumTrack, Brief, Commission, HeardTrack, Journey, Mood, RevisedDive, Revision, Tools,
+        Wardrobe, listen,
     },
     edit::Editor,
     shrunk,
@@ -122,8 +122,7 @@ struct Offer {
 struct Search {
     order: WayOrder,
     formula: Formula,
-    meter: Meter,
-    sections: Vec<f64>,
+    meter_keys: Vec<String>,
 }
 
 /// What composing needs besides its order.
@@ -150,21 +149,21 @@ impl Order {
             own.lyrics.as_deref().map(check_lyrics).transpose()?;
         }
         let dive = &desk.reading.film.dives[0].scene;
-        // A beat that was put right stays so.
-        let own = Some(&desk.reading.film.song).filter(|song| match &album.tracks[..] {
-            [only] => {
-                song.file().is_some_and(|file| same_file::is_same_file(file, &only.file).unwrap_or(false))
-            }
-            _ => false,
-        });
         let typed = bpm.filter(|_| tracks.len() == 1).map(|bpm| Meter { bpm: Some(bpm), ..Meter::default() });
+        album.tracks.iter_mut().for_each(|track| keep_corrections(track, desk.reading));
+        let (meter, sections) = album
+            .tracks
+            .first_mut()
+            .filter(|_| tracks.len() == 1)
+            .and_then(|only| only.counting.take())
+            .unwrap_or_default();
         let colours =
             |theme: &Vec<String>| theme.iter().map(|it| it.parse::<Colour>().map_err(Error::input)).collect();
         let style = self.style.as_deref().map(style_named).transpose().map_err(Error::input)?;
         let brief = Brief {
             music: tracks.first().ok_or_else(|| Error::input("there is no song"))?.file.clone(),
-            meter: music::checked(typed.or(own.map(|song| song.meter)).unwrap_or_default())?,
-            sections: own.map(|song| song.sections.clone()).unwrap_or_default(),
+            meter: music::checked(typed.unwrap_or(meter))?,
+            sections,
             seed: *seed,
             mood: mood.as_deref().map(|mood| Mood::from_str(mood, true)).transpose().map_err(Error::input)?,
             theme: self.theme.as_ref().map(colours).transpose()?,
@@ -213,13 +212,25 @@ impl Order {
     }
 }
 
+/// A beat, sections or a title that the scene gives the same song stay so.
+fn keep_corrections(track: &mut AlbumTrack, Reading { film, typed, .. }: &Reading) {
+    let is_same = |file: &Path| same_file::is_same_file(file, &track.file).unwrap_or(false);
+    let later = film.entries.iter().flat_map(|entry| entry.song.later()).map(|(_, song)| song);
+    let mut songs = film.entries.iter().map(|entry| &entry.song).chain(later);
+    let song = songs.find(|song| song.file().is_some_and(is_same));
+    let index = film.soundtrack.iter().position(|own| is_same(&own.audio.file));
+    let title = index.and_then(|index| typed["track"][index]["title"].as_str());
+    track.counting = song.map(|song| (song.meter, song.sections.clone()));
+    track.title = title.map(Into::into).or(track.title.take());
+}
+
 impl Composer {
     /// A way that was found before is not searched for again.
     fn opening(&self, order: &Order, desk: &Desk) -> Result<(Commission, Search, Arc<Journey>)> {
         let (brief, tracks) = order.hear(OPENING_TRACKS, desk, |_| ())?;
         let commission = Commission::of_opening(&brief, &tracks);
-        let Brief { formula, meter, sections, .. } = brief;
-        let search = Search { order: order.way.clone(), formula, meter, sections };
+        let meter_keys = tracks.into_iter().map(|track| track.meter_keys).collect();
+        let search = Search { order: order.way.clone(), formula: brief.formula, meter_keys };
         let known =
             lock(&self.offers).iter().find(|offer| offer.search == search).map(|offer| offer.journey.clone());
         let journey = known.map_or_else(|| commission.journey(desk.tools).map(Arc::new), Ok)?;

@@ -316,9 +316,16 @@ impl Document {
     /// Takes the changes that an earlier run did not save, or else deletes them.
     pub fn settle_rescued(&mut self, is_wanted: bool) -> Result<()> {
         let Some(Rescued { path, text }) = &self.rescued else { return Ok(()) };
-        match is_wanted {
-            true => self.advance(self.read(text.clone())?, false),
-            false => fs::remove_file(path).map_err(Error::io("remove", path))?,
+        if !is_wanted {
+            fs::remove_file(path).map_err(Error::io("remove", path))?;
+        } else if self.is_unread {
+            return Err(Error::input("the file has a mistake; mend that first"));
+        } else {
+            let reading = self.read(text.clone())?;
+            // Work on the file since then is in neither that text nor, after this run, in the undos.
+            let is_newer = recovery::changed_at(&self.path) > recovery::changed_at(path);
+            self.copy = is_newer.then(|| write_copy(&self.path, "-conflict", &self.base)).transpose()?;
+            self.advance(reading, false);
         }
         self.restored = self.rescued.take().filter(|_| is_wanted);
         Ok(())

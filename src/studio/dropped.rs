@@ -12,7 +12,11 @@ use script::{Location, Overrides, Script, colours_of_picture, text_of};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::{places::PlaceText, typed_place};
+use super::{
+    places::PlaceText,
+    tree::{self, KeyChange},
+    typed_place,
+};
 use crate::{
     READER,
     author::{edit::Editor, keys::spelling},
@@ -48,13 +52,14 @@ pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<Loca
     // Kalles Fraktaler's lines look like typed ones, but its picture is mirrored, and it leaves none of them out.
     let has_kfr_lines = text.contains("Re:") && text.contains("Zoom:") && matches!(foreign, Ok(Some(_)));
     let is_kfr = has_kfr_lines || ending(name.as_ref()) == "kfr";
+    let is_bare = has_kfr_lines && ending(name.as_ref()) != "kfr" && !text.contains("FractalType:");
     // Lines of `R G B` have too many numbers for a place, but are no mistake.
     let is_palette = text.trim().contains('\n')
         && foreign.as_ref().is_err_and(|cause| cause.to_string().contains("this is a palette"));
     let typed = typed_place::read(&text, name, header.zoom.as_deref()).filter(|_| !is_kfr && !is_palette);
     let (location, names_formula) = match (typed, foreign) {
         (Some(Ok(place)), _) => return Ok(LocateAnswer { place, warnings: Vec::new() }),
-        (_, Ok(Some(location))) => (location, true),
+        (_, Ok(Some(location))) => (location, !is_bare),
         (typed, Ok(None)) => match (in_scene(&text, name), typed) {
             // A copied keyframe may have keys that only a scene knows.
             (Err(_), Some(Err(cause))) => return Err(cause),
@@ -75,7 +80,7 @@ pub fn locate(header: &UploadHeader, bytes: &[u8], scene: &Scene) -> Result<Loca
 fn in_scene(text: &str, name: &str) -> Result<(Location, bool)> {
     let mut editor = Editor::from_text(text, Path::new(name))?;
     if spelling(editor.document.as_table(), "dive").is_some() {
-        return Err(Error::input(format!("{name} is a film, and has no one place")));
+        editor = shown_in_film(text, name)?;
     }
     let is_whole = !editor.keyframes()?.is_empty();
     if !is_whole {
@@ -95,6 +100,32 @@ fn in_scene(text: &str, name: &str) -> Result<(Location, bool)> {
     let kept = editor.text();
     let location = READER.location_in(kept.as_bytes(), Path::new(name), None);
     Ok((location.map_err(|error| with_line_in(text, error, name, &kept))?, is_whole))
+}
+
+/// A scene of the one view that a film's preview shows.
+fn shown_in_film(text: &str, name: &str) -> Result<Editor> {
+    let mut typed = tree::text_as_json(text)?;
+    let formula =
+        |dive: &Json| json!({ "formula": dive["fractal"]["formula"], "power": dive["fractal"]["power"] });
+    let mut fractal = formula(&typed["dive"][0]);
+    let is_alike = typed["dive"].as_array().into_iter().flatten().all(|dive| formula(dive) == fractal);
+    let Some(shown) = typed.get_mut("shown").and_then(Json::as_object_mut) else {
+        return Err(Error::input(format!("{name} is a film, and has no one place")));
+    };
+    if !is_alike {
+        return Err(Error::input(format!(
+            "{name} is of a film with several formulas, and does not say which it shows"
+        )));
+    }
+    fractal["julia"] = shown.remove("julia").into();
+    let mut editor = Editor::from_text("", Path::new(name))?;
+    let keys = fractal.as_object().into_iter().flatten();
+    let keys = keys.map(|(key, value)| KeyChange::of_key(&["fractal".into()], key, value.clone()));
+    tree::apply(
+        &mut editor,
+        keys.chain([KeyChange::new(vec!["keyframe".into()], json!([shown]))]).collect(),
+    )?;
+    Ok(editor)
 }
 
 /// An error in `kept`, which was made from `text`, with the number that its line has there.

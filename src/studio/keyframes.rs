@@ -13,7 +13,9 @@ use super::{
 };
 use crate::author::{
     edit::{Editor, forget_positions},
-    keys::{comment_above_first, get, number, remove, remove_if_bare, replace, set, spelling},
+    keys::{
+        comment_above_first, comments_above, get, number, remove, remove_if_bare, replace, set, spelling,
+    },
 };
 
 const PLACE_KEYS: [&str; 6] = ["re", "im", "zoom", "rotation", "stretch", "stretch_angle"];
@@ -42,14 +44,9 @@ pub struct Keyframes<'a> {
 }
 
 impl KeyframeTable {
-    /// It has no constant yet, and no hold. The comment at the top of a file is about the whole file.
+    /// It has no constant yet, and no hold.
     fn new(table: Table, place: Place, time: f64, pace: Pace, opens_file: bool) -> Self {
-        let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or("\n");
-        let lines: Vec<&str> = above.split_inclusive('\n').collect();
-        let blank = lines.iter().rposition(|line| line.trim_start_matches([' ', '\t']) == "\n");
-        let (gap, comment) =
-            lines.split_at(blank.map_or(if opens_file { lines.len() } else { 0 }, |blank| blank + 1));
-        let [gap, comment] = [gap, comment].map(|lines| lines.concat());
+        let [gap, comment] = comments_above(&table, opens_file);
         Self { table, place, constant: None, time, hold: 0.0, pace, gap, comment }
     }
 
@@ -132,8 +129,7 @@ impl<'a> Keyframes<'a> {
     pub fn read(editor: &'a mut Editor, dive: &'a OpenDive) -> Result<Self> {
         let OpenDive { scene, basis, .. } = dive;
         let basis = *basis;
-        let first_key = editor.document.iter().next().map(|(key, _)| key.to_lowercase());
-        let opens_file = scene.number.is_none() && first_key.is_some_and(|key| key == "keyframe");
+        let opens_file = scene.number.is_none() && editor.opens_with("keyframe");
         let mut entries: Vec<KeyframeTable> = Vec::new();
         for (table, keyframe) in editor.keyframes()?.iter().zip(&scene.keyframes) {
             let pace = match entries.last().zip(get(table, "time").and_then(Item::as_value)) {

@@ -3,6 +3,7 @@
 use std::{
     fs,
     path::{Path, PathBuf},
+    time::SystemTime,
 };
 
 use base::{
@@ -52,9 +53,12 @@ impl Rescued {
             .flatten()
             .filter(|it| is_copy(&it.file_name().to_string_lossy()));
         let read = |copy: fs::DirEntry| Some(Self { text: read_text(&copy.path()).ok()?, path: copy.path() });
-        let age = |copy: &Self| copy.path.metadata().and_then(|file| file.modified()).ok();
-        copies.filter_map(read).filter(|copy| copy.text != text).max_by_key(age)
+        copies.filter_map(read).filter(|copy| copy.text != text).max_by_key(|copy| changed_at(&copy.path))
     }
+}
+
+pub fn changed_at(file: &Path) -> Option<SystemTime> {
+    file.metadata().and_then(|file| file.modified()).ok()
 }
 
 pub fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {

@@ -84,7 +84,7 @@ fn counted_anew(time: Time, old: &Song, new: &Song) -> Option<Time> {
         Time::At { .. } if ratio < 1.0 && is_other => 0.5,
         Time::At { .. } => 1.0,
         _ => {
-            let beats = (old.length(time).ok()? * after.bpm() / 60.0 * 100.0).round() / 100.0;
+            let beats = (old.length(time).ok()? * after.bpm() / 60.0 * 1e3).round() / 1e3;
             return is_other.then_some(Time::Lasting { bars: 0.0, beats });
         }
     };
@@ -95,6 +95,10 @@ fn counted_anew(time: Time, old: &Song, new: &Song) -> Option<Time> {
 pub fn count_anew(editor: &mut Editor, context: &EditContext, meter: Meter) -> Result<()> {
     let EditContext { reading, dive, .. } = *context;
     let path = reading.music_path(dive.index);
+    let length = dive.song.end().map_or(f64::MAX, |end| end + dive.song.start());
+    if meter.first_beat.is_some_and(|time| time >= length) {
+        return Err(Error::input("bar 1 must start within the song"));
+    }
     // Only to refuse a dive that has a file of its own.
     if path[0] == "dive".into() {
         context.within_dive(editor, |_| Ok(()))?;

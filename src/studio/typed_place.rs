@@ -137,6 +137,16 @@ impl TypedView {
             let line = last.line;
             terms.push(Term { text: zoom, ..Term::new(line) });
         }
+        // In `-1.768 0 50`, the 0 looks like a last group of digits.
+        let is_zoom = |term: &Term| !term.is_imaginary && term.text.parse().is_ok_and(|it: f64| it >= 2.0);
+        if let [first, rest @ ..] = &mut terms[..]
+            && rest.len() < 2
+            && rest.iter().all(is_zoom)
+            && let Some(start) = first.last_group.take_if(|start| *start + 1 == first.text.len())
+        {
+            let im = Term { text: first.text.split_off(start), ..Term::new(first.line) };
+            terms.insert(1, im);
+        }
         match &mut terms[..] {
             [] | [_] => return Err(refusal("a place has two numbers")),
             [_, _, _, _, ..] => return Err(refusal("there are too many numbers")),

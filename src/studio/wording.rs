@@ -114,7 +114,8 @@ fn with_line_in_words(message: &str) -> String {
     let (file, rest) = message.split_at(message.find(':').unwrap_or(0));
     match numbered(rest, ":") {
         (Some(line), rest) if !file.ends_with(|last: char| last.is_ascii_digit()) => {
-            format!("{file}, line {line}{rest}")
+            // After the quote comes the line of the scene that names the file.
+            format!("{file}, line {line}{}", Vec::from_iter(rest.lines().take(2)).join("\n"))
         }
         _ => message.into(),
     }

@@ -26,6 +26,7 @@ test("main: dives are opened, joined, reordered, replaced and removed", async (t
   const page = await open(t, browser, studio);
   await press(page, "Dissolve into dive 2");
   await shows(page, "#dive-name", "Dive 2 of 3");
+  await page.locator('#delete[aria-label="Delete transition"]:disabled').waitFor();
   await control(page, "Transition").selectOption("fade");
   await enter(page, "Duration", "1");
   await comesTo(async () => (await film(studio)).typed.dive[1].transition, { kind: "fade", duration: 1 });
@@ -59,6 +60,13 @@ test("main: dives are opened, joined, reordered, replaced and removed", async (t
   await shows(page, "#dive-name", "Dive 3 of 4");
   await page.keyboard.press("Delete");
   await comesTo(() => order(studio), ["7 at 0", "4 at 2", "9 at 12"]);
+  await page.locator('#delete[aria-label="Delete dive"]:disabled').waitFor();
+
+  await enter(page, "Holds", "0.5");
+  await press(page, "Dive 1");
+  await shows(page, "#dive-name", "Dive 1 of 3");
+  await press(page, "Undo");
+  await shows(page, "#dive-name", "Dive 3 of 3");
 });
 
 test("main: a film plays across its joins, shows its frames, and takes a theme and lyrics", async (t) => {
@@ -91,6 +99,21 @@ test("main: a film plays across its joins, shows its frames, and takes a theme a
     return difference(shown, studio.run("cat", "scene.png"));
   });
   assert(same < 3 && other > 3 * same, `${same} levels from its own frame, and ${other} from another`);
+});
+
+test("the bin takes the lyrics that are named, and Flights leaves a landscape of one's own alone", async (t) => {
+  const scene = `${FILM}[dive.landscape]\ntilt = 55\n[lyrics]\nfile = "all.lrc"\n`;
+  const studio = await serve(t, { ...FILES, "scene.toml": scene, "all.lrc": "[00:01.00]All\n" });
+  const page = await open(t, browser, studio, { viewport: { width: 1100, height: 700 } });
+  await openPanel(page, "film");
+  await drop(page, "own.lrc", "[00:02.00]Own\n");
+  await shows(page, "#lyrics-name", "own.lrc");
+  await press(page, "Remove the lyrics");
+  await shows(page, "#lyrics-name", "all.lrc");
+  await press(page, "Dive 3");
+  await until(() => control(page, "Flights").isDisabled());
+  const { x, width } = await page.locator("#add").boundingBox();
+  assert(x + width < 1100);
 });
 
 test("the files for an upload are made and shown, and chapters of one's own are kept", async (t) => {

@@ -55,7 +55,12 @@ test("main: a view keeps its Julia constant in a keyframe, a still, a bookmark a
   await press(page, "Leave the Julia set");
   await enter(page, "Formula", "Burning Ship");
   await becomes(studio, ({ fractal }) => fractal, { formula: "burning-ship" });
+  // Neither going back nor a refused visit changes the scene.
+  for (let step = 0; step < 3; step++) await page.keyboard.press("Alt+ArrowLeft");
   await openPanel(page, "place");
+  await press(page, "Zoom 1");
+  assert.deepEqual((await outline(studio)).typed.fractal, { formula: "burning-ship" });
+  page.once("dialog", (question) => question.accept());
   await press(page, "Zoom 1");
   await reaches(page, "julia", julia);
   await becomes(studio, ({ fractal }) => Object.keys(fractal), ["julia"]);

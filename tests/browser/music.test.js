@@ -84,12 +84,14 @@ test("a real drop of an album's folder gives a film with its lyrics and its cove
     "in/Tides/10 last.wav": song(21, { title: "<i>Last</i>" }),
     "in/Tides/9 first.wav": song(20),
     "in/Tides/9 first.lrc": "[00:01.00]<img src=x onerror=fail()> & more\n[00:19.00]\n",
+    "in/Tides/broken.mp3": "no music",
     "in/Tides/cover.png": cover("blue"),
     "in/Tides/._9 first.wav": "left by macOS",
   });
   const page = await open(t, browser, studio);
   await dropForReal(page, studio, "in/Tides");
   await shows(page, "#start-song", "2 songs, 0:41");
+  await shows(page, "#toast", /Left out.*broken.mp3/);
   await shows(page, "#treatments", "the first dive");
   await press(page, "Compose the scene");
   await shows(page, "#blocks", "2 <i>Last</i>");
@@ -110,6 +112,15 @@ test("a real drop of an album's folder gives a film with its lyrics and its cove
   await until(async () => (await film(studio)).dives[0].key !== key);
   const revised = await film(studio);
   assert.deepEqual([revised.dives[1], revised.duration], [dives[1], 41]);
+
+  // Starting over keeps a beat that was put right.
+  await press(page, "Music");
+  await press(page, "Half");
+  const tempos = async () => (await film(studio)).typed.track.map(({ bpm }) => Math.round(bpm));
+  await comesTo(tempos, [60, 120]);
+  const tracks = typed.track.map(({ file }) => ({ file }));
+  const order = { way: { tracks, seed: 0 }, flights: false };
+  assert.match(await answer(studio, "ask", { for: "composition", order }), /bpm = 60\b[^]*bpm = 120\b/);
 });
 
 const BARS = `[video]\nsize = "160x90"\nfps = 10\n[audio]\nfile = "a.wav"\nfit = true\nbpm = 120\nfirst_beat = 0
@@ -124,6 +135,8 @@ test("main: the beat is halved, doubled, nudged and counted anew, and a section'
   await shows(page, "#sections", "Drop");
   assert((await heard(studio)).kicks.length > 20);
   const edge = await pointIn(control(page, "Start of the drop at 0:08.0"));
+  await page.mouse.click(...edge);
+  await page.locator("#delete:disabled").waitFor();
   await drag(page, edge, [(await at(12.05))[0], edge[1]]);
   await becomes(studio, ({ keyframe, cue }) => [keyframe[1].time, cue[0].time], ["bar 7", "bar 7"]);
   await control(page, "Start of the drop at 0:12.0").waitFor();
@@ -144,6 +157,8 @@ test("main: the beat is halved, doubled, nudged and counted anew, and a section'
   await becomes(studio, count, [120, 2.52, 3, "bar 5"]);
   await enter(page, "Tempo", "5000");
   await shows(page, ".mistake", "from 10 to 1000");
+  await enter(page, "Bar 1 at", "8:20");
+  await shows(page, ".mistake", "within the song");
   await press(page, "Listen again");
   await becomes(studio, ({ audio }) => audio, { file: "a.wav", fit: true });
 });
@@ -180,6 +195,15 @@ test("the click falls on the beats, and taps put a wrong tempo right", async (t)
   await comesTo(async () => (await heard(studio)).count.bpm, 120);
   const { beats } = await heard(studio);
   assert(Math.abs(beats[9] - Math.round(2 * beats[9]) / 2) < 0.03, String(beats[9]));
+});
+
+test("a song that is only added has none of the old one's keys or words", async (t) => {
+  const scene = `${BARS.replace("fit", "start = 2\nfit").replaceAll('"bar 5"', "4")}[lyrics]\nfile = "a.lrc"\n`;
+  const studio = await serve(t, { "scene.toml": scene, "a.wav": song(24), "a.lrc": "[00:03.00]Old\n" });
+  const page = await open(t, browser, studio);
+  await drop(page, "b.wav", song(9));
+  await press(page, "Only add the song");
+  await becomes(studio, ({ audio, lyrics }) => [audio, lyrics], [{ file: "b.wav", fit: true }, undefined]);
 });
 
 test("a scene whose song has moved says so, and takes it back", async (t) => {

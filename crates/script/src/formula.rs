@@ -160,8 +160,8 @@ mod tests {
     fn mistakes_are_refused_with_their_place() {
         for (keys, message) in [
             (
-                "formula = 'burningship'",
-                ":3: there is no formula `burningship`; did you mean `burning-ship`?",
+                "formula = 'burningshop'",
+                ":3: there is no formula `burningshop`; did you mean `burning-ship`?",
             ),
             ("formula = 'sqr add'", "did you mean `[\"sqr add\"]`"),
             (

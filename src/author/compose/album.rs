@@ -10,7 +10,7 @@ use base::{
     file::ending,
 };
 use media::music;
-use model::{Tags, limits};
+use model::{Meter, Tags, limits};
 use script::{PlaylistEntry, read_playlist};
 
 /// The files of a folder that are taken for tracks.
@@ -32,6 +32,8 @@ pub struct AlbumTrack {
     pub title: Option<String>,
     /// The file of its words.
     pub lyrics: Option<PathBuf>,
+    /// Its beat and the starts of its sections, in place of the brief's.
+    pub counting: Option<(Meter, Vec<f64>)>,
 }
 
 /// By its ending.
@@ -99,7 +101,7 @@ impl AlbumTrack {
         let title = tags.title.clone().or(listed_as).map(|title| title.chars().take(limits::TITLE).collect());
         let endings = LYRICS_ENDINGS.into_iter().flat_map(|it| [it.to_owned(), it.to_uppercase()]);
         let lyrics = endings.map(|ending| file.with_extension(ending)).find(|file| file.is_file());
-        Ok(Self { file, tags, title, lyrics })
+        Ok(Self { file, tags, title, lyrics, counting: None })
     }
 }
 

@@ -35,7 +35,9 @@ pub fn listen(
     let mut tracks = Vec::<HeardTrack>::new();
     for track in &album.tracks {
         let file = name_from(folder, &track.file)?;
-        let score = match Score::of(&Brief { music: file.clone(), ..brief.clone() }, folder) {
+        let (meter, sections) = track.counting.clone().unwrap_or((brief.meter, brief.sections.clone()));
+        let own = Brief { music: file.clone(), meter, sections, ..brief.clone() };
+        let score = match Score::of(&own, folder) {
             Err(_) if album.tracks.len() > 1 && music::length(&track.file)? < SHORTEST_MUSIC => None,
             score => Some(score?),
         };
@@ -50,6 +52,7 @@ pub fn listen(
             start: tracks.last().map_or(0.0, |last| last.start + last.seconds),
             // As the scene will have it.
             seconds: (seconds * 1e6).round() / 1e6,
+            meter_keys: score.as_ref().map(|score| head::meter_keys(&own, score)).unwrap_or_default(),
             score,
         };
         if heard.start + heard.seconds > limits::SECONDS {

@@ -20,6 +20,8 @@ pub struct HeardTrack {
     pub seconds: f64,
     /// None for one that is too short to be heard.
     pub score: Option<Score>,
+    /// The lines of its table that give its beat and its sections.
+    pub meter_keys: String,
 }
 
 fn quoted(text: &str) -> Value {
@@ -53,8 +55,9 @@ version = 1
     )
 }
 
-fn sections(brief: &Brief) -> String {
-    if brief.sections.is_empty() { String::new() } else { format!("sections = {:?}\n", brief.sections) }
+pub fn meter_keys(brief: &Brief, score: &Score) -> String {
+    let sections = (!brief.sections.is_empty()).then(|| format!("sections = {:?}\n", brief.sections));
+    score.meter_keys(brief.meter) + &sections.unwrap_or_default()
 }
 
 fn transition(brief: &Brief) -> &'static str {
@@ -71,7 +74,7 @@ pub fn of_song(brief: &Brief, score: &Score) -> String {
     format!(
         "{video}[audio]\nfile = {}\nfit = true             # the video lasts as long as the music\n{}\n{lyrics}{}",
         quoted(&brief.music),
-        score.meter_keys(brief.meter) + &sections(brief),
+        meter_keys(brief, score),
         brief.signals
     )
 }
@@ -81,7 +84,7 @@ pub fn of_film(brief: &Brief, tracks: &[HeardTrack], last: &Score) -> String {
     let theme = brief.theme.as_deref().filter(|theme| !theme.is_empty());
     let theme = theme
         .map(|theme| format!("[look]                 # for all dives\ntheme = {}\n\n", theme_value(theme)));
-    let tracks: String = tracks.iter().map(|track| track.table(brief, 0.0, track.seconds)).collect();
+    let tracks: String = tracks.iter().map(|track| track.table(0.0, track.seconds)).collect();
     video(brief, last, "") + &theme.unwrap_or_default() + &tracks
 }
 
@@ -89,11 +92,8 @@ pub fn of_film(brief: &Brief, tracks: &[HeardTrack], last: &Score) -> String {
 pub fn of_trial(brief: &Brief, tracks: &[HeardTrack], times: &Range<f64>, score: &Score) -> String {
     let table = |track: &HeardTrack| {
         let skipped = (times.start - track.start).max(0.0);
-        HeardTrack { lyrics: None, ..track.clone() }.table(
-            brief,
-            skipped,
-            track.seconds.min(times.end - track.start) - skipped,
-        )
+        HeardTrack { lyrics: None, ..track.clone() }
+            .table(skipped, track.seconds.min(times.end - track.start) - skipped)
     };
     let brief = Brief { is_loop: false, ..brief.clone() };
     video(&brief, score, "") + &String::from_iter(tracks.iter().map(table)) + "[[dive]]\n"
@@ -119,13 +119,9 @@ impl HeardTrack {
     }
 
     /// It plays from the time `start` of its file on, for so many `seconds`.
-    fn table(&self, brief: &Brief, start: f64, seconds: f64) -> String {
+    fn table(&self, start: f64, seconds: f64) -> String {
         let start = if start > 0.0 { format!("start = {start}\n") } else { String::new() };
-        let meter = self
-            .score
-            .as_ref()
-            .map(|score| score.meter_keys(brief.meter) + &sections(brief))
-            .unwrap_or_default();
+        let meter = &self.meter_keys;
         let lyrics =
             self.lyrics.as_deref().map(|file| format!("lyrics = {}\n", quoted(file))).unwrap_or_default();
         let file = quoted(&self.file);

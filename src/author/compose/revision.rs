@@ -138,6 +138,7 @@ fn heard(song: &Song, end: f64, brief: &Brief) -> Result<HeardTrack> {
         title: None,
         start: -song.start(),
         seconds: end + song.start(),
+        meter_keys: score.as_ref().map(|score| super::head::meter_keys(&own, score)).unwrap_or_default(),
         score,
     })
 }

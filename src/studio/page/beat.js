@@ -123,6 +123,8 @@ export function setUpBeat(store, timeline, panels, music) {
     },
     aim: (name) => (value) =>
       recount(() => {
+        const [, minutes, seconds] = (name === "first_beat" && /^(\d+):(\d+\.?\d*)$/.exec(String(value))) || [];
+        if (minutes) return { first_beat: 60 * Number(minutes) + Number(seconds) };
         if (typeof (value ?? 0) !== "number") throw new Refusal("this takes a number");
         if (name === "beats_per_bar" && !Number.isInteger(value ?? 0)) throw new Refusal("this takes a whole number");
         return { [name]: value };

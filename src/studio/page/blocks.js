@@ -1,12 +1,13 @@
 // A film's dives as blocks above the timeline. A click opens one, and a drag gives it another place.
 
 import { drawThumbnail, newestOnly } from "./api.js";
-import { clock, draggable, element, make, sentence, toast, write } from "./dom.js";
-import { pick } from "./picked.js";
+import { clamp, clock, draggable, element, make, sentence, toast, write } from "./dom.js";
+import { pick, pickFixed } from "./picked.js";
 
 /** @import { Store } from "./store.js" */
 
-const THUMBNAIL = { width: 128, height: 72 };
+/** The least height of a thumbnail, and the most. It grows with its block. */
+const THUMBNAIL_HEIGHTS = [72, 216];
 /** Thumbnails wait for a slider to come to rest. */
 const REST_MILLISECONDS = 400;
 
@@ -40,17 +41,22 @@ export function setUpBlocks(store, viewer, timeline, panels) {
     const { departures } = viewer;
     pick({
       noun: "dive",
-      isInSight: () => viewer.departures === departures,
-      canGo: () => store.film.dives.length > 1,
+      // It stays the selection when it is gone, so that a second press takes nothing of its neighbour.
+      isInSight: () => viewer.departures === departures || store.dives.indexOf(id) === undefined,
+      canGo: () => store.film.dives.length > 1 && store.dive === id,
       remove: () => rearrange(store, { kind: "removeDive" }),
     });
   }
 
   /** @param {number | undefined} id */
   function block(id) {
-    const [canvas, name] = [make("canvas", THUMBNAIL), make("span")];
+    const [canvas, name] = [make("canvas"), make("span")];
     const body = make("button", { className: "block", onclick: () => open(id) }, canvas, name);
-    const showJoin = () => open(id).then(() => panels.show("film"));
+    async function showJoin() {
+      await open(id);
+      panels.show("film");
+      pickFixed("transition", timeline);
+    }
     const join = make("button", { className: "join", onclick: showJoin });
     draggable(body, (press) => async (event, isLast) => {
       const bodies = [...blocks.values()].map((other) => other.body);
@@ -72,7 +78,8 @@ export function setUpBlocks(store, viewer, timeline, panels) {
     for (const [dive, own] of [...blocks.values()].entries()) {
       const { digest, typicalTime } = store.film.dives[dive];
       if (own.digest === digest || timeline.isPlaying) continue;
-      await drawThumbnail(own.canvas, { ...THUMBNAIL, time: typicalTime, dive }, signal);
+      const height = clamp(9 * Math.round(own.body.clientWidth / 16), THUMBNAIL_HEIGHTS[0], THUMBNAIL_HEIGHTS[1]);
+      await drawThumbnail(own.canvas, { width: (16 * height) / 9, height, time: typicalTime, dive }, signal);
       own.digest = digest;
     }
   }

@@ -1,6 +1,6 @@
 // Files, folders and text that are dropped, chosen or pasted.
 
-import { ask, upload } from "./api.js";
+import { Refusal, ask, upload } from "./api.js";
 import { button, complain, element, toast, typed } from "./dom.js";
 
 /** @typedef {keyof import("./api.js").Uploads} Route */
@@ -99,15 +99,24 @@ export function acceptDrops(store, viewer, timeline, panels, chooser, { takeLook
    */
   async function takeMusic(all, isMusic) {
     const lyrics = all.filter(({ file }) => LYRICS.test(file.name));
-    const songs = all.filter((it) => isMusic(it.file) && !lyrics.includes(it));
+    let songs = all.filter((it) => isMusic(it.file) && !lyrics.includes(it));
     /** @type {Map<Dropped, string>} */
     const kept = new Map();
+    const refused = [];
     for (const dropped of [...songs, ...lyrics]) {
       const { file } = dropped;
       toast(`Copying ${file.name}…`);
-      kept.set(dropped, await upload(songs.includes(dropped) ? "song" : "lyrics", { name: file.name }, file));
+      try {
+        kept.set(dropped, await upload(songs.includes(dropped) ? "song" : "lyrics", { name: file.name }, file));
+      } catch (error) {
+        if (!(error instanceof Refusal) || songs.length + lyrics.length === 1) throw error;
+        refused.push(file.name);
+      }
     }
     element("toast").hidden = true;
+    if (refused.length) toast(`Left out, since it cannot be read: ${refused.join(", ")}`, true);
+    songs = songs.filter((song) => kept.has(song));
+    if (!songs.length && !store.file.missing.length) return undefined;
     if (store.file.missing.length) {
       return store.send({ do: "relink", found: Array.from(kept, ([{ file }, kept]) => ({ given: file.name, kept })) });
     }

@@ -40,21 +40,31 @@ export function setUpFile(store) {
     button("undo").disabled = !canUndo;
     button("redo").disabled = !canRedo;
     element("conflict").hidden = !conflict;
-    element("rescued").hidden = !rescued || isPutOff;
+    element("rescued").hidden = !rescued || isPutOff || store.file.isUnread;
     element("unsaved").hidden ||= !unsaved;
     showProblem(store.file);
   }
   store.follow("status", show);
 
   button("save").onclick = save;
-  for (const action of /** @type {const} */ (["undo", "redo"]))
-    button(action).onclick = () => store.send({ do: action });
+  for (const action of /** @type {const} */ (["undo", "redo"])) {
+    button(action).onclick = async () => {
+      const before = store.film.dives.map(({ digest }) => digest);
+      await store.send({ do: action });
+      // A change to one dive is shown, wherever that is.
+      const changed = store.film.dives.flatMap(({ digest }, index) => (before.includes(digest) ? [] : [index]));
+      if (changed.length === 1) store.openDive(changed[0]);
+    };
+  }
   for (const keep of /** @type {const} */ (["page", "file"])) {
     button(`keep-${keep}`).onclick = async () => {
       if (await store.send({ do: "resolve", keep })) toast(`The other version is in ${store.file.copy}.`);
     };
   }
-  button("take-rescued").onclick = () => store.send({ do: "rescued", wanted: true });
+  button("take-rescued").onclick = async () => {
+    if (!(await store.send({ do: "rescued", wanted: true })) || !store.file.copy) return;
+    toast(`The file had been changed since. That version is in ${store.file.copy}.`);
+  };
   button("delete-rescued").onclick = () => store.send({ do: "rescued", wanted: false });
   button("leave-rescued").onclick = () => {
     isPutOff = true;

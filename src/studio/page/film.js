@@ -67,7 +67,12 @@ export function setUpFilm(store, panels, choose) {
   for (const starter of revisers) {
     errand(starter, (signal) => revise(store, /** @type {Revision} */ (starter.dataset.revise), signal).then(told));
   }
-  const hasFlights = () => Boolean(store.get(["cue"])?.some((/** @type {any} */ cue) => cue.landscape));
+  /** Flights rise from the flat view. Any other landscape is made by hand, and is not theirs to replace. */
+  const isOwnLandscape = () =>
+    store.scene.isLandscape &&
+    (store.get(["landscape", "tilt"]) !== 0 || store.get(["keyframe"]).some((/** @type {any} */ it) => it.landscape));
+  const hasFlights = () =>
+    !isOwnLandscape() && Boolean(store.get(["cue"])?.some((/** @type {any} */ cue) => cue.landscape));
   /** @type {Subject} */
   const flights = {
     values: () => ({ flights: hasFlights() }),
@@ -75,7 +80,10 @@ export function setUpFilm(store, panels, choose) {
       isWanted
         ? revise(store, "flights").catch((error) => error.message)
         : store.attempt({ kind: "revise", revision: "flights", text: "[[dive]]" }),
-    idle: () => (store.scene.hasSong || hasFlights() ? undefined : "This needs a song."),
+    idle() {
+      if (isOwnLandscape()) return "This is a landscape of its own; see Fractal.";
+      return store.scene.hasSong || hasFlights() ? undefined : "This needs a song.";
+    },
     identity: () => store.dive,
   };
   const about = "Rises out of the flat view, and flies over the ground in each drop or the loudest section.";
@@ -99,12 +107,17 @@ export function setUpFilm(store, panels, choose) {
     const { musicPath } = store.scene;
     return musicPath[0] === "track" ? [...musicPath, "lyrics"] : [...musicPath.slice(0, -1), "lyrics", "file"];
   }
+  /** That, or else the film's own. */
+  const shownLyrics = () => (store.getInFile(lyricsPath()) ? lyricsPath() : ["lyrics", "file"]);
   /** The table that says how they look. */
   const stylePath = () => (store.scene.musicPath[0] === "track" ? ["lyrics"] : lyricsPath().slice(0, -1));
   button("choose-lyrics").onclick = () => choose("lyrics");
   button("remove-lyrics").onclick = () => {
-    const others = (store.getInFile(["track"]) ?? []).filter((/** @type {any} */ track) => track.lyrics).length > 1;
-    const paths = others ? [lyricsPath()] : [lyricsPath(), stylePath()];
+    const ofTracks = (store.getInFile(["track"]) ?? []).map((/** @type {any} */ track) => track.lyrics);
+    const [path, files] = [shownLyrics(), [...ofTracks, store.getInFile(["lyrics", "file"])].filter(Boolean)];
+    // The table that says how they look goes with the last file that needs it.
+    const paths = path.at(-1) === "file" ? [path.slice(0, -1)] : [path, ["lyrics"]];
+    if (files.length > 1 && path[0] !== "dive") paths.splice(0, Infinity, path);
     store.edit({ kind: "setInFile", changes: paths.map((path) => ({ path, value: null })) });
   };
 
@@ -143,7 +156,7 @@ export function setUpFilm(store, panels, choose) {
     button("dive-later").disabled = index + 1 === dives.length;
     button("remove-dive").disabled = dives.length === 1;
     showTheme(store.getInFile(["look", "theme"]), isFilm ? "Each dive's own" : "Each style's own");
-    const lyrics = store.getInFile(lyricsPath());
+    const lyrics = store.getInFile(shownLyrics());
     write(
       "lyrics-name",
       lyrics ? (lyrics.startsWith("data:") ? "In the scene" : lyrics) : "None; drop an .lrc, .srt or .vtt file",

@@ -25,13 +25,16 @@ function load() {
  * @param {import("./timeline.js").Timeline} timeline
  */
 export async function keepHistory(store, viewer, timeline) {
+  /** The scene may have got another fractal since, and keeps that. @param {PlaceText} place */
+  function inThisFractal(place) {
+    const { formula, power, julia } = viewer.place;
+    return { ...place, formula, power, julia: julia && (place.julia ?? julia) };
+  }
   const stored = load();
   if (stored?.dive) await store.openDive(stored.dive);
   if (stored) {
     timeline.goToKeyframe(stored.selected);
-    // The scene may have got another fractal since, and keeps that.
-    const { formula, power, julia } = viewer.place;
-    const place = { ...stored.place, formula, power, julia: julia && (stored.place.julia ?? julia) };
+    const place = inThisFractal(stored.place);
     if (!isSameView(place, viewer.place)) timeline.visit(place);
   }
   const places = stored?.places ?? [viewer.place];
@@ -55,7 +58,9 @@ export async function keepHistory(store, viewer, timeline) {
   async function go(steps) {
     await viewer.settledPlace();
     record();
-    if (places[at + steps]) timeline.visit(places[(at += steps)]);
+    if (!places[at + steps]) return;
+    at += steps;
+    timeline.visit((places[at] = inThisFractal(places[at])));
   }
   button("back").onclick = () => go(-1);
   button("forward").onclick = () => go(1);

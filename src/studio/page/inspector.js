@@ -2,7 +2,7 @@
 
 import { button, clock, element, typed, write } from "./dom.js";
 import { textField } from "./field.js";
-import { picked, picks } from "./picked.js";
+import { pick, picked, picks } from "./picked.js";
 import { told } from "./store.js";
 import { linesOf } from "./views.js";
 
@@ -81,6 +81,7 @@ export function setUpInspector(store, viewer, timeline, panels) {
     const aim = () => {
       // A draft would move on to another keyframe.
       if (timeline.isPlaying) timeline.scrub(timeline.time);
+      pick();
       const { id } = timeline.keyframe;
       return (/** @type {string} */ time) => store.attempt(() => ({ kind, index: store.keyframes.require(id), time }));
     };

@@ -92,7 +92,7 @@ export function setUpLayers(store, looks, panels) {
   /** @type {import("./picked.js").Removable} */
   const removable = {
     noun: "layer",
-    isInSight: () => isShown(element("layers")),
+    isInSight: () => isShown(element("layer-tab")),
     canGo: () => looks.sheet().look.layer.length > 1,
     remove: () => move(),
   };

@@ -21,3 +21,12 @@ export function pick(thing) {
 }
 
 export const picked = () => (last?.isInSight() ? last : undefined);
+
+/**
+ * For a thing that cannot be removed, so that Delete takes no other until the playhead moves.
+ * @param {string} noun @param {{ time: number }} timeline
+ */
+export function pickFixed(noun, timeline) {
+  const { time } = timeline;
+  pick({ noun, isInSight: () => timeline.time === time, canGo: () => false, remove() {} });
+}

@@ -6,7 +6,6 @@ import { errand } from "./explore.js";
 import { form } from "./form.js";
 import { shapeOf } from "./presets.js";
 import { extraKey } from "./schema.js";
-import { told } from "./store.js";
 import { themePicker } from "./theme.js";
 import { treatmentList } from "./treatments.js";
 
@@ -133,9 +132,16 @@ export function setUpStart(store, viewer, timeline, panels, choose) {
   });
   button("only-song").onclick = async () => {
     // What was set for another song would be wrong.
-    const stale = { first_beat: null, beats_per_bar: null, sections: null, analysis: null };
+    const stale = { start: null, first_beat: null, beats_per_bar: null, sections: null, analysis: null };
     const audio = { ...store.get(["audio"]), ...stale, file: songs[0].file, bpm: brief.bpm ?? null };
-    if (told(await store.set(["audio"], audio))) panels.show();
+    const file = brief.lyrics === false ? null : songs[0].lyrics;
+    const isSame = store.get(["audio", "file"]) === audio.file;
+    const changes = [
+      { path: ["audio"], value: audio },
+      { path: ["lyrics"], value: file ? { ...store.get(["lyrics"]), file, delay: null } : null },
+    ];
+    if (isSame && !file) changes.pop();
+    if (await store.edit({ kind: "set", changes })) panels.show();
   };
 
   /** @param {SongAnswer[]} given @param {string[]} [theme] Of a cover that came with them. */

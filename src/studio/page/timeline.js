@@ -7,6 +7,10 @@ import { fractalChanges, linesOf } from "./views.js";
 
 /** @import { Edit, PlaceText } from "./types.js" */
 
+const OTHER_FRACTAL =
+  "This view is of another fractal. Going there gives it to all the keyframes, in place of their formula and any " +
+  "Julia constants. Go there?";
+
 /** Sends `selection` when any of its fields may have changed. */
 export class Timeline extends EventTarget {
   /** The index of the keyframe that the playhead has last passed. */
@@ -75,6 +79,7 @@ export class Timeline extends EventTarget {
     this.#leave();
     const changes = fractalChanges(this.#store.scene, place);
     if (changes.length) {
+      if (this.#store.scene.duration > 0 && !confirm(OTHER_FRACTAL)) return;
       if (!(await this.#store.edit({ kind: "set", changes }))) return;
       toast("This view is of another fractal, which the scene now has too. Undo brings the old one back.");
     }

@@ -4,6 +4,7 @@
 import { ask, drawThumbnail, newestOnly } from "./api.js";
 import { allCues } from "./details.js";
 import { button, clamp, clock, draggable, element, make, sentence, typed, write } from "./dom.js";
+import { pickFixed } from "./picked.js";
 import { drawPlot, snapped } from "./plot.js";
 
 /** The video takes this share of the track, which leaves room to drag its end, and for the legend. */
@@ -181,6 +182,8 @@ export class Track {
       write("clock", typeof to.typed === "string" ? to.typed : clock(to.time));
       if (isLast) moveTo(to.time);
     });
+    for (const type of ["pointerdown", "focus"])
+      edge.addEventListener(type, () => pickFixed("section", this.#timeline));
     edge.onkeydown = (event) => {
       const bars = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       if (!bars) return;

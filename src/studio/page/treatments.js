@@ -63,6 +63,7 @@ export function treatmentList(viewer, timeline, orderOf, onFind) {
         const [old, made] = [cards.get(next), card(next, found)];
         if (old) old.replaceWith(made);
         else list.append(made);
+        if (!cards.size) made.scrollIntoView({ block: "center" });
         cards.set(next, made);
         onFind(found);
         mark();

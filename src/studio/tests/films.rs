@@ -51,9 +51,9 @@ fn a_dive_takes_its_song_along_and_within_one_keeps_its_length() {
     let remove = json!({ "kind": "removeDive" });
     assert_eq!(outline(&album().1), "2 0 8 cut, 3 10 4 fade, 4 18 8 cut, 5 30 4 fade");
     for (dive, change, expected) in [
-        (0, to(1), "3 0 4 cut, 4 8 8 cut, 2 20 8 cut, 5 30 4 fade"),
+        (0, to(1), "3 0 4 cut, 4 8 8 cut, 2 20 8 fade, 5 30 4 fade"),
         (3, to(0), "5 0 4 cut, 2 6 8 fade, 3 16 4 fade, 4 24 8 cut"),
-        (2, to(3), "2 0 8 cut, 5 10 4 fade, 3 16 4 cut, 4 24 8 cut"),
+        (2, to(3), "2 0 8 cut, 5 10 4 fade, 3 16 4 fade, 4 24 8 cut"),
         (1, to(2), "2 0 8 cut, 4 10 8 fade, 3 22 4 cut, 5 30 4 fade"),
         (0, remove.clone(), "3 0 4 cut, 4 8 8 cut, 5 20 4 fade"),
         (1, remove.clone(), "2 0 8 cut, 4 10 8 fade, 5 30 4 fade"),
@@ -73,6 +73,29 @@ fn a_dive_takes_its_song_along_and_within_one_keeps_its_length() {
             );
         }
     }
+}
+
+#[test]
+fn moving_a_dive_there_and_back_keeps_every_transition_and_comment() {
+    let joins =
+        ["", "transition = { kind = 'fade', colour = '#fff' } # a flash", "transition = 'cut' # hard", ""];
+    let dives = String::from_iter((2..).zip(joins).map(|(zoom, join)| dive(zoom, join, "9")));
+    let text = format!("# My film\n{dives}");
+    for (from, to) in (0..4).flat_map(|from| (0..4).map(move |to| (from, to))).filter(|(from, to)| from != to)
+    {
+        let (_folder, mut document) = open(&text);
+        edit_dive(&mut document, from, json!({ "kind": "moveDive", "to": to })).unwrap();
+        let moved = saved(&mut document);
+        assert!(
+            moved.starts_with("# My film\n\n# to") && joins.iter().all(|it| moved.contains(it)),
+            "{moved}"
+        );
+        edit_dive(&mut document, to, json!({ "kind": "moveDive", "to": from })).unwrap();
+        assert_eq!(saved(&mut document), text, "{from} {to}");
+    }
+    let (_folder, mut document) = open(&text);
+    edit_dive(&mut document, 0, json!({ "kind": "removeDive" })).unwrap();
+    assert!(saved(&mut document).starts_with("# My film\n\n# to 3\n"));
 }
 
 #[test]

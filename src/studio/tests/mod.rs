@@ -218,6 +218,22 @@ fn rescued_changes_are_offered_until_they_are_saved_or_deleted() {
 }
 
 #[test]
+fn rescued_changes_never_cost_later_work_on_the_file() {
+    let (folder, document) = open(TOUR);
+    let rescued = fs::File::create(folder.path().join("tour-unsaved.toml")).unwrap();
+    fs::write(folder.path().join("tour-unsaved.toml"), TOUR.replace("24", "30")).unwrap();
+    rescued.set_modified(std::time::UNIX_EPOCH).unwrap();
+    let restored = |text: &str| {
+        fs::write(document.path(), text).unwrap();
+        let mut document = Document::open(document.path(), Overrides::default()).unwrap();
+        document.settle_rescued(true).map(|()| saved(&mut document))
+    };
+    assert!(restored(&format!("{TOUR}zom = 50")).is_err());
+    assert_eq!(restored(TOUR).unwrap(), TOUR.replace("24", "30"));
+    assert_eq!(fs::read_to_string(folder.path().join("tour-conflict.toml")).unwrap(), TOUR);
+}
+
+#[test]
 fn a_wrong_edit_is_explained_and_changes_nothing() {
     let (_folder, mut document) = open(TOUR);
     for (change, words) in [

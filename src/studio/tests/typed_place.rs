@@ -34,6 +34,10 @@ fn every_usual_form_is_read() {
         ("-0.75 + 0.131 825i", "-0.75 0.131825 7 0.0"),
         ("-0.7436 0.1318 200", "-0.7436 0.1318 200 0.0"),
         ("-0,7436; 0,1318", "-0.7436 0.1318 7 0.0"),
+        ("-1.7548776662 0 1000", "-1.7548776662 0 1000 0.0"),
+        ("-1.401 155 0", "-1.401155 0 7 0.0"),
+        ("-0.101 1 2.5e3", "-0.101 1 2.5e3 0.0"),
+        ("-0.743 643 1 0.131 825", "-0.7436431 0.131825 7 0.0"),
         ("0,1,50", "0 1 50 0.0"),
         ("x = -0.7436, y = 0.1318", "-0.7436 0.1318 7 0.0"),
         ("Y=0.1318 X=-0.7436 Zoom=1E5", "-0.7436 0.1318 1e5 0.0"),
@@ -83,4 +87,22 @@ fn a_kfr_file_that_is_cut_short_never_gives_another_place_in_silence() {
     let answer = |length: usize| locate(&header, &whole.as_bytes()[..length], &here).ok();
     let right = answer(whole.len()).filter(|it| it.warnings.is_empty()).unwrap().place;
     assert!((0..whole.len()).filter_map(answer).all(|it| it.place == right || !it.warnings.is_empty()));
+}
+
+#[test]
+fn a_view_names_a_formula_only_if_its_text_does() {
+    let place = |name: &str, text: &str| {
+        let header = UploadHeader { name: name.into(), ..UploadHeader::default() };
+        locate(&header, text.as_bytes(), &scene("[[keyframe]]")).map(|answer| json!(answer.place))
+    };
+    let lines = "Re: -1.76\nIm: -0.03\nZoom: 40\n";
+    assert!(place("Place", lines).unwrap()["formula"].is_null());
+    assert_eq!(place("a.kfr", lines).unwrap()["formula"], "mandelbrot");
+    assert_eq!(place("Place", &format!("{lines}FractalType: 1\n")).unwrap()["formula"], "burning-ship");
+
+    let dive = "[[dive]]\nfractal.formula = 'celtic'\n[[dive.keyframe]]\nhold = 9\n";
+    let shown = "[shown]\nre = '0.5'\nim = '0'\nzoom = '3'\njulia = ['0.2', '0.1']\n";
+    let view = place("a.png", &format!("{dive}{dive}{shown}")).unwrap();
+    assert_eq!(json!([view["formula"], view["zoom"], view["julia"]]), json!(["celtic", "3", ["0.2", "0.1"]]));
+    assert!(place("a.png", &format!("{dive}{}{shown}", dive.replace("celtic", "tricorn"))).is_err());
 }

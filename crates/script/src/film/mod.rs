@@ -29,8 +29,8 @@ use crate::{
 };
 
 /// The tables that only a dive can have.
-const OF_A_DIVE: [&str; 9] =
-    ["keyframe", "cue", "camera", "fractal", "landscape", "buddhabrot", "survey", "minibrot", "shown"];
+const OF_A_DIVE: [&str; 8] =
+    ["keyframe", "cue", "camera", "fractal", "landscape", "buddhabrot", "survey", "minibrot"];
 
 /// A film, with what is known of the files that it was read from.
 #[derive(Debug, Clone)]

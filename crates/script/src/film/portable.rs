@@ -82,10 +82,10 @@ impl FilmScript {
         })
     }
 
-    /// For a picture of `view` in `formula`. That of one dive then stands for that place, and not for the last keyframe's.
+    /// For a picture of `view` in `formula`. It then stands for that place, and not for the last keyframe's.
     pub fn metadata_showing(&self, view: &View, formula: &Formula) -> Result<String> {
         let last = self.as_scene().and_then(|scene| scene.keyframes.last());
-        if last.is_none_or(|last| last.view == *view && last.formula == *formula) {
+        if last.is_some_and(|last| last.view == *view && last.formula == *formula) {
             return self.metadata(self.mark());
         }
         let exact = |part: &Float| Decimal::round(part, (f64::from(part.prec()) * LOG10_2) as usize);
@@ -131,6 +131,7 @@ impl FilmScript {
         };
         refuse_namesakes("songs", self.songs().iter().map(|song| song.display().to_string()))?;
         let mut root = own.document.clone();
+        root.remove("shown");
         settle_video(&mut root, &self.video);
         for (typed, dive) in dive_tables(&mut root).zip(&self.dives) {
             if typed.remove("file").is_none() {
