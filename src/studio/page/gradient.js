@@ -59,8 +59,16 @@ export function gradientEditor(aim) {
   const opacity = typed("stop-opacity", HTMLInputElement);
   /** @type {Stop[]} */
   let stops = [];
-  let [selected, isDragging, drag] = [0, false, stream(aim(), told)];
-  const begin = () => void (drag = stream(aim(), told));
+  /** The scene's. While a change is on its way, they are older than that. */
+  let known = stops;
+  /** @param {string | undefined} reason */
+  function settle(reason) {
+    told(reason);
+    if (!isDragging && !drag.hasMore) stops = known;
+    show();
+  }
+  let [selected, isDragging, drag] = [0, false, stream(aim(), settle)];
+  const begin = () => void (drag = stream(aim(), settle));
   const positionOf = (/** @type {MouseEvent} */ event) =>
     clamp((event.clientX - bar.getBoundingClientRect().left) / bar.clientWidth, 0, 1);
   /** @param {Stop[]} changed */
@@ -152,8 +160,8 @@ export function gradientEditor(aim) {
   return (palette, repeats, file) => {
     bar.style.background = palette.length ? backgroundOf(palette, repeats) : "";
     write("ramp", palette.length ? "" : file);
-    // What comes while a change is on its way is older than that.
-    if (!isDragging && !drag.hasMore) stops = palette;
+    known = palette;
+    if (!isDragging && !drag.isBusy) stops = palette;
     show();
   };
 }
