@@ -116,8 +116,8 @@ export function setUpFilm(store, panels, choose) {
     const ofTracks = (store.getInFile(["track"]) ?? []).map((/** @type {any} */ track) => track.lyrics);
     const [path, files] = [shownLyrics(), [...ofTracks, store.getInFile(["lyrics", "file"])].filter(Boolean)];
     // The table that says how they look goes with the last file that needs it.
-    const paths = path.at(-1) === "file" ? [path.slice(0, -1)] : [path, ["lyrics"]];
-    if (files.length > 1 && path[0] !== "dive") paths.splice(0, Infinity, path);
+    const table = path[0] === "track" ? ["lyrics"] : path.slice(0, -1);
+    const paths = files.length > 1 && path[0] !== "dive" ? [path] : [path, table];
     store.edit({ kind: "setInFile", changes: paths.map((path) => ({ path, value: null })) });
   };
 
