@@ -1,7 +1,7 @@
 // Files, folders and text that are dropped, chosen or pasted.
 
 import { Refusal, ask, upload } from "./api.js";
-import { button, complain, element, toast, typed } from "./dom.js";
+import { button, complain, element, sentence, toast, typed } from "./dom.js";
 
 /** @typedef {keyof import("./api.js").Uploads} Route */
 /** @typedef {(route?: Route) => void} Chooser Asks for files. Without a route, each goes where it would if dropped. */
@@ -110,11 +110,12 @@ export function acceptDrops(store, viewer, timeline, panels, chooser, { takeLook
         kept.set(dropped, await upload(songs.includes(dropped) ? "song" : "lyrics", { name: file.name }, file));
       } catch (error) {
         if (!(error instanceof Refusal) || songs.length + lyrics.length === 1) throw error;
-        refused.push(file.name);
+        refused.push({ name: file.name, cause: error.message.split("\n")[0] });
       }
     }
     element("toast").hidden = true;
-    if (refused.length) toast(`Left out, since it cannot be read: ${refused.join(", ")}`, true);
+    const names = refused.map(({ name }) => name).join(", ");
+    if (refused.length) toast(`Left out: ${names}\n${sentence(refused[0].cause)}`, true);
     songs = songs.filter((song) => kept.has(song));
     if (!songs.length && !store.file.missing.length) return undefined;
     if (store.file.missing.length) {
