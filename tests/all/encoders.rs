@@ -150,10 +150,11 @@ fn the_level_allows_the_bit_rate() {
 #[test]
 fn h264_with_10_bits_is_warned_of() {
     let desk = Desk::new(&small_dive(0.4));
+    let other = if can_encode("h265") { "h265" } else { "vp9" };
     for (line, is_high_10) in [
         ("render scene.toml -o a.mp4 --bits 10", true),
         ("check scene.toml --quick --bits 10", true),
-        ("render scene.toml -o b.mp4 --bits 10 --codec vp9", false),
+        (&format!("render scene.toml -o b.mp4 --bits 10 --codec {other}"), false),
         ("render scene.toml -o c.mp4", false),
     ] {
         assert_eq!(desk.said(line).contains("High 10"), is_high_10, "{line}");
