@@ -72,6 +72,13 @@ pub fn remove(table: &mut dyn TableLike, key: &str) -> String {
     comments_in(&alone.to_string())
 }
 
+/// Removes these keys, however they are spelled. Their comments stay in the table, or are returned if no key is left.
+pub fn remove_keys(table: &mut dyn TableLike, keys: &[&str]) -> String {
+    let typed = Vec::from_iter(keys.iter().filter_map(|key| spelling(table, key)));
+    let comments = typed.iter().map(|key| remove(table, key)).collect();
+    comment_above_first(table, comments)
+}
+
 /// Puts whole lines of comments above the table's first key. Returns them if it has none.
 pub fn comment_above_first(table: &mut dyn TableLike, comments: String) -> String {
     let is_plain = |item: &Item| item.is_value() && !item.as_inline_table().is_some_and(|it| it.is_dotted());

@@ -3,7 +3,7 @@
 
 use std::{fs, path::PathBuf};
 
-use base::error::Result;
+use base::{error::Result, file::changed_at};
 
 use super::{
     folder::Listing,
@@ -55,7 +55,7 @@ pub fn of_parts(job: &DiveJob, found: &Found, listing: &Listing) -> Option<Strin
 }
 
 fn newest<'a>(files: impl IntoIterator<Item = &'a (PathBuf, Entry)>) -> Option<&'a (PathBuf, Entry)> {
-    files.into_iter().max_by_key(|(file, _)| file.metadata().and_then(|it| it.modified()).ok())
+    files.into_iter().max_by_key(|(file, _)| changed_at(file))
 }
 
 /// For a render that an edit has given other colours.

@@ -139,10 +139,9 @@ impl Arrangement {
 
 /// The `track` and the `time` of a dive that starts at this time of the film.
 fn start_keys(reading: &Reading, time: f64) -> [Json; 2] {
-    let tracks = &reading.film.soundtrack;
-    let begun = tracks.partition_point(|track| track.times.start <= time + 1e-6);
-    let number = Some(begun).filter(|_| reading.typed["track"].is_array());
-    let within = time - number.map_or(0.0, |number| tracks[number - 1].times.start);
+    let track = reading.track_at(time);
+    let number = track.map(|index| index + 1);
+    let within = time - track.map_or(0.0, |index| reading.film.soundtrack[index].times.start);
     [json!(number), json!(Some((within * 1e6).round() / 1e6).filter(|&time| time > 0.0))]
 }
 
@@ -201,7 +200,7 @@ fn loosen(editor: &mut Editor, context: &EditContext, joins: &[usize]) -> Result
 fn release(editor: &mut Editor, reading: &Reading, dives: &[usize]) -> Result<()> {
     for &index in dives.iter().filter(|&&index| reading.music_path(index)[0] != "dive".into()) {
         editor.within_dive(index, |dive| {
-            times::to_seconds(dive, &reading.film.entries[index].song.clone());
+            times::to_seconds(dive, &reading.film.entries[index].song);
             Ok(())
         })?;
     }

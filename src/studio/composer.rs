@@ -33,7 +33,7 @@ use crate::author::{
     check::{CpuTime, modelled_seconds},
     compose::{
         self, Album, AlbumTrack, Brief, Commission, HeardTrack, Journey, Mood, RevisedDive, Revision, Tools,
-        Wardrobe, listen,
+        Wardrobe, check_flights, listen,
     },
     edit::Editor,
     shrunk,
@@ -144,26 +144,21 @@ impl Order {
         let WayOrder { tracks, bpm, mood, seed } = &self.way;
         let folder = desk.tools.folder;
         let mut album = Album::of(&Vec::from_iter(tracks.iter().map(|track| folder.join(&track.file))))?;
+        let typed = bpm.filter(|_| tracks.len() == 1).map(|bpm| Meter { bpm: Some(bpm), ..Meter::default() });
         for (own, ordered) in album.tracks.iter_mut().zip(tracks) {
             own.lyrics = ordered.lyrics.as_ref().map(|file| folder.join(file));
             own.lyrics.as_deref().map(check_lyrics).transpose()?;
+            keep_corrections(own, desk.reading);
+            if let Some(typed) = typed {
+                own.counting.get_or_insert_default().0 = music::checked(typed)?;
+            }
         }
         let dive = &desk.reading.film.dives[0].scene;
-        let typed = bpm.filter(|_| tracks.len() == 1).map(|bpm| Meter { bpm: Some(bpm), ..Meter::default() });
-        album.tracks.iter_mut().for_each(|track| keep_corrections(track, desk.reading));
-        let (meter, sections) = album
-            .tracks
-            .first_mut()
-            .filter(|_| tracks.len() == 1)
-            .and_then(|only| only.counting.take())
-            .unwrap_or_default();
         let colours =
             |theme: &Vec<String>| theme.iter().map(|it| it.parse::<Colour>().map_err(Error::input)).collect();
         let style = self.style.as_deref().map(style_named).transpose().map_err(Error::input)?;
         let brief = Brief {
             music: tracks.first().ok_or_else(|| Error::input("there is no song"))?.file.clone(),
-            meter: music::checked(typed.unwrap_or(meter))?,
-            sections,
             seed: *seed,
             mood: mood.as_deref().map(|mood| Mood::from_str(mood, true)).transpose().map_err(Error::input)?,
             theme: self.theme.as_ref().map(colours).transpose()?,
@@ -174,10 +169,8 @@ impl Order {
             title: album.title(),
             ..Brief::default()
         };
-        if self.flights && !brief.formula.is_holomorphic() {
-            return Err(Error::input(
-                "a formula with folds changes its stretch on the way, and a flight cannot",
-            ));
+        if self.flights {
+            check_flights(&brief.formula).map_err(Error::input)?;
         }
         album.tracks.truncate(first);
         let heard = listen(&album, &brief, folder, report)?;
@@ -251,15 +244,13 @@ impl Composer {
         };
         let shapes = journey.course.stops.iter().filter(|it| it.is_turn && it.depth <= journey.end().log2());
         let score = &commission.score;
+        let cost = if commission.is_in_film() { None } else { modelled_seconds(&renderer).ok() };
         let mut answer = TreatmentAnswer {
             id: 0,
             mood: score.mood.to_string(),
             bpm: score.has_beat.then(|| score.beats.bpm()),
             zoom: format!("{:.2}", journey.end()),
-            cost: modelled_seconds(&renderer)
-                .ok()
-                .filter(|_| !commission.is_in_film())
-                .map(|it| CpuTime(it).to_string()),
+            cost: cost.map(|it| CpuTime(it).to_string()),
             shapes: shapes.map(|shape| shape.name.clone()).collect(),
             duration: film.duration,
             soundtrack: TrackOutline::all(&film),
@@ -300,7 +291,6 @@ impl Composer {
 /// What [`super::revised::merge`] takes into the dive with this index.
 pub fn revision_text(revision: Revision, seed: u64, index: usize, desk: &Desk) -> Result<String> {
     let Desk { reading, path, tools } = *desk;
-    let index = reading.dive(index).index;
     Editor::from_text(&reading.text, path)?.within_dive(index, |dive| {
         let tables = dive.document.as_table();
         let above = tables.decor().prefix().and_then(|prefix| prefix.as_str());

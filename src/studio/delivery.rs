@@ -9,6 +9,7 @@ use std::{
 
 use base::{
     error::{Error, Result},
+    file::changed_at,
     sync::lock,
 };
 use model::Codec;
@@ -182,7 +183,7 @@ struct KnownVideo {
 impl ProvenanceCache {
     /// None if there is no such file. `own` gives the mark that a new render would have.
     pub fn of(&self, video: &Path, own: impl FnOnce() -> OriginMark) -> Option<Provenance> {
-        let modified = video.metadata().ok()?.modified().ok()?;
+        let modified = changed_at(video)?;
         let mut last = lock(&self.0);
         last.take_if(|known| known.path != video || known.modified != modified);
         let known = last.get_or_insert_with(|| {

@@ -6,7 +6,10 @@ use std::{
     sync::Arc,
 };
 
-use base::error::{Error, Result};
+use base::{
+    error::{Error, Result},
+    file::changed_at,
+};
 use schemars::JsonSchema;
 use script::{Overrides, read_file, text_of};
 use serde::{Deserialize, Serialize};
@@ -270,10 +273,11 @@ impl Document {
         let read = |editor: &Editor| read_film(&editor.text(), &self.path, &self.overrides);
         let mut editor = Editor::from_text(self.text(), &self.path)?;
         edit.apply(&mut editor, &EditContext { reading: &self.reading, dive: &open, read: &read })?;
-        if editor.text() == *self.text() && format == self.format {
+        let text = editor.text();
+        if text == *self.text() && format == self.format {
             return Ok(());
         }
-        let reading = self.read(editor.text())?;
+        let reading = self.read(text)?;
         if let Some(fault) = reading.dive(dive).fault.as_ref().filter(|_| open.fault.is_none()) {
             return Err(reading.wording.error(Error::input(fault)));
         }
@@ -323,7 +327,7 @@ impl Document {
         } else {
             let reading = self.read(text.clone())?;
             // Work on the file since then is in neither that text nor, after this run, in the undos.
-            let is_newer = recovery::changed_at(&self.path) > recovery::changed_at(path);
+            let is_newer = changed_at(&self.path) > changed_at(path);
             self.copy = is_newer.then(|| write_copy(&self.path, "-conflict", &self.base)).transpose()?;
             self.advance(reading, false);
         }

@@ -16,7 +16,7 @@ use serde::Deserialize;
 
 use super::{
     pacer::{Pacer, Verdict},
-    pictures::{DraftFrame, DrawMessage, show, tell},
+    pictures::{DraftFrame, show, tell_failure},
     reply::{self, Sink},
     workspace::Workspace,
 };
@@ -53,9 +53,7 @@ pub fn play(workspace: Arc<Workspace>, request: DraftRequest) -> Result<Response
         };
         let options = frame::Options { cancel: cancel.clone(), ..Default::default() };
         let played = Draft::new(film, &request).play(explorer, &options, send);
-        played.or_else(|error| {
-            tell(&DrawMessage::Failure { error: reading.wording.error(error).to_string() }, send)
-        })
+        played.or_else(|error| tell_failure(error, &reading, send))
     }))
 }
 

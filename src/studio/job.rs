@@ -13,7 +13,7 @@ use std::{
 
 use base::{
     error::{Error, Result},
-    file::folder_of,
+    file::{changed_at, folder_of},
     sync::lock,
 };
 use media::video::EncoderSettings;
@@ -214,7 +214,7 @@ impl RenderJob {
         let drawn = progress.done - progress.reused;
         let left = progress.frames.saturating_sub(progress.done);
         let since = progress.drawing_since.filter(|_| progress.stage == RenderStage::Drawing && drawn > 0);
-        let written = output.metadata().and_then(|file| file.modified()).ok();
+        let written = changed_at(&output);
         let named = self.file_with("");
         let delivery = lock(&self.delivery).clone();
         let folder = folder_of(&named);

@@ -13,9 +13,7 @@ use super::{
 };
 use crate::author::{
     edit::{Editor, forget_positions},
-    keys::{
-        comment_above_first, comments_above, get, number, remove, remove_if_bare, replace, set, spelling,
-    },
+    keys::{comments_above, get, number, remove_if_bare, remove_keys, replace, set},
 };
 
 const PLACE_KEYS: [&str; 6] = ["re", "im", "zoom", "rotation", "stretch", "stretch_angle"];
@@ -85,9 +83,7 @@ impl KeyframeTable {
                 return Ok(());
             }
             Pace::Shared if length >= 1e-9 => {
-                let keys = ["time", "speed"].map(|key| spelling(&self.table, key));
-                let comments = keys.iter().flatten().map(|key| remove(&mut self.table, key)).collect();
-                self.comment += &comment_above_first(&mut self.table, comments);
+                self.comment += &remove_keys(&mut self.table, &["time", "speed"]);
                 return Ok(());
             }
             Pace::Speed(speed) if length / speed >= 1e-9 => {

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 /// In pixels: the shorter sides to choose among. Each has about twice the area of the last.
-pub const SIDES: [usize; 6] = [90, 126, 180, 252, 360, 504];
+const SIDES: [usize; 6] = [90, 126, 180, 252, 360, 504];
 /// In seconds: the lead with which playing starts, and the most.
 const FIRST_LEAD: f64 = 0.5;
 const MOST_LEAD: f64 = 4.0;

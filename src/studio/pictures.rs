@@ -169,9 +169,7 @@ pub fn draw(workspace: Arc<Workspace>, dive: usize, request: PictureRequest) -> 
             let scene = other.map_or(Cow::Borrowed(&dive.scene), Cow::Owned);
             explorer.draw(&scene, &wanted, passes, cancel, |_, picture| show(&picture, None, send))
         };
-        drawn.or_else(|error| {
-            tell(&DrawMessage::Failure { error: reading.wording.error(error).to_string() }, send)
-        })
+        drawn.or_else(|error| tell_failure(error, &reading, send))
     }))
 }
 
@@ -212,7 +210,11 @@ fn with_fractal(scene: &Scene, fractal: &serde_json::Value, place: &Place) -> Re
     Ok(still)
 }
 
-pub fn tell(message: &DrawMessage, send: Sink) -> Result<()> {
+pub fn tell_failure(error: Error, reading: &Reading, send: Sink) -> Result<()> {
+    tell(&DrawMessage::Failure { error: reading.wording.error(error).to_string() }, send)
+}
+
+fn tell(message: &DrawMessage, send: Sink) -> Result<()> {
     let text = serde_json::to_vec(message).map_err(Error::failed)?;
     send([&(text.len() as u32).to_le_bytes()[..], &text].concat())
 }

@@ -139,7 +139,7 @@ pub fn answer(workspace: &Workspace, dive: usize, question: Question, cancel: Ca
         }
         Question::Treatment { order } => aside(|| composer.offer(&order, &desk, &workspace.second_explorer)),
         Question::Composition { order } => aside(|| composer.scene_text(&order, &desk)),
-        Question::Revision { revision, seed } => aside(|| revision_text(revision, seed, dive, &desk)),
+        Question::Revision { revision, seed } => aside(|| revision_text(revision, seed, scene.index, &desk)),
         Question::Music { end } => aside(|| music::outline(&scene.song, end)),
         Question::Taps { times } => reply::json(&music::tapped(&scene.song, &times)?),
         Question::Plot { start, end } => reply::json(&plot::plot(scene, start, end)),

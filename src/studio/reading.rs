@@ -92,8 +92,12 @@ impl Reading {
 
     /// The index of the `[[track]]` in which a dive starts.
     pub fn track_of(&self, index: usize) -> Option<usize> {
-        let start = self.film.entries[index].start;
-        let begun = self.film.soundtrack.partition_point(|track| track.times.start <= start + 1e-6);
+        self.track_at(self.film.entries[index].start)
+    }
+
+    /// The same for a time of the film.
+    pub fn track_at(&self, time: f64) -> Option<usize> {
+        let begun = self.film.soundtrack.partition_point(|track| track.times.start <= time + 1e-6);
         self.typed["track"].is_array().then(|| begun.max(1) - 1)
     }
 

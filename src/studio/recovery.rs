@@ -3,12 +3,11 @@
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::SystemTime,
 };
 
 use base::{
     error::{Error, Result},
-    file::{folder_of, named_in},
+    file::{changed_at, folder_of, named_in},
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -55,10 +54,6 @@ impl Rescued {
         let read = |copy: fs::DirEntry| Some(Self { text: read_text(&copy.path()).ok()?, path: copy.path() });
         copies.filter_map(read).filter(|copy| copy.text != text).max_by_key(|copy| changed_at(&copy.path))
     }
-}
-
-pub fn changed_at(file: &Path) -> Option<SystemTime> {
-    file.metadata().and_then(|file| file.modified()).ok()
 }
 
 pub fn write_copy(scene: &Path, suffix: &str, text: &str) -> Result<PathBuf> {

@@ -8,7 +8,7 @@ use super::{pace::TimeBasis, reading::OpenDive};
 use crate::author::{
     compose::Revision,
     edit::{Editor, forget_positions},
-    keys::{comment_above_first, get, number, remove, replace, set, spelling},
+    keys::{get, number, remove_keys, replace, set, spelling},
 };
 
 /// `editor` has the tables of `dive`, and `text` the new `[[dive]]`.
@@ -36,13 +36,13 @@ pub fn merge(editor: &mut Editor, dive: &OpenDive, revision: Revision, text: &st
             &["landscape"]
         }
     };
-    editor.keyframes()?.iter_mut().for_each(|keyframe| drop_keys(keyframe, keys));
+    editor.keyframes()?.iter_mut().for_each(|keyframe| _ = remove_keys(keyframe, keys));
     let has_any = |cue: &Table| keys.iter().any(|key| get(cue, key).is_some());
     let cues = editor.tables("cue")?;
     let mut is_spent = Vec::new();
     for cue in cues.iter_mut() {
         let was_of_side = has_any(cue);
-        drop_keys(cue, keys);
+        remove_keys(cue, keys);
         let is_bare = cue.iter().all(|(key, _)| ["time", "zoom", "fade"].contains(&&*key.to_lowercase()));
         is_spent.push(was_of_side && is_bare);
     }
@@ -58,12 +58,6 @@ pub fn merge(editor: &mut Editor, dive: &OpenDive, revision: Revision, text: &st
             .cloned(),
     );
     Ok(())
-}
-
-fn drop_keys(table: &mut Table, keys: &[&str]) {
-    let typed = Vec::from_iter(keys.iter().filter_map(|key| spelling(table, key)));
-    let comments = typed.iter().map(|key| remove(table, key)).collect();
-    comment_above_first(table, comments);
 }
 
 /// The one of that name in `fresh`, or the lack of it. The comments above the old one stay.

@@ -106,9 +106,9 @@ pub fn count_anew(editor: &mut Editor, context: &EditContext, meter: Meter) -> R
     for (index, entry) in
         reading.film.entries.iter().enumerate().filter(|(index, _)| reading.music_path(*index) == path)
     {
-        let (old, new) = (entry.song.clone(), entry.song.with_meter(meter));
+        let new = entry.song.with_meter(meter);
         editor.within_dive(index, |dive| {
-            rewrite(dive, |time| counted_anew(time, &old, &new));
+            rewrite(dive, |time| counted_anew(time, &entry.song, &new));
             Ok(())
         })?;
     }

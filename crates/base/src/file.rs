@@ -6,7 +6,7 @@ use std::{
     io,
     path::{Component, MAIN_SEPARATOR, Path, PathBuf},
     thread,
-    time::Duration,
+    time::{Duration, SystemTime},
 };
 
 use crate::error::{Error, Result};
@@ -62,6 +62,10 @@ pub fn patiently<T>(attempt: impl Fn() -> io::Result<T>) -> io::Result<T> {
             (outcome, _) => return outcome,
         }
     }
+}
+
+pub fn changed_at(file: &Path) -> Option<SystemTime> {
+    file.metadata().and_then(|file| file.modified()).ok()
 }
 
 /// Waits for a file that another program holds, and says so if that goes on.

@@ -52,7 +52,7 @@ pub fn listen(
             start: tracks.last().map_or(0.0, |last| last.start + last.seconds),
             // As the scene will have it.
             seconds: (seconds * 1e6).round() / 1e6,
-            meter_keys: score.as_ref().map(|score| head::meter_keys(&own, score)).unwrap_or_default(),
+            meter_keys: head::meter_keys(&own, score.as_ref()),
             score,
         };
         if heard.start + heard.seconds > limits::SECONDS {

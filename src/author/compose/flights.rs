@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use engine::Formula;
 use media::music::{Role, Section};
 
 use super::{score::Score, text::CueText};
@@ -12,6 +13,13 @@ const TILT: f64 = 68.0;
 const BANK: f64 = 7.0;
 /// A match needs the flat view for so many seconds.
 const MATCH: f64 = 4.5;
+
+pub fn check_flights(formula: &Formula) -> Result<(), &'static str> {
+    match formula.is_holomorphic() {
+        true => Ok(()),
+        false => Err("a formula with folds changes its stretch on the way, and a flight cannot"),
+    }
+}
 
 /// The `[landscape]` table, whose name starts with `within`.
 pub fn ground(within: &str) -> String {

@@ -55,7 +55,9 @@ version = 1
     )
 }
 
-pub fn meter_keys(brief: &Brief, score: &Score) -> String {
+/// Empty for a track that has no score.
+pub fn meter_keys(brief: &Brief, score: Option<&Score>) -> String {
+    let Some(score) = score else { return String::new() };
     let sections = (!brief.sections.is_empty()).then(|| format!("sections = {:?}\n", brief.sections));
     score.meter_keys(brief.meter) + &sections.unwrap_or_default()
 }
@@ -64,7 +66,7 @@ fn transition(brief: &Brief) -> &'static str {
     if brief.can_match() { "match" } else { "dissolve" }
 }
 
-pub fn of_song(brief: &Brief, score: &Score) -> String {
+pub fn of_song(brief: &Brief, score: &Score, meter_keys: &str) -> String {
     let video = video(brief, score, &format!("in a {} mood, ", score.mood));
     let lyrics = brief
         .lyrics
@@ -72,9 +74,8 @@ pub fn of_song(brief: &Brief, score: &Score) -> String {
         .map(|file| format!("[lyrics]\nfile = {}\n\n", quoted(file)))
         .unwrap_or_default();
     format!(
-        "{video}[audio]\nfile = {}\nfit = true             # the video lasts as long as the music\n{}\n{lyrics}{}",
+        "{video}[audio]\nfile = {}\nfit = true             # the video lasts as long as the music\n{meter_keys}\n{lyrics}{}",
         quoted(&brief.music),
-        meter_keys(brief, score),
         brief.signals
     )
 }

@@ -29,6 +29,7 @@ pub use self::{
     album::{Album, AlbumTrack, is_playlist, is_song},
     brief::{Brief, Depth, Goal, Wardrobe, name_from},
     film::listen,
+    flights::check_flights,
     head::HeardTrack,
     journey::{Journey, PACES},
     kept::{KeptLooks, signals},
@@ -118,11 +119,11 @@ pub fn compose(
 impl Commission {
     /// For the only dive of a scene. None for music that needs a film.
     fn of_song(brief: &Brief, tracks: &[HeardTrack]) -> Option<Self> {
-        let [HeardTrack { score: Some(score), lyrics, .. }] = tracks else { return None };
+        let [HeardTrack { score: Some(score), lyrics, meter_keys, .. }] = tracks else { return None };
         let score = if brief.is_loop { score.clone().looping(brief.can_match()) } else { score.clone() };
         let brief = Brief { lyrics: lyrics.clone(), ..brief.clone() };
         (score.seconds <= LONGEST_SONG || brief.needs_one_dive()).then(|| Self {
-            head: head::of_song(&brief, &score),
+            head: head::of_song(&brief, &score, meter_keys),
             is_in_film: false,
             earlier: Earlier::default(),
             whole_seconds: score.seconds,

@@ -16,7 +16,7 @@ use super::{
     course::opening,
     film::{Joins, in_film},
     flights,
-    head::HeardTrack,
+    head::{HeardTrack, meter_keys},
     looks::Outfit,
     mood::Mood,
     score::{SHORTEST_MUSIC, Score},
@@ -65,13 +65,11 @@ impl RevisedDive<'_> {
         let goal = match revision {
             _ if !scene.kind.has_counts() => Err("a Buddhabrot cannot be composed"),
             Revision::Dive if formula.julia().is_some() => Err("a Julia set has no minibrots to dive to"),
-            Revision::Flights if !formula.is_holomorphic() => {
-                Err("a formula with folds changes its stretch on the way, and a flight cannot")
-            }
+            Revision::Flights => flights::check_flights(&formula).map(|()| Goal::Anywhere),
             Revision::Looks => {
                 Goal::down_to(end, &scene.keyframes).ok_or("this needs a dive that goes deeper")
             }
-            _ => Ok(Goal::Anywhere),
+            Revision::Dive => Ok(Goal::Anywhere),
         };
         Ok(Brief {
             meter: self.film.entries[self.index].song.meter,
@@ -138,7 +136,7 @@ fn heard(song: &Song, end: f64, brief: &Brief) -> Result<HeardTrack> {
         title: None,
         start: -song.start(),
         seconds: end + song.start(),
-        meter_keys: score.as_ref().map(|score| super::head::meter_keys(&own, score)).unwrap_or_default(),
+        meter_keys: meter_keys(&own, score.as_ref()),
         score,
     })
 }

@@ -116,11 +116,11 @@ export function acceptDrops(store, viewer, timeline, panels, chooser, { takeLook
     element("toast").hidden = true;
     const names = refused.map(({ name }) => name).join(", ");
     if (refused.length) toast(`Left out: ${names}\n${sentence(refused[0].cause)}`, true);
-    songs = songs.filter((song) => kept.has(song));
-    if (!songs.length && !store.file.missing.length) return undefined;
     if (store.file.missing.length) {
       return store.send({ do: "relink", found: Array.from(kept, ([{ file }, kept]) => ({ given: file.name, kept })) });
     }
+    songs = songs.filter((song) => kept.has(song));
+    if (!songs.length) return undefined;
     const wordsOf = (/** @type {string} */ file) => {
       const stems = songs.filter((song) => kept.get(song) === file).map(stemOf);
       const own = lyrics.find((it) => stems.includes(stemOf(it)) || songs.length + lyrics.length === 2);

@@ -23,7 +23,7 @@ export function setUpLook(store, viewer, timeline, panels) {
   const looks = new Looks(store, viewer);
   /** @param {object} look */
   const startFrom = (look) => looks.aim(startingFrom)(look).then(told);
-  const styles = styleGallery("styles", store.constants.styles, (style) => startFrom({ style }));
+  const styles = styleGallery(store.constants.styles, (style) => startFrom({ style }));
   const layers = setUpLayers(store, looks, panels);
 
   const keys = except(keysIn(store, "Look"), `style from ${store.constants.firstLayerKeys.join(" ")}`);

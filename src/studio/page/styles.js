@@ -5,13 +5,14 @@ import { element, make, sentence } from "./dom.js";
 
 const THUMBNAIL = { width: 144, height: 81 };
 
-/** @param {string} id @param {string[]} names @param {(name: string) => unknown} onChoice */
-export function styleGallery(id, names, onChoice) {
+/** @param {string[]} names @param {(name: string) => unknown} onChoice */
+export function styleGallery(names, onChoice) {
+  const gallery = element("styles");
   const canvases = names.map(() => make("canvas", THUMBNAIL));
   const buttons = names.map((name, at) =>
     make("button", { name, onclick: () => onChoice(name) }, canvases[at], sentence(name.replace("-", " "))),
   );
-  element(id).append(...buttons);
+  gallery.append(...buttons);
   const restart = newestOnly();
   let [drawnFor, done] = ["", 0];
   return {
@@ -25,12 +26,12 @@ export function styleGallery(id, names, onChoice) {
     async draw(view, subject) {
       const [signal, wanted] = [restart(), JSON.stringify([view, subject])];
       if (wanted !== drawnFor) [drawnFor, done] = [wanted, 0];
-      element(id).ariaBusy = "true";
+      gallery.ariaBusy = "true";
       try {
         for (; done < names.length; done++) {
           await drawThumbnail(canvases[done], { ...view, ...THUMBNAIL, style: names[done] }, signal);
         }
-        element(id).ariaBusy = "false";
+        gallery.ariaBusy = "false";
       } catch {
         // What keeps a thumbnail from being drawn is reported by the picture.
       }
